@@ -1,0 +1,1 @@
+"""Subgraph similarity search over uncertain graphs."""

@@ -1,0 +1,44 @@
+"""The exceptions and the warning that probmatch raises on purpose."""
+
+import warnings
+
+
+class ProbmatchError(Exception):
+    """The root of all our errors. The message names the cause and, where there is one, the remedy."""
+
+
+class InputError(ProbmatchError, ValueError):
+    """A file, graph or table that cannot be used as given."""
+
+
+class PatternError(InputError):
+    """A pattern that cannot be parsed or searched for."""
+
+
+class OptionError(ProbmatchError, ValueError):
+    """An option outside its range, or options that contradict each other."""
+
+
+class DatabaseError(ProbmatchError):
+    """Neo4j could not be reached, refused a statement, or does not hold what was asked for."""
+
+
+class ServerError(DatabaseError):
+    """The local server could not be fetched, started or stopped."""
+
+
+class ProbmatchWarning(UserWarning):
+    """Something was accepted that is probably not what was meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, ProbmatchWarning, stacklevel=3)
+
+
+def shown(value: object) -> str:
+    """A user's value for a message: quoted, on one line, with control characters escaped, and short."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # an integer of thousands of digits, or deep nesting
+        return f"a huge {type(value).__name__}"
+    return text if len(text) <= 80 else text[:77] + "..."

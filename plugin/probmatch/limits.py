@@ -1,0 +1,16 @@
+"""Every limit on input, in one place. docs/limits.md gives the reasons."""
+
+TABLE_EDGES = 16
+JUNCTION_WIDTH = 20  # edges in one clique of the junction tree
+JUNCTION_ROWS = 1 << 23  # rows in all cliques of one graph
+PATTERN_EDGES = 1000
+PATTERN_PARALLEL_EDGES = 8
+PATTERN_CHARACTERS = 200_000
+DELTA = 32
+NESTING = 32
+ID_CHARACTERS = 1000  # ids, labels, property names and collection names
+VERTEX_LABELS = 1000
+LINE_CHARACTERS = 1 << 20  # one line of a delimited, gSpan or GML file
+DOCUMENT_BYTES = 128 << 20  # one JSON document or JSON Lines record, or a GraphML or GML file
+DECOMPRESSED_BYTES = 16 << 30
+COMPRESSION_RATIO = 250  # decompressed over compressed size, once past DOCUMENT_BYTES

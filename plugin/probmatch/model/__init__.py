@@ -1,0 +1,1 @@
+"""Graphs, patterns and the distribution over worlds. Plain NumPy: no kernels and no database."""
