@@ -1,0 +1,15 @@
+"""The Cypher statements, which live as commented files in `cypher/`."""
+
+from functools import cache
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+
+# A wheel carries the folder inside the package; a checkout has it at the top.
+FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parents[1] / "cypher"
+
+
+@cache
+def statement(name: str) -> str:
+    """The text of `cypher/<name>.cypher`."""
+    return (FOLDER / f"{name}.cypher").read_text(encoding="utf-8")
