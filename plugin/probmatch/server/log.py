@@ -1,0 +1,47 @@
+"""Reading the server's output: whether it has started, and if not, why."""
+
+import re
+import shutil
+from pathlib import Path
+
+from probmatch.errors import ServerError
+
+SMALLEST_FREE_DISK = 32 * 2**20
+_OUT_OF_MEMORY = re.compile(
+    "OutOfMemoryError|Could not reserve enough space|insufficient memory|Invalid memory configuration"
+    "|Too small maximum heap|Could not allocate|Cannot allocate memory"
+)
+
+
+class PortTakenError(ServerError):
+    """Another program bound a port after we chose it."""
+
+
+def has_started(log: Path) -> bool:
+    return re.search(r"INFO +Started\.\r?$", _read(log), re.MULTILINE) is not None
+
+
+def explain_exit(log: Path) -> ServerError:
+    """Why a server ended before it had started."""
+    text = _read(log)
+    failed = "the local server did not start"
+    if "Address already in use" in text or "is already in use, cannot bind" in text:
+        return PortTakenError(f"{failed} because other programs took its ports: try again")
+    # With no room on the disk, the complaint may not have reached the log.
+    if "No space left on device" in text or shutil.disk_usage(log.parent).free < SMALLEST_FREE_DISK:
+        return ServerError(f"{failed} because the disk is full: free some space for {log.parents[1]}")
+    if _OUT_OF_MEMORY.search(text):
+        return ServerError(f"{failed} for lack of memory: adjust PROBMATCH_HEAP and PROBMATCH_PAGECACHE; see {log}")
+    if "locked by another process" in text:
+        return ServerError(f"{failed} because another Neo4j has its data open: stop that one; see {log}")
+    causes = re.findall(r"^Caused by: (.+)", text, re.MULTILINE) or re.findall(r"(?:ERROR|Error:?) +(.+)", text)
+    if not causes:
+        return ServerError(f"{failed} and gave no reason, as when the system kills it for lack of memory: see {log}")
+    return ServerError(f"{failed} ({causes[-1].strip()[:200]}): see {log}")
+
+
+def _read(log: Path) -> str:
+    try:
+        return log.read_text(encoding="utf-8", errors="replace")
+    except FileNotFoundError:
+        return ""

@@ -1,0 +1,109 @@
+"""Bringing a home's server up, from whatever an earlier command left behind. The caller holds the home's lock."""
+
+import logging
+import secrets
+import shutil
+import time
+from dataclasses import replace
+
+import psutil
+
+from probmatch.errors import ServerError
+from probmatch.server.cache import install
+from probmatch.server.java import find_java, java_environment, server_command
+from probmatch.server.layout import Layout, read_line, write_private
+from probmatch.server.log import SMALLEST_FREE_DISK, PortTakenError, explain_exit, has_started
+from probmatch.server.memory import plan_memory, total_memory
+from probmatch.server.password import is_first_start, read_password, set_password
+from probmatch.server.process import end, find_recorded, find_unrecorded, is_alive, launch
+from probmatch.server.record import Record, read_record
+from probmatch.server.releases import Release, choose_release
+from probmatch.server.settings import choose_ports, settings_text
+
+_logger = logging.getLogger("probmatch")
+_PORT_ATTEMPTS = 4
+# Generous, because recovery after a crash replays the transaction log.
+_START_SECONDS = 600
+
+
+def bring_up(layout: Layout) -> None:
+    if is_first_start(layout):
+        release = choose_release()
+    else:
+        read_password(layout)  # a server that nobody can log in to is not worth starting
+        release = choose_release(made_by=read_line(layout.version))
+    for attempts_left in reversed(range(_PORT_ATTEMPTS)):
+        try:
+            _complete(layout, *(_adopt(layout, release) or _launch(layout, release)))
+            break
+        except PortTakenError:
+            if not attempts_left:
+                raise
+            _logger.info("Another program took one of the server's ports.")
+    _logger.info("The local server stays running; `probmatch server stop` ends it.")
+
+
+def _adopt(layout: Layout, release: Release) -> tuple[psutil.Process, Record] | None:
+    """The server that an interrupted command left starting."""
+    record = read_record(layout.record)
+    process = find_recorded(record, layout)
+    if record and process and record.version == release.version:
+        _logger.info("Waiting for the local server, which an earlier command started.")
+        return process, record
+    # Any other would hold the store, on ports that we do not know.
+    if stray := process or find_unrecorded(layout):
+        end(stray)
+    return None
+
+
+def _launch(layout: Layout, release: Release) -> tuple[psutil.Process, Record]:
+    memory = plan_memory(total_memory())
+    java = find_java(release)
+    installation = install(release, java)
+    if shutil.disk_usage(layout.root).free < SMALLEST_FREE_DISK:
+        raise ServerError(f"the local server cannot start because the disk is full: free some space for {layout.root}")
+    if is_first_start(layout):
+        _prepare_first_start(layout, release)
+    if (installation / "web").is_dir():  # the server looks for Browser under its own home
+        shutil.copytree(installation / "web", layout.web, dirs_exist_ok=True)
+    bolt_port, http_port = choose_ports(read_record(layout.record))
+    write_private(layout.settings, settings_text(release, memory, bolt_port, http_port))
+    _logger.info("Starting Neo4j %s in %s.", release.version, layout.root)
+    process = launch(server_command(java, release, installation, layout, memory), java_environment(), layout)
+    return process, Record(process.pid, process.create_time(), bolt_port, http_port, release.version)
+
+
+def _prepare_first_start(layout: Layout, release: Release) -> None:
+    # What an unfinished first start left is empty, and Neo4j cannot always open a store that is half created.
+    if layout.data.exists():
+        shutil.rmtree(layout.data)
+    write_private(layout.version, release.version)
+    write_private(layout.pending_password, secrets.token_hex(16))
+
+
+def _complete(layout: Layout, process: psutil.Process, record: Record) -> None:
+    first = is_first_start(layout)
+    try:
+        record.write(layout.record)
+        _wait_until_started(layout, process)
+        if first:
+            set_password(record.uri, layout)
+    except BaseException:
+        if first:  # never leave a server open to the factory password
+            end(process, gently=False)
+        raise
+    replace(record, ready=True).write(layout.record)
+
+
+def _wait_until_started(layout: Layout, process: psutil.Process) -> None:
+    deadline = time.monotonic() + _START_SECONDS
+    while is_alive(process):
+        if has_started(layout.log):
+            return
+        if time.monotonic() > deadline:
+            raise ServerError(
+                f"the local server has not started after {_START_SECONDS // 60} minutes: see {layout.log}, "
+                "then try again or run `probmatch server stop`"
+            )
+        time.sleep(0.1)
+    raise explain_exit(layout.log)
