@@ -26,8 +26,6 @@ _TIMEOUT_SECONDS = 60
 
 def fetch_archive(release: Release, folder: Path) -> None:
     """Fill `folder/lib`, and `folder/web` if the archive has one. Nothing is unpacked before the checksum agrees."""
-    if release.archive_sha256 is None:
-        raise ServerError(f"Neo4j {release.version} comes only through Maven: put a working `mvn` on the PATH")
     mirror = os.environ.get("PROBMATCH_NEO4J_URL")
     address = mirror or _ADDRESS.format(version=release.version)
     source = "PROBMATCH_NEO4J_URL" if mirror else address  # a mirror's address may hold a token

@@ -1,5 +1,7 @@
 """The server's random password."""
 
+import os
+
 from probmatch.errors import ServerError
 from probmatch.server.layout import Layout, read_line
 from probmatch.statements import statement
@@ -20,7 +22,7 @@ def read_password(layout: Layout) -> str:
 
 def is_first_start(layout: Layout) -> bool:
     """True until the password is set. Until then no client has been let in, so the store holds nothing."""
-    return not layout.password.exists() and (layout.pending_password.exists() or not layout.data.exists())
+    return not os.path.lexists(layout.data) or (layout.pending_password.exists() and not layout.password.exists())
 
 
 def set_password(uri: str, layout: Layout) -> None:

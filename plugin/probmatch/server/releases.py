@@ -11,7 +11,7 @@ class Release:
     version: str
     main_class: str
     java_versions: tuple[int, ...]
-    archive_sha256: str | None  # without one, the release comes from Maven only
+    archive_sha256: str  # as in the Dockerfile of the official image
     settings: tuple[str, ...] = ()
 
 
@@ -25,7 +25,7 @@ NEWEST = Release(
     version="2026.08.1",
     main_class="org.neo4j.server.Neo4jCommunity",
     java_versions=(21, 25),
-    archive_sha256=None,
+    archive_sha256="6e4bb155a4bd02a8a7a7e83a56aca70df1cd5d90ff4dd94b540f20f49f000084",
     # Left on, these announce the server on the local network.
     settings=("dbms.fleet_manager.enabled=false", "server.fleet_discovery.enabled=false"),
 )

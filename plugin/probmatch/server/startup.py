@@ -1,6 +1,7 @@
 """Bringing a home's server up, from whatever an earlier command left behind. The caller holds the home's lock."""
 
 import logging
+import os
 import secrets
 import shutil
 import time
@@ -47,10 +48,11 @@ def _adopt(layout: Layout, release: Release) -> tuple[psutil.Process, Record] | 
     """The server that an interrupted command left starting."""
     record = read_record(layout.record)
     process = find_recorded(record, layout)
-    if record and process and record.version == release.version:
+    lost_its_store = is_first_start(layout) and not layout.pending_password.exists()
+    if record and process and record.version == release.version and not lost_its_store:
         _logger.info("Waiting for the local server, which an earlier command started.")
         return process, record
-    # Any other would hold the store, on ports that we do not know.
+    # Any other server of this home is of no use, and would keep the store locked.
     if stray := process or find_unrecorded(layout):
         end(stray)
     return None
@@ -74,11 +76,16 @@ def _launch(layout: Layout, release: Release) -> tuple[psutil.Process, Record]:
 
 
 def _prepare_first_start(layout: Layout, release: Release) -> None:
-    # What an unfinished first start left is empty, and Neo4j cannot always open a store that is half created.
-    if layout.data.exists():
-        shutil.rmtree(layout.data)
+    # The store of an unfinished first start may be half created. It is only set aside, in case it is a backup
+    # that the user has since put there.
+    if os.path.lexists(layout.data):
+        shutil.rmtree(layout.unfinished_data, ignore_errors=True)
+        layout.data.rename(layout.unfinished_data)
     write_private(layout.version, release.version)
-    write_private(layout.pending_password, secrets.token_hex(16))
+    # A password that outlived its store is used again, so that it still opens that store if it comes back.
+    password = read_line(layout.password) or read_line(layout.pending_password) or secrets.token_hex(16)
+    write_private(layout.pending_password, password)
+    layout.password.unlink(missing_ok=True)
 
 
 def _complete(layout: Layout, process: psutil.Process, record: Record) -> None:

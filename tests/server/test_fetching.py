@@ -1,0 +1,184 @@
+"""Filling the cache, from an HTTP server on this machine that stands where Neo4j's site would."""
+
+import hashlib
+import io
+import shutil
+import tarfile
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import platformdirs
+import pytest
+
+from probmatch.errors import ServerError
+from probmatch.server.cache import install
+from probmatch.server.java import find_java
+from probmatch.server.releases import DEFAULT, choose_release
+
+MEMBERS = {"neo4j/lib/kernel.jar": b"kernel", "neo4j/web/browser.zip": b"browser", "neo4j/bin/neo4j": b"script"}
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests += 1
+        self.send_response(self.server.status)
+        self.send_header("Content-Length", str(len(self.server.body) + self.server.withheld))
+        self.end_headers()
+        self.wfile.write(self.server.body)
+
+    def log_message(self, *arguments):
+        pass
+
+
+class Mirror(HTTPServer):
+    status, withheld, requests = 200, 0, 0
+
+    def offer(self, members):
+        """Serve an archive, and return a release that expects it. A member given as text is a link."""
+        buffer = io.BytesIO()
+        with tarfile.open(fileobj=buffer, mode="w:gz") as archive:
+            for name, content in members.items():
+                member = tarfile.TarInfo(name)
+                if isinstance(content, str):
+                    member.type, member.linkname, content = tarfile.SYMTYPE, content, b""
+                member.size = len(content)
+                archive.addfile(member, io.BytesIO(content))
+        self.body = buffer.getvalue()
+        return replace(DEFAULT, archive_sha256=hashlib.sha256(self.body).hexdigest())
+
+
+@pytest.fixture(scope="module")
+def java():
+    return find_java(choose_release())
+
+
+@pytest.fixture
+def cache(monkeypatch, tmp_path):
+    """An empty cache, on a machine without Maven."""
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    cache = platformdirs.user_cache_path("probmatch")
+    assert cache.is_relative_to(tmp_path)
+    return cache
+
+
+@pytest.fixture
+def mirror(cache, monkeypatch):
+    with Mirror(("127.0.0.1", 0), Handler) as mirror:
+        threading.Thread(target=mirror.serve_forever, args=(0.01,)).start()
+        monkeypatch.setenv("PROBMATCH_NEO4J_URL", f"http://127.0.0.1:{mirror.server_port}/neo4j.tar.gz?token=secret")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield mirror
+        mirror.shutdown()
+
+
+def files(folder):
+    return {file.relative_to(folder).as_posix() for file in folder.rglob("*") if file.is_file()}
+
+
+def refusal(release, java, cache):
+    with pytest.raises(ServerError) as caught:
+        install(release, java)
+    message = str(caught.value)
+    assert "\n" not in message and "secret" not in message and "PROBMATCH_NEO4J_URL" in message
+    assert not any(path.is_dir() for path in cache.iterdir())
+    return message
+
+
+def install_maven(tmp_path, script):
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin" / "mvn").write_text(f"#!/bin/sh\n{script}\n")
+    (tmp_path / "bin" / "mvn").chmod(0o755)
+
+
+def test_commands_at_once_download_once(mirror, java):
+    release = mirror.offer(MEMBERS)
+    with ThreadPoolExecutor(4) as pool:
+        (installation,) = set(pool.map(install, [release] * 4, [java] * 4))
+    assert files(installation) == {"lib/kernel.jar", "web/browser.zip", "manifest.json"}
+    assert mirror.requests == 1
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda jar: jar.unlink(),
+        lambda jar: jar.write_bytes(b"ker"),
+        lambda jar: jar.write_bytes(b"kernal"),
+        lambda jar: shutil.rmtree(jar.parent),
+        lambda jar: (jar.parents[1] / "manifest.json").write_text("{"),
+    ],
+    ids=["missing", "truncated", "altered", "no folder", "manifest"],
+)
+def test_a_damaged_cache_is_fetched_again(mirror, java, damage):
+    release = mirror.offer(MEMBERS)
+    jar = install(release, java) / "lib" / "kernel.jar"
+    damage(jar)
+    install(release, java)
+    assert jar.read_bytes() == b"kernel"
+    assert mirror.requests == 2
+
+
+def test_what_a_killed_fetch_left_is_cleared(mirror, java, cache):
+    abandoned = cache / f"neo4j-{DEFAULT.version}.fetching-1"
+    (abandoned / "lib").mkdir(parents=True)
+    install(mirror.offer(MEMBERS), java)
+    assert not abandoned.exists()
+
+
+def test_a_wrong_checksum(mirror, java, cache):
+    mirror.offer(MEMBERS)
+    assert "wrong SHA-256" in refusal(DEFAULT, java, cache)
+
+
+def test_a_download_cut_short(mirror, java, cache):
+    mirror.withheld = 100
+    assert "cut short" in refusal(mirror.offer(MEMBERS), java, cache)
+
+
+def test_a_missing_archive(mirror, java, cache):
+    mirror.status = 404
+    assert "HTTP status 404" in refusal(mirror.offer(MEMBERS), java, cache)
+
+
+def test_a_mirror_that_is_no_address(java, cache, monkeypatch):
+    monkeypatch.setenv("PROBMATCH_NEO4J_URL", "secret.tar.gz")
+    assert "not a usable" in refusal(DEFAULT, java, cache)
+
+
+@pytest.mark.parametrize("name", ["neo4j/lib/../../../escaped", "{folder}/escaped", "neo4j/lib/..\\..\\escaped"])
+def test_a_member_outside_the_folder(mirror, java, cache, tmp_path, name):
+    release = mirror.offer(MEMBERS | {name.format(folder=tmp_path): b"text"})
+    assert "points outside" in refusal(release, java, cache)
+    assert not any(tmp_path.rglob("*escaped"))
+
+
+def test_links_are_not_followed(mirror, java, tmp_path):
+    install(mirror.offer(MEMBERS | {"neo4j/lib/link": str(tmp_path), "neo4j/lib/link/escaped": b"text"}), java)
+    assert not (tmp_path / "escaped").exists()
+
+
+def test_the_archive_is_tried_when_maven_fails(mirror, java, cache, tmp_path):
+    install_maven(tmp_path, "echo '[ERROR] No repository answers'; exit 1")
+    release = mirror.offer(MEMBERS)
+    mirror.status = 503
+    assert "Maven failed (No repository answers), and" in refusal(release, java, cache)
+    mirror.status = 200
+    assert "lib/kernel.jar" in files(install(release, java))
+
+
+def test_maven_without_a_java_is_given_ours(java, cache, tmp_path, monkeypatch):
+    monkeypatch.setenv("JAVA_HOME", str(tmp_path / "uninstalled"))
+    build = '[ "$1" = --version ] || { /bin/mkdir lib; echo jar > lib/from-maven.jar; }'
+    install_maven(tmp_path, f'[ -x "$JAVA_HOME/bin/java" ] || exit 1\n{build}')
+    assert "lib/from-maven.jar" in files(install(DEFAULT, java))
+
+
+def test_a_cache_that_cannot_be_written(java, cache):
+    cache.parent.mkdir(parents=True)
+    cache.touch()
+    with pytest.raises(ServerError, match="make that folder writable"):
+        install(DEFAULT, java)
