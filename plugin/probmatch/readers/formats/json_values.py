@@ -1,0 +1,61 @@
+"""The values in a JSON or JSON Lines file, each with its place."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from probmatch import limits
+from probmatch.errors import InputError
+from probmatch.readers.text import Text, joined
+
+_DECODER = json.JSONDecoder()
+_BLANKS = re.compile(r"\s*")
+
+
+def records(text: Text) -> Iterator[tuple[str, Any]]:
+    """A list stands for its items. A file whose first line is a whole value is read a line at a time."""
+    lines = text.lines(limits.DOCUMENT_BYTES)
+    first = True
+    for number, line in lines:
+        if not line or line.isspace() or line.startswith(("#", "//")):
+            continue
+        try:
+            values = list(_values(line, number))
+        except _CutShortError:
+            if not first:
+                raise
+            document = joined(itertools.chain([line], ("\n" + more for _, more in lines)))
+            values = list(_values(document, number))
+        first = False
+        for start, value in values:
+            if isinstance(value, list):
+                yield from ((f"record {position}", item) for position, item in enumerate(value, 1))
+            else:
+                yield f"line {start}", value
+
+
+class _CutShortError(InputError):
+    """The text ends inside a value."""
+
+
+def _values(document: str, line: int) -> Iterator[tuple[int, Any]]:
+    first_line, start, end = line, 0, 0
+    while (position := _BLANKS.match(document, end).end()) < len(document):  # type: ignore[union-attr]
+        line += document.count("\n", start, position)
+        start = position
+        try:
+            value, end = _DECODER.raw_decode(document, position)
+        except json.JSONDecodeError as error:
+            place = f"line {first_line + error.lineno - 1}, column {error.colno}"
+            if error.pos >= len(document.rstrip()) or error.msg.startswith("Unterminated"):
+                raise _CutShortError(f"{place}: the JSON ends too early; the file or the line is cut short") from None
+            raise InputError(f"{place}: the JSON is malformed: {error.msg.removesuffix(' at')}") from None
+        except RecursionError:
+            raise InputError(f"line {line}: the JSON is nested deeper than the limit of {limits.NESTING}") from None
+        except ValueError:
+            raise InputError(f"line {line}: a number has thousands of digits") from None
+        yield line, value

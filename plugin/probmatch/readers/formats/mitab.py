@@ -1,0 +1,121 @@
+"""PSI-MI TAB 2.5 to 2.8, whose columns have fixed places and hold fields such as `uniprotkb:P04637(note)|...`."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from probmatch.errors import InputError, shown
+from probmatch.readers.formats.edge_list import table_graphs
+from probmatch.readers.found import Found, Vertex, counted
+from probmatch.readers.options import ReadOptions
+from probmatch.readers.recognise import is_mitab_header
+from probmatch.readers.tables.columns import Columns
+from probmatch.readers.tables.names import plain
+from probmatch.readers.tables.scores import is_number
+from probmatch.readers.tables.table import SAMPLE_ROWS, Row, Table
+from probmatch.readers.text import Text
+
+_ALIASES, _CONFIDENCE, _NEGATIVE = 4, 14, 35
+_PREFERRED_SCORES = ("intactmiscore", "miscore", "score")
+_FIELD = re.compile(r'(?:^|\|)([^:|]*):("[^"]*"|[^|(]*)(?:\(([^|]*)\))?')
+
+
+def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
+    header: list[str] = []
+    rows = _rows(text, header)
+    sample = list(itertools.islice(rows, SAMPLE_ROWS))
+    table = Table(header or None, max([len(header), *(len(cells) for _, cells in sample)]), iter(sample))
+    confidence_at = next((at for at, name in enumerate(table.names) if name.startswith("confidence")), _CONFIDENCE)
+    kinds = {kind for cell in table.values(confidence_at) for kind in _confidences(cell)}
+    kind = _score_kind(kinds, options, table, confidence_at)
+    label_at = None
+    if options.edge_label_column not in (None, "none"):
+        label_at = table.find(options.edge_label_column or "", "--edge-label-column")
+    vertices: dict[str, Vertex] = {}
+    notes: list[str] = []
+
+    def edges() -> Iterator[Row]:
+        negatives = 0
+        for number, cells in itertools.chain(sample, rows):
+            if len(cells) < min(table.width, _CONFIDENCE + 1) or len(cells) < 2:
+                raise InputError(f"line {number} has only {counted(len(cells), 'cell')}; the file may be cut short")
+            cells += [""] * (max(table.width, _NEGATIVE + 1) - len(cells))
+            if cells[_NEGATIVE].lower() == "true":
+                negatives += 1
+                continue
+            scores = _confidences(cells[confidence_at])
+            if scores and kind is None and options.score_column != "none":
+                raise InputError(f"line {number} has the first score; give --score-column {shown(min(scores))} or none")
+            ends = [_vertex(cells[end], cells[_ALIASES + end], vertices) for end in (0, 1)]
+            label = "" if label_at is None else _term(cells[label_at])
+            # A molecule that acts on itself has "-" for its partner.
+            yield number, [ends[0] or ends[1], ends[1] or ends[0], scores.get(kind or "", ""), label]
+        if negatives:
+            notes.append(f"{counted(negatives, 'negative result')} left out")
+
+    names = ["interactor A", "interactor B", kind or "", "" if label_at is None else table.title(label_at).strip("'")]
+    columns = Columns(0, 1, None if kind is None else 2, None, None if label_at is None else 3)
+    edge_table = replace(table, header=names, width=len(names), rows=edges(), vertices=vertices, notes=notes)
+    yield from table_graphs(edge_table, columns, text.file, options)
+
+
+def _rows(text: Text, header: list[str]) -> Iterator[Row]:
+    """The data rows; `header` is filled on the way. Quotes belong to the fields, so this is not CSV."""
+    started = False
+    for number, line in text.lines():
+        cells = [_unquoted(cell.strip()) for cell in line.split("\t")]
+        if is_mitab_header(line):
+            header[:] = cells
+        elif any(cells) and not cells[0].startswith("#") and (started or any(cells[1:])):
+            started = True
+            yield number, cells
+
+
+def _unquoted(cell: str) -> str:
+    """A spreadsheet wraps whole cells in quotes. No field starts with one."""
+    return cell[1:-1].replace('""', '"') if cell[:1] == cell[-1:] == '"' else cell
+
+
+def _confidences(cell: str) -> dict[str, str]:
+    if is_number(cell):
+        return {"score": cell}
+    values = ((plain(kind), value.strip('" ')) for kind, value, _ in _FIELD.findall(cell))
+    return {kind: value for kind, value in values if is_number(value)}
+
+
+def _score_kind(kinds: set[str], options: ReadOptions, table: Table, confidence_at: int) -> str | None:
+    """Which of the scores in the confidence column to take."""
+    asked = options.score_column
+    if asked == "none":
+        return None
+    if isinstance(asked, int) and asked != confidence_at + 1:
+        raise InputError("in MITAB, --score-column names a kind of confidence value, such as intact-miscore")
+    if isinstance(asked, str) and plain(asked) not in table.names:
+        return plain(asked)
+    preferred = [kind for kind in _PREFERRED_SCORES if kind in kinds]
+    if not preferred and len(kinds) > 1:
+        raise InputError(f"the score could be any of {shown(sorted(kinds))}; give --score-column with one, or none")
+    return next(iter(preferred or kinds), None)
+
+
+def _vertex(ids: str, aliases: str, vertices: dict[str, Vertex]) -> str:
+    """The first accession, without its database unless two databases use the same one."""
+    fields = _FIELD.findall(ids)
+    if not fields:
+        return "" if ids == "-" else ids
+    accession = fields[0][1].strip('" ')
+    full = f"{fields[0][0]}:{accession}"
+    vertex = full if accession in vertices and vertices[accession].aliases[0] != full else accession
+    if vertex not in vertices:
+        genes = [name.strip('" ') for _, name, note in _FIELD.findall(aliases) if note == "gene name"][:1]
+        vertices[vertex] = Vertex(tuple(dict.fromkeys([*genes, vertex])) if any(genes) else (), (full, *genes))
+    return vertex
+
+
+def _term(cell: str) -> str:
+    """`psi-mi:"MI:0915"(physical association)` is known by its description."""
+    fields = _FIELD.findall(cell)
+    return (fields[0][2] or fields[0][1]).strip('"') if fields else cell.strip("-")

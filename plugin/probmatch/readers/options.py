@@ -1,0 +1,165 @@
+"""The reading options, checked once. Messages name the command line's flags."""
+
+from __future__ import annotations
+
+import difflib
+import numbers
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from probmatch.errors import OptionError, shown
+from probmatch.readers.tables.names import CHANNELS, channel_named
+
+FORMATS = ("json", "edges", "mitab", "graphml", "gml", "gspan")
+DUPLICATES = ("max", "min", "mean")
+_FORMAT_ALIASES = {"jsonl": "json", "csv": "edges", "tsv": "edges", "string": "edges", "edgelist": "edges"}
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
+_COLUMNS = ("label_column", "source_column", "target_column", "score_column", "graph_column", "edge_label_column")
+
+PathName = str | os.PathLike[str]
+Column = str | int
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read files; docs/formats.md describes each option. `None` leaves the choice to the file's content."""
+
+    labels: PathName | Sequence[PathName] | None = None
+    label_column: Column | None = None
+    file_format: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    header: bool | None = None
+    source_column: Column | None = None
+    target_column: Column | None = None
+    score_column: Column | None = None
+    graph_column: Column | None = None
+    edge_label_column: Column | None = None
+    scale: float | None = None
+    empty_score: str | float | None = None
+    duplicates: str | None = None
+    min_score: float | None = None
+    channels: str | Sequence[str] | None = None
+    without_channels: str | Sequence[str] | None = None
+    directed: bool = False
+
+    def __post_init__(self) -> None:
+        for name, check in _CHECKS.items():
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, check(value, flag(name)))
+        object.__setattr__(self, "directed", bool(self.directed))
+        if self.label_column is not None and not self.labels:
+            raise OptionError("--label-column chooses a column of a labels file; give that file with --labels")
+        if self.channels and self.without_channels:
+            raise OptionError("give either --channels or --without-channels, not both")
+        if self.recombines and self.score_column is not None:
+            raise OptionError("--score-column contradicts a choice of channels, which computes the score")
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> ReadOptions:
+        known = [field.name for field in fields(cls)]
+        for name in keywords.keys() - known:
+            close = difflib.get_close_matches(name, known, 1)
+            hint = f"did you mean {close[0]}?" if close else f"the options are {', '.join(known)}"
+            raise OptionError(f"{shown(name)} is not a reading option; {hint}")
+        return cls(**keywords)
+
+    @property
+    def label_paths(self) -> tuple[PathName, ...]:
+        return _paths(self.labels or (), "--labels")
+
+    @property
+    def recombines(self) -> bool:
+        return bool(self.channels or self.without_channels)
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _paths(value: Any, option: str) -> tuple[PathName, ...]:
+    paths = (value,) if isinstance(value, str | Mapping) or not isinstance(value, Iterable) else tuple(value)
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise OptionError(f"{option} takes a path or a list of paths, not {shown(value)}")
+    return paths
+
+
+def _column(value: object, option: str) -> Column:
+    if isinstance(value, str) and value.strip().isdecimal() and len(value) < 10:
+        value = int(value)
+    if isinstance(value, str) and value.strip():
+        return "none" if value.strip().lower() == "none" else value.strip()
+    if type(value) is int and value >= 1:
+        return value
+    raise OptionError(f"{option} takes a column's name, or its number counted from 1, not {shown(value)}")
+
+
+def _choice(value: object, option: str, choices: tuple[str, ...]) -> str:
+    name = _FORMAT_ALIASES.get(value.lower(), value.lower()) if isinstance(value, str) else ""
+    if name not in choices:
+        raise OptionError(f"{option} takes one of {', '.join(choices)}, not {shown(value)}")
+    return name
+
+
+def _encoding(value: Any, option: str) -> str:
+    try:
+        "a".encode(value)
+    except (LookupError, TypeError, ValueError):
+        raise OptionError(f"{option} takes a text encoding such as utf-8 or cp1252, not {shown(value)}") from None
+    return value
+
+
+def _delimiter(value: object, option: str) -> str:
+    character = _DELIMITERS.get(value.lower(), value) if isinstance(value, str) else ""
+    if len(character) != 1 or character in '"\r\n\0':
+        raise OptionError(f"{option} takes one character, or tab or space, not {shown(value)}")
+    return character
+
+
+def _truth(value: object, option: str) -> bool:
+    if not isinstance(value, bool):
+        raise OptionError(f"{option} is true or false, not {shown(value)}")
+    return value
+
+
+def _number(value: Any, option: str, lowest: float, highest: float, wanted: str) -> float:
+    try:
+        if isinstance(value, str | numbers.Real) and not isinstance(value, bool) and lowest <= float(value) <= highest:
+            return float(value)
+    except (ValueError, OverflowError):
+        pass
+    raise OptionError(f"{option} takes {wanted}, not {shown(value)}")
+
+
+def _empty_score(value: object, option: str) -> str | float:
+    return "skip" if value == "skip" else _number(value, option, 0, 1, "skip, or a probability from 0 to 1")
+
+
+def _channels(value: Any, option: str) -> tuple[str, ...]:
+    parts = [value] if isinstance(value, str) or not isinstance(value, Iterable) else value
+    channels = []
+    for name in (name for part in parts for name in str(part).split(",")):
+        if (channel := channel_named(name)) is None:
+            raise OptionError(f"{option}: {shown(name)} is not a STRING channel; they are {', '.join(CHANNELS)}")
+        channels.append(channel)
+    return tuple(channels)
+
+
+_CHECKS: dict[str, Any] = {
+    **dict.fromkeys(_COLUMNS, _column),
+    "labels": _paths,
+    "file_format": lambda value, option: _choice(value, option, FORMATS),
+    "encoding": _encoding,
+    "delimiter": _delimiter,
+    "header": _truth,
+    "scale": lambda value, option: _number(value, option, sys.float_info.min, sys.float_info.max, "a number above 0"),
+    "empty_score": _empty_score,
+    "duplicates": lambda value, option: _choice(value, option, DUPLICATES),
+    "min_score": lambda value, option: _number(value, option, 0, 1, "a probability from 0 to 1 (STRING's 700 is 0.7)"),
+    "channels": _channels,
+    "without_channels": _channels,
+    "directed": _truth,
+}

@@ -1,0 +1,105 @@
+"""Pattern files: Cypher-style text, JSON, or graphs in any other format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from probmatch import limits
+from probmatch.errors import InputError, PatternError, shown
+from probmatch.model.graph import with_labels
+from probmatch.model.pattern import Pattern, as_pattern
+from probmatch.readers.files import File, find_files
+from probmatch.readers.formats.json_values import records
+from probmatch.readers.found import Found, located
+from probmatch.readers.graphs import read_text
+from probmatch.readers.labels import Labels
+from probmatch.readers.options import PathName, ReadOptions
+from probmatch.readers.recognise import recognise
+from probmatch.readers.text import Text
+
+_COMMENT = re.compile(r"(`[^`]*`)|(?://|#).*")
+_Entry = tuple[str | None, Pattern, int | None]
+
+
+def read_patterns(path: PathName, **options: Any) -> list[tuple[str, Pattern, int | None]]:
+    """Each pattern in a file or folder, with its name and its own delta, if it has one.
+
+    A pattern with no id is named after its file, with its position from 1 if there are several.
+    """
+    settings = ReadOptions.from_keywords(options)
+    files = [file for file in find_files([path]) if not file.is_document]
+    labels = Labels(settings)
+    patterns = []
+    for file in files:
+        if file.in_folder and file.path.resolve() in labels.paths:
+            continue
+        try:
+            with located(file.name):
+                entries = list(_entries(file, labels, settings))
+                if not entries:
+                    raise InputError("the file holds no pattern")
+        except InputError as error:
+            raise PatternError(str(error)) from None
+        for number, (name, pattern, delta) in enumerate(entries, 1):
+            patterns.append((name or file.graph_id + (f"-{number}" if len(entries) > 1 else ""), pattern, delta))
+    if not patterns:
+        raise PatternError(f"{shown(str(path))}: the folder holds no pattern")
+    return patterns
+
+
+def _entries(file: File, labels: Labels, options: ReadOptions) -> Iterator[_Entry]:
+    text = Text(file, options.encoding)
+    file_format = options.file_format or recognise(text)
+    if file_format == "cypher" or (not options.file_format and _COMMENT.sub("", text.start).lstrip()[:1] in "("):
+        yield from _written(text)
+    elif file_format == "json":
+        for place, value in records(text):
+            with located(place):
+                yield _record(value, options.directed)
+    else:
+        for found in read_text(text, file_format, options):
+            with located(f"graph {shown(found.graph.id)}"):
+                yield found.graph.id, _drawn(found, file_format, labels), None
+
+
+def _drawn(found: Found, file_format: str, labels: Labels) -> Pattern:
+    """Where a format has a place for labels, a vertex without one is a wildcard. Elsewhere its id is its label."""
+    graph, given = found.graph, labels.of(found)
+    if file_format in ("edges", "mitab"):
+        return as_pattern(with_labels(graph, given))
+    pairs = zip(graph.vertex_ids, graph.vertex_labels, strict=True)
+    return as_pattern(replace(graph, vertex_labels=[given.get(vertex, own) for vertex, own in pairs]))
+
+
+def _written(text: Text) -> Iterator[_Entry]:
+    parts: list[str] = []
+    start = length = 0
+    for number, line in text.lines():
+        line = _COMMENT.sub(lambda match: match[1] or "", line).rstrip()
+        if not parts:
+            start, length = number, 0
+        if line or parts:
+            parts.append(line)
+            length += len(line) + 1
+        if (line and not line.endswith(",")) or length > limits.PATTERN_CHARACTERS:
+            with located(f"line {start}"):
+                yield None, as_pattern("\n".join(parts).removesuffix(";")), None
+            parts = []
+    if parts:
+        raise InputError(f"line {start}: the pattern ends with a comma; the file may be cut short")
+
+
+def _record(value: Any, directed: bool) -> _Entry:
+    delta = None
+    if isinstance(value, dict) and "query" in value:
+        value, delta = value["query"], value.get("delta")
+        if delta is not None and (type(delta) is not int or not 0 <= delta <= limits.DELTA):
+            raise InputError(f'"delta" must be a whole number from 0 to {limits.DELTA}, not {shown(delta)}')
+    name = value.get("id") if isinstance(value, dict) else None
+    pattern = as_pattern({"directed": True, **value} if directed and isinstance(value, dict) else value)
+    if delta is not None and delta >= len(pattern.edges):
+        raise InputError(f'"delta" is {delta}, but must be smaller than the number of edges, {len(pattern.edges)}')
+    return (str(name) if isinstance(name, str | int) else None), pattern, delta

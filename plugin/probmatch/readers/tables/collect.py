@@ -1,0 +1,83 @@
+"""The loop over a table's rows, and the line that says what was taken from it."""
+
+from __future__ import annotations
+
+from probmatch import limits
+from probmatch.errors import InputError, shown, warn
+from probmatch.readers.files import File
+from probmatch.readers.found import counted, log
+from probmatch.readers.options import ReadOptions
+from probmatch.readers.tables.columns import Columns
+from probmatch.readers.tables.edge_set import EdgeSet
+from probmatch.readers.tables.scores import Scores
+from probmatch.readers.tables.table import Table
+
+NO_SCORES = "no scores: edges are certain"
+
+
+def collect(table: Table, columns: Columns, scores: Scores, default: EdgeSet) -> list[EdgeSet]:
+    """The edges of each graph in the table. Without a graph column they all go to `default`."""
+    source_at, target_at, score_at, graph_at, label_at = columns
+    needed = 1 + max(column for column in columns if column is not None)
+    graphs = {default.graph_id: default} if graph_at is None else {}
+    edges, longest = default, limits.ID_CHARACTERS
+    for number, cells in table.rows:
+        try:
+            if len(cells) < needed:
+                cells = _padded(cells, columns, needed, scores)
+            source, target = cells[source_at], cells[target_at]
+            if not (0 < len(source) <= longest and 0 < len(target) <= longest):
+                check_name("the source", source)
+                check_name("the target", target)
+            if graph_at is not None:
+                if (graph_id := cells[graph_at]) not in graphs:
+                    graphs[graph_id] = EdgeSet(check_name("the graph id", graph_id), table.unit, default.directed)
+                edges = graphs[graph_id]
+            if score_at is not None:
+                if (score := scores[cells[score_at]]) is None:
+                    continue
+                edges.scores.append(score)
+            if label_at is not None:
+                edges.labels.append(edges.label_numbers[cells[label_at] and check_name("the label", cells[label_at])])
+        except InputError as error:
+            raise InputError(f"{table.unit} {number}: {error}") from None
+        edges.ends.append(edges.vertices[source])
+        edges.ends.append(edges.vertices[target])
+        edges.places.append(number)
+    return list(graphs.values())
+
+
+def check_name(what: str, name: str) -> str:
+    if not name:
+        raise InputError(f"{what} is empty")
+    if len(name) > limits.ID_CHARACTERS:
+        raise InputError(f"{what}, {shown(name)}, is longer than the limit of {limits.ID_CHARACTERS} characters")
+    return name
+
+
+def _padded(cells: list[str], columns: Columns, needed: int, scores: Scores) -> list[str]:
+    """A short row may lack its label, and its score where the user has said what an empty one means."""
+    has_ends = all(column is None or column < len(cells) for column in (columns.source, columns.target, columns.graph))
+    if not has_ends or (columns.score is not None and columns.score >= len(cells) and scores.empty_score is None):
+        raise InputError(
+            f"the row has only {counted(len(cells), 'cell')} of {needed}; the file may be cut short"
+            + (". If the score is just empty, give --empty-score skip, or a probability" if has_ends else "")
+        )
+    return cells + [""] * (needed - len(cells))
+
+
+def report(file: File, table: Table, columns: Columns, scores: Scores, options: ReadOptions) -> None:
+    taken = columns.describe(table)
+    if columns.score is None:
+        notes = [NO_SCORES]
+        if options.min_score or options.scale:
+            warn(f"{file.name} has no scores, so --min-score and --scale change nothing in it")
+    else:
+        notes = []
+        taken.append("scale 100%" if scores.has_percentages else f"scale {scores.scale:g}")
+    if table.header is None:
+        notes.append("no header")
+    if scores.empty_cells:
+        fate = "left out" if scores.empty_score == "skip" else f"given {scores.empty_score}"
+        notes.append(f"{counted(scores.empty_cells, 'row')} with an empty score {fate}")
+    log.info("%s: %s", file.name, "; ".join([", ".join(taken), *notes, *table.notes]))
