@@ -1,0 +1,112 @@
+"""Exact probabilities of sets of edges, by passing messages up the junction tree."""
+
+from __future__ import annotations
+
+from probmatch.matching.view import GraphView, Tree
+from probmatch.matching.workspace import Inference, Workspace
+from probmatch.native.jit import inline, routine
+from probmatch.native.spans import Span
+
+
+@routine
+def weigh(tree: Tree, work: Workspace, last: int) -> float:
+    """The probability of the evidence on a group's nodes up to `last`.
+
+    Afterwards, for each touched node, `support` holds the likelihood of the evidence at and below it for each
+    row of its clique; for the others that is 1.
+    """
+    inference, first = work.inference, tree.groups[last]
+    for node in range(first, last + 1):
+        inference.touched[node] = 0
+    total = 1.0
+    for node in range(last, first - 1, -1):
+        if inference.evidence[node] < 0 and not inference.touched[node]:
+            continue
+        _touch(tree, inference, node)
+        start, rows = tree.chance_starts[node], tree.chance_starts[node + 1] - tree.chance_starts[node]
+        if inference.evidence[node] >= 0:
+            for row in range(start, start + rows):
+                inference.support[2 * row + 1 - inference.evidence[node]] = 0.0
+        if node == first:
+            total = _message(tree, inference, start)
+            continue
+        own = tree.parent_starts[node]
+        above = tree.parents[tree.parent_starts[node + 1] - 1]
+        _touch(tree, inference, above)
+        shared = 0  # which bits of the clique above are this node's parents
+        for place in range(tree.parent_starts[above], tree.parent_starts[above + 1]):
+            same = int(tree.parents[place] == tree.parents[own])
+            shared, own = 2 * shared + same, own + same
+        shared = 2 * shared + 1
+        base = 2 * tree.chance_starts[above]
+        others = (2 * tree.chance_starts[above + 1] - base - 1) & ~shared
+        bits = 0
+        for row in range(start, start + rows):  # `bits` and `free` count through the subsets of their masks
+            message, free = _message(tree, inference, row), others
+            while True:
+                inference.support[base + bits + free] *= message
+                if free == 0:
+                    break
+                free = (free - 1) & others
+            bits = (bits - shared) & shared
+        work.meter.state.steps += 1 + rows // 2
+    work.meter.state.steps += 1 + (last - first) // 8
+    return total
+
+
+@inline
+def _touch(tree: Tree, inference: Inference, node: int) -> None:
+    if not inference.touched[node]:
+        inference.touched[node] = 1
+        for place in range(2 * tree.chance_starts[node], 2 * tree.chance_starts[node + 1]):
+            inference.support[place] = 1.0
+
+
+@inline
+def _message(tree: Tree, inference: Inference, row: int) -> float:
+    chance = tree.chances[row]
+    return (1 - chance) * inference.support[2 * row] + chance * inference.support[2 * row + 1]
+
+
+@inline
+def posterior(tree: Tree, inference: Inference, row: int) -> float:
+    """After `weigh`: the chance of a touched node, given the evidence and that row of its parents."""
+    message = _message(tree, inference, row)
+    return tree.chances[row] * inference.support[2 * row + 1] / message if message > 0 else 0.0
+
+
+@inline
+def group_end(graph: GraphView, rows: Span, start: int, end: int) -> int:
+    """Where the run of ascending rows that depend on `rows[start]` ends."""
+    base, stop = len(graph.targets), start + 1
+    if rows[start] >= base:
+        while stop < end and graph.tree.groups[rows[stop] - base] == graph.tree.groups[rows[start] - base]:
+            stop += 1
+    return stop
+
+
+@routine
+def all_equal(graph: GraphView, work: Workspace, rows: Span, start: int, end: int, value: int) -> float:
+    """The probability that the edges of these ascending mask rows are all present (1), or all absent (0)."""
+    base, chance = len(graph.targets), 1.0
+    while start < end:
+        stop = group_end(graph, rows, start, end)
+        if rows[start] < base:
+            chance *= graph.probabilities[rows[start]] if value else 1 - graph.probabilities[rows[start]]
+        else:
+            for place in range(start, stop):
+                work.inference.evidence[rows[place] - base] = value
+            chance *= weigh(graph.tree, work, rows[stop - 1] - base)
+            for place in range(start, stop):
+                work.inference.evidence[rows[place] - base] = -1
+        start = stop
+    return chance
+
+
+@inline
+def insert_sorted(rows: Span, start: int, end: int, row: int) -> None:
+    """Put `row` among the ascending `rows[start:end]`, which grow by one."""
+    while end > start and rows[end - 1] > row:
+        rows[end] = rows[end - 1]
+        end -= 1
+    rows[end] = row

@@ -1,0 +1,199 @@
+"""Settle one graph: choose among the three verifiers by cost, and stop as soon as the goal is met.
+
+Sampling worlds comes first, because one batch settles most graphs. Whenever it still has far to go, the exact solver
+gets a share of the steps that sampling would need; and where the probability is small, Karp-Luby takes over.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from probmatch.matching.batch import resolve_batch
+from probmatch.matching.exact import solve
+from probmatch.matching.fit import lacking_edges, select
+from probmatch.matching.intervals import LOOKS, lower_limit, next_look, upper_limit
+from probmatch.matching.karp_luby import run_trials, weigh_terms
+from probmatch.matching.plan import make_plan
+from probmatch.matching.query import Query, record
+from probmatch.matching.sampler import reseed, scramble
+from probmatch.matching.terms import COMPACT, PLAIN, list_terms
+from probmatch.matching.view import GraphView, view
+from probmatch.matching.workspace import Workspace, allow, exhausted
+from probmatch.native.jit import inline, kernel, routine
+from probmatch.native.spans import Record, is_raised, spans
+from probmatch.native.worlds import LANES
+
+UNDECIDED, MATCH, NO_MATCH = range(3)
+NOT_RUN, SAMPLING, EXACT, KARP_LUBY, AUTO = range(5)
+
+# enough, few: the counts at which a first batch decides. first_try: steps for the exact solver before any sampling.
+# resolve_small: whether a match with a small probability should get a relative error.
+GOAL = record(
+    "method budget first_try resolve_small seed enough few", "i8", f8="threshold tolerance precision log_risk"
+)
+OUTCOME = record("status method samples steps", "i8", f8="probability lower upper")
+
+RELATIVE_ERROR = 0.05  # of a match that Karp-Luby reports
+ROUNDING = 1e-12  # relative; an exact value this close under the threshold has reached it
+_SMALL = 0.05
+_FIRST_SEARCH = 60  # steps for each pattern edge
+
+
+@kernel
+def settle_all(places: np.ndarray, first: int, query: Query, work: Workspace, goal: Record, outcomes: np.ndarray) -> int:
+    """Fill in an outcome for each graph from `first` on; see `Workspaces.run`."""
+    query, work = spans(query), spans(work)
+    for number in range(first, len(places)):
+        outcome = outcomes[number]
+        outcome.status, outcome.method, outcome.samples = UNDECIDED, NOT_RUN, 0
+        outcome.probability, outcome.lower, outcome.upper = 0.0, 0.0, 1.0
+        if is_raised(work.meter.stop):
+            continue
+        graph = view(places[number])
+        if not select(graph, query, work):
+            return number
+        if lacking_edges(query, work.fit) > query.delta or make_plan(query, work, 0, 0) > query.delta:
+            _prove(goal, outcome, 0.0, 0.0)
+        else:
+            _settle(graph, query, work, goal, outcome)
+        outcome.steps = work.meter.state.steps
+    return len(places)
+
+
+@inline
+def _settle(graph: GraphView, query: Query, work: Workspace, goal: Record, outcome: Record) -> None:
+    # The stream depends on the seed and the graph alone, not on the thread, the batch or the index.
+    reseed(work.sampler, scramble(scramble(goal.seed) + graph.checksum))
+    steps = goal.budget - goal.budget // 10 if goal.method == EXACT or goal.method == KARP_LUBY else goal.first_try
+    if goal.method == KARP_LUBY:
+        _try_karp_luby(graph, query, work, goal, outcome, steps, np.inf)
+    elif steps > 0:
+        _try_exact(graph, query, work, goal, outcome, steps)
+    if outcome.status == UNDECIDED:
+        _sample(graph, query, work, goal, outcome)
+        if goal.method != AUTO and goal.method != SAMPLING and outcome.method == SAMPLING:
+            outcome.status = UNDECIDED  # the forced verifier did not finish; sampling only narrowed the interval
+    if goal.resolve_small and goal.method == AUTO and outcome.method == SAMPLING and outcome.probability < _SMALL:
+        _try_karp_luby(graph, query, work, goal, outcome, goal.budget // 10, np.inf)
+
+
+@routine
+def _prove(goal: Record, outcome: Record, lower: float, upper: float) -> None:
+    """Take in bounds that are certain."""
+    if lower == upper:
+        outcome.method, outcome.probability, outcome.lower, outcome.upper = EXACT, lower, lower, upper
+        outcome.status = MATCH if lower >= goal.threshold * (1 - ROUNDING) else NO_MATCH
+        return
+    _narrow(outcome, outcome.probability, lower * (1 - ROUNDING), upper * (1 + ROUNDING))
+    if upper < goal.threshold * (1 - 2 * ROUNDING):
+        outcome.status, outcome.method = NO_MATCH, EXACT
+
+
+@inline
+def _narrow(outcome: Record, estimate: float, lower: float, upper: float) -> None:
+    if lower > outcome.upper or upper < outcome.lower:  # an earlier look was one of the rare wrong ones
+        outcome.lower, outcome.upper = lower, min(upper, 1.0)
+    outcome.lower, outcome.upper = max(outcome.lower, lower), min(outcome.upper, upper)
+    outcome.probability = min(max(estimate, outcome.lower), outcome.upper)
+
+
+@inline
+def _verdict(goal: Record, outcome: Record, hope: float) -> int:
+    """`hope` is the estimate if every unknown world matched, so that no graph is refused for lack of time."""
+    if outcome.upper < goal.threshold or (hope < goal.threshold and outcome.upper < goal.threshold + goal.tolerance):
+        return NO_MATCH
+    reached = outcome.lower >= goal.threshold or (
+        hope >= goal.threshold and outcome.lower >= goal.threshold - goal.tolerance and outcome.probability > 0
+    )
+    return MATCH if reached and _half_width(outcome) <= goal.precision else UNDECIDED
+
+
+@inline
+def _half_width(outcome: Record) -> float:
+    return max(outcome.upper - outcome.probability, outcome.probability - outcome.lower)
+
+
+@routine
+def _try_exact(graph: GraphView, query: Query, work: Workspace, goal: Record, outcome: Record, steps: int) -> None:
+    allow(work.meter, steps // 2, goal.budget)
+    end = work.meter.state.steps + steps
+    if list_terms(graph, query, work, COMPACT):
+        work.meter.state.limit = min(end, goal.budget)
+        lower, upper = solve(graph, work)
+        _prove(goal, outcome, lower, upper)
+
+
+@routine
+def _try_karp_luby(
+    graph: GraphView, query: Query, work: Workspace, goal: Record, outcome: Record, steps: int, batch_steps: float
+) -> None:
+    """Run it if the terms can be listed in `steps`, and if it beats batches of worlds that take `batch_steps`."""
+    allow(work.meter, steps, goal.budget)
+    if not list_terms(graph, query, work, PLAIN):
+        return
+    count = work.terms.state.count
+    total = weigh_terms(graph, work)
+    if (count == 1 and goal.method == AUTO) or total == 0 or work.terms.state.sure:
+        _prove(goal, outcome, min(total, 1.0), min(total, 1.0))
+        return
+    _narrow(outcome, outcome.probability, 0.0, total * (1 + 1e-9))
+    # For the same absolute error it needs V times as many trials as there would be worlds.
+    if total * (LANES * (4 + query.pieces[0].edges) + count * query.pieces[0].edges // 4) > batch_steps:
+        return
+    work.meter.state.limit = goal.budget
+    batches = successes = 0
+    for _ in range(LOOKS):
+        for _ in range(next_look(batches) - batches):
+            if exhausted(work.meter):
+                return
+            successes += run_trials(graph, work)
+        batches = next_look(batches)
+        trials = outcome.samples = batches * LANES
+        lower = total * lower_limit(successes, trials, goal.log_risk) * (1 - 1e-9)
+        upper = total * upper_limit(successes, trials, goal.log_risk) * (1 + 1e-9)
+        _narrow(outcome, total * successes / trials, lower, upper)
+        outcome.method, outcome.status = KARP_LUBY, _verdict(goal, outcome, outcome.probability)
+        if outcome.status == NO_MATCH or (
+            outcome.status == MATCH and _half_width(outcome) <= RELATIVE_ERROR * outcome.lower
+        ):
+            return
+
+
+@routine
+def _sample(graph: GraphView, query: Query, work: Workspace, goal: Record, outcome: Record) -> None:
+    aim, meter = work.plan.aim, work.meter
+    aim.steps, aim.budget = _FIRST_SEARCH * query.pieces[0].edges, goal.budget
+    aim.enough, aim.few, aim.unknown = goal.enough, goal.few, 0
+    batches = matches = unknown = spent = tried = 0
+    for _ in range(LOOKS):
+        before = meter.state.steps
+        for _ in range(next_look(batches) - batches):
+            meter.state.limit = goal.budget
+            if batches > 0 and exhausted(meter):
+                return
+            found, left = resolve_batch(graph, query, work, aim)
+            matches, unknown = matches + found, unknown + left
+        batches, spent = next_look(batches), spent + meter.state.steps - before
+        worlds = outcome.samples = batches * LANES
+        if work.sampler.state.uncertain == 0 and unknown == 0:  # every edge that mattered is certain
+            _prove(goal, outcome, matches / worlds, matches / worlds)
+            return
+        lower, upper = lower_limit(matches, worlds, goal.log_risk), upper_limit(matches + unknown, worlds, goal.log_risk)
+        _narrow(outcome, matches / worlds, lower, upper)
+        outcome.method, outcome.status = SAMPLING, _verdict(goal, outcome, (matches + unknown) / worlds)
+        if outcome.status != UNDECIDED:
+            return
+
+        gap = abs(outcome.probability - goal.threshold) + goal.tolerance
+        if outcome.probability >= goal.threshold:
+            gap = min(gap, goal.precision)
+        aim.enough, aim.few, aim.unknown = LANES + 1, -1, int(LANES * gap / 4)
+        variance = max(outcome.probability * (1 - outcome.probability), gap)
+        to_go = min(max(2 * goal.log_risk * variance / gap**2 / LANES - batches, 1.0) * spent / batches, goal.budget / 2)
+        if goal.method == AUTO and to_go > 8 * max(tried, goal.first_try // 2):
+            tried = int(to_go / 3)
+            _try_exact(graph, query, work, goal, outcome, tried)
+            if outcome.status == UNDECIDED and outcome.upper < 2 * _SMALL:
+                _try_karp_luby(graph, query, work, goal, outcome, tried, spent / batches)
+            if outcome.status != UNDECIDED or outcome.method == KARP_LUBY:
+                return

@@ -1,0 +1,243 @@
+"""The memory that one thread reuses from graph to graph. Kernels allocate nothing for themselves."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from probmatch import limits
+from probmatch.errors import ProbmatchError
+from probmatch.matching.query import Query, record
+from probmatch.matching.view import largest
+from probmatch.native.jit import inline
+from probmatch.native.spans import Record, Span, is_raised
+from probmatch.native.worlds import LANES, worlds_array
+
+_MOST_ROOM = 1 << 29
+
+METER = record("steps limit", "i8")
+FIT_SIZES = record("sites arcs rows shared")  # shared: sites on a vertex that has another
+SITE = record("vertex kind next")
+ARC = record("origin site link_type size row edge run next sibling")
+FAN = record("first degree")
+TYPE_FIT = record("base first arcs origins")
+DRAWS = record("batch uncertain counter", "i8")
+CURSOR = record("piece depth delta level variant clock search", "i8")
+LEVEL = record(
+    "vertex kind base first links weight parent parent_type via twin rivals forward loop free least bare "
+    "site spent rest floor phase bucket candidate covered",
+    i8="stamp",
+)
+BACK_LINK = record("level link_type weight essential base incidence")
+CELL = record("below ahead cost bound next hit", i8="stamp")
+HIT = record("arc link next")
+AIM = record("steps budget enough few unknown", "i8")  # see `matching.batch`
+CHOICE = record("position placed", f8="score")
+SLOT = record("arc strand essential several source target pattern_edge edge drops", f8="weight")
+LISTED = record("count sure epoch", "i8")
+TERM = record("start end allowance trial", i8="hash", f8="total")
+BUCKET = record("term epoch", "i8")
+SOLVER = record("variables words tabled epoch cache_mask", "i8")
+VARIABLE = record("row last uses")
+FRAME = record("start count top split stage variable key check", "i8", f8="present absent lower upper")
+CACHED = record("key check epoch", "i8", f8="value")
+
+MOST_TERMS = 1 << 18
+MOST_VARIABLES = 1 << 11
+
+
+class Meter(NamedTuple):
+    """Work is counted in steps of a few nanoseconds, not in time, so that a seed fixes the answer."""
+
+    state: Record
+    stop: Span
+
+
+class Fit(NamedTuple):
+    """The part of the graph that the pattern's labels select: see `matching.fit`."""
+
+    sizes: Record
+    labels: Span  # query label -> graph label or -1
+    kind_starts: Span  # kind -> its sites
+    sites: Span
+    first_site: Span  # vertex -> site or -1
+    arcs: Span
+    fans: Span  # type's base + site -> the arcs of that type that leave the site
+    types: Span
+
+
+class Sampler(NamedTuple):
+    """Masks have a row for each edge, then each junction-tree node, then each strand of an arc of parallel edges."""
+
+    state: Record
+    random: Span
+    masks: Span
+    drawn: Span  # row -> the batch in which it was last drawn
+    scratch: Span
+
+
+class Plan(NamedTuple):
+    """The order in which vertices are placed, the look-ahead, and the stack of the search."""
+
+    cursor: Record
+    aim: Record
+    choices: Span
+    levels: Span
+    links: Span
+    cells: Span  # level's base + site
+    vias: Span  # level's via + its parent's site
+    hits: Span  # back link's base + site
+    buckets: Span
+    used: Span  # vertex -> the search whose placement uses it
+    ladders: Span
+    scratch: Span
+
+
+class Terms(NamedTuple):
+    """The event "the pattern matches" as a disjunction: see `matching.terms`."""
+
+    state: Record
+    slots: Span
+    roots: Span
+    terms: Span
+    rows: Span
+    buckets: Span
+    trials: Span  # Karp-Luby: a trial -> the one before it that picked the same term
+
+
+class Inference(NamedTuple):
+    """See `matching.inference`. Between calls no node has evidence."""
+
+    evidence: Span
+    touched: Span
+    support: Span
+
+
+class Solver(NamedTuple):
+    """See `matching.exact`."""
+
+    state: Record
+    variables: Span
+    numbers: Span  # row -> its variable, where `variables` agrees
+    kin: Span  # variable -> the set of variables in its group of tables
+    sets: Span
+    arena: Span
+    frames: Span
+    cache: Span
+    counts: Span
+
+
+class Workspace(NamedTuple):
+    meter: Meter
+    fit: Fit
+    sampler: Sampler
+    plan: Plan
+    terms: Terms
+    inference: Inference
+    solver: Solver
+
+
+def cell_of(kind: np.dtype) -> Record:
+    return np.zeros(1, kind)[0]
+
+
+def _make_workspace(query: Query, sizes: tuple[int, ...], stop: np.ndarray, room: int) -> Workspace:
+    """Large arrays cost nothing until they are written to."""
+    vertices, edges, nodes, tree_rows = sizes
+    depth, pattern_edges = int(query.pieces["vertices"][0]), int(query.pieces["edges"][0])
+    rows = edges + nodes + room // 8
+    rungs = query.delta + 1
+    return Workspace(
+        Meter(cell_of(METER), stop),
+        Fit(
+            cell_of(FIT_SIZES),
+            np.empty(len(query.label_starts), np.int32),
+            np.empty(len(query.kind_starts), np.int32),
+            np.empty(room, SITE),
+            np.full(vertices, -1, np.int32),
+            np.empty(room, ARC),
+            np.empty(room, FAN),
+            np.empty(len(query.link_types), TYPE_FIT),
+        ),
+        Sampler(
+            cell_of(DRAWS),
+            worlds_array(4),
+            worlds_array(rows),
+            np.zeros(rows, np.int64),
+            worlds_array(1 << limits.PATTERN_PARALLEL_EDGES),
+        ),
+        Plan(
+            cell_of(CURSOR),
+            cell_of(AIM),
+            np.empty(depth, CHOICE),
+            np.zeros(depth + 2, LEVEL),
+            np.empty(pattern_edges, BACK_LINK),
+            np.empty(room, CELL),
+            np.empty(room, np.int32),
+            np.empty(room, HIT),
+            np.empty((depth + 1) * rungs, np.int32),
+            np.zeros(vertices, np.int64),
+            worlds_array((depth + 1) * rungs),
+            worlds_array(depth + pattern_edges + 4 * rungs + 2),
+        ),
+        Terms(
+            cell_of(LISTED),
+            np.empty(pattern_edges + 1, SLOT),
+            np.empty(depth, np.int32),
+            np.empty(MOST_TERMS, TERM),
+            np.empty(16 * MOST_TERMS, np.int32),
+            np.zeros(5 * MOST_TERMS, BUCKET),
+            np.empty(LANES, np.int32),
+        ),
+        Inference(np.full(nodes, -1, np.int8), np.zeros(nodes, np.int8), np.empty(2 * tree_rows)),
+        Solver(
+            cell_of(SOLVER),
+            np.empty(MOST_VARIABLES, VARIABLE),
+            np.zeros(rows, np.int32),
+            np.empty(MOST_VARIABLES**2 // 64, np.int64),
+            np.empty(4 * MOST_VARIABLES // 64, np.int64),
+            np.empty(16 * MOST_TERMS, np.int64),
+            np.empty(4 * MOST_VARIABLES, FRAME),
+            np.zeros(1 << 20, CACHED),
+            np.empty(rungs),
+        ),
+    )
+
+
+class Workspaces:
+    """A workspace for each thread that runs one query, grown when a graph does not fit."""
+
+    def __init__(self, query: Query, stop: np.ndarray) -> None:
+        self._query, self._stop = query, stop
+        self._own = threading.local()
+
+    def run(self, places: np.ndarray, work_from: Callable[[Workspace, int], int]) -> None:
+        """Call `work_from(workspace, first)`, which returns the first graph that did not fit, until all are done."""
+        sizes, room, work = getattr(self._own, "held", ((0, 0, 0, 0), 1 << 16, None))
+        needed = largest(places)
+        if any(need > size for need, size in zip(needed, sizes, strict=True)):
+            sizes, work = tuple(max(2 * need, size) for need, size in zip(needed, sizes, strict=True)), None
+        done = 0
+        while True:
+            work = work or _make_workspace(self._query, sizes, self._stop, room)
+            done = work_from(work, done)
+            if done == len(places):
+                break
+            room, work = 4 * room, None
+            if room > _MOST_ROOM:
+                raise ProbmatchError("the pattern selects too much of a graph to hold in memory; give it more labels")
+        self._own.held = sizes, room, work
+
+
+@inline
+def exhausted(meter: Meter) -> bool:
+    return meter.state.steps > meter.state.limit or is_raised(meter.stop)
+
+
+@inline
+def allow(meter: Meter, steps: int, budget: int) -> None:
+    """Let what follows take `steps` more steps, but not go past `budget` in all."""
+    meter.state.limit = min(meter.state.steps + steps, budget)

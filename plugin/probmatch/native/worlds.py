@@ -1,0 +1,116 @@
+"""A set of sampled worlds as one machine vector: bit i says something about world i.
+
+Inside kernels a `Worlds` value takes `&`, `|`, `^` and `~`. It is an LLVM vector, so the mask operations use the
+widest vector instructions that the machine has, and do not depend on a loop being vectorised.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, overload, register_model
+
+WORDS = 8
+LANES = 64 * WORDS
+
+Worlds = Any  # in annotations; only compiled code can hold one
+
+_WORD = ir.IntType(64)
+_VECTOR = ir.VectorType(_WORD, WORDS)
+_WIDE = ir.IntType(LANES)
+
+
+class WorldsType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Worlds")
+
+
+WORLDS = WorldsType()
+
+
+@register_model(WorldsType)
+class _WorldsModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def worlds_array(rows: int) -> np.ndarray:
+    """Room for `rows` masks, each on a cache line of its own."""
+    words = np.empty((rows + 1) * WORDS, np.uint64)
+    skip = -words.ctypes.data % (8 * WORDS) // 8
+    return words[skip : skip + rows * WORDS].reshape(rows, WORDS)
+
+
+def _unary(result: Any, argument: Any, emit: Callable[..., Any]) -> Any:
+    def typer(_context: Any, value: Any) -> Any:
+        return result(argument), lambda _target, builder, _signature, values: emit(builder, *values)
+
+    return intrinsic(typer)
+
+
+def _binary(second: Any, emit: Callable[..., Any]) -> Any:
+    def typer(_context: Any, left: Any, right: Any) -> Any:
+        return WORLDS(WORLDS, second), lambda _target, builder, _signature, values: emit(builder, *values)
+
+    return intrinsic(typer)
+
+
+def _splat(builder: Any, word: Any) -> Any:
+    first = builder.insert_element(_VECTOR(ir.Undefined), word, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WORDS)(None))
+
+
+def _call(builder: Any, name: str, result: Any, vector: Any) -> Any:
+    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(result, [_VECTOR]), name)
+    return builder.call(function, [vector])
+
+
+def _any(builder: Any, mask: Any) -> Any:
+    return builder.icmp_unsigned("!=", _call(builder, f"llvm.vector.reduce.or.v{WORDS}i64", _WORD, mask), _WORD(0))
+
+
+def _count(builder: Any, mask: Any) -> Any:
+    counts = _call(builder, f"llvm.ctpop.v{WORDS}i64", _VECTOR, mask)
+    return _call(builder, f"llvm.vector.reduce.add.v{WORDS}i64", _WORD, counts)
+
+
+def _first(builder: Any, mask: Any) -> Any:
+    return builder.trunc(builder.cttz(builder.bitcast(mask, _WIDE), ir.IntType(1)(0)), _WORD)
+
+
+def _only(builder: Any, lane: Any) -> Any:
+    return builder.bitcast(builder.shl(_WIDE(1), builder.zext(lane, _WIDE)), _VECTOR)
+
+
+repeated = _unary(WORLDS, types.int64, _splat)  # the same word throughout: 0 is no world, -1 every world
+only = _unary(WORLDS, types.int64, _only)
+any_world = _unary(types.boolean, WORLDS, _any)
+count_worlds = _unary(types.int64, WORLDS, _count)
+first_world = _unary(types.int64, WORLDS, _first)
+add_words = _binary(WORLDS, lambda builder, left, right: builder.add(left, right))
+shift_left = _binary(types.int64, lambda builder, mask, bits: builder.shl(mask, _splat(builder, bits)))
+shift_right = _binary(types.int64, lambda builder, mask, bits: builder.lshr(mask, _splat(builder, bits)))
+count_bits = _unary(types.int64, types.int64, lambda builder, word: builder.ctpop(word))
+first_bit = _unary(types.int64, types.int64, lambda builder, word: builder.cttz(word, ir.IntType(1)(0)))
+_invert = _unary(WORLDS, WORLDS, lambda builder, mask: builder.xor(mask, _VECTOR([-1] * WORDS)))
+
+
+def _define(operations: tuple[Any, Any], instruction: str) -> None:
+    apply = _binary(WORLDS, lambda builder, left, right: getattr(builder, instruction)(left, right))
+    for operation in operations:
+        overload(operation, jit_options={"forceinline": True})(
+            lambda left, right: (lambda left, right: apply(left, right)) if left == right == WORLDS else None
+        )
+
+
+_define((operator.and_, operator.iand), "and_")
+_define((operator.or_, operator.ior), "or_")
+_define((operator.xor, operator.ixor), "xor")
+overload(operator.invert, jit_options={"forceinline": True})(
+    lambda mask: (lambda mask: _invert(mask)) if mask == WORLDS else None
+)

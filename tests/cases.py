@@ -1,0 +1,119 @@
+"""Seeded random graphs and patterns of every kind, small enough to enumerate."""
+
+import random
+from typing import NamedTuple
+
+import naive
+import numpy as np
+
+TABLES = ("independent", "disjoint", "overlapping")
+
+
+class Kind(NamedTuple):
+    directed: bool = False
+    several_labels: bool = False
+    parallel: bool = False
+    loops: bool = False
+    labels: str = "AB"
+
+
+def random_kind(rng):
+    return Kind(*(rng.random() < 0.4 for _ in range(4)), labels=rng.choice(["A", "AB", "AB", "ABC"]))
+
+
+def random_graph(rng, kind, graph_id="g", edges=9, tables=None):
+    names = [f"v{number}" for number in range(rng.randint(3, 7))]
+    vertices = [
+        {"id": name, "label": sorted({rng.choice(kind.labels) for _ in range(1 + kind.several_labels)})}
+        for name in names
+    ]
+    chosen = {}
+    for _ in range(rng.randint(edges // 2, edges)):
+        a, b = rng.sample(names, 2)
+        b = a if kind.loops and rng.random() < 0.15 else b
+        if kind.parallel and chosen and rng.random() < 0.3:
+            a, b = rng.sample(rng.choice(list(chosen))[:2], 2)
+        label = rng.choice([None, "x", "y"]) if kind.parallel else None
+        chosen[(*((a, b) if kind.directed else sorted((a, b))), label)] = (a, b, label)
+    graph = {"id": graph_id, "directed": kind.directed, "vertices": vertices, "edges": []}
+    for number, (a, b, label) in enumerate(chosen.values()):
+        edge = {"id": f"e{number}", "source": a, "target": b} | ({"label": label} if label else {})
+        if rng.random() < 0.9:
+            edge["probability"] = rng.choice([0.0, 1.0]) if rng.random() < 0.06 else round(rng.uniform(0.02, 0.98), 3)
+        graph["edges"].append(edge)
+    tables = tables or rng.choice(TABLES)
+    while tables != "independent":
+        graph["tables"] = _random_tables(rng, graph, tables == "overlapping")
+        with np.errstate(invalid="ignore"):
+            if np.isfinite(naive.world_weights(graph)).all():
+                break
+    return graph
+
+
+def _random_tables(rng, graph, overlapping):
+    tables, taken = [], set()
+    for _ in range(rng.randint(1, 5)):
+        vertex = rng.choice(graph["vertices"])["id"]
+        around = [e["id"] for e in graph["edges"] if vertex in (e["source"], e["target"]) and e["id"] not in taken]
+        edges = rng.sample(around, min(len(around), rng.randint(1, 4)))
+        if edges:
+            rows = [0.0 if rng.random() < 0.15 else rng.random() ** 3 for _ in range(1 << len(edges))]
+            tables.append({"edges": edges, "probabilities": [row / (sum(rows) or 1) for row in rows]})
+            taken |= set() if overlapping else set(edges)
+    return tables
+
+
+def random_pattern(rng, kind, edges=5):
+    """A pattern in the form that `naive` reads; `text` gives it to the product."""
+    names = [f"p{number}" for number in range(rng.randint(2, 5))]
+    chosen, size = [], rng.randint(1, edges)
+    while len(chosen) < size:
+        a, b = rng.sample(names, 2)
+        b = a if kind.loops and rng.random() < 0.12 else b
+        label = rng.choice([None, None, "x", "y"]) if kind.parallel else None
+        between = [edge for edge in chosen if {edge["source"], edge["target"]} == {a, b}]
+        if between and (not (kind.parallel or kind.directed) or (label and label in [e["label"] for e in between])):
+            size -= rng.random() < 0.3
+            continue
+        chosen.append({"source": a, "target": b, "label": label, "either": not kind.directed or rng.random() < 0.3})
+    used = sorted({edge[end] for edge in chosen for end in ("source", "target")})
+    sizes = [0, 1, 1, 1, 1 + kind.several_labels]
+    vertices = [{"id": name, "label": sorted(set(rng.choices(kind.labels, k=rng.choice(sizes))))} for name in used]
+    return {"vertices": vertices, "edges": chosen}
+
+
+def text(pattern):
+    vertex = {v["id"]: "(" + ":".join([v["id"], *sorted(naive.labels_of(v))]) + ")" for v in pattern["vertices"]}
+    return ", ".join(
+        vertex[edge["source"]]
+        + (f"-[:{edge['label']}]" if edge.get("label") else "-")
+        + ("-" if edge.get("either", True) else "->")
+        + vertex[edge["target"]]
+        for edge in pattern["edges"]
+    )
+
+
+class Case(NamedTuple):
+    graphs: list
+    pattern: dict
+    delta: int
+    connected: bool
+
+    @property
+    def text(self):
+        return text(self.pattern)
+
+    @property
+    def options(self):
+        return {"delta": self.delta, "connected": self.connected}
+
+    def truth(self):
+        return {graph["id"]: naive.probability(graph, self.pattern, **self.options) for graph in self.graphs}
+
+
+def random_case(seed, graphs=6, edges=9, pattern_edges=5):
+    rng = random.Random(seed)
+    kind = random_kind(rng)
+    pattern = random_pattern(rng, kind, pattern_edges)
+    delta = rng.randrange(min(len(pattern["edges"]), 4))
+    return Case([random_graph(rng, kind, f"g{n}", edges) for n in range(graphs)], pattern, delta, rng.random() < 0.35)
