@@ -35,14 +35,14 @@ def decoded(blocks: Iterator[bytes], name: str, encoding: str | None, fallback: 
             try:
                 text = decoder.decode(block, final=not block)
             except UnicodeDecodeError as error:
-                if not (undecided and error.object[: error.start].isascii()):
+                if not (undecided and error.object[: error.start].isascii()) or _mostly_utf8(error.object):
                     raise
                 encoding = fallback or _guess(error.object, name)
                 decoder = codecs.getincrementaldecoder(encoding)()
                 text = decoder.decode(error.object, final=not block)
         except UnicodeError as error:
             line += getattr(error, "object", b"")[: getattr(error, "start", 0)].count(b"\n")
-            remedy = "name its encoding with --encoding" if block else "it is cut short"
+            remedy = "correct that line, or name the encoding with --encoding" if block else "it is cut short"
             raise InputError(f"line {line}: the file is not valid {encoding}; {remedy}") from None
         undecided = undecided and text.isascii()
         text = newlines.decode(text, final=not block)
@@ -72,6 +72,12 @@ def _evident(start: bytes) -> str | None:
     except (LookupError, ValueError):
         raise InputError(f"line 1: the encoding {shown(declared[1].decode())} is unknown; give --encoding") from None
     return declared[1].decode()
+
+
+def _mostly_utf8(block: bytes) -> bool:
+    """Whether this is UTF-8 with stray bytes, which any code page would garble."""
+    text = block.decode("utf-8", "replace")
+    return len(re.findall("[^\0-\x7f\ufffd]", text)) >= text.count("\ufffd")
 
 
 def _guess(block: bytes, name: str) -> str:

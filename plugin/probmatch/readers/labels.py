@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from unicodedata import normalize
 
 from probmatch import limits
 from probmatch.errors import InputError, shown, warn
@@ -49,7 +50,7 @@ class Labels:
         self._example = self._example or next(iter(vertices), "")
         for source in self._files:
             for vertex in vertices:
-                labels = source.labels.get(vertex)
+                labels = source.labels.get(normalize("NFC", vertex))
                 if labels is None and vertex in found.vertices:
                     labels = next(filter(None, map(source.labels.get, found.vertices[vertex].aliases)), None)
                 if labels:
@@ -113,7 +114,7 @@ def _collect(table: Table, column: int) -> dict[str, tuple[str, ...]]:
         parts = [cell] if table.names[column] in _PROSE else _SEPARATORS.split(cell)
         try:
             if own := tuple(check_name("a label", part.strip()) for part in parts if part.strip()):
-                vertex = check_name("the id", cells[0])
+                vertex = normalize("NFC", check_name("the id", cells[0]))  # systems differ in how they spell an accent
                 labels[vertex] = _joined(vertex, labels.get(vertex, ()), own)
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None

@@ -53,7 +53,7 @@ def read_patterns(path: PathName, **options: Any) -> list[tuple[str, Pattern, in
 def _entries(file: File, labels: Labels, options: ReadOptions) -> Iterator[_Entry]:
     text = Text(file, options.encoding)
     file_format = options.file_format or recognise(text)
-    if file_format == "cypher" or (not options.file_format and _COMMENT.sub("", text.start).lstrip()[:1] in "("):
+    if file_format == "cypher" or (not options.file_format and _COMMENT.sub("", text.start).lstrip()[:1] in ("(", "")):
         yield from _written(text)
     elif file_format == "json":
         for place, value in records(text):

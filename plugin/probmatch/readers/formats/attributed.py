@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from probmatch import limits
 from probmatch.errors import InputError, shown
 from probmatch.model.document import as_properties
 from probmatch.readers.files import File
@@ -19,7 +20,6 @@ from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.table import Table
 
 _DRAWING = frozenset({"id", "key", "suid", "x", "y", "z", "r", "g", "b", "width", "size", "color", "selected"})
-_EDGE_ATTRIBUTES = 1000
 
 
 @dataclass
@@ -63,8 +63,8 @@ def _found(graph: AttributedGraph, graph_id: str, file: File, options: ReadOptio
 def _edge_table(graph: AttributedGraph, options: ReadOptions) -> Table:
     asked = (options.score_column, options.edge_label_column)
     keys = dict.fromkeys(key for *_, data in graph.edges for key in data)
-    if len(keys) > _EDGE_ATTRIBUTES:
-        raise InputError(f"the edges have more than the limit of {_EDGE_ATTRIBUTES} different attributes")
+    if len(keys) > limits.EDGE_ATTRIBUTES:
+        raise InputError(f"the edges have more than the limit of {limits.EDGE_ATTRIBUTES} different attributes")
     header = [key for key in keys if key in asked or names.plain(key) not in _DRAWING]
     positive = [(n, edge) for n, edge in enumerate(graph.edges, 1) if edge[2].get("negative", "").lower() != "true"]
     rows = ((n, [source, target, *(data.get(key, "") for key in header)]) for n, (source, target, data) in positive)

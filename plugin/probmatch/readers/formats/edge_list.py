@@ -52,11 +52,10 @@ def table_edges(
     table.rows = string_db.with_aliases(table.rows, table, columns, file)
     if options.recombines:
         table.rows = string_db.recombined(table.rows, table, columns.score, scale, options, file)
-        scale = 1
-    scores = Scores(scale, options.empty_score)
+    scores = Scores(1 if options.recombines else scale, options.empty_score)
     edge_sets = collect(table, columns, scores, default)
     if not quiet:
-        report(file, table, columns, scores, options)
+        report(file, table, columns, scale, scores, options)
     return edge_sets
 
 

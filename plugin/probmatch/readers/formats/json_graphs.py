@@ -20,7 +20,7 @@ from probmatch.readers.tables.collect import NO_SCORES
 from probmatch.readers.tables.columns import choose_columns
 from probmatch.readers.text import Text
 
-_TABLE_OPTIONS = ("scale", "score_column", "empty_score", "duplicates", "graph_column", "edge_label_column")
+_TABLE_OPTIONS = ("scale", "score_column", "duplicates", "graph_column", "edge_label_column")
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
@@ -41,9 +41,9 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     for number, (place, value) in enumerate(itertools.chain(start, values), 1):
         name = text.file.graph_id if number == len(start) == 1 else f"{text.file.graph_id}-{number}"
         with located(place):
-            graph = from_document(value, name, options.directed)
+            graph = _with_score_options(from_document(value, name, options.directed), value["edges"], options)
         uncertain = uncertain or bool(graph.tables) or any(chance is not None for chance in graph.probabilities)
-        yield Found(_at_least(graph, options.min_score) if options.min_score else graph)
+        yield Found(graph)
     if start:
         log.info("%s: JSON graphs; %s", text.file.name, "probabilities as given" if uncertain else NO_SCORES)
 
@@ -55,10 +55,32 @@ def _rows(values: Iterator[tuple[str, Any]], keys: list[str]) -> Iterator[tables
         yield number, ["" if value.get(key) is None else str(value[key]).strip() for key in keys]
 
 
-def _at_least(graph: Graph, lowest: float) -> Graph:
-    """The graph without its independent edges below `lowest`. Tables stay whole."""
+def _with_score_options(graph: Graph, edges: list[dict[str, Any]], options: ReadOptions) -> Graph:
+    """--empty-score and --min-score applied to the independent edges. Tables stay whole."""
+    if not options.min_score and None not in graph.probabilities:
+        return graph
     in_tables = {edge for table in graph.tables for edge in table.edges}
-    kept = [e for e, chance in enumerate(graph.probabilities) if chance is None or chance >= lowest or e in in_tables]
+    chances = list(graph.probabilities)
+    kept = []
+    for edge, record in enumerate(edges):
+        if edge in in_tables or "probability" not in record:
+            kept.append(edge)
+            continue
+        chance = options.empty_score if chances[edge] is None else chances[edge]
+        if chance is None:
+            raise InputError(
+                f"graph {shown(graph.id)}: edge {graph.edge_name(edge)} has the probability null; leave the key out "
+                "for a certain edge, or give --empty-score skip, or --empty-score with a probability"
+            )
+        if not isinstance(chance, str) and chance >= (options.min_score or 0):
+            chances[edge] = chance
+            kept.append(edge)
+    if len(kept) == len(edges) and chances == graph.probabilities:
+        return graph
+    return _with_edges(replace(graph, probabilities=chances), kept)
+
+
+def _with_edges(graph: Graph, kept: list[int]) -> Graph:
     position = {edge: number for number, edge in enumerate(kept)}
     columns: dict[str, Any] = {
         name: [getattr(graph, name)[edge] for edge in kept]

@@ -12,6 +12,7 @@ from probmatch.readers.formats.edge_list import table_graphs
 from probmatch.readers.found import Found, Vertex, counted
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.recognise import is_mitab_header
+from probmatch.readers.tables.cells import split_lines
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.names import plain
 from probmatch.readers.tables.scores import is_number
@@ -63,15 +64,24 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
 
 
 def _rows(text: Text, header: list[str]) -> Iterator[Row]:
-    """The data rows; `header` is filled on the way. Quotes belong to the fields, so this is not CSV."""
+    """The data rows; `header` is filled on the way."""
     started = False
-    for number, line in text.lines():
-        cells = [_unquoted(cell.strip()) for cell in line.split("\t")]
-        if is_mitab_header(line):
+    for number, cells in _cells(text):
+        if is_mitab_header(cells[0] + "\t"):
             header[:] = cells
+        elif not started and any(is_mitab_header(cell + "\t") for cell in cells):
+            raise InputError(f"line {number}: MITAB's columns have fixed places, and interactor A must come first")
         elif any(cells) and not cells[0].startswith("#") and (started or any(cells[1:])):
             started = True
             yield number, cells
+
+
+def _cells(text: Text) -> Iterator[Row]:
+    """In MITAB proper, quotes belong to the fields. Only a copy that a spreadsheet saved with commas is CSV."""
+    header = next(filter(is_mitab_header, text.start.split("\n", 100)[:100]), "\t")
+    if "\t" not in header:
+        return split_lines(text.lines(), ";" if ";" in header else ",")
+    return ((number, [_unquoted(cell.strip()) for cell in line.split("\t")]) for number, line in text.lines())
 
 
 def _unquoted(cell: str) -> str:
@@ -110,7 +120,7 @@ def _vertex(ids: str, aliases: str, vertices: dict[str, Vertex]) -> str:
     full = f"{fields[0][0]}:{accession}"
     vertex = full if accession in vertices and vertices[accession].aliases[0] != full else accession
     if vertex not in vertices:
-        genes = [name.strip('" ') for _, name, note in _FIELD.findall(aliases) if note == "gene name"][:1]
+        genes = [name.strip('" ') for _, name, note in _FIELD.findall(aliases) if plain(note) == "genename"][:1]
         vertices[vertex] = Vertex(tuple(dict.fromkeys([*genes, vertex])) if any(genes) else (), (full, *genes))
     return vertex
 

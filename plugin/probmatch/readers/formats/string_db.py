@@ -117,7 +117,7 @@ def recombined(
         else:
             cells[score_at] = f"{1 - chosen_doubt * (1 - PRIOR):.6f}"
             yield number, cells
-    table.notes.append(f"channels out of {scale:g} recombined: {', '.join(present[c] for c in sorted(chosen))}")
+    table.notes.append(f"scores recombined from {', '.join(present[c] for c in sorted(chosen))}")
     if unsupported:
         table.notes.append(f"{counted(unsupported, 'row')} with no evidence in them left out")
     if differing:

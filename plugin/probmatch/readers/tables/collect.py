@@ -66,7 +66,7 @@ def _padded(cells: list[str], columns: Columns, needed: int, scores: Scores) -> 
     return cells + [""] * (needed - len(cells))
 
 
-def report(file: File, table: Table, columns: Columns, scores: Scores, options: ReadOptions) -> None:
+def report(file: File, table: Table, columns: Columns, scale: float, scores: Scores, options: ReadOptions) -> None:
     taken = columns.describe(table)
     if columns.score is None:
         notes = [NO_SCORES]
@@ -74,7 +74,7 @@ def report(file: File, table: Table, columns: Columns, scores: Scores, options: 
             warn(f"{file.name} has no scores, so --min-score and --scale change nothing in it")
     else:
         notes = []
-        taken.append("scale 100%" if scores.has_percentages else f"scale {scores.scale:g}")
+        taken.append("scale 100%" if scores.has_percentages else f"scale {scale:g}")
     if table.header is None:
         notes.append("no header")
     if scores.empty_cells:

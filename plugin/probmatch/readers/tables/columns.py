@@ -97,7 +97,7 @@ def _score(table: Table, columns: list[int]) -> int | None:
     for candidates in (
         [column for column in columns if table.names[column] in names.DECISIVE_SCORES],
         [column for column in columns if table.names[column] in names.SCORES],
-        [column for column in columns if _SCORE_WORDS.search(table.names[column]) and column in numeric],
+        [column for column in numeric if _SCORE_WORDS.search(table.names[column])],
         [column for column in numeric if not table.names[column].endswith("id")],
         [column for column in columns if _SCORE_WORDS.search(table.names[column])],
         unexplained,

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from probmatch.errors import InputError, warn
 from probmatch.readers.found import counted
 from probmatch.readers.tables.cells import COMMENT_MARKS, find_delimiter, split_lines
+from probmatch.readers.tables.names import SCORES, plain
 from probmatch.readers.tables.scores import is_missing, is_number, is_numeric
 from probmatch.readers.tables.table import SAMPLE_ROWS, Row, Table
 from probmatch.readers.text import Text
@@ -100,10 +101,11 @@ def _named_header(top: list[Row], width: int, knows: Callable[[list[str]], bool]
     for position, (_, cells) in enumerate(top):
         names = _names(cells)
         if len(names) >= width - 1 and not any(map(is_number, names[:3])) and knows(names):
-            if not _is_comment(cells) and not _recurs(position, top):
-                return position
+            if not _is_comment(cells):
+                if any(plain(name) in SCORES for name in names[2:]) or not _recurs(position, top):
+                    return position
             # A comment that merely mentions such names has another number of words than the table has columns.
-            if _is_comment(cells) and not passed and (len(names) == width or re.match(r"#\w+$", cells[0])):
+            elif re.match(r"#\w+$", cells[0]) or (len(names) == width and not passed):
                 found = position
         passed += not _is_comment(cells) and _filled_width(cells) > 1
         if passed > 20 or (passed and _filled_width(cells) == width and is_number(cells[width - 1]) and width > 2):

@@ -1,0 +1,108 @@
+"""Files past the limits, and damaged ones."""
+
+import contextlib
+import gzip
+import random
+
+import pytest
+
+from probmatch import limits
+from probmatch.errors import InputError, ProbmatchError
+from probmatch.model.graph import validated
+from probmatch.readers import read, read_patterns
+
+SEEDS = [
+    b'graph,source,target,label,score\n1,a,"b",x,0.5\n1,b,c,y,25%\n2,a,c,,1\n',
+    b"# title\na b 0,5\nb c 0,25\n",
+    b"protein\tcog\na\tJ,K\nb\tL\n",
+    b"#node1\tnode2\tnode1_string_id\tnode2_string_id\tcoexpression\tcombined_score\na\tb\t1.a\t1.b\t0.5\t0.5\n",
+    b"protein1 protein2 fusion textmining combined_score\n1.a 1.b 500 0 500\n",
+    b'{"id": "g", "vertices": [{"id": "a"}, {"id": "b"}], "edges": [{"id": "e", "source": "a", "target": "b"}],\n'
+    b'"tables": [{"edges": ["e"], "probabilities": [0.5, 0.5]}], "properties": {"x": [1]}}',
+    b'[{"stringId_A": "1.a", "stringId_B": "1.b", "score": 0.5, "tscore": 0.5}]',
+    b'<?xml version="1.0" encoding="latin1"?><graphml><key id="k" attr.name="score" attr.type="int"/><graph>'
+    b'<node id="a"/><node id="b"/><edge source="a" target="b"><data key="k">0.5</data></edge></graph></graphml>',
+    b'graph [ x 1 node [ id 1 label "a" ] node [ id 2 label "b" ]\nedge [ source 1 target 2 weight 0.5 ] ]',
+    b"t # 0\nv 0 C\nv 1 N\ne 0 1 1 0.5\nx: 0\n",
+    b"#ID(s) interactor A\tID(s) interactor B\tConfidence value(s)\nx:a\tx:b\tscore:0.5\n",
+    b'{"query": "(a)--(b)--(c)", "delta": 1}\n',
+    b"(a:J)--(b),\n(b)-[:x]->(c) // note\n",
+]
+INSERTS = [
+    *(bytes([byte]) for byte in b'\0\t\n\r "#%,-.:;<>[]{}\xe9\xff'),
+    b"1e999",
+    b"null",
+    b"\xef\xbb\xbf",
+    b"\\ud800",
+]
+OPTIONS = [
+    *[{}] * 6,
+    {"header": True},
+    {"header": False},
+    {"empty_score": "skip", "duplicates": "mean"},
+    {"min_score": 0.4, "scale": 2},
+    {"without_channels": "fusion"},
+    {"score_column": 3, "edge_label_column": 4},
+    {"source_column": "target"},
+    {"encoding": "utf-16"},
+    {"delimiter": "tab"},
+    *({"file_format": name} for name in ("json", "edges", "mitab", "graphml", "gml", "gspan")),
+]
+
+
+def damaged(content, chance):
+    if chance.random() < 0.1:
+        content = chance.choice([gzip.compress(content, mtime=0), content.decode().encode("utf-16")])
+    for _ in range(chance.randint(0, 4)):
+        start = chance.randrange(len(content) + 1)
+        end = start + chance.choice([0, 0, 1, 1, 3, 10, 1000])
+        other = chance.choice(SEEDS)[chance.randrange(40) :][:20]
+        content = content[:start] + chance.choice([b"", other, chance.choice(INSERTS)]) + content[end:]
+    return content
+
+
+@pytest.mark.filterwarnings("ignore::probmatch.errors.ProbmatchWarning")
+@pytest.mark.parametrize("seed", range(len(SEEDS)))
+def test_damage_gives_a_valid_graph_or_our_own_error(write, seed):
+    chance = random.Random(seed)
+    plain = write("a b\n", "plain.txt")
+    for _ in range(150):
+        path, options = write(damaged(SEEDS[seed], chance)), chance.choice(OPTIONS)
+        try:
+            assert all(validated(graph) and all(graph.vertex_labels) for graph in read(path, **options))
+        except InputError as error:
+            assert str(error).startswith(f"{path}: ")
+        with contextlib.suppress(ProbmatchError):
+            read_patterns(path, **options)
+        with contextlib.suppress(ProbmatchError):
+            list(read(plain, labels=path))
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: "a b\nc " + "d" * limits.LINE_CHARACTERS, "line 2 is longer than the limit"),
+        (lambda: "a b\nc " + "d" * (limits.ID_CHARACTERS + 1), "line 2: the target.*limit"),
+        (lambda: "[" * 100_000, "nested deeper"),
+        (lambda: "<graphml>" + "<a>" * 100, "nested deeper"),
+        (lambda: "graph [" + " a [" * 100, "nested deeper"),
+    ],
+)
+def test_limits(graphs, make, message):
+    with pytest.raises(InputError, match=message):
+        graphs(make())
+
+
+@pytest.mark.parametrize(
+    ("limit", "make", "message"),
+    [
+        ("DOCUMENT_BYTES", lambda: "<graphml>" + " \n" * 600_000, "larger than the limit"),
+        ("DOCUMENT_BYTES", lambda: '{"id":' + " \n" * 600_000, "larger than the limit"),
+        ("DOCUMENT_BYTES", lambda: gzip.compress(b"a b\n" * 600_000), "times its size"),
+        ("DECOMPRESSED_BYTES", lambda: gzip.compress(b"a b\n" * 600_000), "unpacks to more"),
+    ],
+)
+def test_size_limits(graphs, monkeypatch, limit, make, message):
+    monkeypatch.setattr(limits, limit, 1 << 20)
+    with pytest.raises(InputError, match=message):
+        graphs(make())
