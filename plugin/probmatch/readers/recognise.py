@@ -5,7 +5,7 @@ import re
 from probmatch.readers.text import Text
 
 _SIGNS = {
-    "json": r'\{\s*("|\}|$|\'\w+\'\s*:|\w+\s*:|/[/*])|\[\s*([\[\]{"]|$)',
+    "json": r'\{\s*("|\}|$|\'\w+\'\s*:|\w+\s*:|/[/*])|\[\s*([\[\]{"]|$)|\[\n',
     "graphml": r"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|html)",
     "gml": r"((Creator|Version|comment)\b.*\n\s*){0,9}graph\s*\[",
     "gspan": r"t[ \t]+#[ \t]*\S|t[ \t]+\d.*\n\s*v\s",

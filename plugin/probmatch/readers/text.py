@@ -29,11 +29,12 @@ class Text:
             raise InputError("the file is empty")
         self._pieces = itertools.chain(pieces, rest)
 
-    def lines(self, limit: int | None = None) -> Iterator[tuple[int, str]]:
+    def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number."""
-        return enumerate(itertools.chain.from_iterable(self._batches(limit or limits.LINE_CHARACTERS)), 1)
+        return enumerate(itertools.chain.from_iterable(self.batches(limits.LINE_CHARACTERS)), 1)
 
-    def _batches(self, limit: int) -> Iterator[list[str]]:
+    def batches(self, limit: int) -> Iterator[list[str]]:
+        """The lines, as many at a time as a block holds."""
         open_line: list[str] = []
         length = count = 0
         for piece in self._pieces:

@@ -13,29 +13,36 @@ from probmatch.errors import InputError
 from probmatch.readers.text import Text, joined
 
 _DECODER = json.JSONDecoder()
-_BLANKS = re.compile(r"\s*")
+_CONTENT = re.compile(r"\S")
 
 
 def records(text: Text) -> Iterator[tuple[str, Any]]:
     """A list stands for its items. A file whose first line is a whole value is read a line at a time."""
-    lines = text.lines(limits.DOCUMENT_BYTES)
-    first = True
-    for number, line in lines:
-        if not line or line.isspace() or line.startswith(("#", "//")):
-            continue
-        try:
-            values = list(_values(line, number))
-        except _CutShortError:
-            if not first:
-                raise
-            document = joined(itertools.chain([line], ("\n" + more for _, more in lines)))
-            values = list(_values(document, number))
-        first = False
-        for start, value in values:
-            if isinstance(value, list):
-                yield from ((f"record {position}", item) for position, item in enumerate(value, 1))
-            else:
-                yield f"line {start}", value
+    for line, value in _top_values(text):
+        if isinstance(value, list):
+            yield from ((f"record {position}", item) for position, item in enumerate(value, 1))
+        else:
+            yield f"line {line}", value
+
+
+def _top_values(text: Text) -> Iterator[tuple[int, Any]]:
+    batches = text.batches(limits.DOCUMENT_BYTES)
+    number, first = 0, True
+    for batch in batches:
+        for position, line in enumerate(batch):
+            number += 1
+            if not line or line.isspace() or line.startswith(("#", "//")):
+                continue
+            try:
+                values = list(_values(line, number))
+            except _CutShortError:
+                if not first:
+                    raise
+                rest = ("\n".join(lines) + "\n" for lines in itertools.chain([batch[position:]], batches))
+                yield from _values(joined(rest), number)
+                return
+            first = False
+            yield from values
 
 
 class _CutShortError(InputError):
@@ -44,7 +51,8 @@ class _CutShortError(InputError):
 
 def _values(document: str, line: int) -> Iterator[tuple[int, Any]]:
     first_line, start, end = line, 0, 0
-    while (position := _BLANKS.match(document, end).end()) < len(document):  # type: ignore[union-attr]
+    while content := _CONTENT.search(document, end):
+        position = content.start()
         line += document.count("\n", start, position)
         start = position
         try:
