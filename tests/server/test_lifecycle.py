@@ -139,7 +139,6 @@ def test_a_killed_server_comes_back_with_its_data_though_a_port_is_snatched(shar
     killed = read_record(layout.record)
     end(psutil.Process(before.pid), gently=False)
     assert shared_server.status() is None
-    wait_for(lambda: not psutil.pid_exists(before.pid) or psutil.Process(before.pid).num_threads() == 1)
 
     with ThreadPoolExecutor(1) as pool:
         start = pool.submit(shared_server.ensure_running)

@@ -15,7 +15,7 @@ import platformdirs
 from probmatch.errors import ServerError
 from probmatch.server.layout import Layout
 from probmatch.server.locking import locked
-from probmatch.server.log import has_started
+from probmatch.server.log import has_started, is_disk_full
 from probmatch.server.password import USERNAME, is_first_start, read_password
 from probmatch.server.process import end, find_recorded, find_unrecorded
 from probmatch.server.record import read_record
@@ -74,7 +74,8 @@ class LocalServer:
             with locked(layout.lock, _ACTIVITY):
                 process = find_recorded(read_record(layout.record), layout) or find_unrecorded(layout)
                 if process is not None:
-                    end(process)
+                    # On a full disk a clean shutdown hangs. The next start recovers what was committed.
+                    end(process, gently=not is_disk_full(layout.root))
                 return process is not None
 
     def _start(self) -> Running:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from probmatch.errors import ServerError
 
-SMALLEST_FREE_DISK = 32 * 2**20
+_SMALLEST_FREE_DISK = 32 * 2**20
 _OUT_OF_MEMORY = re.compile(
     "OutOfMemoryError|Could not reserve enough space|insufficient memory|Invalid memory configuration"
     "|Too small maximum heap|Could not allocate|Cannot allocate memory"
@@ -21,6 +21,14 @@ def has_started(log: Path) -> bool:
     return re.search(r"INFO +Started\.\r?$", _read(log), re.MULTILINE) is not None
 
 
+def is_disk_full(folder: Path) -> bool:
+    return shutil.disk_usage(folder).free < _SMALLEST_FREE_DISK
+
+
+def full_disk_error(folder: Path) -> ServerError:
+    return ServerError(f"the local server cannot start because the disk is full: free some space for {folder}")
+
+
 def explain_exit(log: Path) -> ServerError:
     """Why a server ended before it had started."""
     text = _read(log)
@@ -28,8 +36,8 @@ def explain_exit(log: Path) -> ServerError:
     if "Address already in use" in text or "is already in use, cannot bind" in text:
         return PortTakenError(f"{failed} because other programs took its ports: try again")
     # With no room on the disk, the complaint may not have reached the log.
-    if "No space left on device" in text or shutil.disk_usage(log.parent).free < SMALLEST_FREE_DISK:
-        return ServerError(f"{failed} because the disk is full: free some space for {log.parents[1]}")
+    if "No space left on device" in text or is_disk_full(log.parent):
+        return full_disk_error(log.parents[1])
     if _OUT_OF_MEMORY.search(text):
         return ServerError(f"{failed} for lack of memory: adjust PROBMATCH_HEAP and PROBMATCH_PAGECACHE; see {log}")
     if "locked by another process" in text:

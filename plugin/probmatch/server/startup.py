@@ -13,7 +13,7 @@ from probmatch.errors import ServerError
 from probmatch.server.cache import install
 from probmatch.server.java import find_java, java_environment, server_command
 from probmatch.server.layout import Layout, read_line, write_private
-from probmatch.server.log import SMALLEST_FREE_DISK, PortTakenError, explain_exit, has_started
+from probmatch.server.log import PortTakenError, explain_exit, full_disk_error, has_started, is_disk_full
 from probmatch.server.memory import plan_memory, total_memory
 from probmatch.server.password import is_first_start, read_password, set_password
 from probmatch.server.process import end, find_recorded, find_unrecorded, is_alive, launch
@@ -62,8 +62,8 @@ def _launch(layout: Layout, release: Release) -> tuple[psutil.Process, Record]:
     memory = plan_memory(total_memory())
     java = find_java(release)
     installation = install(release, java)
-    if shutil.disk_usage(layout.root).free < SMALLEST_FREE_DISK:
-        raise ServerError(f"the local server cannot start because the disk is full: free some space for {layout.root}")
+    if is_disk_full(layout.root):
+        raise full_disk_error(layout.root)
     if is_first_start(layout):
         _prepare_first_start(layout, release)
     if (installation / "web").is_dir():  # the server looks for Browser under its own home
@@ -107,6 +107,9 @@ def _wait_until_started(layout: Layout, process: psutil.Process) -> None:
     while is_alive(process):
         if has_started(layout.log):
             return
+        if is_disk_full(layout.root):  # Neo4j then hangs, with no room to log why
+            end(process, gently=False)
+            raise full_disk_error(layout.root)
         if time.monotonic() > deadline:
             raise ServerError(
                 f"the local server has not started after {_START_SECONDS // 60} minutes: see {layout.log}, "
