@@ -83,12 +83,11 @@ def _begin(frame: Record, start: int, count: int) -> None:
 
 
 @routine
-def _load(graph: GraphView, work: Workspace) -> bool:
-    """Number the edges that occur, and copy the terms into the arena. False if they are too many."""
+def number_variables(work: Workspace) -> bool:
+    """Number the edges that occur in the terms. False if they are too many."""
     solver, terms, state = work.solver, work.terms, work.solver.state
-    count, base = terms.state.count, len(graph.targets)
     state.variables = 0
-    for place in range(terms.terms[count - 1].end):
+    for place in range(terms.terms[terms.state.count - 1].end):
         row = terms.rows[place]
         if solver.numbers[row] >= state.variables or solver.variables[solver.numbers[row]].row != row:
             if state.variables == len(solver.variables):
@@ -96,6 +95,16 @@ def _load(graph: GraphView, work: Workspace) -> bool:
             solver.numbers[row], solver.variables[state.variables].row = state.variables, row
             solver.variables[state.variables].uses = 0
             state.variables += 1
+    return True
+
+
+@routine
+def _load(graph: GraphView, work: Workspace) -> bool:
+    """Copy the terms into the arena. False if they do not fit."""
+    solver, terms, state = work.solver, work.terms, work.solver.state
+    count, base = terms.state.count, len(graph.targets)
+    if not number_variables(work):
+        return False
     words = state.words = (state.variables + 63) >> 6
     if 2 * count * (words + 1) > len(solver.arena):
         return False
@@ -240,9 +249,9 @@ def _choose(graph: GraphView, work: Workspace, frame: Record) -> None:
         frame.present, frame.absent = graph.probabilities[variable.row], 1 - graph.probabilities[variable.row]
         return
     _fix(graph, work, frame.variable, 1)
-    present = weigh(graph.tree, work, variable.last)
+    present = weigh(graph.tree, work.inference, variable.last)
     _fix(graph, work, frame.variable, 0)
-    absent = weigh(graph.tree, work, variable.last)
+    absent = weigh(graph.tree, work.inference, variable.last)
     total = max(present + absent, 5e-324)  # if the evidence underflows, both weights are 0 and the bounds open up
     frame.present, frame.absent = present / total, absent / total
 

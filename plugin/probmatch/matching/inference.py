@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from probmatch.matching.view import GraphView, Tree
-from probmatch.matching.workspace import Inference, Workspace
+from probmatch.matching.workspace import Inference
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span
 
 
 @routine
-def weigh(tree: Tree, work: Workspace, last: int) -> float:
+def weigh(tree: Tree, inference: Inference, last: int) -> float:
     """The probability of the evidence on a group's nodes up to `last`.
 
     Afterwards, for each touched node, `support` holds the likelihood of the evidence at and below it for each
     row of its clique; for the others that is 1.
     """
-    inference, first = work.inference, tree.groups[last]
+    first = tree.groups[last]
     for node in range(first, last + 1):
         inference.touched[node] = 0
     total = 1.0
@@ -49,8 +49,8 @@ def weigh(tree: Tree, work: Workspace, last: int) -> float:
                     break
                 free = (free - 1) & others
             bits = (bits - shared) & shared
-        work.meter.state.steps += 1 + rows // 2
-    work.meter.state.steps += 1 + (last - first) // 8
+        inference.meter.steps += 1 + rows // 2
+    inference.meter.steps += 1 + (last - first) // 8
     return total
 
 
@@ -86,7 +86,7 @@ def group_end(graph: GraphView, rows: Span, start: int, end: int) -> int:
 
 
 @routine
-def all_equal(graph: GraphView, work: Workspace, rows: Span, start: int, end: int, value: int) -> float:
+def all_equal(graph: GraphView, inference: Inference, rows: Span, start: int, end: int, value: int) -> float:
     """The probability that the edges of these ascending mask rows are all present (1), or all absent (0)."""
     base, chance = len(graph.targets), 1.0
     while start < end:
@@ -95,10 +95,10 @@ def all_equal(graph: GraphView, work: Workspace, rows: Span, start: int, end: in
             chance *= graph.probabilities[rows[start]] if value else 1 - graph.probabilities[rows[start]]
         else:
             for place in range(start, stop):
-                work.inference.evidence[rows[place] - base] = value
-            chance *= weigh(graph.tree, work, rows[stop - 1] - base)
+                inference.evidence[rows[place] - base] = value
+            chance *= weigh(graph.tree, inference, rows[stop - 1] - base)
             for place in range(start, stop):
-                work.inference.evidence[rows[place] - base] = -1
+                inference.evidence[rows[place] - base] = -1
         start = stop
     return chance
 

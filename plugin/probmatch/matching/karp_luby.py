@@ -21,7 +21,7 @@ def weigh_terms(graph: GraphView, work: Workspace) -> float:
     terms, total = work.terms, 0.0
     for number in range(terms.state.count):
         term = terms.terms[number]
-        total += all_equal(graph, work, terms.rows, term.start, term.end, 1)
+        total += all_equal(graph, work.inference, terms.rows, term.start, term.end, 1)
         term.total = total
     work.meter.state.steps += 4 * terms.state.count
     return total
@@ -84,7 +84,7 @@ def _redraw_group(graph: GraphView, work: Workspace, start: int, stop: int, worl
     for place in range(start, stop):
         work.inference.evidence[rows[place] - base] = 1
     last = rows[stop - 1] - base
-    weigh(tree, work, last)
+    weigh(tree, work.inference, last)
     node = group = tree.groups[last]
     while node < len(tree.groups) and tree.groups[node] == group and sampler.drawn[base + node] == sampler.state.batch:
         row = 0

@@ -26,10 +26,10 @@ from probmatch.native.worlds import LANES
 UNDECIDED, MATCH, NO_MATCH = range(3)
 NOT_RUN, SAMPLING, EXACT, KARP_LUBY, AUTO = range(5)
 
-# enough, few: the counts at which a first batch decides. first_try: steps for the exact solver before any sampling.
+# enough, few: the counts at which a first batch decides. polish: steps for making a sampled match exact.
 # resolve_small: whether a match with a small probability should get a relative error.
 GOAL = record(
-    "method budget first_try resolve_small seed enough few", "i8", f8="threshold tolerance precision log_risk"
+    "method budget polish resolve_small seed enough few", "i8", f8="threshold tolerance precision log_risk"
 )
 OUTCOME = record("status method samples steps", "i8", f8="probability lower upper")
 
@@ -41,7 +41,7 @@ _FIRST_SEARCH = 60  # steps for each pattern edge
 
 @kernel
 def settle_all(places: np.ndarray, first: int, query: Query, work: Workspace, goal: Record, outcomes: np.ndarray) -> int:
-    """Fill in an outcome for each graph from `first` on; see `Workspaces.run`."""
+    """Fill in an outcome for each graph from `first` on; see `run_in_workspace`."""
     query, work = spans(query), spans(work)
     for number in range(first, len(places)):
         outcome = outcomes[number]
@@ -64,17 +64,21 @@ def settle_all(places: np.ndarray, first: int, query: Query, work: Workspace, go
 def _settle(graph: GraphView, query: Query, work: Workspace, goal: Record, outcome: Record) -> None:
     # The stream depends on the seed and the graph alone, not on the thread, the batch or the index.
     reseed(work.sampler, scramble(scramble(goal.seed) + graph.checksum))
-    steps = goal.budget - goal.budget // 10 if goal.method == EXACT or goal.method == KARP_LUBY else goal.first_try
     if goal.method == KARP_LUBY:
-        _try_karp_luby(graph, query, work, goal, outcome, steps, np.inf)
-    elif steps > 0:
-        _try_exact(graph, query, work, goal, outcome, steps)
+        _try_karp_luby(graph, query, work, goal, outcome, goal.budget // 2, np.inf)
+    elif goal.method == EXACT:
+        _try_exact(graph, query, work, goal, outcome, goal.budget - goal.budget // 10)
     if outcome.status == UNDECIDED:
         _sample(graph, query, work, goal, outcome)
-        if goal.method != AUTO and goal.method != SAMPLING and outcome.method == SAMPLING:
-            outcome.status = UNDECIDED  # the forced verifier did not finish; sampling only narrowed the interval
-    if goal.resolve_small and goal.method == AUTO and outcome.method == SAMPLING and outcome.probability < _SMALL:
-        _try_karp_luby(graph, query, work, goal, outcome, goal.budget // 10, np.inf)
+    if outcome.method != SAMPLING or goal.method == SAMPLING:
+        return
+    if goal.method != AUTO:
+        outcome.status = UNDECIDED  # the forced verifier did not finish; sampling only narrowed the interval
+    elif outcome.status == MATCH:
+        if goal.polish > 0:
+            _try_exact(graph, query, work, goal, outcome, goal.polish)
+        if goal.resolve_small and outcome.method == SAMPLING and outcome.probability < _SMALL:
+            _try_karp_luby(graph, query, work, goal, outcome, goal.budget // 50, np.inf)
 
 
 @routine
@@ -190,7 +194,7 @@ def _sample(graph: GraphView, query: Query, work: Workspace, goal: Record, outco
         aim.enough, aim.few, aim.unknown = LANES + 1, -1, int(LANES * gap / 4)
         variance = max(outcome.probability * (1 - outcome.probability), gap)
         to_go = min(max(2 * goal.log_risk * variance / gap**2 / LANES - batches, 1.0) * spent / batches, goal.budget / 2)
-        if goal.method == AUTO and to_go > 8 * max(tried, goal.first_try // 2):
+        if goal.method == AUTO and to_go > 8 * tried:
             tried = int(to_go / 3)
             _try_exact(graph, query, work, goal, outcome, tried)
             if outcome.status == UNDECIDED and outcome.upper < 2 * _SMALL:

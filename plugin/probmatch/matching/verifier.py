@@ -5,6 +5,7 @@ from __future__ import annotations
 import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from probmatch.matching import settle
 from probmatch.matching.intervals import interval, log_risk
 from probmatch.matching.query import Query
 from probmatch.matching.view import Packed, addresses
-from probmatch.matching.workspace import Workspaces, cell_of
+from probmatch.matching.workspace import cell_of, run_in_workspace
+from probmatch.native.pool import NEVER
 from probmatch.native.worlds import LANES
 
 METHODS = {"auto": settle.AUTO, "sampling": settle.SAMPLING, "exact": settle.EXACT, "karp-luby": settle.KARP_LUBY}
@@ -31,32 +33,25 @@ class Goal:
     method: str
     budget: int
     seed: int
-    first_try: int = 0
+    polish: int = 0
     resolve_small: bool = False
 
 
-class Verifier:
-    def __init__(self, query: Query, goal: Goal, stop: np.ndarray) -> None:
-        self._query = query
-        self._workspaces = Workspaces(query, stop)
-        self._goal = _goal_record(goal)
-
-    def verify(self, graphs: Sequence[Packed]) -> np.ndarray:
-        """An OUTCOME for each graph. Any number of threads may call this at once."""
-        places, outcomes = addresses(graphs), np.zeros(len(graphs), settle.OUTCOME)
-        self._workspaces.run(
-            places, lambda work, first: settle.settle_all(places, first, self._query, work, self._goal, outcomes)
-        )
-        return outcomes
+def verify(graphs: Sequence[Packed], query: Query, goal: Goal, stop: np.ndarray = NEVER) -> np.ndarray:
+    """An OUTCOME for each graph. Any number of threads may call this at once."""
+    places, outcomes, cell = addresses(graphs), np.zeros(len(graphs), settle.OUTCOME), _goal_record(goal)
+    run_in_workspace(query, places, stop, lambda work, first: settle.settle_all(places, first, query, work, cell, outcomes))
+    return outcomes
 
 
+@lru_cache(maxsize=64)
 def _goal_record(goal: Goal) -> np.void:
     risk = log_risk(goal.confidence, goal.shares)
     counts = range(LANES + 1)
     cell = cell_of(settle.GOAL)
     cell["threshold"], cell["tolerance"], cell["precision"] = goal.threshold, goal.tolerance, goal.precision or 1.0
     cell["method"], cell["budget"], cell["log_risk"] = METHODS[goal.method], goal.budget, risk
-    cell["first_try"] = goal.first_try if goal.method == "auto" else 0
+    cell["polish"] = goal.polish
     cell["resolve_small"], cell["seed"] = goal.resolve_small, goal.seed % (1 << 63)
     enough = bisect.bisect_left(counts, goal.threshold, key=lambda count: interval(count, LANES, risk)[0])
     cell["enough"] = LANES + 1 if goal.precision else enough

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from probmatch import limits
 from probmatch.model import packed
 from probmatch.native.jit import inline, kernel, routine
 from probmatch.native.spans import Span, span_at
+
+ON_VERTEX, ON_EDGE = 1, 2
 
 _HEADER_BYTES = 4 * packed.HEADER_WORDS
 _WIDTH = limits.JUNCTION_WIDTH
@@ -54,10 +57,22 @@ class Packed:
     def count(self, word: int) -> int:
         return int(self.array[:_HEADER_BYTES].view("<i4")[word])
 
-    def labels(self) -> list[str]:
-        starts, text = _label_table(self.address)
+    def labels(self) -> tuple[list[str], np.ndarray]:
+        """The graph's labels in order, and for each its uses: ON_VERTEX, ON_EDGE or both."""
+        starts, text, uses = _label_table(self.address)
         raw = text.tobytes()
-        return [raw[start:end].decode(errors="replace") for start, end in zip(starts, starts[1:], strict=False)]
+        return [raw[start:end].decode(errors="replace") for start, end in itertools.pairwise(starts.tolist())], uses
+
+
+def labels_in(graphs: Iterable[Packed]) -> tuple[set[str], set[str]]:
+    """The labels on vertices, and those on edges."""
+    on_vertices: set[str] = set()
+    on_edges: set[str] = set()
+    for graph in graphs:
+        labels, uses = graph.labels()
+        on_vertices.update(itertools.compress(labels, (uses & ON_VERTEX).tolist()))
+        on_edges.update(itertools.compress(labels, (uses & ON_EDGE).tolist()))
+    return on_vertices, on_edges
 
 
 def open_packed(blobs: Sequence[object]) -> list[Packed | None]:
@@ -146,14 +161,19 @@ def code_of(graph: GraphView, edge: int) -> int:
 
 
 @kernel
-def _label_table(address: int) -> tuple[np.ndarray, np.ndarray]:
+def _label_table(address: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     graph = view(address)
     starts, text = np.empty(len(graph.label_starts), np.int64), np.empty(len(graph.label_text), np.uint8)
     for label in range(len(starts)):
         starts[label] = graph.label_starts[label]
     for place in range(len(text)):
         text[place] = graph.label_text[place]
-    return starts, text
+    uses = np.empty(len(starts), np.uint8)  # shifted by one, as in the edges' codes
+    for label in range(len(starts) - 1):
+        uses[label + 1] = ON_VERTEX * (graph.member_starts[label] < graph.member_starts[label + 1])
+    for edge in range(len(graph.codes)):
+        uses[graph.codes[edge] >> 1] |= ON_EDGE
+    return starts, text, uses[1:]
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import threading
+import collections
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,10 +13,11 @@ from probmatch.errors import ProbmatchError
 from probmatch.matching.query import Query, record
 from probmatch.matching.view import largest
 from probmatch.native.jit import inline
+from probmatch.native.pool import available_cores
 from probmatch.native.spans import Record, Span, is_raised
 from probmatch.native.worlds import LANES, worlds_array
 
-_MOST_ROOM = 1 << 29
+_MOST_ROOM = 1 << 28
 
 METER = record("steps limit", "i8")
 FIT_SIZES = record("sites arcs rows shared")  # shared: sites on a vertex that has another
@@ -36,7 +37,7 @@ CELL = record("below ahead cost bound next hit", i8="stamp")
 HIT = record("arc link next")
 AIM = record("steps budget enough few unknown", "i8")  # see `matching.batch`
 CHOICE = record("position placed", f8="score")
-SLOT = record("arc strand essential several source target pattern_edge edge drops", f8="weight")
+SLOT = record("arc strand essential several source target pattern_edge edge drops group", f8="weight")
 LISTED = record("count sure epoch", "i8")
 TERM = record("start end allowance trial", i8="hash", f8="total")
 BUCKET = record("term epoch", "i8")
@@ -111,6 +112,7 @@ class Terms(NamedTuple):
 class Inference(NamedTuple):
     """See `matching.inference`. Between calls no node has evidence."""
 
+    meter: Record
     evidence: Span
     touched: Span
     support: Span
@@ -144,23 +146,37 @@ def cell_of(kind: np.dtype) -> Record:
     return np.zeros(1, kind)[0]
 
 
-def _make_workspace(query: Query, sizes: tuple[int, ...], stop: np.ndarray, room: int) -> Workspace:
+def make_inference(nodes: int, rows: int, meter: Record = None) -> Inference:
+    evidence, touched = np.full(nodes, -1, np.int8), np.zeros(nodes, np.int8)
+    return Inference(cell_of(METER) if meter is None else meter, evidence, touched, np.empty(2 * rows))
+
+
+class _Sizes(NamedTuple):
+    vertices: int
+    edges: int
+    nodes: int
+    tree_rows: int
+    pattern_edges: int
+    labels: int
+    room: int
+
+
+def _make_workspace(sizes: _Sizes) -> Workspace:
     """Large arrays cost nothing until they are written to."""
-    vertices, edges, nodes, tree_rows = sizes
-    depth, pattern_edges = int(query.pieces["vertices"][0]), int(query.pieces["edges"][0])
-    rows = edges + nodes + room // 8
-    rungs = query.delta + 1
+    vertices, edges, nodes, tree_rows, pattern_edges, labels, room = sizes
+    depth, rungs, rows = 2 * pattern_edges, limits.DELTA + 1, edges + nodes + room // 8
+    meter = cell_of(METER)
     return Workspace(
-        Meter(cell_of(METER), stop),
+        Meter(meter, np.zeros(1, np.uint8)),
         Fit(
             cell_of(FIT_SIZES),
-            np.empty(len(query.label_starts), np.int32),
-            np.empty(len(query.kind_starts), np.int32),
+            np.empty(labels, np.int32),
+            np.empty(depth + 1, np.int32),
             np.empty(room, SITE),
             np.full(vertices, -1, np.int32),
             np.empty(room, ARC),
             np.empty(room, FAN),
-            np.empty(len(query.link_types), TYPE_FIT),
+            np.empty(2 * pattern_edges, TYPE_FIT),
         ),
         Sampler(
             cell_of(DRAWS),
@@ -192,7 +208,7 @@ def _make_workspace(query: Query, sizes: tuple[int, ...], stop: np.ndarray, room
             np.zeros(5 * MOST_TERMS, BUCKET),
             np.empty(LANES, np.int32),
         ),
-        Inference(np.full(nodes, -1, np.int8), np.zeros(nodes, np.int8), np.empty(2 * tree_rows)),
+        make_inference(nodes, tree_rows, meter),
         Solver(
             cell_of(SOLVER),
             np.empty(MOST_VARIABLES, VARIABLE),
@@ -207,29 +223,30 @@ def _make_workspace(query: Query, sizes: tuple[int, ...], stop: np.ndarray, room
     )
 
 
-class Workspaces:
-    """A workspace for each thread that runs one query, grown when a graph does not fit."""
+_idle: collections.deque[tuple[_Sizes, Workspace]] = collections.deque(maxlen=available_cores())
 
-    def __init__(self, query: Query, stop: np.ndarray) -> None:
-        self._query, self._stop = query, stop
-        self._own = threading.local()
 
-    def run(self, places: np.ndarray, work_from: Callable[[Workspace, int], int]) -> None:
-        """Call `work_from(workspace, first)`, which returns the first graph that did not fit, until all are done."""
-        sizes, room, work = getattr(self._own, "held", ((0, 0, 0, 0), 1 << 16, None))
-        needed = largest(places)
+def run_in_workspace(
+    query: Query, places: np.ndarray, stop: np.ndarray, work_from: Callable[[Workspace, int], int]
+) -> None:
+    """Call `work_from(workspace, first)`, which returns the first graph that did not fit, until all are done."""
+    needed = _Sizes(*largest(places), int(query.pieces["edges"][0]), len(query.label_starts), 1 << 16)
+    try:
+        sizes, work = _idle.pop()
+    except IndexError:
+        sizes, work = needed, _make_workspace(needed)
+    done = 0
+    while True:
         if any(need > size for need, size in zip(needed, sizes, strict=True)):
-            sizes, work = tuple(max(2 * need, size) for need, size in zip(needed, sizes, strict=True)), None
-        done = 0
-        while True:
-            work = work or _make_workspace(self._query, sizes, self._stop, room)
-            done = work_from(work, done)
-            if done == len(places):
-                break
-            room, work = 4 * room, None
-            if room > _MOST_ROOM:
-                raise ProbmatchError("the pattern selects too much of a graph to hold in memory; give it more labels")
-        self._own.held = sizes, room, work
+            sizes = _Sizes(*(2 * need if need > size else size for need, size in zip(needed, sizes, strict=True)))
+            work = _make_workspace(sizes)
+        done = work_from(work._replace(meter=Meter(work.meter.state, stop)), done)
+        if done == len(places):
+            break
+        if sizes.room >= _MOST_ROOM:
+            raise ProbmatchError("the pattern selects too much of a graph to hold in memory; give it more labels")
+        needed = needed._replace(room=2 * sizes.room)
+    _idle.append((sizes, work))
 
 
 @inline

@@ -14,6 +14,8 @@ import numpy as np
 
 T = TypeVar("T")
 
+NEVER = np.zeros(1, np.uint8)  # a stop flag that nobody raises
+
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

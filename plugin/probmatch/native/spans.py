@@ -89,8 +89,9 @@ def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @lower_builtin(operator.setitem, SpanType, types.int64, types.Any)
 def _set(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     span = signature.args[0]
-    narrowed = context.cast(builder, values[2], span.value, span.element)
-    builder.store(narrowed, _pointer(context, builder, span, *values[:2]))
+    is_record = isinstance(span.element, types.Record)
+    value = builder.load(values[2]) if is_record else context.cast(builder, values[2], span.value, span.element)
+    builder.store(value, _pointer(context, builder, span, *values[:2]))
     return context.get_dummy_value()
 
 

@@ -1,0 +1,39 @@
+// Write graphs that nobody can see yet: they have no id and no slot. A large graph comes in several pieces, each in
+// a transaction of its own. Counting the pieces makes it safe to run this again after a commit of unknown outcome.
+// Edges and tables find their vertices by position in a list, so vertices need no index.
+MATCH (:ProbLoad {token: $load})
+UNWIND $pieces AS piece
+MERGE (graph:ProbGraph {staged: piece.key})
+ON CREATE SET graph += piece.properties, graph.collection = $collection, graph.parts = 0
+SET graph.load = $load
+WITH graph, piece WHERE graph.parts = piece.part
+SET graph.parts = piece.part + 1
+WITH graph, piece
+CALL (graph, piece) {
+  WITH graph WHERE piece.part > 0 AND size(piece.sources) + size(piece.tables) > 0
+  MATCH (vertex)-[:IN_GRAPH]->(graph)
+  WITH vertex ORDER BY vertex.position
+  RETURN collect(vertex) AS earlier
+}
+CALL (graph, piece) {
+  WITH piece.vertex_ids AS ids, piece.vertex_labels AS labels, piece.first_vertex AS first
+  UNWIND range(0, size(ids) - 1) AS i
+  CREATE (vertex:ProbVertex {id: ids[i], label: labels[i], position: first + i})-[:IN_GRAPH]->(graph)
+  RETURN collect(vertex) AS added
+}
+WITH piece, CASE WHEN size(earlier) = 0 THEN added ELSE earlier END AS vertices
+CALL (piece, vertices) {
+  WITH piece.sources AS sources, piece.targets AS targets, piece.edge_ids AS ids, piece.edge_labels AS labels,
+    piece.probabilities AS chances, piece.first_edge AS first
+  UNWIND range(0, size(sources) - 1) AS i
+  WITH vertices[sources[i]] AS source, vertices[targets[i]] AS target, ids[i] AS id, labels[i] AS label,
+    chances[i] AS chance, first + i AS position
+  CREATE (source)-[:EDGE {id: id, label: label, probability: chance, position: position}]->(target)
+}
+CALL (piece, vertices) {
+  UNWIND piece.tables AS table
+  CREATE (jpt:JPT {position: table[0], edges: table[1], probabilities: table[2]})
+  WITH jpt, table UNWIND table[3] AS anchor
+  WITH jpt, vertices[anchor] AS vertex
+  CREATE (jpt)-[:AT]->(vertex)
+}

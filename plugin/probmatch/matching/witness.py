@@ -1,0 +1,220 @@
+"""The most probable placement of a pattern in a graph, by branch and bound over the same search.
+
+A placement keeps all but at most delta of the pattern's edges, and its probability is that of all the kept edges being
+present. A branch ends when even its best case, with the weakest edges left out, cannot beat the best so far.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from probmatch.matching.backtrack import FINISHED, PARTIAL, PLACED, STEPWISE, advance, reject, restart
+from probmatch.matching.fit import row_of, select
+from probmatch.matching.inference import all_equal, insert_sorted
+from probmatch.matching.plan import make_plan
+from probmatch.matching.query import Query, record
+from probmatch.matching.terms import DROPPED, UNTRIED, fill_slots, kept_in_one_piece, next_edge
+from probmatch.matching.view import GraphView, Packed, addresses, node_of, view
+from probmatch.matching.workspace import Workspace, allow, exhausted, run_in_workspace
+from probmatch.native.jit import inline, kernel, routine
+from probmatch.native.spans import Record, Span, spans
+from probmatch.native.worlds import repeated
+
+_BEST = record("proved", "i8", f8="probability")
+_TIE = 1 + 1e-12
+
+
+class Placement(NamedTuple):
+    vertices: list[int]  # pattern vertex -> graph vertex, or -1 where it is left bare
+    left_out: list[int]  # pattern edges
+    probability: float
+    proved: bool  # False if the budget ended first
+
+
+class _Best(NamedTuple):
+    state: Record
+    vertices: Span
+    kept: Span
+    scratch: Span
+
+
+def best_placement(graph: Packed, query: Query, steps: int, stop: np.ndarray) -> Placement | None:
+    vertices, edges = int(query.pieces["vertices"][0]), int(query.pieces["edges"][0])
+    best = _Best(np.zeros(1, _BEST)[0], np.empty(vertices, np.int64), np.empty(edges, np.int64), np.empty(2 * edges + 1))
+    run_in_workspace(query, addresses([graph]), stop, lambda work, _: _find(graph.address, query, work, steps, best))
+    if best.state["probability"] == 0:
+        return None
+    left_out = np.flatnonzero(best.kept == 0).tolist()
+    return Placement(best.vertices.tolist(), left_out, float(best.state["probability"]), bool(best.state["proved"]))
+
+
+@kernel
+def _find(address: int, query: Query, work: Workspace, steps: int, best: _Best) -> int:
+    graph, query, work, best = view(address), spans(query), spans(work), spans(best)
+    if not select(graph, query, work):
+        return 0
+    make_plan(query, work, 0, 0)
+    restart(query, work, query.delta)
+    allow(work.meter, steps, 1 << 62)
+    _bound_links(graph, query, work, best)
+    while best.state.probability < 1:
+        outcome = advance(graph, query, work, repeated(-1), STEPWISE)
+        if outcome != PLACED and outcome != PARTIAL:
+            best.state.proved = outcome == FINISHED and not exhausted(work.meter)
+            return 1
+        count = fill_slots(query, work, work.plan.cursor.level)
+        _bound_slots(graph, work, count, best)
+        spent = work.plan.levels[work.plan.cursor.level].spent
+        if _best_case(work, 0, query.pieces[0].edges, query.delta - spent, best) <= best.state.probability * _TIE:
+            reject(work.plan)
+        elif outcome == PLACED:
+            _choose_edges(graph, query, work, count, best)
+    best.state.proved = 1
+    return 1
+
+
+@inline
+def _strongest(graph: GraphView, arc: Record) -> float:
+    chance = 0.0
+    for edge in range(arc.edge, arc.edge + arc.run):
+        chance = max(chance, graph.probabilities[edge])
+    return chance
+
+
+@routine
+def _bound_links(graph: GraphView, query: Query, work: Workspace, best: _Best) -> None:
+    """For each slot, the most that any edge of its type could be worth. An edge in a table may cost nothing."""
+    place = len(best.kept) + 1
+    last = work.plan.levels[work.plan.cursor.depth - 1]
+    for number in range(last.first + last.links):
+        link_type, chance = work.plan.links[number].link_type, 0.0
+        arc_number = work.fit.types[link_type].first
+        while arc_number >= 0:
+            arc = work.fit.arcs[arc_number]
+            alone = arc.run == 1 and node_of(graph, arc.edge) < 0
+            chance, arc_number = max(chance, graph.probabilities[arc.edge] if alone else 1.0), arc.sibling
+        for _ in range(query.link_types[link_type].size):
+            best.scratch[place] = chance
+            place += 1
+
+
+@routine
+def _bound_slots(graph: GraphView, work: Workspace, count: int, best: _Best) -> None:
+    """Give each slot a weight, so that the product over any kept slots is at least their joint probability."""
+    slots = work.terms.slots
+    for number in range(len(best.kept)):
+        slot = slots[number]
+        slot.group = -1
+        if number >= count:
+            slot.weight = best.scratch[len(best.kept) + 1 + number]
+            continue
+        slot.weight = 1.0
+        if slot.arc < 0:
+            continue
+        arc = work.fit.arcs[slot.arc]
+        if len(graph.nodes) == 0 or (arc.run == 1 and graph.nodes[arc.edge] < 0):
+            slot.weight = 1.0 if slot.several else _strongest(graph, arc)
+        elif arc.run == 1 and not slot.several:  # of a group of tables, only the weakest edge counts
+            slot.group, slot.weight = graph.tree.groups[graph.nodes[arc.edge]], graph.probabilities[arc.edge]
+            for earlier in range(number):
+                if slots[earlier].group == slot.group:
+                    stronger = slot if slot.weight >= slots[earlier].weight else slots[earlier]
+                    stronger.weight = 1.0
+    work.meter.state.steps += len(best.kept)
+
+
+@routine
+def _best_case(work: Workspace, start: int, end: int, drops: int, best: _Best) -> float:
+    """The largest product of the weights of these slots, with up to `drops` of them left out."""
+    products = best.scratch
+    for dropped in range(drops + 1):
+        products[dropped] = 1.0
+    for number in range(start, end):
+        weight = work.terms.slots[number].weight
+        for dropped in range(drops, 0, -1):
+            products[dropped] = max(products[dropped] * weight, products[dropped - 1])
+        products[0] *= weight
+    work.meter.state.steps += (end - start) * (drops + 1) // 4
+    return products[drops]
+
+
+@routine
+def _kept_probability(graph: GraphView, work: Workspace, count: int) -> float:
+    rows, size = work.terms.rows, 0
+    for number in range(count):
+        if work.terms.slots[number].edge >= 0:
+            insert_sorted(rows, 0, size, row_of(graph, work.terms.slots[number].edge))
+            size += 1
+    work.meter.state.steps += count
+    return all_equal(graph, work.inference, rows, 0, size, 1)
+
+
+@routine
+def _choose_edges(graph: GraphView, query: Query, work: Workspace, count: int, best: _Best) -> None:
+    """Try the ways to keep or drop the placement's slots. Keeping comes first, so a tie keeps more edges."""
+    slots = work.terms.slots
+    _weakest_first(work, count)
+    for number in range(count):
+        slots[number].weight = 1.0 if slots[number].group >= 0 else slots[number].weight
+    # Dropping the weakest edges is usually best: knowing its value prunes all that is worse.
+    floor, drops = 0.0, 0
+    for number in range(count):
+        slots[number].edge = UNTRIED
+        edge = next_edge(graph, query, work, number)
+        slots[number].edge = DROPPED if drops < query.delta and not slots[number].essential else edge
+        drops += slots[number].edge < 0
+    if drops <= query.delta and (not query.connected or kept_in_one_piece(work, count)):
+        floor = _kept_probability(graph, work, count) / _TIE**2
+    number, slots[0].edge, slots[0].drops = 0, UNTRIED, 0
+    while number >= 0 and not exhausted(work.meter):
+        slot = slots[number]
+        if slot.edge == UNTRIED:
+            bound = _kept_probability(graph, work, number)
+            bound *= _best_case(work, number, count, query.delta - slot.drops, best)
+            if bound <= max(floor, best.state.probability * _TIE):
+                slot.edge = DROPPED
+            elif number == count:
+                slot.edge = DROPPED
+                if not query.connected or kept_in_one_piece(work, count):
+                    _keep(work, count, bound, best)
+        if slot.edge == DROPPED:
+            number -= 1
+            continue
+        edge = next_edge(graph, query, work, number)
+        slot.edge = edge if edge >= 0 else DROPPED
+        if edge >= 0 or (slot.drops < query.delta and not slot.essential):
+            number += 1
+            slots[number].edge, slots[number].drops = UNTRIED, slot.drops + (edge < 0)
+
+
+@inline
+def _weakest_first(work: Workspace, count: int) -> None:
+    """Sort the slots: those that no arc carries, then by weight."""
+    slots = work.terms.slots
+    for number in range(1, count):
+        while number > 0 and _rank(slots[number]) < _rank(slots[number - 1]):
+            slots[count] = slots[number]
+            slots[number] = slots[number - 1]
+            slots[number - 1] = slots[count]
+            number -= 1
+
+
+@inline
+def _rank(slot: Record) -> float:
+    return slot.weight if slot.arc >= 0 else -1.0
+
+
+@inline
+def _keep(work: Workspace, count: int, probability: float, best: _Best) -> None:
+    best.state.probability = probability
+    for vertex in range(len(best.vertices)):
+        best.vertices[vertex] = -1
+    for number in range(count):
+        slot = work.terms.slots[number]
+        best.kept[slot.pattern_edge] = slot.edge >= 0
+        if slot.edge >= 0:
+            for position in (slot.source, slot.target):
+                level = work.plan.levels[position]
+                best.vertices[level.vertex] = work.fit.sites[level.site].vertex

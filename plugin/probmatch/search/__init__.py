@@ -1,0 +1,1 @@
+"""A search from pattern to answer, over any source of graphs. No database."""

@@ -1,0 +1,56 @@
+"""The engine without a server: the public `search` and `probability`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from probmatch.errors import OptionError
+from probmatch.matching.query import compile_query
+from probmatch.model.convert import as_graph
+from probmatch.model.pattern import as_pattern
+from probmatch.search.engine import check_delta, goal_for, run_search
+from probmatch.search.ledger import Ledger
+from probmatch.search.options import SearchOptions, from_keywords
+from probmatch.search.result import Match, Result
+from probmatch.search.runner import Runner
+from probmatch.search.source import MemorySource, Screening
+from probmatch.search.witnesses import add_witnesses
+
+_PAIR_PRECISION = 0.005
+_NOT_FOR_A_PAIR = {"threshold", "tolerance", "top", "where", "within", "only", "use_index", "explain", "scheduler"}
+
+
+def search(graphs: Any, pattern: Any, threshold: float | None = None, delta: int = 0, **options: Any) -> Result:
+    """Search any iterable of graphs, dicts or NetworkX graphs, with no server. Options as in `Collection.search`."""
+    checked = from_keywords(SearchOptions, {"threshold": threshold, "delta": delta, **options})
+    parsed = as_pattern(pattern)
+    check_delta(parsed, checked)
+    source = MemorySource(graphs, checked)
+    return run_search(lambda: source, parsed, checked)
+
+
+def probability(graph: Any, pattern: Any, delta: int = 0, **options: Any) -> Match:
+    """The probability that one graph matches: exact where that is cheap, else within `precision` (default 0.005).
+
+    A small probability gets a relative error of 5% where its embeddings can be listed. If the budget or the timeout
+    ends first, the interval is wider than asked.
+    """
+    if unfit := sorted(options.keys() & _NOT_FOR_A_PAIR):
+        raise OptionError(f"{unfit[0]} is an option of a search, not of one probability")
+    checked = from_keywords(SearchOptions, {"delta": delta, **options})
+    parsed = as_pattern(pattern)
+    check_delta(parsed, checked)
+    source = MemorySource([as_graph(graph, "graph")], checked)
+    parsed = parsed.oriented(source.directed)
+    query, goal = compile_query(parsed, int(delta), bool(checked.connected)), goal_for(checked, 1, 1)
+    goal = replace(goal, threshold=0.0, precision=checked.precision or _PAIR_PRECISION, resolve_small=True)
+    ledger, first = Ledger(source.ids, Screening.none(1)), np.arange(1)
+    with Runner(checked) as runner:
+        runner.verify(source, ledger, first, query, goal)
+        matches = ledger.matches(first)
+        if checked.witness and matches[0].upper > 0:
+            add_witnesses(runner, source, matches, parsed, query, checked.budget)
+    return matches[0]

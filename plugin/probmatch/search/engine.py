@@ -1,0 +1,138 @@
+"""The three phases of a search: structure, bounds, verification."""
+
+from __future__ import annotations
+
+import difflib
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from probmatch.cluster import cluster_client
+from probmatch.errors import DatabaseError, OptionError, shown, warn
+from probmatch.matching.query import Query, compile_query
+from probmatch.matching.settle import MATCH, NO_MATCH, ROUNDING, UNDECIDED
+from probmatch.matching.verifier import Goal
+from probmatch.model.pattern import Pattern
+from probmatch.search.explain import explain
+from probmatch.search.ledger import Ledger
+from probmatch.search.options import SearchOptions
+from probmatch.search.result import Result, Stats
+from probmatch.search.runner import OutOfTime, Runner
+from probmatch.search.source import Screening, Source
+from probmatch.search.top import find_top
+from probmatch.search.witnesses import add_witnesses
+
+# Sampled matches share these steps for being made exact, so that a short answer gets precise numbers.
+_POLISH_STEPS, _LEAST_POLISH = 1_000_000, 4000
+
+
+def run_search(open_source: Callable[[], Source], pattern: Pattern, options: SearchOptions) -> Result:
+    check_delta(pattern, options)
+    with cluster_client(options.scheduler) as client, Runner(replace(options, scheduler=client)) as runner:
+        started = time.perf_counter()
+        try:
+            source = runner.in_time(open_source)
+        except OutOfTime:
+            raise DatabaseError("the timeout passed before Neo4j had listed the graphs; allow more time") from None
+        opened = time.perf_counter()
+        pattern = pattern.oriented(source.directed)
+        query = compile_query(pattern, int(options.delta), bool(options.connected))
+        watched = _position_to_explain(source, options)
+        screening = Screening.none(len(source.ids))
+        try:
+            screening = runner.in_time(source.screen, pattern, query, watched) if options.use_index else screening
+            _warn_of_unknown_labels(runner, source, pattern)
+        except OutOfTime:
+            pass  # every graph that was not screened stays undecided
+        screened = time.perf_counter()
+
+        ledger = Ledger(source.ids, screening)
+        stats = Stats(len(source.ids), int(screening.passed.sum()))
+        if options.top:
+            stats.verified = find_top(runner, source, ledger, query, options, goal_for(options, len(source.ids), 0))
+        else:
+            stats.accepted, stats.verified = _find_above_threshold(runner, source, ledger, query, options)
+        stats.pruned = stats.candidates - stats.accepted - stats.verified
+        matches, undecided = ledger.matches(ledger.having(MATCH)), ledger.matches(ledger.having(UNDECIDED))
+        if options.witness:
+            add_witnesses(runner, source, matches, pattern, query, options.budget)
+        finished = time.perf_counter()
+
+    stats.structure_seconds = opened - started + screening.structure_seconds
+    stats.bounds_seconds = screened - opened - screening.structure_seconds
+    stats.verification_seconds, stats.total_seconds = finished - screened, finished - started
+    threshold = None if options.top else options.least_probability
+    explanation = explain(source, screening, ledger, watched) if options.explain else None
+    return Result(matches, undecided, stats, str(pattern), query.delta, bool(query.connected), threshold, explanation)
+
+
+def check_delta(pattern: Pattern, options: SearchOptions) -> None:
+    if options.delta >= len(pattern.edges):
+        raise OptionError(
+            f"delta must be smaller than the pattern's number of edges ({len(pattern.edges)}), not {options.delta}"
+        )
+
+
+def goal_for(options: SearchOptions, graphs: int, verified: int) -> Goal:
+    """The risk is split over all graphs, so that a graph's interval does not depend on what the index settled."""
+    polish = _POLISH_STEPS // max(verified, 1)
+    return Goal(
+        threshold=options.least_probability,
+        tolerance=options.tolerance_at(options.least_probability),
+        precision=options.precision,
+        confidence=options.confidence,
+        shares=2 * graphs,  # a graph is verified twice only if it changes during the search
+        method=options.verifier,
+        budget=int(options.budget),
+        seed=int(options.seed or 0),
+        polish=polish if polish >= _LEAST_POLISH else 0,
+    )
+
+
+def _find_above_threshold(
+    runner: Runner, source: Source, ledger: Ledger, query: Query, options: SearchOptions
+) -> tuple[int, int]:
+    """Returns how many graphs the bounds accepted, and how many they left to verify."""
+    threshold = options.least_probability
+    accepted = np.flatnonzero(ledger.lower >= threshold)
+    ledger.decide_by_bounds(ledger.upper < threshold * (1 - ROUNDING), NO_MATCH)
+    ledger.decide_by_bounds(accepted, MATCH)
+    unsettled = ledger.having(UNDECIDED)
+    goal, verified = goal_for(options, len(source.ids), len(unsettled)), len(unsettled)
+    if options.precision or options.verifier != "auto":
+        ledger.status[accepted] = UNDECIDED
+        changed = runner.verify(source, ledger, accepted, query, replace(goal, threshold=0.0))
+        ledger.forget(changed)
+        unsettled = np.union1d(unsettled, np.array(changed, int))
+    runner.verify(source, ledger, unsettled, query, goal)
+    return len(accepted), verified
+
+
+def _position_to_explain(source: Source, options: SearchOptions) -> int | None:
+    if not isinstance(options.explain, str):
+        return None
+    if options.explain not in source.ids:
+        raise OptionError(f"there is no graph {shown(options.explain)} to explain among those searched")
+    return source.ids.index(options.explain)
+
+
+def _warn_of_unknown_labels(runner: Runner, source: Source, pattern: Pattern) -> None:
+    on_vertices = {label for labels in pattern.labels for label in labels}
+    wanted = on_vertices, {edge.label for edge in pattern.edges if edge.label is not None}
+    known = runner.in_time(source.labels, wanted) if source.ids else wanted
+    for noun, asked, have in zip(("vertex", "edge"), wanted, known, strict=True):
+        unknown = sorted(asked - have)
+        for label in unknown[:5]:
+            warn(f"no graph has the {noun} label {shown(label)}; {_nearest(label, have, noun)}")
+        if len(unknown) > 5:
+            warn(f"no graph has {len(unknown) - 5} more of the pattern's {noun} labels")
+
+
+def _nearest(label: str, known: set[str], noun: str) -> str:
+    folded = {own.casefold(): own for own in sorted(known, reverse=True)}
+    near = [own for own in folded if own[:2] == label[:2].casefold()] if len(folded) > 5000 else []
+    pool = (near or list(folded))[:20_000]
+    close = difflib.get_close_matches(label.casefold(), pool, 3, 0.5) or sorted(pool)[:5]
+    return f"the nearest are {', '.join(shown(folded[own]) for own in close)}" if close else f"no {noun} has a label"

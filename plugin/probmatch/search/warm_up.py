@@ -1,0 +1,30 @@
+"""Compile or load a search's kernels before its clock starts.
+
+Compiling happens once for an install. Charged to a short timeout it would be cut off every time, and never end.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+from probmatch.index.build import Block
+from probmatch.index.demand import make_demand
+from probmatch.index.features import EITHER, EdgeType
+from probmatch.index.memory import MemoryIndex
+from probmatch.matching.query import compile_query
+from probmatch.matching.verifier import Goal, verify
+from probmatch.matching.view import labels_in, open_own
+from probmatch.matching.witness import best_placement
+from probmatch.model.packed import pack
+from probmatch.native.pool import NEVER
+
+
+@cache
+def load_kernels(witness: bool) -> None:
+    pattern = EdgeType(None, None, None, EITHER).pattern
+    query, graphs = compile_query(pattern, 0), open_own([pack(pattern.as_graph(False))])
+    labels_in(graphs)
+    MemoryIndex([Block({}, {}, [True], [], [], [])]).screen(make_demand(pattern, query, False, []))
+    verify(graphs, query, Goal(0.5, 0.1, None, 0.5, 1, "auto", 1000, 0))
+    if witness:
+        best_placement(graphs[0], query, 1000, NEVER)

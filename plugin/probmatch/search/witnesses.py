@@ -1,0 +1,50 @@
+"""Give each match its most probable placement."""
+
+from __future__ import annotations
+
+from probmatch.errors import warn
+from probmatch.matching.query import Query
+from probmatch.matching.witness import Placement, best_placement
+from probmatch.model.pattern import Pattern
+from probmatch.search.result import Match, Witness, WitnessEdge
+from probmatch.search.runner import OutOfTime, Runner
+from probmatch.search.source import Source, chunks
+
+_BUDGET_SHARE = 50
+
+
+def add_witnesses(
+    runner: Runner, source: Source, matches: list[Match], pattern: Pattern, query: Query, budget: int
+) -> None:
+    position = {graph: number for number, graph in enumerate(source.ids)}
+    match_at = {position[match.graph]: match for match in matches}
+    for chunk in chunks(source.sizes, list(match_at)):
+        if (fetched := runner.fetch(source, chunk)) is None:
+            break
+        tasks = {
+            number: runner.pool.submit(best_placement, graph, query, budget // _BUDGET_SHARE, runner.pool.stop)
+            for number, graph in zip(chunk, fetched.graphs, strict=True)
+            if graph is not None and number not in fetched.changed
+        }
+        found = {number: placement for number, task in tasks.items() if (placement := task.result())}
+        wanted = {number: [vertex for vertex in own.vertices if vertex >= 0] for number, own in found.items()}
+        try:
+            for number, names in runner.in_time(source.vertex_ids, wanted).items():
+                match_at[number].witness = _witness(pattern, found[number], names)
+        except OutOfTime:
+            break
+    if lacking := sum(match.witness is None for match in matches):
+        warn(f"{lacking} of the matches have no witness: the time or budget ended first, or the graph changed")
+
+
+def _witness(pattern: Pattern, placement: Placement, names: list[str]) -> Witness:
+    following = iter(names)
+    variables = pattern.variables
+    edges = [WitnessEdge(variables[e.source], variables[e.target], e.label, bool(e.directed)) for e in pattern.edges]
+    return Witness(
+        {name: next(following) if at >= 0 else None for name, at in zip(variables, placement.vertices, strict=True)},
+        [edge for number, edge in enumerate(edges) if number not in placement.left_out],
+        [edges[number] for number in placement.left_out],
+        placement.probability,
+        placement.proved,
+    )
