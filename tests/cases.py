@@ -3,8 +3,9 @@
 import random
 from typing import NamedTuple
 
-import naive
 import numpy as np
+
+import naive
 
 TABLES = ("independent", "disjoint", "overlapping")
 

@@ -1,1 +1,78 @@
-"""Subgraph similarity search over uncertain graphs."""
+"""Subgraph similarity search over uncertain, correlated graphs in Neo4j.
+
+The names below are the supported API; docs/python.md describes them. Each is imported when it is first used, so that
+the command line starts quickly.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from probmatch.errors import (
+    DatabaseError,
+    InputError,
+    OptionError,
+    PatternError,
+    ProbmatchError,
+    ProbmatchWarning,
+    ServerError,
+)
+
+if TYPE_CHECKING:
+    from probmatch.collection import Collection
+    from probmatch.connection import Connection, connect
+    from probmatch.engine.direct import probability, search
+    from probmatch.engine.result import Match, Result, Stats, Witness
+    from probmatch.model.graph import Graph
+    from probmatch.output.picture import draw
+    from probmatch.readers import read
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Collection": "collection",
+    "Connection": "connection",
+    "connect": "connection",
+    "probability": "engine.direct",
+    "search": "engine.direct",
+    "Match": "engine.result",
+    "Result": "engine.result",
+    "Stats": "engine.result",
+    "Witness": "engine.result",
+    "Graph": "model.graph",
+    "draw": "output.picture",
+    "read": "readers",
+}
+
+__all__ = [
+    "Collection",
+    "Connection",
+    "DatabaseError",
+    "Graph",
+    "InputError",
+    "Match",
+    "OptionError",
+    "PatternError",
+    "ProbmatchError",
+    "ProbmatchWarning",
+    "Result",
+    "ServerError",
+    "Stats",
+    "Witness",
+    "connect",
+    "draw",
+    "probability",
+    "read",
+    "search",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'probmatch' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"probmatch.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -29,7 +29,7 @@ QUERY = {"vertices": [{"id": "a", "label": "J"}, {"id": "b"}], "edges": [{"sourc
     ],
 )
 def test_forms(write, content, expected):
-    assert [(name, str(pattern), delta) for name, pattern, delta in read_patterns(write(content))] == expected
+    assert [(name, str(pattern), own.get("delta")) for name, pattern, own in read_patterns(write(content))] == expected
 
 
 def test_labels_replace_the_ids_of_an_edge_list(write):
@@ -58,4 +58,5 @@ def test_public_pattern_files(shared):
     assert [name for name, _, _ in mined] == [str(number) for number in range(932)]
     cases = shared / "cases/exact/cases.jsonl"
     deltas = [json.loads(line)["delta"] for line in cases.read_text().splitlines()]
-    assert [delta for _, _, delta in read_patterns(cases)] == deltas
+    assert [own["delta"] for *_, own in read_patterns(cases)] == deltas
+    assert {own["connected"] for *_, own in read_patterns(cases)} == {False, True}

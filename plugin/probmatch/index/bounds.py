@@ -80,7 +80,9 @@ def _bound_all(demand: Arrays, index: _Index, scratch: _Scratch, bounds: np.ndar
             if wanted.accepts and cell >= 0:
                 own.lower = max(own.lower, index.entries[cell].lower)
         own.cover = min(1.0, _cover(demand, scratch) * _OUTWARDS) if demand.relaxed else 1.0
-        own.convolution = min(1.0, _convolve(demand, index, base, scratch) * _OUTWARDS) if index.independent[graph] else 1.0
+        own.convolution = (
+            min(1.0, _convolve(demand, index, base, scratch) * _OUTWARDS) if index.independent[graph] else 1.0
+        )
         own.sum = _sum(demand, index, base, scratch, 0)
         if len(demand.occurrences) and index.current[graph]:
             own.sum = min(own.sum, _sum(demand, index, base, scratch, _take_occurrences(demand, index, base, scratch)))

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -59,6 +59,18 @@ class Demand:
         for needs, least, _ in self.filters:
             passed &= np.minimum(counts[:, list(needs)], list(needs.values())).sum(axis=1) >= least
         return passed
+
+    def describe_filters(self, counts: list[int]) -> list[dict[str, Any]]:
+        """Each filter's numbers for one graph: what it has, what it must have, and the features that it lacks."""
+        return [
+            {
+                "has": sum(min(counts[column], need) for column, need in needs.items()),
+                "least": least,
+                "of": sum(needs.values()),
+                "lacks": {self.features[c].text: need - counts[c] for c, need in needs.items() if counts[c] < need},
+            }
+            for needs, least, _ in self.filters
+        ]
 
 
 def make_demand(pattern: Pattern, query: Query, directed: bool, mined: Sequence[Feature]) -> Demand:

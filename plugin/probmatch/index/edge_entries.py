@@ -178,7 +178,10 @@ def _count_group(
     if stop - start == 1:
         return True
     last = rows[stop - 1] - base
-    if stop - start > 8 or (tree.chance_starts[last + 1] - tree.chance_starts[tree.groups[last]]) << (stop - start) > _CHEAP:
+    if (
+        stop - start > 8
+        or (tree.chance_starts[last + 1] - tree.chance_starts[tree.groups[last]]) << (stop - start) > _CHEAP
+    ):
         return False
     for count in range(1, most + 1):
         group[count] = 0.0

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from probmatch.checks import check_number
 from probmatch.errors import OptionError, shown
 from probmatch.index.bounds import upper_of
 from probmatch.index.build import build_block
@@ -26,7 +27,6 @@ from probmatch.model.graph import Graph
 from probmatch.model.packed import pack
 from probmatch.model.pattern import Pattern, PatternEdge
 from probmatch.native.pool import NEVER
-from probmatch.ranges import check_number
 
 SAMPLE_GRAPHS, SAMPLE_EDGES = 200, 200_000
 FEATURE_CHOICES = ("auto", "mined", "edges")
@@ -144,7 +144,9 @@ def _cut_pattern(graph: Graph, size: int, rng: random.Random) -> Pattern:
     inside = dict.fromkeys(rng.choice(ends)[:1])
     chosen: dict[frozenset[int], int] = {}
     for _ in range(size):
-        touching = [e for e, (a, b) in enumerate(ends) if (a in inside or b in inside) and frozenset((a, b)) not in chosen]
+        touching = [
+            e for e, (a, b) in enumerate(ends) if (a in inside or b in inside) and frozenset((a, b)) not in chosen
+        ]
         if touching:
             edge = rng.choice(touching)
             chosen[frozenset(ends[edge])] = edge

@@ -7,7 +7,8 @@ of masks, whose rung j holds the worlds that have missed at most j. A branch end
 the highest rung that delta still allows.
 
 Of mappings that are equally good in every world only one is visited: twins take sites in ascending order, a vertex
-is placed only where it could carry an edge, and it is not left bare where it has more such sites than later vertices could take.
+is placed only where it could carry an edge, and it is not left bare where it has more such sites than later
+vertices could take.
 """
 
 from __future__ import annotations

@@ -28,9 +28,7 @@ NOT_RUN, SAMPLING, EXACT, KARP_LUBY, AUTO = range(5)
 
 # enough, few: the counts at which a first batch decides. polish: steps for making a sampled match exact.
 # resolve_small: whether a match with a small probability should get a relative error.
-GOAL = record(
-    "method budget polish resolve_small seed enough few", "i8", f8="threshold tolerance precision log_risk"
-)
+GOAL = record("method budget polish resolve_small seed enough few", "i8", f8="threshold tolerance precision log_risk")
 OUTCOME = record("status method samples steps", "i8", f8="probability lower upper")
 
 RELATIVE_ERROR = 0.05  # of a match that Karp-Luby reports
@@ -40,7 +38,9 @@ _FIRST_SEARCH = 60  # steps for each pattern edge
 
 
 @kernel
-def settle_all(places: np.ndarray, first: int, query: Query, work: Workspace, goal: Record, outcomes: np.ndarray) -> int:
+def settle_all(
+    places: np.ndarray, first: int, query: Query, work: Workspace, goal: Record, outcomes: np.ndarray
+) -> int:
     """Fill in an outcome for each graph from `first` on; see `run_in_workspace`."""
     query, work = spans(query), spans(work)
     for number in range(first, len(places)):
@@ -182,7 +182,10 @@ def _sample(graph: GraphView, query: Query, work: Workspace, goal: Record, outco
         if work.sampler.state.uncertain == 0 and unknown == 0:  # every edge that mattered is certain
             _prove(goal, outcome, matches / worlds, matches / worlds)
             return
-        lower, upper = lower_limit(matches, worlds, goal.log_risk), upper_limit(matches + unknown, worlds, goal.log_risk)
+        lower, upper = (
+            lower_limit(matches, worlds, goal.log_risk),
+            upper_limit(matches + unknown, worlds, goal.log_risk),
+        )
         _narrow(outcome, matches / worlds, lower, upper)
         outcome.method, outcome.status = SAMPLING, _verdict(goal, outcome, (matches + unknown) / worlds)
         if outcome.status != UNDECIDED:
@@ -193,7 +196,9 @@ def _sample(graph: GraphView, query: Query, work: Workspace, goal: Record, outco
             gap = min(gap, goal.precision)
         aim.enough, aim.few, aim.unknown = LANES + 1, -1, int(LANES * gap / 4)
         variance = max(outcome.probability * (1 - outcome.probability), gap)
-        to_go = min(max(2 * goal.log_risk * variance / gap**2 / LANES - batches, 1.0) * spent / batches, goal.budget / 2)
+        to_go = min(
+            max(2 * goal.log_risk * variance / gap**2 / LANES - batches, 1.0) * spent / batches, goal.budget / 2
+        )
         if goal.method == AUTO and to_go > 8 * tried:
             tried = int(to_go / 3)
             _try_exact(graph, query, work, goal, outcome, tried)

@@ -40,7 +40,9 @@ class Goal:
 def verify(graphs: Sequence[Packed], query: Query, goal: Goal, stop: np.ndarray = NEVER) -> np.ndarray:
     """An OUTCOME for each graph. Any number of threads may call this at once."""
     places, outcomes, cell = addresses(graphs), np.zeros(len(graphs), settle.OUTCOME), _goal_record(goal)
-    run_in_workspace(query, places, stop, lambda work, first: settle.settle_all(places, first, query, work, cell, outcomes))
+    run_in_workspace(
+        query, places, stop, lambda work, first: settle.settle_all(places, first, query, work, cell, outcomes)
+    )
     return outcomes
 
 

@@ -81,7 +81,8 @@ def open_packed(blobs: Sequence[object]) -> list[Packed | None]:
     arrays = [np.frombuffer(blob, np.uint8) for blob in intact]
     places = np.array([_address(array) for array in arrays], np.int64)
     sound = _check_all(places, np.array([len(blob) for blob in intact], np.int64))
-    return [Packed(*pair) if good else None for *pair, good in zip(arrays, places.tolist(), sound, strict=True)]
+    found = zip(arrays, places.tolist(), sound.tolist(), strict=True)
+    return [Packed(array, address) if good else None for array, address, good in found]
 
 
 def open_own(blobs: Sequence[bytes]) -> list[Packed]:

@@ -42,7 +42,9 @@ class _Best(NamedTuple):
 
 def best_placement(graph: Packed, query: Query, steps: int, stop: np.ndarray) -> Placement | None:
     vertices, edges = int(query.pieces["vertices"][0]), int(query.pieces["edges"][0])
-    best = _Best(np.zeros(1, _BEST)[0], np.empty(vertices, np.int64), np.empty(edges, np.int64), np.empty(2 * edges + 1))
+    best = _Best(
+        np.zeros(1, _BEST)[0], np.empty(vertices, np.int64), np.empty(edges, np.int64), np.empty(2 * edges + 1)
+    )
     run_in_workspace(query, addresses([graph]), stop, lambda work, _: _find(graph.address, query, work, steps, best))
     if best.state["probability"] == 0:
         return None

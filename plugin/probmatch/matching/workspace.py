@@ -230,7 +230,7 @@ def run_in_workspace(
     query: Query, places: np.ndarray, stop: np.ndarray, work_from: Callable[[Workspace, int], int]
 ) -> None:
     """Call `work_from(workspace, first)`, which returns the first graph that did not fit, until all are done."""
-    needed = _Sizes(*largest(places), int(query.pieces["edges"][0]), len(query.label_starts), 1 << 16)
+    needed = _Sizes._make([*largest(places), int(query.pieces["edges"][0]), len(query.label_starts), 1 << 16])
     try:
         sizes, work = _idle.pop()
     except IndexError:

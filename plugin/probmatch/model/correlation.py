@@ -8,18 +8,27 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from probmatch.errors import OptionError, shown
+from probmatch.model.convert import as_graphs
 from probmatch.model.graph import Graph, Table
+from probmatch.model.maximum_entropy import fit_marginals
 
 SET_SIZE = 4
 
 # The chance of each edge's own state in each row (sets, rows, edges), and which edges a row has -> the rows.
 Rule = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+def modelled(values: object, correlation: str | float = "independent", marginals: bool = False) -> Iterator[Graph]:
+    """The caller's graphs with their tables read as marginals if asked, and with the model's tables added."""
+    rule, graphs = correlation_rule(correlation), as_graphs(values)
+    graphs = map(fit_marginals, graphs) if marginals else graphs
+    return graphs if rule is None else (correlate(graph, rule) for graph in graphs)
 
 
 def correlation_rule(model: str | float) -> Rule | None:
@@ -50,7 +59,7 @@ def correlate(graph: Graph, rule: Rule) -> Graph:
     for edges in _neighbour_sets(graph):
         by_size[len(edges)].append(edges)
     scores = np.array(graph.probabilities, dtype=float)
-    tables = []
+    tables: list[Table] = []
     for size, sets in by_size.items():
         present = np.array(list(itertools.product((False, True), repeat=size)))
         chances = scores[np.array(sets)][:, None, :]

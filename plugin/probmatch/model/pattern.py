@@ -37,22 +37,21 @@ class Pattern:
             named.add(number)
             return "(" + ":".join(map(quoted, (self.variables[number], *labels))) + ")"
 
-        return ", ".join(vertex(edge.source) + _arrow(edge) + vertex(edge.target) for edge in self.edges)
+        return ", ".join(vertex(edge.source) + arrow(*edge[2:]) + vertex(edge.target) for edge in self.edges)
 
     def oriented(self, directed: bool) -> Pattern:
         """The pattern with every edge's direction settled for graphs that are directed, or not."""
         if not directed and any(edge.directed for edge in self.edges):
             raise PatternError("the pattern has directed edges, but the graphs are undirected; write -- for -->")
         edges = tuple(edge._replace(directed=directed) if edge.directed is None else edge for edge in self.edges)
-        labelled = Counter(
-            (*(edge[:2] if edge.directed else sorted(edge[:2])), edge.label)
-            for edge in edges
-            if edge.label is not None and (edge.directed or not directed)
-        )
-        for (source, target, label), count in labelled.items():
-            if count > 1:
-                ends = f"{shown(self.variables[source])} and {shown(self.variables[target])}"
-                raise PatternError(f"the pattern repeats the edge {shown(label)} between {ends}; no graph can")
+        labelled: set[tuple[object, str]] = set()
+        for source, target, label, pointed in edges:
+            if label is not None and (pointed or not directed):
+                key = (source, target) if pointed else frozenset((source, target)), label
+                if key in labelled:
+                    ends = f"{shown(self.variables[source])} and {shown(self.variables[target])}"
+                    raise PatternError(f"the pattern repeats the edge {shown(label)} between {ends}; no graph can")
+                labelled.add(key)
         return replace(self, edges=edges)
 
     def as_graph(self, directed: bool) -> Graph:
@@ -78,8 +77,8 @@ def quoted(name: str) -> str:
     return name if re.fullmatch(r"\w+", name) else "`" + name.replace("`", "``") + "`"
 
 
-def _arrow(edge: PatternEdge) -> str:
-    return "-" + ("" if edge.label is None else f"[:{quoted(edge.label)}]") + ("->" if edge.directed else "-")
+def arrow(label: str | None, directed: bool | None) -> str:
+    return "-" + ("" if label is None else f"[:{quoted(label)}]") + ("->" if directed else "-")
 
 
 def as_pattern(value: object) -> Pattern:

@@ -63,7 +63,7 @@ def parse_pattern(text: str) -> Pattern:
     return Pattern(
         tuple(labels),
         tuple(map(tuple, labels.values())),
-        tuple(PatternEdge(number[source], number[target], *rest) for source, target, *rest in edges),
+        tuple(PatternEdge(number[a], number[b], label, directed) for a, b, label, directed in edges),
     )
 
 

@@ -15,6 +15,7 @@ import numba
 import platformdirs
 from numba.core import event, types
 
+_CONFIG: Any = numba.config
 _PACKAGE = Path(__file__).resolve().parents[1]
 _KERNEL_SOURCES = ("native/*.py", "matching/*.py", "index/*.py", "model/packed.py")
 
@@ -22,7 +23,7 @@ _KERNEL_SOURCES = ("native/*.py", "matching/*.py", "index/*.py", "model/packed.p
 @cache
 def _cache_folder() -> str:
     """A folder for this exact source. Numba alone would miss a change to a function that another file calls."""
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    digest = hashlib.sha256(f"{numba.__version__} {_CONFIG.BOUNDSCHECK}".encode())
     for path in sorted(path for sources in _KERNEL_SOURCES for path in _PACKAGE.glob(sources)):
         digest.update(path.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("probmatch") / "kernels"
@@ -31,14 +32,13 @@ def _cache_folder() -> str:
 
 def _compiled(function: Callable[..., Any], **options: bool) -> Any:
     dispatcher: Any = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)  # type: ignore
-    config: Any = numba.config
-    callers_folder, config.CACHE_DIR = config.CACHE_DIR, _cache_folder()
+    callers_folder, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, _cache_folder()
     try:
         dispatcher.enable_caching()
     except RuntimeError:
         pass  # nowhere to write: each process compiles for itself
     finally:
-        config.CACHE_DIR = callers_folder
+        _CONFIG.CACHE_DIR = callers_folder
     return dispatcher
 
 

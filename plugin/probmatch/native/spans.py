@@ -109,7 +109,7 @@ def _span_value(context: Any, builder: Any, span: SpanType, data: Any, length: A
 def _converted_type(given: Any) -> Any:
     if isinstance(given, types.Array):
         return SpanType(WORLDS if given.ndim == 2 else given.dtype)
-    if isinstance(given, types.BaseNamedTuple):
+    if hasattr(given, "instance_class"):  # a named tuple
         return types.BaseTuple.from_types([_converted_type(member) for member in given], given.instance_class)
     return given
 
@@ -118,7 +118,7 @@ def _converted(context: Any, builder: Any, given: Any, value: Any) -> Any:
     if isinstance(given, types.Array):
         array = context.make_array(given)(context, builder, value)
         return _span_value(context, builder, _converted_type(given), array.data, builder.extract_value(array.shape, 0))
-    if isinstance(given, types.BaseNamedTuple):
+    if hasattr(given, "instance_class"):  # a named tuple
         members = [_converted(context, builder, kind, builder.extract_value(value, i)) for i, kind in enumerate(given)]
         return context.make_tuple(builder, _converted_type(given), members)
     return value

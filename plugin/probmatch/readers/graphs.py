@@ -6,6 +6,7 @@ import importlib
 from collections.abc import Iterator
 from typing import Any
 
+from probmatch.checks import from_keywords
 from probmatch.errors import InputError, OptionError, warn
 from probmatch.model.graph import Graph, with_labels
 from probmatch.readers.files import File, find_files
@@ -25,7 +26,7 @@ def read(*paths: PathName, **options: Any) -> Iterator[Graph]:
     The options are the command line's reading flags with underscores, such as `labels="cogs.tsv"` or `min_score=0.7`.
     A bad option, a missing path or a bad labels file is refused at once; a fault in a graph, when it is reached.
     """
-    settings = ReadOptions.from_keywords(options)
+    settings = from_keywords(ReadOptions, options)
     if not paths:
         raise OptionError("give at least one file or folder to read")
     files = find_files(paths)

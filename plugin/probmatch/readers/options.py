@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import difflib
 import numbers
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from probmatch.errors import OptionError, shown
@@ -57,15 +56,6 @@ class ReadOptions:
             raise OptionError("give either --channels or --without-channels, not both")
         if self.recombines and self.score_column is not None:
             raise OptionError("--score-column contradicts a choice of channels, which computes the score")
-
-    @classmethod
-    def from_keywords(cls, keywords: Mapping[str, Any]) -> ReadOptions:
-        known = [field.name for field in fields(cls)]
-        for name in keywords.keys() - known:
-            close = difflib.get_close_matches(name, known, 1)
-            hint = f"did you mean {close[0]}?" if close else f"the options are {', '.join(known)}"
-            raise OptionError(f"{shown(name)} is not a reading option; {hint}")
-        return cls(**keywords)
 
     @property
     def label_paths(self) -> tuple[PathName, ...]:

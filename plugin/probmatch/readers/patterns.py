@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from probmatch import limits
+from probmatch.checks import from_keywords
 from probmatch.errors import InputError, PatternError, shown
 from probmatch.model.graph import with_labels
 from probmatch.model.pattern import Pattern, as_pattern
@@ -21,15 +22,16 @@ from probmatch.readers.recognise import recognise
 from probmatch.readers.text import Text
 
 _COMMENT = re.compile(r"(`[^`]*`)|(?://|#).*")
-_Entry = tuple[str | None, Pattern, int | None]
+NamedPattern = tuple[str, Pattern, dict[str, Any]]  # with the search options that the file gives it
+_Entry = tuple[str | None, Pattern, dict[str, Any]]
 
 
-def read_patterns(path: PathName, **options: Any) -> list[tuple[str, Pattern, int | None]]:
-    """Each pattern in a file or folder, with its name and its own delta, if it has one.
+def read_patterns(path: PathName, **options: Any) -> list[NamedPattern]:
+    """Each pattern in a file or folder, with its name and its own `delta` and `connected`, if it has them.
 
     A pattern with no id is named after its file, with its position from 1 if there are several.
     """
-    settings = ReadOptions.from_keywords(options)
+    settings = from_keywords(ReadOptions, options)
     files = [file for file in find_files([path]) if not file.is_document]
     labels = Labels(settings)
     patterns = []
@@ -43,8 +45,8 @@ def read_patterns(path: PathName, **options: Any) -> list[tuple[str, Pattern, in
                     raise InputError("the file holds no pattern")
         except InputError as error:
             raise PatternError(str(error)) from None
-        for number, (name, pattern, delta) in enumerate(entries, 1):
-            patterns.append((name or file.graph_id + (f"-{number}" if len(entries) > 1 else ""), pattern, delta))
+        for number, (name, pattern, own) in enumerate(entries, 1):
+            patterns.append((name or file.graph_id + (f"-{number}" if len(entries) > 1 else ""), pattern, own))
     if not patterns:
         raise PatternError(f"{shown(str(path))}: the folder holds no pattern")
     return patterns
@@ -62,7 +64,7 @@ def _entries(file: File, labels: Labels, options: ReadOptions) -> Iterator[_Entr
     else:
         for found in read_text(text, file_format, options):
             with located(f"graph {shown(found.graph.id)}"):
-                yield found.graph.id, _drawn(found, file_format, labels), None
+                yield found.graph.id, _drawn(found, file_format, labels), {}
 
 
 def _drawn(found: Found, file_format: str, labels: Labels) -> Pattern:
@@ -86,20 +88,23 @@ def _written(text: Text) -> Iterator[_Entry]:
             length += len(line) + 1
         if (line and not line.endswith(",")) or length > limits.PATTERN_CHARACTERS:
             with located(f"line {start}"):
-                yield None, as_pattern("\n".join(parts).removesuffix(";")), None
+                yield None, as_pattern("\n".join(parts).removesuffix(";")), {}
             parts = []
     if parts:
         raise InputError(f"line {start}: the pattern ends with a comma; the file may be cut short")
 
 
 def _record(value: Any, directed: bool) -> _Entry:
-    delta = None
+    delta, own = None, {}
     if isinstance(value, dict) and "query" in value:
+        own = {key: value[key] for key in ("delta", "connected") if value.get(key) is not None}
         value, delta = value["query"], value.get("delta")
+        if not isinstance(own.get("connected", False), bool):
+            raise InputError(f'"connected" must be true or false, not {shown(own["connected"])}')
         if delta is not None and (type(delta) is not int or not 0 <= delta <= limits.DELTA):
             raise InputError(f'"delta" must be a whole number from 0 to {limits.DELTA}, not {shown(delta)}')
     name = value.get("id") if isinstance(value, dict) else None
     pattern = as_pattern({"directed": True, **value} if directed and isinstance(value, dict) else value)
     if delta is not None and delta >= len(pattern.edges):
         raise InputError(f'"delta" is {delta}, but must be smaller than the number of edges, {len(pattern.edges)}')
-    return (str(name) if isinstance(name, str | int) else None), pattern, delta
+    return (str(name) if isinstance(name, str | int) else None), pattern, own

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from probmatch.engine.result import Match
+from probmatch.engine.source import Screening
 from probmatch.index.bounds import upper_of
 from probmatch.matching import settle
 from probmatch.matching.verifier import METHOD_NAMES
-from probmatch.search.result import Match
-from probmatch.search.source import Screening
 
 BOUND = -1  # as a method: decided by the index alone
 _METHOD_NAMES = METHOD_NAMES | {BOUND: "bound"}

@@ -10,14 +10,14 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from probmatch.cluster import run_on_cluster
+from probmatch.engine.ledger import Ledger
+from probmatch.engine.options import SearchOptions
+from probmatch.engine.source import Fetched, Source, chunks
+from probmatch.engine.warm_up import load_kernels
 from probmatch.matching.query import Query
 from probmatch.matching.verifier import Goal, verify
 from probmatch.matching.view import Packed
 from probmatch.native.pool import Pool
-from probmatch.search.ledger import Ledger
-from probmatch.search.options import SearchOptions
-from probmatch.search.source import Fetched, Source, chunks
-from probmatch.search.warm_up import load_kernels
 
 T = TypeVar("T")
 
@@ -120,7 +120,7 @@ def _verify_share(
 ) -> tuple[list[int], np.ndarray]:
     """Runs on a Dask worker."""
     # Arrays that crossed the network may be read-only or unaligned, which Numba would compile for anew.
-    query = Query(*(np.array(part) if isinstance(part, np.ndarray) else part for part in query))
+    query = Query._make(np.array(part) if isinstance(part, np.ndarray) else part for part in query)
     with Pool(1, None if until is None else time.monotonic() + until - time.time()) as pool:
         positions, graphs = ([], []) if pool.stopped else _present(positions, fetch())
         return positions, verify(graphs, query, goal, pool.stop)

@@ -11,13 +11,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from probmatch.engine.ledger import Ledger
+from probmatch.engine.options import SearchOptions
+from probmatch.engine.runner import Runner
+from probmatch.engine.source import Source
 from probmatch.matching.query import Query
 from probmatch.matching.settle import MATCH, NO_MATCH, UNDECIDED
 from probmatch.matching.verifier import Goal
-from probmatch.search.ledger import Ledger
-from probmatch.search.options import SearchOptions
-from probmatch.search.runner import Runner
-from probmatch.search.source import Source
 
 _ROUGH = 0.2
 

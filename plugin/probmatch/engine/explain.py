@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
+from probmatch.engine.ledger import BOUND, Ledger
+from probmatch.engine.result import Explanation
+from probmatch.engine.source import Screening, Source
 from probmatch.index.bounds import UPPER_RULES
 from probmatch.matching.settle import MATCH, NO_MATCH, UNDECIDED
-from probmatch.search.ledger import BOUND, Ledger
-from probmatch.search.result import Explanation
-from probmatch.search.source import Screening, Source
 
 _ANSWERS = {MATCH: "match", NO_MATCH: "no match", UNDECIDED: "undecided"}
 

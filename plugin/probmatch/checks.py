@@ -1,8 +1,14 @@
-"""The check behind every numeric option."""
+"""Checks that the options of every part share."""
 
+import difflib
 import numbers
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any, TypeVar
 
 from probmatch.errors import OptionError, shown
+
+T = TypeVar("T")
 
 
 def check_number(
@@ -18,3 +24,13 @@ def check_number(
             raise OptionError(f"{name} must lie between 0 and 1, not {value}; for {value}% write {number / 100:g}")
     ends = f"{'above' if above else 'at least'} {low:g} and {'below' if below else 'at most'} {high:g}"
     raise OptionError(f"{name} must be a {'whole ' * whole}number {ends}, not {shown(value)}")
+
+
+def from_keywords(kind: type[T], given: Mapping[str, Any]) -> T:
+    """An options dataclass from keyword arguments; a misspelt one gets a suggestion."""
+    known = [field.name for field in fields(kind)]  # type: ignore[arg-type]
+    for name in given.keys() - set(known):
+        close = difflib.get_close_matches(name, known, 1)
+        hint = f"did you mean {close[0]}?" if close else f"the options are {', '.join(known)}"
+        raise OptionError(f"unknown option {shown(name)}; {hint}")
+    return kind(**given)

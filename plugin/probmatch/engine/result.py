@@ -18,6 +18,11 @@ class WitnessEdge:
     label: str | None
     directed: bool
 
+    def __str__(self) -> str:
+        from probmatch.model.pattern import arrow, quoted
+
+        return f"({quoted(self.source)}){arrow(self.label, self.directed)}({quoted(self.target)})"
+
 
 @dataclass(frozen=True)
 class Witness:
@@ -91,6 +96,7 @@ class Result:
     connected: bool
     threshold: float | None
     explanation: Explanation | None = None
+    _witnessed: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""

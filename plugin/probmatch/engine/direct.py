@@ -2,32 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from probmatch.checks import from_keywords
+from probmatch.engine.ledger import Ledger
+from probmatch.engine.options import SearchOptions
+from probmatch.engine.phases import goal_for, run_search
+from probmatch.engine.result import Match, Result
+from probmatch.engine.runner import Runner
+from probmatch.engine.source import MemorySource, Screening
+from probmatch.engine.witnesses import add_witnesses
 from probmatch.errors import OptionError
 from probmatch.matching.query import compile_query
 from probmatch.model.convert import as_graph
+from probmatch.model.correlation import modelled
+from probmatch.model.graph import Graph
 from probmatch.model.pattern import as_pattern
-from probmatch.search.engine import check_delta, goal_for, run_search
-from probmatch.search.ledger import Ledger
-from probmatch.search.options import SearchOptions, from_keywords
-from probmatch.search.result import Match, Result
-from probmatch.search.runner import Runner
-from probmatch.search.source import MemorySource, Screening
-from probmatch.search.witnesses import add_witnesses
 
 _PAIR_PRECISION = 0.005
 _NOT_FOR_A_PAIR = {"threshold", "tolerance", "top", "where", "within", "only", "use_index", "explain", "scheduler"}
 
 
 def search(graphs: Any, pattern: Any, threshold: float | None = None, delta: int = 0, **options: Any) -> Result:
-    """Search any iterable of graphs, dicts or NetworkX graphs, with no server. Options as in `Collection.search`."""
+    """Search any iterable of graphs, dicts or NetworkX graphs, with no server.
+
+    The options are those of `Collection.search`, and `correlation` and `marginals` as in `Collection.load`.
+    """
+    graphs = _with_model(graphs, options)
     checked = from_keywords(SearchOptions, {"threshold": threshold, "delta": delta, **options})
     parsed = as_pattern(pattern)
-    check_delta(parsed, checked)
+    checked.check_fits(parsed)
     source = MemorySource(graphs, checked)
     return run_search(lambda: source, parsed, checked)
 
@@ -40,10 +48,11 @@ def probability(graph: Any, pattern: Any, delta: int = 0, **options: Any) -> Mat
     """
     if unfit := sorted(options.keys() & _NOT_FOR_A_PAIR):
         raise OptionError(f"{unfit[0]} is an option of a search, not of one probability")
+    graphs = _with_model([as_graph(graph, "graph")], options)
     checked = from_keywords(SearchOptions, {"delta": delta, **options})
     parsed = as_pattern(pattern)
-    check_delta(parsed, checked)
-    source = MemorySource([as_graph(graph, "graph")], checked)
+    checked.check_fits(parsed)
+    source = MemorySource(graphs, checked)
     parsed = parsed.oriented(source.directed)
     query, goal = compile_query(parsed, int(delta), bool(checked.connected)), goal_for(checked, 1, 1)
     goal = replace(goal, threshold=0.0, precision=checked.precision or _PAIR_PRECISION, resolve_small=True)
@@ -54,3 +63,7 @@ def probability(graph: Any, pattern: Any, delta: int = 0, **options: Any) -> Mat
         if checked.witness and matches[0].upper > 0:
             add_witnesses(runner, source, matches, parsed, query, checked.budget)
     return matches[0]
+
+
+def _with_model(graphs: object, options: dict[str, Any]) -> Iterator[Graph]:
+    return modelled(graphs, options.pop("correlation", "independent"), options.pop("marginals", False))

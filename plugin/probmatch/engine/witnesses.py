@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from probmatch.engine.result import Match, Witness, WitnessEdge
+from probmatch.engine.runner import OutOfTime, Runner
+from probmatch.engine.source import Source, chunks
 from probmatch.errors import warn
 from probmatch.matching.query import Query
 from probmatch.matching.witness import Placement, best_placement
 from probmatch.model.pattern import Pattern
-from probmatch.search.result import Match, Witness, WitnessEdge
-from probmatch.search.runner import OutOfTime, Runner
-from probmatch.search.source import Source, chunks
 
 _BUDGET_SHARE = 50
 

@@ -22,7 +22,7 @@ class Condition(NamedTuple):
 
     def holds(self, properties: Mapping[str, Any]) -> bool:
         """As `graphs.cypher` decides it: a missing property satisfies nothing, and types are not mixed."""
-        own = properties.get(self.name)
+        own: Any = properties.get(self.name)
         alike = [value for value in self.values if _type_of(value) is _type_of(own)]
         if self.comparison in _ORDERS:
             return any(_ORDERS[self.comparison](own, value) for value in alike)
@@ -65,7 +65,9 @@ def _is_comparable(value: object) -> bool:
 
 
 def _parse(text: object) -> Condition:
-    found = re.fullmatch(r"\s*([^<>=!]+?)\s*(<=|>=|!=|==?|<|>)\s*(.*?)\s*", text, re.S) if isinstance(text, str) else None
+    found = (
+        re.fullmatch(r"\s*([^<>=!]+?)\s*(<=|>=|!=|==?|<|>)\s*(.*?)\s*", text, re.S) if isinstance(text, str) else None
+    )
     if found is None:
         raise OptionError(f"the condition {shown(text)} is not of the form NAME=VALUE, or with != < <= > >= for =")
     name, comparison, written = found.groups()

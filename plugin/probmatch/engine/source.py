@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 
+from probmatch.engine.narrowing import graph_ids, parse_conditions
+from probmatch.engine.options import SearchOptions
+from probmatch.engine.result import Statement
 from probmatch.errors import InputError, OptionError, shown
 from probmatch.index.bounds import BOUNDS
 from probmatch.matching.query import Query
 from probmatch.matching.view import Packed, labels_in, open_own, open_packed
-from probmatch.model.convert import as_graphs
+from probmatch.model.graph import Graph
 from probmatch.model.packed import pack
 from probmatch.model.pattern import Pattern
-from probmatch.search.narrowing import graph_ids, parse_conditions
-from probmatch.search.options import SearchOptions
-from probmatch.search.result import Statement
 
 _CHUNK_GRAPHS, _CHUNK_BYTES = 500, 6 << 20
 
@@ -68,17 +68,19 @@ class Source(Protocol):
         """For graphs as last fetched, the ids of these vertices. A graph that has changed since is left out."""
 
 
-def chunks(sizes: np.ndarray, positions: Sequence[int], graphs: int = _CHUNK_GRAPHS) -> Iterator[list[int]]:
+def chunks(
+    sizes: np.ndarray, positions: Sequence[int], graphs: int = _CHUNK_GRAPHS, size: int = _CHUNK_BYTES
+) -> Iterator[list[int]]:
     """The positions in runs that are worth one fetch, and small enough for it."""
-    totals, start = np.cumsum(sizes[positions]), 0
+    totals, start = np.cumsum(sizes[list(positions)]), 0
     while start < len(positions):
-        end = min(start + graphs, int(np.searchsorted(totals, totals[start] + _CHUNK_BYTES, "right")))
+        end = min(start + graphs, int(np.searchsorted(totals, totals[start] + size, "right")))
         yield list(positions[start:end])
         start = end
 
 
 class MemorySource:
-    def __init__(self, graphs: object, options: SearchOptions) -> None:
+    def __init__(self, graphs: Iterable[Graph], options: SearchOptions) -> None:
         if options.within is not None:
             raise OptionError("within needs a database; narrow graphs from files with where or only")
         conditions, only = parse_conditions(options.where), graph_ids(options.only)
@@ -87,7 +89,7 @@ class MemorySource:
         self.statements: list[Statement] = []
         self._names: list[list[str]] = []
         directions, seen, blobs = set(), set(), []
-        for graph in as_graphs(graphs):
+        for graph in graphs:
             if graph.id in seen:
                 raise InputError(f"the graph id {shown(graph.id)} is used twice")
             seen.add(graph.id)

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import difflib
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
-from typing import Any, TypeVar
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from probmatch import limits
+from probmatch.checks import check_number
+from probmatch.engine.narrowing import parse_conditions
 from probmatch.errors import OptionError, shown
-from probmatch.ranges import check_number
+from probmatch.model.pattern import Pattern
 
 METHODS = ("auto", "sampling", "exact", "karp-luby")
 DEFAULT_BUDGET = 500_000_000
 _TOLERANCE = 0.01
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -59,6 +58,13 @@ class SearchOptions:
             raise OptionError("top and threshold exclude each other: top finds the most probable graphs at any level")
         if self.within is not None and not isinstance(self.within, str):
             raise OptionError("within must be the text of a Cypher query; to give graph ids, use only")
+        parse_conditions(self.where if isinstance(self.where, Mapping | Sequence) else None)
+
+    def check_fits(self, pattern: Pattern) -> None:
+        if self.delta >= len(pattern.edges):
+            raise OptionError(
+                f"delta must be smaller than the pattern's number of edges ({len(pattern.edges)}), not {self.delta}"
+            )
 
     @property
     def verifier(self) -> str:
@@ -71,13 +77,3 @@ class SearchOptions:
     def tolerance_at(self, threshold: float) -> float:
         """By default it shrinks with a small threshold, which a band of 0.01 would swallow."""
         return float(self.tolerance) if self.tolerance is not None else min(_TOLERANCE, threshold / 5)
-
-
-def from_keywords(kind: type[T], given: Mapping[str, Any]) -> T:
-    """An options dataclass from keyword arguments; a misspelt one gets a suggestion."""
-    known = [field.name for field in fields(kind)]  # type: ignore[arg-type]
-    for name in given.keys() - set(known):
-        close = difflib.get_close_matches(name, known, 1)
-        hint = f"did you mean {close[0]}?" if close else f"the options are {', '.join(known)}"
-        raise OptionError(f"unknown option {shown(name)}; {hint}")
-    return kind(**given)

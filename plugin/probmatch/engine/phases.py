@@ -10,26 +10,26 @@ from dataclasses import replace
 import numpy as np
 
 from probmatch.cluster import cluster_client
+from probmatch.engine.explain import explain
+from probmatch.engine.ledger import Ledger
+from probmatch.engine.options import SearchOptions
+from probmatch.engine.result import Result, Stats
+from probmatch.engine.runner import OutOfTime, Runner
+from probmatch.engine.source import Screening, Source
+from probmatch.engine.top import find_top
+from probmatch.engine.witnesses import add_witnesses
 from probmatch.errors import DatabaseError, OptionError, shown, warn
 from probmatch.matching.query import Query, compile_query
 from probmatch.matching.settle import MATCH, NO_MATCH, ROUNDING, UNDECIDED
 from probmatch.matching.verifier import Goal
 from probmatch.model.pattern import Pattern
-from probmatch.search.explain import explain
-from probmatch.search.ledger import Ledger
-from probmatch.search.options import SearchOptions
-from probmatch.search.result import Result, Stats
-from probmatch.search.runner import OutOfTime, Runner
-from probmatch.search.source import Screening, Source
-from probmatch.search.top import find_top
-from probmatch.search.witnesses import add_witnesses
 
 # Sampled matches share these steps for being made exact, so that a short answer gets precise numbers.
 _POLISH_STEPS, _LEAST_POLISH = 1_000_000, 4000
 
 
 def run_search(open_source: Callable[[], Source], pattern: Pattern, options: SearchOptions) -> Result:
-    check_delta(pattern, options)
+    options.check_fits(pattern)
     with cluster_client(options.scheduler) as client, Runner(replace(options, scheduler=client)) as runner:
         started = time.perf_counter()
         try:
@@ -65,14 +65,8 @@ def run_search(open_source: Callable[[], Source], pattern: Pattern, options: Sea
     stats.verification_seconds, stats.total_seconds = finished - screened, finished - started
     threshold = None if options.top else options.least_probability
     explanation = explain(source, screening, ledger, watched) if options.explain else None
-    return Result(matches, undecided, stats, str(pattern), query.delta, bool(query.connected), threshold, explanation)
-
-
-def check_delta(pattern: Pattern, options: SearchOptions) -> None:
-    if options.delta >= len(pattern.edges):
-        raise OptionError(
-            f"delta must be smaller than the pattern's number of edges ({len(pattern.edges)}), not {options.delta}"
-        )
+    asked = str(pattern), query.delta, bool(query.connected), threshold
+    return Result(matches, undecided, stats, *asked, explanation, bool(options.witness))
 
 
 def goal_for(options: SearchOptions, graphs: int, verified: int) -> Goal:

@@ -1,0 +1,3 @@
+from probmatch.cli.main import run
+
+run()

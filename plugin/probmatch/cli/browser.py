@@ -1,0 +1,66 @@
+"""`probmatch browser`."""
+
+from __future__ import annotations
+
+import os
+import sys
+from urllib.parse import urlsplit
+
+import click
+
+from probmatch.cli import flags
+from probmatch.cli.messages import say
+from probmatch.errors import DatabaseError, shown
+from probmatch.output.browser import browser_link, filled_recipe
+from probmatch.statements import FOLDER
+
+
+@click.command()
+@click.argument("graph", required=False)
+@flags.collection
+@click.option("--answer", metavar="NAME", help="Show the witness in this saved answer: of GRAPH, or the most probable.")
+@click.option("--url", metavar="ADDRESS", help="Where Browser is, if not on port 7474 of the host in NEO4J_URI.")
+@click.option("--no-open", is_flag=True, help="Only print the link.")
+@click.option("--style", is_flag=True, help="Print the style sheet, to drop on Browser's page as a .grass file.")
+def browser(
+    graph: str | None, collection: str, answer: str | None, url: str | None, no_open: bool, style: bool
+) -> None:
+    """Open Neo4j Browser on a graph, or on a saved match.
+
+    The query is put in Browser's editor: log in, and run it.
+
+    \b
+    Example:
+      probmatch search '(a:J)--(b:K)--(c:L)--(a)' --collection demo --save triangles
+      probmatch browser --collection demo --answer triangles
+    """
+    if style:
+        click.echo((FOLDER / "style.grass").read_text(encoding="utf-8"), nl=False)
+        return
+    query = _query(collection, graph, answer) if graph is not None or answer is not None else None
+    if uri := os.environ.get("NEO4J_URI"):
+        host = urlsplit(uri).netloc.rpartition("@")[2].removesuffix(f":{urlsplit(uri).port}")
+        page = f"https://{host}/browser/" if "+s" in urlsplit(uri).scheme else f"http://{host}:7474/browser/"
+        user, database = os.environ.get("NEO4J_USERNAME") or "neo4j", os.environ.get("NEO4J_DATABASE")
+        link = browser_link(url or page, uri, user, database, query)
+    else:
+        from probmatch.server.local import LocalServer
+
+        local = LocalServer()
+        running = local.ensure_running()
+        link = browser_link(url or running.browser, running.uri, running.username, None, query)
+        say(f"Log in as {running.username}, with the password in {local.password_file}")
+    click.echo(link)
+    if not no_open and sys.stdout.isatty():
+        click.launch(link)
+
+
+def _query(collection: str, graph: str | None, answer: str | None) -> str:
+    with flags.opened(collection) as stored:
+        if graph is not None and graph not in stored.ids():
+            raise DatabaseError(f"the collection {shown(collection)} has no graph {shown(graph)}")
+        if answer is None:
+            return filled_recipe("view_graph", collection=collection, graph=graph or "")
+        if answer not in [saved["name"] for saved in stored.answers()]:
+            raise DatabaseError(f"the collection {shown(collection)} has no saved answer {shown(answer)}")
+        return filled_recipe("view_match", collection=collection, answer=answer, graph=graph or "")

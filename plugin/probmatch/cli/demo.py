@@ -1,0 +1,66 @@
+"""`probmatch demo`."""
+
+from __future__ import annotations
+
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+import click
+
+from probmatch.cli import flags
+from probmatch.cli.storing import load_summary
+
+_PATTERN = "(a:J)--(b:K)--(c:L)--(d:O)--(a), (a)--(c)"
+_THRESHOLD = 0.6
+
+
+@click.command()
+@click.option("--collection", "-c", default="demo", show_default=True, metavar="NAME", help="Where to store them.")
+def demo(collection: str) -> None:
+    """Load synthetic protein networks, search them, and explain the answer.
+
+    \b
+    Example:
+      probmatch demo
+    """
+    from probmatch.output.text import chance, result_table
+    from probmatch.synthetic import NETWORKS, networks
+
+    click.echo(
+        f"Making {NETWORKS} synthetic protein-like networks; they are not real data. Vertices have functional\n"
+        "categories as labels, and the edges round a protein are correlated.\n"
+    )
+    with flags.opened(collection) as stored:
+        click.echo(load_summary(stored.load(networks(), correlation="mixture:0.5", features="edges"), collection))
+        click.echo(f"\nWhich contain {_PATTERN}, give or take one edge, with probability {_THRESHOLD} or more?\n")
+        result = stored.search(_PATTERN, _THRESHOLD, delta=1, connected=True)
+    click.echo(result_table(result, most=10))
+    stats = result.stats
+    if result.matches:
+        best = result.matches[0]
+        click.echo(
+            f"\nNobody knows which edges of {best.graph} are real, but with probability {chance(best.probability)}\n"
+            "the real ones include four or all five of the pattern's edges, in one piece."
+        )
+    click.echo(
+        f"Cypher ruled out {stats.graphs - stats.candidates} graphs by their edge counts, bounds from the index\n"
+        f"settled {stats.pruned + stats.accepted} more, and only {stats.verified} were fetched and verified."
+    )
+    program = "probmatch" if shutil.which("probmatch") else shlex.quote(_own_path())
+    where = f"--collection {shlex.quote(collection)}"
+    triangle = f"{program} search '(a:J)--(b:K)--(c:L)--(a)' {where}"
+    click.echo(
+        "\nTry next:\n"
+        f"  {triangle} --top 5 --draw match.png\n"
+        f"  {triangle} --threshold 0.8 --save triangles --explain\n"
+        f"  {program} browser {where} --answer triangles\n"
+        f"  {program} load --help\n"
+        f"  {program} server stop"
+    )
+
+
+def _own_path() -> str:
+    script = Path(sys.executable).with_name("probmatch")
+    return str(script.relative_to(Path.cwd()) if script.is_relative_to(Path.cwd()) else script)

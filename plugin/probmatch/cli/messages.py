@@ -1,0 +1,36 @@
+"""Progress, notes and warnings go to standard error, with users' text made harmless."""
+
+from __future__ import annotations
+
+import logging
+import sys
+import warnings
+from typing import Any
+
+from probmatch.errors import ProbmatchWarning
+from probmatch.output.escaping import visible
+
+
+def say(message: str, keep_lines: bool = False) -> None:
+    text = "\n".join(map(visible, message.split("\n"))) if keep_lines else visible(message)
+    if bars := sys.modules.get("tqdm"):
+        bars.tqdm.write(text, sys.stderr)  # above the progress bar
+    else:
+        print(text, file=sys.stderr)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def route_messages() -> None:
+    ours = logging.getLogger("probmatch")
+    ours.setLevel(logging.INFO)
+    ours.addHandler(_Notes())
+    ours.propagate = False
+    logging.getLogger("neo4j").addHandler(logging.NullHandler())  # its errors reach the user as ours
+    warnings.simplefilter("default", ProbmatchWarning)
+    warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+    stdout: Any = sys.stdout
+    stdout.reconfigure(errors="backslashreplace")

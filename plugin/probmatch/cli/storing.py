@@ -1,0 +1,138 @@
+"""Commands that put graphs in and take them out."""
+
+from __future__ import annotations
+
+import json
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import probmatch
+from probmatch.cli import flags
+from probmatch.cli.messages import say
+from probmatch.output.escaping import visible
+from probmatch.output.tables import counted, print_listing
+
+if TYPE_CHECKING:
+    from probmatch.store.loader import LoadReport
+
+
+def load_summary(report: LoadReport, collection: str) -> str:
+    sizes = [counted(report.vertices, "vertex", "vertices"), counted(report.edges, "edge")]
+    sizes += [counted(report.tables, "table")] if report.tables else []
+    lines = [
+        f"Loaded {counted(report.loaded, 'graph')} ({', '.join(sizes)}) into {collection!r} in {report.seconds:.1f} s."
+    ]
+    if report.replaced:
+        lines.append(f"{report.replaced:,} of them replaced stored graphs.")
+    if report.skipped:
+        lines.append(f"Skipped {counted(report.skipped, 'graph')} already stored with the same content.")
+    if report.labelled_by_id:
+        lines.append(f"{counted(report.labelled_by_id, 'vertex', 'vertices')} had no label, and took the id as label.")
+    return "\n".join(map(visible, lines))
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@flags.collection
+@flags.writing
+@flags.reading
+def load(files: tuple[str, ...], collection: str, **options: Any) -> None:
+    """Store and index graphs from files or folders.
+
+    Formats are told from the content: JSON, JSON Lines, STRING, edge lists, MITAB, GraphML, GML and gSpan, gzipped or
+    not. An interrupted load can be run again: it skips what is already stored.
+
+    \b
+    Example:
+      probmatch load 511145.protein.links.v12.0.txt.gz --labels 511145.protein.info.v12.0.txt.gz --min-score 0.4
+    """
+    graphs = probmatch.read(*files, **flags.given(options, flags.READING))
+    with flags.opened(collection) as stored:
+        click.echo(load_summary(stored.load(graphs, **flags.given(options)), collection))
+
+
+@click.command()
+@click.argument("query")
+@flags.collection
+@flags.directed
+@flags.writing
+def project(query: str, collection: str, **options: Any) -> None:
+    """Build a collection from a graph already in Neo4j.
+
+    QUERY is read-only Cypher that returns a row for each edge, with the columns source and target, and any of graph,
+    source_label, target_label, label, probability and properties. Your nodes are not changed.
+
+    \b
+    Example:
+      probmatch project 'MATCH (a:Protein)-[r:BINDS]->(b) RETURN a.taxon AS graph, a.name AS source,
+        b.name AS target, a.family AS source_label, b.family AS target_label, r.score AS probability'
+    """
+    with flags.opened(collection) as stored:
+        click.echo(load_summary(stored.project(query, **flags.given(options)), collection))
+
+
+@click.command("list")
+@flags.listing_format
+def list_collections(form: str) -> None:
+    """List the collections and their sizes.
+
+    \b
+    Example:
+      probmatch list --format json
+    """
+    with probmatch.connect() as connection:
+        print_listing(connection.collections(), form, "There are no collections yet; try probmatch demo.")
+
+
+@click.command()
+@flags.collection
+@click.option("--only", multiple=True, metavar="ID", help="Just this graph. May be repeated.")
+def export(collection: str, only: tuple[str, ...]) -> None:
+    """Print the graphs as JSON Lines, which `load` reads back.
+
+    \b
+    Example:
+      probmatch export --collection demo > demo.jsonl
+    """
+    with flags.opened(collection) as stored:
+        for graph in stored.graphs(only or None):
+            print(json.dumps(graph.to_dict()))
+
+
+@click.command()
+@click.argument("ids", nargs=-1, required=True, metavar="ID...")
+@flags.collection
+def delete(ids: tuple[str, ...], collection: str) -> None:
+    """Remove graphs from a collection.
+
+    \b
+    Example:
+      probmatch delete synthetic-007 --collection demo
+    """
+    with flags.opened(collection) as stored:
+        stored.delete(ids)
+    click.echo(f"Deleted {counted(len(set(ids)), 'graph')} from {collection!r}.")
+
+
+@click.command()
+@flags.collection
+@click.option("--yes", "-y", is_flag=True, help="Do not ask first. Without a terminal it never asks.")
+def drop(collection: str, yes: bool) -> int:
+    """Remove a collection with its graphs, index and saved answers.
+
+    \b
+    Example:
+      probmatch drop --collection demo
+    """
+    if not yes and sys.stdin.isatty() and not click.confirm(f"Drop the collection {collection!r}?", err=True):
+        say("Nothing was dropped.")
+        return 1
+    with flags.opened(collection) as stored:
+        stored.drop()
+    click.echo(f"Dropped {collection!r}.")
+    return 0
+
+
+COMMANDS = (load, project, list_collections, export, delete, drop)

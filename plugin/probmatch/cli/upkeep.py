@@ -1,0 +1,100 @@
+"""Commands that look after a stored collection."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from probmatch.cli import flags
+from probmatch.output.tables import counted, print_listing, table
+
+if TYPE_CHECKING:
+    from probmatch.store.check import Problem
+
+
+@click.command()
+@flags.collection
+@flags.features
+@click.option("--max-l", type=int, metavar="N", help="The most vertices in a feature, 2 to 7. Default 3.")
+@click.option("--alpha", type=float, help="The least share of a feature's embeddings that are disjoint. Default 0.15.")
+@click.option("--beta", type=float, help="The least share of the graphs that have a feature. Default 0.15.")
+@click.option("--gamma", type=float, help="The least share of graphs that only this feature rules out. Default 0.15.")
+@flags.scheduler
+def index(collection: str, **options: Any) -> None:
+    """Mine features again, and rebuild and compact the index.
+
+    Loading keeps the index right without this. Searches may go on meanwhile. Setting a mining parameter implies
+    --features mined.
+
+    \b
+    Example:
+      probmatch index --collection demo --max-l 4 --beta 0.1
+    """
+    with flags.opened(collection) as stored:
+        report = stored.index(**flags.given(options))
+    mined = counted(report.mined_features, "mined feature")
+    click.echo(f"Indexed {counted(report.graphs, 'graph')} by their edge types and {mined}.")
+
+
+def _print_problems(problems: list[Problem], remedy: str) -> int:
+    if problems:
+        click.echo(table(["graph", "problem"], [(problem.graph, problem.cause) for problem in problems]))
+        click.echo(f"\n{counted(len(problems), 'graph')} with a problem; {remedy}.")
+    return 1 if problems else 0
+
+
+@click.command()
+@flags.collection
+def check(collection: str) -> int:
+    """Check that packed copies and index follow from the subgraphs.
+
+    It finds edits made in Cypher, and damage. It changes nothing, and exits with 1 if it finds a problem.
+
+    \b
+    Example:
+      probmatch check --collection demo
+    """
+    with flags.opened(collection) as stored:
+        problems = stored.check()
+    if not problems:
+        click.echo(f"{collection!r} is consistent.")
+    return _print_problems(problems, "run probmatch refresh")
+
+
+@click.command()
+@flags.collection
+@click.option("--only-stale", is_flag=True, help="Skip the check: refresh just the graphs marked stale.")
+def refresh(collection: str, only_stale: bool) -> int:
+    """Bring packed copies and index up to date after edits in Cypher.
+
+    \b
+    Example:
+      probmatch refresh --collection demo --only-stale
+    """
+    with flags.opened(collection) as stored:
+        report = stored.refresh(only_stale=only_stale)
+    click.echo(f"Refreshed {counted(len(report.refreshed), 'graph')}.")
+    return _print_problems(report.problems, "correct it in Cypher, or load it again with --replace")
+
+
+@click.command()
+@flags.collection
+@click.option("--remove", metavar="NAME", help="Remove this saved answer.")
+@flags.listing_format
+def answers(collection: str, remove: str | None, form: str) -> None:
+    """List the answers saved with `search --save`, or remove one.
+
+    \b
+    Example:
+      probmatch answers --collection demo --remove triangles
+    """
+    with flags.opened(collection) as stored:
+        if remove is None:
+            print_listing(stored.answers(), form, "There are no saved answers; save one with search --save NAME.")
+        else:
+            stored.remove_answer(remove)
+            click.echo(f"Removed the answer {remove!r}.")
+
+
+COMMANDS = (index, check, refresh, answers)

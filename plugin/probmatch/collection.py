@@ -1,0 +1,177 @@
+"""`Collection`, the public face of stored graphs. What only writing needs is imported when it is called."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from probmatch.checks import from_keywords
+from probmatch.cluster import cluster_client
+from probmatch.engine.narrowing import graph_ids
+from probmatch.engine.options import SearchOptions
+from probmatch.engine.phases import run_search
+from probmatch.engine.result import Result
+from probmatch.errors import DatabaseError, InputError, OptionError, shown
+from probmatch.model.correlation import modelled
+from probmatch.model.graph import Graph, check_text
+from probmatch.model.pattern import as_pattern
+from probmatch.progress import progress_bar
+from probmatch.store import answers, sweep
+from probmatch.store.catalog import Catalog, read_catalog
+from probmatch.store.database import Database
+from probmatch.store.reading import valid_graphs
+from probmatch.store.snapshot import Memory, Snapshot
+from probmatch.store.state import State, find_state, require_state
+
+if TYPE_CHECKING:
+    from probmatch.store.check import Problem, RefreshReport
+    from probmatch.store.loader import LoadReport
+    from probmatch.store.reindex import IndexReport
+
+
+def checked_name(name: object, what: str) -> str:
+    if not isinstance(name, str):
+        raise OptionError(f"{what} must be text, not {shown(name)}")
+    try:
+        check_text(what, [name])
+    except InputError as error:
+        raise OptionError(str(error)) from None
+    return name
+
+
+class Collection:
+    """Graphs stored under one name. Get one from `Connection.collection`; the first load creates it."""
+
+    def __init__(self, database: Database, name: str, cache_bytes: int) -> None:
+        self.name = checked_name(name, "a collection's name")
+        self._database = database
+        self._memory = Memory(cache_bytes)
+
+    def __repr__(self) -> str:
+        return f"<Collection {self.name!r}>"
+
+    def load(
+        self,
+        graphs: Any,
+        *,
+        correlation: str | float = "independent",
+        marginals: bool = False,
+        replace: bool = False,
+        features: str = "auto",
+        progress: bool | None = None,
+    ) -> LoadReport:
+        """Store and index any iterable of graphs, dicts or NetworkX graphs, streaming.
+
+        A graph already stored with the same content is skipped, so an interrupted load can simply be run again.
+        """
+        from probmatch.index.mining import MiningOptions
+        from probmatch.store.loader import load_graphs
+
+        mining, prepared = MiningOptions(features), modelled(graphs, correlation, marginals)
+        with progress_bar("Loading", progress) as advance:
+            return load_graphs(self._database, self.name, prepared, bool(replace), mining, advance)
+
+    def project(
+        self, query: str, parameters: Mapping[str, Any] | None = None, *, directed: bool = False, **options: Any
+    ) -> LoadReport:
+        """Load the graphs that a read-only Cypher query describes, one row an edge. Options as in `load`."""
+        from probmatch.store.projection import project
+
+        return self.load(project(self._database, query, parameters, self.name, bool(directed)), **options)
+
+    def search(
+        self, pattern: Any, threshold: float | None = None, delta: int = 0, *, save: str | None = None, **options: Any
+    ) -> Result:
+        """The graphs that contain the pattern, less up to `delta` edges, with probability at least `threshold` (0.5).
+
+        The options are connected, top, confidence, tolerance, precision, exact, method, seed, threads, timeout,
+        budget, witness, where, within, only, use_index, explain and scheduler. `save` writes the answer, with its
+        witnesses, into Neo4j under that name.
+        """
+        if save is not None:
+            checked_name(save, "an answer's name")
+            options["witness"] = True
+        checked = from_keywords(SearchOptions, {"threshold": threshold, "delta": delta, **options})
+        parsed = as_pattern(pattern)
+        result = run_search(lambda: Snapshot(self._database, self.name, self._memory, checked), parsed, checked)
+        if save is not None:
+            answers.save_answer(self._database, self._state(), save, result)
+        return result
+
+    def ids(self) -> list[str]:
+        return list(self._catalog().ids)
+
+    def graph(self, graph_id: str) -> Graph:
+        """One stored graph, read from its subgraph."""
+        for graph in self.graphs([graph_id]):
+            return graph
+        raise self._no_graph(graph_id)
+
+    def graphs(self, ids: Iterable[str] | None = None) -> Iterator[Graph]:
+        """The stored graphs, or those named, streaming."""
+        return valid_graphs(self._database, self._catalog(graph_ids(ids)))
+
+    def delete(self, ids: Iterable[str] | str) -> None:
+        """Remove these graphs."""
+        catalog = self._catalog(graph_ids(ids) or [])
+        sweep.delete_graphs(self._database, catalog.state, catalog.ids)
+
+    def drop(self, *, missing_ok: bool = False, progress: bool | None = None) -> None:
+        """Remove the collection with its graphs, index and saved answers."""
+        state = find_state(self._database, self.name)
+        if state is None and missing_ok:
+            return
+        state = state or self._state()
+        with progress_bar("Dropping", progress, state.graphs) as advance:
+            sweep.drop_collection(self._database, state, advance)
+
+    def index(self, *, scheduler: Any = None, progress: bool | None = None, **options: Any) -> IndexReport:
+        """Mine features again and rebuild the index. The options are features, max_l, alpha, beta and gamma."""
+        from probmatch.index.mining import MiningOptions
+        from probmatch.store.reindex import reindex
+
+        # Whoever sets a mining parameter wants to see its effect.
+        mining = from_keywords(MiningOptions, {"features": "mined", **options} if options else {})
+        state = self._state()
+        with cluster_client(scheduler) as client, progress_bar("Indexing", progress, state.graphs) as advance:
+            return reindex(self._database, state, mining, client, advance)
+
+    def check(self, *, progress: bool | None = None) -> list[Problem]:
+        """The graphs whose packed copy or index entries do not follow from their subgraph. Changes nothing."""
+        from probmatch.store.check import check
+
+        state = self._state()
+        with progress_bar("Checking", progress, state.graphs) as advance:
+            return check(self._database, state, advance)
+
+    def refresh(self, *, only_stale: bool = False, progress: bool | None = None) -> RefreshReport:
+        """Derive again whatever `check` finds wrong; or, much quicker, only the graphs marked stale."""
+        from probmatch.store.check import refresh
+
+        state = self._state()
+        with progress_bar("Checking", progress, state.graphs) as advance:
+            return refresh(self._database, state, only_stale, advance)
+
+    def answers(self) -> list[dict[str, Any]]:
+        """The saved answers."""
+        return answers.list_answers(self._database, self._state())
+
+    def remove_answer(self, name: str) -> None:
+        answers.remove_answer(self._database, self._state(), name)
+
+    def _state(self) -> State:
+        return require_state(self._database, self.name)
+
+    def _catalog(self, ids: list[str] | None = None) -> Catalog:
+        state, catalog = self._state(), self._memory.catalog
+        if catalog is None or not catalog.still_holds(state):
+            catalog = self._memory.catalog = read_catalog(self._database, state)
+        if ids is None:
+            return catalog
+        catalog = catalog.keeping(set(ids))
+        if unknown := sorted(set(ids) - set(catalog.ids)):
+            raise self._no_graph(unknown[0])
+        return catalog
+
+    def _no_graph(self, graph_id: str) -> DatabaseError:
+        return DatabaseError(f"the collection {shown(self.name)} has no graph {shown(graph_id)}")

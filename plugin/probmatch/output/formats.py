@@ -1,0 +1,13 @@
+"""The kinds of picture, known without importing what draws them."""
+
+import os
+from pathlib import Path
+
+from probmatch.errors import OptionError, shown
+
+
+def picture_format(path: str | os.PathLike[str]) -> str:
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in ("svg", "png"):
+        raise OptionError(f"a picture's file name must end in .svg or .png, unlike {shown(str(path))}")
+    return kind

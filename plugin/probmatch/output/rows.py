@@ -1,0 +1,56 @@
+"""An answer as rows: CSV, and a pandas frame."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from probmatch.engine.result import Result, Witness
+from probmatch.errors import ProbmatchError
+from probmatch.output.escaping import spreadsheet_text
+
+if TYPE_CHECKING:
+    import pandas
+
+COLUMNS = ["graph", "probability", "lower", "upper", "method", "status"]
+WITNESS_COLUMNS = ["witness", "left_out", "witness_probability", "most_probable"]
+
+
+def placement_text(witness: Witness) -> str:
+    return " ".join(f"{variable}={vertex}" for variable, vertex in witness.vertices.items() if vertex is not None)
+
+
+def columns_of(result: Result) -> list[str]:
+    return COLUMNS + WITNESS_COLUMNS * result._witnessed
+
+
+def rows_of(result: Result) -> list[dict[str, Any]]:
+    rows = []
+    for status, matches in (("match", result.matches), ("undecided", result.undecided)):
+        for match in matches:
+            row = {name: getattr(match, name) for name in COLUMNS[:-1]} | {"status": status}
+            if own := match.witness:
+                values = placement_text(own), ", ".join(map(str, own.left_out)), own.probability, own.most_probable
+                row |= zip(WITNESS_COLUMNS, values, strict=True)
+            rows.append(row)
+    return rows
+
+
+def to_csv(rows: Iterable[Mapping[str, Any]], columns: list[str], header: bool = True) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
+    if header:
+        writer.writeheader()
+    for row in rows:
+        writer.writerow({key: spreadsheet_text(own) if isinstance(own, str) else own for key, own in row.items()})
+    return text.getvalue()
+
+
+def to_frame(result: Result) -> pandas.DataFrame:
+    try:
+        import pandas
+    except ImportError:
+        raise ProbmatchError("to_pandas needs pandas: install it, or probmatch with its extra [pandas]") from None
+    return pandas.DataFrame(rows_of(result), columns=columns_of(result))

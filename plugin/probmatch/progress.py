@@ -1,0 +1,17 @@
+"""The progress bar of long operations, on standard error."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator
+
+
+@contextlib.contextmanager
+def progress_bar(title: str, shown: bool | None, total: int | None = None) -> Iterator[Callable[[int], object]]:
+    """Yields a function that counts graphs. With `shown` None, the bar appears only on a terminal."""
+    from tqdm import tqdm
+
+    with tqdm(
+        desc=title, total=total, unit=" graphs", disable=None if shown is None else not shown, leave=False
+    ) as bar:
+        yield bar.update

@@ -1,0 +1,93 @@
+"""Graphs from the rows of a user's read-only query, one row an edge."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import json
+import logging
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from probmatch.errors import InputError, shown
+from probmatch.model.convert import as_graph
+from probmatch.model.document import as_name, as_properties
+from probmatch.model.graph import Graph
+from probmatch.store.database import Database
+
+_COLUMNS = ("graph", "source", "target", "source_label", "target_label", "label", "probability", "properties")
+_ALIASES = {
+    "graph_id": "graph",
+    "source_labels": "source_label",
+    "target_labels": "target_label",
+    "edge_label": "label",
+}
+
+
+def project(
+    database: Database, query: str, parameters: Mapping[str, Any] | None, default_id: str, directed: bool
+) -> Iterator[Graph]:
+    """Rows may come in any order: they are sorted on disk, and all are read before the first graph is written."""
+    with contextlib.closing(sqlite3.connect("")) as spool:
+        spool.execute("CREATE TABLE edges (graph, edge)")
+        spool.executemany("INSERT INTO edges VALUES (?, ?)", _rows(database.query(query, parameters), default_id))
+        ordered = spool.execute("SELECT DISTINCT graph, edge FROM edges ORDER BY graph, edge")
+        for graph_id, rows in itertools.groupby(ordered, lambda row: row[0]):
+            yield _graph(graph_id, [json.loads(edge) for _, edge in rows], directed)
+
+
+def _rows(records: Iterable[Any], default_id: str) -> Iterator[tuple[str, str]]:
+    columns: list[str] = []
+    for number, record in enumerate(records, 1):
+        columns = columns or _columns(record.keys())
+        row = dict(zip(columns, record, strict=True))
+        try:
+            if row.get("probability", 1) is None:
+                raise InputError("the probability is null; filter such rows out, or use coalesce()")
+            edge: list[str | None] = [as_name(row[end], f"the {end}, such as a.id,") for end in ("source", "target")]
+            edge.append(None if row.get("label") is None else as_name(row["label"], "the label"))
+            rest = as_properties({name: row.get(name) for name in _COLUMNS[3:] if name != "label"})
+            yield as_name(row.get("graph", default_id), "the graph id"), json.dumps([*edge, rest], sort_keys=True)
+        except InputError as error:
+            raise InputError(f"row {number} of the query: {error}") from None
+    if not columns:
+        raise InputError("the query returned no rows")
+
+
+def _columns(names: Iterable[str]) -> list[str]:
+    columns = [_ALIASES.get(name.lower(), name.lower()) for name in names]
+    unknown = [column for column in columns if column not in _COLUMNS]
+    if unknown or "source" not in columns or "target" not in columns:
+        fault = f"returns the unknown column {shown(unknown[0])}" if unknown else "must return source and target"
+        raise InputError(f"the query {fault}; name its columns with AS, from {', '.join(_COLUMNS)}")
+    if "probability" not in columns:
+        logging.getLogger("probmatch").info("The query returns no probability: edges are certain.")
+    return columns
+
+
+def _graph(graph_id: str, rows: list[list[Any]], directed: bool) -> Graph:
+    labels: dict[str, list[Any]] = {}
+    chances: dict[tuple[str, str, str | None], Any] = {}
+    properties = None
+    for source, target, label, rest in rows:
+        for vertex, own in ((source, rest["source_label"]), (target, rest["target_label"])):
+            known = labels.setdefault(vertex, [])
+            known += [name for name in (own if isinstance(own, list) else [own]) if name not in (None, *known)]
+        key = (source, target, label) if directed or source <= target else (target, source, label)
+        if chances.setdefault(key, rest["probability"]) != rest["probability"]:
+            raise InputError(
+                f"graph {shown(graph_id)}: the query gives {shown(source)} and {shown(target)} the probabilities "
+                f"{shown(chances[key])} and {shown(rest['probability'])}; merge them with max(), "
+                "or tell them apart with a label or --directed"
+            )
+        properties = properties or rest["properties"]
+    return as_graph(
+        {
+            "id": graph_id,
+            "directed": directed,
+            "properties": properties,
+            "vertices": [{"id": vertex, "label": own} for vertex, own in labels.items()],
+            "edges": [{"source": a, "target": b, "label": c, "probability": p} for (a, b, c), p in chances.items()],
+        }
+    )

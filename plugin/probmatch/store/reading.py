@@ -1,0 +1,91 @@
+"""Read graphs by their slots: the packed copies, or the subgraphs themselves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from probmatch.engine.source import chunks
+from probmatch.errors import DatabaseError, InputError, shown
+from probmatch.matching.view import Packed, open_packed
+from probmatch.model.graph import Graph
+from probmatch.store.catalog import Catalog, Read, read_catalog
+from probmatch.store.database import Address, Database
+from probmatch.store.records import graph_from_row
+from probmatch.store.state import State, require_state
+
+_SUBGRAPHS = 40  # in one statement
+_MOST_MOVES = 50
+
+
+@dataclass(frozen=True)
+class Subgraph:
+    id: str
+    slot: int
+    graph: Graph | InputError  # the error, where an edit in Cypher has left it invalid
+    stored: dict[str, Any]  # the properties of its node, but for `packed`
+
+
+def read_packed(read: Read, collection: str, slots: list[int]) -> dict[int, Packed | None]:
+    """A slot that is no longer in use is left out; damaged bytes give None."""
+    rows = read("search/packed", collection=collection, slots=slots)
+    return dict(zip([row[0] for row in rows], open_packed([row[1] for row in rows]), strict=True))
+
+
+@cache
+def worker_database(address: Address) -> Database:
+    """One connection for all the tasks that a Dask worker runs."""
+    return Database(address)
+
+
+def read_packed_on_worker(address: Address, collection: str, slots: list[int]) -> list[Packed | None]:
+    return list(map(read_packed(worker_database(address).read, collection, slots).get, slots))
+
+
+def read_subgraphs(database: Database, state: State, slots: dict[str, int]) -> dict[str, Subgraph]:
+    """Each of these graphs, whole: as it was at its slot, or else as it is now. One that is gone is left out."""
+    found: dict[str, Subgraph] = {}
+    for _ in range(_MOST_MOVES):
+        rows = database.read("read/subgraphs", collection=state.name, slots=list(slots.values()))
+        present = set(database.read("read/present", collection=state.name, slots=list(slots.values()))[0][0])
+        whole = {row[0]: row for row in rows if row[0] in present}
+        found |= {name: _subgraph(name, whole[slot], state) for name, slot in slots.items() if slot in whole}
+        if not (slots := current_slots(database, state, slots.keys() - found.keys())):
+            return found
+    raise DatabaseError(f"graph {shown(next(iter(slots)))} is replaced faster than it can be read; try again")
+
+
+def current_slots(database: Database, state: State, ids: set[str]) -> dict[str, int]:
+    if not ids:
+        return {}
+    later = require_state(database, state.name)
+    if later.uid != state.uid:
+        raise DatabaseError(f"the collection {shown(state.name)} was dropped while it was being read")
+    return read_catalog(database, later).keeping(ids).slots_by_id()
+
+
+def all_subgraphs(database: Database, catalog: Catalog) -> Iterator[list[Subgraph]]:
+    """Every graph of the catalog, a few at a time."""
+    slots = catalog.graphs["slot"].tolist()
+    for chunk in chunks(catalog.graphs["size"] * 8, range(len(slots)), _SUBGRAPHS):
+        wanted = {catalog.ids[position]: slots[position] for position in chunk}
+        found = read_subgraphs(database, catalog.state, wanted)
+        yield [found[name] for name in wanted if name in found]
+
+
+def valid_graphs(database: Database, catalog: Catalog) -> Iterator[Graph]:
+    for subgraphs in all_subgraphs(database, catalog):
+        for subgraph in subgraphs:
+            if isinstance(subgraph.graph, InputError):
+                raise InputError(f"as stored, {subgraph.graph}; correct it in Cypher, or load it again with --replace")
+            yield subgraph.graph
+
+
+def _subgraph(name: str, row: Any, state: State) -> Subgraph:
+    try:
+        graph: Graph | InputError = graph_from_row(row, state.directed)
+    except InputError as error:
+        graph = error
+    return Subgraph(name, row[0], graph, dict(row[1]))

@@ -1,0 +1,209 @@
+"""A stored collection as the source of one search."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from probmatch.engine.narrowing import graph_ids, parse_conditions
+from probmatch.engine.options import SearchOptions
+from probmatch.engine.result import Statement
+from probmatch.engine.source import Fetched, Screening
+from probmatch.errors import DatabaseError, InputError, OptionError, shown, warn
+from probmatch.index.bounds import bound_graphs
+from probmatch.index.demand import Demand, make_demand
+from probmatch.index.entries import MOST_GRAPHS, Matrix, Row, gather, row_from_bytes
+from probmatch.index.features import EdgeType, feature_from_text, key_of
+from probmatch.matching.query import Query
+from probmatch.matching.view import Packed, labels_in, open_own
+from probmatch.model.document import as_name
+from probmatch.model.packed import pack
+from probmatch.model.pattern import Pattern
+from probmatch.statements import statement
+from probmatch.store.cache import GraphCache
+from probmatch.store.catalog import Catalog, read_catalog
+from probmatch.store.database import Database
+from probmatch.store.reading import current_slots, read_packed, read_packed_on_worker, read_subgraphs
+from probmatch.store.state import require_state
+
+_SCREENED_TOGETHER = 8 * MOST_GRAPHS
+
+
+class Memory:
+    """What a long-lived collection remembers from one search to the next. It holds no answers."""
+
+    def __init__(self, cache_bytes: int) -> None:
+        self._cache_bytes = cache_bytes
+        self.catalog: Catalog | None = None
+        self._cache = "", GraphCache(0)
+
+    def cache_for(self, uid: str) -> GraphCache:
+        held = self._cache if self._cache[0] == uid else (uid, GraphCache(self._cache_bytes))
+        self._cache = held
+        return held[1]
+
+
+class Snapshot:
+    """The graphs that were visible when the search began. One replaced since is searched in its old or new form."""
+
+    def __init__(self, database: Database, name: str, memory: Memory, options: SearchOptions) -> None:
+        self._database, self._explaining = database, bool(options.explain)
+        self.statements: list[Statement] = []
+        conditions, only = parse_conditions(options.where), graph_ids(options.only)
+        state, catalog = require_state(database, name), memory.catalog
+        if conditions or self._explaining or catalog is None or not catalog.still_holds(state):
+            catalog = read_catalog(database, state, conditions, self._read)
+            memory.catalog = memory.catalog if conditions else catalog
+        if only is not None:
+            catalog = catalog.keeping(set(only))
+            if unknown := sorted(set(only) - set(catalog.ids)) if not conditions else []:
+                warn(f"the collection has no graph {shown(unknown[0])}" + " and others" * (len(unknown) > 1))
+        if options.within is not None:
+            catalog = catalog.keeping(self._ids_from(options.within))
+        self._catalog, self._state, self._cache = catalog, catalog.state, memory.cache_for(state.uid)
+        self.ids, self.sizes, self.directed = catalog.ids, catalog.graphs["size"], state.directed
+        self._slots: list[int] = catalog.graphs["slot"].tolist()
+        stale = set(state.stale)
+        self._stale = {position for position, graph in enumerate(self.ids) if graph in stale} if stale else set()
+        self._names: dict[int, list[str]] = {}  # vertex ids of the graphs that were read from their subgraphs
+        self._seen_labels: tuple[set[str], set[str]] = (set(), set())
+
+    def _read(self, name: str, /, **parameters: Any) -> list[Any]:
+        started = time.perf_counter()
+        rows = self._database.read(name, **parameters)
+        if self._explaining:
+            self.statements.append(Statement(name, statement(name), parameters, time.perf_counter() - started))
+        return rows
+
+    def _ids_from(self, query: str) -> set[str]:
+        started = time.perf_counter()
+        ids: set[str] = set()
+        for row in self._database.query(query):
+            if len(row) != 1:
+                raise OptionError(f"the query for within must return one column of graph ids, not {len(row)}")
+            values = row[0] if isinstance(row[0], list) else [row[0]]
+            ids.update(as_name(value, "a graph id from within") for value in values if value is not None)
+        self.statements.append(Statement("within", query, {}, time.perf_counter() - started))
+        return ids
+
+    def screen(self, pattern: Pattern, query: Query, watched: int | None) -> Screening:
+        demand = make_demand(pattern, query, self.directed, list(map(feature_from_text, self._state.mined)))
+        keys = [key_of(feature.text) for feature in demand.features]
+        screening, indexed = Screening.none(len(self.ids)), self._catalog.graphs["indexed"].copy()
+        indexed[list(self._stale)] = False
+        positions = np.flatnonzero(indexed)
+        for start in range(0, len(positions), _SCREENED_TOGETHER):
+            self._screen(positions[start : start + _SCREENED_TOGETHER], demand, keys, screening, watched)
+        return screening
+
+    def _screen(
+        self, positions: np.ndarray, demand: Demand, keys: list[str], screening: Screening, watched: int | None
+    ) -> None:
+        started, graphs = time.perf_counter(), self._catalog.graphs[positions]
+        passed = np.ones(len(graphs), bool)
+        for needs, least, mined in demand.filters:
+            tested = passed & graphs["current"] if mined else passed
+            if blocks := _blocks(graphs["slot"][tested]):
+                features = [{"key": keys[column], "need": need} for column, need in needs.items()]
+                parameters = {"features": features, "least": least, "blocks": blocks}
+                slots = self._read("search/candidates", collection=self._state.name, **parameters)[0][0]
+                passed = passed & (~tested | np.isin(graphs["slot"], np.array(slots, np.int64)))
+        screening.structure_seconds += time.perf_counter() - started
+
+        chosen = passed | (positions == watched)
+        blocks = _blocks(graphs["slot"][chosen])
+        rows, intact = self._read("search/entries", collection=self._state.name, keys=keys, blocks=blocks)[0]
+        # A block that was removed meanwhile proves nothing: its graphs go on to phase 3.
+        trusted = np.isin(graphs["slot"] // MOST_GRAPHS, np.array(intact, np.int64))
+        chosen &= trusted
+        matrix = self._matrix([row for row in rows if row[1] in intact], graphs["slot"][chosen], demand)
+        screening.passed[positions] = passed | ~trusted
+        bounds = bound_graphs(demand, matrix, graphs["independent"][chosen], graphs["current"][chosen])
+        screening.bounds[positions[chosen]] = bounds
+        if watched is not None and watched in positions[chosen]:
+            counts = matrix.counts()[np.searchsorted(positions[chosen], watched)].tolist()
+            screening.filters = demand.describe_filters(counts)
+
+    def _matrix(self, rows: list[list[Any]], slots: np.ndarray, demand: Demand) -> Matrix:
+        decoded: list[tuple[int, int, Row]] = []
+        for column, block, blob in rows:
+            if (row := row_from_bytes(blob)) is not None:
+                decoded.append((column, block, row))
+        if len(decoded) < len(rows) or (matrix := gather(decoded, slots, len(demand.features))) is None:
+            raise DatabaseError(f"the index of {shown(self._state.name)} is damaged; run probmatch index")
+        for feature in map(demand.features.__getitem__, {column for column, *_ in rows}):
+            if isinstance(feature, EdgeType):
+                self._seen_labels[0].update(filter(None, (feature.source, feature.target)))
+                self._seen_labels[1].update(filter(None, (feature.label,)))
+        return matrix
+
+    def labels(self, wanted: tuple[set[str], set[str]]) -> tuple[set[str], set[str]]:
+        if wanted[0] <= self._seen_labels[0] and wanted[1] <= self._seen_labels[1]:
+            return self._seen_labels
+        if not self._catalog.labels:
+            found = dict(self._read("search/labels", collection=self._state.name))
+            self._catalog.labels[:] = set(found.get(0, ())), set(found.get(1, ()))
+        edited = labels_in(filter(None, self._from_subgraphs(sorted(self._stale), Fetched([])).values()))
+        return self._catalog.labels[0] | edited[0], self._catalog.labels[1] | edited[1]
+
+    def fetch(self, positions: list[int]) -> Fetched:
+        fetched = Fetched(self._cache.get([self._slots[position] for position in positions]))
+        if not self._stale and all(fetched.graphs):
+            return fetched
+        held = dict(zip(positions, fetched.graphs, strict=True)) | dict.fromkeys(self._stale.intersection(positions))
+        missing = [position for position, graph in held.items() if graph is None and position not in self._stale]
+        if moved := self._fetch_packed(missing, held):
+            slots = current_slots(self._database, self._state, {self.ids[position] for position in moved})
+            for position in moved:
+                self._slots[position] = slots.get(self.ids[position], -1)
+            self._fetch_packed(moved, held)
+            fetched.changed += moved
+        held |= self._from_subgraphs([position for position in positions if held[position] is None], fetched)
+        fetched.graphs = [held[position] for position in positions]
+        return fetched
+
+    def _fetch_packed(self, positions: list[int], held: dict[int, Packed | None]) -> list[int]:
+        """Put the graphs into `held`; returns those that have lost their slots."""
+        slots = {self._slots[position]: position for position in positions}
+        found = read_packed(self._read, self._state.name, list(slots)) if slots else {}
+        self._cache.put({slot: graph for slot, graph in found.items() if graph is not None})
+        for slot, graph in found.items():
+            held[slots[slot]] = graph
+            if graph is None:
+                warn(f"the packed copy of graph {shown(self.ids[slots[slot]])} is damaged; run probmatch refresh")
+        return [position for position in positions if self._slots[position] not in found]
+
+    def _from_subgraphs(self, positions: list[int], fetched: Fetched) -> dict[int, Packed]:
+        """The slow way, for graphs that are stale, damaged or being replaced."""
+        wanted = {self.ids[position]: self._slots[position] for position in positions if self._slots[position] >= 0}
+        found, graphs = read_subgraphs(self._database, self._state, wanted) if wanted else {}, {}
+        for position in positions:
+            if (subgraph := found.get(self.ids[position])) is None:
+                fetched.gone.append(position)
+            elif isinstance(subgraph.graph, InputError):
+                warn(f"as stored, {subgraph.graph}; it stays undecided")
+            else:
+                graphs[position] = open_own([pack(subgraph.graph)])[0]
+                self._names[position] = subgraph.graph.vertex_ids
+                fetched.changed += [position] * (subgraph.slot != self._slots[position])
+        return graphs
+
+    def remote_fetch(self, positions: list[int]) -> Callable[[], list[Packed | None]]:
+        slots = [-1 if position in self._stale else self._slots[position] for position in positions]
+        return partial(read_packed_on_worker, self._database.address_for_workers(), self._state.name, slots)
+
+    def vertex_ids(self, vertices: dict[int, list[int]]) -> dict[int, list[str]]:
+        names = {p: [self._names[p][vertex] for vertex in own] for p, own in vertices.items() if p in self._names}
+        position = {self._slots[p]: p for p in vertices if p not in names}
+        wanted = [[slot, vertices[p]] for slot, p in position.items()]
+        rows = self._read("search/vertex_ids", collection=self._state.name, wanted=wanted)
+        present = set(self._read("read/present", collection=self._state.name, slots=list(position))[0][0])
+        return names | {position[slot]: ids for slot, ids in rows if slot in present and None not in ids}
+
+
+def _blocks(slots: np.ndarray) -> list[int]:
+    return np.unique(slots // MOST_GRAPHS).tolist()

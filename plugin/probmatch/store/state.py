@@ -1,0 +1,75 @@
+"""A collection's own node: finding it, making it, and refusing a format that this release cannot read."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+
+import neo4j
+
+from probmatch.errors import DatabaseError, shown
+from probmatch.statements import statement
+from probmatch.store.database import Database
+
+FORMAT = 1
+_INDEX_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class State:
+    name: str
+    uid: str
+    directed: bool
+    revision: int  # rises whenever a graph comes, goes or moves
+    graphs: int
+    generation: int  # of the mined features; 0 until they have been chosen
+    mined: list[str]
+    dropping: bool
+    nodes: int
+    stale: list[str]
+
+    @property
+    def key(self) -> dict[str, str]:
+        """The parameters by which statements find this collection, and no later one of the same name."""
+        return {"collection": self.name, "uid": self.uid}
+
+
+def find_state(database: Database, name: str) -> State | None:
+    rows = database.read("collection/state", collection=name)
+    if not rows:
+        return None
+    own, nodes, stale = rows[0]
+    if own.get("format") != FORMAT:
+        raise DatabaseError(
+            f"the collection {shown(name)} is stored in format {shown(own.get('format'))}, but this release of "
+            f"probmatch reads format {FORMAT}; upgrade probmatch"
+        )
+    fields = (own[key] for key in ("uid", "directed", "revision", "graphs", "generation", "mined"))
+    return State(name, *fields, "dropping" in own, nodes, stale)  # type: ignore[call-arg]
+
+
+def require_state(database: Database, name: str) -> State:
+    state = find_state(database, name)
+    if state is None or state.dropping:
+        names = ", ".join(shown(row["name"]) for row in database.read("collection/list")[:20])
+        remedy = f"there {'are' if ',' in names else 'is'} {names}" if names else "load some graphs first"
+        raise DatabaseError(f"there is no collection {shown(name)}; {remedy}")
+    return state
+
+
+def create_collection(database: Database, name: str, directed: bool) -> State:
+    _create_schema(database)
+    database.write("collection/create", collection=name, format=FORMAT, directed=directed)
+    return require_state(database, name)
+
+
+def _create_schema(database: Database) -> None:
+    """Only what is missing is made, so that a user who may write data but not schema can load once it is there."""
+    wanted = {text[text.index("probmatch_") :].split()[0]: text for text in statement("schema/create").split(";")[:-1]}
+    for name in wanted.keys() - dict(database.read("schema/states")).keys():
+        database.run(wanted[name], {}, neo4j.WRITE_ACCESS)
+    deadline = time.monotonic() + _INDEX_SECONDS
+    while waiting := [name for name, state in database.read("schema/states") if state != "ONLINE"]:
+        if time.monotonic() > deadline:
+            raise DatabaseError(f"Neo4j has not brought the index {waiting[0]} online; see SHOW INDEXES")
+        time.sleep(0.05)
