@@ -14,8 +14,9 @@ from probmatch.engine.options import SearchOptions
 from probmatch.engine.result import Statement
 from probmatch.errors import InputError, OptionError, shown
 from probmatch.index.bounds import BOUNDS
+from probmatch.matching.opening import open_own, open_packed
 from probmatch.matching.query import Query
-from probmatch.matching.view import Packed, labels_in, open_own, open_packed
+from probmatch.matching.view import Packed, labels_in
 from probmatch.model.graph import Graph
 from probmatch.model.packed import pack
 from probmatch.model.pattern import Pattern
@@ -50,7 +51,7 @@ class Source(Protocol):
     """Graphs are known by their position in `ids`."""
 
     ids: list[str]
-    sizes: np.ndarray  # packed bytes
+    sizes: np.ndarray  # bytes, once opened
     directed: bool
     statements: list[Statement]
 
@@ -101,8 +102,8 @@ class MemorySource:
                 self._names.append(graph.vertex_ids if options.witness else [])
                 blobs.append(pack(graph))
         self.directed = directions != {False}
-        self.sizes = np.array([len(blob) for blob in blobs], np.int64)
-        self._graphs = open_own(blobs)
+        self._graphs, self._blobs = open_own(blobs), blobs
+        self.sizes = np.array([len(graph.array) for graph in self._graphs], np.int64)
 
     def screen(self, pattern: Pattern, query: Query, watched: int | None) -> Screening:
         return Screening.none(len(self.ids))
@@ -115,7 +116,7 @@ class MemorySource:
         return Fetched([self._graphs[position] for position in positions])
 
     def remote_fetch(self, positions: list[int]) -> Callable[[], list[Packed | None]]:
-        return partial(open_packed, [self._graphs[position].array.tobytes() for position in positions])
+        return partial(open_packed, [self._blobs[position] for position in positions])
 
     def vertex_ids(self, vertices: dict[int, list[int]]) -> dict[int, list[str]]:
         return {position: [self._names[position][vertex] for vertex in own] for position, own in vertices.items()}

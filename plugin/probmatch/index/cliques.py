@@ -66,7 +66,7 @@ def _fill(
 ) -> int:
     query, work, scratch = spans(query), spans(work), spans(scratch)
     for number in range(first, len(places)):
-        graph, entry = view(places[number]), found[number]
+        graph, entry = spans(view(places[number])), found[number]
         listed = list_embeddings(graph, query, work, effort.listing)
         if listed == NO_ROOM:
             return number

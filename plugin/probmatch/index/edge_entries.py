@@ -66,7 +66,7 @@ def edge_entries(graph: Packed) -> TypeEntries | None:
 
 @kernel
 def _labels_by_vertex(address: int) -> tuple[np.ndarray, np.ndarray]:
-    graph = view(address)
+    graph = spans(view(address))
     starts = np.zeros(len(graph.edge_starts) + 1, np.int64)
     for place in range(len(graph.members)):
         starts[graph.members[place] + 2] += 1
@@ -94,7 +94,7 @@ def _type_codes(address: int, starts: np.ndarray, labels: np.ndarray, codes: np.
 
     In `edges` the mask row stands above the edge, so that sorting brings a group of tables together.
     """
-    graph, out, size = view(address), (spans(codes), spans(edges)), 0
+    graph, out, size = spans(view(address)), (spans(codes), spans(edges)), 0
     for low in range(len(graph.edge_starts) - 1):
         for edge in range(graph.edge_starts[low], graph.edge_starts[low + 1]):
             label, tag = code_of(graph, edge) >> 1, row_of(graph, edge) << 31 | edge
@@ -128,8 +128,9 @@ def _type_codes(address: int, starts: np.ndarray, labels: np.ndarray, codes: np.
 @kernel
 def _weigh_types(address: int, scratch: _Scratch, inference: Inference, found: TypeEntries) -> int:
     """Convolve, for each type, the counts of its independent edges and groups. Returns the tails' total size."""
-    graph, inference, found = view(address), spans(inference), spans(found)
-    edges, rows, at_least, group = spans(scratch)
+    graph, inference, found = spans(view(address)), spans(inference), spans(found)
+    edges, rows = spans(scratch.edges), spans(scratch.rows)
+    at_least, group = spans(scratch.at_least), spans(scratch.group)
     start = used = 0
     for number in range(len(found.codes)):
         end = start + found.counts[number]

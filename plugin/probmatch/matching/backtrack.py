@@ -9,6 +9,10 @@ the highest rung that delta still allows.
 Of mappings that are equally good in every world only one is visited: twins take sites in ascending order, a vertex
 is placed only where it could carry an edge, and it is not left bare where it has more such sites than later
 vertices could take.
+
+Each level notes the *causes* of what happens below it: the earlier levels that it is linked to, or whose vertices
+were in its way. When it fails, the levels after its latest cause learn which worlds are hopeless, and with how many
+misses to spare, so they do not try their other sites for those worlds (conflict-directed backjumping).
 """
 
 from __future__ import annotations
@@ -31,19 +35,20 @@ SAMPLED, ALL_PRESENT, STEPWISE = range(3)
 _NEW, _ADJACENT, _APART, _DONE = range(4)
 
 _BARE_SITE = 1 << 30  # sorts after every site
+_LEVEL_BITS = 12
+_DEEP = 62  # levels from here on share one bit among the causes, and teach nothing
+_EVERY_CAUSE = (1 << 63) - 1
 
 
 @routine
-def restart(query: Query, work: Workspace, delta: int) -> None:
-    """Begin a search of the planned piece."""
+def restart(query: Query, work: Workspace, delta: int, ceiling: int) -> None:
+    """Begin a search of the planned piece. With a ceiling under delta, it skips placements that lack more edges."""
     plan = work.plan
-    plan.cursor.delta, plan.cursor.level = delta, 0
-    rest = 0
-    for position in range(plan.cursor.depth):
-        rest += plan.levels[position].free if plan.levels[position].parent < 0 else 0
-    plan.cursor.search += 1
+    plan.cursor.delta, plan.cursor.ceiling, plan.cursor.level = delta, ceiling, 0
+    plan.cursor.search += 1 << _LEVEL_BITS
     top = plan.levels[0]
-    top.spent, top.rest, top.floor, top.phase = 0, rest, rest, _NEW
+    top.spent, top.rest, top.floor, top.phase = 0, plan.cursor.least, plan.cursor.least, _NEW
+    top.entry, top.learned, top.causes = plan.cursor.least, 0, 0
     for rung in range(query.delta + 1):
         plan.ladders[rung] = repeated(-1)
 
@@ -76,7 +81,7 @@ def miss(ladder: Span, base: int, top: int, present: Worlds) -> None:
 @inline
 def reject(plan: Plan) -> None:
     """Do not go deeper into the partial placement that `advance` has just returned."""
-    plan.levels[plan.cursor.level].phase = _DONE
+    plan.levels[plan.cursor.level].phase, plan.levels[plan.cursor.level].causes = _DONE, _EVERY_CAUSE
 
 
 @routine
@@ -87,10 +92,13 @@ def advance(graph: GraphView, query: Query, work: Workspace, wanted: Worlds, mod
     rungs = query.delta + 1
     while True:
         level, below = plan.levels[position], plan.levels[position + 1]
-        if level.phase == _DONE or level.floor > delta or not any_world(surviving(query, plan, position) & wanted):
+        if level.phase == _DONE or level.floor > delta or not any_world(_hopeful(query, plan, position) & wanted):
             if position == 0:
                 return FINISHED
+            if level.causes >> (position - 1) == 0 and position < _DEEP:
+                _learn(query, plan, position)
             position -= 1
+            plan.levels[position].causes |= level.causes & ~(1 << position) if position < _DEEP else _EVERY_CAUSE
             _release(fit, plan, plan.levels[position])
             continue
         meter.state.steps += 1
@@ -100,10 +108,16 @@ def advance(graph: GraphView, query: Query, work: Workspace, wanted: Worlds, mod
         if level.phase == _NEW:
             _open(query, work, level)
         site, bound = _next_site(query, work, position, wanted)
-        if bound > delta:
+        if bound > plan.cursor.ceiling:
             continue
 
         level.site, below.floor = site, max(bound, level.floor)
+        below.spent = level.spent + (plan.cells[level.base + site].cost if is_placed(level) else level.weight)
+        below.owed = level.owed - _pays_debt(plan, position)
+        if below.spent + below.owed > bound:
+            level.causes, below.floor = _EVERY_CAUSE, max(below.floor, below.spent + below.owed)
+            if below.floor > delta:
+                continue
         top, base = delta - below.floor, (position + 1) * rungs
         for rung in range(top + 1):
             plan.ladders[base + rung] = plan.ladders[base - rungs + rung]
@@ -118,20 +132,71 @@ def advance(graph: GraphView, query: Query, work: Workspace, wanted: Worlds, mod
                 else:
                     miss(plan.ladders, base, top, present)
             hit = plan.hits[hit].next
+        if level.learned:
+            alive = _not_hopeless(plan, base, top, position * rungs + delta - bound)
+            for rung in range(top + 1):
+                plan.ladders[base + rung] &= alive
         if not any_world(plan.ladders[base + top] & wanted):
             continue
 
         if is_placed(level):
-            cell = plan.cells[level.base + site]
-            below.spent, below.rest = level.spent + cell.cost, level.rest + cell.below
-            plan.used[fit.sites[site].vertex] = plan.cursor.search
+            below.rest = level.rest + plan.cells[level.base + site].below
+            plan.used[fit.sites[site].vertex] = plan.cursor.search + position
         else:
-            below.spent, below.rest = level.spent + level.weight, level.rest + level.bare
+            below.rest = level.rest + level.bare
+        below.entry = below.spent + below.rest
         position += 1
-        below.phase = _DONE if position == depth else _NEW
+        below.phase, below.learned = _DONE if position == depth else _NEW, 0
+        below.causes = _EVERY_CAUSE if position == depth else 0
         if position == depth or mode == STEPWISE:
             plan.cursor.level = position
             return PLACED if position == depth else PARTIAL
+
+
+@inline
+def _pays_debt(plan: Plan, position: int) -> bool:
+    level = plan.levels[position]
+    return not is_placed(level) and level.debt > 0 and (level.weight > 0 or position == 0)
+
+
+@inline
+def _cause(position: int) -> int:
+    return 1 << min(position, _DEEP)
+
+
+@inline
+def _not_hopeless(plan: Plan, ladder: int, top: int, unscathed: int) -> Worlds:
+    """The worlds on a ladder that are not known to fail. `unscathed` is the row of `hopeless` for its lowest rung."""
+    alive = repeated(0)
+    for rung in range(top + 1):
+        alive |= plan.ladders[ladder + rung] & ~plan.hopeless[unscathed - rung]
+    return alive
+
+
+@inline
+def _hopeful(query: Query, plan: Plan, position: int) -> Worlds:
+    if not plan.levels[position].learned:
+        return surviving(query, plan, position)
+    base, level = position * (query.delta + 1), plan.levels[position]
+    return _not_hopeless(plan, base, plan.cursor.delta - level.floor, base + plan.cursor.delta - level.entry)
+
+
+@inline
+def _learn(query: Query, plan: Plan, position: int) -> None:
+    """The failed level needs more misses than its worlds had to spare, wherever the levels after its causes go."""
+    failed, rungs = plan.levels[position], query.delta + 1
+    top = plan.cursor.delta - failed.floor
+    if failed.floor != failed.entry:  # a shortage at an earlier level played a part
+        return
+    ladder = position * rungs
+    while position > 0 and failed.causes >> (position - 1) == 0:
+        position -= 1
+        level = plan.levels[position]
+        for spare in range(0 if level.learned else rungs):
+            plan.hopeless[position * rungs + spare] = repeated(0)
+        for spare in range(top + 1):
+            plan.hopeless[position * rungs + spare] |= plan.ladders[ladder + top - spare]
+        level.learned = 1
 
 
 @inline
@@ -150,13 +215,18 @@ def _open(query: Query, work: Workspace, level: Record) -> None:
         parent = plan.levels[link.level]
         promised = plan.vias[level.via + parent.site] if is_placed(parent) else link.weight + level.free
     level.rest -= promised
+    if level.kin >= 0:
+        level.debt = plan.levels[level.kin].debt - _pays_debt(plan, level.kin)
     plan.cursor.clock += 1
     level.stamp, level.covered = plan.cursor.clock, 0
     gathered, scanned = -1, 0
     for number in range(level.first, level.first + level.links):
         link = plan.links[number]
         other = plan.levels[link.level]
-        if other.vertex == level.vertex or not is_placed(other):
+        if other.vertex == level.vertex:
+            continue
+        level.causes |= _cause(link.level)
+        if not is_placed(other):
             continue
         arc_number = fan_of(fit, link.link_type, other.site).first
         while arc_number >= 0:
@@ -192,7 +262,10 @@ def _sort_candidates(query: Query, work: Workspace, level: Record, site: int) ->
     buckets = level.vertex * (query.delta + 1)
     for bound in range(plan.cursor.delta + 1):
         plan.buckets[buckets + bound] = -1
-    after = plan.levels[level.twin].site if level.twin >= 0 else -1
+    after = -1
+    if level.twin >= 0:
+        after = plan.levels[level.twin].site
+        level.causes |= _cause(level.twin)
     while site >= 0:
         cell = plan.cells[level.base + site]
         following = cell.next
@@ -201,10 +274,14 @@ def _sort_candidates(query: Query, work: Workspace, level: Record, site: int) ->
             if arc_number >= 0:
                 _add_hit(fit, plan, cell, level.loop, arc_number)
         bound = level.spent + level.rest + cell.cost + cell.bound
-        if bound <= plan.cursor.delta and site > after and plan.used[fit.sites[site].vertex] != plan.cursor.search:
-            cell.next = plan.buckets[buckets + bound]
-            plan.buckets[buckets + bound] = site
-            level.covered += cell.hit >= 0
+        if bound <= plan.cursor.ceiling and site > after:
+            user = plan.used[fit.sites[site].vertex] - plan.cursor.search
+            if user >= 0:
+                level.causes |= _cause(user)
+            else:
+                cell.next = plan.buckets[buckets + bound]
+                plan.buckets[buckets + bound] = site
+                level.covered += cell.hit >= 0
         site = following
     level.bucket, level.candidate = -1, -1
 
@@ -225,7 +302,7 @@ def _next_site(query: Query, work: Workspace, position: int, wanted: Worlds) -> 
         level.phase = _APART
         least = level.spent + level.rest + level.weight - (plan.links[level.loop].weight if level.loop >= 0 else 0)
         least = max(least + level.least, level.floor)
-        if least <= delta and any_world(plan.ladders[position * rungs + delta - least] & wanted):
+        if least <= plan.cursor.ceiling and any_world(plan.ladders[position * rungs + delta - least] & wanted):
             _gather_apart(query, work, position)
             return -1, delta + 1
     level.phase = _DONE
@@ -240,7 +317,7 @@ def _gather_apart(query: Query, work: Workspace, position: int) -> None:
     fit, plan = work.fit, work.plan
     level = plan.levels[position]
     vertex = query.vertices[query.pieces[plan.cursor.piece].first + level.vertex]
-    room = plan.cursor.delta - level.spent - level.rest - level.weight
+    room = plan.cursor.ceiling - level.spent - level.rest - level.weight
     room += plan.links[level.loop].weight if level.loop >= 0 else 0
     gathered = -1
     for site in range(fit.kind_starts[level.kind], fit.kind_starts[level.kind + 1]):

@@ -23,7 +23,7 @@ from probmatch.matching.view import GraphView
 from probmatch.matching.workspace import Workspace, allow, exhausted
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Record
-from probmatch.native.worlds import Worlds, any_world, count_worlds, repeated
+from probmatch.native.worlds import LANES, Worlds, any_world, count_worlds, repeated
 
 _LARGE = 16  # edges from which counting links costs less than a first search
 
@@ -49,7 +49,8 @@ def resolve_batch(graph: GraphView, query: Query, work: Workspace, aim: Record) 
         if work.plan.cursor.piece != 0 or attempt > 1:
             make_plan(query, work, 0, max(0, attempt - 1))
         allow(work.meter, aim.steps, aim.budget)
-        found, finished = _search(graph, query, work, wanted, query.delta)
+        enough = aim.enough - count_worlds(matched) if attempt else LANES
+        found, finished = _search(graph, query, work, wanted, query.delta, enough)
         matched |= found
         wanted = repeated(0) if finished else wanted & ~found
         work.meter.state.limit = aim.budget
@@ -69,20 +70,29 @@ def _suffices(aim: Record, matched: Worlds, wanted: Worlds) -> bool:
 
 
 @routine
-def _search(graph: GraphView, query: Query, work: Workspace, wanted: Worlds, delta: int) -> tuple[Worlds, bool]:
-    """The wanted worlds in which the planned piece was found, and whether that is all of them."""
-    plan = work.plan
-    restart(query, work, delta)
-    found = repeated(0)
-    while any_world(wanted):
-        outcome = advance(graph, query, work, wanted, SAMPLED)
-        if outcome != PLACED:
-            return found, outcome == FINISHED
-        matching = surviving(query, plan, plan.cursor.depth) & wanted
-        if query.connected and plan.cursor.piece == 0:
-            matching &= _in_one_piece(graph, query, work)
-        found |= matching
-        wanted &= ~matching
+def _search(
+    graph: GraphView, query: Query, work: Workspace, wanted: Worlds, delta: int, enough: int
+) -> tuple[Worlds, bool]:
+    """The wanted worlds in which the planned piece was found, up to `enough`, and whether that is all of them.
+
+    Placements that lack fewer edges are searched first: they are far fewer, and they serve most worlds.
+    """
+    plan, found = work.plan, repeated(0)
+    for ceiling in range(plan.cursor.least if plan.cursor.piece == 0 else delta, delta + 1):
+        restart(query, work, delta, ceiling)
+        while True:
+            outcome = advance(graph, query, work, wanted, SAMPLED)
+            if outcome != PLACED:
+                break
+            matching = surviving(query, plan, plan.cursor.depth) & wanted
+            if query.connected and plan.cursor.piece == 0:
+                matching &= _in_one_piece(graph, query, work)
+            found |= matching
+            wanted &= ~matching
+            if not any_world(wanted) or count_worlds(found) >= enough:
+                return found, not any_world(wanted)
+        if outcome != FINISHED:
+            return found, False
     return found, True
 
 
@@ -167,7 +177,7 @@ def _parts_fit(graph: GraphView, query: Query, work: Workspace, wanted: Worlds, 
             asked = ladder[delta - misses] & ~found
             if misses >= least and any_world(asked):
                 allow(work.meter, aim.steps, aim.budget)
-                placed, finished = _search(graph, query, work, asked, misses)
+                placed, finished = _search(graph, query, work, asked, misses, LANES)
                 found |= placed if finished else asked
             ladder[fits + misses] = found
         for rung in range(delta, -1, -1):

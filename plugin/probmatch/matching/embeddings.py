@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch.matching.fit import lacking_edges, select
+from probmatch.matching.opening import open_own
 from probmatch.matching.plan import make_plan
 from probmatch.matching.query import Query
 from probmatch.matching.terms import EMBEDDINGS, list_terms
-from probmatch.matching.view import GraphView, Packed, addresses, open_own, view
+from probmatch.matching.view import GraphView, Packed, addresses, view
 from probmatch.matching.workspace import Workspace, allow, run_in_workspace
 from probmatch.model.graph import Graph
 from probmatch.model.packed import edge_order, pack
@@ -58,4 +59,4 @@ def list_embeddings(graph: GraphView, query: Query, work: Workspace, steps: int)
 
 @kernel
 def _list(address: int, query: Query, work: Workspace, steps: int) -> int:
-    return list_embeddings(view(address), spans(query), spans(work), steps)
+    return list_embeddings(spans(view(address)), spans(query), spans(work), steps)

@@ -144,7 +144,7 @@ def _find_sites(graph: GraphView, query: Query, fit: Fit) -> bool:
                 fits &= _has_label(graph, vertex, fit.labels[query.kind_labels[further]])
             if fits:
                 site = fit.sites[count]
-                site.vertex, site.kind, site.next = vertex, kind, fit.first_site[vertex]
+                site.vertex, site.kind, site.next, site.linked = vertex, kind, fit.first_site[vertex], 0
                 fit.first_site[vertex] = count
                 fit.sizes.shared += site.next >= 0
                 count += 1
@@ -219,6 +219,7 @@ def _add_arc(fit: Fit, origin: int, site: int, link_type: int, edges: tuple[int,
     found.first = fan.first = number
     found.arcs += 1
     fan.degree += 1
+    fit.sites[origin].linked = 1
     fit.sizes.arcs = number + 1
 
 

@@ -24,7 +24,9 @@ def make_plan(query: Query, work: Workspace, piece: int, variant: int) -> int:
     cursor.piece, cursor.variant, cursor.depth = piece, variant, query.pieces[piece].vertices
     _choose_order(query, work.fit, work.plan)
     _link_levels(query, work.fit, work.plan)
-    return _look_ahead(query, work)
+    _count_debts(work.fit, work.plan)
+    cursor.least = _look_ahead(query, work)
+    return cursor.least
 
 
 @inline
@@ -77,7 +79,7 @@ def _link_levels(query: Query, fit: Fit, plan: Plan) -> None:
         start, sites = fit.kind_starts[vertex.kind], site_count(fit, vertex.kind)
         level.kind, level.base, level.first = vertex.kind, cells - start, links
         level.weight = level.forward = level.bare = level.rivals = 0
-        level.parent = level.twin = level.loop = -1
+        level.parent = level.twin = level.loop = level.kin = -1
         cells += sites
         for place in range(vertex.first, vertex.first + vertex.links):
             incidence = query.incidences[place]
@@ -106,10 +108,35 @@ def _link_levels(query: Query, fit: Fit, plan: Plan) -> None:
             rival = plan.levels[earlier]
             if query.vertices[first + rival.vertex].twins == vertex.twins:
                 level.twin = earlier
+            if rival.kind == vertex.kind:
+                level.kin = earlier
             rival.rivals += rival.kind == vertex.kind or fit.sizes.shared > 0
     for cell in range(cells):
         plan.cells[cell].below = plan.cells[cell].ahead = 0
         plan.cells[cell].stamp = -1
+
+
+@inline
+def _count_debts(fit: Fit, plan: Plan) -> None:
+    """Where a kind has fewer usable sites than vertices, so many must be left bare, each at the cost of an edge.
+
+    The first level of each kind holds its debt, and level 0 the total. `level.kin` is the one before of its kind.
+    """
+    for position in range(plan.cursor.depth):
+        plan.levels[position].debt = 0
+    owed = 0
+    for position in range(plan.cursor.depth - 1, -1, -1):
+        level = plan.levels[position]
+        level.debt += level.weight > 0 or position == 0
+        if level.kin >= 0:
+            plan.levels[level.kin].debt = level.debt
+            continue
+        site = fit.kind_starts[level.kind]
+        while level.debt > 0 and site < fit.kind_starts[level.kind + 1]:
+            level.debt -= fit.sites[site].linked
+            site += 1
+        owed += level.debt
+    plan.levels[0].owed = owed
 
 
 @inline

@@ -17,7 +17,7 @@ from probmatch.matching.plan import make_plan
 from probmatch.matching.query import Query, record
 from probmatch.matching.sampler import reseed, scramble
 from probmatch.matching.terms import COMPACT, PLAIN, list_terms
-from probmatch.matching.view import GraphView, view
+from probmatch.matching.view import GraphView, expect, view
 from probmatch.matching.workspace import Workspace, allow, exhausted
 from probmatch.native.jit import inline, kernel, routine
 from probmatch.native.spans import Record, is_raised, spans
@@ -49,7 +49,9 @@ def settle_all(
         outcome.probability, outcome.lower, outcome.upper = 0.0, 0.0, 1.0
         if is_raised(work.meter.stop):
             continue
-        graph = view(places[number])
+        if number + 2 < len(places):
+            expect(places[number + 1], places[number + 2])
+        graph = spans(view(places[number]))
         if not select(graph, query, work):
             return number
         if lacking_edges(query, work.fit) > query.delta or make_plan(query, work, 0, 0) > query.delta:

@@ -31,7 +31,7 @@ def list_terms(graph: GraphView, query: Query, work: Workspace, form: int) -> bo
     listed.epoch += 1
     if work.plan.cursor.piece != 0:
         make_plan(query, work, 0, 0)
-    restart(query, work, query.delta)
+    restart(query, work, query.delta, query.delta)
     while not listed.sure:
         outcome = advance(graph, query, work, repeated(-1), ALL_PRESENT)
         if outcome != PLACED:

@@ -1,23 +1,21 @@
-"""Packed graphs as kernels see them, and the check that lets no damaged bytes through."""
+"""Opened graphs as kernels see them: the packed layout with every number at full width."""
 
 from __future__ import annotations
 
 import itertools
-import zlib
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from probmatch import limits
 from probmatch.model import packed
-from probmatch.native.jit import inline, kernel, routine
-from probmatch.native.spans import Span, span_at
+from probmatch.native.jit import inline, kernel
+from probmatch.native.spans import Span, prefetch, span_at
 
 ON_VERTEX, ON_EDGE = 1, 2
 
-_HEADER_BYTES = 4 * packed.HEADER_WORDS
-_WIDTH = limits.JUNCTION_WIDTH
+HEADER_BYTES = 4 * packed.HEADER_WORDS
+_PREFETCHED = 6144
 
 
 class Tree(NamedTuple):
@@ -55,7 +53,7 @@ class Packed:
         self.address = address
 
     def count(self, word: int) -> int:
-        return int(self.array[:_HEADER_BYTES].view("<i4")[word])
+        return int(self.array[:HEADER_BYTES].view("<i4")[word])
 
     def labels(self) -> tuple[list[str], np.ndarray]:
         """The graph's labels in order, and for each its uses: ON_VERTEX, ON_EDGE or both."""
@@ -75,34 +73,8 @@ def labels_in(graphs: Iterable[Packed]) -> tuple[set[str], set[str]]:
     return on_vertices, on_edges
 
 
-def open_packed(blobs: Sequence[object]) -> list[Packed | None]:
-    """Each blob ready for the kernels, or None where it is damaged."""
-    intact = [blob if isinstance(blob, bytes) and _checksum_holds(blob) else b"" for blob in blobs]
-    arrays = [np.frombuffer(blob, np.uint8) for blob in intact]
-    places = np.array([_address(array) for array in arrays], np.int64)
-    sound = _check_all(places, np.array([len(blob) for blob in intact], np.int64))
-    found = zip(arrays, places.tolist(), sound.tolist(), strict=True)
-    return [Packed(array, address) if good else None for array, address, good in found]
-
-
-def open_own(blobs: Sequence[bytes]) -> list[Packed]:
-    """Blobs that `pack` has just made."""
-    opened = [graph for graph in open_packed(blobs) if graph is not None]
-    assert len(opened) == len(blobs), "pack() wrote a graph that fails the check"
-    return opened
-
-
 def addresses(graphs: Sequence[Packed]) -> np.ndarray:
     return np.array([graph.address for graph in graphs], np.int64)
-
-
-def _checksum_holds(blob: bytes) -> bool:
-    return len(blob) >= _HEADER_BYTES and zlib.crc32(memoryview(blob)[8:]) == int.from_bytes(blob[4:8], "little")
-
-
-@kernel
-def _address(array: np.ndarray) -> int:
-    return array.ctypes.data
 
 
 @inline
@@ -111,13 +83,13 @@ def _integers(address: int, count: int) -> tuple[Span, int]:
 
 
 @inline
-def _locate(address: int) -> tuple[GraphView, int]:
+def locate(address: int) -> tuple[GraphView, int]:
     """The sections, and where the last one ends. Only the header is read."""
     header = span_at(address, np.int32, packed.HEADER_WORDS)
     edges, labels, nodes = header[packed.EDGES], header[packed.LABELS], header[packed.NODES]
-    probabilities = span_at(address + _HEADER_BYTES, np.float64, edges)
-    chances = span_at(address + _HEADER_BYTES + 8 * edges, np.float64, header[packed.CHANCES])
-    label_starts, place = _integers(address + _HEADER_BYTES + 8 * (edges + len(chances)), labels + 1)
+    chances = span_at(address + HEADER_BYTES, np.float64, header[packed.CHANCES])
+    probabilities = span_at(address + HEADER_BYTES + 8 * len(chances), np.float64, edges)
+    label_starts, place = _integers(address + HEADER_BYTES + 8 * (edges + len(chances)), labels + 1)
     member_starts, place = _integers(place, labels + 1)
     members, place = _integers(place, header[packed.MEMBERS])
     edge_starts, place = _integers(place, header[packed.VERTICES] + 1)
@@ -131,7 +103,7 @@ def _locate(address: int) -> tuple[GraphView, int]:
     label_text = span_at(place, np.uint8, header[packed.LABEL_BYTES])
     graph = GraphView(
         header[packed.CHECKSUM],
-        header[packed.DIRECTED],
+        header[packed.FLAGS],
         probabilities,
         label_starts,
         label_text,
@@ -148,7 +120,19 @@ def _locate(address: int) -> tuple[GraphView, int]:
 
 @inline
 def view(address: int) -> GraphView:
-    return _locate(address)[0]
+    return locate(address)[0]
+
+
+@inline
+def expect(address: int, following: int) -> None:
+    """Start bringing a graph's structure into the CPU's cache, and the header of the one after it."""
+    header = span_at(address, np.int32, packed.HEADER_WORDS)
+    start = address + HEADER_BYTES + 8 * (header[packed.EDGES] + header[packed.CHANCES])
+    end = locate(address)[1]
+    for place in range(start, min(end, start + _PREFETCHED), 64):
+        prefetch(place)
+    prefetch(end - 64)
+    prefetch(following)
 
 
 @inline
@@ -186,101 +170,3 @@ def largest(places: np.ndarray) -> tuple[int, int, int, int]:
         vertices, edges = max(vertices, header[packed.VERTICES]), max(edges, header[packed.EDGES])
         nodes, rows = max(nodes, header[packed.NODES]), max(rows, header[packed.CHANCES])
     return vertices, edges, nodes, rows
-
-
-@kernel
-def _check_all(places: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    sound = np.empty(len(places), np.bool_)
-    for number in range(len(places)):
-        sound[number] = sizes[number] > 0 and places[number] % 8 == 0 and _is_sound(places[number], sizes[number])
-    return sound
-
-
-@routine
-def _is_sound(address: int, size: int) -> bool:
-    """Whether every index that a kernel could follow stays inside the bytes."""
-    header = span_at(address, np.int32, packed.HEADER_WORDS)
-    for word in range(packed.DIRECTED, packed.HEADER_WORDS):
-        if header[word] < 0:
-            return False
-    graph, end = _locate(address)
-    vertices, edges = header[packed.VERTICES], header[packed.EDGES]
-    return (
-        header[packed.MARK] == packed.MAGIC
-        and graph.directed <= 1
-        and 0 <= address + size - end < 8
-        and (len(graph.codes) == edges or len(graph.codes) == 0)
-        and _are_chances(graph.probabilities)
-        and _are_starts(graph.label_starts, len(graph.label_text))
-        and _are_runs(graph.member_starts, graph.members, 1, vertices)
-        and _are_runs(graph.edge_starts, graph.targets, 0, vertices)
-        and _lie_within(graph.codes, 0, 2 * len(graph.label_starts))
-        and _lie_within(graph.nodes, -1, len(graph.tree.groups))
-        and _is_tree(graph.tree)
-    )
-
-
-@routine
-def _are_chances(values: Span) -> bool:
-    good = True
-    for place in range(len(values)):
-        good &= (values[place] >= 0) & (values[place] <= 1)
-    return good
-
-
-@routine
-def _lie_within(values: Span, low: int, high: int) -> bool:
-    good = True
-    for place in range(len(values)):
-        good &= (values[place] >= low) & (values[place] < high)
-    return good
-
-
-@routine
-def _are_starts(starts: Span, total: int) -> bool:
-    good = starts[0] == 0 and starts[len(starts) - 1] == total
-    for place in range(1, len(starts)):
-        good &= starts[place - 1] <= starts[place]
-    return good
-
-
-@routine
-def _are_runs(starts: Span, values: Span, step: int, high: int) -> bool:
-    """Whether `starts` cuts the values into runs that each rise by at least `step`."""
-    if not (_are_starts(starts, len(values)) and _lie_within(values, 0, high)):
-        return False
-    falls = 0  # counted without branching: every fall must be at the start of a run
-    for place in range(1, len(values)):
-        falls += values[place] < values[place - 1] + step
-    for run in range(1, len(starts) - 1):
-        place = starts[run]
-        if starts[run - 1] < place < len(values):
-            falls -= values[place] < values[place - 1] + step
-    return falls == 0
-
-
-@routine
-def _is_tree(tree: Tree) -> bool:
-    if not (
-        _are_runs(tree.parent_starts, tree.parents, 1, len(tree.groups))
-        and _are_starts(tree.chance_starts, len(tree.chances))
-        and _are_chances(tree.chances)
-    ):
-        return False
-    for node in range(len(tree.groups)):
-        first, end = tree.parent_starts[node], tree.parent_starts[node + 1]
-        if end - first >= _WIDTH or tree.chance_starts[node + 1] - tree.chance_starts[node] != 1 << (end - first):
-            return False
-        if first == end:
-            if tree.groups[node] != node:
-                return False
-            continue
-        above = tree.parents[end - 1]
-        if above >= node or not tree.groups[node] == tree.groups[above] == tree.groups[node - 1]:
-            return False
-        # The running intersection property: a node's other parents are parents of its last one.
-        for place in range(tree.parent_starts[above], tree.parent_starts[above + 1]):
-            first += tree.parents[place] == tree.parents[first]
-        if first != end - 1:
-            return False
-    return True

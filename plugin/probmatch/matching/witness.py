@@ -54,11 +54,11 @@ def best_placement(graph: Packed, query: Query, steps: int, stop: np.ndarray) ->
 
 @kernel
 def _find(address: int, query: Query, work: Workspace, steps: int, best: _Best) -> int:
-    graph, query, work, best = view(address), spans(query), spans(work), spans(best)
+    graph, query, work, best = spans(view(address)), spans(query), spans(work), spans(best)
     if not select(graph, query, work):
         return 0
     make_plan(query, work, 0, 0)
-    restart(query, work, query.delta)
+    restart(query, work, query.delta, query.delta)
     allow(work.meter, steps, 1 << 62)
     _bound_links(graph, query, work, best)
     while best.state.probability < 1:

@@ -21,16 +21,16 @@ _MOST_ROOM = 1 << 28
 
 METER = record("steps limit", "i8")
 FIT_SIZES = record("sites arcs rows shared")  # shared: sites on a vertex that has another
-SITE = record("vertex kind next")
+SITE = record("vertex kind next linked")
 ARC = record("origin site link_type size row edge run next sibling")
 FAN = record("first degree")
 TYPE_FIT = record("base first arcs origins")
 DRAWS = record("batch uncertain counter", "i8")
-CURSOR = record("piece depth delta level variant clock search", "i8")
+CURSOR = record("piece depth delta ceiling least level variant clock search", "i8")
 LEVEL = record(
     "vertex kind base first links weight parent parent_type via twin rivals forward loop free least bare "
-    "site spent rest floor phase bucket candidate covered",
-    i8="stamp",
+    "site spent rest entry owed debt kin floor phase bucket candidate covered learned",
+    i8="stamp causes",
 )
 BACK_LINK = record("level link_type weight essential base incidence")
 CELL = record("below ahead cost bound next hit", i8="stamp")
@@ -92,8 +92,9 @@ class Plan(NamedTuple):
     vias: Span  # level's via + its parent's site
     hits: Span  # back link's base + site
     buckets: Span
-    used: Span  # vertex -> the search whose placement uses it
+    used: Span  # vertex -> the search and the level that use it
     ladders: Span
+    hopeless: Span  # level * (delta + 1) + s -> the worlds known to fail with s misses to spare
     scratch: Span
 
 
@@ -196,6 +197,7 @@ def _make_workspace(sizes: _Sizes) -> Workspace:
             np.empty(room, HIT),
             np.empty((depth + 1) * rungs, np.int32),
             np.zeros(vertices, np.int64),
+            worlds_array((depth + 1) * rungs),
             worlds_array((depth + 1) * rungs),
             worlds_array(depth + pattern_edges + 4 * rungs + 2),
         ),

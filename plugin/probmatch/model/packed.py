@@ -1,4 +1,4 @@
-"""A graph as bytes that kernels read in place. docs/schema.md describes the layout.
+"""A graph as bytes, quick to fetch and to open. docs/schema.md describes the layout.
 
 Vertices keep their positions but not their ids. Edges that can never be present are left out; the others are
 sorted by their lower end, then their higher end, so parallel edges are consecutive.
@@ -19,7 +19,7 @@ MAGIC = 0x01474D50  # "PMG" and layout version 1
 (
     MARK,
     CHECKSUM,
-    DIRECTED,
+    FLAGS,
     VERTICES,
     EDGES,
     LABELS,
@@ -31,6 +31,10 @@ MAGIC = 0x01474D50  # "PMG" and layout version 1
     CHANCES,
     HEADER_WORDS,
 ) = range(13)
+
+# The flags. Fetching costs by the byte, so numbers take 16 bits where all of a kind fit exactly.
+DIRECTED, SHORT_INTEGERS, SHORT_PROBABILITIES = 1, 2, 4
+SHORT_UNIT = 10_000  # a short probability is so many ten-thousandths
 
 
 def edge_order(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
@@ -63,9 +67,9 @@ def pack(graph: Graph) -> bytes:
     nodes[tree.edges] = np.arange(len(tree.edges))
     member_list = list(itertools.chain.from_iterable(members[label] for label in labels))
     text = b"".join(texts)
-    counts = [graph.directed, len(graph.vertex_ids), len(order), len(labels), len(text), len(member_list)]
+    counts = [len(graph.vertex_ids), len(order), len(labels), len(text), len(member_list)]
     counts += [len(codes), len(tree.edges), len(tree.parents), len(tree.chances)]
-    integers = [
+    sections = [
         _starts([len(label) for label in texts]),
         _starts([len(members[label]) for label in labels]),
         member_list,
@@ -78,14 +82,16 @@ def pack(graph: Graph) -> bytes:
         tree.parents,
         _starts(1 << tree.parent_counts),
     ]
-    body = b"".join(
-        [
-            np.array(counts, "<i4").tobytes(),
-            np.concatenate([chances, tree.chances]).astype("<f8").tobytes(),
-            *(np.asarray(section, "<i4").tobytes() for section in integers),
-            text,
-        ]
-    )
+    integers, units = np.concatenate(sections, dtype=np.int64, casting="unsafe"), np.rint(chances * SHORT_UNIT)
+    short_integers, short_chances = integers.max() < 1 << 15, np.array_equal(units / SHORT_UNIT, chances)
+    flags = DIRECTED * graph.directed + SHORT_INTEGERS * short_integers + SHORT_PROBABILITIES * short_chances
+    arrays = [
+        np.array([flags, *counts], "<i4"),
+        tree.chances.astype("<f8"),
+        np.append(units, [0] * (len(units) % 2)).astype("<i2") if short_chances else chances.astype("<f8"),
+        integers.astype("<i2" if short_integers else "<i4"),
+    ]
+    body = b"".join([*(array.tobytes() for array in arrays), text])
     body += bytes(-len(body) % 8)
     return np.array([MAGIC, zlib.crc32(body)], "<u4").tobytes() + body
 

@@ -1,8 +1,8 @@
 """Arrays inside kernels: a pointer and a length, indexed from 0, with no reference count.
 
 A NumPy array costs Numba seven words, a wrap-around test at each index and two atomic operations at each call.
-The search passes some forty arrays between routines for every graph, so an entry kernel turns its named tuples
-into spans first. With NUMBA_BOUNDSCHECK=1 every index is checked.
+The search passes some sixty arrays between routines for every graph, so an entry kernel first turns each named tuple
+into a *bundle*: one pointer to a structure of spans on its own stack. With NUMBA_BOUNDSCHECK=1 every index is checked.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, config, types
-from numba.core.imputils import lower_builtin
-from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.core.imputils import lower_builtin, lower_getattr_generic
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import intrinsic, models, register_model
 
 from probmatch.native.worlds import WORDS, WORLDS
@@ -106,6 +106,41 @@ def _span_value(context: Any, builder: Any, span: SpanType, data: Any, length: A
     return value._getvalue()
 
 
+class BundleType(types.Type):
+    def __init__(self, members: Any) -> None:
+        self.members = members
+        super().__init__(f"Bundle({members})")
+
+    @property
+    def key(self) -> Any:
+        return self.members
+
+
+register_model(BundleType)(models.OpaqueModel)
+
+
+def _bundled(given: Any) -> Any:
+    return BundleType(given) if isinstance(given, types.BaseNamedTuple) else given
+
+
+@infer_getattr
+class _Member(AttributeTemplate):
+    key = BundleType
+
+    def generic_resolve(self, bundle: BundleType, name: str) -> Any:
+        members = bundle.members
+        return _bundled(members[members.fields.index(name)]) if name in members.fields else None
+
+
+@lower_getattr_generic(BundleType)
+def _member(context: Any, builder: Any, bundle: BundleType, value: Any, name: str) -> Any:
+    position = bundle.members.fields.index(name)
+    structure = builder.bitcast(value, context.get_value_type(bundle.members).as_pointer())
+    pointer = cgutils.gep_inbounds(builder, structure, 0, position)
+    is_nested = isinstance(bundle.members[position], types.BaseNamedTuple)
+    return builder.bitcast(pointer, cgutils.voidptr_t) if is_nested else builder.load(pointer)
+
+
 def _converted_type(given: Any) -> Any:
     if isinstance(given, types.Array):
         return SpanType(WORLDS if given.ndim == 2 else given.dtype)
@@ -126,9 +161,15 @@ def _converted(context: Any, builder: Any, given: Any, value: Any) -> Any:
 
 @intrinsic
 def _spans(_typing: Any, given: Any) -> Any:
-    return _converted_type(given)(given), lambda context, builder, _, values: _converted(
-        context, builder, given, values[0]
-    )
+    result = _bundled(_converted_type(given))
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        value = _converted(context, builder, given, values[0])
+        if isinstance(result, BundleType):
+            return builder.bitcast(cgutils.alloca_once_value(builder, value), cgutils.voidptr_t)
+        return value
+
+    return result(given), emit
 
 
 @intrinsic
@@ -153,6 +194,18 @@ def _words_of(_typing: Any, masks: Any) -> Any:
 
 
 @intrinsic
+def _prefetch(_typing: Any, address: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        number = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, number, number, number])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [builder.inttoptr(values[0], cgutils.voidptr_t), number(0), number(2), number(1)])
+        return context.get_dummy_value()
+
+    return types.none(types.int64), emit
+
+
+@intrinsic
 def _is_raised(_typing: Any, flag: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         byte = builder.load_atomic(builder.extract_value(values[0], 0), "monotonic", 1)
@@ -161,11 +214,14 @@ def _is_raised(_typing: Any, flag: Any) -> Any:
     return types.boolean(flag), emit
 
 
-# spans(x): a kernel's argument with every contiguous array in it as a span; a `worlds_array` spans `Worlds`.
+# spans(x): a contiguous array as a span, or a named tuple as a bundle; a `worlds_array` spans `Worlds`.
+# A bundle lasts as long as the function that made it, so it must not be returned.
 spans: Any = _spans
 # span_at(address, dtype, length): memory that the caller keeps alive.
 span_at: Any = _span_at
 # words_of(masks): a span of `Worlds` as their 64-bit words.
 words_of: Any = _words_of
+# prefetch(address): ask for a cache line ahead of its use. Any address is safe.
+prefetch: Any = _prefetch
 # is_raised(flag): a span of one byte that another thread sets. The load is atomic, so no loop hoists it.
 is_raised: Any = _is_raised

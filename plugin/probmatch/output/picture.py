@@ -67,14 +67,16 @@ def _figure(scene: Scene, match: Match) -> Figure:
         axes.scatter([x], [y], s=size, c=face, edgecolors=rim, linestyle="--" if dot.role == BARE else "-", zorder=4)
         if dot.role != NEARBY:
             axes.text(x, y, _short(dot.variable, 4), ha="center", va="center", size=10, weight="bold", zorder=5)
-        near, above = dot.role == NEARBY, y >= 0
+        near = dot.role == NEARBY
+        sideways = not near and abs(x) > 1.5 * abs(y)  # a caption faces away from the pattern's own edges
+        way = int(np.sign((x if sideways else y) or 1))
         axes.annotate(
             "\n".join(map(_short, dot.caption)),
             (x, y),
-            (0, (7 if near else 15) * (1 if above else -1)),
+            (15 * way, 0) if sideways else (0, (7 if near else 15) * way),
             textcoords="offset points",
-            ha="center",
-            va="bottom" if above else "top",
+            ha=("left" if way > 0 else "right") if sideways else "center",
+            va="center" if sideways else "bottom" if way > 0 else "top",
             size=7 if near else 9,
             color=_GREY if near else _INK,
             bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
@@ -101,9 +103,8 @@ def _draw_line(axes: Any, scene: Scene, line: Line, earlier: int) -> None:
     start, end = scene.places[line.source], scene.places[line.target]
     style: dict[str, Any] = {
         "color": _WARM if line.role == LEFT_OUT else _SHADES(float(line.probability or 0)),
-        "linewidth": {KEPT: 4, LEFT_OUT: 2, NEARBY: 0.8}[line.role],
+        "linewidth": {KEPT: 4, LEFT_OUT: 2, NEARBY: 0.6}[line.role],
         "linestyle": "--" if line.role == LEFT_OUT else "-",
-        "alpha": 0.4 if line.role == NEARBY else 1,
         "zorder": 1 if line.role == NEARBY else 2,
     }
     if line.source == line.target:

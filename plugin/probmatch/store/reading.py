@@ -9,7 +9,8 @@ from typing import Any
 
 from probmatch.engine.source import chunks
 from probmatch.errors import DatabaseError, InputError, shown
-from probmatch.matching.view import Packed, open_packed
+from probmatch.matching.opening import open_packed
+from probmatch.matching.view import Packed
 from probmatch.model.graph import Graph
 from probmatch.store.catalog import Catalog, Read, read_catalog
 from probmatch.store.database import Address, Database
@@ -30,8 +31,8 @@ class Subgraph:
 
 def read_packed(read: Read, collection: str, slots: list[int]) -> dict[int, Packed | None]:
     """A slot that is no longer in use is left out; damaged bytes give None."""
-    rows = read("search/packed", collection=collection, slots=slots)
-    return dict(zip([row[0] for row in rows], open_packed([row[1] for row in rows]), strict=True))
+    found, blobs = read("search/packed", collection=collection, slots=slots)[0]
+    return dict(zip(found, open_packed(blobs), strict=True))
 
 
 @cache

@@ -1,0 +1,61 @@
+"""The three workloads of ../shared/workloads/make.py, as files and as collections."""
+
+import json
+import subprocess
+import sys
+import time
+from collections import defaultdict
+from pathlib import Path
+
+import probmatch
+
+TOP = Path(__file__).resolve().parents[1]
+SHARED = TOP.parent / "shared"
+BUILD = TOP / "build"
+NAMES = ("paper", "motifs", "complexes")
+CORRELATION = "mixture:0.5"
+
+
+class Workload:
+    def __init__(self, name, graphs, build=BUILD):
+        self.name, self.size = name, graphs
+        self.folder = build / "workloads" / f"{name}-{graphs}"
+        self.file = self.folder / "graphs.jsonl"
+        if not (self.folder / "queries.jsonl").exists():  # written last
+            script = SHARED / "workloads" / "make.py"
+            if not script.exists():
+                sys.exit(f"the benchmarks need {script}")
+            subprocess.run([sys.executable, script, name, self.folder, "--graphs", str(graphs)], check=True)
+        self.queries = [json.loads(line) for line in (self.folder / "queries.jsonl").read_text().splitlines()]
+
+    def documents(self):
+        with self.file.open() as lines:
+            yield from map(json.loads, lines)
+
+    def shapes(self):
+        """The queries by their number of edges and their delta."""
+        shapes = defaultdict(list)
+        for query in self.queries:
+            shapes[len(query["query"]["edges"]), query["delta"]].append(query)
+        return shapes
+
+    def collection_name(self, correlated=False):
+        return f"benchmark-{self.name}-{self.size}" + "-correlated" * correlated
+
+    def stored(self, db, correlated=False):
+        """The collection, loaded unless an earlier run left it whole."""
+        collection = db.collection(self.collection_name(correlated))
+        if not any(own["name"] == collection.name and own["graphs"] == self.size for own in db.collections()):
+            collection.load(probmatch.read(self.file), correlation=CORRELATION if correlated else "independent")
+        return collection
+
+
+def timed(function, *arguments, **options):
+    started = time.perf_counter()
+    result = function(*arguments, **options)
+    return time.perf_counter() - started, result
+
+
+def ask(collection, query, **options):
+    """The seconds that a workload's query takes, and its result."""
+    return timed(collection.search, query["query"], 0.5, query["delta"], **options)
