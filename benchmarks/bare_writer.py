@@ -17,10 +17,6 @@ UNWIND range(0, size(g.sources) - 1) AS i
 WITH vertices[g.sources[i]] AS a, vertices[g.targets[i]] AS b, g.probabilities[i] AS p, i
 CREATE (a)-[:EDGE {probability: p, position: i}]->(b)
 """
-_CLEAR = """
-MATCH (graph:BareGraph)
-CALL (graph) { OPTIONAL MATCH (v:BareVertex)-[:IN_GRAPH]->(graph) DETACH DELETE v, graph } IN TRANSACTIONS OF 20 ROWS
-"""
 
 
 def ready_lists(documents):
@@ -38,7 +34,3 @@ def write(database, rows):
     batches = [{"graphs": rows[start : start + 20]} for start in range(0, len(rows), 20)]
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(lambda batch: database.run(_WRITE, batch, neo4j.WRITE_ACCESS), batches))
-
-
-def clear(database):
-    database.run(_CLEAR, {}, neo4j.WRITE_ACCESS)

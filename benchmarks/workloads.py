@@ -1,13 +1,18 @@
 """The three workloads of ../shared/workloads/make.py, as files and as collections."""
 
+import contextlib
 import json
+import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections import defaultdict
 from pathlib import Path
 
 import probmatch
+from probmatch.output.tables import table
+from probmatch.server.local import LocalServer
 
 TOP = Path(__file__).resolve().parents[1]
 SHARED = TOP.parent / "shared"
@@ -48,6 +53,23 @@ class Workload:
         if not any(own["name"] == collection.name and own["graphs"] == self.size for own in db.collections()):
             collection.load(probmatch.read(self.file), correlation=CORRELATION if correlated else "independent")
         return collection
+
+
+@contextlib.contextmanager
+def own_server(home=None):
+    """A local server of the benchmarks' own, also for their subprocesses. Without a home, it is thrown away after."""
+    BUILD.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=BUILD) as scratch:
+        os.environ.pop("NEO4J_URI", None)
+        os.environ["PROBMATCH_HOME"] = str(home or scratch)
+        try:
+            yield LocalServer()
+        finally:
+            LocalServer().stop()
+
+
+def report(title, header, rows):
+    print(f"\n{title}\n{table(header, rows)}", flush=True)
 
 
 def timed(function, *arguments, **options):

@@ -101,6 +101,7 @@ def _wrong_entries(
         return set(graphs)
     mined = list(map(feature_from_text, state.mined)) if block["generation"] == state.generation else []
     fresh, slots, first = build_block(list(graphs.values()), mined, stop), list(graphs), block["number"] * MOST_GRAPHS
+    mined_keys = {key_of(feature.text) for feature in mined}
     expected = {key_of(text): row for text, row in fresh.rows().items()}
     stored = dict(database.read("index/block_entries", collection=state.name, block=block["number"]))
     wrong = {
@@ -115,7 +116,8 @@ def _wrong_entries(
                 return set(graphs)
             have |= _by_slot(lists)
         want = _by_slot(entry_lists(expected[key], 0)) if key in expected else {}
-        wrong |= {slots[place] for place, own in want.items() if not _agree(have.pop(slots[place], ()), own)}
+        agree = _overlap if key in mined_keys else _agree
+        wrong |= {slots[place] for place, own in want.items() if not agree(have.pop(slots[place], ()), own)}
         wrong |= have.keys() & graphs.keys()
     return wrong
 
@@ -130,9 +132,15 @@ def _by_slot(lists: Any) -> dict[int, tuple[float, ...]]:
 
 
 def _agree(stored: tuple[float, ...], fresh: tuple[float, ...]) -> bool:
-    if stored == fresh or (stored and UNCOUNTED in (stored[0], fresh[0])):
-        return True
-    return len(stored) == len(fresh) and stored[0] == fresh[0] and np.allclose(stored, fresh, 1e-6, 1e-40)
+    alike = len(stored) == len(fresh) and stored[0] == fresh[0]
+    return stored == fresh or (alike and np.allclose(stored, fresh, 1e-6, 1e-40))
+
+
+def _overlap(stored: tuple[float, ...], fresh: tuple[float, ...]) -> bool:
+    """A mined feature's bounds depend on the effort spent, so another release may find other sound ones."""
+    if not stored or (stored[0] != fresh[0] and UNCOUNTED not in (stored[0], fresh[0])):
+        return False
+    return max(stored[1], fresh[1]) <= min(stored[2], fresh[2])
 
 
 def refresh(database: Database, state: State, only_stale: bool, progress: Progress) -> RefreshReport:

@@ -1,0 +1,39 @@
+"""The benchmark: every figure of docs/performance.md, as ratios taken in one run."""
+
+import argparse
+
+from benchmarks import loading, searching, single
+from benchmarks.workloads import BUILD, own_server
+
+# These share one server, whose collections are kept for the next run. The others start an empty one.
+SHARING = {
+    "baseline": searching.against_baseline,
+    "workloads": searching.all_workloads,
+    "threads": searching.two_threads,
+    "answers": searching.answers_against_baseline,
+    "features": searching.mined_features,
+    "organism": single.whole_organism,
+    "startup": single.command_startup,
+    "exact": single.exact_against_problog,
+}
+FRESH = {"writing": loading.writing, "size": loading.index_size, "scale": loading.ten_times_the_data}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(SHARING | FRESH)}; default: all")
+    parser.add_argument("--graphs", type=int, default=5000, help="in each workload")
+    arguments = parser.parse_args()
+    parts = arguments.parts or [*SHARING, *FRESH]
+    if unknown := set(parts) - (SHARING | FRESH).keys():
+        parser.error(f"unknown part {unknown.pop()}")
+    with own_server(BUILD / "benchmark-home"):
+        for part in (part for part in parts if part in SHARING):
+            SHARING[part](arguments.graphs)
+    for part in (part for part in parts if part in FRESH):
+        with own_server() as server:
+            FRESH[part](arguments.graphs, server)
+
+
+if __name__ == "__main__":
+    main()
