@@ -1,5 +1,6 @@
 """Seeded random graphs and patterns of every kind, small enough to enumerate."""
 
+import json
 import random
 from typing import NamedTuple
 
@@ -118,3 +119,50 @@ def random_case(seed, graphs=6, edges=9, pattern_edges=5):
     pattern = random_pattern(rng, kind, pattern_edges)
     delta = rng.randrange(min(len(pattern["edges"]), 4))
     return Case([random_graph(rng, kind, f"g{n}", edges) for n in range(graphs)], pattern, delta, rng.random() < 0.35)
+
+
+def collection_of(seed, graphs=12, patterns=4, **options):
+    """Graphs of one kind, and cases that ask several patterns of them."""
+    rng = random.Random(seed)
+    kind = random_kind(rng)
+    documents = [random_graph(rng, kind, f"g{number}", **options) for number in range(graphs)]
+    drawn = [random_pattern(rng, kind, 4) for _ in range(patterns)]
+    return documents, [
+        Case(documents, own, rng.randrange(min(len(own["edges"]), 3)), rng.random() < 0.3) for own in drawn
+    ]
+
+
+def assert_right(result, truth, threshold, tolerance=0.01):
+    """The guarantee: the decisions are right outside the tolerance, and the intervals hold."""
+    found = {match.graph: match for match in result.matches}
+    assert not result.undecided
+    assert len(found) == len(result.matches) and found.keys() <= truth.keys()
+    for graph, chance in truth.items():
+        if abs(chance - threshold) > tolerance:
+            assert (graph in found) == (chance > threshold), (graph, chance)
+        if graph in found:
+            assert found[graph].lower - 1e-9 <= chance <= found[graph].upper + 1e-9, (found[graph], chance)
+
+
+def simple_graph(labels, edges, graph_id="g", tables=()):
+    """Vertex i has the label `labels[i]`; an edge is (source, target, probability), and edge i has the id e<i>."""
+    return {
+        "id": graph_id,
+        "vertices": [{"id": f"v{number}", "label": label} for number, label in enumerate(labels)],
+        "edges": [
+            {"id": f"e{number}", "source": f"v{a}", "target": f"v{b}"} | ({} if p is None else {"probability": p})
+            for number, (a, b, p) in enumerate(edges)
+        ],
+        "tables": [{"edges": [f"e{edge}" for edge in own], "probabilities": rows} for own, rows in tables],
+    }
+
+
+def hard_pair(graph_id="hard"):
+    """No search finishes this soon: an odd cycle, sought in a dense bipartite graph."""
+    graph = simple_graph("A" * 40, [(a, b, 0.9) for a in range(20) for b in range(20, 40)], graph_id)
+    return graph, "--".join(f"(p{number % 19}:A)" for number in range(20))
+
+
+def write_lines(path, documents):
+    path.write_text("".join(json.dumps(document) + "\n" for document in documents))
+    return path

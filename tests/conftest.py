@@ -1,8 +1,39 @@
+import itertools
+import json
+import os
+import subprocess
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
+import neo4j
 import pytest
 
+import probmatch
+from neo4j_server import serve
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+_numbers = itertools.count()
+
+
+class Served(NamedTuple):
+    uri: str
+    auth: tuple
+    browser: str
+
+    @property
+    def environment(self):
+        return {"NEO4J_URI": self.uri, "NEO4J_USERNAME": self.auth[0], "NEO4J_PASSWORD": self.auth[1]}
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_settings(tmp_path_factory):
+    """No test may reach the developer's own database or local server."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE"):
+            patch.delenv(name, raising=False)
+        patch.setenv("PROBMATCH_HOME", str(tmp_path_factory.mktemp("unused-home")))
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -10,3 +41,53 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("the folder ../shared, with the public data and the exact cases, is absent")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def exact_cases(shared):
+    return [json.loads(line) for line in (shared / "cases/exact/cases.jsonl").read_text().splitlines()]
+
+
+@pytest.fixture(scope="session")
+def served(tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("neo4j")) as found:
+        yield Served(*found)
+
+
+@pytest.fixture(scope="session")
+def db(served):
+    with probmatch.connect(served.uri, served.auth) as connection:
+        yield connection
+
+
+@pytest.fixture(scope="session")
+def cypher(served):
+    """Run a statement as a user would, apart from the product."""
+    with neo4j.GraphDatabase.driver(served.uri, auth=served.auth, notifications_min_severity="OFF") as driver:
+        yield lambda text, /, **parameters: driver.execute_query(text, parameters).records
+
+
+@pytest.fixture
+def stored(db):
+    """A collection that does not exist yet."""
+    return db.collection(f"test-{next(_numbers)}")
+
+
+@pytest.fixture(scope="session")
+def command():
+    """Run `probmatch` in a process of its own, and check its exit status."""
+
+    def run(*arguments, status=0, environment=None, **options):
+        line = [sys.executable, "-m", "probmatch", *map(str, arguments)]
+        done = subprocess.run(line, capture_output=True, text=True, env=os.environ | (environment or {}), **options)
+        assert "Traceback" not in done.stderr, done.stderr
+        assert done.returncode == status, done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def online(command, served):
+    """`command`, against the suite's server."""
+    return lambda *arguments, **options: command(*arguments, environment=served.environment, **options)

@@ -82,3 +82,25 @@ def probability(graph, pattern, delta=0, connected=False):
 def all_present(graph, used):
     worlds = np.arange(1 << len(graph["edges"]))
     return float(world_weights(graph)[(worlds & used) == used].sum())
+
+
+def probability_by_mappings(graph, pattern, delta):
+    """For larger simple undirected cases: try every one-to-one map, with spare vertices to land on if need be."""
+    size = max(len(graph["vertices"]), len(pattern["vertices"]))
+    maps = np.array(list(itertools.permutations(range(size), len(pattern["vertices"]))))
+    at = {vertex["id"]: number for number, vertex in enumerate(graph["vertices"])}
+    bit = np.zeros((size, size), int)
+    for number, edge in enumerate(graph["edges"]):
+        bit[at[edge["source"]], at[edge["target"]]] = bit[at[edge["target"]], at[edge["source"]]] = 1 << number
+    have = [labels_of(vertex) for vertex in graph["vertices"]] + [set()] * size
+    image, fits = {}, {}
+    for column, vertex in enumerate(pattern["vertices"]):
+        image[vertex["id"]] = maps[:, column]
+        fits[vertex["id"]] = np.array([labels_of(vertex) <= own for own in have])[maps[:, column]]
+    ends = [(edge["source"], edge["target"]) for edge in pattern["edges"]]
+    used = np.unique(sum(bit[image[a], image[b]] * (fits[a] & fits[b]) for a, b in ends))
+    worlds, least = np.arange(1 << len(graph["edges"])), len(ends) - delta
+    matching = np.zeros(len(worlds), bool)
+    for edges in used[np.bitwise_count(used) >= least]:
+        matching |= np.bitwise_count(worlds & edges) >= least
+    return float(world_weights(graph)[matching].sum())

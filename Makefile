@@ -1,0 +1,39 @@
+# `make demo` and `make test` need only Python 3.11 or later; they install the rest into .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark experiments
+
+demo: .venv/product
+	$(BIN)/probmatch demo
+
+test: .venv/tools .venv/chromium
+	$(BIN)/python -m pytest
+
+lint: .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: .venv/tools
+	$(BIN)/python -m benchmarks.speed
+
+experiments: .venv/tools
+	$(BIN)/python -m benchmarks.experiments
+
+.venv/product: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+.venv/tools: .venv/product
+	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
+	@touch $@
+
+# One test drives Neo4j Browser. It takes a Chromium from the PATH, else the system's package, else Playwright's own.
+.venv/chromium: .venv/tools
+	@command -v chromium || command -v chromium-browser || command -v google-chrome \
+		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium >/dev/null; } \
+		|| $(BIN)/playwright install chromium
+	@touch $@

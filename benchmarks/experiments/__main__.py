@@ -1,0 +1,42 @@
+"""Redraw Figures 9 to 14 of Yuan et al., and print their numbers."""
+
+import argparse
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from benchmarks.experiments.figures import FIGURES
+from benchmarks.experiments.setting import Setting
+from benchmarks.workloads import BUILD, report
+
+
+def draw(number, panels, folder):
+    figure = Figure(figsize=(4.6 * len(panels), 3.5), layout="constrained")
+    figure.suptitle(f"Figure {number}")
+    for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+        for (name, values), marker in zip(panel.series.items(), "osd^vx+*", strict=False):
+            axes.plot(panel.xs, values, marker=marker, label=name, fillstyle="none")
+        axes.set(xlabel=panel.x, ylabel=panel.y, xticks=panel.xs)
+        if "seconds" in panel.y:
+            axes.set_yscale("log")
+        else:
+            axes.set_ylim(bottom=0)
+        axes.legend(fontsize=7)
+        rows = [[name, *(f"{value:.3g}" for value in values)] for name, values in panel.series.items()]
+        report(f"Figure {number}: {panel.y}", [panel.x, *panel.xs], rows)
+    figure.savefig(folder / f"figure-{number}.png", dpi=80)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="a few small graphs and queries, to see that it runs")
+    parser.add_argument("--out", type=Path, default=BUILD, help="figures go to its folder figures/")
+    arguments = parser.parse_args()
+    setting = Setting(arguments.quick, arguments.out)
+    (arguments.out / "figures").mkdir(parents=True, exist_ok=True)
+    for number, panels in FIGURES.items():
+        draw(number, panels(setting), arguments.out / "figures")
+
+
+if __name__ == "__main__":
+    main()

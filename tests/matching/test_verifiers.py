@@ -1,0 +1,84 @@
+import itertools
+import random
+
+import pytest
+
+import cases
+import naive
+import probmatch
+
+
+@pytest.mark.parametrize("method", ["auto", "sampling", "exact", "karp-luby"])
+def test_every_verifier_agrees_with_enumeration(method):
+    uncertain = 0
+    for seed in range(250):
+        case = cases.random_case(seed, graphs=4, pattern_edges=4 if method == "karp-luby" else 5)
+        for graph, truth in zip(case.graphs, case.truth().values(), strict=True):
+            found = probmatch.probability(
+                graph, case.text, method=method, precision=0.03, confidence=1 - 1e-6, **case.options
+            )
+            assert found.lower - 1e-12 <= truth <= found.upper + 1e-12, (seed, graph["id"])
+            assert found.upper - found.lower <= (0 if method == "exact" else 0.06)
+            uncertain += 0.01 < truth < 0.99 and method in ("auto", found.method)
+    assert uncertain > 200
+
+
+def larger_pair(seed):
+    """Patterns deep enough for backjumping, for parts, and for kinds with too few vertices."""
+    rng = random.Random(seed)
+
+    def drawn(vertices, edges):
+        pairs = {(rng.randrange(vertex), vertex) for vertex in range(1, vertices)}
+        rest = sorted(set(itertools.combinations(range(vertices), 2)) - pairs)
+        pairs |= set(rng.sample(rest, max(edges - len(pairs), 0)))
+        return cases.simple_graph(
+            rng.choices(labels, k=vertices), [(*pair, rng.uniform(0.4, 1)) for pair in sorted(pairs)]
+        )
+
+    labels = rng.choice(["A", "AAB", "AB"])
+    return drawn(rng.randint(6, 8), rng.randint(9, 14)), drawn(rng.randint(6, 8), rng.randint(6, 12)), rng.randint(1, 4)
+
+
+def test_larger_patterns_agree_with_enumeration():
+    uncertain = 0
+    for seed in range(150):
+        graph, pattern, delta = larger_pair(seed)
+        truth = naive.probability_by_mappings(graph, pattern, delta)
+        assert probmatch.probability(graph, pattern, delta, exact=True).probability == pytest.approx(truth, abs=1e-12)
+        sampled = probmatch.probability(graph, pattern, delta, method="sampling", precision=0.02, confidence=1 - 1e-6)
+        assert sampled.lower <= truth <= sampled.upper + 1e-12, seed
+        uncertain += 0.02 < truth < 0.98
+    assert uncertain > 50
+
+
+@pytest.mark.parametrize("method", ["auto", "karp-luby"])
+def test_a_tiny_probability_comes_out_as_such(method):
+    pairs = itertools.combinations(range(5), 2)
+    graph = cases.simple_graph("A" * 5, [(a, b, 5e-4) for a, b in pairs], tables=[([0, 1], [1, 5e-4, 5e-4, 1e-6])])
+    triangle = cases.simple_graph("AAA", [(0, 1, None), (1, 2, None), (2, 0, None)])
+    truth = naive.probability(graph, triangle)
+    found = probmatch.probability(graph, triangle, method=method)
+    assert 1e-9 < truth < 3e-9
+    assert found.probability == pytest.approx(truth, rel=0.05)
+    assert [len(probmatch.search([graph], triangle, own, method=method).matches) for own in (5e-10, 5e-9)] == [1, 0]
+
+
+def test_where_exact_is_out_of_reach_a_small_probability_goes_to_karp_luby():
+    graph = cases.simple_graph("A" * 30, [(a, b, 1e-4) for a, b in itertools.combinations(range(30), 2)])
+    (found,) = probmatch.search([graph], "(a)--(b)--(c)--(a)", 1e-9).matches
+    assert found.method == "karp-luby"
+    assert found.probability == pytest.approx(4060e-12, rel=0.05)
+
+
+def test_exact_needs_no_list_of_relaxed_queries():
+    """150 edges at delta 4 have 20,260,275 of them."""
+    from scipy.stats import binom
+
+    path = cases.simple_graph([f"L{n}" for n in range(151)], [(n, n + 1, 0.97) for n in range(150)])
+    assert probmatch.probability(path, path, 4, exact=True).probability == pytest.approx(binom.cdf(4, 150, 0.03))
+
+
+def test_a_graph_larger_than_the_first_workspace():
+    ring = cases.simple_graph("A" * 40_000, [(n, (n + 1) % 40_000, 1e-5 if n % 2 else 1.0) for n in range(40_000)])
+    found = probmatch.probability(ring, "(a)--(b)--(c)", precision=0.05)
+    assert found.lower <= 1 - (1 - 1e-5) ** 20_000 <= found.upper < 0.3

@@ -1,0 +1,132 @@
+"""Living in someone else's database."""
+
+import neo4j
+import pytest
+
+import cases
+import probmatch
+from probmatch.statements import FOLDER, statement
+from probmatch.store.database import Database
+
+PATH = "(a:A)--(b:B)--(c:C)"
+GRAPH = cases.simple_graph("ABC", [(0, 1, 0.9), (1, 2, 0.9)], tables=[([0, 1], [0.1, 0.0, 0.0, 0.9])])
+ROWS = """
+MATCH (a:Protein)-[r:BINDS]-(b:Protein)
+RETURN a.taxon AS graph, a.code AS source, b.code AS target, a.family AS source_label, b.family AS target_labels,
+  r.score AS probability, {taxon: a.taxon} AS properties
+"""
+
+
+@pytest.fixture
+def theirs(cypher):
+    """Returns a function that lists all of the user's data."""
+    cypher("""
+        CREATE (v:Vertex:Theirs {id: 'v0', collection: 'x'})-[:IN_GRAPH]->(:Graph:Theirs {slot: 0, staged: 's'}),
+          (:JPT:Theirs {edges: ['e0']})-[:AT]->(v)-[:EDGE {probability: 2}]->(v),
+          (:Feature:Theirs {key: 'k'})-[:PMI]->(v),
+          (:Protein:Theirs {taxon: 1, code: 10, family: 'A'})-[:BINDS {score: 0.9}]->
+          (:Protein:Theirs {taxon: 1, code: 11, family: ['B', 'X']})<-[:BINDS {score: 0.8}]-
+          (:Protein:Theirs {taxon: 1, code: 12, family: 'C'}),
+          (:Protein:Theirs {taxon: 2, code: 20, family: 'A'})-[:BINDS {score: 1}]->
+          (:Protein:Theirs {taxon: 2, code: 21})
+    """)
+    query = "MATCH (n:Theirs) RETURN labels(n), properties(n), [(n)-[r]-() | [elementId(r), properties(r)]] "
+    query += "ORDER BY elementId(n)"
+    yield lambda: [(*row[:2], sorted(row[2], key=str)) for row in cypher(query)]
+    cypher("MATCH (n) WHERE n:Theirs OR n:ProbRemoved DETACH DELETE n")
+
+
+def do_everything(db, collection):
+    collection.load([GRAPH], features="mined")
+    collection.load([GRAPH, GRAPH | {"id": "h"}], replace=True)
+    collection.project(ROWS)
+    assert collection.search(PATH, save="s").matches and collection.search(PATH, save="t", where="taxon=1").matches
+    with pytest.warns(probmatch.ProbmatchWarning):
+        collection.search("(:unknown)--()")
+    collection.index()
+    assert collection.check() == [] and collection.refresh().refreshed == []
+    collection.remove_answer("t")
+    collection.delete("h")
+    assert len(list(collection.graphs())) == 3 and db.collections()
+
+
+def test_every_statement_runs_and_leaves_other_data_alone_and_nothing_of_ours_behind(
+    db, stored, cypher, theirs, monkeypatch
+):
+    before, nodes, ran, run = theirs(), cypher("MATCH (n) RETURN count(n)"), set(), Database.run
+    monkeypatch.setattr(Database, "run", lambda self, text, *rest: ran.add(text) or run(self, text, *rest))
+    cypher("DROP INDEX probmatch_block IF EXISTS")
+    do_everything(db, stored)
+    stored.drop()
+    assert theirs() == before and cypher("MATCH (n) RETURN count(n)") == nodes
+    # test_edits.py runs the recipes, and tests/server the statement that sets the password.
+    names = {
+        f"{path.parent.name}/{path.stem}"
+        for path in FOLDER.glob("*/*.cypher")
+        if path.parent.name not in ("recipes", "server")
+    }
+    assert {name for name in names if statement(name) not in ran} == {"schema/create"}  # it runs a part at a time
+    assert len(cypher("SHOW INDEXES WHERE name STARTS WITH 'probmatch_'")) == statement("schema/create").count(";")
+
+
+def test_their_relationships_to_our_nodes_outlive_a_drop(db, stored, cypher, theirs):
+    do_everything(db, stored)
+    cypher(
+        """
+        MATCH (n {collection: $name}) WHERE NOT n:Theirs OPTIONAL MATCH (n)-[:IN_GRAPH|AT|FOUND*0..2]-(ours)
+        WITH collect(DISTINCT ours) AS nodes MATCH (c:ProbCollection {name: $name}), (v:Vertex:Theirs)
+        UNWIND nodes + c AS node CREATE (v)-[:NOTES]->(node)
+        """,
+        name=stored.name,
+    )
+    before = theirs()
+    stored.drop()
+    assert theirs() == before
+    assert {tuple(row[0]) for row in cypher("MATCH (:Theirs)-[:NOTES]->(n) RETURN labels(n)")} == {("ProbRemoved",)}
+    do_everything(db, stored)
+
+
+def test_a_projection_leads_back_to_the_users_nodes(stored, theirs):
+    assert stored.project(ROWS).labelled_by_id == 1
+    (match,) = stored.search(PATH, witness=True, where={"taxon": 1}).matches
+    assert (match.graph, match.probability, match.witness.vertices) == (
+        "1",
+        pytest.approx(0.72),
+        {"a": "10", "b": "11", "c": "12"},
+    )
+    assert stored.project(ROWS).skipped == 2
+
+
+@pytest.mark.parametrize(
+    ("query", "cause"),
+    [
+        ("MATCH (p:Protein) SET p.seen = true RETURN p.code AS source, p.code AS target", "read-only"),
+        ("MATCH (p:Protein) RETURN p AS source, p AS target", "row 1 of the query: the source"),
+        ("RETURN 'a' AS source, 'b' AS target, 0.5 AS score", "unknown column 'score'"),
+        ("RETURN 'a' AS source, 'b' AS target, null AS probability", "probability is null"),
+        ("RETURN 'a' AS source, 'b' AS target, 700 AS probability", "not between 0 and 1"),
+        ("UNWIND [0.1, 0.2] AS p RETURN 'a' AS source, 'b' AS target, p AS probability", "merge them with max"),
+        ("MATCH (p:Nothing) RETURN p.id AS source, p.id AS target", "no rows"),
+    ],
+)
+def test_a_bad_projection_stores_and_changes_nothing(stored, theirs, query, cause):
+    before = theirs()
+    with pytest.raises(probmatch.ProbmatchError, match=cause + ".*Nothing was stored"):
+        stored.project(query)
+    assert theirs() == before
+
+
+def test_a_read_only_connection_can_search_and_the_callers_driver_stays_open(stored, served):
+    stored.load([GRAPH])
+    with neo4j.GraphDatabase.driver(served.uri, auth=served.auth) as driver:
+        # Community has no roles, but the server refuses writes in a read session just the same.
+        session = driver.session
+        driver.session = lambda **options: session(**options | {"default_access_mode": neo4j.READ_ACCESS})
+        with probmatch.connect(driver) as db:
+            collection = db.collection(stored.name)
+            assert collection.search(PATH, witness=True).matches and collection.check() == []
+            with pytest.raises(probmatch.DatabaseError, match="Use a connection that may write"):
+                collection.delete("g")
+        driver.verify_connectivity()
+        with pytest.raises(probmatch.DatabaseError, match="closed"):
+            collection.ids()
