@@ -10,6 +10,7 @@ from probmatch.index.features import Feature, canonical
 from probmatch.index.mining import MiningOptions, choose_features
 from probmatch.model.convert import as_graph
 from probmatch.model.pattern import as_pattern
+from probmatch.synthetic import networks
 
 PATH = "(a:A)--(b:B), (c:C)--(b)"
 
@@ -56,7 +57,8 @@ def test_alpha_asks_for_disjoint_embeddings():
 
 def test_the_default_keeps_mined_features_only_where_they_earn_their_cost():
     rng = random.Random(0)
-    assert not choose_features(graphs_with_path(45, 50), MiningOptions(gamma=0))
+    synthetic = list(map(as_graph, itertools.islice(networks(), 60)))
+    assert mined(synthetic) and not choose_features(synthetic, MiningOptions())
     # Every graph has every edge type many times over, but only its own paths.
     pairs = [pair for pair in itertools.combinations("ABCD", 2) for _ in range(3)]
     varied = []

@@ -22,8 +22,8 @@ def test_a_share_of_the_soundness_run_in_which_every_rule_fires():
 
 
 def test_cliques_are_tight_where_they_can_be():
-    """Two separate paths of 0.5 and 0.4: both are in the lower bound, and two disjoint cuts in the upper."""
-    graph = cases.simple_graph("ABCABC", [(0, 1, 0.5), (1, 2, 0.4), (3, 4, 0.5), (4, 5, 0.4)])
+    """Two separate paths of 0.9 and 0.8: both are in the lower bound, and two disjoint cuts in the upper."""
+    graph = cases.simple_graph("ABCABC", [(0, 1, 0.9), (1, 2, 0.8), (3, 4, 0.9), (4, 5, 0.8)])
     feature = feature_from_text("(a:A)--(b:B)--(c:C)")
     (entry,) = build_block(open_own([pack(as_graph(graph))]), [feature], effort=Effort(exact=0)).mined[feature].entries
-    assert (entry["count"], entry["lower"], entry["upper"]) == pytest.approx((2, 1 - 0.8**2, 0.75 * 0.64))
+    assert (entry["count"], entry["lower"], entry["upper"]) == pytest.approx((2, 1 - 0.28**2, 0.99 * 0.96))

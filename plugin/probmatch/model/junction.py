@@ -13,7 +13,7 @@ from __future__ import annotations
 import heapq
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -131,7 +131,9 @@ def _marginal(split: np.ndarray) -> np.ndarray:
     return sums[..., 1] / sums.sum(axis=-1)
 
 
-def calibrate(tables: Sequence[Factor], numbers: list[int], edge_name: Callable[[int], str]) -> list[Clique]:
+def calibrate(
+    tables: Sequence[Factor] | Mapping[int, Factor], numbers: list[int], edge_name: Callable[[int], str]
+) -> list[Clique]:
     """The cliques of one group of tables, parents first."""
     scopes = _eliminate(tables, numbers, edge_name)
     rank = {scope[-1]: position for position, scope in enumerate(scopes)}
@@ -158,7 +160,9 @@ def calibrate(tables: Sequence[Factor], numbers: list[int], edge_name: Callable[
     return cliques
 
 
-def _eliminate(tables: Sequence[Factor], numbers: list[int], edge_name: Callable[[int], str]) -> list[tuple[int, ...]]:
+def _eliminate(
+    tables: Sequence[Factor] | Mapping[int, Factor], numbers: list[int], edge_name: Callable[[int], str]
+) -> list[tuple[int, ...]]:
     """Each edge's clique, in the reverse of an order that always eliminates the edge with the fewest ties."""
     ties: dict[int, set[int]] = defaultdict(set)
     for number in numbers:

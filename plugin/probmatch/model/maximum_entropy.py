@@ -32,7 +32,11 @@ class _Beliefs:
     """The cliques' joint probabilities. Only the clique in focus is current; moving the focus updates the others."""
 
     def __init__(self, graph: Graph, numbers: list[int]) -> None:
-        cliques = calibrate(graph.tables, numbers, graph.edge_name)
+        """At first every world that no table rules out is equally likely."""
+        allowed = {
+            n: (graph.tables[n].edges, [float(row > 0) for row in graph.tables[n].probabilities]) for n in numbers
+        }
+        cliques = calibrate(allowed, numbers, graph.edge_name)
         self.rank = {clique.edges[-1]: position for position, clique in enumerate(cliques)}
         self.scopes = [clique.edges for clique in cliques]
         self.joints = [clique.joint for clique in cliques]
@@ -68,7 +72,7 @@ class _Beliefs:
 def _fit_group(graph: Graph, numbers: list[int]) -> list[np.ndarray]:
     tables = [graph.tables[number] for number in numbers]
     wanted = [np.reshape(rows, (2,) * len(edges)) / sum(rows) for edges, rows in tables]
-    factors = [rows.copy() for rows in wanted]
+    factors = [(rows > 0).astype(float) for rows in wanted]
     beliefs = _Beliefs(graph, numbers)
     order, errors = list(range(len(tables))), []
     for sweep in range(_SWEEPS):
