@@ -4,10 +4,12 @@ import itertools
 import multiprocessing
 import resource
 import sys
+from unittest import mock
 
 import probmatch
 from benchmarks import bare_writer
 from benchmarks.workloads import NAMES, Workload, ask, report, timed
+from probmatch.index.build import Block
 from probmatch.matching.opening import open_own
 from probmatch.model.packed import pack
 from probmatch.store.blocks import write_block
@@ -21,27 +23,27 @@ def _load(db, name, workload, count, **options):
     return db.collection(name).load(itertools.islice(probmatch.read(workload.file), count), **options).seconds
 
 
+def _no_entries(graphs, *_):
+    return Block({}, {}, [False] * len(graphs), list(range(len(graphs))), [], [])
+
+
 def writing(graphs, _server):
-    count, rows = min(graphs, 2 * _BLOCK), []
+    count, rows = min(graphs, _BLOCK), []
     with probmatch.connect() as db:
         for name in ("motifs", "complexes"):
             workload = Workload(name, graphs)
             ready = bare_writer.ready_lists(itertools.islice(workload.documents(), count))
             if not rows:  # warm the server and the kernels
-                _load(db, "warm", workload, count // 2)
-                bare_writer.write(db._database, ready[: count // 4])
+                _load(db, "warm", workload, count)
+                bare_writer.write(db._database, ready[: count // 2])
             bare, _ = timed(bare_writer.write, db._database, ready)
-            edges, default = (_load(db, f"{name}-{own}", workload, count, features=own) for own in ("edges", "auto"))
-            rows.append(
-                [
-                    name,
-                    *(f"{own:.1f}" for own in (bare, edges, default)),
-                    f"{edges / bare:.2f}",
-                    f"{default / bare:.2f}",
-                ]
-            )
-    header = ["workload", "bare s", "load, edge types s", "load, default s", "edge types / bare", "default / bare"]
-    report(f"Writing {count} graphs; a load includes reading the file and indexing", header, rows)
+            with mock.patch("probmatch.store.blocks.build_block", _no_entries):
+                plain = _load(db, f"{name}-plain", workload, count, features="edges")
+            default = _load(db, f"{name}-default", workload, count)
+            rows.append([name, *(f"{own:.1f}" for own in (bare, plain, default))])
+            rows[-1] += [f"{plain / bare:.2f}", f"{default / plain:.2f}"]
+    header = ["workload", "bare s", "load, no index s", "load, default s", "no index / bare", "default / no index"]
+    report(f"Writing {count} graphs; a load includes reading and checking the file", header, rows)
 
 
 def index_size(graphs, server):

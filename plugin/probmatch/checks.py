@@ -21,7 +21,9 @@ def check_number(
         if (number > low if above else number >= low) and (number < high if below else number <= high):
             return
         if high == 1 and 1 < number <= 100:
-            raise OptionError(f"{name} must lie between 0 and 1, not {number:g}; for {number:g}% write {number / 100:g}")
+            raise OptionError(
+                f"{name} must lie between 0 and 1, not {number:g}; for {number:g}% write {number / 100:g}"
+            )
     ends = f"{'above' if above else 'at least'} {low:g} and {'below' if below else 'at most'} {high:g}"
     raise OptionError(f"{name} must be a {'whole ' * whole}number {ends}, not {shown(value)}")
 

@@ -119,3 +119,8 @@ def test_public_files(shared, name, count, vertices, edges):
 def test_public_folders_with_their_labels(shared, name, count, label):
     found = list(read(shared / "data" / name, labels=shared / "data" / name))
     assert (len(found), found[0].vertex_labels[0]) == (count, (label,))
+
+
+def test_one_id_in_two_files_names_both(write):
+    with pytest.raises(InputError, match=r"b/net.txt: the graph id 'net' is used twice, also in .*a/net.txt"):
+        list(read(write("x y 0.5\n", "a/net.txt"), write("x y 0.6\n", "b/net.txt")))

@@ -32,7 +32,8 @@ class OutOfTime(Exception):
 class Runner:
     def __init__(self, options: SearchOptions) -> None:
         if options.timeout is not None:
-            load_kernels(bool(options.witness))
+            with Pool(1) as loader:
+                loader.run(load_kernels, bool(options.witness))
         self._deadline = None if options.timeout is None else time.monotonic() + options.timeout
         self._scheduler = options.scheduler
         self.pool = Pool(options.threads, self._deadline)

@@ -18,7 +18,7 @@ misses to spare, so they do not try their other sites for those worlds (conflict
 from __future__ import annotations
 
 from probmatch.matching.fit import fan_of
-from probmatch.matching.plan import carried
+from probmatch.matching.plan import carried, counts_on_arc, shortage
 from probmatch.matching.query import Query
 from probmatch.matching.sampler import arc_mask
 from probmatch.matching.view import GraphView
@@ -106,7 +106,7 @@ def advance(graph: GraphView, query: Query, work: Workspace, wanted: Worlds, mod
             plan.cursor.level = position
             return EXHAUSTED
         if level.phase == _NEW:
-            _open(query, work, level)
+            _open(query, work, position)
         site, bound = _next_site(query, work, position, wanted)
         if bound > plan.cursor.ceiling:
             continue
@@ -140,11 +140,12 @@ def advance(graph: GraphView, query: Query, work: Workspace, wanted: Worlds, mod
             continue
 
         if is_placed(level):
-            below.rest = level.rest + plan.cells[level.base + site].below
+            below.rest = level.rest + plan.cells[level.base + site].bound
             plan.used[fit.sites[site].vertex] = plan.cursor.search + position
         else:
-            below.rest = level.rest + level.bare
+            below.rest = level.rest + level.bare - level.relief
         below.entry = below.spent + below.rest
+        level.attached = is_placed(level) and plan.cells[level.base + site].attached
         position += 1
         below.phase, below.learned = _DONE if position == depth else _NEW, 0
         below.causes = _EVERY_CAUSE if position == depth else 0
@@ -186,7 +187,7 @@ def _learn(query: Query, plan: Plan, position: int) -> None:
     """The failed level needs more misses than its worlds had to spare, wherever the levels after its causes go."""
     failed, rungs = plan.levels[position], query.delta + 1
     top = plan.cursor.delta - failed.floor
-    if failed.floor != failed.entry:  # a shortage at an earlier level played a part
+    if failed.floor != failed.entry:  # a debt played a part, which depends on every earlier level
         return
     ladder = position * rungs
     while position > 0 and failed.causes >> (position - 1) == 0:
@@ -206,14 +207,17 @@ def _release(fit: Fit, plan: Plan, level: Record) -> None:
 
 
 @inline
-def _open(query: Query, work: Workspace, level: Record) -> None:
+def _open(query: Query, work: Workspace, position: int) -> None:
     """Take this level's own bound out of `rest`, and gather the sites next to its placed neighbours."""
     fit, plan = work.fit, work.plan
-    promised = level.free
+    level = plan.levels[position]
+    promised, level.short, level.relief = level.free, 0, 0
     if level.parent >= 0:
         link = plan.links[level.parent]
         parent = plan.levels[link.level]
         promised = plan.vias[level.via + parent.site] if is_placed(parent) else link.weight + level.free
+        if parent.attached:
+            _inherit_shortage(fit, plan, level, parent, position)
     level.rest -= promised
     if level.kin >= 0:
         level.debt = plan.levels[level.kin].debt - _pays_debt(plan, level.kin)
@@ -234,16 +238,29 @@ def _open(query: Query, work: Workspace, level: Record) -> None:
             cell = plan.cells[level.base + arc.site]
             if cell.stamp != level.stamp:
                 cell.stamp, cell.cost, cell.hit, cell.next = level.stamp, level.weight, -1, gathered
-                cell.bound = cell.below
+                cell.bound, cell.attached = cell.below - level.relief, 0
                 gathered = arc.site
             if number == level.parent:
-                cell.bound = cell.ahead
+                cell.bound, cell.attached = cell.ahead, 1
             _add_hit(fit, plan, cell, number, arc_number)
             arc_number = arc.next
             scanned += 1
     work.meter.state.steps += scanned // 2
     level.phase = _ADJACENT
     _sort_candidates(query, work, level, gathered)
+
+
+@inline
+def _inherit_shortage(fit: Fit, plan: Plan, level: Record, parent: Record, position: int) -> None:
+    """`rest` already charges for siblings that cannot have an arc. The `relief` refunds that if this is one of them."""
+    if level.sibling < 0:
+        level.short = shortage(fit, plan, parent, position, parent.site)
+        level.shorted = level.short > 0
+    else:
+        elder = plan.levels[level.sibling]
+        level.short, level.shorted = elder.short - (elder.relief and not elder.attached), elder.shorted
+        level.causes |= _cause(level.sibling) * level.shorted
+    level.relief = level.short > 0 and counts_on_arc(plan, level, parent.site)
 
 
 @inline
@@ -301,14 +318,14 @@ def _next_site(query: Query, work: Workspace, position: int, wanted: Worlds) -> 
     if level.phase == _ADJACENT and (level.forward or level.loop >= 0):
         level.phase = _APART
         least = level.spent + level.rest + level.weight - (plan.links[level.loop].weight if level.loop >= 0 else 0)
-        least = max(least + level.least, level.floor)
+        least = max(least + level.least - level.relief, level.floor)
         if least <= plan.cursor.ceiling and any_world(plan.ladders[position * rungs + delta - least] & wanted):
             _gather_apart(query, work, position)
             return -1, delta + 1
     level.phase = _DONE
     if level.covered > level.rivals:
         return -1, delta + 1
-    return _BARE_SITE, level.spent + level.rest + level.weight + level.bare
+    return _BARE_SITE, level.spent + level.rest + level.weight + level.bare - level.relief
 
 
 @routine
@@ -317,7 +334,7 @@ def _gather_apart(query: Query, work: Workspace, position: int) -> None:
     fit, plan = work.fit, work.plan
     level = plan.levels[position]
     vertex = query.vertices[query.pieces[plan.cursor.piece].first + level.vertex]
-    room = plan.cursor.ceiling - level.spent - level.rest - level.weight
+    room = plan.cursor.ceiling - level.spent - level.rest - level.weight + level.relief
     room += plan.links[level.loop].weight if level.loop >= 0 else 0
     gathered = -1
     for site in range(fit.kind_starts[level.kind], fit.kind_starts[level.kind + 1]):
@@ -328,7 +345,8 @@ def _gather_apart(query: Query, work: Workspace, position: int) -> None:
             incidence = query.incidences[place]
             if plan.choices[incidence.other].position >= position and fan_of(fit, incidence.link_type, site).degree:
                 cell.cost, cell.hit, cell.next = level.weight, -1, gathered
-                cell.bound = cell.below if level.parent >= 0 else cell.ahead
+                cell.attached = level.parent < 0  # a root has no parent to be cut off from
+                cell.bound = cell.ahead if cell.attached else cell.below - level.relief
                 gathered = site
                 break
     work.meter.state.steps += (fit.kind_starts[level.kind + 1] - fit.kind_starts[level.kind]) // 4

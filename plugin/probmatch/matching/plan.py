@@ -79,7 +79,7 @@ def _link_levels(query: Query, fit: Fit, plan: Plan) -> None:
         start, sites = fit.kind_starts[vertex.kind], site_count(fit, vertex.kind)
         level.kind, level.base, level.first = vertex.kind, cells - start, links
         level.weight = level.forward = level.bare = level.rivals = 0
-        level.parent = level.twin = level.loop = level.kin = -1
+        level.parent = level.twin = level.loop = level.kin = level.sibling = level.next_sibling = -1
         cells += sites
         for place in range(vertex.first, vertex.first + vertex.links):
             incidence = query.incidences[place]
@@ -110,7 +110,11 @@ def _link_levels(query: Query, fit: Fit, plan: Plan) -> None:
                 level.twin = earlier
             if rival.kind == vertex.kind:
                 level.kin = earlier
+            if level.parent >= 0 and _type_from(plan, plan.links[level.parent].level, earlier) == _type_of(plan, level):
+                level.sibling = earlier
             rival.rivals += rival.kind == vertex.kind or fit.sizes.shared > 0
+        if level.sibling >= 0:
+            plan.levels[level.sibling].next_sibling = position
     for cell in range(cells):
         plan.cells[cell].below = plan.cells[cell].ahead = 0
         plan.cells[cell].stamp = -1
@@ -150,7 +154,7 @@ def _look_ahead(query: Query, work: Workspace) -> int:
     """Fill, from the last level up:
 
     - `cell.below`, the sum of the children's bounds if the level takes that site;
-    - `cell.ahead`, the same or more, counting that children need distinct neighbours, given an arc to the parent;
+    - `cell.ahead`, that plus the children who find no neighbour of their own, given an arc to the parent;
     - `vias`, the bound for the level's subtree and its link to the parent, given the parent's site;
     - `level.free`, the bound for the subtree when that link is not counted;
     - `level.least`, the smallest `below`, and `level.bare`, the children's bounds if the level is left bare.
@@ -172,9 +176,9 @@ def _look_ahead(query: Query, work: Workspace) -> int:
                 link = plan.links[number]
                 if number != level.parent and fan_of(fit, query.link_types[link.link_type].reverse, site).degree == 0:
                     cost += link.weight
-            cell.ahead = max(cell.ahead, cell.below)
+            cell.ahead += cell.below
             cell.cost = cost + cell.ahead
-            free, least = min(free, cost + cell.below), min(least, cell.below)
+            free, least = min(free, cost + (cell.below if level.parent >= 0 else cell.ahead)), min(least, cell.below)
         level.free, level.least = free, least
         work.meter.state.steps += 4 + (end - start) // 2
         if level.parent < 0:
@@ -186,25 +190,43 @@ def _look_ahead(query: Query, work: Workspace) -> int:
 
 @inline
 def _count_shortage(fit: Fit, plan: Plan, position: int) -> None:
-    """Add to `ahead` the children that find no neighbour of their own, where several want one link type."""
+    """Add to `ahead` the shortage of each group of siblings: children that want the same link type."""
     level = plan.levels[position]
     for child in range(position + 1, plan.cursor.depth):
-        link_type = _type_from(plan, position, child)
-        if link_type < 0:
-            continue
-        wanted = int(level.parent >= 0 and level.parent_type == link_type)
-        for other in range(position + 1, plan.cursor.depth):
-            if _type_from(plan, position, other) == link_type:
-                wanted += 1 if other >= child else -_NEVER  # only the first such child counts them
-        if wanted > 1:
+        eldest, link_type = plan.levels[child], _type_from(plan, position, child)
+        shared = eldest.next_sibling >= 0 or (level.parent >= 0 and level.parent_type == link_type)
+        if link_type >= 0 and eldest.sibling < 0 and shared:
             for site in range(fit.kind_starts[level.kind], fit.kind_starts[level.kind + 1]):
-                plan.cells[level.base + site].ahead += max(0, wanted - fan_of(fit, link_type, site).degree)
+                plan.cells[level.base + site].ahead += shortage(fit, plan, level, child, site)
+
+
+@inline
+def shortage(fit: Fit, plan: Plan, parent: Record, child: int, site: int) -> int:
+    """How many of the siblings from `child` on count on an arc from the parent's site, but cannot have one."""
+    link_type = _type_of(plan, plan.levels[child])
+    wanted = int(parent.parent >= 0 and parent.parent_type == link_type)
+    while child >= 0:
+        wanted += counts_on_arc(plan, plan.levels[child], site)
+        child = plan.levels[child].next_sibling
+    return max(0, wanted - fan_of(fit, link_type, site).degree)
+
+
+@inline
+def counts_on_arc(plan: Plan, level: Record, site: int) -> bool:
+    """Whether the level's bound rises, by an edge at least, if it gets no arc from its parent's site."""
+    return plan.vias[level.via + site] < plan.links[level.parent].weight + level.free
+
+
+@inline
+def _type_of(plan: Plan, level: Record) -> int:
+    return plan.links[level.parent].link_type
 
 
 @inline
 def _type_from(plan: Plan, position: int, child: int) -> int:
-    parent = plan.levels[child].parent
-    return plan.links[parent].link_type if parent >= 0 and plan.links[parent].level == position else -1
+    """The type of the link by which `position` is the child's parent, or -1."""
+    level = plan.levels[child]
+    return _type_of(plan, level) if level.parent >= 0 and plan.links[level.parent].level == position else -1
 
 
 @inline

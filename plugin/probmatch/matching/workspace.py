@@ -28,12 +28,17 @@ TYPE_FIT = record("base first arcs origins")
 DRAWS = record("batch uncertain counter", "i8")
 CURSOR = record("piece depth delta ceiling least level variant clock search", "i8")
 LEVEL = record(
-    "vertex kind base first links weight parent parent_type via twin rivals forward loop free least bare "
-    "site spent rest entry owed debt kin floor phase bucket candidate covered learned",
+    "vertex kind base via forward "  # what is placed here; where its cells and vias are; links to later levels
+    "first links weight loop parent parent_type "  # its links to earlier levels, and those of special meaning
+    "twin kin sibling next_sibling rivals "  # levels that are alike; how many later ones could take its sites
+    "free least bare "  # the look-ahead
+    "spent rest entry floor "  # edges lacking so far; bound on the rest; their sum; the best bound on the path
+    "owed debt short shorted relief "  # what too few sites, or too few arcs for siblings, will yet cost
+    "site attached phase bucket candidate covered learned",  # the search's position
     i8="stamp causes",
 )
 BACK_LINK = record("level link_type weight essential base incidence")
-CELL = record("below ahead cost bound next hit", i8="stamp")
+CELL = record("below ahead cost bound attached next hit", i8="stamp")
 HIT = record("arc link next")
 AIM = record("steps budget enough few unknown", "i8")  # see `matching.batch`
 CHOICE = record("position placed", f8="score")

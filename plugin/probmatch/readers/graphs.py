@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from probmatch.checks import from_keywords
-from probmatch.errors import InputError, OptionError, warn
+from probmatch.errors import InputError, OptionError, shown, warn
 from probmatch.model.graph import Graph, with_labels
 from probmatch.readers.files import File, find_files
 from probmatch.readers.formats.string_db import NO_CHANNELS
@@ -35,14 +35,17 @@ def read(*paths: PathName, **options: Any) -> Iterator[Graph]:
 
 def _read_files(files: list[File], labels: Labels, options: ReadOptions) -> Iterator[Graph]:
     label_tables, documents = [], []
-    graphs = 0
+    origins: dict[str, str] = {}
     for file in files:
         if file.is_document:
             documents.append(file)
         elif len(files) == 1 or file.path.resolve() not in labels.paths:
             try:
                 for graph in _read_file(file, labels, options):
-                    graphs += 1
+                    if graph.id in origins:
+                        earlier = "earlier in the file" if origins[graph.id] == file.name else f"in {origins[graph.id]}"
+                        raise InputError(f"{file.name}: the graph id {shown(graph.id)} is used twice, also {earlier}")
+                    origins[graph.id] = file.name
                     yield graph
             except LabelTableError:
                 if len(files) == 1:
@@ -52,7 +55,7 @@ def _read_files(files: list[File], labels: Labels, options: ReadOptions) -> Iter
         log.info(
             "skipped %s: %s", counted(len(documents), "file without graphs", "files without graphs"), _listed(documents)
         )
-    if not graphs:
+    if not origins:
         raise InputError(f"{_listed(files)}: there is no graph here, only labels or documents")
     if label_tables:
         tables = counted(len(label_tables), "table of labels", "tables of labels")

@@ -102,7 +102,7 @@ class Database:
 
     def query(self, text: str, parameters: Mapping[str, Any] | None = None) -> Iterator[neo4j.Record]:
         """The rows of a user's own query. The server refuses writes in this transaction, and it is never committed."""
-        self.read("schema/states")  # reconnects if need be: a stream of rows cannot be tried again
+        self.read("collection/state", collection="")  # reconnects if need be: a stream of rows cannot be tried again
         try:
             with self._session(neo4j.READ_ACCESS) as session, contextlib.closing(session.begin_transaction()) as own:
                 yield from own.run(text, dict(parameters or {}))
