@@ -2,8 +2,8 @@
 
 import itertools
 import multiprocessing
-import resource
-import sys
+import re
+from pathlib import Path
 from unittest import mock
 
 import probmatch
@@ -83,7 +83,8 @@ def _measure(task, total, count):
             collection = db.collection(f"scale-{count}", cache_megabytes=0)
             ask(collection, workload.queries[0])
             seconds = sum(ask(collection, query)[0] for query in workload.queries[::3])
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    # Linux's own high-water mark: getrusage would report the parent's, which outlives exec.
+    return seconds, int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
 def ten_times_the_data(graphs, _server):

@@ -154,8 +154,8 @@ def mined_features(graphs):
             for features in ("mined", "auto"):
                 seconds, built = timed(collection.index, features=features)
                 warmed(db, workload)
-                runs = [ask(db.collection(collection.name), query) for query in workload.queries]
+                runs = [ask(db.collection(collection.name), query) for query in workload.queries[::2]]
                 verified = mean(result.stats.verified for _, result in runs) / graphs
                 total = sum(own for own, _ in runs)
                 rows.append([name, features, built.mined_features, f"{seconds:.0f}", f"{total:.1f}", f"{verified:.2%}"])
-    report("Mined features", ["workload", "setting", "mined", "index s", "all first searches s", "verified"], rows)
+    report("Mined features", ["workload", "setting", "mined", "index s", "half the queries s", "verified"], rows)

@@ -147,8 +147,8 @@ def run_rounds(folder, rounds):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--client", type=int, default=76, help="kills of the client")
-    parser.add_argument("--server", type=int, default=24, help="kills of the server")
+    parser.add_argument("--client", type=int, default=84, help="kills of the client")
+    parser.add_argument("--server", type=int, default=16, help="kills of the server")
     victims = [victim for victim, count in vars(parser.parse_args()).items() for _ in range(count)]
     with tempfile.TemporaryDirectory() as scratch:
         for (done, killed), count in run_rounds(Path(scratch), list(zip(itertools.cycle(OPERATIONS), victims))).items():

@@ -41,7 +41,7 @@ def summary(result: Result) -> str:
     undecided = f"; {len(result.undecided):,} undecided" if result.undecided else ""
     if result.threshold is None:
         return f"The {found:,} most probable of {counted(stats.graphs, 'graph')}{undecided}."
-    subject = f"{found:,} of {counted(stats.graphs, 'graph')} {'matches' if found == 1 else 'match'}"
+    subject = f"{found:,} of {counted(stats.graphs, 'graph')} {'matches' if 1 in (found, stats.graphs) else 'match'}"
     return f"{subject} with probability at least {result.threshold:g}{undecided}."
 
 

@@ -12,17 +12,19 @@ import numpy as np
 from probmatch.paper.worlds import Edges, Worlds, monte_carlo_samples
 
 _MOST_EVENTS = 24  # embeddings or cuts in the clique problem
-_MOST_PARTIAL_CUTS = 200
 
 
 def minimal_cuts(embeddings: Sequence[Edges]) -> list[Edges]:
-    """The minimal edge sets that meet every embedding: the s-t cuts of Theorem 6. If there are very many, some."""
+    """The minimal edge sets that meet every embedding: the s-t cuts of Theorem 6.
+
+    If there are very many, it gives some of the smaller cuts, which need not all be minimal.
+    """
     cuts: list[Edges] = [frozenset()]
     for embedding in embeddings:
         grown = {cut if cut & embedding else cut | {edge} for cut in cuts for edge in embedding}
         cuts = []
         for cut in sorted(grown, key=lambda cut: (len(cut), sorted(cut))):
-            if len(cuts) < _MOST_PARTIAL_CUTS and not any(smaller <= cut for smaller in cuts):
+            if len(cuts) < _MOST_EVENTS and not any(smaller <= cut for smaller in cuts):
                 cuts.append(cut)
     return cuts
 
@@ -65,7 +67,7 @@ def entry_bounds(
     if not embeddings:
         return 0.0, 0.0
     products = []
-    for events, present in ((embeddings[:_MOST_EVENTS], True), (minimal_cuts(embeddings)[:_MOST_EVENTS], False)):
+    for events, present in ((embeddings[:_MOST_EVENTS], True), (minimal_cuts(embeddings), False)):
         chances = conditional_frequencies(worlds, events, present, samples or monte_carlo_samples(), rng)
         products.append(_none_of_disjoint(events, chances, tightest))
     return 1 - products[0], products[1]

@@ -9,7 +9,7 @@ import numpy as np
 
 from probmatch.paper.worlds import Edges, TooLarge, Worlds, monte_carlo_samples
 
-_MOST_UNIONS = 20_000
+_MOST_UNIONS = 5000
 
 
 def inclusion_exclusion(worlds: Worlds, embeddings: Sequence[Edges], repaired: bool = False) -> float:
@@ -38,12 +38,13 @@ def smp(
     chances = np.array([worlds.probability(embedding) for embedding in embeddings])
     if not chances.sum():
         return 0.0
-    samples, successes = samples or monte_carlo_samples(), 0
-    for number, trials in enumerate(rng.multinomial(samples, chances / chances.sum())):
-        if trials:
-            sampled = worlds.sample(frozenset().union(*embeddings[:number]), trials, rng, given=embeddings[number])
-            earlier = np.zeros(trials, bool)
-            for embedding in embeddings[:number]:
-                earlier |= np.all([sampled[edge] for edge in embedding], axis=0)
-            successes += trials - earlier.sum()
-    return float(successes / samples * (chances.sum() if repaired else 1))
+    samples = samples or monte_carlo_samples()
+    picks = np.sort(rng.choice(len(embeddings), samples, p=chances / chances.sum()))
+    sampled = worlds.sample(frozenset().union(*embeddings), samples, rng)
+    for number, start, trials in zip(*np.unique(picks, return_index=True, return_counts=True), strict=True):
+        for edge, present in worlds.sample(embeddings[number], trials, rng, given=embeddings[number]).items():
+            sampled[edge][start : start + trials] = present
+    first = np.empty(samples, int)  # in each world, the first embedding that holds
+    for number in reversed(range(len(embeddings))):
+        first[np.all([sampled[edge] for edge in embeddings[number]], axis=0)] = number
+    return float(np.mean(first == picks) * (chances.sum() if repaired else 1))
