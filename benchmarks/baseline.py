@@ -1,6 +1,6 @@
 """The best pipeline that a user could write today: an edge-type filter, igraph's VF2, and bit masks of worlds.
 
-It is given every advantage: building the igraph objects and sampling the masks are not timed, nor is any database.
+Matching is timed apart from set-up, which is building the igraph object and sampling the masks. No database is timed.
 """
 
 import itertools
@@ -48,7 +48,7 @@ class Baseline:
         self._pool = None
 
     def verify(self, graph, query, delta, worlds=WORLDS, seconds=SECONDS_A_PAIR):
-        """The share of worlds found to match, whether that is final, and the seconds taken."""
+        """The share of worlds found to match, whether that is final, and the seconds of matching and of set-up."""
         if self._pool is None:
             self._pool = multiprocessing.get_context("spawn").Pool(1)
             self._pool.apply(relaxed_queries, (query, 0))
@@ -56,7 +56,7 @@ class Baseline:
             return self._pool.apply_async(_verify, (graph, query, delta, worlds, seconds)).get(seconds + 0.15)
         except multiprocessing.TimeoutError:
             self.close()
-            return 0.0, False, seconds
+            return 0.0, False, seconds, 0.0
 
     def close(self):
         if self._pool is not None:
@@ -66,6 +66,7 @@ class Baseline:
 
 def _verify(graph, query, delta, worlds, seconds):
     relaxed = relaxed_queries(query, delta)
+    begun = time.perf_counter()
     host = Coloured(graph["vertices"], graph["edges"])
     chances = np.array([edge["probability"] for edge in graph["edges"]])
     bits = np.packbits(np.random.default_rng(0).random((len(chances), worlds)) < chances[:, None], axis=1)
@@ -91,4 +92,4 @@ def _verify(graph, query, delta, worlds, seconds):
         if matched == everything or time.perf_counter() >= deadline:
             break
     taken = time.perf_counter() - started
-    return matched.bit_count() / worlds, taken < seconds, min(taken, seconds)
+    return matched.bit_count() / worlds, taken < seconds, min(taken, seconds), started - begun

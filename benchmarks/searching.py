@@ -30,7 +30,7 @@ def first_and_repeated(db, collection, query, **options):
 
 
 def _baseline_seconds(workload):
-    """For each query, the time on a sample of its candidates, scaled up to all of them."""
+    """For each query, the times of matching and of set-up on a sample of its candidates, scaled up to all of them."""
     lines = workload.file.read_text().splitlines()
     types = [baseline.edge_types(json.loads(line)) for line in lines]
     peer, seconds = baseline.Baseline(), []
@@ -40,9 +40,8 @@ def _baseline_seconds(workload):
             own for own, have in zip(lines, types, strict=True) if baseline.is_candidate(have, need, query["delta"])
         ]
         sample = random.Random(number).sample(candidates, min(len(candidates), _BASELINE_SAMPLE[size]))
-        seconds.append(
-            len(candidates) * mean(peer.verify(json.loads(own), query["query"], query["delta"])[2] for own in sample)
-        )
+        runs = [peer.verify(json.loads(own), query["query"], query["delta"])[2:] for own in sample]
+        seconds.append([len(candidates) * mean(own) for own in zip(*runs, strict=True)])
     peer.close()
     return seconds
 
@@ -55,11 +54,12 @@ def against_baseline(graphs):
     theirs, rows, ratios = _baseline_seconds(workload), [], []
     for shape, queries in workload.shapes().items():
         numbers = [workload.queries.index(query) for query in queries]
-        peer, first, repeated = (mean(own) for own in zip(*((theirs[n], *ours[n]) for n in numbers), strict=True))
-        ratios.append((peer / first, peer / repeated))
-        rows.append([shape, f"{peer:.1f}", f"{first:.3f}", f"{repeated:.3f}", *map(round, ratios[-1])])
-    rows.append(["geometric mean", "", "", "", *(round(geometric_mean(own)) for own in zip(*ratios, strict=True))])
-    header = ["edges, delta", "baseline s", "first s", "repeated s", "first ratio", "repeated ratio"]
+        peer, set_up, first, repeated = map(mean, zip(*((*theirs[n], *ours[n]) for n in numbers), strict=True))
+        ratios.append((peer / repeated, peer / first, (peer + set_up) / first))
+        rows.append([shape, f"{peer:.1f}", f"{set_up:.1f}", f"{repeated:.3f}", f"{first:.3f}", *map(round, ratios[-1])])
+    rows.append(["geometric mean", "", "", "", "", *(round(geometric_mean(own)) for own in zip(*ratios, strict=True))])
+    header = ["edges, delta", "baseline s", "its set-up s", "repeated s", "first s"]
+    header += ["repeated ratio", "first ratio", "first ratio with set-up"]
     report("motifs on one thread, mean of a shape's queries", header, rows)
 
 
@@ -130,7 +130,7 @@ def answers_against_baseline(graphs, worlds=4096):
                 ]
                 for group in (sorted(found.keys() & documents.keys()), others):
                     for graph in rng.sample(group, min(len(group), 5)):
-                        share, finished, _ = peer.verify(documents[graph], query["query"], query["delta"], worlds, 0.3)
+                        share, finished, *_ = peer.verify(documents[graph], query["query"], query["delta"], worlds, 0.3)
                         low, high = interval(round(share * worlds), worlds, 12.0)
                         ours = (found[graph].lower, found[graph].upper) if graph in found else (0, 0.51)
                         compared, unfinished = compared + finished, unfinished + (not finished)

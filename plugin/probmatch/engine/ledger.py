@@ -38,14 +38,15 @@ class Ledger:
 
     def record(self, positions: list[int], found: np.ndarray) -> None:
         """Take in a verifier's outcomes. The old and the new interval both hold, so their overlap does."""
-        before, found = self.outcomes[positions], found.copy()
+        chosen = np.array(positions, np.int64)
+        before, found = self.outcomes.take(chosen), found.copy()
         lower, upper = np.maximum(before["lower"], found["lower"]), np.minimum(before["upper"], found["upper"])
         overlap = (lower <= upper) & (found["lower"] < found["upper"])
         found["lower"][overlap], found["upper"][overlap] = lower[overlap], upper[overlap]
         idle = found["method"] == settle.NOT_RUN
         found["probability"][idle], found["method"][idle] = before["probability"][idle], before["method"][idle]
         found["probability"] = np.clip(found["probability"], found["lower"], found["upper"])
-        self.outcomes[positions] = found
+        self.outcomes.put(chosen, found)
 
     def having(self, status: int) -> np.ndarray:
         return np.flatnonzero(self.status == status)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import collections
+import contextlib
+import itertools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, Self, TypeVar
 
@@ -15,14 +18,15 @@ from probmatch.engine.options import SearchOptions
 from probmatch.engine.source import Fetched, Source, chunks
 from probmatch.engine.warm_up import load_kernels
 from probmatch.matching.query import Query
-from probmatch.matching.verifier import Goal, verify
+from probmatch.matching.verifier import Goal, share_of, verify
 from probmatch.matching.view import Packed
 from probmatch.native.pool import Pool
 
 T = TypeVar("T")
 
 _GRACE = 0.5  # seconds that a fetch may run past the deadline
-_HELD_GRAPHS, _HELD_BYTES = 2000, 32 << 20  # fetched and not yet verified
+_FETCHES = 2  # at once: the server prepares one chunk while the client opens another
+_HELD_CHUNKS = 3  # fetched and not yet verified, beyond one for each thread
 
 
 class OutOfTime(Exception):
@@ -37,7 +41,7 @@ class Runner:
         self._deadline = None if options.timeout is None else time.monotonic() + options.timeout
         self._scheduler = options.scheduler
         self.pool = Pool(options.threads, self._deadline)
-        self._reader = Pool(1)
+        self._reader = Pool(_FETCHES)
 
     def __enter__(self) -> Self:
         self.pool.__enter__()
@@ -51,49 +55,50 @@ class Runner:
         """Call something that may wait for the database, without letting it outlast the timeout."""
         if self._deadline is None:
             return function(*arguments)
-        future = self._reader.submit(function, *arguments)
-        if not wait([future], max(self._deadline - time.monotonic(), 0) + _GRACE).done:
+        return self._awaited(self._reader.submit(function, *arguments))
+
+    def _awaited(self, future: Future[T]) -> T:
+        if self._deadline is not None and not wait([future], max(self._deadline - time.monotonic(), 0) + _GRACE).done:
             raise OutOfTime
         return future.result()
 
-    def fetch(self, source: Source, positions: list[int]) -> Fetched | None:
-        """None once the time is up."""
-        try:
-            return None if self.pool.stopped else self.in_time(source.fetch, positions)
-        except OutOfTime:
-            return None
+    def fetch(self, source: Source, positions: list[int]) -> Iterator[tuple[list[int], Fetched]]:
+        """The graphs a chunk at a time, until the time is up."""
+        fetches = ((chunk, self._reader.submit(source.fetch, chunk)) for chunk in chunks(source.sizes, positions))
+        ahead = collections.deque(() if self.pool.stopped else itertools.islice(fetches, _FETCHES))
+        with contextlib.suppress(OutOfTime):
+            while ahead and not self.pool.stopped:
+                chunk, future = ahead.popleft()
+                fetched = self._awaited(future)
+                ahead.extend(itertools.islice(fetches, 1))
+                yield chunk, fetched
 
     def verify(self, source: Source, ledger: Ledger, positions: np.ndarray, query: Query, goal: Goal) -> list[int]:
         """Record an outcome for each of these graphs that time allows. Returns those that changed meanwhile."""
         left = positions.tolist()
         if self._scheduler is not None and left:
             left = self._verify_remotely(source, ledger, left, query, goal)
-        running: dict[Future[np.ndarray], list[int]] = {}
-        changed = []
-        threads = self.pool.threads
-        share = max(1, min(500 if threads == 1 else 128, len(left) // (16 * threads - 15)))
+        running: dict[Future[np.ndarray], list[int]] = {}  # a chunk has a task for each thread
+        changed, threads = [], self.pool.threads
 
-        def collect(graphs: float, size: float) -> None:
-            while running and (
-                sum(map(len, running.values())) > graphs
-                or (len(running) > threads and sum(source.sizes[part].sum() for part in running.values()) > size)
-            ):
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    ledger.record(running.pop(future), future.result())
+        def collect(most: int) -> None:
+            while len({id(chunk) for chunk in running.values()}) > most:
+                for task in wait(running, return_when=FIRST_COMPLETED).done:
+                    chunk, outcomes = running.pop(task), task.result()
+                    if not any(other is chunk for other in running.values()):
+                        ledger.record(chunk, outcomes)
 
-        for chunk in chunks(source.sizes, left):
-            if (fetched := self.fetch(source, chunk)) is None:
-                break
+        for chunk, fetched in self.fetch(source, left):
             if fetched.changed or fetched.gone:
                 ledger.forget(fetched.changed)
                 ledger.remove(fetched.gone)
                 changed += fetched.changed
             present, graphs = _present(chunk, fetched.graphs)
-            for start in range(0, len(present), share):
-                task = self.pool.submit(verify, graphs[start : start + share], query, goal, self.pool.stop)
-                running[task] = present[start : start + share]
-            collect(_HELD_GRAPHS, _HELD_BYTES)
-        collect(0, 0)
+            share = share_of(graphs)
+            for _ in range(min(threads, len(graphs))):
+                running[self.pool.submit(verify, graphs, query, goal, self.pool.stop, share)] = present
+            collect(threads + _HELD_CHUNKS)
+        collect(0)
         return changed
 
     def _verify_remotely(self, source: Source, ledger: Ledger, left: list[int], query: Query, goal: Goal) -> list[int]:

@@ -103,7 +103,7 @@ class MemorySource:
                 blobs.append(pack(graph))
         self.directed = directions != {False}
         self._graphs, self._blobs = open_own(blobs), blobs
-        self.sizes = np.array([len(graph.array) for graph in self._graphs], np.int64)
+        self.sizes = np.array([graph.size for graph in self._graphs], np.int64)
 
     def screen(self, pattern: Pattern, query: Query, watched: int | None) -> Screening:
         return Screening.none(len(self.ids))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from probmatch.engine.result import Match, Witness, WitnessEdge
 from probmatch.engine.runner import OutOfTime, Runner
-from probmatch.engine.source import Source, chunks
+from probmatch.engine.source import Source
 from probmatch.errors import warn
 from probmatch.matching.query import Query
 from probmatch.matching.witness import Placement, best_placement
@@ -18,9 +18,7 @@ def add_witnesses(
 ) -> None:
     position = {graph: number for number, graph in enumerate(source.ids)}
     match_at = {position[match.graph]: match for match in matches}
-    for chunk in chunks(source.sizes, list(match_at)):
-        if (fetched := runner.fetch(source, chunk)) is None:
-            break
+    for chunk, fetched in runner.fetch(source, list(match_at)):
         tasks = {
             number: runner.pool.submit(best_placement, graph, query, budget // _BUDGET_SHARE, runner.pool.stop)
             for number, graph in zip(chunk, fetched.graphs, strict=True)

@@ -26,10 +26,9 @@ def open_packed(blobs: Sequence[object]) -> list[Packed | None]:
     sources = joined.ctypes.data + np.cumsum(lengths) - lengths
     sizes = _opened_sizes(sources, lengths)
     memory, starts = np.empty(sizes.sum() // 8, np.int64).view(np.uint8), np.cumsum(sizes) - sizes
-    base = memory.ctypes.data
-    sound = _open_all(sources, base + starts, sizes)
-    found = zip(starts.tolist(), sizes.tolist(), sound.tolist(), strict=True)
-    return [Packed(memory[start : start + size], base + start) if good else None for start, size, good in found]
+    places = memory.ctypes.data + starts
+    found = zip(places.tolist(), sizes.tolist(), _open_all(sources, places, sizes).tolist(), strict=True)
+    return [Packed(memory, address, size) if sound else None for address, size, sound in found]
 
 
 def open_own(blobs: Sequence[bytes]) -> list[Packed]:

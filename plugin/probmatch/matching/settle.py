@@ -6,6 +6,8 @@ gets a share of the steps that sampling would need; and where the probability is
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from probmatch.matching.batch import resolve_batch
@@ -20,7 +22,7 @@ from probmatch.matching.terms import COMPACT, PLAIN, list_terms
 from probmatch.matching.view import GraphView, expect, view
 from probmatch.matching.workspace import Workspace, allow, exhausted
 from probmatch.native.jit import inline, kernel, routine
-from probmatch.native.spans import Record, is_raised, spans
+from probmatch.native.spans import Record, Span, claim, is_raised, spans
 from probmatch.native.worlds import LANES
 
 UNDECIDED, MATCH, NO_MATCH = range(3)
@@ -37,20 +39,29 @@ _SMALL = 0.05
 _FIRST_SEARCH = 60  # steps for each pattern edge
 
 
+class Share(NamedTuple):
+    """Graphs that threads settle together, one at a time each, so that a hard graph holds up no others."""
+
+    places: Span
+    outcomes: Span  # begun as UNDECIDED and NOT_RUN, from 0 to 1
+    claimed: Span
+
+
 @kernel
-def settle_all(
-    places: np.ndarray, first: int, query: Query, work: Workspace, goal: Record, outcomes: np.ndarray
-) -> int:
-    """Fill in an outcome for each graph from `first` on; see `run_in_workspace`."""
-    query, work = spans(query), spans(work)
-    for number in range(first, len(places)):
-        outcome = outcomes[number]
-        outcome.status, outcome.method, outcome.samples = UNDECIDED, NOT_RUN, 0
-        outcome.probability, outcome.lower, outcome.upper = 0.0, 0.0, 1.0
-        if is_raised(work.meter.stop):
-            continue
+def settle_all(share: Share, first: int, query: Query, work: Workspace, goal: Record) -> int:
+    """Settle graph `first`, unless it is -1, and then those that no other thread has claimed.
+
+    Returns early with a graph that does not fit the workspace; see `run_in_workspace`.
+    """
+    share, query, work = spans(share), spans(query), spans(work)
+    places = share.places
+    while not is_raised(work.meter.stop):
+        number, first = claim(share.claimed) if first < 0 else first, -1
+        if number >= len(places):
+            break
         if number + 2 < len(places):
             expect(places[number + 1], places[number + 2])
+        outcome = share.outcomes[number]
         graph = spans(view(places[number]))
         if not select(graph, query, work):
             return number

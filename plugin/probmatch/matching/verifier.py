@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -37,13 +38,24 @@ class Goal:
     resolve_small: bool = False
 
 
-def verify(graphs: Sequence[Packed], query: Query, goal: Goal, stop: np.ndarray = NEVER) -> np.ndarray:
-    """An OUTCOME for each graph. Any number of threads may call this at once."""
-    places, outcomes, cell = addresses(graphs), np.zeros(len(graphs), settle.OUTCOME), _goal_record(goal)
+def share_of(graphs: Sequence[Packed]) -> settle.Share:
+    outcomes = np.zeros(len(graphs), settle.OUTCOME)
+    outcomes["upper"] = 1
+    return settle.Share(addresses(graphs), outcomes, np.zeros(1, np.int64))
+
+
+def verify(
+    graphs: Sequence[Packed], query: Query, goal: Goal, stop: np.ndarray = NEVER, share: settle.Share | None = None
+) -> np.ndarray:
+    """An OUTCOME for each graph. Threads that pass the same share of them divide the work."""
+    share, cell, calls = share or share_of(graphs), _goal_record(goal), itertools.count()
     run_in_workspace(
-        query, places, stop, lambda work, first: settle.settle_all(places, first, query, work, cell, outcomes)
+        query,
+        share.places,
+        stop,
+        lambda work, first: settle.settle_all(share, first if next(calls) else -1, query, work, cell),
     )
-    return outcomes
+    return share.outcomes
 
 
 @lru_cache(maxsize=64)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import itertools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -46,14 +47,20 @@ class GraphView(NamedTuple):
 class Packed:
     """A packed graph that passed every check. Kernels get its address; holding the object keeps that valid."""
 
-    __slots__ = ("address", "array")
+    __slots__ = ("_memory", "address", "size")
 
-    def __init__(self, array: np.ndarray, address: int) -> None:
-        self.array = array
+    def __init__(self, memory: np.ndarray, address: int, size: int) -> None:
+        self._memory = memory  # shared by the graphs that were opened together
         self.address = address
+        self.size = size
+
+    @property
+    def array(self) -> np.ndarray:
+        start = self.address - self._memory.ctypes.data
+        return self._memory[start : start + self.size]
 
     def count(self, word: int) -> int:
-        return int(self.array[:HEADER_BYTES].view("<i4")[word])
+        return ctypes.c_int32.from_address(self.address + 4 * word).value
 
     def labels(self) -> tuple[list[str], np.ndarray]:
         """The graph's labels in order, and for each its uses: ON_VERTEX, ON_EDGE or both."""

@@ -127,7 +127,7 @@ def _bundled(given: Any) -> Any:
 class _Member(AttributeTemplate):
     key = BundleType
 
-    def generic_resolve(self, bundle: BundleType, name: str) -> Any:
+    def generic_resolve(self, bundle: BundleType, name: str) -> Any:  # type: ignore[override]
         members = bundle.members
         return _bundled(members[members.fields.index(name)]) if name in members.fields else None
 
@@ -206,6 +206,17 @@ def _prefetch(_typing: Any, address: Any) -> Any:
 
 
 @intrinsic
+def _claim(_typing: Any, counter: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        word = ir.IntType(64)
+        return builder.atomic_rmw(
+            "add", builder.bitcast(builder.extract_value(values[0], 0), word.as_pointer()), word(1), "monotonic"
+        )
+
+    return types.int64(counter), emit
+
+
+@intrinsic
 def _is_raised(_typing: Any, flag: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         byte = builder.load_atomic(builder.extract_value(values[0], 0), "monotonic", 1)
@@ -223,5 +234,7 @@ span_at: Any = _span_at
 words_of: Any = _words_of
 # prefetch(address): ask for a cache line ahead of its use. Any address is safe.
 prefetch: Any = _prefetch
+# claim(counter): the value in a span of one int64 that threads share, which it raises by one.
+claim: Any = _claim
 # is_raised(flag): a span of one byte that another thread sets. The load is atomic, so no loop hoists it.
 is_raised: Any = _is_raised

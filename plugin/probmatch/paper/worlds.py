@@ -92,7 +92,8 @@ class Worlds:
         self, edges: Collection[int], count: int, rng: np.random.Generator, given: Collection[int] = ()
     ) -> dict[int, np.ndarray]:
         """For each of the edges, its presence in `count` worlds in which those `given` are present."""
-        conditioned, sampled = self._weights_given(given), {}
+        conditioned = self._weights_given(given)
+        sampled: dict[int, np.ndarray] = {}
         for number in sorted({self._place[edge][0] for edge in edges}):
             own, states, weights = self._factors[number]
             totals = np.cumsum(conditioned.get(number, weights))

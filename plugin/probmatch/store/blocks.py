@@ -26,7 +26,7 @@ def write_block(database: Database, lease: Lease, graphs: Sequence[Packed], stop
         raise InterruptedError  # the entries are incomplete, and nobody is waiting for them
     properties = {
         "generation": lease.state.generation,
-        "sizes": [len(graph.array) for graph in graphs],
+        "sizes": [graph.size for graph in graphs],
         **{name: getattr(block, name) for name in ("independent", "unindexed", "vertex_labels", "edge_labels")},
     }
     opened = database.write("index/open_block", **lease.key, properties=properties)

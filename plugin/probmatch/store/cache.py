@@ -30,7 +30,7 @@ class GraphCache:
             for slot, graph in graphs.items():
                 if slot not in self._graphs:
                     self._graphs[slot] = graph
-                    self._size += len(graph.array) + _OVERHEAD
+                    self._size += graph.size + _OVERHEAD
             if self._size > self._capacity:
                 self._evict()
 
@@ -38,4 +38,4 @@ class GraphCache:
         for slot in list(self._graphs):
             if self._size <= 0.9 * self._capacity:
                 break
-            self._size -= len(self._graphs.pop(slot).array) + _OVERHEAD
+            self._size -= self._graphs.pop(slot).size + _OVERHEAD
