@@ -1,4 +1,4 @@
-"""The exceptions and the warning that probmatch raises on purpose."""
+"""The exceptions and the warning that probmatch raises on purpose, and the wording that their messages share."""
 
 import warnings
 
@@ -42,3 +42,7 @@ def shown(value: object) -> str:
     except (ValueError, RecursionError):  # an integer of thousands of digits, or deep nesting
         return f"a huge {type(value).__name__}"
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -73,6 +73,9 @@ def test_too_little_server_memory_is_one_line_with_the_remedy(tmp_path, monkeypa
     try:
         with without_fallback():
             done = command("load", cases.write_lines(tmp_path / "heavy.jsonl", [heavy]), status=1, timeout=300)
+        status = command("server", "status").stdout
     finally:
         LocalServer().stop()
+    assert "/browser/" in status and str(LocalServer().password_file) in status
+    assert LocalServer().password_file.read_text().strip() not in status + done.stderr
     assert "PROBMATCH_HEAP" in done.stderr.splitlines()[-1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import sys
 from typing import TYPE_CHECKING, Any
@@ -11,8 +12,9 @@ import click
 import probmatch
 from probmatch.cli import flags
 from probmatch.cli.messages import say
+from probmatch.errors import counted
 from probmatch.output.escaping import visible
-from probmatch.output.tables import counted, print_listing
+from probmatch.output.tables import print_listing
 
 if TYPE_CHECKING:
     from probmatch.store.loader import LoadReport
@@ -49,8 +51,9 @@ def load(files: tuple[str, ...], collection: str, **options: Any) -> None:
       probmatch load 511145.protein.links.v12.0.txt.gz --labels 511145.protein.info.v12.0.txt.gz --min-score 0.4
     """
     graphs = probmatch.read(*files, **flags.given(options, flags.READING))
+    first = list(itertools.islice(graphs, 1))  # a file that cannot be read should not cost a server's start
     with flags.opened(collection) as stored:
-        click.echo(load_summary(stored.load(graphs, **flags.given(options)), collection))
+        click.echo(load_summary(stored.load(itertools.chain(first, graphs), **flags.given(options)), collection))
 
 
 @click.command()

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from probmatch.cli import flags
-from probmatch.output.tables import counted, print_listing, table
+from probmatch.errors import counted
+from probmatch.output.tables import print_listing, table
 
 if TYPE_CHECKING:
     from probmatch.store.check import Problem

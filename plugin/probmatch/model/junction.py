@@ -184,7 +184,8 @@ def _eliminate(
             )
         cliques[edge] = ties[edge]
         for other in ties[edge] - {edge}:
-            ties[other] = (ties[other] | ties[edge]) - {edge}
+            ties[other] |= ties[edge]
+            ties[other].remove(edge)
             heapq.heappush(queue, (len(ties[other]), other))
     rank = {edge: position for position, edge in enumerate(reversed(cliques))}
     return [tuple(sorted(cliques[edge], key=rank.__getitem__)) for edge in rank]

@@ -15,10 +15,6 @@ def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
-def counted(number: int, noun: str, plural: str | None = None) -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
 def print_listing(rows: list[dict[str, Any]], form: str, if_empty: str) -> None:
     if form == "json":
         print(json.dumps(rows, indent=2))

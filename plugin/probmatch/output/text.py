@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from probmatch.engine.result import Explanation, Match, Result
+from probmatch.errors import counted
 from probmatch.output.escaping import visible
 from probmatch.output.rows import placement_text
-from probmatch.output.tables import counted, table
+from probmatch.output.tables import table
 
 
 def chance(value: float, rounding: str = decimal.ROUND_HALF_EVEN) -> str:

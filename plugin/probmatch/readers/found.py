@@ -40,7 +40,3 @@ def located(place: str) -> Iterator[None]:
         raise type(error)(f"{place}: {error}") from None
     except MemoryError:
         raise InputError(f"{place}: there is not enough memory to read it; split it into smaller parts") from None
-
-
-def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

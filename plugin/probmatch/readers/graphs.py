@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from probmatch.checks import from_keywords
-from probmatch.errors import InputError, OptionError, shown, warn
+from probmatch.errors import InputError, OptionError, counted, shown, warn
 from probmatch.model.graph import Graph, with_labels
 from probmatch.readers.files import File, find_files
 from probmatch.readers.formats.string_db import NO_CHANNELS
-from probmatch.readers.found import Found, LabelTableError, counted, located, log
+from probmatch.readers.found import Found, LabelTableError, located, log
 from probmatch.readers.labels import Labels
 from probmatch.readers.options import PathName, ReadOptions
 from probmatch.readers.recognise import recognise

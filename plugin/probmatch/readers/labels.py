@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from unicodedata import normalize
 
 from probmatch import limits
-from probmatch.errors import InputError, shown, warn
+from probmatch.errors import InputError, counted, shown, warn
 from probmatch.readers.files import File, find_files
-from probmatch.readers.found import Found, counted, located, log
+from probmatch.readers.found import Found, located, log
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.recognise import recognise
 from probmatch.readers.tables import names

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from probmatch import limits
-from probmatch.errors import InputError, shown
+from probmatch.errors import InputError, counted, shown
 from probmatch.model.document import as_properties
 from probmatch.readers.files import File
 from probmatch.readers.formats.edge_list import table_edges
-from probmatch.readers.found import Found, Vertex, counted, located
+from probmatch.readers.found import Found, Vertex, located
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.tables import names
 from probmatch.readers.tables.collect import check_name

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from probmatch.errors import InputError, shown
+from probmatch.errors import InputError, counted, shown
 from probmatch.readers.formats.edge_list import table_graphs
-from probmatch.readers.found import Found, Vertex, counted
+from probmatch.readers.found import Found, Vertex
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.recognise import is_mitab_header
 from probmatch.readers.tables.cells import split_lines

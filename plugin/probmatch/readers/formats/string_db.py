@@ -9,9 +9,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from probmatch.errors import InputError, shown, warn
+from probmatch.errors import InputError, counted, shown, warn
 from probmatch.readers.files import File
-from probmatch.readers.found import Vertex, counted
+from probmatch.readers.found import Vertex
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.names import channel_named

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from probmatch import limits
-from probmatch.errors import InputError, shown, warn
+from probmatch.errors import InputError, counted, shown, warn
 from probmatch.readers.files import File
-from probmatch.readers.found import counted, log
+from probmatch.readers.found import log
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_set import EdgeSet
