@@ -10,14 +10,13 @@ from probmatch.model.correlation import modelled
 from probmatch.paper import PrintedIndex
 
 THRESHOLD, DELTA, SIZE = 0.5, 1, 4
-_CORE = 60  # proteins
 
 
 class Setting:
     def __init__(self, quick, build):
         self.quick, self.build = quick, build
-        self.count, self.query_count = (15, 2) if quick else (200, 12)
-        self.documents = list(map(_core, Workload("paper", self.count, build).documents()))
+        self.count, proteins, self.query_count = (10, 10, 2) if quick else (100, 25, 8)
+        self.documents = [_core(graph, proteins) for graph in Workload("paper", self.count, build).documents()]
         self.graphs = list(modelled(self.documents, "max"))
         self.cut_query = runpy.run_path(str(SHARED / "workloads/make.py"))["cut_query"]
         self._truths = {}
@@ -46,8 +45,8 @@ class Setting:
         return self._truths[key]
 
 
-def _core(graph):
+def _core(graph, proteins):
     """A graph's vertices are listed as it grew, so the first ones are connected."""
-    vertices = graph["vertices"][:_CORE]
+    vertices = graph["vertices"][:proteins]
     inside = {vertex["id"] for vertex in vertices}
     return graph | {"vertices": vertices, "edges": [e for e in graph["edges"] if {e["source"], e["target"]} <= inside]}

@@ -9,7 +9,7 @@ import numpy as np
 
 from probmatch.paper.worlds import Edges, TooLarge, Worlds, monte_carlo_samples
 
-_MOST_UNIONS = 5000
+_MOST_UNIONS, _MOST_EMBEDDINGS = 2000, 2000
 
 
 def inclusion_exclusion(worlds: Worlds, embeddings: Sequence[Edges], repaired: bool = False) -> float:
@@ -35,6 +35,8 @@ def smp(
     samples: int | None = None,
 ) -> float:
     """Algorithm 5. As printed it returns Cnt/N, where Karp and Luby's estimator is V Cnt/N."""
+    if len(embeddings) > _MOST_EMBEDDINGS:
+        raise TooLarge(f"Algorithm 5 would take {len(embeddings):,} embeddings")
     chances = np.array([worlds.probability(embedding) for embedding in embeddings])
     if not chances.sum():
         return 0.0
