@@ -13,7 +13,7 @@ from probmatch.store import records
 
 
 def test_a_few_kills(tmp_path):
-    rounds = [*((operation, "client") for operation in kills.OPERATIONS), ("replace", "server")]
+    rounds = [("load", "client"), ("drop", "client"), ("replace", "client"), ("replace", "server")]
     assert list(kills.run_rounds(tmp_path, rounds)) == rounds
 
 
