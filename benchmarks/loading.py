@@ -46,12 +46,18 @@ def writing(graphs, _server):
     report(f"Writing {count} graphs; a load includes reading and checking the file", header, rows)
 
 
+def _bytes_in_use(path, page=8192):
+    """Neo4j extends its files with empty pages, many megabytes at a time."""
+    with path.open("rb") as file:
+        return page * sum(own.count(0) < len(own) for own in iter(lambda: file.read(page), b""))
+
+
 def index_size(graphs, server):
-    """By the growth of the store's files, which are complete only while the server is stopped."""
+    """By the growth of the store's pages in use. Its files are complete only while the server is stopped."""
 
     def store_bytes():
         server.stop()
-        return sum(path.stat().st_size for path in server.home.rglob("databases/neo4j/**/*") if path.is_file())
+        return sum(_bytes_in_use(path) for path in server.home.rglob("databases/neo4j/**/*") if path.is_file())
 
     with probmatch.connect() as db:
         create_collection(db._database, "empty", False)
