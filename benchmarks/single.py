@@ -13,7 +13,7 @@ from benchmarks.workloads import SHARED, report, timed
 from probmatch.matching.embeddings import Host
 from probmatch.matching.query import compile_query
 from probmatch.model.convert import as_graph
-from probmatch.model.pattern import as_pattern
+from probmatch.model.pattern_input import as_pattern
 from probmatch.synthetic import networks
 
 

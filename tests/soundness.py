@@ -24,7 +24,7 @@ from probmatch.matching.opening import open_own
 from probmatch.matching.query import compile_query
 from probmatch.model.convert import as_graph
 from probmatch.model.packed import pack
-from probmatch.model.pattern import as_pattern
+from probmatch.model.pattern_input import as_pattern
 from probmatch.paper import pruning
 from probmatch.paper.entries import entry_bounds
 from probmatch.paper.worlds import Worlds

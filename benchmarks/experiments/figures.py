@@ -18,7 +18,7 @@ from probmatch.matching.opening import open_own
 from probmatch.matching.query import compile_query
 from probmatch.model.correlation import modelled
 from probmatch.model.packed import pack
-from probmatch.model.pattern import as_pattern
+from probmatch.model.pattern_input import as_pattern
 from probmatch.paper import PrintedIndex
 
 

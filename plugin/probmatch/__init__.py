@@ -22,11 +22,12 @@ from probmatch.errors import (
 if TYPE_CHECKING:
     from probmatch.collection import Collection
     from probmatch.connection import Connection, connect
-    from probmatch.engine.direct import probability, search
-    from probmatch.engine.result import Match, Result, Stats, Witness
+    from probmatch.direct import probability, search
+    from probmatch.engine.answer import Match, Stats, Witness
     from probmatch.model.graph import Graph
     from probmatch.output.picture import draw
     from probmatch.readers import read
+    from probmatch.result import Result
 
 __version__ = "0.1.0"
 
@@ -34,12 +35,12 @@ _HOMES = {
     "Collection": "collection",
     "Connection": "connection",
     "connect": "connection",
-    "probability": "engine.direct",
-    "search": "engine.direct",
-    "Match": "engine.result",
-    "Result": "engine.result",
-    "Stats": "engine.result",
-    "Witness": "engine.result",
+    "probability": "direct",
+    "search": "direct",
+    "Match": "engine.answer",
+    "Result": "result",
+    "Stats": "engine.answer",
+    "Witness": "engine.answer",
     "Graph": "model.graph",
     "draw": "output.picture",
     "read": "readers",

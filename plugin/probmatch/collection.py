@@ -10,12 +10,13 @@ from probmatch.cluster import cluster_client
 from probmatch.engine.narrowing import graph_ids
 from probmatch.engine.options import SearchOptions
 from probmatch.engine.phases import run_search
-from probmatch.engine.result import Result
 from probmatch.errors import DatabaseError, InputError, OptionError, shown
 from probmatch.model.correlation import modelled
-from probmatch.model.graph import Graph, check_text
-from probmatch.model.pattern import as_pattern
+from probmatch.model.graph import Graph
+from probmatch.model.pattern_input import as_pattern
+from probmatch.model.rules import check_text
 from probmatch.progress import progress_bar
+from probmatch.result import Result
 from probmatch.store import answers, sweep
 from probmatch.store.catalog import Catalog, read_catalog
 from probmatch.store.database import Database
@@ -93,10 +94,10 @@ class Collection:
             options["witness"] = True
         checked = from_keywords(SearchOptions, {"threshold": threshold, "delta": delta, **options})
         parsed = as_pattern(pattern)
-        result = run_search(lambda: Snapshot(self._database, self.name, self._memory, checked), parsed, checked)
+        answer = run_search(lambda: Snapshot(self._database, self.name, self._memory, checked), parsed, checked)
         if save is not None:
-            answers.save_answer(self._database, self._state(), save, result)
-        return result
+            answers.save_answer(self._database, self._state(), save, answer)
+        return Result.of(answer)
 
     def ids(self) -> list[str]:
         return list(self._catalog().ids)

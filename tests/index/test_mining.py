@@ -9,7 +9,7 @@ import probmatch
 from probmatch.index.features import Feature, canonical
 from probmatch.index.mining import MiningOptions, choose_features
 from probmatch.model.convert import as_graph
-from probmatch.model.pattern import as_pattern
+from probmatch.model.pattern_input import as_pattern
 from probmatch.synthetic import networks
 
 PATH = "(a:A)--(b:B), (c:C)--(b)"

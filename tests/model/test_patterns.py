@@ -5,7 +5,7 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.model.pattern import as_pattern
+from probmatch.model.pattern_input import as_pattern
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import cases
 import probmatch
 from probmatch.engine.options import SearchOptions
 from probmatch.engine.phases import run_search
-from probmatch.model.pattern import as_pattern
+from probmatch.model.pattern_input import as_pattern
 from probmatch.store.snapshot import Memory, Snapshot
 
 PATH = "(a:A)--(b:B)--(c:C)"

@@ -18,7 +18,7 @@ from probmatch.output.escaping import visible
 from probmatch.output.formats import picture_format
 
 if TYPE_CHECKING:
-    from probmatch.engine.result import Result
+    from probmatch.engine.answer import Answer
     from probmatch.model.graph import Graph
     from probmatch.readers.patterns import NamedPattern
 
@@ -27,7 +27,7 @@ _CACHE_MEGABYTES = 128  # where graphs are fetched more than once
 
 
 class _Graphs(NamedTuple):
-    search: Callable[..., Result]
+    search: Callable[..., Answer]
     graph: Callable[[str], Graph]
 
 
@@ -128,7 +128,7 @@ def _patterns(text: str | None, path: str | None, labels: str | None) -> list[Na
         from probmatch.readers import read_patterns
 
         return read_patterns(path, labels=labels)
-    from probmatch.model.pattern import as_pattern
+    from probmatch.model.pattern_input import as_pattern
 
     return [("pattern", as_pattern(text), {})]
 
@@ -165,7 +165,7 @@ def _in_files(
     )
 
 
-def _print(result: Result, form: str, name: str, number: int, count: int) -> None:
+def _print(result: Answer, form: str, name: str, number: int, count: int) -> None:
     """With several patterns, JSON is a list of answers, and JSON and CSV name each answer's pattern."""
     from probmatch.output import rows, text
 
@@ -185,7 +185,7 @@ def _print(result: Result, form: str, name: str, number: int, count: int) -> Non
         say(f"Warning: {len(result.undecided):,} undecided; a larger --timeout or --budget may settle them.")
 
 
-def _draw(result: Result, graphs: _Graphs, path: str) -> None:
+def _draw(result: Answer, graphs: _Graphs, path: str) -> None:
     match = next((match for match in result.matches if match.witness), None)
     if match is None:
         say("Warning: there is no match to draw.")

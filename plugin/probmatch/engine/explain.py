@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
+from probmatch.engine.answer import Explanation
 from probmatch.engine.ledger import BOUND, Ledger
-from probmatch.engine.result import Explanation
 from probmatch.engine.source import Screening, Source
 from probmatch.index.bounds import UPPER_RULES
 from probmatch.matching.settle import MATCH, NO_MATCH, UNDECIDED

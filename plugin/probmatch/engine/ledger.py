@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.engine.result import Match
+from probmatch.engine.answer import Match
 from probmatch.engine.source import Screening
 from probmatch.index.bounds import upper_of
 from probmatch.matching import settle

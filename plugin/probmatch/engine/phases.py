@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from probmatch.cluster import cluster_client
+from probmatch.engine.answer import Answer, Stats
 from probmatch.engine.explain import explain
 from probmatch.engine.ledger import Ledger
 from probmatch.engine.options import SearchOptions
-from probmatch.engine.result import Result, Stats
 from probmatch.engine.runner import OutOfTime, Runner
 from probmatch.engine.source import Screening, Source
 from probmatch.engine.top import find_top
@@ -28,7 +28,7 @@ from probmatch.model.pattern import Pattern
 _POLISH_STEPS, _LEAST_POLISH = 1_000_000, 4000
 
 
-def run_search(open_source: Callable[[], Source], pattern: Pattern, options: SearchOptions) -> Result:
+def run_search(open_source: Callable[[], Source], pattern: Pattern, options: SearchOptions) -> Answer:
     options.check_fits(pattern)
     with cluster_client(options.scheduler) as client, Runner(replace(options, scheduler=client)) as runner:
         started = time.perf_counter()
@@ -66,7 +66,7 @@ def run_search(open_source: Callable[[], Source], pattern: Pattern, options: Sea
     threshold = None if options.top else options.least_probability
     explanation = explain(source, screening, ledger, watched) if options.explain else None
     asked = str(pattern), query.delta, bool(query.connected), threshold
-    return Result(matches, undecided, stats, *asked, explanation, bool(options.witness))
+    return Answer(matches, undecided, stats, *asked, explanation, bool(options.witness))
 
 
 def goal_for(options: SearchOptions, graphs: int, verified: int) -> Goal:

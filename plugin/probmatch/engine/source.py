@@ -9,9 +9,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from probmatch.engine.answer import Statement
 from probmatch.engine.narrowing import graph_ids, parse_conditions
 from probmatch.engine.options import SearchOptions
-from probmatch.engine.result import Statement
 from probmatch.errors import InputError, OptionError, shown
 from probmatch.index.bounds import BOUNDS
 from probmatch.matching.opening import open_own, open_packed

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from probmatch.engine.result import Match, Witness, WitnessEdge
+from probmatch.engine.answer import Match, Witness, WitnessEdge
 from probmatch.engine.runner import OutOfTime, Runner
 from probmatch.engine.source import Source
 from probmatch.errors import warn

@@ -9,7 +9,8 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from probmatch.matching.query import Query, compile_query
-from probmatch.model.pattern import Pattern, PatternEdge, as_pattern, quoted
+from probmatch.model.pattern import Pattern, PatternEdge, quoted
+from probmatch.model.pattern_input import as_pattern
 
 EITHER, DIRECTED, LOOP = range(3)
 _KEY_CHARACTERS = 400  # Neo4j's index keys hold about 8 kB

@@ -1,4 +1,4 @@
-"""Graphs as callers hand them over, dicts and NetworkX graphs among them, to `Graph` and back to NetworkX."""
+"""Graphs as callers hand them over, dicts and NetworkX graphs among them, to `Graph`."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from probmatch.errors import InputError, shown, warn
-from probmatch.model.document import from_document, to_document
+from probmatch.model.document import from_document
 from probmatch.model.graph import Graph, with_labels
 
 if TYPE_CHECKING:
@@ -64,15 +64,3 @@ def networkx_document(graph: networkx.Graph) -> dict[str, Any]:
         ],
         "tables": tables,
     }
-
-
-def to_networkx(graph: Graph) -> networkx.Graph:
-    import networkx
-
-    document = to_document(graph)
-    result = networkx.MultiDiGraph() if graph.directed else networkx.MultiGraph()
-    result.graph.update({key: document[key] for key in ("id", "properties", "tables") if key in document})
-    result.add_nodes_from((vertex["id"], {"label": vertex["label"]}) for vertex in document["vertices"])
-    result.add_edges_from((edge.pop("source"), edge.pop("target"), edge) for edge in document["edges"])
-    simple = networkx.DiGraph(result) if graph.directed else networkx.Graph(result)
-    return simple if simple.number_of_edges() == result.number_of_edges() else result

@@ -12,7 +12,8 @@ import numpy as np
 
 from probmatch import limits
 from probmatch.errors import InputError, shown
-from probmatch.model.graph import Graph, Table, check_text, check_unicode, validated
+from probmatch.model.graph import Graph, Table
+from probmatch.model.rules import check_text, check_unicode, validated
 
 _GRAPH_KEYS = frozenset({"id", "directed", "properties", "vertices", "edges", "tables"})
 _VERTEX_KEYS = frozenset({"id", "label"})
@@ -63,35 +64,6 @@ def read_parts(document: Mapping[str, Any], graph_id: str, directed: bool) -> Gr
         directed=directed,
         properties=as_properties(document.get("properties")),
     )
-
-
-def to_document(graph: Graph) -> dict[str, Any]:
-    document: dict[str, Any] = {"id": graph.id}
-    if graph.directed:
-        document["directed"] = True
-    if graph.properties:
-        document["properties"] = dict(graph.properties)
-    names = graph.vertex_ids
-    document["vertices"] = [
-        {"id": name, "label": label_value(labels)} for name, labels in zip(names, graph.vertex_labels, strict=True)
-    ]
-    columns = zip(graph.edge_ids, graph.sources, graph.targets, graph.edge_labels, graph.probabilities, strict=True)
-    edges = [
-        {"id": edge_id, "source": names[source], "target": names[target], "label": label, "probability": chance}
-        for edge_id, source, target, label, chance in columns
-    ]
-    document["edges"] = [{key: value for key, value in edge.items() if value is not None} for edge in edges]
-    if graph.tables:
-        document["tables"] = [
-            {"edges": [graph.edge_ids[edge] for edge in table.edges], "probabilities": list(table.probabilities)}
-            for table in graph.tables
-        ]
-    return document
-
-
-def label_value(labels: tuple[str, ...]) -> str | list[str]:
-    """One label is written as text, several as a list."""
-    return labels[0] if len(labels) == 1 else list(labels)
 
 
 def as_name(value: object, what: str) -> str:

@@ -1,15 +1,13 @@
-"""A probabilistic graph as parallel lists, and the rules that make one valid."""
+"""A probabilistic graph as parallel lists. `rules` says what makes one valid."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from probmatch import limits
-from probmatch.errors import InputError, shown
+from probmatch.errors import shown
 from probmatch.model.junction import JunctionTree, build_junction_tree
 
 if TYPE_CHECKING:
@@ -50,15 +48,39 @@ class Graph:
 
     def to_dict(self) -> dict[str, Any]:
         """The graph in the JSON format."""
-        from probmatch.model.document import to_document
-
-        return to_document(self)
+        document: dict[str, Any] = {"id": self.id}
+        if self.directed:
+            document["directed"] = True
+        if self.properties:
+            document["properties"] = dict(self.properties)
+        names = self.vertex_ids
+        document["vertices"] = [
+            {"id": name, "label": label_value(labels)} for name, labels in zip(names, self.vertex_labels, strict=True)
+        ]
+        columns = zip(self.edge_ids, self.sources, self.targets, self.edge_labels, self.probabilities, strict=True)
+        edges = [
+            {"id": edge_id, "source": names[source], "target": names[target], "label": label, "probability": chance}
+            for edge_id, source, target, label, chance in columns
+        ]
+        document["edges"] = [{key: value for key, value in edge.items() if value is not None} for edge in edges]
+        if self.tables:
+            document["tables"] = [
+                {"edges": [self.edge_ids[edge] for edge in table.edges], "probabilities": list(table.probabilities)}
+                for table in self.tables
+            ]
+        return document
 
     def to_networkx(self) -> networkx.Graph:
         """The graph with `label`, `id` and `probability` attributes; its id and tables are graph attributes."""
-        from probmatch.model.convert import to_networkx
+        import networkx
 
-        return to_networkx(self)
+        document = self.to_dict()
+        result = networkx.MultiDiGraph() if self.directed else networkx.MultiGraph()
+        result.graph.update({key: document[key] for key in ("id", "properties", "tables") if key in document})
+        result.add_nodes_from((vertex["id"], {"label": vertex["label"]}) for vertex in document["vertices"])
+        result.add_edges_from((edge.pop("source"), edge.pop("target"), edge) for edge in document["edges"])
+        simple = networkx.DiGraph(result) if self.directed else networkx.Graph(result)
+        return simple if simple.number_of_edges() == result.number_of_edges() else result
 
     @cached_property
     def junction_tree(self) -> JunctionTree:
@@ -80,6 +102,11 @@ class Graph:
         return chances
 
 
+def label_value(labels: tuple[str, ...]) -> str | list[str]:
+    """One label is written as text, several as a list."""
+    return labels[0] if len(labels) == 1 else list(labels)
+
+
 def with_labels(graph: Graph, labels: Mapping[str, tuple[str, ...]] | None = None) -> Graph:
     """The graph with `labels` given to the vertices they name, and its own id to every vertex left without."""
     given = graph.vertex_labels
@@ -91,97 +118,3 @@ def with_labels(graph: Graph, labels: Mapping[str, tuple[str, ...]] | None = Non
     labelled = replace(graph, vertex_labels=filled, labelled_by_id=given.count(()))
     vars(labelled)["junction_tree"] = graph.junction_tree  # labels do not change the distribution
     return labelled
-
-
-def validated(graph: Graph) -> Graph:
-    """The graph itself, if it keeps every rule of the model."""
-    try:
-        check_text("its id", [graph.id])
-        _check_vertices(graph)
-        _check_edges(graph)
-        for number, table in enumerate(graph.tables, 1):
-            _check_table(graph, table, number)
-        graph.junction_tree  # noqa: B018 (building it refuses tables that allow no world or are too entangled)
-    except InputError as error:
-        raise InputError(f"graph {shown(graph.id)}: {error}") from None
-    return graph
-
-
-def check_text(what: str, texts: list[str]) -> None:
-    """Refuse names that are empty, too long, or that Neo4j could not hold."""
-    if not all(texts):
-        raise InputError(f"{what} is empty")
-    longest = max(texts, key=len, default="")
-    if len(longest) > limits.ID_CHARACTERS:
-        raise InputError(f"{what}, {shown(longest)}, is longer than the limit of {limits.ID_CHARACTERS} characters")
-    check_unicode(what, "".join(texts))
-
-
-def check_unicode(what: str, text: str) -> None:
-    try:
-        text.encode()
-    except UnicodeEncodeError:
-        raise InputError(f"{what} is not valid Unicode: it holds half of a surrogate pair") from None
-
-
-def _first_repeat(values: list[Any]) -> int | None:
-    if len(set(values)) == len(values):
-        return None
-    first: dict[Any, int] = {}
-    return next(position for position, value in enumerate(values) if first.setdefault(value, position) != position)
-
-
-def _check_vertices(graph: Graph) -> None:
-    check_text("a vertex id", graph.vertex_ids)
-    if (repeat := _first_repeat(graph.vertex_ids)) is not None:
-        raise InputError(f"the vertex id {shown(graph.vertex_ids[repeat])} is used twice")
-    label_sets = set(graph.vertex_labels)
-    check_text("a vertex label", [label for labels in label_sets for label in labels])
-    if max(map(len, label_sets), default=0) > limits.VERTEX_LABELS:
-        raise InputError(f"a vertex has more than the limit of {limits.VERTEX_LABELS} labels")
-
-
-def _check_edges(graph: Graph) -> None:
-    ids = [edge_id for edge_id in graph.edge_ids if edge_id is not None]
-    check_text("an edge id", ids)
-    if (repeat := _first_repeat(ids)) is not None:
-        raise InputError(f"the edge id {shown(ids[repeat])} is used twice")
-    check_text("an edge label", [label for label in set(graph.edge_labels) if label is not None])
-    for edge, chance in enumerate(graph.probabilities):
-        if chance is not None and not 0 <= chance <= 1:
-            raise InputError(f"edge {graph.edge_name(edge)} has probability {chance}, which is not between 0 and 1")
-    ends = zip(graph.sources, graph.targets, graph.edge_labels, strict=True)
-    keys = [(a, b, label) if graph.directed or a < b else (b, a, label) for a, b, label in ends]
-    if (repeat := _first_repeat(keys)) is not None:
-        raise InputError(
-            f"edge {graph.edge_name(repeat)} repeats an earlier edge; parallel edges need different labels"
-        )
-
-
-def _check_table(graph: Graph, table: Table, number: int) -> None:
-    edges, rows = table
-    if not 1 <= len(edges) <= limits.TABLE_EDGES:
-        raise InputError(f"table {number} has {len(edges)} edges; a table takes 1 to {limits.TABLE_EDGES}")
-    if len(set(edges)) != len(edges):
-        raise InputError(f"table {number} names an edge twice")
-    if len(rows) != 1 << len(edges):
-        raise InputError(f"table {number} has {len(rows)} rows, but its {len(edges)} edges need {1 << len(edges)}")
-    total = sum(rows)
-    if not math.isfinite(total) or min(rows) < 0:
-        row = next((row for row, weight in enumerate(rows) if not 0 <= weight < math.inf), 0)
-        raise InputError(f"table {number}, row {row + 1}: {rows[row]} is negative, too large or not a number")
-    if total == 0:
-        raise InputError(f"table {number} allows no world: all its rows are 0")
-    if not table_anchors(graph, table):
-        raise InputError(f"table {number} is not over neighbour edges: they must share a vertex or form a triangle")
-
-
-def table_anchors(graph: Graph, table: Table) -> list[int]:
-    """The vertex that the table's edges share, or the three of their triangle; nothing if they are no neighbours."""
-    pairs = [(graph.sources[edge], graph.targets[edge]) for edge in table.edges]
-    for vertex in pairs[0]:
-        if all(vertex in pair for pair in pairs):
-            return [vertex]
-    corners = sorted({vertex for pair in pairs for vertex in pair})
-    sides = {frozenset(pair) for pair in pairs}
-    return corners if len(corners) == len(sides) == 3 and all(len(side) == 2 for side in sides) else []

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import html
 
-from probmatch.engine.result import Result
+from probmatch.engine.answer import Answer
 from probmatch.output.escaping import visible
 from probmatch.output.text import match_cells, summary
 
 _MOST_ROWS = 25
 
 
-def result_html(result: Result) -> str:
+def result_html(result: Answer) -> str:
     parts = [f"<p>{_text(summary(result))}</p>"]
     for title, matches in (("", result.matches), ("Undecided: the time or the budget ran out", result.undecided)):
         if not matches:

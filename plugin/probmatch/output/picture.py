@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyArrowPatch
 
-from probmatch.engine.result import Match
+from probmatch.engine.answer import Match
 from probmatch.errors import OptionError, ProbmatchError, shown
 from probmatch.model.convert import as_graph
 from probmatch.output.escaping import visible

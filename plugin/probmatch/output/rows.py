@@ -7,7 +7,7 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from probmatch.engine.result import Result, Witness
+from probmatch.engine.answer import Answer, Witness
 from probmatch.errors import ProbmatchError
 from probmatch.output.escaping import spreadsheet_text
 
@@ -22,11 +22,11 @@ def placement_text(witness: Witness) -> str:
     return " ".join(f"{variable}={vertex}" for variable, vertex in witness.vertices.items() if vertex is not None)
 
 
-def columns_of(result: Result) -> list[str]:
+def columns_of(result: Answer) -> list[str]:
     return COLUMNS + WITNESS_COLUMNS * result._witnessed
 
 
-def rows_of(result: Result) -> list[dict[str, Any]]:
+def rows_of(result: Answer) -> list[dict[str, Any]]:
     rows = []
     for status, matches in (("match", result.matches), ("undecided", result.undecided)):
         for match in matches:
@@ -48,7 +48,7 @@ def to_csv(rows: Iterable[Mapping[str, Any]], columns: list[str], header: bool =
     return text.getvalue()
 
 
-def to_frame(result: Result) -> pandas.DataFrame:
+def to_frame(result: Answer) -> pandas.DataFrame:
     try:
         import pandas
     except ImportError:

@@ -9,7 +9,7 @@ import networkx
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from probmatch.engine.result import Witness, WitnessEdge
+from probmatch.engine.answer import Witness, WitnessEdge
 from probmatch.errors import OptionError, shown
 from probmatch.model.graph import Graph
 

@@ -7,7 +7,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from probmatch.engine.result import Explanation, Match, Result
+from probmatch.engine.answer import Answer, Explanation, Match
 from probmatch.errors import counted
 from probmatch.output.escaping import visible
 from probmatch.output.rows import placement_text
@@ -37,7 +37,7 @@ def match_cells(matches: Sequence[Match]) -> tuple[list[str], list[list[str]]]:
     return header, rows
 
 
-def summary(result: Result) -> str:
+def summary(result: Answer) -> str:
     found, stats = len(result.matches), result.stats
     undecided = f"; {len(result.undecided):,} undecided" if result.undecided else ""
     if result.threshold is None:
@@ -46,7 +46,7 @@ def summary(result: Result) -> str:
     return f"{subject} with probability at least {result.threshold:g}{undecided}."
 
 
-def result_table(result: Result, most: int | None = None) -> str:
+def result_table(result: Answer, most: int | None = None) -> str:
     parts = []
     for title, matches in (("", result.matches), ("Undecided (the time or the budget ran out):\n", result.undecided)):
         if matches:
@@ -55,7 +55,7 @@ def result_table(result: Result, most: int | None = None) -> str:
     return "\n\n".join([*parts, summary(result)])
 
 
-def explanation_text(result: Result, explanation: Explanation) -> str:
+def explanation_text(result: Answer, explanation: Explanation) -> str:
     stats = result.stats
     phases = [
         ("1 structure", stats.graphs, stats.graphs - stats.candidates, stats.structure_seconds),

@@ -21,7 +21,8 @@ from probmatch.matching.opening import open_own
 from probmatch.matching.query import compile_query
 from probmatch.model.convert import as_graphs
 from probmatch.model.packed import pack
-from probmatch.model.pattern import Pattern, as_pattern
+from probmatch.model.pattern import Pattern
+from probmatch.model.pattern_input import as_pattern
 from probmatch.paper import pruning
 from probmatch.paper.entries import entry_bounds
 from probmatch.paper.verification import inclusion_exclusion, smp

@@ -8,11 +8,11 @@ from unicodedata import normalize
 
 from probmatch import limits
 from probmatch.errors import InputError, counted, shown, warn
+from probmatch.readers import names
 from probmatch.readers.files import File, find_files
 from probmatch.readers.found import Found, located, log
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.recognise import recognise
-from probmatch.readers.tables import names
 from probmatch.readers.tables.collect import check_name
 from probmatch.readers.tables.delimited import read_table
 from probmatch.readers.tables.table import Table

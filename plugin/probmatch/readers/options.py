@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from probmatch.errors import OptionError, shown
-from probmatch.readers.tables.names import CHANNELS, channel_named
+from probmatch.readers.names import CHANNELS, channel_named
 
 FORMATS = ("json", "edges", "mitab", "graphml", "gml", "gspan")
 DUPLICATES = ("max", "min", "mean")

@@ -11,7 +11,8 @@ from probmatch import limits
 from probmatch.checks import from_keywords
 from probmatch.errors import InputError, PatternError, shown
 from probmatch.model.graph import with_labels
-from probmatch.model.pattern import Pattern, as_pattern
+from probmatch.model.pattern import Pattern
+from probmatch.model.pattern_input import as_pattern
 from probmatch.readers.files import File, find_files
 from probmatch.readers.formats.json_values import records
 from probmatch.readers.found import Found, located

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from probmatch.engine.result import Match, Result
+from probmatch.engine.answer import Answer, Match
 from probmatch.errors import DatabaseError, shown
 from probmatch.store.database import Database
 from probmatch.store.state import State
 from probmatch.store.sweep import sweep
 
 
-def save_answer(database: Database, state: State, name: str, result: Result) -> None:
+def save_answer(database: Database, state: State, name: str, result: Answer) -> None:
     properties = {key: getattr(result, key) for key in ("pattern", "delta", "connected", "threshold")}
     properties |= {"matches": len(result.matches), "undecided": len(result.undecided)}
     matches = [_properties(match, "match") for match in result.matches]

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from probmatch.errors import InputError, shown
-from probmatch.model.document import from_document, label_value
-from probmatch.model.graph import Graph, table_anchors, with_labels
+from probmatch.model.document import from_document
+from probmatch.model.graph import Graph, label_value, with_labels
+from probmatch.model.rules import table_anchors
 
 PIECE_ELEMENTS = 25_000  # vertices, edges and table rows in one transaction
 

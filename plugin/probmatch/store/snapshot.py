@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from probmatch.engine.answer import Statement
 from probmatch.engine.narrowing import graph_ids, parse_conditions
 from probmatch.engine.options import SearchOptions
-from probmatch.engine.result import Statement
 from probmatch.engine.source import Fetched, Screening
 from probmatch.errors import DatabaseError, InputError, OptionError, shown, warn
 from probmatch.index.bounds import bound_graphs

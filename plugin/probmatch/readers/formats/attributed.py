@@ -9,11 +9,11 @@ from typing import Any
 from probmatch import limits
 from probmatch.errors import InputError, counted, shown
 from probmatch.model.document import as_properties
+from probmatch.readers import names
 from probmatch.readers.files import File
 from probmatch.readers.formats.edge_list import table_edges
 from probmatch.readers.found import Found, Vertex, located
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.tables import names
 from probmatch.readers.tables.collect import check_name
 from probmatch.readers.tables.columns import choose_columns
 from probmatch.readers.tables.edge_set import EdgeSet

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from probmatch.errors import InputError, warn
+from probmatch.readers import names
 from probmatch.readers.files import File
 from probmatch.readers.formats import string_db
 from probmatch.readers.found import Found, LabelTableError
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.tables import names
 from probmatch.readers.tables.collect import collect, report
 from probmatch.readers.tables.columns import Columns, choose_columns
 from probmatch.readers.tables.delimited import read_table

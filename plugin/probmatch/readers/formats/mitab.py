@@ -10,11 +10,11 @@ from dataclasses import replace
 from probmatch.errors import InputError, counted, shown
 from probmatch.readers.formats.edge_list import table_graphs
 from probmatch.readers.found import Found, Vertex
+from probmatch.readers.names import plain
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.recognise import is_mitab_header
 from probmatch.readers.tables.cells import split_lines
 from probmatch.readers.tables.columns import Columns
-from probmatch.readers.tables.names import plain
 from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.table import SAMPLE_ROWS, Row, Table
 from probmatch.readers.text import Text

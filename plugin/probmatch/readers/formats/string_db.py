@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from probmatch.errors import InputError, counted, shown, warn
 from probmatch.readers.files import File
 from probmatch.readers.found import Vertex
+from probmatch.readers.names import channel_named
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.tables.columns import Columns
-from probmatch.readers.tables.names import channel_named
 from probmatch.readers.tables.scores import Scores, is_number
 from probmatch.readers.tables.table import Row, Table
 

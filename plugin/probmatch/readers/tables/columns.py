@@ -6,8 +6,8 @@ import re
 from typing import NamedTuple
 
 from probmatch.errors import InputError
+from probmatch.readers import names
 from probmatch.readers.options import ReadOptions, flag
-from probmatch.readers.tables import names
 from probmatch.readers.tables.scores import is_missing, is_numeric
 from probmatch.readers.tables.table import Table
 

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 
 from probmatch.errors import InputError, counted, warn
+from probmatch.readers.names import SCORES, plain
 from probmatch.readers.tables.cells import COMMENT_MARKS, find_delimiter, split_lines
-from probmatch.readers.tables.names import SCORES, plain
 from probmatch.readers.tables.scores import is_missing, is_number, is_numeric
 from probmatch.readers.tables.table import SAMPLE_ROWS, Row, Table
 from probmatch.readers.text import Text

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from probmatch.errors import InputError, shown
-from probmatch.model.graph import Graph, validated
+from probmatch.model.graph import Graph
+from probmatch.model.rules import validated
 from probmatch.readers.found import Vertex
 from probmatch.readers.options import ReadOptions
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 from probmatch.errors import InputError, shown
 from probmatch.readers.found import Vertex
+from probmatch.readers.names import plain
 from probmatch.readers.options import Column
-from probmatch.readers.tables.names import plain
 
 SAMPLE_ROWS = 200
 Row = tuple[int, list[str]]  # where it stands in the file, and its cells

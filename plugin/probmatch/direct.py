@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from probmatch.checks import from_keywords
+from probmatch.engine.answer import Match
 from probmatch.engine.ledger import Ledger
 from probmatch.engine.options import SearchOptions
 from probmatch.engine.phases import goal_for, run_search
-from probmatch.engine.result import Match, Result
 from probmatch.engine.runner import Runner
 from probmatch.engine.source import MemorySource, Screening
 from probmatch.engine.witnesses import add_witnesses
@@ -21,7 +21,8 @@ from probmatch.matching.query import compile_query
 from probmatch.model.convert import as_graph
 from probmatch.model.correlation import modelled
 from probmatch.model.graph import Graph
-from probmatch.model.pattern import as_pattern
+from probmatch.model.pattern_input import as_pattern
+from probmatch.result import Result
 
 _PAIR_PRECISION = 0.005
 _NOT_FOR_A_PAIR = {"threshold", "tolerance", "top", "where", "within", "only", "use_index", "explain", "scheduler"}
@@ -37,7 +38,7 @@ def search(graphs: Any, pattern: Any, threshold: float | None = None, delta: int
     parsed = as_pattern(pattern)
     checked.check_fits(parsed)
     source = MemorySource(graphs, checked)
-    return run_search(lambda: source, parsed, checked)
+    return Result.of(run_search(lambda: source, parsed, checked))
 
 
 def probability(graph: Any, pattern: Any, delta: int = 0, **options: Any) -> Match:

@@ -1,12 +1,11 @@
-"""What a search returns. Attributes have the names of the JSON keys."""
+"""What a search finds. Attributes have the names of the JSON keys."""
 
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    import pandas
+from probmatch.model.pattern import arrow, quoted
 
 
 @dataclass(frozen=True)
@@ -19,8 +18,6 @@ class WitnessEdge:
     directed: bool
 
     def __str__(self) -> str:
-        from probmatch.model.pattern import arrow, quoted
-
         return f"({quoted(self.source)}){arrow(self.label, self.directed)}({quoted(self.target)})"
 
 
@@ -87,7 +84,7 @@ class Explanation:
 
 
 @dataclass(repr=False)
-class Result:
+class Answer:
     matches: list[Match]
     undecided: list[Match]
     stats: Stats
@@ -105,19 +102,3 @@ class Result:
             "undecided": [match.to_dict() for match in self.undecided],
             "stats": asdict(self.stats),
         } | ({} if self.explanation is None else {"explanation": asdict(self.explanation)})
-
-    def to_pandas(self) -> pandas.DataFrame:
-        """A row for each match and each undecided graph, told apart by the column `status`."""
-        from probmatch.output.rows import to_frame
-
-        return to_frame(self)
-
-    def __repr__(self) -> str:
-        from probmatch.output.text import result_table
-
-        return result_table(self, most=20)
-
-    def _repr_html_(self) -> str:
-        from probmatch.output.notebook import result_html
-
-        return result_html(self)
