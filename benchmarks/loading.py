@@ -10,7 +10,7 @@ import probmatch
 from benchmarks import bare_writer
 from benchmarks.workloads import NAMES, Workload, ask, report, timed
 from probmatch.index.build import Block
-from probmatch.matching.opening import open_own
+from probmatch.matching.graphs.opening import open_own
 from probmatch.model.packed import pack
 from probmatch.store.blocks import write_block
 from probmatch.store.lease import leased

@@ -8,7 +8,7 @@ from statistics import geometric_mean, mean, median
 import probmatch
 from benchmarks import baseline
 from benchmarks.workloads import NAMES, Workload, ask, report, timed
-from probmatch.matching.intervals import interval
+from probmatch.matching.probabilities.intervals import interval
 from probmatch.store.reading import read_packed
 
 _BASELINE_SAMPLE = {4: 100, 6: 40, 8: 20, 10: 10, 12: 10}  # candidates a query, by its edges

@@ -20,8 +20,8 @@ from probmatch.index.entries import UNCOUNTED
 from probmatch.index.features import Feature
 from probmatch.index.memory import MemoryIndex
 from probmatch.index.mining import MiningOptions, mine
-from probmatch.matching.opening import open_own
-from probmatch.matching.query import compile_query
+from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.placements.query import compile_query
 from probmatch.model.convert import as_graph
 from probmatch.model.packed import pack
 from probmatch.model.pattern_input import as_pattern

@@ -17,7 +17,7 @@ from probmatch.engine.runner import Runner
 from probmatch.engine.source import MemorySource, Screening
 from probmatch.engine.witnesses import add_witnesses
 from probmatch.errors import OptionError
-from probmatch.matching.query import compile_query
+from probmatch.matching.placements.query import compile_query
 from probmatch.model.convert import as_graph
 from probmatch.model.correlation import modelled
 from probmatch.model.graph import Graph

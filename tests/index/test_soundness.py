@@ -7,7 +7,7 @@ import soundness
 from probmatch.index.build import build_block
 from probmatch.index.cliques import Effort
 from probmatch.index.features import feature_from_text
-from probmatch.matching.opening import open_own
+from probmatch.matching.graphs.opening import open_own
 from probmatch.model.convert import as_graph
 from probmatch.model.packed import pack
 

@@ -3,7 +3,7 @@ import math
 import pytest
 from scipy.stats import binom
 
-from probmatch.matching.intervals import interval
+from probmatch.matching.probabilities.intervals import interval
 
 
 @pytest.mark.parametrize("trials", [512, 3072, 1_000_000])

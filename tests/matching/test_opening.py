@@ -6,8 +6,8 @@ import zlib
 import numpy as np
 
 import cases
-from probmatch.matching.opening import open_own, open_packed
-from probmatch.matching.view import Packed
+from probmatch.matching.graphs.opening import open_own, open_packed
+from probmatch.matching.graphs.view import Packed
 from probmatch.model import packed
 from probmatch.model.convert import as_graph
 

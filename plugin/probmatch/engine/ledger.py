@@ -15,11 +15,11 @@ _METHOD_NAMES = METHOD_NAMES | {BOUND: "bound"}
 
 
 class Ledger:
-    """One `settle.OUTCOME` for each graph, begun from its index bounds."""
+    """One `Outcome` for each graph, begun from its index bounds."""
 
     def __init__(self, ids: list[str], screening: Screening) -> None:
         self.ids = ids
-        self.outcomes = np.zeros(len(ids), settle.OUTCOME)
+        self.outcomes = np.zeros(len(ids), settle.Outcome.dtype)
         self.status, self.method = self.outcomes["status"], self.outcomes["method"]
         self.probability, self.lower, self.upper = (self.outcomes[name] for name in ("probability", "lower", "upper"))
         self.upper[:] = np.where(screening.passed, upper_of(screening.bounds), 0)
@@ -29,7 +29,7 @@ class Ledger:
         self.status[chosen], self.method[chosen] = status, BOUND
 
     def forget(self, positions: list[int]) -> None:
-        self.outcomes[positions] = np.zeros((), settle.OUTCOME)
+        self.outcomes[positions] = np.zeros((), settle.Outcome.dtype)
         self.upper[positions] = 1
 
     def remove(self, positions: list[int]) -> None:

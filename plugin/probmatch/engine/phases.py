@@ -19,7 +19,7 @@ from probmatch.engine.source import Screening, Source
 from probmatch.engine.top import find_top
 from probmatch.engine.witnesses import add_witnesses
 from probmatch.errors import DatabaseError, OptionError, shown, warn
-from probmatch.matching.query import Query, compile_query
+from probmatch.matching.placements.query import Query, compile_query
 from probmatch.matching.settle import MATCH, NO_MATCH, ROUNDING, UNDECIDED
 from probmatch.matching.verifier import Goal
 from probmatch.model.pattern import Pattern

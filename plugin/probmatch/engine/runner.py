@@ -17,9 +17,9 @@ from probmatch.engine.ledger import Ledger
 from probmatch.engine.options import SearchOptions
 from probmatch.engine.source import Fetched, Source, chunks
 from probmatch.engine.warm_up import load_kernels
-from probmatch.matching.query import Query
+from probmatch.matching.graphs.view import Packed
+from probmatch.matching.placements.query import Query
 from probmatch.matching.verifier import Goal, share_of, verify
-from probmatch.matching.view import Packed
 from probmatch.native.pool import Pool
 
 T = TypeVar("T")
@@ -125,8 +125,6 @@ def _verify_share(
     positions: list[int], fetch: Callable[[], list[Packed | None]], query: Query, goal: Goal, until: float | None
 ) -> tuple[list[int], np.ndarray]:
     """Runs on a Dask worker."""
-    # Arrays that crossed the network may be read-only or unaligned, which Numba would compile for anew.
-    query = Query._make(np.array(part) if isinstance(part, np.ndarray) else part for part in query)
     with Pool(1, None if until is None else time.monotonic() + until - time.time()) as pool:
         positions, graphs = ([], []) if pool.stopped else _present(positions, fetch())
         return positions, verify(graphs, query, goal, pool.stop)

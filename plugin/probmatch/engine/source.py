@@ -13,10 +13,10 @@ from probmatch.engine.answer import Statement
 from probmatch.engine.narrowing import graph_ids, parse_conditions
 from probmatch.engine.options import SearchOptions
 from probmatch.errors import InputError, OptionError, shown
-from probmatch.index.bounds import BOUNDS
-from probmatch.matching.opening import open_own, open_packed
-from probmatch.matching.query import Query
-from probmatch.matching.view import Packed, labels_in
+from probmatch.index.bounds import Bounds
+from probmatch.matching.graphs.opening import open_own, open_packed
+from probmatch.matching.graphs.view import Packed, labels_in
+from probmatch.matching.placements.query import Query
 from probmatch.model.graph import Graph
 from probmatch.model.packed import pack
 from probmatch.model.pattern import Pattern
@@ -35,7 +35,7 @@ class Screening:
 
     @staticmethod
     def none(graphs: int) -> Screening:
-        return Screening(np.ones(graphs, bool), np.full(graphs, np.array((1, 1, 1, 0), BOUNDS)))
+        return Screening(np.ones(graphs, bool), np.full(graphs, np.array((1, 1, 1, 0), Bounds.dtype)))
 
 
 @dataclass

@@ -11,10 +11,10 @@ from probmatch.index.build import Block
 from probmatch.index.demand import make_demand
 from probmatch.index.features import EITHER, EdgeType
 from probmatch.index.memory import MemoryIndex
-from probmatch.matching.opening import open_own
-from probmatch.matching.query import compile_query
+from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.view import labels_in
+from probmatch.matching.placements.query import compile_query
 from probmatch.matching.verifier import Goal, verify
-from probmatch.matching.view import labels_in
 from probmatch.matching.witness import best_placement
 from probmatch.model.packed import pack
 from probmatch.native.pool import NEVER

@@ -6,7 +6,7 @@ from probmatch.engine.answer import Match, Witness, WitnessEdge
 from probmatch.engine.runner import OutOfTime, Runner
 from probmatch.engine.source import Source
 from probmatch.errors import warn
-from probmatch.matching.query import Query
+from probmatch.matching.placements.query import Query
 from probmatch.matching.witness import Placement, best_placement
 from probmatch.model.pattern import Pattern
 

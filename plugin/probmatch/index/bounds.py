@@ -10,55 +10,69 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from probmatch.index.demand import Arrays, Demand
-from probmatch.index.entries import Matrix
-from probmatch.matching.query import record
+from probmatch.index.entries import Entry, Matrix
+from probmatch.native.bits import count_bits
 from probmatch.native.jit import inline, kernel, routine
-from probmatch.native.spans import Span, spans
-from probmatch.native.worlds import count_bits
+from probmatch.native.spans import Span
+from probmatch.native.structs import Byte, Float32, Int32, Struct
 
-BOUNDS = record("cover sum convolution lower", "f8")
 UPPER_RULES = ("cover", "sum", "convolution")
 _OUTWARDS = 1 + 1e-9
 
 
-class _Index(NamedTuple):
-    cells: Span
-    entries: Span
-    tail_starts: Span
-    tails: Span
-    independent: Span
-    current: Span  # graph -> whether it was indexed with the present mined features
+class Bounds(Struct):
+    """A rule that does not apply gives 1, or 0 for `lower`."""
+
+    cover: float
+    sum: float
+    convolution: float
+    lower: float
 
 
-class _Scratch(NamedTuple):
-    uppers: Span  # feature -> its upper bound in the graph at hand
-    needs: Span
-    events: Span
-    taken: Span
-    words: Span
-    within: Span
+class _Index(Struct):
+    cells: Span[Int32]
+    entries: Span[Entry]
+    tail_starts: Span[int]
+    tails: Span[Float32]
+    independent: Span[Byte]
+    current: Span[Byte]  # graph -> whether it was indexed with the present mined features
+    bounds: Span[Bounds]  # graph -> the result
+
+
+class _Scratch(Struct):
+    uppers: Span[float]  # feature -> its upper bound in the graph at hand
+    needs: Span[Int32]
+    events: Span[float]
+    taken: Span[Int32]
+    words: Span[int]
+    within: Span[float]
 
 
 def bound_graphs(demand: Demand, matrix: Matrix, independent: np.ndarray, current: np.ndarray) -> np.ndarray:
-    """A BOUNDS for each graph of the matrix. A rule that does not apply gives 1, or 0 for `lower`."""
-    arrays, bounds = demand.arrays, np.empty(len(matrix.cells), BOUNDS)
+    """The `Bounds` of each graph of the matrix."""
+    arrays, bounds = demand.arrays, Bounds.array(len(matrix.cells))
     features, edges = len(arrays.wanted), len(arrays.type_of_edge)
-    flags = independent.astype(np.uint8), current.astype(np.uint8)
-    index = _Index(matrix.cells.ravel(), matrix.entries, matrix.tail_starts, matrix.tails, *flags)
-    scratch = _Scratch(
-        np.empty(features),
-        np.empty(features, np.int32),
-        np.empty(edges),
-        np.empty(edges, np.int32),
-        np.empty(arrays.relaxed // 64 + 1, np.int64),
-        np.empty(arrays.delta + 1),
+    index = _Index(
+        cells=matrix.cells.ravel(),
+        entries=matrix.entries,
+        tail_starts=matrix.tail_starts,
+        tails=matrix.tails,
+        independent=independent.astype(np.uint8),
+        current=current.astype(np.uint8),
+        bounds=bounds,
     )
-    _bound_all(arrays, index, scratch, bounds)
+    scratch = _Scratch(
+        uppers=np.empty(features),
+        needs=np.empty(features, np.int32),
+        events=np.empty(edges),
+        taken=np.empty(edges, np.int32),
+        words=np.empty(arrays.relaxed // 64 + 1, np.int64),
+        within=np.empty(arrays.delta + 1),
+    )
+    _bound_all(arrays, index, scratch)
     return bounds
 
 
@@ -67,11 +81,10 @@ def upper_of(bounds: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _bound_all(demand: Arrays, index: _Index, scratch: _Scratch, bounds: np.ndarray) -> None:
-    demand, index, scratch = spans(demand), spans(index), spans(scratch)
+def _bound_all(demand: Arrays, index: _Index, scratch: _Scratch) -> None:
     features = len(demand.wanted)
-    for graph in range(len(bounds)):
-        own, base = bounds[graph], graph * features
+    for graph in range(len(index.bounds)):
+        own, base = index.bounds[graph], graph * features
         own.lower = 0.0
         for feature in range(features):
             wanted, cell = demand.wanted[feature], index.cells[base + feature]
@@ -99,7 +112,7 @@ def _at_least(index: _Index, cell: int, count: int) -> float:
 
 
 @inline
-def _insert(events: Span, count: int, chance: float) -> int:
+def _insert(events: Span[float], count: int, chance: float) -> int:
     place = count
     while place > 0 and events[place - 1] > chance:
         events[place] = events[place - 1]
@@ -174,7 +187,7 @@ def _cover(demand: Arrays, scratch: _Scratch) -> float:
 
 
 @routine
-def greedy_cover(covers: Span, weights: Span, elements: int, covered: Span) -> float:
+def greedy_cover(covers: Span[int], weights: Span[float], elements: int, covered: Span[int]) -> float:
     """Algorithm 1: the weight of a cover that always takes the set with the least weight for each new element.
 
     It gives up at 1, which bounds nothing.

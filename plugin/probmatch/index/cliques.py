@@ -16,18 +16,24 @@ import numpy as np
 
 from probmatch.index.entries import UNCOUNTED
 from probmatch.matching.embeddings import COMPLETE, NO_ROOM, list_embeddings
-from probmatch.matching.exact import number_variables, solve
-from probmatch.matching.inference import all_equal, insert_sorted
-from probmatch.matching.query import Query, record
-from probmatch.matching.view import GraphView, Packed, addresses, view
-from probmatch.matching.workspace import MOST_VARIABLES, Workspace, allow, run_in_workspace
+from probmatch.matching.graphs.inference import (
+    all_equal,
+    insert_sorted,
+)
+from probmatch.matching.graphs.view import (
+    GraphView,
+    Packed,
+    addresses,
+)
+from probmatch.matching.placements.query import Query
+from probmatch.matching.probabilities.exact import MOST_VARIABLES, number_variables, solve
+from probmatch.matching.workspace import Workspace, run_in_workspace
+from probmatch.native.bits import first_bit
 from probmatch.native.jit import inline, kernel, routine
-from probmatch.native.spans import Record, Span, spans
-from probmatch.native.worlds import first_bit
+from probmatch.native.meter import UNLIMITED, allow
+from probmatch.native.spans import Span
+from probmatch.native.structs import Int32, Struct
 
-FOUND = record("count disjoint certain exact", "i8", f8="lower upper")
-_EVENT = record("start end links left", "i8", f8="chance weight total")  # left, total: the clique search's stack
-_EDGE = record("score cost", "f8", i8="chosen")
 _MOST_EVENTS = 60  # fits the bits of a word
 _MOST_CUTS = 6
 
@@ -40,50 +46,76 @@ class Effort(NamedTuple):
     cliques: int = 300
 
 
-class _Scratch(NamedTuple):
-    events: Span
-    rows: Span
-    edges: Span  # by the solver's variable numbers
-    hits: Span  # embedding -> how many edges of the cut it has
+class Found(Struct):
+    count: int
+    disjoint: int  # edge-disjoint embeddings, taken greedily
+    certain: int
+    exact: int
+    lower: float
+    upper: float
+
+
+class _Event(Struct):
+    """An embedding that is present, or a cut that is absent."""
+
+    start: int  # its mask rows
+    end: int
+    chance: float
+    weight: float
+    links: int  # the later events that are independent of it, as bits
+    left: int  # the clique search's stack: the events still to try,
+    total: float  # and the weight so far
+
+
+class _Edge(Struct):
+    score: float
+    cost: float
+    chosen: int
+
+
+class _Scratch(Struct):
+    found: Span[Found]
+    events: Span[_Event]
+    rows: Span[Int32]
+    edges: Span[_Edge]  # by the solver's variable numbers
+    hits: Span[Int32]  # embedding -> how many edges of the cut it has
 
 
 def feature_entries(graphs: Sequence[Packed], query: Query, effort: Effort, stop: np.ndarray) -> np.ndarray:
-    """A FOUND for each graph. `disjoint` counts edge-disjoint embeddings, taken greedily."""
-    places, found = addresses(graphs), np.zeros(len(graphs), FOUND)
+    """A `Found` for each graph."""
+    places, found = addresses(graphs), Found.array(len(graphs))
     scratch = _Scratch(
-        np.empty(_MOST_EVENTS + 2, _EVENT),
-        np.empty(_MOST_CUTS * MOST_VARIABLES, np.int32),
-        np.empty(MOST_VARIABLES, _EDGE),
-        np.empty(effort.listing + 1, np.int32),
+        found=found,
+        events=_Event.array(_MOST_EVENTS + 2),
+        rows=np.empty(_MOST_CUTS * MOST_VARIABLES, np.int32),
+        edges=_Edge.array(MOST_VARIABLES),
+        hits=np.empty(effort.listing + 1, np.int32),
     )
-    run_in_workspace(query, places, stop, lambda work, first: _fill(places, first, query, work, effort, scratch, found))
+    run_in_workspace(query, places, stop, lambda work, first: _fill(places, first, work, effort, scratch))
     return found
 
 
 @kernel
-def _fill(
-    places: np.ndarray, first: int, query: Query, work: Workspace, effort: Effort, scratch: _Scratch, found: np.ndarray
-) -> int:
-    query, work, scratch = spans(query), spans(work), spans(scratch)
+def _fill(places: np.ndarray, first: int, work: Workspace, effort: Effort, scratch: _Scratch) -> int:
     for number in range(first, len(places)):
-        graph, entry = spans(view(places[number])), found[number]
-        listed = list_embeddings(graph, query, work, effort.listing)
+        graph, entry = work.graph, scratch.found[number]
+        listed = list_embeddings(work, places[number], effort.listing)
         if listed == NO_ROOM:
             return number
-        entry.count = work.terms.state.count if listed == COMPLETE else UNCOUNTED
+        entry.count = work.terms.count if listed == COMPLETE else UNCOUNTED
         entry.upper = 1.0 * (entry.count > 0)
-        if work.terms.state.count == 0:
+        if work.terms.count == 0:
             continue
-        numbered = number_variables(work)
+        numbered = number_variables(work.solver)
         entry.disjoint = _count_disjoint(work, scratch) if numbered else 0
-        allow(work.meter, effort.exact, 1 << 62)
+        allow(work.meter, effort.exact, UNLIMITED)
         if listed == COMPLETE and effort.exact > 0:
-            entry.lower, entry.upper = solve(graph, work)
+            entry.lower, entry.upper = solve(work.solver)
         entry.exact = entry.lower == entry.upper
         strongest, total = _pick_embeddings(graph, work, scratch)
         entry.certain = strongest == 1
         if not entry.exact:
-            events = min(work.terms.state.count, _MOST_EVENTS)
+            events = min(work.terms.count, _MOST_EVENTS)
             entry.lower = max(entry.lower, -math.expm1(-_heaviest(graph, work.terms.rows, scratch, events, effort)))
             if listed == COMPLETE:
                 cuts = _find_cuts(graph, work, scratch) if numbered else 0
@@ -92,17 +124,17 @@ def _fill(
 
 
 @inline
-def _edge(work: Workspace, scratch: _Scratch, place: int) -> Record:
+def _edge(work: Workspace, scratch: _Scratch, place: int) -> _Edge:
     return scratch.edges[work.solver.numbers[work.terms.rows[place]]]
 
 
 @routine
 def _count_disjoint(work: Workspace, scratch: _Scratch) -> int:
-    for number in range(work.solver.state.variables):
+    for number in range(work.solver.variable_count):
         scratch.edges[number].chosen = 0
     count = 0
-    for number in range(work.terms.state.count):
-        term, taken = work.terms.terms[number], 0
+    for number in range(work.terms.count):
+        term, taken = work.terms.each[number], 0
         for place in range(term.start, term.end):
             taken |= _edge(work, scratch, place).chosen
         for place in range(term.start, term.start if taken else term.end):
@@ -112,7 +144,7 @@ def _count_disjoint(work: Workspace, scratch: _Scratch) -> int:
 
 
 @inline
-def _insert_event(events: Span, count: int, start: int, end: int, chance: float) -> None:
+def _insert_event(events: Span[_Event], count: int, start: int, end: int, chance: float) -> None:
     """Keep the events in order, most probable first. Their weights shrink a little, to cover rounding."""
     while count > 0 and events[count - 1].chance < chance:
         events[count] = events[count - 1]
@@ -126,8 +158,8 @@ def _insert_event(events: Span, count: int, start: int, end: int, chance: float)
 def _pick_embeddings(graph: GraphView, work: Workspace, scratch: _Scratch) -> tuple[float, float]:
     """Make events of the most probable embeddings. Returns the highest probability, and the sum of all."""
     total = 0.0
-    for number in range(work.terms.state.count):
-        term = work.terms.terms[number]
+    for number in range(work.terms.count):
+        term = work.terms.each[number]
         chance = all_equal(graph, work.inference, work.terms.rows, term.start, term.end, 1)
         _insert_event(scratch.events, min(number, _MOST_EVENTS), term.start, term.end, chance)
         total += chance
@@ -138,17 +170,17 @@ def _pick_embeddings(graph: GraphView, work: Workspace, scratch: _Scratch) -> tu
 def _find_cuts(graph: GraphView, work: Workspace, scratch: _Scratch) -> int:
     """Make events of a few minimal cuts: all edges absent. Each prefers likely absences that earlier cuts left free."""
     terms, variables, edges = work.terms, work.solver.variables, scratch.edges
-    for number in range(work.solver.state.variables):
+    for number in range(work.solver.variable_count):
         scratch.rows[0] = variables[number].row
         edges[number].cost = 1e-3 - math.log(max(all_equal(graph, work.inference, scratch.rows, 0, 1, 0), 1e-30))
     end = 0
     for cut in range(_MOST_CUTS):
-        for number in range(work.solver.state.variables):
+        for number in range(work.solver.variable_count):
             edges[number].score, edges[number].chosen = 0.0, 0
-        for place in range(terms.terms[terms.state.count - 1].end):
+        for place in range(terms.each[terms.count - 1].end):
             _edge(work, scratch, place).score += 1 / _edge(work, scratch, place).cost
-        for number in range(terms.state.count):
-            term, best = terms.terms[number], _edge(work, scratch, terms.terms[number].start)
+        for number in range(terms.count):
+            term, best = terms.each[number], _edge(work, scratch, terms.each[number].start)
             for place in range(term.start, term.end):
                 edge = _edge(work, scratch, place)
                 if (edge.chosen, edge.score) > (best.chosen, best.score):
@@ -156,7 +188,7 @@ def _find_cuts(graph: GraphView, work: Workspace, scratch: _Scratch) -> int:
             best.chosen = 1
         _make_minimal(work, scratch)
         start = end
-        for number in range(work.solver.state.variables):
+        for number in range(work.solver.variable_count):
             if edges[number].chosen:
                 insert_sorted(scratch.rows, start, end, variables[number].row)
                 edges[number].cost *= 1e4
@@ -169,19 +201,19 @@ def _find_cuts(graph: GraphView, work: Workspace, scratch: _Scratch) -> int:
 def _make_minimal(work: Workspace, scratch: _Scratch) -> None:
     """Take out of the cut each edge whose embeddings all have another edge in it."""
     terms = work.terms
-    for number in range(terms.state.count):
+    for number in range(terms.count):
         scratch.hits[number] = 0
-        for place in range(terms.terms[number].start, terms.terms[number].end):
+        for place in range(terms.each[number].start, terms.each[number].end):
             scratch.hits[number] += _edge(work, scratch, place).chosen
-    size = terms.terms[0].end  # of every embedding
-    for variable in range(work.solver.state.variables):
+    size = terms.each[0].end  # of every embedding
+    for variable in range(work.solver.variable_count):
         if not scratch.edges[variable].chosen:
             continue
         row, needed = work.solver.variables[variable].row, False
-        for place in range(size * terms.state.count):
+        for place in range(size * terms.count):
             needed = needed or (terms.rows[place] == row and scratch.hits[place // size] == 1)
         scratch.edges[variable].chosen = needed
-        for place in range(0 if needed else size * terms.state.count):
+        for place in range(0 if needed else size * terms.count):
             if terms.rows[place] == row:
                 scratch.hits[place // size] -= 1
 
@@ -190,11 +222,11 @@ def _make_minimal(work: Workspace, scratch: _Scratch) -> None:
 def _source_of(graph: GraphView, row: int) -> int:
     """Equal for two mask rows exactly when they are one edge, or in one group of tables. It rises with the row."""
     base = len(graph.targets)
-    return row if row < base else base + graph.tree.groups[row - base]
+    return row if row < base else base + graph.groups[row - base]
 
 
 @inline
-def _are_independent(graph: GraphView, rows: Span, a: Record, b: Record) -> bool:
+def _are_independent(graph: GraphView, rows: Span[int], a: _Event, b: _Event) -> bool:
     left, right = a.start, b.start
     while left < a.end and right < b.end:
         order = _source_of(graph, rows[left]) - _source_of(graph, rows[right])
@@ -205,7 +237,7 @@ def _are_independent(graph: GraphView, rows: Span, a: Record, b: Record) -> bool
 
 
 @routine
-def _heaviest(graph: GraphView, rows: Span, scratch: _Scratch, count: int, effort: Effort) -> float:
+def _heaviest(graph: GraphView, rows: Span[int], scratch: _Scratch, count: int, effort: Effort) -> float:
     """The weight of the heaviest clique of mutually independent events that branch and bound finds in its steps."""
     events = scratch.events
     for a in range(count):

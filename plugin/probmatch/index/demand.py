@@ -14,17 +14,29 @@ import numpy as np
 
 from probmatch.index.features import LOOP, EdgeType, Feature, edge_type_of
 from probmatch.matching.embeddings import Host
-from probmatch.matching.query import Query, record
+from probmatch.matching.placements.query import Query
 from probmatch.model.pattern import Pattern
 from probmatch.native.spans import Span
+from probmatch.native.structs import Int32, Struct
 
 _FEW_RELAXED = 256
 _MOST_OCCURRENCES = 256
 _STEPS = 100_000
 
-# need: how often the pattern has it. apart: whether it shares no graph edge with the other types so marked.
-WANTED = record("need mined apart accepts")
-OCCURRENCE = record("feature start end")
+
+class Wanted(Struct):
+    """A feature."""
+
+    need: Int32  # how often the pattern has it
+    mined: Int32
+    apart: Int32  # whether it shares no graph edge with the other types so marked
+    accepts: Int32  # whether it contains a relaxed query
+
+
+class Occurrence(Struct):
+    feature: Int32
+    start: Int32  # its pattern edges, in `Arrays.occurrence_edges`
+    end: Int32
 
 
 class Filter(NamedTuple):
@@ -35,16 +47,16 @@ class Filter(NamedTuple):
     mined: bool
 
 
-class Arrays(NamedTuple):
+class Arrays(Struct):
     """The demand as the bounds kernel reads it."""
 
     delta: int
-    wanted: Span
-    type_of_edge: Span
-    occurrences: Span  # of mined features
-    occurrence_edges: Span
+    wanted: Span[Wanted]
+    type_of_edge: Span[Int32]
+    occurrences: Span[Occurrence]  # of mined features
+    occurrence_edges: Span[Int32]
     relaxed: int  # how many relaxed queries there are; 0 if too many to list
-    covers: Span  # feature * words + word -> the relaxed queries that contain the feature, as bits
+    covers: Span[int]  # feature * words + word -> the relaxed queries that contain the feature, as bits
 
 
 @dataclass(frozen=True)
@@ -102,14 +114,15 @@ def make_demand(pattern: Pattern, query: Query, directed: bool, mined: Sequence[
     listed = [(column[f], edges) for f in features if isinstance(f, Feature) for edges in places[f]][:_MOST_OCCURRENCES]
     ends = itertools.accumulate(len(edges) for _, edges in listed)
     relaxed, covers = _covers([places[feature] for feature in features], size, delta)
+    occurrences = [(f, end - len(edges), end) for (f, edges), end in zip(listed, ends, strict=True)]
     arrays = Arrays(
-        delta,
-        np.array(wanted, WANTED),
-        np.array([column[edge_type] for edge_type in types], np.int32),
-        np.array([(f, end - len(edges), end) for (f, edges), end in zip(listed, ends, strict=True)], OCCURRENCE),
-        np.array([edge for _, edges in listed for edge in edges], np.int32),
-        relaxed,
-        covers,
+        delta=delta,
+        wanted=np.array(wanted, Wanted.dtype),
+        type_of_edge=np.array([column[edge_type] for edge_type in types], np.int32),
+        occurrences=np.array(occurrences, Occurrence.dtype),
+        occurrence_edges=np.array([edge for _, edges in listed for edge in edges], np.int32),
+        relaxed=relaxed,
+        covers=covers,
     )
     return Demand(features, _filters([places[feature] for feature in features], delta), arrays)
 

@@ -7,14 +7,27 @@ from typing import NamedTuple
 import numpy as np
 
 from probmatch.index.features import DIRECTED, EITHER, LOOP
-from probmatch.matching.fit import row_of
-from probmatch.matching.inference import group_end, weigh
-from probmatch.matching.view import GraphView, Packed, code_of, view
-from probmatch.matching.workspace import Inference, make_inference
+from probmatch.matching.graphs.inference import (
+    Inference,
+    group_end,
+    make_inference,
+    weigh,
+)
+from probmatch.matching.graphs.view import (
+    GraphView,
+    Packed,
+    blank_view,
+    code_of,
+    look_at,
+    row_of,
+)
 from probmatch.model import packed
+from probmatch.native.bits import count_bits
 from probmatch.native.jit import inline, kernel, routine
-from probmatch.native.spans import Span, spans
-from probmatch.native.worlds import count_bits
+from probmatch.native.meter import UNLIMITED, Meter
+from probmatch.native.pool import NEVER
+from probmatch.native.spans import Span, span_of
+from probmatch.native.structs import Struct
 
 LABEL_BITS = 20  # a type's code holds its shape and three labels, each plus one so that 0 is any label
 _MOST_CODES = 1 << 24
@@ -32,11 +45,12 @@ class TypeEntries(NamedTuple):
     tails: np.ndarray
 
 
-class _Scratch(NamedTuple):
-    edges: Span  # the edges of each type in turn
-    rows: Span  # and their mask rows
-    at_least: Span
-    group: Span
+class _Scratch(Struct):
+    inference: Inference
+    edges: Span[int]  # the edges of each type in turn
+    rows: Span[int]  # and their mask rows
+    at_least: Span[float]
+    group: Span[float]
 
 
 def edge_entries(graph: Packed) -> TypeEntries | None:
@@ -58,15 +72,23 @@ def edge_entries(graph: Packed) -> TypeEntries | None:
     found = TypeEntries(
         codes, counts, np.empty(len(codes)), np.empty(len(codes), np.uint8), np.empty_like(counts), np.empty(size)
     )
-    tags, inference = edges[distinct], make_inference(graph.count(packed.NODES), graph.count(packed.CHANCES))
-    scratch = _Scratch(tags & 0x7FFFFFFF, tags >> 31, np.empty(_LONGEST_TAIL + 1), np.empty(_LONGEST_TAIL + 2))
-    used = _weigh_types(graph.address, scratch, inference, found)
+    scratch = _Scratch(
+        inference=make_inference(
+            Meter(limit=UNLIMITED, stop=NEVER), graph.count(packed.NODES), graph.count(packed.CHANCES)
+        ),
+        edges=edges[distinct] & 0x7FFFFFFF,
+        rows=edges[distinct] >> 31,
+        at_least=np.empty(_LONGEST_TAIL + 1),
+        group=np.empty(_LONGEST_TAIL + 2),
+    )
+    used = _weigh_types(graph.address, scratch, found)
     return found._replace(tails=found.tails[:used])
 
 
 @kernel
 def _labels_by_vertex(address: int) -> tuple[np.ndarray, np.ndarray]:
-    graph = spans(view(address))
+    graph = blank_view()
+    look_at(graph, address)
     starts = np.zeros(len(graph.edge_starts) + 1, np.int64)
     for place in range(len(graph.members)):
         starts[graph.members[place] + 2] += 1
@@ -81,7 +103,7 @@ def _labels_by_vertex(address: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 @inline
-def _emit(out: tuple[Span, Span], size: int, edge: int, shape: int, labels: tuple[int, int, int]) -> int:
+def _emit(out: tuple[Span[int], Span[int]], size: int, edge: int, shape: int, labels: tuple[int, int, int]) -> int:
     if size < len(out[0]):
         out[0][size] = ((shape << LABEL_BITS | labels[0]) << LABEL_BITS | labels[1]) << LABEL_BITS | labels[2]
         out[1][size] = edge
@@ -94,7 +116,8 @@ def _type_codes(address: int, starts: np.ndarray, labels: np.ndarray, codes: np.
 
     In `edges` the mask row stands above the edge, so that sorting brings a group of tables together.
     """
-    graph, out, size = spans(view(address)), (spans(codes), spans(edges)), 0
+    graph, out, size = blank_view(), (span_of(codes), span_of(edges)), 0
+    look_at(graph, address)
     for low in range(len(graph.edge_starts) - 1):
         for edge in range(graph.edge_starts[low], graph.edge_starts[low + 1]):
             label, tag = code_of(graph, edge) >> 1, row_of(graph, edge) << 31 | edge
@@ -126,11 +149,11 @@ def _type_codes(address: int, starts: np.ndarray, labels: np.ndarray, codes: np.
 
 
 @kernel
-def _weigh_types(address: int, scratch: _Scratch, inference: Inference, found: TypeEntries) -> int:
+def _weigh_types(address: int, scratch: _Scratch, found: TypeEntries) -> int:
     """Convolve, for each type, the counts of its independent edges and groups. Returns the tails' total size."""
-    graph, inference, found = spans(view(address)), spans(inference), spans(found)
-    edges, rows = spans(scratch.edges), spans(scratch.rows)
-    at_least, group = spans(scratch.at_least), spans(scratch.group)
+    graph, inference, edges, rows = blank_view(), scratch.inference, scratch.edges, scratch.rows
+    at_least, group = scratch.at_least, scratch.group
+    look_at(graph, address)
     start = used = 0
     for number in range(len(found.codes)):
         end = start + found.counts[number]
@@ -166,13 +189,18 @@ def _weigh_types(address: int, scratch: _Scratch, inference: Inference, found: T
 
 @routine
 def _count_group(
-    graph: GraphView, inference: Inference, rows: Span, run: tuple[int, int, int], expected: float, group: Span
+    graph: GraphView,
+    inference: Inference,
+    rows: Span[int],
+    run: tuple[int, int, int],
+    expected: float,
+    group: Span[float],
 ) -> bool:
     """Set `group[j]` to the chance that at least j of a run of edges are present, up to j = most.
 
     Returns whether that is exact. Where it would be costly, Markov's inequality gives upper bounds instead.
     """
-    (start, stop, most), tree, base = run, graph.tree, len(graph.targets)
+    (start, stop, most), base = run, len(graph.targets)
     group[0], group[most + 1] = 1.0, 0.0
     for count in range(1, most + 1):
         group[count] = min(1.0, expected / count)
@@ -181,7 +209,7 @@ def _count_group(
     last = rows[stop - 1] - base
     if (
         stop - start > 8
-        or (tree.chance_starts[last + 1] - tree.chance_starts[tree.groups[last]]) << (stop - start) > _CHEAP
+        or (graph.chance_starts[last + 1] - graph.chance_starts[graph.groups[last]]) << (stop - start) > _CHEAP
     ):
         return False
     for count in range(1, most + 1):
@@ -189,7 +217,7 @@ def _count_group(
     for present in range(1, 1 << (stop - start)):
         for place in range(start, stop):
             inference.evidence[rows[place] - base] = present >> (place - start) & 1
-        chance = weigh(tree, inference, last)
+        chance = weigh(graph, inference, last)
         for count in range(1, min(count_bits(present), most) + 1):
             group[count] = min(1.0, group[count] + chance)
     for place in range(start, stop):

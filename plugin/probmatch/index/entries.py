@@ -8,12 +8,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from probmatch.native.structs import Float32, Int32, Struct, UInt16
+
 UNCOUNTED = 2**31 - 1  # the count of a feature whose embeddings were too many to list
 
-# graph: its place among the graphs indexed together. lower, upper: bounds on the chance of at least one embedding.
-# tail: how many upper bounds follow for at least 2, 3, ... embeddings; the last also serves for any more.
-ENTRY = np.dtype([("graph", "<u2"), ("tail", "<u2"), ("count", "<i4"), ("lower", "<f4"), ("upper", "<f4")])
 MOST_GRAPHS = 1024  # indexed together
+
+
+class Entry(Struct):
+    """Stored as it lies in memory, which is little-endian wherever Numba runs."""
+
+    graph: UInt16  # its place among the graphs indexed together
+    tail: UInt16  # how many upper bounds follow for at least 2, 3, ... embeddings; the last also serves for any more
+    count: Int32
+    lower: Float32  # bounds on the chance of at least one embedding
+    upper: Float32
+
+
+ENTRY = Entry.dtype
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ class MemoryIndex:
         self._unindexed = [n * MOST_GRAPHS + place for n, block in enumerate(blocks) for place in block.unindexed]
 
     def screen(self, demand: Demand) -> tuple[np.ndarray, np.ndarray]:
-        """For each graph, whether it passes the structural filters, and its BOUNDS."""
+        """For each graph, whether it passes the structural filters, and its `Bounds`."""
         rows = [
             (column, number, block[feature])
             for column, feature in enumerate(demand.features)

@@ -21,9 +21,9 @@ from probmatch.index.cliques import Effort, feature_entries
 from probmatch.index.demand import make_demand
 from probmatch.index.features import DIRECTED, EITHER, EdgeType, Feature, canonical
 from probmatch.index.memory import MemoryIndex
-from probmatch.matching.opening import open_own
-from probmatch.matching.query import compile_query
-from probmatch.matching.view import Packed
+from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.view import Packed
+from probmatch.matching.placements.query import compile_query
 from probmatch.model.graph import Graph
 from probmatch.model.packed import pack
 from probmatch.model.pattern import Pattern, PatternEdge

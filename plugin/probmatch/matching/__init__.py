@@ -1,1 +1,1 @@
-"""One pattern against one graph: the search for placements and the three verifiers. No database."""
+"""One pattern against one graph, with no database. The modules here are the entry points into the three folders."""

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.fit import lacking_edges, select
-from probmatch.matching.opening import open_own
-from probmatch.matching.plan import make_plan
-from probmatch.matching.query import Query
-from probmatch.matching.terms import EMBEDDINGS, list_terms
-from probmatch.matching.view import GraphView, Packed, addresses, view
-from probmatch.matching.workspace import Workspace, allow, run_in_workspace
+from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.view import (
+    Packed,
+    addresses,
+)
+from probmatch.matching.placements.plan import make_plan
+from probmatch.matching.placements.query import Query
+from probmatch.matching.placements.selection import (
+    lacking_edges,
+)
+from probmatch.matching.placements.selector import select
+from probmatch.matching.probabilities.terms import EMBEDDINGS, list_terms
+from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.model.graph import Graph
 from probmatch.model.packed import edge_order, pack
 from probmatch.native.jit import kernel, routine
+from probmatch.native.meter import UNLIMITED, allow
 from probmatch.native.pool import NEVER
-from probmatch.native.spans import spans
 
 COMPLETE, CUT_SHORT, NO_ROOM = range(3)
 
@@ -33,10 +39,10 @@ class Host:
         outcomes = []
 
         def run(work: Workspace, _first: int) -> int:
-            outcomes.append(_list(self.packed.address, query, work, steps))
+            outcomes.append(_list(work, self.packed.address, steps))
             if outcomes[-1] == NO_ROOM:
                 return 0
-            count, size = int(work.terms.state["count"]), int(query.pieces["edges"][0]) - query.delta
+            count, size = work.terms.count, query.edges - query.delta
             rows = work.terms.rows[: count * size].reshape(count, size)
             found.extend(map(tuple, np.sort(self._edge_of_row[rows]).tolist()))
             return 1
@@ -46,17 +52,18 @@ class Host:
 
 
 @routine
-def list_embeddings(graph: GraphView, query: Query, work: Workspace, steps: int) -> int:
+def list_embeddings(work: Workspace, address: int, steps: int) -> int:
     """Leave the embeddings in `work.terms`."""
-    work.terms.state.count = work.terms.state.sure = 0
-    if not select(graph, query, work):
+    work.terms.count, work.terms.sure = 0, False
+    if not select(work.selection, address):
         return NO_ROOM
-    if lacking_edges(query, work.fit) > query.delta or make_plan(query, work, 0, 0) > query.delta:
+    delta = work.selection.query.delta
+    if lacking_edges(work.selection) > delta or make_plan(work.plan, 0, 0) > delta:
         return COMPLETE
-    allow(work.meter, steps, 1 << 62)
-    return COMPLETE if list_terms(graph, query, work, EMBEDDINGS) else CUT_SHORT
+    allow(work.meter, steps, UNLIMITED)
+    return COMPLETE if list_terms(work.terms, EMBEDDINGS) else CUT_SHORT
 
 
 @kernel
-def _list(address: int, query: Query, work: Workspace, steps: int) -> int:
-    return list_embeddings(spans(view(address)), spans(query), spans(work), steps)
+def _list(work: Workspace, address: int, steps: int) -> int:
+    return list_embeddings(work, address, steps)

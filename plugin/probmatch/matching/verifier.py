@@ -11,12 +11,12 @@ from functools import lru_cache
 import numpy as np
 
 from probmatch.matching import settle
-from probmatch.matching.intervals import interval, log_risk
-from probmatch.matching.query import Query
-from probmatch.matching.view import Packed, addresses
-from probmatch.matching.workspace import cell_of, run_in_workspace
+from probmatch.matching.graphs.view import Packed, addresses
+from probmatch.matching.placements.query import Query
+from probmatch.matching.probabilities.intervals import interval, log_risk
+from probmatch.matching.workspace import run_in_workspace
+from probmatch.native.bits import LANES
 from probmatch.native.pool import NEVER
-from probmatch.native.worlds import LANES
 
 METHODS = {"auto": settle.AUTO, "sampling": settle.SAMPLING, "exact": settle.EXACT, "karp-luby": settle.KARP_LUBY}
 METHOD_NAMES = {code: name for name, code in METHODS.items()} | {settle.NOT_RUN: "none"}
@@ -39,35 +39,40 @@ class Goal:
 
 
 def share_of(graphs: Sequence[Packed]) -> settle.Share:
-    outcomes = np.zeros(len(graphs), settle.OUTCOME)
+    outcomes = np.zeros(len(graphs), settle.Outcome.dtype)
     outcomes["upper"] = 1
-    return settle.Share(addresses(graphs), outcomes, np.zeros(1, np.int64))
+    return settle.Share(places=addresses(graphs), outcomes=outcomes, claimed=np.zeros(1, np.int64))
 
 
 def verify(
     graphs: Sequence[Packed], query: Query, goal: Goal, stop: np.ndarray = NEVER, share: settle.Share | None = None
 ) -> np.ndarray:
-    """An OUTCOME for each graph. Threads that pass the same share of them divide the work."""
-    share, cell, calls = share or share_of(graphs), _goal_record(goal), itertools.count()
+    """An `Outcome` for each graph. Threads that pass the same share of them divide the work."""
+    share, target, calls = share or share_of(graphs), _target(goal), itertools.count()
     run_in_workspace(
         query,
-        share.places,
+        share.places[:],
         stop,
-        lambda work, first: settle.settle_all(share, first if next(calls) else -1, query, work, cell),
+        lambda work, first: settle.settle_all(share, first if next(calls) else -1, work, target),
     )
-    return share.outcomes
+    return share.outcomes[:]
 
 
 @lru_cache(maxsize=64)
-def _goal_record(goal: Goal) -> np.void:
+def _target(goal: Goal) -> settle.Target:
     risk = log_risk(goal.confidence, goal.shares)
     counts = range(LANES + 1)
-    cell = cell_of(settle.GOAL)
-    cell["threshold"], cell["tolerance"], cell["precision"] = goal.threshold, goal.tolerance, goal.precision or 1.0
-    cell["method"], cell["budget"], cell["log_risk"] = METHODS[goal.method], goal.budget, risk
-    cell["polish"] = goal.polish
-    cell["resolve_small"], cell["seed"] = goal.resolve_small, goal.seed % (1 << 63)
     enough = bisect.bisect_left(counts, goal.threshold, key=lambda count: interval(count, LANES, risk)[0])
-    cell["enough"] = LANES + 1 if goal.precision else enough
-    cell["few"] = bisect.bisect_left(counts, goal.threshold, key=lambda count: interval(count, LANES, risk)[1]) - 1
-    return cell
+    return settle.Target(
+        method=METHODS[goal.method],
+        budget=goal.budget,
+        polish=goal.polish,
+        resolve_small=goal.resolve_small,
+        seed=goal.seed % (1 << 63),
+        enough=LANES + 1 if goal.precision else enough,
+        few=bisect.bisect_left(counts, goal.threshold, key=lambda count: interval(count, LANES, risk)[1]) - 1,
+        threshold=goal.threshold,
+        tolerance=goal.tolerance,
+        precision=goal.precision or 1.0,
+        log_risk=risk,
+    )

@@ -17,7 +17,7 @@ from numba.core import event, types
 
 _CONFIG: Any = numba.config
 _PACKAGE = Path(__file__).resolve().parents[1]
-_KERNEL_SOURCES = ("native/*.py", "matching/*.py", "index/*.py", "model/packed.py")
+_KERNEL_SOURCES = ("native/*.py", "matching/**/*.py", "index/*.py", "model/packed.py")
 
 
 @cache

@@ -1,25 +1,62 @@
 """Arrays inside kernels: a pointer and a length, indexed from 0, with no reference count.
 
-A NumPy array costs Numba seven words, a wrap-around test at each index and two atomic operations at each call.
-The search passes some sixty arrays between routines for every graph, so an entry kernel first turns each named tuple
-into a *bundle*: one pointer to a structure of spans on its own stack. With NUMBA_BOUNDSCHECK=1 every index is checked.
+A NumPy array costs Numba seven words, a wrap-around test at each index and two atomic operations at each call, and the
+search passes some sixty of them between routines. With NUMBA_BOUNDSCHECK=1 every index into a span is checked.
 """
 
 from __future__ import annotations
 
 import operator
-from typing import Any
+from typing import Any, Protocol, TypeVar, overload
 
 from llvmlite import ir
 from numba.core import cgutils, config, types
-from numba.core.imputils import lower_builtin, lower_getattr_generic
-from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
+from numba.core.imputils import lower_builtin
+from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, models, register_model
 
-from probmatch.native.worlds import WORDS, WORLDS
+from probmatch.native.bits import WORDS
 
-Span = Any  # in annotations: a NumPy array outside a kernel, a span inside
-Record = Any  # one element of a structured array; kernels read and write its fields in place
+T = TypeVar("T")
+
+
+class Span(Protocol[T]):
+    """In annotations: a span inside a kernel, and the NumPy array that it was made from outside."""
+
+    def __len__(self) -> int: ...
+
+    @overload
+    def __getitem__(self, index: int, /) -> T: ...
+
+    @overload
+    def __getitem__(self, index: str, /) -> Any: ...
+
+    @overload
+    def __getitem__(self, index: slice, /) -> Any: ...
+
+    def __setitem__(self, index: int, value: T, /) -> None: ...
+
+
+class RecordType(types.Type):
+    """A pointer to so many bytes. Indexing a span of records points into it, and assigning copies."""
+
+    def __init__(self, name: str, size: int) -> None:
+        self.size = size
+        super().__init__(name)
+
+
+def widened(kind: Any) -> Any:
+    if isinstance(kind, types.Integer):
+        return types.int64
+    return types.float64 if isinstance(kind, types.Float) else kind
+
+
+def distinct(builder: Any, access: Any, name: str) -> Any:
+    """Promise LLVM that this load or store overlaps none that has another name, so that it keeps more in registers."""
+    module, zero = builder.module, ir.IntType(64)(0)
+    kind = module.add_metadata([name, module.add_metadata(["probmatch"]), zero])
+    access.set_metadata("tbaa", module.add_metadata([kind, kind, zero]))
+    return access
 
 
 class SpanType(types.Type):
@@ -33,10 +70,8 @@ class SpanType(types.Type):
 
     @property
     def value(self) -> Any:
-        """What indexing gives. Narrow numbers are widened, so that routines see one kind of each."""
-        if isinstance(self.element, types.Integer):
-            return types.int64
-        return types.float64 if isinstance(self.element, types.Float) else self.element
+        """What indexing gives."""
+        return widened(self.element)
 
 
 @register_model(SpanType)
@@ -73,25 +108,29 @@ def _pointer(context: Any, builder: Any, span: SpanType, value: Any, index: Any)
     if getattr(config, "BOUNDSCHECK", None):
         with cgutils.if_unlikely(builder, builder.icmp_unsigned(">=", index, builder.extract_value(value, 1))):
             context.call_conv.return_user_exc(builder, IndexError, ("span index out of range",))
-    data = builder.bitcast(builder.extract_value(value, 0), context.get_data_type(span.element).as_pointer())
-    return builder.gep(data, [index], inbounds=True)
+    data = builder.extract_value(value, 0)
+    if isinstance(span.element, RecordType):
+        return builder.gep(data, [builder.mul(index, index.type(span.element.size), flags=["nsw"])], inbounds=True)
+    return builder.gep(builder.bitcast(data, context.get_data_type(span.element).as_pointer()), [index], inbounds=True)
 
 
 @lower_builtin(operator.getitem, SpanType, types.int64)
 def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     span = signature.args[0]
     pointer = _pointer(context, builder, span, *values)
-    if isinstance(span.element, types.Record):
+    if isinstance(span.element, RecordType):
         return pointer
-    return context.cast(builder, builder.load(pointer), span.element, span.value)
+    return context.cast(builder, distinct(builder, builder.load(pointer), "element"), span.element, span.value)
 
 
 @lower_builtin(operator.setitem, SpanType, types.int64, types.Any)
 def _set(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     span = signature.args[0]
-    is_record = isinstance(span.element, types.Record)
-    value = builder.load(values[2]) if is_record else context.cast(builder, values[2], span.value, span.element)
-    builder.store(value, _pointer(context, builder, span, *values[:2]))
+    pointer = _pointer(context, builder, span, *values[:2])
+    if isinstance(span.element, RecordType):
+        cgutils.raw_memmove(builder, pointer, values[2], ir.IntType(64)(span.element.size), 1)
+    else:
+        distinct(builder, builder.store(context.cast(builder, values[2], span.value, span.element), pointer), "element")
     return context.get_dummy_value()
 
 
@@ -106,70 +145,15 @@ def _span_value(context: Any, builder: Any, span: SpanType, data: Any, length: A
     return value._getvalue()
 
 
-class BundleType(types.Type):
-    def __init__(self, members: Any) -> None:
-        self.members = members
-        super().__init__(f"Bundle({members})")
-
-    @property
-    def key(self) -> Any:
-        return self.members
-
-
-register_model(BundleType)(models.OpaqueModel)
-
-
-def _bundled(given: Any) -> Any:
-    return BundleType(given) if isinstance(given, types.BaseNamedTuple) else given
-
-
-@infer_getattr
-class _Member(AttributeTemplate):
-    key = BundleType
-
-    def generic_resolve(self, bundle: BundleType, name: str) -> Any:  # type: ignore[override]
-        members = bundle.members
-        return _bundled(members[members.fields.index(name)]) if name in members.fields else None
-
-
-@lower_getattr_generic(BundleType)
-def _member(context: Any, builder: Any, bundle: BundleType, value: Any, name: str) -> Any:
-    position = bundle.members.fields.index(name)
-    structure = builder.bitcast(value, context.get_value_type(bundle.members).as_pointer())
-    pointer = cgutils.gep_inbounds(builder, structure, 0, position)
-    is_nested = isinstance(bundle.members[position], types.BaseNamedTuple)
-    return builder.bitcast(pointer, cgutils.voidptr_t) if is_nested else builder.load(pointer)
-
-
-def _converted_type(given: Any) -> Any:
-    if isinstance(given, types.Array):
-        return SpanType(WORLDS if given.ndim == 2 else given.dtype)
-    if hasattr(given, "instance_class"):  # a named tuple
-        return types.BaseTuple.from_types([_converted_type(member) for member in given], given.instance_class)
-    return given
-
-
-def _converted(context: Any, builder: Any, given: Any, value: Any) -> Any:
-    if isinstance(given, types.Array):
-        array = context.make_array(given)(context, builder, value)
-        return _span_value(context, builder, _converted_type(given), array.data, builder.extract_value(array.shape, 0))
-    if hasattr(given, "instance_class"):  # a named tuple
-        members = [_converted(context, builder, kind, builder.extract_value(value, i)) for i, kind in enumerate(given)]
-        return context.make_tuple(builder, _converted_type(given), members)
-    return value
-
-
 @intrinsic
-def _spans(_typing: Any, given: Any) -> Any:
-    result = _bundled(_converted_type(given))
+def _span_of(_typing: Any, given: Any) -> Any:
+    span = SpanType(given.dtype)
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        value = _converted(context, builder, given, values[0])
-        if isinstance(result, BundleType):
-            return builder.bitcast(cgutils.alloca_once_value(builder, value), cgutils.voidptr_t)
-        return value
+        array = context.make_array(given)(context, builder, values[0])
+        return _span_value(context, builder, span, array.data, array.nitems)
 
-    return result(given), emit
+    return span(given), emit
 
 
 @intrinsic
@@ -225,12 +209,11 @@ def _is_raised(_typing: Any, flag: Any) -> Any:
     return types.boolean(flag), emit
 
 
-# spans(x): a contiguous array as a span, or a named tuple as a bundle; a `worlds_array` spans `Worlds`.
-# A bundle lasts as long as the function that made it, so it must not be returned.
-spans: Any = _spans
+# span_of(array): a contiguous array of numbers, which the caller keeps alive.
+span_of: Any = _span_of
 # span_at(address, dtype, length): memory that the caller keeps alive.
 span_at: Any = _span_at
-# words_of(masks): a span of `Worlds` as their 64-bit words.
+# words_of(masks): a span of `Bits` as their 64-bit words.
 words_of: Any = _words_of
 # prefetch(address): ask for a cache line ahead of its use. Any address is safe.
 prefetch: Any = _prefetch

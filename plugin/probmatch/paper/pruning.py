@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 from probmatch.index.bounds import greedy_cover
 from probmatch.model.pattern import Pattern
 from probmatch.native.jit import kernel
-from probmatch.native.spans import spans
+from probmatch.native.spans import span_of
 from probmatch.paper.worlds import TooLarge
 
 _MOST_RELAXED = 20_000
@@ -51,7 +51,7 @@ def tightest_upper(sets: np.ndarray, weights: np.ndarray) -> float:
 
 @kernel
 def _cover(covers: np.ndarray, weights: np.ndarray, elements: int, covered: np.ndarray) -> float:
-    return greedy_cover(spans(covers), spans(weights), elements, spans(covered))
+    return greedy_cover(span_of(covers), span_of(weights), elements, span_of(covered))
 
 
 def tightest_lower(sets: np.ndarray, lower: np.ndarray, upper: np.ndarray, rng: np.random.Generator) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from probmatch.index.build import Block, build_block
 from probmatch.index.entries import MOST_GRAPHS, Row
 from probmatch.index.features import feature_from_text, key_of
-from probmatch.matching.view import Packed
+from probmatch.matching.graphs.view import Packed
 from probmatch.native.pool import NEVER
 from probmatch.store.database import Database
 from probmatch.store.lease import Lease

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import threading
 
-from probmatch.matching.view import Packed
+from probmatch.matching.graphs.view import Packed
 
 _OVERHEAD = 300  # bytes of Python objects for each graph
 

@@ -13,8 +13,8 @@ from probmatch.errors import InputError
 from probmatch.index.build import build_block
 from probmatch.index.entries import MOST_GRAPHS, UNCOUNTED, row_from_bytes
 from probmatch.index.features import feature_from_text, key_of
-from probmatch.matching.opening import open_own
-from probmatch.matching.view import Packed
+from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.view import Packed
 from probmatch.model import packed as layout
 from probmatch.native.pool import Pool
 from probmatch.store import records

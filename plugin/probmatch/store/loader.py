@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from probmatch.errors import InputError, ProbmatchError, shown
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.index.mining import SAMPLE_EDGES, SAMPLE_GRAPHS, MiningOptions, choose_features
-from probmatch.matching.opening import open_own
+from probmatch.matching.graphs.opening import open_own
 from probmatch.model.graph import Graph
 from probmatch.model.packed import pack
 from probmatch.native.pool import Pool

@@ -9,8 +9,8 @@ from typing import Any
 
 from probmatch.engine.source import chunks
 from probmatch.errors import DatabaseError, InputError, shown
-from probmatch.matching.opening import open_packed
-from probmatch.matching.view import Packed
+from probmatch.matching.graphs.opening import open_packed
+from probmatch.matching.graphs.view import Packed
 from probmatch.model.graph import Graph
 from probmatch.store.catalog import Catalog, Read, read_catalog
 from probmatch.store.database import Address, Database

@@ -18,7 +18,7 @@ from probmatch.engine.source import chunks
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.index.features import Feature
 from probmatch.index.mining import SAMPLE_EDGES, SAMPLE_GRAPHS, MiningOptions, choose_features
-from probmatch.matching.view import Packed
+from probmatch.matching.graphs.view import Packed
 from probmatch.model.graph import Graph
 from probmatch.native.pool import NEVER, Pool
 from probmatch.store.blocks import BLOCK_BYTES, write_block

@@ -18,9 +18,9 @@ from probmatch.index.bounds import bound_graphs
 from probmatch.index.demand import Demand, make_demand
 from probmatch.index.entries import MOST_GRAPHS, Matrix, Row, gather, row_from_bytes
 from probmatch.index.features import EdgeType, feature_from_text, key_of
-from probmatch.matching.opening import open_own
-from probmatch.matching.query import Query
-from probmatch.matching.view import Packed, labels_in
+from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.view import Packed, labels_in
+from probmatch.matching.placements.query import Query
 from probmatch.model.document import as_name
 from probmatch.model.packed import pack
 from probmatch.model.pattern import Pattern

@@ -5,13 +5,13 @@ from __future__ import annotations
 import ctypes
 import itertools
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from probmatch.model import packed
 from probmatch.native.jit import inline, kernel
 from probmatch.native.spans import Span, prefetch, span_at
+from probmatch.native.structs import Byte, Int32, Struct, on_stack
 
 ON_VERTEX, ON_EDGE = 1, 2
 
@@ -19,29 +19,27 @@ HEADER_BYTES = 4 * packed.HEADER_WORDS
 _PREFETCHED = 6144
 
 
-class Tree(NamedTuple):
-    """The junction tree of `model.junction`."""
-
-    groups: Span
-    parent_starts: Span
-    parents: Span
-    chance_starts: Span
-    chances: Span
-
-
-class GraphView(NamedTuple):
+class GraphView(Struct):
     checksum: int
     directed: int
-    probabilities: Span  # edge -> its marginal probability
-    label_starts: Span
-    label_text: Span
-    member_starts: Span  # label -> the vertices that have it, ascending
-    members: Span
-    edge_starts: Span  # vertex -> the edges of which it is the lower end
-    targets: Span  # edge -> its higher end
-    codes: Span  # edge -> 2 * (label + 1), plus 1 if it points to the lower end; empty if all are 0
-    nodes: Span  # edge -> its junction-tree node or -1; empty without tables
-    tree: Tree
+    probabilities: Span[float]  # edge -> its marginal probability
+    label_starts: Span[Int32]
+    label_text: Span[Byte]
+    member_starts: Span[Int32]  # label -> the vertices that have it, ascending
+    members: Span[Int32]
+    edge_starts: Span[Int32]  # vertex -> the edges of which it is the lower end
+    targets: Span[Int32]  # edge -> its higher end
+    codes: Span[Int32]  # edge -> 2 * (label + 1), plus 1 if it points to the lower end; empty if all are 0
+    nodes: Span[Int32]  # edge -> its junction-tree node or -1; empty without tables
+    # The junction tree, as in `model.junction`.
+    groups: Span[Int32]
+    parent_starts: Span[Int32]
+    parents: Span[Int32]
+    chance_starts: Span[Int32]
+    chances: Span[float]
+
+
+blank_view = on_stack(GraphView)
 
 
 class Packed:
@@ -85,49 +83,31 @@ def addresses(graphs: Sequence[Packed]) -> np.ndarray:
 
 
 @inline
-def _integers(address: int, count: int) -> tuple[Span, int]:
+def _integers(address: int, count: int) -> tuple[Span[int], int]:
     return span_at(address, np.int32, count), address + 4 * count
 
 
 @inline
-def locate(address: int) -> tuple[GraphView, int]:
-    """The sections, and where the last one ends. Only the header is read."""
+def look_at(graph: GraphView, address: int) -> int:
+    """Point the view at a graph's sections; returns where the last one ends. Only the header is read."""
     header = span_at(address, np.int32, packed.HEADER_WORDS)
     edges, labels, nodes = header[packed.EDGES], header[packed.LABELS], header[packed.NODES]
-    chances = span_at(address + HEADER_BYTES, np.float64, header[packed.CHANCES])
-    probabilities = span_at(address + HEADER_BYTES + 8 * len(chances), np.float64, edges)
-    label_starts, place = _integers(address + HEADER_BYTES + 8 * (edges + len(chances)), labels + 1)
-    member_starts, place = _integers(place, labels + 1)
-    members, place = _integers(place, header[packed.MEMBERS])
-    edge_starts, place = _integers(place, header[packed.VERTICES] + 1)
-    targets, place = _integers(place, edges)
-    codes, place = _integers(place, header[packed.CODES])
-    edge_nodes, place = _integers(place, edges if nodes else 0)
-    groups, place = _integers(place, nodes)
-    parent_starts, place = _integers(place, nodes + 1)
-    parents, place = _integers(place, header[packed.PARENTS])
-    chance_starts, place = _integers(place, nodes + 1)
-    label_text = span_at(place, np.uint8, header[packed.LABEL_BYTES])
-    graph = GraphView(
-        header[packed.CHECKSUM],
-        header[packed.FLAGS],
-        probabilities,
-        label_starts,
-        label_text,
-        member_starts,
-        members,
-        edge_starts,
-        targets,
-        codes,
-        edge_nodes,
-        Tree(groups, parent_starts, parents, chance_starts, chances),
-    )
-    return graph, place + len(label_text)
-
-
-@inline
-def view(address: int) -> GraphView:
-    return locate(address)[0]
+    graph.checksum, graph.directed = header[packed.CHECKSUM], header[packed.FLAGS]
+    graph.chances = span_at(address + HEADER_BYTES, np.float64, header[packed.CHANCES])
+    graph.probabilities = span_at(address + HEADER_BYTES + 8 * len(graph.chances), np.float64, edges)
+    graph.label_starts, place = _integers(address + HEADER_BYTES + 8 * (edges + len(graph.chances)), labels + 1)
+    graph.member_starts, place = _integers(place, labels + 1)
+    graph.members, place = _integers(place, header[packed.MEMBERS])
+    graph.edge_starts, place = _integers(place, header[packed.VERTICES] + 1)
+    graph.targets, place = _integers(place, edges)
+    graph.codes, place = _integers(place, header[packed.CODES])
+    graph.nodes, place = _integers(place, edges if nodes else 0)
+    graph.groups, place = _integers(place, nodes)
+    graph.parent_starts, place = _integers(place, nodes + 1)
+    graph.parents, place = _integers(place, header[packed.PARENTS])
+    graph.chance_starts, place = _integers(place, nodes + 1)
+    graph.label_text = span_at(place, np.uint8, header[packed.LABEL_BYTES])
+    return place + len(graph.label_text)
 
 
 @inline
@@ -135,7 +115,7 @@ def expect(address: int, following: int) -> None:
     """Start bringing a graph's structure into the CPU's cache, and the header of the one after it."""
     header = span_at(address, np.int32, packed.HEADER_WORDS)
     start = address + HEADER_BYTES + 8 * (header[packed.EDGES] + header[packed.CHANCES])
-    end = locate(address)[1]
+    end = look_at(blank_view(), address)
     for place in range(start, min(end, start + _PREFETCHED), 64):
         prefetch(place)
     prefetch(end - 64)
@@ -148,13 +128,21 @@ def node_of(graph: GraphView, edge: int) -> int:
 
 
 @inline
+def row_of(graph: GraphView, edge: int) -> int:
+    """The mask row of an edge. It also names the edge's random variable."""
+    node = node_of(graph, edge)
+    return edge if node < 0 else len(graph.targets) + node
+
+
+@inline
 def code_of(graph: GraphView, edge: int) -> int:
     return graph.codes[edge] if len(graph.codes) else 0
 
 
 @kernel
 def _label_table(address: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    graph = view(address)
+    graph = blank_view()
+    look_at(graph, address)
     starts, text = np.empty(len(graph.label_starts), np.int64), np.empty(len(graph.label_text), np.uint8)
     for label in range(len(starts)):
         starts[label] = graph.label_starts[label]

@@ -2,47 +2,64 @@
 
 from __future__ import annotations
 
-from probmatch.matching.view import GraphView, Tree
-from probmatch.matching.workspace import Inference
+import numpy as np
+
+from probmatch.matching.graphs.view import (
+    GraphView,
+)
 from probmatch.native.jit import inline, routine
+from probmatch.native.meter import Meter
 from probmatch.native.spans import Span
+from probmatch.native.structs import Int8, Struct
+
+
+class Inference(Struct):
+    meter: Meter
+    evidence: Span[Int8]  # node -> 1 if present, 0 if absent, -1 if unknown, as all are between calls
+    touched: Span[Int8]  # node -> whether the last `weigh` passed through it
+    support: Span[float]  # 2 * junction-tree row + the node's state
+
+
+def make_inference(meter: Meter, nodes: int, rows: int) -> Inference:
+    evidence, touched = np.full(nodes, -1, np.int8), np.zeros(nodes, np.int8)
+    return Inference(meter=meter, evidence=evidence, touched=touched, support=np.empty(2 * rows))
 
 
 @routine
-def weigh(tree: Tree, inference: Inference, last: int) -> float:
+def weigh(graph: GraphView, inference: Inference, last: int) -> float:
     """The probability of the evidence on a group's nodes up to `last`.
 
     Afterwards, for each touched node, `support` holds the likelihood of the evidence at and below it for each
     row of its clique; for the others that is 1.
     """
-    first = tree.groups[last]
+    first = graph.groups[last]
     for node in range(first, last + 1):
         inference.touched[node] = 0
     total = 1.0
     for node in range(last, first - 1, -1):
         if inference.evidence[node] < 0 and not inference.touched[node]:
             continue
-        _touch(tree, inference, node)
-        start, rows = tree.chance_starts[node], tree.chance_starts[node + 1] - tree.chance_starts[node]
+        _touch(graph, inference, node)
+        start, rows = graph.chance_starts[node], graph.chance_starts[node + 1] - graph.chance_starts[node]
         if inference.evidence[node] >= 0:
             for row in range(start, start + rows):
                 inference.support[2 * row + 1 - inference.evidence[node]] = 0.0
         if node == first:
-            total = _message(tree, inference, start)
+            total = _message(graph, inference, start)
             continue
-        own = tree.parent_starts[node]
-        above = tree.parents[tree.parent_starts[node + 1] - 1]
-        _touch(tree, inference, above)
+        own = graph.parent_starts[node]
+        above = graph.parents[graph.parent_starts[node + 1] - 1]
+        _touch(graph, inference, above)
         shared = 0  # which bits of the clique above are this node's parents
-        for place in range(tree.parent_starts[above], tree.parent_starts[above + 1]):
-            same = int(tree.parents[place] == tree.parents[own])
+        for place in range(graph.parent_starts[above], graph.parent_starts[above + 1]):
+            same = int(graph.parents[place] == graph.parents[own])
             shared, own = 2 * shared + same, own + same
         shared = 2 * shared + 1
-        base = 2 * tree.chance_starts[above]
-        others = (2 * tree.chance_starts[above + 1] - base - 1) & ~shared
+        base = 2 * graph.chance_starts[above]
+        others = (2 * graph.chance_starts[above + 1] - base - 1) & ~shared
         bits = 0
         for row in range(start, start + rows):  # `bits` and `free` count through the subsets of their masks
-            message, free = _message(tree, inference, row), others
+            message, free = _message(graph, inference, row), others
             while True:
                 inference.support[base + bits + free] *= message
                 if free == 0:
@@ -55,38 +72,38 @@ def weigh(tree: Tree, inference: Inference, last: int) -> float:
 
 
 @inline
-def _touch(tree: Tree, inference: Inference, node: int) -> None:
+def _touch(graph: GraphView, inference: Inference, node: int) -> None:
     if not inference.touched[node]:
         inference.touched[node] = 1
-        for place in range(2 * tree.chance_starts[node], 2 * tree.chance_starts[node + 1]):
+        for place in range(2 * graph.chance_starts[node], 2 * graph.chance_starts[node + 1]):
             inference.support[place] = 1.0
 
 
 @inline
-def _message(tree: Tree, inference: Inference, row: int) -> float:
-    chance = tree.chances[row]
+def _message(graph: GraphView, inference: Inference, row: int) -> float:
+    chance = graph.chances[row]
     return (1 - chance) * inference.support[2 * row] + chance * inference.support[2 * row + 1]
 
 
 @inline
-def posterior(tree: Tree, inference: Inference, row: int) -> float:
+def posterior(graph: GraphView, inference: Inference, row: int) -> float:
     """After `weigh`: the chance of a touched node, given the evidence and that row of its parents."""
-    message = _message(tree, inference, row)
-    return tree.chances[row] * inference.support[2 * row + 1] / message if message > 0 else 0.0
+    message = _message(graph, inference, row)
+    return graph.chances[row] * inference.support[2 * row + 1] / message if message > 0 else 0.0
 
 
 @inline
-def group_end(graph: GraphView, rows: Span, start: int, end: int) -> int:
+def group_end(graph: GraphView, rows: Span[int], start: int, end: int) -> int:
     """Where the run of ascending rows that depend on `rows[start]` ends."""
     base, stop = len(graph.targets), start + 1
     if rows[start] >= base:
-        while stop < end and graph.tree.groups[rows[stop] - base] == graph.tree.groups[rows[start] - base]:
+        while stop < end and graph.groups[rows[stop] - base] == graph.groups[rows[start] - base]:
             stop += 1
     return stop
 
 
 @routine
-def all_equal(graph: GraphView, inference: Inference, rows: Span, start: int, end: int, value: int) -> float:
+def all_equal(graph: GraphView, inference: Inference, rows: Span[int], start: int, end: int, value: int) -> float:
     """The probability that the edges of these ascending mask rows are all present (1), or all absent (0)."""
     base, chance = len(graph.targets), 1.0
     while start < end:
@@ -96,7 +113,7 @@ def all_equal(graph: GraphView, inference: Inference, rows: Span, start: int, en
         else:
             for place in range(start, stop):
                 inference.evidence[rows[place] - base] = value
-            chance *= weigh(graph.tree, inference, rows[stop - 1] - base)
+            chance *= weigh(graph, inference, rows[stop - 1] - base)
             for place in range(start, stop):
                 inference.evidence[rows[place] - base] = -1
         start = stop
@@ -104,7 +121,7 @@ def all_equal(graph: GraphView, inference: Inference, rows: Span, start: int, en
 
 
 @inline
-def insert_sorted(rows: Span, start: int, end: int, row: int) -> None:
+def insert_sorted(rows: Span[int], start: int, end: int, row: int) -> None:
     """Put `row` among the ascending `rows[start:end]`, which grow by one."""
     while end > start and rows[end - 1] > row:
         rows[end] = rows[end - 1]

@@ -9,7 +9,7 @@ Link = tuple[int, int]
 Links = dict[Link, int]  # the two ends, lower first -> how many edges join them
 
 
-def twin_classes(around: dict[int, dict[int, int]], kind_of: list[int]) -> dict[int, int]:
+def twin_classes(around: dict[int, dict[int, int]], domain_of: list[int]) -> dict[int, int]:
     """Each vertex's class: swapping two vertices of a class leaves the pattern as it is.
 
     `around[a][b]` is the type of the link from a to b.
@@ -17,7 +17,7 @@ def twin_classes(around: dict[int, dict[int, int]], kind_of: list[int]) -> dict[
     classes = {}
     leaders: dict[tuple[int, ...], list[int]] = defaultdict(list)
     for vertex, links in around.items():
-        alike = leaders[kind_of[vertex], *sorted(links.values())]
+        alike = leaders[domain_of[vertex], *sorted(links.values())]
         for leader in alike:
             swap = {vertex: leader, leader: vertex}
             if all(around[leader].get(swap.get(other, other)) == link for other, link in links.items()):
@@ -54,12 +54,12 @@ def essential_links(links: Links, delta: int) -> set[Link]:
     }
 
 
-def cut_into_parts(links: Links, size: int, kind_of: list[int]) -> list[Links]:
-    """Edge-disjoint connected parts of about `size` links. Each grows from a rare kind, and closes cycles first."""
-    frequency = Counter(kind_of)
+def cut_into_parts(links: Links, size: int, domain_of: list[int]) -> list[Links]:
+    """Edge-disjoint connected parts of about `size` links. Each grows from a rare domain, and closes cycles first."""
+    frequency = Counter(domain_of)
     touching = _touching(links)
     rank = {
-        (a, b): (frequency[kind_of[a]] * frequency[kind_of[b]], -len(touching[a]) - len(touching[b]), a, b)
+        (a, b): (frequency[domain_of[a]] * frequency[domain_of[b]], -len(touching[a]) - len(touching[b]), a, b)
         for a, b in links
     }
     parts: list[Links] = []

@@ -4,11 +4,18 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from probmatch import limits
-from probmatch.matching.view import HEADER_BYTES, Packed, Tree, view
+from probmatch.matching.graphs.view import (
+    HEADER_BYTES,
+    GraphView,
+    Packed,
+    blank_view,
+    look_at,
+)
 from probmatch.model import packed
 from probmatch.native.jit import inline, kernel, routine
 from probmatch.native.spans import Span, span_at
@@ -43,7 +50,7 @@ def _checksum_holds(blob: bytes) -> bool:
 
 
 @inline
-def _extents(header: Span) -> tuple[int, int, int]:
+def _extents(header: Span[int]) -> tuple[int, int, int]:
     """How many integers follow the header, and how many bytes they and the probabilities take when packed."""
     edges, nodes = header[packed.EDGES], header[packed.NODES]
     integers = 2 * header[packed.LABELS] + header[packed.MEMBERS] + header[packed.VERTICES] + header[packed.CODES]
@@ -82,7 +89,7 @@ def _open_all(sources: np.ndarray, targets: np.ndarray, sizes: np.ndarray) -> np
 
 
 @inline
-def _copy(source: Span, target: Span) -> None:
+def _copy(source: Span[Any], target: Span[Any]) -> None:
     for place in range(len(target)):
         target[place] = source[place]
 
@@ -113,7 +120,8 @@ def _widen(source: int, target: int) -> None:
 @routine
 def _is_sound(address: int) -> bool:
     """Whether every index that a kernel could follow stays inside the bytes."""
-    graph = view(address)
+    graph = blank_view()
+    look_at(graph, address)
     vertices = len(graph.edge_starts) - 1
     return (
         (len(graph.codes) == len(graph.targets) or len(graph.codes) == 0)
@@ -122,13 +130,13 @@ def _is_sound(address: int) -> bool:
         and _are_runs(graph.member_starts, graph.members, 1, vertices)
         and _are_runs(graph.edge_starts, graph.targets, 0, vertices)
         and _lie_within(graph.codes, 0, 2 * len(graph.label_starts))
-        and _lie_within(graph.nodes, -1, len(graph.tree.groups))
-        and _is_tree(graph.tree)
+        and _lie_within(graph.nodes, -1, len(graph.groups))
+        and _is_tree(graph)
     )
 
 
 @routine
-def _are_chances(values: Span) -> bool:
+def _are_chances(values: Span[float]) -> bool:
     good = True
     for place in range(len(values)):
         good &= (values[place] >= 0) & (values[place] <= 1)
@@ -136,7 +144,7 @@ def _are_chances(values: Span) -> bool:
 
 
 @routine
-def _lie_within(values: Span, low: int, high: int) -> bool:
+def _lie_within(values: Span[int], low: int, high: int) -> bool:
     good = True
     for place in range(len(values)):
         good &= (values[place] >= low) & (values[place] < high)
@@ -144,7 +152,7 @@ def _lie_within(values: Span, low: int, high: int) -> bool:
 
 
 @routine
-def _are_starts(starts: Span, total: int) -> bool:
+def _are_starts(starts: Span[int], total: int) -> bool:
     good = starts[0] == 0 and starts[len(starts) - 1] == total
     for place in range(1, len(starts)):
         good &= starts[place - 1] <= starts[place]
@@ -152,7 +160,7 @@ def _are_starts(starts: Span, total: int) -> bool:
 
 
 @routine
-def _are_runs(starts: Span, values: Span, step: int, high: int) -> bool:
+def _are_runs(starts: Span[int], values: Span[int], step: int, high: int) -> bool:
     """Whether `starts` cuts the values into runs that each rise by at least `step`."""
     if not (_are_starts(starts, len(values)) and _lie_within(values, 0, high)):
         return False
@@ -167,27 +175,27 @@ def _are_runs(starts: Span, values: Span, step: int, high: int) -> bool:
 
 
 @routine
-def _is_tree(tree: Tree) -> bool:
+def _is_tree(graph: GraphView) -> bool:
     if not (
-        _are_runs(tree.parent_starts, tree.parents, 1, len(tree.groups))
-        and _are_starts(tree.chance_starts, len(tree.chances))
-        and _are_chances(tree.chances)
+        _are_runs(graph.parent_starts, graph.parents, 1, len(graph.groups))
+        and _are_starts(graph.chance_starts, len(graph.chances))
+        and _are_chances(graph.chances)
     ):
         return False
-    for node in range(len(tree.groups)):
-        first, end = tree.parent_starts[node], tree.parent_starts[node + 1]
-        if end - first >= _WIDTH or tree.chance_starts[node + 1] - tree.chance_starts[node] != 1 << (end - first):
+    for node in range(len(graph.groups)):
+        first, end = graph.parent_starts[node], graph.parent_starts[node + 1]
+        if end - first >= _WIDTH or graph.chance_starts[node + 1] - graph.chance_starts[node] != 1 << (end - first):
             return False
         if first == end:
-            if tree.groups[node] != node:
+            if graph.groups[node] != node:
                 return False
             continue
-        above = tree.parents[end - 1]
-        if above >= node or not tree.groups[node] == tree.groups[above] == tree.groups[node - 1]:
+        above = graph.parents[end - 1]
+        if above >= node or not graph.groups[node] == graph.groups[above] == graph.groups[node - 1]:
             return False
         # The running intersection property: a node's other parents are parents of its last one.
-        for place in range(tree.parent_starts[above], tree.parent_starts[above + 1]):
-            first += tree.parents[place] == tree.parents[first]
+        for place in range(graph.parent_starts[above], graph.parent_starts[above + 1]):
+            first += graph.parents[place] == graph.parents[first]
         if first != end - 1:
             return False
     return True

@@ -1,14 +1,14 @@
-"""A set of sampled worlds as one machine vector: bit i says something about world i.
+"""A set of up to 512 things, such as sampled worlds, as one machine vector.
 
-Inside kernels a `Worlds` value takes `&`, `|`, `^` and `~`. It is an LLVM vector, so the mask operations use the
-widest vector instructions that the machine has, and do not depend on a loop being vectorised.
+It is an LLVM vector, so its operations use the widest instructions that the machine has, and do not depend on a loop
+being vectorised.
 """
 
 from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from llvmlite import ir
@@ -18,29 +18,40 @@ from numba.extending import intrinsic, models, overload, register_model
 WORDS = 8
 LANES = 64 * WORDS
 
-Worlds = Any  # in annotations; only compiled code can hold one
+
+class Bits(Protocol):
+    """In annotations; only compiled code can hold one."""
+
+    def __and__(self, other: Bits) -> Bits: ...
+
+    def __or__(self, other: Bits) -> Bits: ...
+
+    def __xor__(self, other: Bits) -> Bits: ...
+
+    def __invert__(self) -> Bits: ...
+
 
 _WORD = ir.IntType(64)
 _VECTOR = ir.VectorType(_WORD, WORDS)
 _WIDE = ir.IntType(LANES)
 
 
-class WorldsType(types.Type):
+class BitsType(types.Type):
     def __init__(self) -> None:
-        super().__init__("Worlds")
+        super().__init__("Bits")
 
 
-WORLDS = WorldsType()
+BITS = BitsType()
 
 
-@register_model(WorldsType)
-class _WorldsModel(models.PrimitiveModel):
+@register_model(BitsType)
+class _BitsModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
         super().__init__(manager, numba_type, _VECTOR)
 
 
-def worlds_array(rows: int) -> np.ndarray:
-    """Room for `rows` masks, each on a cache line of its own."""
+def bits_array(rows: int) -> np.ndarray:
+    """Room for `rows` sets, each on a cache line of its own."""
     words = np.empty((rows + 1) * WORDS, np.uint64)
     skip = -words.ctypes.data % (8 * WORDS) // 8
     return words[skip : skip + rows * WORDS].reshape(rows, WORDS)
@@ -55,7 +66,7 @@ def _unary(result: Any, argument: Any, emit: Callable[..., Any]) -> Any:
 
 def _binary(second: Any, emit: Callable[..., Any]) -> Any:
     def typer(_context: Any, left: Any, right: Any) -> Any:
-        return WORLDS(WORLDS, second), lambda _target, builder, _signature, values: emit(builder, *values)
+        return BITS(BITS, second), lambda _target, builder, _signature, values: emit(builder, *values)
 
     return intrinsic(typer)
 
@@ -87,24 +98,24 @@ def _only(builder: Any, lane: Any) -> Any:
     return builder.bitcast(builder.shl(_WIDE(1), builder.zext(lane, _WIDE)), _VECTOR)
 
 
-repeated = _unary(WORLDS, types.int64, _splat)  # the same word throughout: 0 is no world, -1 every world
-only = _unary(WORLDS, types.int64, _only)
-any_world = _unary(types.boolean, WORLDS, _any)
-count_worlds = _unary(types.int64, WORLDS, _count)
-first_world = _unary(types.int64, WORLDS, _first)
-add_words = _binary(WORLDS, lambda builder, left, right: builder.add(left, right))
+repeated = _unary(BITS, types.int64, _splat)  # the same word throughout: 0 is the empty set, -1 the full one
+only = _unary(BITS, types.int64, _only)
+any_of = _unary(types.boolean, BITS, _any)
+size_of = _unary(types.int64, BITS, _count)
+first_of = _unary(types.int64, BITS, _first)
+add_words = _binary(BITS, lambda builder, left, right: builder.add(left, right))
 shift_left = _binary(types.int64, lambda builder, mask, bits: builder.shl(mask, _splat(builder, bits)))
 shift_right = _binary(types.int64, lambda builder, mask, bits: builder.lshr(mask, _splat(builder, bits)))
 count_bits = _unary(types.int64, types.int64, lambda builder, word: builder.ctpop(word))
 first_bit = _unary(types.int64, types.int64, lambda builder, word: builder.cttz(word, ir.IntType(1)(0)))
-_invert = _unary(WORLDS, WORLDS, lambda builder, mask: builder.xor(mask, _VECTOR([-1] * WORDS)))
+_invert = _unary(BITS, BITS, lambda builder, mask: builder.xor(mask, _VECTOR([-1] * WORDS)))
 
 
 def _define(operations: tuple[Any, Any], instruction: str) -> None:
-    apply = _binary(WORLDS, lambda builder, left, right: getattr(builder, instruction)(left, right))
+    apply = _binary(BITS, lambda builder, left, right: getattr(builder, instruction)(left, right))
     for operation in operations:
         overload(operation, jit_options={"forceinline": True})(
-            lambda left, right: (lambda left, right: apply(left, right)) if left == right == WORLDS else None
+            lambda left, right: (lambda left, right: apply(left, right)) if left == right == BITS else None
         )
 
 
@@ -112,5 +123,5 @@ _define((operator.and_, operator.iand), "and_")
 _define((operator.or_, operator.ior), "or_")
 _define((operator.xor, operator.ixor), "xor")
 overload(operator.invert, jit_options={"forceinline": True})(
-    lambda mask: (lambda mask: _invert(mask)) if mask == WORLDS else None
+    lambda mask: (lambda mask: _invert(mask)) if mask == BITS else None
 )

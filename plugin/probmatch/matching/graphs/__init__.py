@@ -1,0 +1,1 @@
+"""A packed graph as kernels see it, and its worlds: sampled, or weighed exactly."""

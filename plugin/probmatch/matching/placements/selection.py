@@ -1,0 +1,171 @@
+"""The part of a graph that the pattern's labels select, which is all that the searches see of it.
+
+A *candidate* is a graph vertex in one of the query's domains. An *arc* leads from one candidate to another whose edges
+fit a link type. `selector` fills the selection; this module reads it.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from probmatch import limits
+from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row
+from probmatch.matching.graphs.view import GraphView, code_of, row_of
+from probmatch.matching.placements.query import LinkType, Query, Strand
+from probmatch.native.bits import bits_array, count_bits, repeated
+from probmatch.native.jit import inline, routine
+from probmatch.native.meter import Meter
+from probmatch.native.spans import Span
+from probmatch.native.structs import Int32, Struct
+
+
+class Candidate(Struct):
+    vertex: Int32
+    domain: Int32
+    next: Int32  # the candidate of the same vertex in another domain, or -1
+    linked: Int32  # whether any arc leaves it
+
+
+class Arc(Struct):
+    origin: Int32
+    target: Int32
+    link_type: Int32
+    size: Int32  # how many of the link's strands its edges can carry at once
+    row: Int32  # the first of its `size` masks
+    edge: Int32  # the first of the graph's edges between the two vertices
+    edges: Int32  # and their number
+    next: Int32  # in the origin's adjacency, or -1
+    next_of_type: Int32
+
+
+class Adjacency(Struct):
+    """The arcs of one type that leave one candidate."""
+
+    first: Int32
+    degree: Int32
+
+
+class ArcsOfType(Struct):
+    adjacency_base: Int32  # plus a candidate, its place in `adjacencies`
+    first: Int32
+    count: Int32
+    origins: Int32  # candidates that have any
+
+
+class Selection(Struct):
+    graph: GraphView
+    query: Query
+    sampler: Sampler
+    meter: Meter
+    candidate_count: int
+    arc_count: int
+    row_count: int  # masks in use
+    shared: int  # candidates whose vertex has another
+    labels: Span[Int32]  # query label -> graph label or -1
+    domain_starts: Span[Int32]  # domain -> its candidates
+    candidates: Span[Candidate]
+    first_candidate: Span[Int32]  # vertex -> candidate or -1
+    arcs: Span[Arc]
+    adjacencies: Span[Adjacency]
+    types: Span[ArcsOfType]
+    matchings: Span[Worlds]  # see `match_strands`
+
+
+def make_selection(sampler: Sampler, vertices: int, pattern_edges: int, labels: int, room: int) -> Selection:
+    return Selection(
+        graph=sampler.graph,
+        sampler=sampler,
+        meter=sampler.meter,
+        labels=np.empty(labels, np.int32),
+        domain_starts=np.empty(2 * pattern_edges + 1, np.int32),
+        candidates=Candidate.array(room),
+        first_candidate=np.full(vertices, -1, np.int32),
+        arcs=Arc.array(room),
+        adjacencies=Adjacency.array(room),
+        types=ArcsOfType.array(2 * pattern_edges),
+        matchings=bits_array(1 << limits.PATTERN_PARALLEL_EDGES),
+    )
+
+
+@routine
+def lacking_edges(selection: Selection) -> int:
+    """How many pattern edges must go because the graph has too few links of their type."""
+    lacking = 0
+    for number in range(len(selection.query.link_types)):
+        link_type = selection.query.link_types[number]
+        lacking += max(0, link_type.need - selection.types[number].count) * link_type.size
+    return lacking
+
+
+@inline
+def domain_size(selection: Selection, domain: int) -> int:
+    return selection.domain_starts[domain + 1] - selection.domain_starts[domain]
+
+
+@inline
+def adjacency_of(selection: Selection, link_type: int, candidate: int) -> Adjacency:
+    return selection.adjacencies[selection.types[link_type].adjacency_base + candidate]
+
+
+@inline
+def carries(selection: Selection, strand: Strand, edge: int, descending: bool) -> bool:
+    """Whether an edge fits a strand of an arc, which is `descending` if it starts at the edge's higher end."""
+    code = code_of(selection.graph, edge)
+    if strand.label >= 0 and (code < 2 or selection.labels[strand.label] != (code >> 1) - 1):
+        return False
+    return strand.direction == 0 or (strand.direction > 0) == (bool(code & 1) == descending)
+
+
+@inline
+def is_descending(selection: Selection, arc: Arc) -> bool:
+    return selection.candidates[arc.origin].vertex > selection.candidates[arc.target].vertex
+
+
+@inline
+def arc_worlds(selection: Selection, arc: Arc, strand: int) -> Worlds:
+    """The worlds in which the arc carries more than `strand` strands."""
+    sampler, graph = selection.sampler, selection.graph
+    if sampler.drawn[arc.row] != sampler.batch:
+        if arc.row < len(graph.targets) + len(graph.groups):
+            draw_row(sampler, arc.row)
+        else:
+            _draw_parallel(selection, arc)
+    return sampler.masks[arc.row + strand]
+
+
+@routine
+def match_strands(
+    selection: Selection, link_type: LinkType, first: int, edges: int, descending: bool, sampled: bool
+) -> None:
+    """Set `matchings[s]` to the worlds in which the strands in s have one each of these parallel edges.
+
+    Unless `sampled`, every world has every edge.
+    """
+    reached = selection.matchings
+    for subset in range(1 << link_type.size):
+        reached[subset] = repeated(-int(subset == 0))
+    for edge in range(first, first + edges):
+        fitting = 0
+        for strand in range(link_type.size):
+            own = selection.query.strands[link_type.first_strand + strand]
+            fitting |= int(carries(selection, own, edge, descending)) << strand
+        if not fitting:
+            continue
+        present = draw_row(selection.sampler, row_of(selection.graph, edge)) if sampled else repeated(-1)
+        for subset in range((1 << link_type.size) - 1, 0, -1):
+            for strand in range(link_type.size):
+                if (subset & fitting) >> strand & 1:
+                    reached[subset] |= reached[subset ^ (1 << strand)] & present
+
+
+@routine
+def _draw_parallel(selection: Selection, arc: Arc) -> None:
+    sampler, link_type = selection.sampler, selection.query.link_types[arc.link_type]
+    match_strands(selection, link_type, arc.edge, arc.edges, is_descending(selection, arc), True)
+    for strand in range(arc.size):
+        sampler.masks[arc.row + strand] = repeated(0)
+    for subset in range(1, 1 << link_type.size):
+        if count_bits(subset) <= arc.size:
+            sampler.masks[arc.row + count_bits(subset) - 1] |= selection.matchings[subset]
+    sampler.drawn[arc.row] = sampler.batch
+    selection.meter.steps += arc.edges << link_type.size

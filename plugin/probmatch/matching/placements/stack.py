@@ -1,0 +1,151 @@
+"""The stack of the search over a batch of worlds: what `backtrack` knows at each level of the plan."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from probmatch import limits
+from probmatch.matching.graphs.sampler import Worlds
+from probmatch.matching.placements.plan import Plan
+from probmatch.matching.placements.query import Query
+from probmatch.matching.placements.selection import Selection
+from probmatch.native.bits import bits_array
+from probmatch.native.jit import inline
+from probmatch.native.meter import Meter
+from probmatch.native.spans import Span
+from probmatch.native.structs import Int32, Struct
+
+BARE = 1 << 30  # in place of a candidate; it sorts after all of them
+NEW, ADJACENT, APART, DONE = range(4)  # which candidates a level is trying: next to a placed neighbour, or to none
+DEEP = 62  # levels from here on share one bit among the causes, and teach nothing
+EVERY_CAUSE = (1 << 63) - 1
+
+
+class Frame(Struct):
+    """Where a level is among its candidates."""
+
+    candidate: Int32  # the one that it has taken
+    attached: Int32  # whether that has an arc from the parent's
+    phase: Int32
+    bucket: Int32  # the bound of the candidates now being tried
+    following: Int32  # the next of them, or -1
+    supported: Int32  # how many of its free candidates would carry an edge
+    learned: Int32  # whether its rows of `hopeless` are in use
+    stamp: int  # marks the options gathered since it was opened
+    causes: int  # the earlier levels that its failures depend on, as bits
+
+
+class Bound(Struct):
+    """On reaching a level: the pattern edges that the graph lacks, whatever the world."""
+
+    missed: Int32  # so far
+    ahead: Int32  # at least, from here on
+    entry: Int32  # their sum
+    deficit: Int32  # later levels that must be left bare for lack of candidates
+    floor: Int32  # the best bound on the way here
+
+
+class Scarcity(Struct):
+    """What a level's peers leave of the candidates and arcs that they compete for."""
+
+    deficit: Int32  # levels of its domain, from it on, that must be left bare
+    shortage: Int32  # siblings, from it on, that count on an arc and cannot have one
+    had_shortage: Int32  # whether the eldest sibling began with any
+    refund: Int32  # 1 if `Bound.ahead` has already charged for this level's going without an arc
+
+
+class Option(Struct):
+    """A candidate, as its level last gathered it."""
+
+    missed: Int32  # the edges to earlier levels that it lacks
+    ahead: Int32  # the bound for its children's branches
+    attached: Int32  # whether it has an arc from the parent's candidate
+    next: Int32  # in its bucket, or -1
+    support: Int32  # the first of its supports, or -1
+    stamp: int
+
+
+class Support(Struct):
+    """An arc that would carry one of an option's links."""
+
+    arc: Int32
+    link: Int32
+    next: Int32
+
+
+class Stack(Struct):
+    query: Query
+    selection: Selection
+    plan: Plan
+    meter: Meter
+    position: int  # the level at which the search goes on
+    delta: int
+    ceiling: int  # placements that lack more edges than this are skipped
+    clock: int  # the source of stamps
+    search: int  # rises with each restart by more than any depth
+    frames: Span[Frame]
+    bounds: Span[Bound]
+    scarcities: Span[Scarcity]
+    options: Span[Option]  # as `Plan.forecasts`
+    supports: Span[Support]
+    buckets: Span[Int32]  # variable * rungs + bound -> the first candidate with that bound
+    used: Span[int]  # vertex -> `search` plus the level that has it
+    ladders: Span[Worlds]  # level * rungs + j -> the worlds that have missed at most j of the graph's edges
+    hopeless: Span[Worlds]  # level * rungs + s -> the worlds known to fail with s misses to spare
+    scratch: Span[Worlds]
+
+
+def make_stack(plan: Plan, vertices: int, pattern_edges: int, room: int) -> Stack:
+    levels, rungs = 2 * pattern_edges + 1, limits.DELTA + 1
+    return Stack(
+        selection=plan.selection,
+        plan=plan,
+        meter=plan.selection.meter,
+        frames=Frame.array(levels),
+        bounds=Bound.array(levels),
+        scarcities=Scarcity.array(levels),
+        options=Option.array(room),
+        supports=Support.array(room),
+        buckets=np.empty(levels * rungs, np.int32),
+        used=np.zeros(vertices, np.int64),
+        ladders=bits_array(levels * rungs),
+        hopeless=bits_array(levels * rungs),
+        scratch=bits_array(levels + pattern_edges + 4 * rungs + 1),
+    )
+
+
+@inline
+def is_placed(frame: Frame) -> bool:
+    return frame.candidate != BARE
+
+
+@inline
+def taken_option(stack: Stack, position: int) -> Option:
+    return stack.options[stack.plan.levels[position].base + stack.frames[position].candidate]
+
+
+@inline
+def first_support(stack: Stack, position: int) -> int:
+    """The head of the chain of arcs that join a level's candidate to earlier levels."""
+    return taken_option(stack, position).support if is_placed(stack.frames[position]) else -1
+
+
+@inline
+def surviving(stack: Stack, position: int) -> Worlds:
+    """The worlds that the levels before `position` have not ruled out."""
+    return stack.ladders[position * (stack.query.delta + 1) + stack.delta - stack.bounds[position].floor]
+
+
+@inline
+def lessens_deficit(stack: Stack, position: int) -> bool:
+    """Whether the level is one of those that its domain must leave bare."""
+    counted = stack.plan.levels[position].weight > 0 or position == 0
+    return not is_placed(stack.frames[position]) and stack.scarcities[position].deficit > 0 and counted
+
+
+@inline
+def miss(ladder: Span[Worlds], base: int, top: int, present: Worlds) -> None:
+    """Count one edge in the rungs from `base` to `base + top`."""
+    for rung in range(base + top, base, -1):
+        ladder[rung] = ladder[rung] & present | ladder[rung - 1]
+    ladder[base] &= present

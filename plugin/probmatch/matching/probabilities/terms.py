@@ -1,0 +1,162 @@
+"""List the ways in which a graph can match, as the terms of a disjunction (the paper's Eq. 22).
+
+A term is a set of edges and an *allowance*: it holds in a world that lacks at most that many of them. One such term
+stands for all relaxed queries of a placement. *Plain* terms, the embeddings of relaxed queries, have no allowance.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from probmatch.matching.graphs.inference import (
+    insert_sorted,
+)
+from probmatch.matching.graphs.view import (
+    GraphView,
+    row_of,
+)
+from probmatch.matching.placements.backtrack import (
+    ALL_PRESENT,
+    FINISHED,
+    PLACED,
+    advance,
+    restart,
+)
+from probmatch.matching.placements.plan import make_plan
+from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slots, fill_slots, kept_in_one_piece, next_edge
+from probmatch.native.bits import repeated
+from probmatch.native.hashing import scramble
+from probmatch.native.jit import inline, routine
+from probmatch.native.meter import Meter, exhausted
+from probmatch.native.spans import Span
+from probmatch.native.structs import Int32, Struct
+
+# The form of the terms. EMBEDDINGS are plain terms that keep their certain edges, so that they can be counted.
+COMPACT, PLAIN, EMBEDDINGS = range(3)
+
+MOST_TERMS = 1 << 18
+
+
+class Term(Struct):
+    start: Int32  # its edges, as ascending mask rows in `Terms.rows`
+    end: Int32
+    allowance: Int32
+    hash: int
+
+
+class Bucket(Struct):
+    term: int
+    epoch: int  # empty unless this is the list's
+
+
+class Terms(Struct):
+    graph: GraphView
+    meter: Meter
+    slots: Slots
+    count: int
+    sure: bool  # whether the last term holds in every world
+    epoch: int
+    each: Span[Term]
+    rows: Span[Int32]
+    buckets: Span[Bucket]  # a hash table, so that no term is listed twice
+
+
+def make_terms(slots: Slots) -> Terms:
+    return Terms(
+        graph=slots.stack.selection.graph,
+        meter=slots.stack.meter,
+        slots=slots,
+        each=Term.array(MOST_TERMS),
+        rows=np.empty(16 * MOST_TERMS, np.int32),
+        buckets=Bucket.array(5 * MOST_TERMS),
+    )
+
+
+@routine
+def list_terms(terms: Terms, form: int) -> bool:
+    """Fill the list; returns whether the list is complete. A term that always holds ends it, and sets `sure`."""
+    stack, query = terms.slots.stack, terms.slots.stack.query
+    terms.count, terms.sure = 0, False
+    terms.epoch += 1
+    if stack.plan.piece != 0:
+        make_plan(stack.plan, 0, 0)
+    restart(stack, query.delta, query.delta)
+    while not terms.sure:
+        outcome = advance(stack, repeated(-1), ALL_PRESENT)
+        if outcome != PLACED:
+            return outcome == FINISHED
+        if not _expand(terms, PLAIN if query.connected and form == COMPACT else form):
+            return False
+    return True
+
+
+@routine
+def _expand(terms: Terms, form: int) -> bool:
+    """Add the terms of the current placement: every way to give its slots distinct edges, or to drop them."""
+    slots, stack, query = terms.slots.each, terms.slots.stack, terms.slots.stack.query
+    count = fill_slots(terms.slots, stack.plan.depth)
+    number, slots[0].edge, slots[0].drops = 0, UNTRIED, 0
+    while number >= 0 and not terms.sure:
+        terms.meter.steps += 1
+        if exhausted(terms.meter):
+            return False
+        slot = slots[number]
+        if number == count:
+            whole = not query.connected or kept_in_one_piece(terms.slots, count)
+            if whole and not _add_term(terms, count, query.delta - slot.drops, form):
+                return False
+            number -= 1
+            continue
+        if slot.edge == DROPPED:
+            number -= 1
+            continue
+        must_drop = form != COMPACT and query.delta - slot.drops == count - number
+        edge = -1 if must_drop else next_edge(terms.slots, number)
+        slot.edge = edge if edge >= 0 else DROPPED
+        may_drop = slot.drops < query.delta and not slot.essential and (form != COMPACT or slot.several or slot.arc < 0)
+        if edge >= 0 or may_drop:
+            number += 1
+            slots[number].edge, slots[number].drops = UNTRIED, slot.drops + (edge < 0)
+    return True
+
+
+@inline
+def _add_term(terms: Terms, count: int, allowance: int, form: int) -> bool:
+    graph = terms.graph
+    start = end = terms.each[terms.count - 1].end if terms.count else 0
+    if terms.count == len(terms.each) or start + count > len(terms.rows):
+        return False
+    digest = allowance
+    for number in range(count):
+        edge = terms.slots.each[number].edge
+        if edge >= 0 and (form == EMBEDDINGS or graph.probabilities[edge] < 1):
+            insert_sorted(terms.rows, start, end, row_of(graph, edge))
+            digest += scramble(row_of(graph, edge))
+            end += 1
+    terms.meter.steps += count
+    terms.sure = end - start <= allowance
+    term = terms.each[terms.count]
+    term.start, term.end, term.allowance, term.hash = start, end, allowance, digest
+    terms.count += _is_new(terms, terms.count)
+    return True
+
+
+@inline
+def _is_new(terms: Terms, number: int) -> bool:
+    """Look the term up and enter it. Early terms use only the start of the table, which stays in the CPU's cache."""
+    term = terms.each[number]
+    low, size = 0, 256
+    while True:  # tables of 256, 4096, ... buckets, each filled to a half at most
+        place = term.hash & (size - 1)
+        while terms.buckets[low + place].epoch == terms.epoch:
+            other = terms.each[terms.buckets[low + place].term]
+            same = other.hash == term.hash and other.end - other.start == term.end - term.start
+            for offset in range(term.end - term.start if same else 0):
+                same &= terms.rows[other.start + offset] == terms.rows[term.start + offset]
+            if same and other.allowance == term.allowance:
+                return False
+            place = (place + 1) & (size - 1)
+        if number < size // 2:
+            terms.buckets[low + place].term, terms.buckets[low + place].epoch = number, terms.epoch
+            return True
+        low, size = low + size, size * 16
