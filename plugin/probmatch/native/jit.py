@@ -9,11 +9,17 @@ import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 import platformdirs
-from numba.core import event, types
+from numba.core import compiler, event, types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.imputils import lower_builtin
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, infer_global
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 _CONFIG: Any = numba.config
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -30,8 +36,9 @@ def _cache_folder() -> str:
     return str(Path(root, digest.hexdigest()[:16]))
 
 
-def _compiled(function: Callable[..., Any], **options: bool) -> Any:
-    dispatcher: Any = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)  # type: ignore
+def kernel(function: F) -> F:
+    """An entry point from Python. It runs without the interpreter lock."""
+    dispatcher: Any = numba.njit(error_model="numpy", no_cfunc_wrapper=True, nogil=True)(function)  # type: ignore
     callers_folder, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, _cache_folder()
     try:
         dispatcher.enable_caching()
@@ -42,25 +49,53 @@ def _compiled(function: Callable[..., Any], **options: bool) -> Any:
     return dispatcher
 
 
+class _Fragment(JITCodeLibrary):
+    """LLVM code that only becomes machine code inside a kernel.
+
+    Numba would optimise and assemble every routine together with all that it calls, which doubles the wait.
+    """
+
+    def _optimize_final_module(self) -> None:
+        """Left to the kernel."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
 def _widened(argument: Any) -> Any:
     plain = types.unliteral(argument)
     return types.int64 if isinstance(plain, types.Integer) and plain != types.uint64 else plain
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """An entry point from Python. It runs without the interpreter lock."""
-    return _compiled(function, nogil=True)
-
-
-def routine(function: Callable[..., Any], forceinline: bool = False) -> Any:
+def routine(function: F, forceinline: bool = False) -> F:
     """A function that only kernels call. It is compiled once, not once for each width or literal of an argument."""
-    dispatcher = _compiled(function, no_cpython_wrapper=True, forceinline=forceinline)
-    template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda arguments, named: template(tuple(map(_widened, arguments)), named)
-    return dispatcher
+
+    @cache
+    def compiled(arguments: tuple[Any, ...]) -> Any:
+        flags: Any = compiler.Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.nrt = True
+        flags.error_model, flags.forceinline = "numpy", forceinline
+        typing, target = cpu_target.typing_context, cpu_target.target_context
+        fragment = _Fragment(target.codegen(), function.__name__)
+        return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, fragment)
+
+    class Call(AbstractTemplate):
+        key = function
+
+        def generic(self, arguments: Any, _named: Any) -> Any:
+            return compiled(tuple(map(_widened, arguments))).signature
+
+    @lower_builtin(function, types.VarArg(types.Any))
+    def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        result = compiled(signature.args)
+        context.add_linking_libs([result.library])
+        return context.call_internal(builder, result.fndesc, signature, values)
+
+    infer_global(function, types.Function(Call))
+    return function
 
 
-def inline(function: Callable[..., Any]) -> Any:
+def inline(function: F) -> F:
     """A routine so small or so hot that it is copied into its callers."""
     return routine(function, forceinline=True)
 
