@@ -9,7 +9,7 @@ from probmatch.matching.graphs.view import (
     Packed,
     addresses,
 )
-from probmatch.matching.placements.plan import make_plan
+from probmatch.matching.placements.batch.plan import make_plan
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selection import (
     lacking_edges,

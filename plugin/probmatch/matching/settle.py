@@ -12,8 +12,8 @@ from probmatch.matching.graphs.sampler import reseed
 from probmatch.matching.graphs.view import (
     expect,
 )
-from probmatch.matching.placements.batch import blank_aim, resolve_batch
-from probmatch.matching.placements.plan import make_plan
+from probmatch.matching.placements.batch.plan import make_plan
+from probmatch.matching.placements.batch.worlds import blank_aim, resolve_batch
 from probmatch.matching.placements.selection import (
     lacking_edges,
 )

@@ -21,7 +21,7 @@ from probmatch.matching.graphs.view import (
     node_of,
     row_of,
 )
-from probmatch.matching.placements.backtrack import (
+from probmatch.matching.placements.batch.backtrack import (
     FINISHED,
     PARTIAL,
     PLACED,
@@ -30,7 +30,7 @@ from probmatch.matching.placements.backtrack import (
     reject,
     restart,
 )
-from probmatch.matching.placements.plan import make_plan
+from probmatch.matching.placements.batch.plan import make_plan
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selection import (
     Arc,

@@ -12,11 +12,11 @@ from probmatch.errors import ProbmatchError
 from probmatch.matching.graphs.inference import Inference, make_inference
 from probmatch.matching.graphs.sampler import Sampler, make_sampler
 from probmatch.matching.graphs.view import GraphView, largest
-from probmatch.matching.placements.plan import Plan, make_plan_memory
+from probmatch.matching.placements.batch.plan import Plan, make_plan_memory
+from probmatch.matching.placements.batch.stack import Stack, make_stack
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selection import Selection, make_selection
 from probmatch.matching.placements.slots import Slots, make_slots
-from probmatch.matching.placements.stack import Stack, make_stack
 from probmatch.matching.probabilities.exact import Solver, make_solver
 from probmatch.matching.probabilities.karp_luby import Trials, make_trials
 from probmatch.matching.probabilities.terms import Terms, make_terms

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from probmatch.matching.placements.batch.stack import Stack, first_support
 from probmatch.matching.placements.selection import (
     carries,
     is_descending,
 )
-from probmatch.matching.placements.stack import Stack, first_support
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct

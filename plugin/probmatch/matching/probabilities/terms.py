@@ -15,14 +15,14 @@ from probmatch.matching.graphs.view import (
     GraphView,
     row_of,
 )
-from probmatch.matching.placements.backtrack import (
+from probmatch.matching.placements.batch.backtrack import (
     ALL_PRESENT,
     FINISHED,
     PLACED,
     advance,
     restart,
 )
-from probmatch.matching.placements.plan import make_plan
+from probmatch.matching.placements.batch.plan import make_plan
 from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slots, fill_slots, kept_in_one_piece, next_edge
 from probmatch.native.bits import repeated
 from probmatch.native.hashing import scramble

@@ -6,7 +6,7 @@ import numpy as np
 
 from probmatch import limits
 from probmatch.matching.graphs.sampler import Worlds
-from probmatch.matching.placements.plan import Plan
+from probmatch.matching.placements.batch.plan import Plan
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selection import Selection
 from probmatch.native.bits import bits_array

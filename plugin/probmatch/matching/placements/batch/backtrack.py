@@ -13,9 +13,8 @@ misses to spare, so they do not try their other candidates for those worlds (con
 from __future__ import annotations
 
 from probmatch.matching.graphs.sampler import Worlds
-from probmatch.matching.placements.options import next_option, open_level
-from probmatch.matching.placements.selection import arc_worlds
-from probmatch.matching.placements.stack import (
+from probmatch.matching.placements.batch.options import next_option, open_level
+from probmatch.matching.placements.batch.stack import (
     DEEP,
     DONE,
     EVERY_CAUSE,
@@ -28,6 +27,7 @@ from probmatch.matching.placements.stack import (
     surviving,
     taken_option,
 )
+from probmatch.matching.placements.selection import arc_worlds
 from probmatch.native.bits import any_of, repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import exhausted

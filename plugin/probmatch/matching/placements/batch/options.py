@@ -8,9 +8,8 @@ where it could carry an edge, and it is not left bare where it has more such can
 from __future__ import annotations
 
 from probmatch.matching.graphs.sampler import Worlds
-from probmatch.matching.placements.plan import carried, counts_on_arc, cut_off, shortage, variable_of
-from probmatch.matching.placements.selection import adjacency_of, domain_size
-from probmatch.matching.placements.stack import (
+from probmatch.matching.placements.batch.plan import carried, counts_on_arc, cut_off, shortage, variable_of
+from probmatch.matching.placements.batch.stack import (
     ADJACENT,
     APART,
     BARE,
@@ -21,6 +20,7 @@ from probmatch.matching.placements.stack import (
     is_placed,
     lessens_deficit,
 )
+from probmatch.matching.placements.selection import adjacency_of, domain_size
 from probmatch.native.bits import any_of
 from probmatch.native.jit import inline, routine
 

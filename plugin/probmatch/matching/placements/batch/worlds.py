@@ -7,18 +7,18 @@ and by adding up the fewest misses of the pattern's parts, and the search starts
 from __future__ import annotations
 
 from probmatch.matching.graphs.sampler import Worlds, new_batch
-from probmatch.matching.placements.backtrack import (
+from probmatch.matching.placements.batch.backtrack import (
     FINISHED,
     PLACED,
     SAMPLED,
     advance,
     restart,
 )
-from probmatch.matching.placements.plan import make_plan
+from probmatch.matching.placements.batch.plan import make_plan
+from probmatch.matching.placements.batch.stack import Stack, first_support, miss, surviving
 from probmatch.matching.placements.selection import (
     arc_worlds,
 )
-from probmatch.matching.placements.stack import Stack, first_support, miss, surviving
 from probmatch.native.bits import LANES, any_of, repeated, size_of
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import allow, exhausted
