@@ -11,7 +11,7 @@ from statistics import median
 import probmatch
 from benchmarks.workloads import SHARED, report, timed
 from probmatch.matching.embeddings import Host
-from probmatch.matching.placements.query import compile_query
+from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.convert import as_graph
 from probmatch.model.pattern_input import as_pattern
 from probmatch.synthetic import networks

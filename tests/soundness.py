@@ -21,7 +21,7 @@ from probmatch.index.features import Feature
 from probmatch.index.memory import MemoryIndex
 from probmatch.index.mining import MiningOptions, mine
 from probmatch.matching.graphs.opening import open_own
-from probmatch.matching.placements.query import compile_query
+from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.convert import as_graph
 from probmatch.model.packed import pack
 from probmatch.model.pattern_input import as_pattern

@@ -15,7 +15,7 @@ from probmatch.index.build import build_block
 from probmatch.index.demand import make_demand
 from probmatch.index.mining import MiningOptions, mine
 from probmatch.matching.graphs.opening import open_own
-from probmatch.matching.placements.query import compile_query
+from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.correlation import modelled
 from probmatch.model.packed import pack
 from probmatch.model.pattern_input import as_pattern

@@ -17,7 +17,7 @@ from probmatch.engine.runner import Runner
 from probmatch.engine.source import MemorySource, Screening
 from probmatch.engine.witnesses import add_witnesses
 from probmatch.errors import OptionError
-from probmatch.matching.placements.query import compile_query
+from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.convert import as_graph
 from probmatch.model.correlation import modelled
 from probmatch.model.graph import Graph
@@ -62,7 +62,7 @@ def probability(graph: Any, pattern: Any, delta: int = 0, **options: Any) -> Mat
         runner.verify(source, ledger, first, query, goal)
         matches = ledger.matches(first)
         if checked.witness and matches[0].upper > 0:
-            add_witnesses(runner, source, matches, parsed, query, checked.budget)
+            add_witnesses(runner, source, ledger, matches, parsed, query, checked.budget)
     return matches[0]
 
 

@@ -9,7 +9,7 @@ from probmatch.engine.answer import Explanation
 from probmatch.engine.ledger import BOUND, Ledger
 from probmatch.engine.source import Screening, Source
 from probmatch.index.bounds import UPPER_RULES
-from probmatch.matching.settle import MATCH, NO_MATCH, UNDECIDED
+from probmatch.matching.probabilities.outcome import MATCH, NO_MATCH, UNDECIDED
 
 _ANSWERS = {MATCH: "match", NO_MATCH: "no match", UNDECIDED: "undecided"}
 

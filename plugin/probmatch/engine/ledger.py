@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from probmatch.engine.answer import Match
 from probmatch.engine.source import Screening
 from probmatch.index.bounds import upper_of
-from probmatch.matching import settle
-from probmatch.matching.verifier import METHOD_NAMES
+from probmatch.matching.probabilities.intervals import ACCURACY
+from probmatch.matching.probabilities.outcome import NO_MATCH, NOT_RUN, SAMPLING, Outcome
+from probmatch.matching.verifier import METHOD_NAMES, Findings
 
 BOUND = -1  # as a method: decided by the index alone
 _METHOD_NAMES = METHOD_NAMES | {BOUND: "bound"}
@@ -19,34 +22,50 @@ class Ledger:
 
     def __init__(self, ids: list[str], screening: Screening) -> None:
         self.ids = ids
-        self.outcomes = np.zeros(len(ids), settle.Outcome.dtype)
+        self.outcomes = np.zeros(len(ids), Outcome.dtype)
+        self.placements: dict[int, np.ndarray] = {}  # those that sampling found, if witnesses are wanted
         self.status, self.method = self.outcomes["status"], self.outcomes["method"]
         self.probability, self.lower, self.upper = (self.outcomes[name] for name in ("probability", "lower", "upper"))
         self.upper[:] = np.where(screening.passed, upper_of(screening.bounds), 0)
         self.lower[:] = self.probability[:] = np.minimum(screening.bounds["lower"], self.upper)
+        self.error = self.outcomes["error"]
+        self.error[:] = self.upper - self.lower
 
     def decide_by_bounds(self, chosen: np.ndarray, status: int) -> None:
         self.status[chosen], self.method[chosen] = status, BOUND
 
     def forget(self, positions: list[int]) -> None:
-        self.outcomes[positions] = np.zeros((), settle.Outcome.dtype)
-        self.upper[positions] = 1
+        self.outcomes[positions] = np.zeros((), Outcome.dtype)
+        self.upper[positions] = self.error[positions] = 1
+        for position in positions:
+            self.placements.pop(position, None)
 
     def remove(self, positions: list[int]) -> None:
         self.forget(positions)
-        self.status[positions], self.upper[positions] = settle.NO_MATCH, 0
+        self.status[positions], self.upper[positions] = NO_MATCH, 0
 
-    def record(self, positions: list[int], found: np.ndarray) -> None:
+    def record(self, positions: list[int], findings: Findings) -> None:
         """Take in a verifier's outcomes. The old and the new interval both hold, so their overlap does."""
         chosen = np.array(positions, np.int64)
-        before, found = self.outcomes.take(chosen), found.copy()
+        before, found = self.outcomes.take(chosen), findings.outcomes.copy()
         lower, upper = np.maximum(before["lower"], found["lower"]), np.minimum(before["upper"], found["upper"])
         overlap = (lower <= upper) & (found["lower"] < found["upper"])
         found["lower"][overlap], found["upper"][overlap] = lower[overlap], upper[overlap]
-        idle = found["method"] == settle.NOT_RUN
-        found["probability"][idle], found["method"][idle] = before["probability"][idle], before["method"][idle]
+        idle = found["method"] == NOT_RUN
+        found["method"][idle] = before["method"][idle]
+        better = idle | (before["error"] < found["error"]) & (before["method"] > NOT_RUN) & (
+            found["method"] == SAMPLING
+        )
+        found["probability"][better], found["error"][better] = before["probability"][better], before["error"][better]
         found["probability"] = np.clip(found["probability"], found["lower"], found["upper"])
         self.outcomes.put(chosen, found)
+        if len(findings.placements):
+            self.placements.update(
+                zip(chosen[found["placed"]].tolist(), findings.placements[found["placed"]], strict=True)
+            )
+
+    def is_rough(self, positions: np.ndarray) -> np.ndarray:
+        return self.error[positions] > ACCURACY
 
     def having(self, status: int) -> np.ndarray:
         return np.flatnonzero(self.status == status)
@@ -60,4 +79,5 @@ class Ledger:
         ordered = ordered[np.argsort(-self.probability[ordered], kind="stable")]
         numbers = (column[ordered].tolist() for column in (self.probability, self.lower, self.upper))
         methods = map(_METHOD_NAMES.__getitem__, self.method[ordered].tolist())
-        return list(map(Match, map(self.ids.__getitem__, ordered.tolist()), *numbers, methods))
+        ids, rough = map(self.ids.__getitem__, ordered.tolist()), self.is_rough(ordered).tolist()
+        return list(map(Match, ids, *numbers, methods, itertools.repeat(None), rough))

@@ -19,8 +19,9 @@ from probmatch.engine.source import Screening, Source
 from probmatch.engine.top import find_top
 from probmatch.engine.witnesses import add_witnesses
 from probmatch.errors import DatabaseError, OptionError, shown, warn
-from probmatch.matching.placements.query import Query, compile_query
-from probmatch.matching.settle import MATCH, NO_MATCH, ROUNDING, UNDECIDED
+from probmatch.matching.placements.compiler import compile_query
+from probmatch.matching.placements.query import Query
+from probmatch.matching.probabilities.outcome import MATCH, NO_MATCH, ROUNDING, UNDECIDED
 from probmatch.matching.verifier import Goal
 from probmatch.model.pattern import Pattern
 
@@ -57,7 +58,7 @@ def run_search(open_source: Callable[[], Source], pattern: Pattern, options: Sea
         stats.pruned = stats.candidates - stats.accepted - stats.verified
         matches, undecided = ledger.matches(ledger.having(MATCH)), ledger.matches(ledger.having(UNDECIDED))
         if options.witness:
-            add_witnesses(runner, source, matches, pattern, query, options.budget)
+            add_witnesses(runner, source, ledger, matches, pattern, query, options.budget)
         finished = time.perf_counter()
 
     stats.structure_seconds = opened - started + screening.structure_seconds
@@ -82,6 +83,7 @@ def goal_for(options: SearchOptions, graphs: int, verified: int) -> Goal:
         budget=int(options.budget),
         seed=int(options.seed or 0),
         polish=polish if polish >= _LEAST_POLISH else 0,
+        placements=bool(options.witness),
     )
 
 
@@ -95,12 +97,15 @@ def _find_above_threshold(
     ledger.decide_by_bounds(accepted, MATCH)
     unsettled = ledger.having(UNDECIDED)
     goal, verified = goal_for(options, len(source.ids), len(unsettled)), len(unsettled)
-    if options.precision or options.verifier != "auto":
-        ledger.status[accepted] = UNDECIDED
-        changed = runner.verify(source, ledger, accepted, query, replace(goal, threshold=0.0))
-        ledger.forget(changed)
-        unsettled = np.union1d(unsettled, np.array(changed, int))
-    runner.verify(source, ledger, unsettled, query, goal)
+    # A graph that its bounds accept is still verified, where they do not give its probability as well as is asked.
+    demanding = bool(options.precision) or options.verifier != "auto"
+    vague = accepted if demanding else accepted[ledger.is_rough(accepted)]
+    ledger.status[vague] = UNDECIDED
+    changed = runner.verify(source, ledger, vague, query, replace(goal, threshold=0.0))
+    if not demanding:
+        ledger.decide_by_bounds(vague[ledger.status[vague] == UNDECIDED], MATCH)
+    ledger.forget(changed)
+    runner.verify(source, ledger, np.union1d(unsettled, np.array(changed, int)), query, goal)
     return len(accepted), verified
 
 

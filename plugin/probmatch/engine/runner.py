@@ -8,6 +8,7 @@ import itertools
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import partial
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -19,7 +20,7 @@ from probmatch.engine.source import Fetched, Source, chunks
 from probmatch.engine.warm_up import load_kernels
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
-from probmatch.matching.verifier import Goal, share_of, verify
+from probmatch.matching.verifier import Findings, Goal, share_of, verify
 from probmatch.native.pool import Pool
 
 T = TypeVar("T")
@@ -41,10 +42,12 @@ class Runner:
         self._deadline = None if options.timeout is None else time.monotonic() + options.timeout
         self._scheduler = options.scheduler
         self.pool = Pool(options.threads, self._deadline)
-        self._reader = Pool(_FETCHES)
+        self._reader = Pool(_FETCHES, None if self._deadline is None else self._deadline + _GRACE)
+        self.overtime = self._reader.stop  # raised a little after `pool.stop`, for what completes an answer
 
     def __enter__(self) -> Self:
         self.pool.__enter__()
+        self._reader.__enter__()
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -62,12 +65,12 @@ class Runner:
             raise OutOfTime
         return future.result()
 
-    def fetch(self, source: Source, positions: list[int]) -> Iterator[tuple[list[int], Fetched]]:
-        """The graphs a chunk at a time, until the time is up."""
+    def fetch(self, source: Source, positions: list[int], stop: np.ndarray) -> Iterator[tuple[list[int], Fetched]]:
+        """The graphs a chunk at a time, until the flag is raised."""
         fetches = ((chunk, self._reader.submit(source.fetch, chunk)) for chunk in chunks(source.sizes, positions))
-        ahead = collections.deque(() if self.pool.stopped else itertools.islice(fetches, _FETCHES))
+        ahead = collections.deque(() if stop[0] else itertools.islice(fetches, _FETCHES))
         with contextlib.suppress(OutOfTime):
-            while ahead and not self.pool.stopped:
+            while ahead and not stop[0]:
                 chunk, future = ahead.popleft()
                 fetched = self._awaited(future)
                 ahead.extend(itertools.islice(fetches, 1))
@@ -76,27 +79,30 @@ class Runner:
     def verify(self, source: Source, ledger: Ledger, positions: np.ndarray, query: Query, goal: Goal) -> list[int]:
         """Record an outcome for each of these graphs that time allows. Returns those that changed meanwhile."""
         left = positions.tolist()
-        if self._scheduler is not None and left:
+        if not left:
+            return []
+        if self._scheduler is not None:
             left = self._verify_remotely(source, ledger, left, query, goal)
-        running: dict[Future[np.ndarray], list[int]] = {}  # a chunk has a task for each thread
+        running: list[tuple[list[int], list[Future[Findings]]]] = []  # a chunk has a task for each thread
         changed, threads = [], self.pool.threads
 
         def collect(most: int) -> None:
-            while len({id(chunk) for chunk in running.values()}) > most:
-                for task in wait(running, return_when=FIRST_COMPLETED).done:
-                    chunk, outcomes = running.pop(task), task.result()
-                    if not any(other is chunk for other in running.values()):
-                        ledger.record(chunk, outcomes)
+            while len(running) > most:
+                for chunk, tasks in [own for own in running if all(task.done() for task in own[1])]:
+                    running.remove((chunk, tasks))
+                    ledger.record(chunk, [task.result() for task in tasks].pop())
+                if len(running) > most:
+                    wait([task for _, tasks in running for task in tasks if not task.done()], None, FIRST_COMPLETED)
 
-        for chunk, fetched in self.fetch(source, left):
+        for chunk, fetched in self.fetch(source, left, self.pool.stop):
             if fetched.changed or fetched.gone:
                 ledger.forget(fetched.changed)
                 ledger.remove(fetched.gone)
                 changed += fetched.changed
             present, graphs = _present(chunk, fetched.graphs)
-            share = share_of(graphs)
-            for _ in range(min(threads, len(graphs))):
-                running[self.pool.submit(verify, graphs, query, goal, self.pool.stop, share)] = present
+            if graphs:
+                task = partial(verify, graphs, query, goal, self.pool, share_of(graphs, query, goal))
+                running.append((present, [self.pool.submit(task) for _ in range(min(threads, len(graphs)))]))
             collect(threads + _HELD_CHUNKS)
         collect(0)
         return changed
@@ -108,8 +114,8 @@ class Runner:
         until = None if self._deadline is None else time.time() + self._deadline - time.monotonic()
         tasks = [(share, source.remote_fetch(share), query, goal, until) for share in shares]
         unverified = set(left)
-        for positions, outcomes in run_on_cluster(self._scheduler, _verify_share, tasks, self._deadline):
-            ledger.record(positions, outcomes)
+        for positions, findings in run_on_cluster(self._scheduler, _verify_share, tasks, self._deadline):
+            ledger.record(positions, findings)
             unverified.difference_update(positions)
         return sorted(unverified)
 
@@ -123,8 +129,8 @@ def _present(positions: list[int], graphs: list[Packed | None]) -> tuple[list[in
 
 def _verify_share(
     positions: list[int], fetch: Callable[[], list[Packed | None]], query: Query, goal: Goal, until: float | None
-) -> tuple[list[int], np.ndarray]:
+) -> tuple[list[int], Findings]:
     """Runs on a Dask worker."""
     with Pool(1, None if until is None else time.monotonic() + until - time.time()) as pool:
         positions, graphs = ([], []) if pool.stopped else _present(positions, fetch())
-        return positions, verify(graphs, query, goal, pool.stop)
+        return positions, verify(graphs, query, goal, pool)

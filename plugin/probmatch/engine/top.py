@@ -16,7 +16,7 @@ from probmatch.engine.options import SearchOptions
 from probmatch.engine.runner import Runner
 from probmatch.engine.source import Source
 from probmatch.matching.placements.query import Query
-from probmatch.matching.settle import MATCH, NO_MATCH, UNDECIDED
+from probmatch.matching.probabilities.outcome import MATCH, NO_MATCH, UNDECIDED
 from probmatch.matching.verifier import Goal
 
 _ROUGH = 0.2

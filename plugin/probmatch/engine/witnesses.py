@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 from probmatch.engine.answer import Match, Witness, WitnessEdge
+from probmatch.engine.ledger import Ledger
 from probmatch.engine.runner import OutOfTime, Runner
 from probmatch.engine.source import Source
 from probmatch.errors import warn
 from probmatch.matching.placements.query import Query
-from probmatch.matching.witness import Placement, best_placement
+from probmatch.matching.witness import Effort, Placement, best_placement
 from probmatch.model.pattern import Pattern
 
 _BUDGET_SHARE = 50
 
 
 def add_witnesses(
-    runner: Runner, source: Source, matches: list[Match], pattern: Pattern, query: Query, budget: int
+    runner: Runner, source: Source, ledger: Ledger, matches: list[Match], pattern: Pattern, query: Query, budget: int
 ) -> None:
     position = {graph: number for number, graph in enumerate(source.ids)}
     match_at = {position[match.graph]: match for match in matches}
-    for chunk, fetched in runner.fetch(source, list(match_at)):
+    effort = Effort(budget // _BUDGET_SHARE, budget, runner.pool.stop, runner.overtime)
+    for chunk, fetched in runner.fetch(source, list(match_at), runner.overtime):
         tasks = {
-            number: runner.pool.submit(best_placement, graph, query, budget // _BUDGET_SHARE, runner.pool.stop)
+            number: runner.pool.submit(best_placement, graph, query, effort, ledger.placements.get(number))
             for number, graph in zip(chunk, fetched.graphs, strict=True)
             if graph is not None and number not in fetched.changed
         }

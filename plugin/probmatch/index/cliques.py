@@ -16,15 +16,8 @@ import numpy as np
 
 from probmatch.index.entries import UNCOUNTED
 from probmatch.matching.embeddings import COMPLETE, NO_ROOM, list_embeddings
-from probmatch.matching.graphs.inference import (
-    all_equal,
-    insert_sorted,
-)
-from probmatch.matching.graphs.view import (
-    GraphView,
-    Packed,
-    addresses,
-)
+from probmatch.matching.graphs.inference import all_equal, insert_sorted
+from probmatch.matching.graphs.view import GraphView, Packed, addresses
 from probmatch.matching.placements.query import Query
 from probmatch.matching.probabilities.exact import MOST_VARIABLES, number_variables, solve
 from probmatch.matching.workspace import Workspace, run_in_workspace

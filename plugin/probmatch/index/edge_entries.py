@@ -7,20 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from probmatch.index.features import DIRECTED, EITHER, LOOP
-from probmatch.matching.graphs.inference import (
-    Inference,
-    group_end,
-    make_inference,
-    weigh,
-)
-from probmatch.matching.graphs.view import (
-    GraphView,
-    Packed,
-    blank_view,
-    code_of,
-    look_at,
-    row_of,
-)
+from probmatch.matching.graphs.inference import Inference, group_end, make_inference, weigh
+from probmatch.matching.graphs.view import GraphView, Packed, blank_view, code_of, look_at, row_of
 from probmatch.model import packed
 from probmatch.native.bits import count_bits
 from probmatch.native.jit import inline, kernel, routine

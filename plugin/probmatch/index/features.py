@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from probmatch.matching.placements.query import Query, compile_query
+from probmatch.matching.placements.compiler import compile_query
+from probmatch.matching.placements.query import Query
 from probmatch.model.pattern import Pattern, PatternEdge, quoted
 from probmatch.model.pattern_input import as_pattern
 

@@ -23,7 +23,7 @@ from probmatch.index.features import DIRECTED, EITHER, EdgeType, Feature, canoni
 from probmatch.index.memory import MemoryIndex
 from probmatch.matching.graphs.opening import open_own
 from probmatch.matching.graphs.view import Packed
-from probmatch.matching.placements.query import compile_query
+from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.graph import Graph
 from probmatch.model.packed import pack
 from probmatch.model.pattern import Pattern, PatternEdge

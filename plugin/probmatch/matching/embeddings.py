@@ -5,17 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch.matching.graphs.opening import open_own
-from probmatch.matching.graphs.view import (
-    Packed,
-    addresses,
-)
+from probmatch.matching.graphs.view import Packed, addresses
 from probmatch.matching.placements.batch.plan import make_plan
 from probmatch.matching.placements.query import Query
-from probmatch.matching.placements.selection import (
-    lacking_edges,
-)
-from probmatch.matching.placements.selector import select
-from probmatch.matching.probabilities.terms import EMBEDDINGS, list_terms
+from probmatch.matching.placements.selection import lacking_edges
+from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
+from probmatch.matching.probabilities.terms import EMBEDDINGS, MOST_TERMS, list_terms
 from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.model.graph import Graph
 from probmatch.model.packed import edge_order, pack
@@ -55,13 +50,13 @@ class Host:
 def list_embeddings(work: Workspace, address: int, steps: int) -> int:
     """Leave the embeddings in `work.terms`."""
     work.terms.count, work.terms.sure = 0, False
-    if not select(work.selection, address):
-        return NO_ROOM
-    delta = work.selection.query.delta
-    if lacking_edges(work.selection) > delta or make_plan(work.plan, 0, 0) > delta:
+    state, delta = select(work.selection, address), work.selection.query.delta
+    if state != SELECTED:
+        return NO_ROOM if state == TOO_LARGE else CUT_SHORT
+    if lacking_edges(work.selection) > delta or make_plan(work.plan) > delta:
         return COMPLETE
     allow(work.meter, steps, UNLIMITED)
-    return COMPLETE if list_terms(work.terms, EMBEDDINGS) else CUT_SHORT
+    return COMPLETE if list_terms(work.terms, EMBEDDINGS, MOST_TERMS) else CUT_SHORT
 
 
 @kernel

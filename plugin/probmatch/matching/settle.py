@@ -1,68 +1,54 @@
 """Settle one graph: choose among the three verifiers by cost, and stop as soon as the goal is met.
 
-Sampling worlds comes first, because one batch settles most graphs. Whenever it still has far to go, the exact solver
-gets a share of the steps that sampling would need; and where the probability is small, Karp-Luby takes over.
+Sampling worlds comes first, because a few settle most graphs. Whenever it still has far to go, the exact solver gets a
+share of the steps that sampling would need; and where the probability is small, Karp-Luby takes over.
 """
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from probmatch.matching.graphs.sampler import reseed
-from probmatch.matching.graphs.view import (
-    expect,
-)
-from probmatch.matching.placements.batch.plan import make_plan
-from probmatch.matching.placements.batch.worlds import blank_aim, resolve_batch
-from probmatch.matching.placements.selection import (
-    lacking_edges,
-)
-from probmatch.matching.placements.selector import select
+from probmatch.matching.graphs.view import expect
+from probmatch.matching.placements.batch.plan import make_plan, planning_steps
+from probmatch.matching.placements.race import count_worlds, start_race
+from probmatch.matching.placements.rounds import Round, do_tasks
+from probmatch.matching.placements.selection import lacking_edges
+from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
 from probmatch.matching.probabilities.exact import solve
-from probmatch.matching.probabilities.intervals import LOOKS, lower_limit, next_look, upper_limit
+from probmatch.matching.probabilities.intervals import confidence_limits
 from probmatch.matching.probabilities.karp_luby import run_trials, weigh_terms
-from probmatch.matching.probabilities.terms import COMPACT, PLAIN, list_terms
+from probmatch.matching.probabilities.outcome import (
+    AUTO,
+    EXACT,
+    KARP_LUBY,
+    MATCH,
+    SAMPLING,
+    UNDECIDED,
+    Outcome,
+    Target,
+    decide,
+    half_width,
+    narrow,
+    prove,
+)
+from probmatch.matching.probabilities.sampling import is_answered, sample_on, worlds_needed
+from probmatch.matching.probabilities.terms import COMPACT, MOST_TERMS, PLAIN, list_terms
 from probmatch.matching.workspace import Workspace
 from probmatch.native.bits import LANES
-from probmatch.native.hashing import scramble
 from probmatch.native.jit import inline, kernel, routine
 from probmatch.native.meter import allow, exhausted
 from probmatch.native.spans import Span, claim, is_raised
-from probmatch.native.structs import Struct
-
-UNDECIDED, MATCH, NO_MATCH = range(3)
-NOT_RUN, SAMPLING, EXACT, KARP_LUBY, AUTO = range(5)
+from probmatch.native.structs import Int32, Struct
 
 RELATIVE_ERROR = 0.05  # of a match that Karp-Luby reports
-ROUNDING = 1e-12  # relative; an exact value this close under the threshold has reached it
 _SMALL = 0.05
-_FIRST_SEARCH = 60  # steps for each pattern edge
-
-
-class Target(Struct):
-    """A `verifier.Goal`, as the kernels read it."""
-
-    method: int
-    budget: int
-    polish: int  # steps for making a sampled match exact
-    resolve_small: bool  # whether a match with a small probability should get a relative error
-    seed: int
-    enough: int  # the counts at which a first batch decides
-    few: int
-    threshold: float
-    tolerance: float
-    precision: float
-    log_risk: float
-
-
-class Outcome(Struct):
-    status: int
-    method: int
-    samples: int
-    steps: int
-    probability: float
-    lower: float
-    upper: float
+_CHEAP_PLAN = 5000  # steps
+_FIRST_ATTEMPT = 200_000  # steps of a forced verifier
+# A match's estimate may take so many times the steps of its decision, and so many more.
+_ESTIMATE_FACTOR, _ESTIMATE_STEPS = 40, 20_000_000
 
 
 class Share(Struct):
@@ -70,174 +56,162 @@ class Share(Struct):
 
     places: Span[int]
     outcomes: Span[Outcome]  # begun as UNDECIDED and NOT_RUN, from 0 to 1
+    vertices: Span[Int32]  # graph * variables + variable -> a placement, as in `Slots.vertices`; empty if not wanted
     claimed: Span[int]
 
 
 @kernel
-def settle_all(share: Share, first: int, work: Workspace, goal: Target) -> int:
+def settle_all(share: Share, first: int, work: Workspace, target: Target) -> int:
     """Settle graph `first`, unless it is -1, and then those that no other thread has claimed.
 
     Returns early with a graph that does not fit the workspace; see `run_in_workspace`.
     """
-    places, delta = share.places, work.selection.query.delta
+    places, variables = share.places, len(work.selection.query.variables)
     while not is_raised(work.meter.stop):
         number, first = claim(share.claimed) if first < 0 else first, -1
         if number >= len(places):
             break
         if number + 2 < len(places):
             expect(places[number + 1], places[number + 2])
-        outcome = share.outcomes[number]
-        if not select(work.selection, places[number]):
+        state, outcome = select(work.selection, places[number]), share.outcomes[number]
+        if state == TOO_LARGE:
             return number
-        if lacking_edges(work.selection) > delta or make_plan(work.plan, 0, 0) > delta:
-            _prove(goal, outcome, 0.0, 0.0)
-        else:
-            _settle(work, goal, outcome)
-        outcome.steps = work.meter.steps
+        if state == SELECTED:
+            _settle(work, places[number], target, outcome)
+        if outcome.placed and len(share.vertices):
+            for variable in range(variables):
+                share.vertices[number * variables + variable] = work.race.vertices[variable]
     return len(places)
 
 
+@kernel
+def help_with(shared: Round, work: Workspace) -> int:
+    """Do tasks of another thread's round. Returns 0 if its graph does not fit the workspace, else 1."""
+    state = select(work.selection, shared.address)
+    if state == SELECTED:
+        reseed(work.selection.sampler, shared.seed)
+        do_tasks(shared, work.race.searches)
+    return int(state != TOO_LARGE)
+
+
 @inline
-def _settle(work: Workspace, goal: Target, outcome: Outcome) -> None:
-    # The stream depends on the seed and the graph alone, not on the thread, the batch or the index.
-    reseed(work.sampler, scramble(scramble(goal.seed) + work.graph.checksum))
-    if goal.method == KARP_LUBY:
-        _try_karp_luby(work, goal, outcome, goal.budget // 2, np.inf)
-    elif goal.method == EXACT:
-        _try_exact(work, goal, outcome, goal.budget - goal.budget // 10)
-    if outcome.status == UNDECIDED:
-        _sample(work, goal, outcome)
-    if outcome.method != SAMPLING or goal.method == SAMPLING:
-        return
-    if goal.method != AUTO:
-        outcome.status = UNDECIDED  # the forced verifier did not finish; sampling only narrowed the interval
-    elif outcome.status == MATCH:
-        if goal.polish > 0:
-            _try_exact(work, goal, outcome, goal.polish)
-        if goal.resolve_small and outcome.method == SAMPLING and outcome.probability < _SMALL:
-            _try_karp_luby(work, goal, outcome, goal.budget // 50, np.inf)
+def _settle(work: Workspace, address: int, target: Target, outcome: Outcome) -> None:
+    delta, planning = work.selection.query.delta, planning_steps(work.selection)
+    planned = planning <= _CHEAP_PLAN
+    work.meter.steps += planning * planned
+    if lacking_edges(work.selection) > delta or (planned and make_plan(work.plan) > delta):
+        prove(target, outcome, 0.0, 0.0)
+    else:
+        work.race.forced = target.search
+        start_race(work.race, address, target.seed, planned)
+        if target.method == EXACT or target.method == KARP_LUBY:
+            _insist(work, target, outcome)
+        else:
+            _sample(work, target, outcome)
+        outcome.placed = work.race.placed
+    outcome.steps = work.meter.steps
+
+
+@inline
+def _may_go_on(work: Workspace, budget: int) -> bool:
+    work.meter.limit = budget - 1
+    return not exhausted(work.meter)
+
+
+@inline
+def _sample(work: Workspace, target: Target, outcome: Outcome) -> None:
+    race, budget, tried = work.race, target.budget, 0.0
+    while not is_answered(outcome) and _may_go_on(work, budget):
+        sample_on(race, target, outcome, budget)
+        if outcome.status == MATCH:
+            budget = min(budget, _ESTIMATE_FACTOR * work.meter.steps + _ESTIMATE_STEPS)
+        worlds = count_worlds(race, race.reach)[0]
+        if outcome.status == UNDECIDED and target.method == AUTO and worlds >= LANES:
+            pace = work.meter.steps / worlds
+            to_go = min(max(worlds_needed(race, target, outcome) - worlds, LANES) * pace, budget / 2)
+            # Listing placements is harder than the batch search, so it is a long shot where that does not finish.
+            steps = to_go / (3 if race.standing.leads else 24)
+            if steps > 3 * tried + race.standing.failed:
+                tried = steps
+                _try_exact(work, target, outcome, int(steps), MOST_TERMS)
+                if outcome.status == UNDECIDED and outcome.upper < 2 * _SMALL:
+                    _try_karp_luby(work, target, outcome, int(steps), LANES * pace)
+    if outcome.status == MATCH and outcome.method == SAMPLING and target.method == AUTO:
+        if race.standing.leads and target.polish > 0:
+            _try_exact(work, target, outcome, target.polish, int(math.sqrt(target.polish)))
+        if target.resolve_small and outcome.method == SAMPLING and outcome.probability < _SMALL:
+            _try_karp_luby(work, target, outcome, target.budget // 50, np.inf)
+
+
+@inline
+def _insist(work: Workspace, target: Target, outcome: Outcome) -> None:
+    """Give the forced verifier ever more steps. Sampling in between leaves an interval, wherever the time ends."""
+    steps = _FIRST_ATTEMPT
+    while _may_go_on(work, target.budget):
+        left = target.budget - work.meter.steps
+        last = steps > left // 8
+        steps = left - left // 8 if last else steps
+        if target.method == EXACT:
+            _try_exact(work, target, outcome, steps, MOST_TERMS)
+        else:
+            _try_karp_luby(work, target, outcome, steps, np.inf)
+        # More steps cannot help a list that is too long.
+        last |= work.terms.count == MOST_TERMS
+        until = min(work.meter.steps + max(steps // 7, _FIRST_ATTEMPT), target.budget)
+        while outcome.method != EXACT and outcome.method != KARP_LUBY and _may_go_on(work, until):
+            sample_on(work.race, target, outcome, until)
+            outcome.status = outcome.status if outcome.method == EXACT else UNDECIDED
+        if last or outcome.method == EXACT or outcome.method == KARP_LUBY:
+            break
+        steps *= 8
+    if outcome.method == SAMPLING:
+        outcome.status = UNDECIDED
+
+
+@inline
+def _list(work: Workspace, target: Target, form: int, steps: int, most: int) -> bool:
+    work.meter.steps, work.race.standing.planning = work.meter.steps + work.race.standing.planning, 0
+    allow(work.meter, steps, target.budget)
+    return list_terms(work.terms, form, most)
 
 
 @routine
-def _prove(goal: Target, outcome: Outcome, lower: float, upper: float) -> None:
-    """Take in bounds that are certain."""
-    if lower == upper:
-        outcome.method, outcome.probability, outcome.lower, outcome.upper = EXACT, lower, lower, upper
-        outcome.status = MATCH if lower >= goal.threshold * (1 - ROUNDING) else NO_MATCH
-        return
-    _narrow(outcome, outcome.probability, lower * (1 - ROUNDING), upper * (1 + ROUNDING))
-    if upper < goal.threshold * (1 - 2 * ROUNDING):
-        outcome.status, outcome.method = NO_MATCH, EXACT
-
-
-@inline
-def _narrow(outcome: Outcome, estimate: float, lower: float, upper: float) -> None:
-    if lower > outcome.upper or upper < outcome.lower:  # an earlier look was one of the rare wrong ones
-        outcome.lower, outcome.upper = lower, min(upper, 1.0)
-    outcome.lower, outcome.upper = max(outcome.lower, lower), min(outcome.upper, upper)
-    outcome.probability = min(max(estimate, outcome.lower), outcome.upper)
-
-
-@inline
-def _verdict(goal: Target, outcome: Outcome, hope: float) -> int:
-    """`hope` is the estimate if every unknown world matched, so that no graph is refused for lack of time."""
-    if outcome.upper < goal.threshold or (hope < goal.threshold and outcome.upper < goal.threshold + goal.tolerance):
-        return NO_MATCH
-    reached = outcome.lower >= goal.threshold or (
-        hope >= goal.threshold and outcome.lower >= goal.threshold - goal.tolerance and outcome.probability > 0
-    )
-    return MATCH if reached and _half_width(outcome) <= goal.precision else UNDECIDED
-
-
-@inline
-def _half_width(outcome: Outcome) -> float:
-    return max(outcome.upper - outcome.probability, outcome.probability - outcome.lower)
-
-
-@routine
-def _try_exact(work: Workspace, goal: Target, outcome: Outcome, steps: int) -> None:
-    allow(work.meter, steps // 2, goal.budget)
+def _try_exact(work: Workspace, target: Target, outcome: Outcome, steps: int, most_terms: int) -> None:
     end = work.meter.steps + steps
-    if list_terms(work.terms, COMPACT):
-        work.meter.limit = min(end, goal.budget)
+    if _list(work, target, COMPACT, steps // 2, most_terms):
+        work.meter.limit = min(end, target.budget)
         lower, upper = solve(work.solver)
-        _prove(goal, outcome, lower, upper)
+        prove(target, outcome, lower, upper)
 
 
 @routine
-def _try_karp_luby(work: Workspace, goal: Target, outcome: Outcome, steps: int, batch_steps: float) -> None:
-    """Run it if the terms can be listed in `steps`, and if it beats batches of worlds that take `batch_steps`."""
-    allow(work.meter, steps, goal.budget)
-    if not list_terms(work.terms, PLAIN):
+def _try_karp_luby(work: Workspace, target: Target, outcome: Outcome, steps: int, batch_steps: float) -> None:
+    """Run it if the terms can be listed and weighed in `steps`, and it beats batches of worlds that take so many."""
+    total = weigh_terms(work.trials) if _list(work, target, PLAIN, steps, MOST_TERMS) else -1.0
+    count, edges = work.terms.count, work.selection.query.edges
+    if total < 0:
         return
-    count = work.terms.count
-    total = weigh_terms(work.trials)
-    if (count == 1 and goal.method == AUTO) or total == 0 or work.terms.sure:
-        _prove(goal, outcome, min(total, 1.0), min(total, 1.0))
+    if (count == 1 and target.method == AUTO) or total == 0 or work.terms.sure:
+        prove(target, outcome, min(total, 1.0), min(total, 1.0))
         return
-    _narrow(outcome, outcome.probability, 0.0, total * (1 + 1e-9))
+    narrow(outcome, outcome.probability, 0.0, total * (1 + 1e-9))
     # For the same absolute error it needs V times as many trials as there would be worlds.
-    if total * (LANES * (4 + work.selection.query.edges) + count * work.selection.query.edges // 4) > batch_steps:
+    if total * (LANES * (4 + edges) + count * edges // 4) > batch_steps:
         return
-    work.meter.limit = goal.budget
+    work.meter.limit = target.budget
     batches = successes = 0
-    for _ in range(LOOKS):
-        for _ in range(next_look(batches) - batches):
-            if exhausted(work.meter):
-                return
-            successes += run_trials(work.trials)
-        batches = next_look(batches)
+    while True:
+        found = run_trials(work.trials, batches)
+        if found < 0:
+            return
+        batches, successes = batches + 1, successes + found
         trials = outcome.samples = batches * LANES
-        lower = total * lower_limit(successes, trials, goal.log_risk) * (1 - 1e-9)
-        upper = total * upper_limit(successes, trials, goal.log_risk) * (1 + 1e-9)
-        _narrow(outcome, total * successes / trials, lower, upper)
-        outcome.method, outcome.status = KARP_LUBY, _verdict(goal, outcome, outcome.probability)
-        if outcome.status == NO_MATCH or (
-            outcome.status == MATCH and _half_width(outcome) <= RELATIVE_ERROR * outcome.lower
-        ):
+        lower, upper = confidence_limits(trials, successes, 0, target.log_risk)
+        narrow(outcome, total * successes / trials, total * lower * (1 - 1e-9), total * upper * (1 + 1e-9))
+        decide(target, outcome, outcome.probability, outcome.probability)
+        # Until it has its relative error, the outcome claims no more than any rough one from sampling.
+        close = half_width(outcome) <= RELATIVE_ERROR * outcome.lower
+        outcome.method, outcome.error = SAMPLING, half_width(outcome) if close else 1.0
+        if is_answered(outcome):
+            outcome.method = KARP_LUBY
             return
-
-
-@routine
-def _sample(work: Workspace, goal: Target, outcome: Outcome) -> None:
-    aim, meter = blank_aim(), work.meter
-    aim.steps, aim.budget = _FIRST_SEARCH * work.selection.query.edges, goal.budget
-    aim.enough, aim.few, aim.unknown = goal.enough, goal.few, 0
-    batches = matches = unknown = spent = tried = 0
-    for _ in range(LOOKS):
-        before = meter.steps
-        for _ in range(next_look(batches) - batches):
-            meter.limit = goal.budget
-            if batches > 0 and exhausted(meter):
-                return
-            found, left = resolve_batch(work.stack, aim)
-            matches, unknown = matches + found, unknown + left
-        batches, spent = next_look(batches), spent + meter.steps - before
-        worlds = outcome.samples = batches * LANES
-        if work.sampler.uncertain == 0 and unknown == 0:  # every edge that mattered is certain
-            _prove(goal, outcome, matches / worlds, matches / worlds)
-            return
-        lower, upper = (
-            lower_limit(matches, worlds, goal.log_risk),
-            upper_limit(matches + unknown, worlds, goal.log_risk),
-        )
-        _narrow(outcome, matches / worlds, lower, upper)
-        outcome.method, outcome.status = SAMPLING, _verdict(goal, outcome, (matches + unknown) / worlds)
-        if outcome.status != UNDECIDED:
-            return
-
-        gap = abs(outcome.probability - goal.threshold) + goal.tolerance
-        if outcome.probability >= goal.threshold:
-            gap = min(gap, goal.precision)
-        aim.enough, aim.few, aim.unknown = LANES + 1, -1, int(LANES * gap / 4)
-        variance = max(outcome.probability * (1 - outcome.probability), gap)
-        to_go = min(
-            max(2 * goal.log_risk * variance / gap**2 / LANES - batches, 1.0) * spent / batches, goal.budget / 2
-        )
-        if goal.method == AUTO and to_go > 8 * tried:
-            tried = int(to_go / 3)
-            _try_exact(work, goal, outcome, tried)
-            if outcome.status == UNDECIDED and outcome.upper < 2 * _SMALL:
-                _try_karp_luby(work, goal, outcome, tried, spent / batches)
-            if outcome.status != UNDECIDED or outcome.method == KARP_LUBY:
-                return

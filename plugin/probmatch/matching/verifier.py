@@ -6,20 +6,24 @@ import bisect
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from probmatch.matching import settle
 from probmatch.matching.graphs.view import Packed, addresses
 from probmatch.matching.placements.query import Query
-from probmatch.matching.probabilities.intervals import interval, log_risk
-from probmatch.matching.workspace import run_in_workspace
+from probmatch.matching.placements.race import EITHER
+from probmatch.matching.placements.rounds import Round
+from probmatch.matching.probabilities import outcome
+from probmatch.matching.probabilities.intervals import inferences, log_risk
+from probmatch.matching.settle import Share, help_with, settle_all
+from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.native.bits import LANES
-from probmatch.native.pool import NEVER
+from probmatch.native.pool import Crew, Pool
 
-METHODS = {"auto": settle.AUTO, "sampling": settle.SAMPLING, "exact": settle.EXACT, "karp-luby": settle.KARP_LUBY}
-METHOD_NAMES = {code: name for name, code in METHODS.items()} | {settle.NOT_RUN: "none"}
+METHODS = {"auto": outcome.AUTO, "sampling": outcome.SAMPLING, "exact": outcome.EXACT, "karp-luby": outcome.KARP_LUBY}
+METHOD_NAMES = {code: name for name, code in METHODS.items()} | {outcome.NOT_RUN: "none"}
 
 
 @dataclass(frozen=True)
@@ -36,43 +40,60 @@ class Goal:
     seed: int
     polish: int = 0
     resolve_small: bool = False
+    placements: bool = False  # whether to note one for each graph in which sampling finds any
+    search: int = EITHER
 
 
-def share_of(graphs: Sequence[Packed]) -> settle.Share:
-    outcomes = np.zeros(len(graphs), settle.Outcome.dtype)
-    outcomes["upper"] = 1
-    return settle.Share(places=addresses(graphs), outcomes=outcomes, claimed=np.zeros(1, np.int64))
+class Findings(NamedTuple):
+    outcomes: np.ndarray  # an `Outcome` for each graph
+    placements: np.ndarray  # and a row as in `Slots.vertices`, where it is `placed`; empty unless the goal asks
 
 
-def verify(
-    graphs: Sequence[Packed], query: Query, goal: Goal, stop: np.ndarray = NEVER, share: settle.Share | None = None
-) -> np.ndarray:
-    """An `Outcome` for each graph. Threads that pass the same share of them divide the work."""
-    share, target, calls = share or share_of(graphs), _target(goal), itertools.count()
-    run_in_workspace(
-        query,
-        share.places[:],
-        stop,
-        lambda work, first: settle.settle_all(share, first if next(calls) else -1, work, target),
-    )
-    return share.outcomes[:]
+def share_of(graphs: Sequence[Packed], query: Query, goal: Goal) -> Share:
+    outcomes = outcome.Outcome.array(len(graphs))
+    outcomes["upper"] = outcomes["error"] = 1
+    vertices = np.empty(len(graphs) * len(query.variables) * goal.placements, np.int32)
+    return Share(places=addresses(graphs), outcomes=outcomes, vertices=vertices, claimed=np.zeros(1, np.int64))
+
+
+def verify(graphs: Sequence[Packed], query: Query, goal: Goal, pool: Pool, share: Share | None = None) -> Findings:
+    """Threads that pass the same share of the graphs divide them. Idle threads of the pool help with a hard one."""
+    share, target, calls = share or share_of(graphs, query, goal), _target(goal), itertools.count()
+
+    def settle(work: Workspace, first: int) -> int:
+        shared = work.race.round
+        with Crew(pool, partial(_help, shared, query, pool.stop)) as crew:
+            shared.summon, shared.dismiss = crew.addresses
+            return settle_all(share, first if next(calls) else -1, work, target)
+
+    run_in_workspace(query, share.places[:], pool.stop, settle)
+    return Findings(share.outcomes[:], share.vertices[:].reshape(-1, len(query.variables)))
+
+
+def _help(shared: Round, query: Query, stop: np.ndarray) -> None:
+    run_in_workspace(query, np.array([shared.address]), stop, lambda work, _: help_with(shared, work))
 
 
 @lru_cache(maxsize=64)
-def _target(goal: Goal) -> settle.Target:
-    risk = log_risk(goal.confidence, goal.shares)
+def _target(goal: Goal) -> outcome.Target:
+    risk, threshold = log_risk(goal.confidence, goal.shares), goal.threshold
+
+    def could_decide(worlds: int) -> bool:
+        accepts = inferences(worlds, worlds, 0, risk)[0] >= threshold - goal.tolerance
+        return accepts or inferences(worlds, 0, 0, risk)[1] < threshold + goal.tolerance
+
     counts = range(LANES + 1)
-    enough = bisect.bisect_left(counts, goal.threshold, key=lambda count: interval(count, LANES, risk)[0])
-    return settle.Target(
+    return outcome.Target(
         method=METHODS[goal.method],
         budget=goal.budget,
         polish=goal.polish,
         resolve_small=goal.resolve_small,
         seed=goal.seed % (1 << 63),
-        enough=LANES + 1 if goal.precision else enough,
-        few=bisect.bisect_left(counts, goal.threshold, key=lambda count: interval(count, LANES, risk)[1]) - 1,
-        threshold=goal.threshold,
+        search=goal.search,
+        threshold=threshold,
         tolerance=goal.tolerance,
         precision=goal.precision or 1.0,
         log_risk=risk,
+        fewest=bisect.bisect_left(counts, True, 8, LANES, key=could_decide),
+        few=bisect.bisect_left(counts, threshold, key=lambda count: inferences(LANES, count, 0, risk)[1]) - 1,
     )

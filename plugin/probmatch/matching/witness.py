@@ -10,39 +10,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from probmatch.matching.graphs.inference import (
-    all_equal,
-    insert_sorted,
-)
-from probmatch.matching.graphs.view import (
-    GraphView,
-    Packed,
-    addresses,
-    node_of,
-    row_of,
-)
+from probmatch.matching.graphs.inference import SMALLEST, all_equal, insert_sorted
+from probmatch.matching.graphs.view import GraphView, Packed, addresses, node_of, row_of
 from probmatch.matching.placements.batch.backtrack import (
     FINISHED,
     PARTIAL,
     PLACED,
     STEPWISE,
     advance,
+    fill_slots,
     reject,
     restart,
 )
 from probmatch.matching.placements.batch.plan import make_plan
 from probmatch.matching.placements.query import Query
-from probmatch.matching.placements.selection import (
-    Arc,
-)
-from probmatch.matching.placements.selector import select
-from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slot, fill_slots, kept_in_one_piece, next_edge
+from probmatch.matching.placements.selection import Arc
+from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
+from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slot, kept_in_one_piece, link_vertices, next_edge
 from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.native.bits import repeated
 from probmatch.native.jit import inline, kernel, routine
 from probmatch.native.meter import UNLIMITED, allow, exhausted
-from probmatch.native.spans import Span
-from probmatch.native.structs import Struct
+from probmatch.native.spans import Span, is_raised
+from probmatch.native.structs import Byte, Int32, Struct
 
 _TIE = 1 + 1e-12
 
@@ -54,7 +44,18 @@ class Placement(NamedTuple):
     proved: bool  # False if the budget ended first
 
 
+class Effort(NamedTuple):
+    steps: int  # for finding the best, unless `stop` is raised
+    budget: int  # for finding any at all, unless `overtime` is
+    stop: np.ndarray
+    overtime: np.ndarray
+
+
 class _Best(Struct):
+    steps: int
+    budget: int
+    stop: Span[Byte]
+    known: Span[Int32]  # a placement that sampling found, as in `Slots.vertices`; or empty
     probability: float
     proved: bool
     vertices: Span[int]
@@ -62,38 +63,64 @@ class _Best(Struct):
     scratch: Span[float]
 
 
-def best_placement(graph: Packed, query: Query, steps: int, stop: np.ndarray) -> Placement | None:
-    vertices, kept = np.empty(query.pieces["variables"][0], np.int64), np.empty(query.edges, np.int64)
-    best = _Best(vertices=vertices, kept=kept, scratch=np.empty(2 * query.edges + 1))
-    run_in_workspace(query, addresses([graph]), stop, lambda work, _: _find(work, graph.address, steps, best))
+def best_placement(graph: Packed, query: Query, effort: Effort, known: np.ndarray | None = None) -> Placement | None:
+    vertices, kept = np.empty(len(query.variables), np.int64), np.empty(query.edges, np.int64)
+    best = _Best(
+        steps=effort.steps,
+        budget=effort.budget,
+        stop=effort.stop,
+        known=np.empty(0, np.int32) if known is None else known,
+        vertices=vertices,
+        kept=kept,
+        scratch=np.empty(2 * query.edges + 1),
+    )
+    run_in_workspace(query, addresses([graph]), effort.overtime, lambda work, _: _find(work, graph.address, best))
     if best.probability == 0:
         return None
     return Placement(vertices.tolist(), np.flatnonzero(kept == 0).tolist(), best.probability, best.proved)
 
 
 @kernel
-def _find(work: Workspace, address: int, steps: int, best: _Best) -> int:
-    graph, query = work.graph, work.selection.query
-    if not select(work.selection, address):
-        return 0
-    make_plan(work.plan, 0, 0)
-    restart(work.stack, query.delta, query.delta)
-    allow(work.meter, steps, UNLIMITED)
-    _bound_links(graph, query, work, best)
-    while best.probability < 1:
+def _find(work: Workspace, address: int, best: _Best) -> int:
+    state, meter, overtime = select(work.selection, address), work.meter, work.meter.stop
+    if state != SELECTED:
+        return int(state != TOO_LARGE)
+    make_plan(work.plan)
+    restart(work.stack, work.selection.query.delta)
+    _bound_links(work, best)
+    meter.stop = best.stop
+    allow(meter, best.steps, UNLIMITED)
+    best.proved = _improve(work, best, 1.0)
+    meter.stop = overtime
+    if not best.proved and len(best.known):
+        for variable in range(len(best.known)):
+            work.slots.vertices[variable] = best.known[variable]
+        link_vertices(work.slots)
+        allow(meter, best.steps + 4 * work.slots.count**2, UNLIMITED)
+        _bound_slots(work, best)
+        _choose_edges(work, best)
+    if not best.proved and best.probability == 0:
+        allow(meter, best.budget, UNLIMITED)
+        _improve(work, best, SMALLEST)
+    return 1
+
+
+@routine
+def _improve(work: Workspace, best: _Best, enough: float) -> bool:
+    """Search on until a placement is so probable, or none is left. False if the steps ran out first."""
+    query = work.selection.query
+    while best.probability < enough:
         outcome = advance(work.stack, repeated(-1), STEPWISE)
         if outcome != PLACED and outcome != PARTIAL:
-            best.proved = outcome == FINISHED and not exhausted(work.meter)
-            return 1
-        count = fill_slots(work.slots, work.stack.position)
-        _bound_slots(graph, work, count, best)
-        spent = work.stack.bounds[work.stack.position].missed
-        if _best_case(work, 0, query.edges, query.delta - spent, best) <= best.probability * _TIE:
+            return outcome == FINISHED and not exhausted(work.meter)
+        fill_slots(work.stack, work.slots, work.stack.position)
+        _bound_slots(work, best)
+        missed = work.stack.bounds[work.stack.position].missed
+        if _best_case(work, 0, query.delta - missed, best) <= best.probability * _TIE:
             reject(work.stack)
         elif outcome == PLACED:
-            _choose_edges(graph, query, work, count, best)
-    best.proved = True
-    return 1
+            _choose_edges(work, best)
+    return True
 
 
 @inline
@@ -105,14 +132,14 @@ def _strongest(graph: GraphView, arc: Arc) -> float:
 
 
 @routine
-def _bound_links(graph: GraphView, query: Query, work: Workspace, best: _Best) -> None:
+def _bound_links(work: Workspace, best: _Best) -> None:
     """For each slot, the most that any edge of its type could be worth. An edge in a table may cost nothing."""
-    place = len(best.kept) + 1
+    graph, query, place = work.graph, work.selection.query, len(best.kept) + 1
     last = work.plan.levels[work.plan.depth - 1]
     for number in range(last.first_link + last.links):
         link_type, chance = work.plan.links[number].link_type, 0.0
         arc_number = work.selection.types[link_type].first
-        while arc_number >= 0:
+        while arc_number >= 0 and not is_raised(work.meter.stop):
             arc = work.selection.arcs[arc_number]
             alone = arc.edges == 1 and node_of(graph, arc.edge) < 0
             chance, arc_number = max(chance, graph.probabilities[arc.edge] if alone else 1.0), arc.next_of_type
@@ -122,9 +149,9 @@ def _bound_links(graph: GraphView, query: Query, work: Workspace, best: _Best) -
 
 
 @routine
-def _bound_slots(graph: GraphView, work: Workspace, count: int, best: _Best) -> None:
+def _bound_slots(work: Workspace, best: _Best) -> None:
     """Give each slot a weight, so that the product over any kept slots is at least their joint probability."""
-    slots = work.slots.each
+    graph, slots, count = work.graph, work.slots.each, work.slots.count
     for number in range(len(best.kept)):
         slot = slots[number]
         slot.group = -1
@@ -147,9 +174,9 @@ def _bound_slots(graph: GraphView, work: Workspace, count: int, best: _Best) -> 
 
 
 @routine
-def _best_case(work: Workspace, start: int, end: int, drops: int, best: _Best) -> float:
-    """The largest product of the weights of these slots, with up to `drops` of them left out."""
-    products = best.scratch
+def _best_case(work: Workspace, start: int, drops: int, best: _Best) -> float:
+    """The largest product of the weights of the slots from `start` on, with up to `drops` of them left out."""
+    products, end = best.scratch, len(best.kept)
     for dropped in range(drops + 1):
         products[dropped] = 1.0
     for number in range(start, end):
@@ -158,12 +185,12 @@ def _best_case(work: Workspace, start: int, end: int, drops: int, best: _Best) -
             products[dropped] = max(products[dropped] * weight, products[dropped - 1])
         products[0] *= weight
     work.meter.steps += (end - start) * (drops + 1) // 4
-    return products[drops]
+    return max(products[drops], SMALLEST)
 
 
 @routine
-def _kept_probability(graph: GraphView, work: Workspace, count: int) -> float:
-    rows, size = work.terms.rows, 0
+def _kept_probability(work: Workspace, count: int) -> float:
+    graph, rows, size = work.graph, work.terms.rows, 0
     for number in range(count):
         if work.slots.each[number].edge >= 0:
             insert_sorted(rows, 0, size, row_of(graph, work.slots.each[number].edge))
@@ -173,32 +200,34 @@ def _kept_probability(graph: GraphView, work: Workspace, count: int) -> float:
 
 
 @routine
-def _choose_edges(graph: GraphView, query: Query, work: Workspace, count: int, best: _Best) -> None:
+def _choose_edges(work: Workspace, best: _Best) -> None:
     """Try the ways to keep or drop the placement's slots. Keeping comes first, so a tie keeps more edges."""
-    slots = work.slots.each
+    query, slots, count = work.selection.query, work.slots.each, work.slots.count
     _weakest_first(work, count)
     for number in range(count):
         slots[number].weight = 1.0 if slots[number].group >= 0 else slots[number].weight
     # Dropping the weakest edges is usually best: knowing its value prunes all that is worse.
-    floor, drops = 0.0, 0
+    drops = 0
     for number in range(count):
         slots[number].edge = UNTRIED
         edge = next_edge(work.slots, number)
         slots[number].edge = DROPPED if drops < query.delta and not slots[number].essential else edge
         drops += slots[number].edge < 0
-    if drops <= query.delta and (not query.connected or kept_in_one_piece(work.slots, count)):
-        floor = _kept_probability(graph, work, count) / _TIE**2
+    allowed = drops <= query.delta and (not query.connected or kept_in_one_piece(work.slots))
+    floor = _kept_probability(work, count) / _TIE**2 if allowed else 0.0
+    if floor > best.probability * _TIE:
+        _keep(work, count, floor, best)
     number, slots[0].edge, slots[0].drops = 0, UNTRIED, 0
     while number >= 0 and not exhausted(work.meter):
         slot = slots[number]
         if slot.edge == UNTRIED:
-            bound = _kept_probability(graph, work, number)
-            bound *= _best_case(work, number, count, query.delta - slot.drops, best)
-            if bound <= max(floor, best.probability * _TIE):
+            kept = _kept_probability(work, number)
+            bound = max(kept * _best_case(work, number, query.delta - slot.drops, best), min(kept, SMALLEST))
+            if bound <= best.probability * _TIE:
                 slot.edge = DROPPED
             elif number == count:
                 slot.edge = DROPPED
-                if not query.connected or kept_in_one_piece(work.slots, count):
+                if not query.connected or kept_in_one_piece(work.slots):
                     _keep(work, count, bound, best)
         if slot.edge == DROPPED:
             number -= 1
@@ -236,6 +265,5 @@ def _keep(work: Workspace, count: int, probability: float, best: _Best) -> None:
         slot = work.slots.each[number]
         best.kept[slot.pattern_edge] = slot.edge >= 0
         if slot.edge >= 0:
-            for position in (slot.source, slot.target):
-                level = work.plan.levels[position]
-                best.vertices[level.variable] = work.selection.candidates[work.stack.frames[position].candidate].vertex
+            for variable in (slot.source, slot.target):
+                best.vertices[variable] = work.slots.vertices[variable]

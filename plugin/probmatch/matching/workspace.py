@@ -10,12 +10,16 @@ import numpy as np
 
 from probmatch.errors import ProbmatchError
 from probmatch.matching.graphs.inference import Inference, make_inference
-from probmatch.matching.graphs.sampler import Sampler, make_sampler
+from probmatch.matching.graphs.sampler import make_sampler
 from probmatch.matching.graphs.view import GraphView, largest
 from probmatch.matching.placements.batch.plan import Plan, make_plan_memory
 from probmatch.matching.placements.batch.stack import Stack, make_stack
 from probmatch.matching.placements.query import Query
+from probmatch.matching.placements.race import Race, make_race
+from probmatch.matching.placements.rounds import Searches
 from probmatch.matching.placements.selection import Selection, make_selection
+from probmatch.matching.placements.single.search import make_search
+from probmatch.matching.placements.single.world import make_world
 from probmatch.matching.placements.slots import Slots, make_slots
 from probmatch.matching.probabilities.exact import Solver, make_solver
 from probmatch.matching.probabilities.karp_luby import Trials, make_trials
@@ -31,12 +35,12 @@ _MOST_ROOM = 1 << 28
 class Workspace(Struct):
     meter: Meter
     graph: GraphView
-    sampler: Sampler
     inference: Inference
     selection: Selection
     plan: Plan
     stack: Stack
     slots: Slots
+    race: Race
     terms: Terms
     solver: Solver
     trials: Trials
@@ -55,21 +59,22 @@ class _Sizes(NamedTuple):
 def _make_workspace(sizes: _Sizes) -> Workspace:
     vertices, edges, nodes, tree_rows, pattern_edges, labels, room = sizes
     meter, graph, rows = Meter(), GraphView(), edges + nodes + room // 8
-    sampler, inference = make_sampler(graph, meter, rows), make_inference(meter, nodes, tree_rows)
-    selection = make_selection(sampler, vertices, pattern_edges, labels, room)
+    sampler, inference = make_sampler(graph, rows), make_inference(meter, nodes, tree_rows)
+    selection = make_selection(sampler, meter, vertices, pattern_edges, labels, room)
     plan = make_plan_memory(selection, pattern_edges, room)
     stack = make_stack(plan, vertices, pattern_edges, room)
-    slots = make_slots(stack, pattern_edges)
-    terms = make_terms(slots)
+    slots = make_slots(selection, pattern_edges)
+    single = make_search(make_world(selection, room), 2 * pattern_edges, room)
+    terms = make_terms(stack, slots)
     return Workspace(
         meter=meter,
         graph=graph,
-        sampler=sampler,
         inference=inference,
         selection=selection,
         plan=plan,
         stack=stack,
         slots=slots,
+        race=make_race(Searches(stack=stack, single=single, slots=slots), 2 * pattern_edges),
         terms=terms,
         solver=make_solver(terms, inference, rows),
         trials=make_trials(terms, sampler, inference),

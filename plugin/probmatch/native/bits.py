@@ -15,6 +15,8 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, models, overload, register_model
 
+from probmatch.native.jit import inline
+
 WORDS = 8
 LANES = 64 * WORDS
 
@@ -33,7 +35,7 @@ class Bits(Protocol):
 
 _WORD = ir.IntType(64)
 _VECTOR = ir.VectorType(_WORD, WORDS)
-_WIDE = ir.IntType(LANES)
+_POSITIONS = _VECTOR(list(range(WORDS)))
 
 
 class BitsType(types.Type):
@@ -91,20 +93,22 @@ def _count(builder: Any, mask: Any) -> Any:
 
 
 def _first(builder: Any, mask: Any) -> Any:
-    return builder.trunc(builder.cttz(builder.bitcast(mask, _WIDE), ir.IntType(1)(0)), _WORD)
+    filled = builder.bitcast(builder.icmp_unsigned("!=", mask, _VECTOR(None)), ir.IntType(WORDS))
+    word = builder.zext(builder.cttz(filled, ir.IntType(1)(1)), _WORD)
+    return builder.add(builder.shl(word, _WORD(6)), builder.cttz(builder.extract_element(mask, word), ir.IntType(1)(1)))
 
 
-def _only(builder: Any, lane: Any) -> Any:
-    return builder.bitcast(builder.shl(_WIDE(1), builder.zext(lane, _WIDE)), _VECTOR)
+def _words_under(builder: Any, count: Any) -> Any:
+    return builder.sext(builder.icmp_signed("<", _POSITIONS, _splat(builder, count)), _VECTOR)
 
 
 repeated = _unary(BITS, types.int64, _splat)  # the same word throughout: 0 is the empty set, -1 the full one
-only = _unary(BITS, types.int64, _only)
+_first_words = _unary(BITS, types.int64, _words_under)
 any_of = _unary(types.boolean, BITS, _any)
 size_of = _unary(types.int64, BITS, _count)
-first_of = _unary(types.int64, BITS, _first)
-add_words = _binary(BITS, lambda builder, left, right: builder.add(left, right))
-shift_left = _binary(types.int64, lambda builder, mask, bits: builder.shl(mask, _splat(builder, bits)))
+first_of = _unary(types.int64, BITS, _first)  # of a set that is not empty
+counting_from = _unary(BITS, types.int64, lambda builder, word: builder.add(_splat(builder, word), _POSITIONS))
+multiply_words = _binary(types.int64, lambda builder, words, factor: builder.mul(words, _splat(builder, factor)))
 shift_right = _binary(types.int64, lambda builder, mask, bits: builder.lshr(mask, _splat(builder, bits)))
 count_bits = _unary(types.int64, types.int64, lambda builder, word: builder.ctpop(word))
 first_bit = _unary(types.int64, types.int64, lambda builder, word: builder.cttz(word, ir.IntType(1)(0)))
@@ -125,3 +129,28 @@ _define((operator.xor, operator.ixor), "xor")
 overload(operator.invert, jit_options={"forceinline": True})(
     lambda mask: (lambda mask: _invert(mask)) if mask == BITS else None
 )
+
+
+@inline
+def in_word(bits: int, word: int) -> Bits:
+    return repeated(bits) & _first_words(word + 1) & ~_first_words(word)
+
+
+@inline
+def only(lane: int) -> Bits:
+    return in_word(1 << (lane & 63), lane >> 6)
+
+
+@inline
+def first_lanes(count: int) -> Bits:
+    """All of them, if `count` is 512 or more."""
+    return _first_words(count >> 6) | in_word((1 << (count & 63)) - 1, count >> 6)
+
+
+@inline
+def lowest_bits(word: int, count: int) -> int:
+    """So many of the word's set bits, from the lowest up."""
+    rest = word
+    for _ in range(min(count, 64)):
+        rest &= rest - 1
+    return word ^ rest

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import os
 import queue
 import threading
@@ -13,6 +14,8 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 T = TypeVar("T")
+
+_CALLBACK = ctypes.CFUNCTYPE(None)
 
 NEVER = np.zeros(1, np.uint8)  # a stop flag that nobody raises
 
@@ -33,6 +36,7 @@ class Pool:
         self._deadline = deadline
         self._tasks: queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = queue.SimpleQueue()
         self._started = 0
+        self._starting = threading.Lock()
         self._timer: threading.Timer | None = None
 
     def __enter__(self) -> Self:
@@ -48,7 +52,7 @@ class Pool:
         self.stop[0] = 1
         if self._timer is not None:
             self._timer.cancel()
-        for _thread in range(self._started):
+        for _thread in range(self.threads):
             self._tasks.put(None)
 
     @property
@@ -58,9 +62,10 @@ class Pool:
     def submit(self, function: Callable[..., T], *arguments: Any) -> Future[T]:
         future: Future[T] = Future()
         self._tasks.put((future, lambda: function(*arguments)))
-        if self._started < self.threads:
-            self._started += 1
-            threading.Thread(target=self._work, name="probmatch", daemon=True).start()
+        with self._starting:
+            if self._started < self.threads:
+                self._started += 1
+                threading.Thread(target=self._work, name="probmatch", daemon=True).start()
         return future
 
     def run(self, function: Callable[..., T], *arguments: Any) -> T:
@@ -70,7 +75,38 @@ class Pool:
         while (task := self._tasks.get()) is not None:
             future, call = task
             try:
-                future.set_result(call())
+                if future.set_running_or_notify_cancel():
+                    future.set_result(call())
             except BaseException as error:  # handed to whoever waits for the result
                 future.set_exception(error)
             del task, future, call  # an idle thread must not keep a batch of graphs alive
+
+
+class Crew:
+    """Lets a running kernel borrow those of a pool's threads that have nothing else to do.
+
+    The kernel calls the first of `addresses` to have each of them run `job`, and the second to wait for those that began.
+    """
+
+    def __init__(self, pool: Pool, job: Callable[[], None]) -> None:
+        self._pool, self._job = pool, job
+        self._helpers: list[Future[None]] = []
+        self._errors: list[BaseException] = []
+        self._callbacks = [_CALLBACK(self._summon), _CALLBACK(self._dismiss)] if pool.threads > 1 else []
+        self.addresses = [ctypes.cast(own, ctypes.c_void_p).value or 0 for own in self._callbacks] or [0, 0]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._dismiss()
+        self._callbacks.clear()
+        if self._errors:  # they could not pass through the kernel
+            raise self._errors[0]
+
+    def _summon(self) -> None:
+        self._helpers = [self._pool.submit(self._job) for _ in range(self._pool.threads - 1)]
+
+    def _dismiss(self) -> None:
+        begun, self._helpers = [helper for helper in self._helpers if not helper.cancel()], []
+        self._errors += [error for helper in begun if (error := helper.exception())]

@@ -167,6 +167,24 @@ def _span_at(_typing: Any, address: Any, element: Any, length: Any) -> Any:
 
 
 @intrinsic
+def _part_of(_typing: Any, span: Any, start: Any, length: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        _pointer(context, builder, span, values[0], builder.add(values[1], builder.sub(values[2], values[2].type(1))))
+        return _span_value(context, builder, span, _pointer(context, builder, span, *values[:2]), values[2])
+
+    return span(span, types.int64, types.int64), emit
+
+
+@intrinsic
+def _call_at(_typing: Any, address: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        builder.call(builder.inttoptr(values[0], ir.FunctionType(ir.VoidType(), []).as_pointer()), [])
+        return context.get_dummy_value()
+
+    return types.none(types.int64), emit
+
+
+@intrinsic
 def _words_of(_typing: Any, masks: Any) -> Any:
     span = SpanType(types.int64)
 
@@ -213,6 +231,10 @@ def _is_raised(_typing: Any, flag: Any) -> Any:
 span_of: Any = _span_of
 # span_at(address, dtype, length): memory that the caller keeps alive.
 span_at: Any = _span_at
+# part_of(span, start, length): some of a span's elements, at least one.
+part_of: Any = _part_of
+# call_at(address): call a C function that takes and returns nothing.
+call_at: Any = _call_at
 # words_of(masks): a span of `Bits` as their 64-bit words.
 words_of: Any = _words_of
 # prefetch(address): ask for a cache line ahead of its use. Any address is safe.

@@ -18,7 +18,7 @@ from probmatch.index.features import EdgeType, Feature
 from probmatch.index.memory import MemoryIndex
 from probmatch.index.mining import SAMPLE_GRAPHS, MiningOptions, mine
 from probmatch.matching.graphs.opening import open_own
-from probmatch.matching.placements.query import compile_query
+from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.convert import as_graphs
 from probmatch.model.packed import pack
 from probmatch.model.pattern import Pattern

@@ -11,7 +11,7 @@ import numpy as np
 
 from probmatch.errors import InputError, ProbmatchError
 from probmatch.matching.embeddings import Host
-from probmatch.matching.placements.query import compile_query
+from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.graph import Graph
 from probmatch.model.junction import table_groups
 from probmatch.model.pattern import Pattern

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.graphs.view import (
-    GraphView,
-)
+from probmatch.matching.graphs.view import GraphView
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import Meter
 from probmatch.native.spans import Span
 from probmatch.native.structs import Int8, Struct
+
+SMALLEST = 5e-324  # in place of a probability that is too small for a float, but not 0
 
 
 class Inference(Struct):
@@ -66,7 +66,7 @@ def weigh(graph: GraphView, inference: Inference, last: int) -> float:
                     break
                 free = (free - 1) & others
             bits = (bits - shared) & shared
-        inference.meter.steps += 1 + rows // 2
+        inference.meter.steps += 1 + (rows + graph.chance_starts[above + 1] - graph.chance_starts[above]) // 4
     inference.meter.steps += 1 + (last - first) // 8
     return total
 
@@ -105,19 +105,19 @@ def group_end(graph: GraphView, rows: Span[int], start: int, end: int) -> int:
 @routine
 def all_equal(graph: GraphView, inference: Inference, rows: Span[int], start: int, end: int, value: int) -> float:
     """The probability that the edges of these ascending mask rows are all present (1), or all absent (0)."""
-    base, chance = len(graph.targets), 1.0
+    base, chance, possible = len(graph.targets), 1.0, True
     while start < end:
         stop = group_end(graph, rows, start, end)
         if rows[start] < base:
-            chance *= graph.probabilities[rows[start]] if value else 1 - graph.probabilities[rows[start]]
+            factor = graph.probabilities[rows[start]] if value else 1 - graph.probabilities[rows[start]]
         else:
             for place in range(start, stop):
                 inference.evidence[rows[place] - base] = value
-            chance *= weigh(graph, inference, rows[stop - 1] - base)
+            factor = weigh(graph, inference, rows[stop - 1] - base)
             for place in range(start, stop):
                 inference.evidence[rows[place] - base] = -1
-        start = stop
-    return chance
+        start, chance, possible = stop, chance * factor, possible and factor > 0
+    return max(chance, SMALLEST) if possible else 0.0
 
 
 @inline

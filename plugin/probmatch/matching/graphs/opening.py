@@ -9,13 +9,7 @@ from typing import Any
 import numpy as np
 
 from probmatch import limits
-from probmatch.matching.graphs.view import (
-    HEADER_BYTES,
-    GraphView,
-    Packed,
-    blank_view,
-    look_at,
-)
+from probmatch.matching.graphs.view import HEADER_BYTES, GraphView, Packed, blank_view, look_at
 from probmatch.model import packed
 from probmatch.native.jit import inline, kernel, routine
 from probmatch.native.spans import Span, span_at

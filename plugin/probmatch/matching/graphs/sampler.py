@@ -1,15 +1,18 @@
-"""Sample a batch of worlds, one edge's mask at a time, and only when the search first asks for it."""
+"""Sample worlds in batches of 512, one edge's mask at a time, and only when a search first asks for it.
+
+A mask is a function of the seed, the batch and the edge, so the worlds are the same whichever search looks at them,
+in whatever order and on whatever thread.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from probmatch.matching.graphs.view import GraphView
-from probmatch.native.bits import Bits, add_words, any_of, bits_array, first_of, only, repeated, shift_left, shift_right
-from probmatch.native.hashing import GOLDEN, scramble
+from probmatch.native.bits import WORDS, Bits, any_of, bits_array, first_of, only, repeated
+from probmatch.native.hashing import GOLDEN, random_bits, scramble
 from probmatch.native.jit import inline, routine
-from probmatch.native.meter import Meter
-from probmatch.native.spans import Span, words_of
+from probmatch.native.spans import Span
 from probmatch.native.structs import Struct
 
 Worlds = Bits  # bit i says something about world i of the batch
@@ -19,51 +22,42 @@ class Sampler(Struct):
     """Masks have a row for each edge, then for each junction-tree node; the rest are for arcs of parallel edges."""
 
     graph: GraphView
-    meter: Meter
-    batch: int  # never repeats in this sampler's life
-    uncertain: int  # how many of the rows drawn for this graph could have come out otherwise
-    counter: int  # the state of `uniform`
-    random: Span[Worlds]  # the state of `coin_flips`
+    seed: int
+    key: int  # of the seed and the batch
+    epoch: int  # rises whenever the masks lose their meaning
+    steps: int  # taken for the draws of this epoch
+    uncertain: int  # how many of those could have come out otherwise
     masks: Span[Worlds]
-    drawn: Span[int]  # row -> the batch in which it was last drawn
+    drawn: Span[int]  # row -> the epoch in which it was last drawn
 
 
-def make_sampler(graph: GraphView, meter: Meter, rows: int) -> Sampler:
-    return Sampler(graph=graph, meter=meter, random=bits_array(4), masks=bits_array(rows), drawn=np.zeros(rows, int))
+def make_sampler(graph: GraphView, rows: int) -> Sampler:
+    return Sampler(graph=graph, masks=bits_array(rows), drawn=np.zeros(rows, int))
 
 
-@routine
+@inline
 def reseed(sampler: Sampler, seed: int) -> None:
-    words = words_of(sampler.random)
-    for place in range(len(words)):
-        words[place] = scramble(seed + place * GOLDEN)
-    sampler.counter, sampler.uncertain = scramble(~seed), 0
+    """Begin on the graph in view. Its worlds depend on the seed and its own content alone."""
+    sampler.seed = scramble(scramble(seed) + sampler.graph.checksum)
+    forget_draws(sampler)
 
 
 @inline
-def uniform(sampler: Sampler) -> float:
-    """One number from [0, 1)."""
-    sampler.counter += GOLDEN
-    return (scramble(sampler.counter) & ((1 << 53) - 1)) * 2.0**-53
+def forget_draws(sampler: Sampler) -> None:
+    sampler.epoch += 1
+    sampler.steps = sampler.uncertain = 0
 
 
 @inline
-def _rotated(words: Worlds, bits: int) -> Worlds:
-    return shift_left(words, bits) | shift_right(words, 64 - bits)
+def turn_to(sampler: Sampler, batch: int) -> None:
+    key = scramble(sampler.seed + batch * GOLDEN)
+    if key != sampler.key:
+        sampler.key = key
+        forget_draws(sampler)
 
 
 @inline
-def coin_flips(random: Span[Worlds]) -> Worlds:
-    """A fair bit for every world: one step of xoshiro256++ in each word."""
-    a, b, c, d = random[0], random[1], random[2], random[3]
-    flips = add_words(_rotated(add_words(a, d), 23), a)
-    c, d = c ^ a, d ^ b
-    random[0], random[1], random[2], random[3] = a ^ d, b ^ c, c ^ shift_left(b, 17), _rotated(d, 45)
-    return flips
-
-
-@inline
-def bernoulli(random: Span[Worlds], chance: float, among: Worlds) -> Worlds:
+def _bernoulli(sampler: Sampler, row: int, chance: float, among: Worlds) -> Worlds:
     """Each of the given worlds with the given chance.
 
     Every world draws a uniform number one binary digit at a time, and is settled at the first digit that differs
@@ -71,34 +65,35 @@ def bernoulli(random: Span[Worlds], chance: float, among: Worlds) -> Worlds:
     """
     if chance >= 1:
         return among
-    digits = np.int64(np.uint64(chance * 2.0**64))
+    digits, counter = np.int64(np.uint64(chance * 2.0**64)), scramble(sampler.key + row * GOLDEN)
     chosen = repeated(0)
     while digits != 0 and any_of(among):
-        digit, differs = repeated(digits >> 63), coin_flips(random)
-        chosen |= among & differs & digit
-        among &= ~differs
-        digits <<= 1
+        for _ in range(4):  # between tests, so that the multiplications overlap
+            differs = random_bits(counter)
+            chosen |= among & differs & repeated(digits >> 63)
+            among &= ~differs
+            digits, counter = digits << 1, counter + WORDS
     return chosen
-
-
-@inline
-def new_batch(sampler: Sampler) -> None:
-    sampler.batch += 1
 
 
 @inline
 def draw_row(sampler: Sampler, row: int) -> Worlds:
     """The worlds that have the edge with this mask row."""
-    graph = sampler.graph
-    if sampler.drawn[row] != sampler.batch:
-        if row < len(graph.targets):
-            sampler.masks[row] = bernoulli(sampler.random, graph.probabilities[row], repeated(-1))
-            sampler.drawn[row] = sampler.batch
-            sampler.uncertain += graph.probabilities[row] < 1
-            sampler.meter.steps += 3
-        else:
-            _draw_nodes(sampler, row - len(graph.targets))
+    if sampler.drawn[row] != sampler.epoch:
+        _draw(sampler, row)
     return sampler.masks[row]
+
+
+@routine
+def _draw(sampler: Sampler, row: int) -> None:
+    graph = sampler.graph
+    if row >= len(graph.targets):
+        _draw_nodes(sampler, row - len(graph.targets))
+        return
+    sampler.masks[row] = _bernoulli(sampler, row, graph.probabilities[row], repeated(-1))
+    sampler.drawn[row] = sampler.epoch
+    sampler.uncertain += graph.probabilities[row] < 1
+    sampler.steps += 3
 
 
 @routine
@@ -106,7 +101,7 @@ def _draw_nodes(sampler: Sampler, last: int) -> None:
     """Draw the nodes of a group in order up to `last`, each given its parents."""
     graph, first = sampler.graph, last
     base = len(graph.targets)
-    while first > graph.groups[last] and sampler.drawn[base + first - 1] != sampler.batch:
+    while first > graph.groups[last] and sampler.drawn[base + first - 1] != sampler.epoch:
         first -= 1
     for node in range(first, last + 1):
         present, left = repeated(0), repeated(-1)
@@ -117,9 +112,17 @@ def _draw_nodes(sampler: Sampler, last: int) -> None:
                 bit = int(any_of(parent & sample))
                 alike &= parent ^ repeated(bit - 1)
                 row = 2 * row + bit
-            present |= bernoulli(sampler.random, graph.chances[graph.chance_starts[node] + row], alike)
+            present |= _bernoulli(sampler, base + node, graph.chances[graph.chance_starts[node] + row], alike)
             left &= ~alike
-            sampler.meter.steps += 3
+            sampler.steps += 3
         sampler.masks[base + node] = present
-        sampler.drawn[base + node] = sampler.batch
+        sampler.drawn[base + node] = sampler.epoch
     sampler.uncertain += 1
+
+
+@inline
+def miss(ladder: Span[Worlds], base: int, top: int, present: Worlds) -> None:
+    """Count one edge in a *ladder*, whose rung `base + j` holds the worlds that have missed at most j, up to `top`."""
+    for rung in range(base + top, base, -1):
+        ladder[rung] = ladder[rung] & present | ladder[rung - 1]
+    ladder[base] &= present

@@ -11,7 +11,7 @@ import numpy as np
 from probmatch import limits
 from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row
 from probmatch.matching.graphs.view import GraphView, code_of, row_of
-from probmatch.matching.placements.query import LinkType, Query, Strand
+from probmatch.matching.placements.query import ANY_LABEL, NO_EDGE, LinkType, Query, Strand
 from probmatch.native.bits import bits_array, count_bits, repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import Meter
@@ -24,6 +24,8 @@ class Candidate(Struct):
     domain: Int32
     next: Int32  # the candidate of the same vertex in another domain, or -1
     linked: Int32  # whether any arc leaves it
+    first_arc: Int32  # the arcs made from the edges of which it is the lower end, in their order
+    end_arc: Int32
 
 
 class Arc(Struct):
@@ -57,6 +59,7 @@ class Selection(Struct):
     query: Query
     sampler: Sampler
     meter: Meter
+    serial: int  # counts the graphs that it has held
     candidate_count: int
     arc_count: int
     row_count: int  # masks in use
@@ -71,11 +74,13 @@ class Selection(Struct):
     matchings: Span[Worlds]  # see `match_strands`
 
 
-def make_selection(sampler: Sampler, vertices: int, pattern_edges: int, labels: int, room: int) -> Selection:
+def make_selection(
+    sampler: Sampler, meter: Meter, vertices: int, pattern_edges: int, labels: int, room: int
+) -> Selection:
     return Selection(
         graph=sampler.graph,
         sampler=sampler,
-        meter=sampler.meter,
+        meter=meter,
         labels=np.empty(labels, np.int32),
         domain_starts=np.empty(2 * pattern_edges + 1, np.int32),
         candidates=Candidate.array(room),
@@ -111,7 +116,9 @@ def adjacency_of(selection: Selection, link_type: int, candidate: int) -> Adjace
 def carries(selection: Selection, strand: Strand, edge: int, descending: bool) -> bool:
     """Whether an edge fits a strand of an arc, which is `descending` if it starts at the edge's higher end."""
     code = code_of(selection.graph, edge)
-    if strand.label >= 0 and (code < 2 or selection.labels[strand.label] != (code >> 1) - 1):
+    if strand.label != ANY_LABEL and (
+        strand.label == NO_EDGE or code < 2 or selection.labels[strand.label] != (code >> 1) - 1
+    ):
         return False
     return strand.direction == 0 or (strand.direction > 0) == (bool(code & 1) == descending)
 
@@ -121,11 +128,43 @@ def is_descending(selection: Selection, arc: Arc) -> bool:
     return selection.candidates[arc.origin].vertex > selection.candidates[arc.target].vertex
 
 
+@routine
+def arc_between(selection: Selection, link_type: int, origin: int, target: int) -> int:
+    """The arc of this type from one vertex of the graph to another, or -1. Either may be -1 too."""
+    if origin < 0 or target < 0:
+        return -1
+    candidate, higher = selection.first_candidate[min(origin, target)], max(origin, target)
+    while candidate >= 0:
+        low, high = selection.candidates[candidate].first_arc, selection.candidates[candidate].end_arc
+        end = high
+        while low < high:
+            middle = (low + high) >> 1
+            if selection.graph.targets[selection.arcs[middle].edge] < higher:
+                low = middle + 1
+            else:
+                high = middle
+        while low < end and selection.graph.targets[selection.arcs[low].edge] == higher:
+            arc = selection.arcs[low]
+            if arc.link_type == link_type and selection.candidates[arc.origin].vertex == origin:
+                return low
+            low += 1
+        candidate = selection.candidates[candidate].next
+    return -1
+
+
+@inline
+def always_present(selection: Selection, arc: Arc) -> bool:
+    certain = True
+    for edge in range(arc.edge, arc.edge + arc.edges):
+        certain &= selection.graph.probabilities[edge] >= 1
+    return certain
+
+
 @inline
 def arc_worlds(selection: Selection, arc: Arc, strand: int) -> Worlds:
     """The worlds in which the arc carries more than `strand` strands."""
     sampler, graph = selection.sampler, selection.graph
-    if sampler.drawn[arc.row] != sampler.batch:
+    if sampler.drawn[arc.row] != sampler.epoch:
         if arc.row < len(graph.targets) + len(graph.groups):
             draw_row(sampler, arc.row)
         else:
@@ -167,5 +206,5 @@ def _draw_parallel(selection: Selection, arc: Arc) -> None:
     for subset in range(1, 1 << link_type.size):
         if count_bits(subset) <= arc.size:
             sampler.masks[arc.row + count_bits(subset) - 1] |= selection.matchings[subset]
-    sampler.drawn[arc.row] = sampler.batch
-    selection.meter.steps += arc.edges << link_type.size
+    sampler.drawn[arc.row] = sampler.epoch
+    sampler.steps += arc.edges << link_type.size

@@ -5,28 +5,22 @@ Only selected vertices are visited, so the cost follows the selection and not th
 
 from __future__ import annotations
 
-from probmatch.matching.graphs.view import (
-    GraphView,
-    look_at,
-    row_of,
-)
+from probmatch.matching.graphs.view import GraphView, look_at, row_of
 from probmatch.matching.placements.query import LinkType, Query
-from probmatch.matching.placements.selection import (
-    Selection,
-    adjacency_of,
-    carries,
-    domain_size,
-    match_strands,
-)
+from probmatch.matching.placements.selection import Selection, adjacency_of, carries, domain_size, match_strands
 from probmatch.native.bits import any_of, count_bits
 from probmatch.native.jit import inline, routine
+from probmatch.native.spans import is_raised
+
+SELECTED, TOO_LARGE, STOPPED = range(3)
 
 
 @routine
-def select(selection: Selection, address: int) -> bool:
-    """Turn to the graph at this address, and start counting steps for it. False if the selection does not fit."""
+def select(selection: Selection, address: int) -> int:
+    """Turn to the graph at this address, and start counting steps for it."""
     graph, query = selection.graph, selection.query
     look_at(graph, address)
+    selection.serial += 1
     for candidate in range(selection.candidate_count):
         selection.first_candidate[selection.candidates[candidate].vertex] = -1
     selection.candidate_count = selection.arc_count = selection.shared = 0
@@ -34,9 +28,9 @@ def select(selection: Selection, address: int) -> bool:
     for label in range(len(query.label_starts) - 1):
         selection.labels[label] = _find_label(graph, query, label)
     if not (_find_candidates(selection) and _clear_adjacencies(selection) and _find_arcs(selection)):
-        return False
+        return STOPPED if is_raised(selection.meter.stop) else TOO_LARGE
     selection.meter.steps = 50 + selection.candidate_count + selection.arc_count
-    return True
+    return SELECTED
 
 
 @inline
@@ -104,9 +98,9 @@ def _find_candidates(selection: Selection) -> bool:
 
 @inline
 def _clear_adjacencies(selection: Selection) -> bool:
-    """Also make sure that the searches' arrays, which are as long as these, will do for any piece in any order."""
+    """Also make sure that the searches' arrays, which are as long as these, will do for any order."""
     query, needed = selection.query, 0
-    for number in range(query.pieces[0].variables):
+    for number in range(len(query.variables)):
         variable = query.variables[number]
         needed += domain_size(selection, variable.domain) * variable.links
     if needed > len(selection.adjacencies):
@@ -128,6 +122,9 @@ def _find_arcs(selection: Selection) -> bool:
     for origin in range(selection.candidate_count):
         vertex, types_row = selection.candidates[origin].vertex, selection.candidates[origin].domain * columns
         edge, end = graph.edge_starts[vertex], graph.edge_starts[vertex + 1]
+        if is_raised(selection.meter.stop):
+            return False
+        selection.candidates[origin].first_arc = selection.arc_count
         while edge < end:
             other, edges = graph.targets[edge], 1
             while edge + edges < end and graph.targets[edge + edges] == other:
@@ -142,6 +139,7 @@ def _find_arcs(selection: Selection) -> bool:
                     number = query.link_types[number].next
                 target = -1 if loop else selection.candidates[target].next
             edge += edges
+        selection.candidates[origin].end_arc = selection.arc_count
     return True
 
 

@@ -4,11 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.placements.batch.stack import Stack, first_support
+from probmatch import limits
+from probmatch.matching.graphs.sampler import Worlds, miss
 from probmatch.matching.placements.selection import (
+    Selection,
+    always_present,
+    arc_between,
+    arc_worlds,
     carries,
     is_descending,
 )
+from probmatch.native.bits import any_of, bits_array, repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
@@ -18,10 +24,11 @@ UNTRIED, DROPPED = -1, -2  # in `Slot.edge`
 
 class Slot(Struct):
     pattern_edge: Int32
-    source: Int32  # level
-    target: Int32  # level
-    arc: Int32  # that could carry it, or -1
+    source: Int32  # variable
+    target: Int32  # variable
+    arc: Int32  # from the target's candidate to the source's, or -1
     strand: Int32
+    rank: Int32  # among its link's strands
     essential: Int32
     several: Int32  # whether its link has other strands
     edge: Int32  # the one that it has taken
@@ -31,52 +38,119 @@ class Slot(Struct):
 
 
 class Slots(Struct):
-    stack: Stack
+    selection: Selection
+    count: int
     each: Span[Slot]
-    roots: Span[Int32]  # a union-find forest over the levels
+    vertices: Span[Int32]  # variable -> its vertex in the graph, or -1 where it is left bare
+    roots: Span[Int32]  # a union-find forest over the variables
+    reach: Span[Worlds]  # variable -> the worlds in which it is joined to the anchor at hand
+    ladder: Span[Worlds]
 
 
-def make_slots(stack: Stack, pattern_edges: int) -> Slots:
-    return Slots(stack=stack, each=Slot.array(pattern_edges + 1), roots=np.empty(2 * pattern_edges, np.int32))
+def make_slots(selection: Selection, pattern_edges: int) -> Slots:
+    return Slots(
+        selection=selection,
+        each=Slot.array(pattern_edges + 1),
+        vertices=np.empty(2 * pattern_edges, np.int32),
+        roots=np.empty(2 * pattern_edges, np.int32),
+        reach=bits_array(2 * pattern_edges),
+        ladder=bits_array(limits.DELTA + 1),
+    )
+
+
+@inline
+def add_link(slots: Slots, source: int, place: int, arc: int) -> None:
+    """Add the slots of the link that is the source variable's incidence number `place`."""
+    query = slots.selection.query
+    incidence = query.incidences[place]
+    link_type = query.link_types[incidence.link_type]
+    for rank in range(link_type.size):
+        slot = slots.each[slots.count]
+        slot.source, slot.target, slot.arc, slot.essential = source, incidence.other, arc, incidence.essential
+        slot.strand, slot.rank, slot.several = link_type.first_strand + rank, rank, link_type.size > 1
+        slot.pattern_edge = query.pattern_edges[incidence.first_edge + rank]
+        slots.count += 1
 
 
 @routine
-def fill_slots(slots: Slots, depth: int) -> int:
-    """One slot for each pattern edge among the first `depth` levels, with the arc that could carry it, or -1."""
-    stack, plan, query = slots.stack, slots.stack.plan, slots.stack.query
-    count = 0
-    for position in range(depth):
-        level = plan.levels[position]
-        for number in range(level.first_link, level.first_link + level.links):
-            link = plan.links[number]
-            support = first_support(stack, position)
-            while support >= 0 and stack.supports[support].link != number:
-                support = stack.supports[support].next
-            incidence = query.incidences[link.incidence]
-            link_type = query.link_types[incidence.link_type]
-            for strand in range(link_type.size):
-                slot = slots.each[count]
-                slot.arc, slot.strand = (
-                    stack.supports[support].arc if support >= 0 else -1,
-                    link_type.first_strand + strand,
-                )
-                slot.source, slot.target, slot.essential = position, link.level, link.essential
-                slot.several, slot.pattern_edge = link_type.size > 1, query.pattern_edges[incidence.first_edge + strand]
-                count += 1
-    slots.stack.meter.steps += count
-    return count
+def link_vertices(slots: Slots) -> None:
+    """Make the slots of the placement in `slots.vertices`."""
+    selection, query = slots.selection, slots.selection.query
+    slots.count = 0
+    for source in range(len(query.variables)):
+        variable = query.variables[source]
+        for place in range(variable.first_link, variable.first_link + variable.links):
+            incidence = query.incidences[place]
+            if incidence.other <= source:
+                link_type = query.link_types[incidence.link_type].reverse
+                arc = arc_between(selection, link_type, slots.vertices[incidence.other], slots.vertices[source])
+                add_link(slots, source, place, arc)
+    selection.meter.steps += 8 * slots.count
+
+
+@inline
+def _slot_worlds(slots: Slots, slot: Slot) -> Worlds:
+    if slot.arc < 0 or slot.rank >= slots.selection.arcs[slot.arc].size:
+        return repeated(0)
+    return arc_worlds(slots.selection, slots.selection.arcs[slot.arc], slot.rank)
+
+
+@routine
+def matching_worlds(slots: Slots) -> Worlds:
+    """The worlds of the batch in which the placement keeps all but delta edges, in one piece if that is asked."""
+    query, reach = slots.selection.query, slots.reach
+    for variable in range(len(query.variables)):
+        reach[variable] = repeated(-1)
+    if not query.connected:
+        return _spread(slots)
+    result = repeated(0)
+    for anchor in range(query.delta + 1):  # the piece holds one of any delta + 1 edges
+        for variable in range(len(query.variables)):
+            reach[variable] = repeated(-int(variable == slots.each[anchor].source))
+        result |= _spread(slots)
+    return result
+
+
+@routine
+def _spread(slots: Slots) -> Worlds:
+    """Extend `reach` along present edges; returns the worlds in which it takes in all but delta of them."""
+    delta, reach, ladder = slots.selection.query.delta, slots.reach, slots.ladder
+    grown, forwards = True, True
+    while grown:
+        grown = False
+        for rung in range(delta + 1):
+            ladder[rung] = repeated(-1)
+        for number in range(slots.count):
+            slot = slots.each[number if forwards else slots.count - 1 - number]
+            joined = (reach[slot.source] | reach[slot.target]) & _slot_worlds(slots, slot)
+            grown |= any_of(joined & ~(reach[slot.source] & reach[slot.target]))
+            reach[slot.source] |= joined
+            reach[slot.target] |= joined
+            miss(ladder, 0, delta, joined)
+        forwards = not forwards
+        slots.selection.meter.steps += slots.count
+    return ladder[delta]
+
+
+@inline
+def is_certain(slots: Slots) -> bool:
+    """Whether every world has all the edges that could serve the placement."""
+    for number in range(slots.count):
+        if slots.each[number].arc >= 0 and not always_present(
+            slots.selection, slots.selection.arcs[slots.each[number].arc]
+        ):
+            return False
+    return True
 
 
 @inline
 def next_edge(slots: Slots, number: int) -> int:
     """The next edge that slot `number` could take and no earlier slot has, or -1."""
-    selection = slots.stack.selection
-    slot = slots.each[number]
+    selection, slot = slots.selection, slots.each[number]
     if slot.arc < 0:
         return -1
     arc = selection.arcs[slot.arc]
-    # The slot's strand is seen from the later level, which is the arc's far end.
-    descending = slot.source != slot.target and not is_descending(selection, arc)
+    descending = slot.source != slot.target and not is_descending(selection, arc)  # as the strand sees it
     for edge in range(max(arc.edge, slot.edge + 1), arc.edge + arc.edges):
         free = carries(selection, selection.query.strands[slot.strand], edge, descending)
         for earlier in range(number if slot.several else 0):
@@ -87,12 +161,12 @@ def next_edge(slots: Slots, number: int) -> int:
 
 
 @routine
-def kept_in_one_piece(slots: Slots, count: int) -> bool:
+def kept_in_one_piece(slots: Slots) -> bool:
     roots = slots.roots
-    for position in range(slots.stack.plan.depth):
-        roots[position] = -1
+    for variable in range(len(slots.selection.query.variables)):
+        roots[variable] = -1
     pieces = 0
-    for number in range(count):
+    for number in range(slots.count):
         if slots.each[number].edge < 0:
             continue
         a, b = slots.each[number].source, slots.each[number].target
@@ -106,5 +180,5 @@ def kept_in_one_piece(slots: Slots, count: int) -> bool:
             b = roots[b]
         roots[max(a, b)] = min(a, b)
         pieces -= a != b
-    slots.stack.meter.steps += count
+    slots.selection.meter.steps += slots.count
     return pieces == 1

@@ -12,13 +12,8 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch import limits
-from probmatch.matching.graphs.inference import (
-    Inference,
-    weigh,
-)
-from probmatch.matching.graphs.view import (
-    GraphView,
-)
+from probmatch.matching.graphs.inference import Inference, weigh
+from probmatch.matching.graphs.view import GraphView
 from probmatch.matching.probabilities.terms import MOST_TERMS, Terms
 from probmatch.native.bits import count_bits, first_bit
 from probmatch.native.hashing import scramble
@@ -292,6 +287,8 @@ def _separate(solver: Solver, frame: Frame) -> int:
     _reach(solver, frame.start)
     split, before = 1, 0
     while before < split < frame.count:
+        if exhausted(solver.meter):
+            return frame.count  # not splitting is always right
         before = split
         for number in range(before, frame.count):
             term, front, shared = frame.start + number * width, frame.start + split * width, 0

@@ -9,17 +9,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.graphs.inference import (
-    Inference,
-    all_equal,
-    group_end,
-    posterior,
-    weigh,
-)
-from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row, new_batch, uniform
+from probmatch.matching.graphs.inference import Inference, all_equal, group_end, posterior, weigh
+from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row, forget_draws, turn_to
 from probmatch.matching.probabilities.terms import MOST_TERMS, Terms
 from probmatch.native.bits import LANES, any_of, only, repeated, size_of
+from probmatch.native.hashing import GOLDEN, scramble
 from probmatch.native.jit import inline, routine
+from probmatch.native.meter import exhausted
 from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
 
@@ -28,6 +24,7 @@ class Trials(Struct):
     terms: Terms
     sampler: Sampler
     inference: Inference
+    counter: int  # the state of `_uniform`
     totals: Span[float]  # term -> the sum of the probabilities up to it
     latest: Span[Int32]  # term -> the last trial of the batch that picked it, or -1
     before: Span[Int32]  # trial -> the one before it that picked the same term, or -1
@@ -40,27 +37,34 @@ def make_trials(terms: Terms, sampler: Sampler, inference: Inference) -> Trials:
 
 @routine
 def weigh_terms(trials: Trials) -> float:
-    """Give each term the running sum of the probabilities; returns V."""
+    """Give each term the running sum of the probabilities; returns V, or -1 if the steps ran out."""
     terms, graph, total = trials.terms, trials.terms.graph, 0.0
     for number in range(terms.count):
+        if exhausted(terms.meter):
+            return -1.0
         term = terms.each[number]
         total += all_equal(graph, trials.inference, terms.rows, term.start, term.end, 1)
         trials.totals[number] = total
-    trials.terms.meter.steps += 4 * terms.count
+        terms.meter.steps += 4
     return total
 
 
 @routine
-def run_trials(trials: Trials) -> int:
-    """How many of a batch of trials succeed."""
+def run_trials(trials: Trials, batch: int) -> int:
+    """How many of a batch of trials succeed, or -1 if the steps ran out."""
     terms, sampler, count = trials.terms, trials.sampler, trials.terms.count
     graph = terms.graph
-    new_batch(sampler)
+    turn_to(sampler, ~batch)  # apart from the batches of plain worlds
+    forget_draws(sampler)
+    trials.counter = ~sampler.key
     for place in range(terms.each[count - 1].end):
         draw_row(sampler, terms.rows[place])
     for number in range(count):
         trials.latest[number] = -1
+    terms.meter.steps += sampler.steps
     for lane in range(LANES):
+        if exhausted(terms.meter):
+            return -1
         number = _pick(trials)
         term = terms.each[number]
         trials.before[lane], trials.latest[number] = trials.latest[number], lane
@@ -72,7 +76,7 @@ def run_trials(trials: Trials) -> int:
             else:
                 _redraw_group(trials, start, stop, only(lane))
             start = stop
-        trials.terms.meter.steps += 4 + (term.end - term.start) // 2
+        terms.meter.steps += 4 + (term.end - term.start) // 2
     earlier, successes = repeated(0), repeated(0)
     for number in range(count):
         term = terms.each[number]
@@ -84,14 +88,21 @@ def run_trials(trials: Trials) -> int:
         for place in range(term.start, term.end):
             holds &= sampler.masks[terms.rows[place]]
         earlier |= holds
-    trials.terms.meter.steps += terms.each[count - 1].end // 4
+    terms.meter.steps += terms.each[count - 1].end // 4
     return size_of(successes)
+
+
+@inline
+def _uniform(trials: Trials) -> float:
+    """One number from [0, 1)."""
+    trials.counter += GOLDEN
+    return (scramble(trials.counter) & ((1 << 53) - 1)) * 2.0**-53
 
 
 @inline
 def _pick(trials: Trials) -> int:
     low, high = 0, trials.terms.count - 1
-    target = uniform(trials.sampler) * trials.totals[high]
+    target = _uniform(trials) * trials.totals[high]
     while low < high:
         middle = (low + high) >> 1
         if trials.totals[middle] > target:
@@ -111,7 +122,7 @@ def _redraw_group(trials: Trials, start: int, stop: int, world: Worlds) -> None:
     last = rows[stop - 1] - base
     weigh(graph, trials.inference, last)
     node = group = graph.groups[last]
-    while node < len(graph.groups) and graph.groups[node] == group and sampler.drawn[base + node] == sampler.batch:
+    while node < len(graph.groups) and graph.groups[node] == group and sampler.drawn[base + node] == sampler.epoch:
         row = 0
         for place in range(graph.parent_starts[node], graph.parent_starts[node + 1]):
             row = 2 * row + any_of(sampler.masks[base + graph.parents[place]] & world)
@@ -119,7 +130,7 @@ def _redraw_group(trials: Trials, start: int, stop: int, world: Worlds) -> None:
         touched = node <= last and trials.inference.touched[node]
         chance = posterior(graph, trials.inference, row) if touched else graph.chances[row]
         others = sampler.masks[base + node] & ~world
-        sampler.masks[base + node] = others | world if uniform(sampler) < chance else others
+        sampler.masks[base + node] = others | world if _uniform(trials) < chance else others
         trials.inference.evidence[node] = -1
         trials.terms.meter.steps += 2
         node += 1

@@ -8,22 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.graphs.inference import (
-    insert_sorted,
-)
-from probmatch.matching.graphs.view import (
-    GraphView,
-    row_of,
-)
-from probmatch.matching.placements.batch.backtrack import (
-    ALL_PRESENT,
-    FINISHED,
-    PLACED,
-    advance,
-    restart,
-)
+from probmatch.matching.graphs.inference import insert_sorted
+from probmatch.matching.graphs.view import GraphView, row_of
+from probmatch.matching.placements.batch.backtrack import ALL_PRESENT, FINISHED, PLACED, advance, fill_slots, restart
 from probmatch.matching.placements.batch.plan import make_plan
-from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slots, fill_slots, kept_in_one_piece, next_edge
+from probmatch.matching.placements.batch.stack import Stack
+from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slots, kept_in_one_piece, next_edge
 from probmatch.native.bits import repeated
 from probmatch.native.hashing import scramble
 from probmatch.native.jit import inline, routine
@@ -52,7 +42,9 @@ class Bucket(Struct):
 class Terms(Struct):
     graph: GraphView
     meter: Meter
+    stack: Stack
     slots: Slots
+    most: int  # terms that the list at hand may have
     count: int
     sure: bool  # whether the last term holds in every world
     epoch: int
@@ -61,10 +53,11 @@ class Terms(Struct):
     buckets: Span[Bucket]  # a hash table, so that no term is listed twice
 
 
-def make_terms(slots: Slots) -> Terms:
+def make_terms(stack: Stack, slots: Slots) -> Terms:
     return Terms(
-        graph=slots.stack.selection.graph,
-        meter=slots.stack.meter,
+        graph=stack.selection.graph,
+        meter=stack.meter,
+        stack=stack,
         slots=slots,
         each=Term.array(MOST_TERMS),
         rows=np.empty(16 * MOST_TERMS, np.int32),
@@ -73,14 +66,13 @@ def make_terms(slots: Slots) -> Terms:
 
 
 @routine
-def list_terms(terms: Terms, form: int) -> bool:
-    """Fill the list; returns whether the list is complete. A term that always holds ends it, and sets `sure`."""
-    stack, query = terms.slots.stack, terms.slots.stack.query
-    terms.count, terms.sure = 0, False
+def list_terms(terms: Terms, form: int, most: int) -> bool:
+    """Fill the list; returns whether it is complete. A term that always holds ends it, and sets `sure`."""
+    stack, query = terms.stack, terms.stack.query
+    terms.count, terms.sure, terms.most = 0, False, min(most, MOST_TERMS)
     terms.epoch += 1
-    if stack.plan.piece != 0:
-        make_plan(stack.plan, 0, 0)
-    restart(stack, query.delta, query.delta)
+    make_plan(stack.plan)
+    restart(stack, query.delta)
     while not terms.sure:
         outcome = advance(stack, repeated(-1), ALL_PRESENT)
         if outcome != PLACED:
@@ -93,8 +85,9 @@ def list_terms(terms: Terms, form: int) -> bool:
 @routine
 def _expand(terms: Terms, form: int) -> bool:
     """Add the terms of the current placement: every way to give its slots distinct edges, or to drop them."""
-    slots, stack, query = terms.slots.each, terms.slots.stack, terms.slots.stack.query
-    count = fill_slots(terms.slots, stack.plan.depth)
+    slots, stack, query = terms.slots.each, terms.stack, terms.stack.query
+    fill_slots(stack, terms.slots, stack.plan.depth)
+    count = terms.slots.count
     number, slots[0].edge, slots[0].drops = 0, UNTRIED, 0
     while number >= 0 and not terms.sure:
         terms.meter.steps += 1
@@ -102,7 +95,7 @@ def _expand(terms: Terms, form: int) -> bool:
             return False
         slot = slots[number]
         if number == count:
-            whole = not query.connected or kept_in_one_piece(terms.slots, count)
+            whole = not query.connected or kept_in_one_piece(terms.slots)
             if whole and not _add_term(terms, count, query.delta - slot.drops, form):
                 return False
             number -= 1
@@ -124,7 +117,7 @@ def _expand(terms: Terms, form: int) -> bool:
 def _add_term(terms: Terms, count: int, allowance: int, form: int) -> bool:
     graph = terms.graph
     start = end = terms.each[terms.count - 1].end if terms.count else 0
-    if terms.count == len(terms.each) or start + count > len(terms.rows):
+    if terms.count == terms.most or start + count > len(terms.rows):
         return False
     digest = allowance
     for number in range(count):

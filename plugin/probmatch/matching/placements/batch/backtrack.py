@@ -12,7 +12,7 @@ misses to spare, so they do not try their other candidates for those worlds (con
 
 from __future__ import annotations
 
-from probmatch.matching.graphs.sampler import Worlds
+from probmatch.matching.graphs.sampler import Worlds, miss
 from probmatch.matching.placements.batch.options import next_option, open_level
 from probmatch.matching.placements.batch.stack import (
     DEEP,
@@ -23,11 +23,11 @@ from probmatch.matching.placements.batch.stack import (
     first_support,
     is_placed,
     lessens_deficit,
-    miss,
     surviving,
     taken_option,
 )
 from probmatch.matching.placements.selection import arc_worlds
+from probmatch.matching.placements.slots import Slots, add_link
 from probmatch.native.bits import any_of, repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import exhausted
@@ -41,9 +41,9 @@ _MOST_LEVELS = 1 << 12
 
 
 @routine
-def restart(stack: Stack, delta: int, ceiling: int) -> None:
-    """Begin a search of the planned piece. With a ceiling under delta, it skips placements that lack more edges."""
-    stack.delta, stack.ceiling, stack.position = delta, ceiling, 0
+def restart(stack: Stack, ceiling: int) -> None:
+    """Begin the planned search. With a ceiling under delta, it skips placements that lack more edges."""
+    stack.ceiling, stack.position = ceiling, 0
     stack.search += _MOST_LEVELS
     frame, bound = stack.frames[0], stack.bounds[0]
     frame.phase, frame.learned, frame.causes = NEW, 0, 0
@@ -67,7 +67,7 @@ def advance(stack: Stack, wanted: Worlds, mode: int) -> int:
         frame = stack.frames[position]
         if (
             frame.phase == DONE
-            or stack.bounds[position].floor > stack.delta
+            or stack.bounds[position].floor > stack.query.delta
             or not any_of(_hopeful(stack, position) & wanted)
         ):
             if position == 0:
@@ -81,6 +81,8 @@ def advance(stack: Stack, wanted: Worlds, mode: int) -> int:
             return EXHAUSTED
         if frame.phase == NEW:
             open_level(stack, position)
+            if frame.phase == DONE:
+                continue
         candidate, bound = next_option(stack, position, wanted)
         if bound > stack.ceiling:
             continue
@@ -94,6 +96,22 @@ def advance(stack: Stack, wanted: Worlds, mode: int) -> int:
             return PLACED if position == depth else PARTIAL
 
 
+@routine
+def fill_slots(stack: Stack, slots: Slots, depth: int) -> None:
+    """Make the slots of the links among the first `depth` levels, as they are now placed."""
+    slots.count = 0
+    for position in range(depth):
+        level, frame = stack.plan.levels[position], stack.frames[position]
+        slots.vertices[level.variable] = stack.selection.candidates[frame.candidate].vertex if is_placed(frame) else -1
+        for number in range(level.first_link, level.first_link + level.links):
+            support = first_support(stack, position)
+            while support >= 0 and stack.supports[support].link != number:
+                support = stack.supports[support].next
+            arc = stack.supports[support].arc if support >= 0 else -1
+            add_link(slots, level.variable, stack.plan.links[number].incidence, arc)
+    stack.meter.steps += slots.count
+
+
 @inline
 def _bound_holds(stack: Stack, position: int, bound: int) -> bool:
     """Count what the level's candidate lacks in the graph; returns whether delta still allows it."""
@@ -103,14 +121,14 @@ def _bound_holds(stack: Stack, position: int, bound: int) -> bool:
     below.deficit = here.deficit - lessens_deficit(stack, position)
     if below.missed + below.deficit > bound:
         frame.causes, below.floor = EVERY_CAUSE, max(below.floor, below.missed + below.deficit)
-    return below.floor <= stack.delta
+    return below.floor <= stack.query.delta
 
 
 @inline
 def _climb(stack: Stack, position: int, bound: int, mode: int) -> Worlds:
     """Fill the next level's ladder with the edges that this level's candidate carries; returns its highest rung."""
     ladders, rungs = stack.ladders, stack.query.delta + 1
-    top, base = stack.delta - stack.bounds[position + 1].floor, (position + 1) * rungs
+    top, base = stack.query.delta - stack.bounds[position + 1].floor, (position + 1) * rungs
     for rung in range(top + 1):
         ladders[base + rung] = ladders[base - rungs + rung]
     number = first_support(stack, position) if mode == SAMPLED else -1
@@ -126,7 +144,7 @@ def _climb(stack: Stack, position: int, bound: int, mode: int) -> Worlds:
                 miss(ladders, base, top, present)
         number = support.next
     if stack.frames[position].learned:
-        alive = _not_hopeless(stack, base, top, position * rungs + stack.delta - bound)
+        alive = _not_hopeless(stack, base, top, position * rungs + stack.query.delta - bound)
         for rung in range(top + 1):
             ladders[base + rung] &= alive
     return ladders[base + top]
@@ -172,7 +190,7 @@ def _hopeful(stack: Stack, position: int) -> Worlds:
     if not stack.frames[position].learned:
         return surviving(stack, position)
     base, bound = position * (stack.query.delta + 1), stack.bounds[position]
-    return _not_hopeless(stack, base, stack.delta - bound.floor, base + stack.delta - bound.entry)
+    return _not_hopeless(stack, base, stack.query.delta - bound.floor, base + stack.query.delta - bound.entry)
 
 
 @inline
@@ -181,7 +199,7 @@ def _learn(stack: Stack, position: int) -> None:
     causes, bound, rungs = stack.frames[position].causes, stack.bounds[position], stack.query.delta + 1
     if bound.floor != bound.entry:  # a deficit played a part, which depends on every earlier level
         return
-    top, ladder = stack.delta - bound.floor, position * rungs
+    top, ladder = stack.query.delta - bound.floor, position * rungs
     while position > 0 and causes >> (position - 1) == 0:
         position -= 1
         frame = stack.frames[position]

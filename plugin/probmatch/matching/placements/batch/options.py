@@ -1,20 +1,22 @@
 """The candidates that a level of `backtrack` tries, in the order of their bounds.
 
 First come those next to a placed neighbour, then those next to none, and last the level is left bare. Of mappings that
-are equally good in every world only one is offered: twins take candidates in ascending order, a variable is placed only
-where it could carry an edge, and it is not left bare where it has more such candidates than later levels could take.
+are equally good in every world only one is offered: twins take candidates in descending order, which is the order in
+which they are offered; a variable is placed only where it could carry an edge; and it is not left bare where it has more
+such candidates than later levels could take.
 """
 
 from __future__ import annotations
 
 from probmatch.matching.graphs.sampler import Worlds
-from probmatch.matching.placements.batch.plan import carried, counts_on_arc, cut_off, shortage, variable_of
+from probmatch.matching.placements.batch.plan import carried, counts_on_arc, cut_off, shortage
 from probmatch.matching.placements.batch.stack import (
     ADJACENT,
     APART,
     BARE,
     DEEP,
     DONE,
+    EVERY_CAUSE,
     Option,
     Stack,
     is_placed,
@@ -62,13 +64,17 @@ def open_level(stack: Stack, position: int) -> None:
             scanned += 1
     stack.meter.steps += scanned // 2
     frame.phase = ADJACENT
-    _fill_buckets(stack, position, gathered)
+    free = _fill_buckets(stack, position, gathered)
+    # Each of the levels like this one needs a free candidate of the same neighbours, or it misses an edge.
+    short = plan.peers[position].alike - free if level.parent >= 0 else 0
+    if plan.peers[position].alike > 1 and stack.bounds[position].missed + short > stack.query.delta:
+        frame.phase, frame.causes = DONE, EVERY_CAUSE
 
 
 @inline
 def next_option(stack: Stack, position: int, wanted: Worlds) -> tuple[int, int]:
     """The level's next candidate and its bound; a bound over delta when a phase has ended."""
-    plan, delta, rungs = stack.plan, stack.delta, stack.query.delta + 1
+    plan, delta, rungs = stack.plan, stack.query.delta, stack.query.delta + 1
     level, frame, bound = plan.levels[position], stack.frames[position], stack.bounds[position]
     while frame.following < 0 and frame.bucket < delta:
         frame.bucket += 1
@@ -129,16 +135,16 @@ def _add_support(stack: Stack, option: Option, link_number: int, arc_number: int
 
 
 @inline
-def _fill_buckets(stack: Stack, position: int, candidate: int) -> None:
-    """Put a chain of candidates into buckets by their bound, leaving out those that cannot serve."""
+def _fill_buckets(stack: Stack, position: int, candidate: int) -> int:
+    """Put a chain of candidates into buckets by their bound, if they can serve. Returns how many may be free."""
     selection, plan = stack.selection, stack.plan
     level, frame, twin = plan.levels[position], stack.frames[position], plan.peers[position].twin
     buckets, before = level.variable * (stack.query.delta + 1), stack.bounds[position]
-    for bound in range(stack.delta + 1):
+    for bound in range(stack.query.delta + 1):
         stack.buckets[buckets + bound] = -1
-    after = -1
+    under, free = len(selection.candidates), 0
     if twin >= 0:
-        after = stack.frames[twin].candidate
+        under = stack.frames[twin].candidate
         frame.causes |= _cause(twin)
     while candidate >= 0:
         option = stack.options[level.base + candidate]
@@ -148,24 +154,29 @@ def _fill_buckets(stack: Stack, position: int, candidate: int) -> None:
             if arc_number >= 0:
                 _add_support(stack, option, level.loop, arc_number)
         bound = before.missed + before.ahead + option.missed + option.ahead
-        if bound <= stack.ceiling and candidate > after:
+        free += candidate < under
+        if bound <= stack.ceiling and candidate < under:
             user = stack.used[selection.candidates[candidate].vertex] - stack.search
             if user >= 0:
                 frame.causes |= _cause(user)
+                free -= 1
             else:
                 option.next = stack.buckets[buckets + bound]
                 stack.buckets[buckets + bound] = candidate
                 frame.supported += option.support >= 0
         candidate = following
     frame.bucket, frame.following = -1, -1
+    return free
 
 
 @routine
 def _gather_apart(stack: Stack, position: int, room: int) -> None:
     """The candidates next to no placed neighbour, from which a loop or a later link could still be carried."""
     selection, plan, level = stack.selection, stack.plan, stack.plan.levels[position]
-    variable, gathered = variable_of(plan, level.variable), -1
-    for candidate in range(selection.domain_starts[level.domain], selection.domain_starts[level.domain + 1]):
+    variable, gathered = stack.query.variables[level.variable], -1
+    for candidate in range(
+        selection.domain_starts[level.domain + 1] - 1, selection.domain_starts[level.domain] - 1, -1
+    ):
         option, forecast = stack.options[level.base + candidate], plan.forecasts[level.base + candidate]
         if option.stamp == stack.frames[position].stamp or forecast.below > room:
             continue

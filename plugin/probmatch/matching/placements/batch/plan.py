@@ -1,4 +1,4 @@
-"""Choose the order in which a piece's variables are placed in this graph, and work out the look-ahead.
+"""Choose the order in which the variables are placed in this graph, and work out the look-ahead.
 
 Each variable gets a *level*. A level's parent is the latest of the earlier levels that it is linked to. Over this
 spanning forest a dynamic programme gives, for each level and candidate, a lower bound on the edges that the subtree
@@ -9,11 +9,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.placements.query import Variable
+from probmatch.matching.placements.orbits import Orbits, find_orbit, make_orbits, pin, unpin_all
 from probmatch.matching.placements.selection import Arc, Selection, adjacency_of, domain_size
-from probmatch.native.hashing import scramble
 from probmatch.native.jit import inline, routine
-from probmatch.native.spans import Span
+from probmatch.native.spans import Span, is_raised
 from probmatch.native.structs import Int32, Struct
 
 _NEVER = 1 << 20
@@ -53,7 +52,8 @@ class BackLink(Struct):
 class Peers(Struct):
     """The levels that are like one level; -1 where there is none."""
 
-    twin: Int32  # the latest earlier one that a symmetry swaps it with
+    twin: Int32  # the latest earlier one that a symmetry can put it in place of, leaving those before that alone
+    alike: Int32  # how many can take its place in that way, itself included
     same_domain: Int32  # the latest earlier one with its domain
     elder: Int32  # the latest earlier *sibling*: a child of the same parent, by the same link type
     younger: Int32  # the next sibling
@@ -79,8 +79,8 @@ class Forecast(Struct):
 
 class Plan(Struct):
     selection: Selection
-    piece: int
-    variant: int  # 0, or the seed of a perturbed order
+    orbits: Orbits
+    serial: int  # of the selection that it was made for
     depth: int
     least: int  # the fewest edges that a placement can miss
     deficit: int  # of all domains
@@ -97,6 +97,7 @@ def make_plan_memory(selection: Selection, pattern_edges: int, room: int) -> Pla
     depth = 2 * pattern_edges
     return Plan(
         selection=selection,
+        orbits=make_orbits(depth),
         choices=Choice.array(depth),
         levels=Level.array(depth),
         links=BackLink.array(pattern_edges),
@@ -108,20 +109,27 @@ def make_plan_memory(selection: Selection, pattern_edges: int, room: int) -> Pla
 
 
 @routine
-def make_plan(plan: Plan, piece: int, variant: int) -> int:
-    """Plan the search for a piece. Returns the fewest edges that it can miss."""
-    plan.piece, plan.variant, plan.depth = piece, variant, plan.selection.query.pieces[piece].variables
-    _choose_order(plan)
-    _link_levels(plan)
-    _count_deficits(plan)
-    plan.least = _look_ahead(plan)
+def make_plan(plan: Plan) -> int:
+    """Plan the search, unless that is done for this graph. Returns the fewest edges that a placement can miss."""
+    if plan.serial != plan.selection.serial:
+        plan.serial, plan.depth = plan.selection.serial, len(plan.selection.query.variables)
+        _choose_order(plan)
+        _link_levels(plan)
+        _find_twins(plan)
+        _count_deficits(plan)
+        plan.least = _look_ahead(plan)
     return plan.least
 
 
-@inline
-def variable_of(plan: Plan, number: int) -> Variable:
-    query = plan.selection.query
-    return query.variables[query.pieces[plan.piece].first_variable + number]
+@routine
+def planning_steps(selection: Selection) -> int:
+    """About what `make_plan` costs. It charges nothing itself, as threads that share a graph each make their own."""
+    query, steps = selection.query, 0
+    for number in range(len(query.variables)):
+        variable = query.variables[number]
+        arcs = selection.types[query.incidences[variable.first_link].link_type].count
+        steps += 4 + domain_size(selection, variable.domain) * variable.links // 4 + arcs // 2
+    return steps
 
 
 @inline
@@ -129,13 +137,13 @@ def _choose_order(plan: Plan) -> None:
     """Greedily take the variable that promises the fewest candidates: rare and well tied first, leaves last."""
     selection, incidences = plan.selection, plan.selection.query.incidences
     for number in range(plan.depth):
-        variable, choice = variable_of(plan, number), plan.choices[number]
+        variable, choice = plan.selection.query.variables[number], plan.choices[number]
         usable = domain_size(selection, variable.domain)
         for place in range(variable.first_link, variable.first_link + variable.links):
             origins = selection.types[incidences[place].link_type].origins
             usable = min(usable, origins) if origins else usable
         choice.position, choice.placed = -1, 0
-        choice.score = 1e9 * (usable + 0.5) / variable.links**2 * _jitter(plan, number)
+        choice.score = 1e9 * (usable + 0.5) / variable.links**2
     for position in range(plan.depth):
         best = -1
         for number in range(plan.depth):
@@ -143,25 +151,18 @@ def _choose_order(plan: Plan) -> None:
             if choice.position < 0 and (best < 0 or choice.score < plan.choices[best].score):
                 best = number
         plan.choices[best].position, plan.levels[position].variable = position, best
-        variable = variable_of(plan, best)
+        variable = plan.selection.query.variables[best]
         for place in range(variable.first_link, variable.first_link + variable.links):
             incidence = incidences[place]
             choice, arcs = plan.choices[incidence.other], selection.types[incidence.link_type]
-            links = variable_of(plan, incidence.other).links
+            links = plan.selection.query.variables[incidence.other].links
             spread = (arcs.count + 0.5) / (arcs.origins + 0.5)
             if choice.placed == 0:
                 weight = 0.25 if links == 1 and spread > 1.3 else links
-                choice.score = spread / weight * _jitter(plan, incidence.other)
+                choice.score = spread / weight
             else:
                 choice.score *= 0.2
             choice.placed += 1
-
-
-@inline
-def _jitter(plan: Plan, number: int) -> float:
-    if plan.variant == 0:
-        return 1.0
-    return 1.0 + (scramble(plan.variant * _NEVER + number) & 255) / 64
 
 
 @inline
@@ -170,7 +171,7 @@ def _link_levels(plan: Plan) -> None:
     forecasts = branches = supports = links = 0
     for position in range(plan.depth):
         level = plan.levels[position]
-        variable = variable_of(plan, level.variable)
+        variable = plan.selection.query.variables[level.variable]
         start, size = selection.domain_starts[variable.domain], domain_size(selection, variable.domain)
         level.domain, level.base, level.first_link = variable.domain, forecasts - start, links
         level.weight = level.forward = plan.outlooks[position].if_bare = 0
@@ -211,8 +212,6 @@ def _find_peers(plan: Plan, position: int) -> None:
     peers.competitors = 0
     for earlier in range(position):
         other = plan.levels[earlier]
-        if variable_of(plan, other.variable).twins == variable_of(plan, level.variable).twins:
-            peers.twin = earlier
         if other.domain == level.domain:
             peers.same_domain = earlier
         if level.parent >= 0 and _type_from(plan, plan.links[level.parent].level, earlier) == _type_of(plan, level):
@@ -220,6 +219,18 @@ def _find_peers(plan: Plan, position: int) -> None:
         plan.peers[earlier].competitors += other.domain == level.domain or plan.selection.shared > 0
     if peers.elder >= 0:
         plan.peers[peers.elder].younger = position
+
+
+@inline
+def _find_twins(plan: Plan) -> None:
+    query, orbits = plan.selection.query, plan.orbits
+    unpin_all(orbits, query)
+    for position in range(plan.depth):
+        variable = plan.levels[position].variable
+        plan.peers[position].alike = find_orbit(orbits, query, variable) if query.variables[variable].moves else 1
+        for member in range(1, plan.peers[position].alike):
+            plan.peers[plan.choices[orbits.members[member]].position].twin = position
+        pin(orbits, query, variable, 1)
 
 
 @inline
@@ -257,6 +268,8 @@ def _look_ahead(plan: Plan) -> int:
     selection, link_types = plan.selection, plan.selection.query.link_types
     total = 0
     for position in range(plan.depth - 1, -1, -1):
+        if is_raised(selection.meter.stop):
+            return 0  # no search will take a step
         level, outlook = plan.levels[position], plan.outlooks[position]
         start, end = selection.domain_starts[level.domain], selection.domain_starts[level.domain + 1]
         parent_weight = plan.links[level.parent].weight if level.parent >= 0 else 0
@@ -275,7 +288,6 @@ def _look_ahead(plan: Plan) -> int:
             detached = min(detached, missed + (forecast.below if level.parent >= 0 else forecast.attached))
             least = min(least, forecast.below)
         outlook.detached, outlook.least_below = detached, least
-        selection.meter.steps += 4 + (end - start) // 2
         if level.parent < 0:
             total += detached
         else:
@@ -347,4 +359,3 @@ def _pass_up(plan: Plan, position: int) -> None:
     for candidate in range(start, end):
         plan.forecasts[parent.base + candidate].below += bounds[level.branch_base + candidate]
     plan.outlooks[link.level].if_bare += alone
-    selection.meter.steps += selection.types[link.link_type].count // 4

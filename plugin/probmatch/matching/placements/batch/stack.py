@@ -15,7 +15,7 @@ from probmatch.native.meter import Meter
 from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
 
-BARE = 1 << 30  # in place of a candidate; it sorts after all of them
+BARE = -1  # in place of a candidate
 NEW, ADJACENT, APART, DONE = range(4)  # which candidates a level is trying: next to a placed neighbour, or to none
 DEEP = 62  # levels from here on share one bit among the causes, and teach nothing
 EVERY_CAUSE = (1 << 63) - 1
@@ -79,7 +79,6 @@ class Stack(Struct):
     plan: Plan
     meter: Meter
     position: int  # the level at which the search goes on
-    delta: int
     ceiling: int  # placements that lack more edges than this are skipped
     clock: int  # the source of stamps
     search: int  # rises with each restart by more than any depth
@@ -92,7 +91,7 @@ class Stack(Struct):
     used: Span[int]  # vertex -> `search` plus the level that has it
     ladders: Span[Worlds]  # level * rungs + j -> the worlds that have missed at most j of the graph's edges
     hopeless: Span[Worlds]  # level * rungs + s -> the worlds known to fail with s misses to spare
-    scratch: Span[Worlds]
+    scratch: Span[Worlds]  # for counting links
 
 
 def make_stack(plan: Plan, vertices: int, pattern_edges: int, room: int) -> Stack:
@@ -110,7 +109,7 @@ def make_stack(plan: Plan, vertices: int, pattern_edges: int, room: int) -> Stac
         used=np.zeros(vertices, np.int64),
         ladders=bits_array(levels * rungs),
         hopeless=bits_array(levels * rungs),
-        scratch=bits_array(levels + pattern_edges + 4 * rungs + 1),
+        scratch=bits_array(pattern_edges + rungs + 1),
     )
 
 
@@ -133,7 +132,7 @@ def first_support(stack: Stack, position: int) -> int:
 @inline
 def surviving(stack: Stack, position: int) -> Worlds:
     """The worlds that the levels before `position` have not ruled out."""
-    return stack.ladders[position * (stack.query.delta + 1) + stack.delta - stack.bounds[position].floor]
+    return stack.ladders[position * (stack.query.delta + 1) + stack.query.delta - stack.bounds[position].floor]
 
 
 @inline
@@ -141,11 +140,3 @@ def lessens_deficit(stack: Stack, position: int) -> bool:
     """Whether the level is one of those that its domain must leave bare."""
     counted = stack.plan.levels[position].weight > 0 or position == 0
     return not is_placed(stack.frames[position]) and stack.scarcities[position].deficit > 0 and counted
-
-
-@inline
-def miss(ladder: Span[Worlds], base: int, top: int, present: Worlds) -> None:
-    """Count one edge in the rungs from `base` to `base + top`."""
-    for rung in range(base + top, base, -1):
-        ladder[rung] = ladder[rung] & present | ladder[rung - 1]
-    ladder[base] &= present

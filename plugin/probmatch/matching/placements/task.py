@@ -1,0 +1,35 @@
+"""A piece of work on some worlds of one batch. What comes of it depends on nothing but the graph and the task."""
+
+from __future__ import annotations
+
+from probmatch.matching.graphs.sampler import Worlds
+from probmatch.matching.placements.slots import Slots
+from probmatch.native.jit import inline
+from probmatch.native.spans import Span
+from probmatch.native.structs import Int32, Struct
+
+# Whole masks are kept beside the tasks, where they are aligned.
+WANTED, MATCHED, UNMATCHED = range(3)
+
+
+class Task(Struct):
+    batch: int
+    single: bool  # which search
+    budget: int  # steps in all
+    patience: int  # the single search's steps for each world
+    variant: int  # of its order
+    spare: int  # the batch search may stop with so many worlds open,
+    few: int  # and need not begin if no more than so many could match
+    steps: int  # taken
+    placed: bool  # whether it found a placement
+    certain: bool  # whether the worlds that it settled stand for all worlds
+    worlds: Span[Worlds]  # WANTED, then those found to be MATCHED or UNMATCHED, wanted or not
+    vertices: Span[Int32]  # the first placement that it found, as in `Slots.vertices`
+
+
+@inline
+def keep_placement(task: Task, slots: Slots) -> None:
+    if not task.placed:
+        task.placed = True
+        for variable in range(len(slots.selection.query.variables)):
+            task.vertices[variable] = slots.vertices[variable]
