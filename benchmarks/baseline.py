@@ -1,18 +1,31 @@
-"""The best pipeline that a user could write today: an edge-type filter, igraph's VF2, and bit masks of worlds.
+"""The two best scripts that a user could write with igraph. Neither has a database, and the faster one counts.
 
-Matching is timed apart from set-up, which is building the igraph object and sampling the masks. No database is timed.
+`by_masks` runs VF2 on the whole graph for every relaxed query, and ANDs bit masks of worlds for each embedding.
+`by_worlds` samples one world at a time, asks LAD or VF2 for one embedding, and stops as soon as the answer is clear.
+Both only decide a graph at threshold 0.5; they give no estimate that is good to 0.1.
 """
 
+import contextlib
 import itertools
-import multiprocessing
+import math
+import signal
 import time
 from collections import Counter
+from typing import NamedTuple
 
 import igraph
 import numpy as np
+from scipy.special import betaln
 
 WORLDS = 256
-SECONDS_A_PAIR = 2.0
+THRESHOLD, TOLERANCE = 0.5, 0.01
+_colours = {}
+
+
+class Verdict(NamedTuple):
+    matches: bool | None  # None if the time ran out
+    seconds: float
+    share: float = 0.0  # of the worlds, found to match
 
 
 def edge_types(graph):
@@ -25,7 +38,7 @@ def is_candidate(have, need, delta):
 
 
 class Coloured:
-    colours = {}  # noqa: RUF012 (shared on purpose: a label has one colour everywhere)
+    """The graph of these edges, ready for igraph. Making one is never timed."""
 
     def __init__(self, vertices, edges):
         label = {vertex["id"]: vertex["label"] for vertex in vertices}
@@ -33,63 +46,106 @@ class Coloured:
         number = {vertex: position for position, vertex in enumerate(touched)}
         self.pairs = [(number[edge["source"]], number[edge["target"]]) for edge in edges]
         self.graph = igraph.Graph(len(number), self.pairs)
-        self.colour = [self.colours.setdefault(label[vertex], len(self.colours)) for vertex in number]
+        self.colour = [_colours.setdefault(label[vertex], len(_colours)) for vertex in number]
+        self.chances = np.array([edge.get("probability", 1.0) for edge in edges])
+
+
+def host_for(graph, query):
+    """The graph, less the edges of types that the query does not have."""
+    label, types = {vertex["id"]: vertex["label"] for vertex in graph["vertices"]}, edge_types(query)
+    edges = [edge for edge in graph["edges"] if tuple(sorted((label[edge["source"]], label[edge["target"]]))) in types]
+    return Coloured(graph["vertices"], edges)
 
 
 def relaxed_queries(query, delta):
-    kept = itertools.combinations(query["edges"], len(query["edges"]) - delta)
-    return [Coloured(query["vertices"], edges) for edges in kept]
+    """One of each shape."""
+    shapes = {}
+    for edges in itertools.combinations(query["edges"], len(query["edges"]) - delta):
+        own = Coloured(query["vertices"], edges)
+        own.graph.vs["colour"] = own.colour
+        named = own.graph.permute_vertices(own.graph.canonical_permutation(color=own.colour))
+        shapes.setdefault((tuple(named.vs["colour"]), frozenset(named.get_edgelist())), own)
+    return list(shapes.values())
 
 
-class Baseline:
-    """VF2 cannot be interrupted while it finds nothing, so it runs in a process that can be ended."""
-
-    def __init__(self):
-        self._pool = None
-
-    def verify(self, graph, query, delta, worlds=WORLDS, seconds=SECONDS_A_PAIR):
-        """The share of worlds found to match, whether that is final, and the seconds of matching and of set-up."""
-        if self._pool is None:
-            self._pool = multiprocessing.get_context("spawn").Pool(1)
-            self._pool.apply(relaxed_queries, (query, 0))
+@contextlib.contextmanager
+def _at_most(seconds):
+    """Leave the block when the time is up. igraph's searches look for a Ctrl-C, so the alarm poses as one."""
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    with contextlib.suppress(KeyboardInterrupt, SystemError):
+        signal.setitimer(signal.ITIMER_REAL, max(seconds, 1e-4))
         try:
-            return self._pool.apply_async(_verify, (graph, query, delta, worlds, seconds)).get(seconds + 0.15)
-        except multiprocessing.TimeoutError:
-            self.close()
-            return 0.0, False, seconds, 0.0
-
-    def close(self):
-        if self._pool is not None:
-            self._pool.terminate()
-        self._pool = None
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
 
 
-def _verify(graph, query, delta, worlds, seconds):
-    relaxed = relaxed_queries(query, delta)
-    begun = time.perf_counter()
-    host = Coloured(graph["vertices"], graph["edges"])
-    chances = np.array([edge["probability"] for edge in graph["edges"]])
-    bits = np.packbits(np.random.default_rng(0).random((len(chances), worlds)) < chances[:, None], axis=1)
+def by_masks(host, shapes, seconds, worlds=WORLDS, enough=0.6):
+    """Sampling the masks is not timed. The search ends early once the share `enough` of the worlds match."""
+    bits = np.packbits(np.random.default_rng(0).random((len(host.pairs), worlds)) < host.chances[:, None], axis=1)
     masks = {}
     for (a, b), row in zip(host.pairs, bits, strict=True):
         masks[a, b] = masks[b, a] = int.from_bytes(row.tobytes())
-    everything, matched, pairs = (1 << worlds) - 1, 0, []
+    everything, matched, finished = (1 << worlds) - 1, 0, False
 
     def found(_host, _query, _, mapping):
         nonlocal matched
         alive = everything & ~matched
-        for a, b in pairs:
+        for a, b in shape.pairs:
             if not (alive := alive & masks[mapping[a], mapping[b]]):
-                break
+                return time.perf_counter() < started + seconds
         matched |= alive
-        return matched != everything and time.perf_counter() < deadline
+        return matched.bit_count() < enough * worlds
 
     started = time.perf_counter()
-    deadline = started + seconds
-    for own in relaxed:
-        pairs = own.pairs
-        host.graph.subisomorphic_vf2(own.graph, color1=host.colour, color2=own.colour, callback=found)
-        if matched == everything or time.perf_counter() >= deadline:
-            break
-    taken = time.perf_counter() - started
-    return matched.bit_count() / worlds, taken < seconds, min(taken, seconds), started - begun
+    with _at_most(seconds + 0.005):
+        for shape in shapes:
+            if matched.bit_count() < enough * worlds and time.perf_counter() < started + seconds:
+                host.graph.subisomorphic_vf2(shape.graph, color1=host.colour, color2=shape.colour, callback=found)
+        finished = time.perf_counter() < started + seconds
+    share = matched.bit_count() / worlds
+    return Verdict(share >= THRESHOLD if finished else None, min(time.perf_counter() - started, seconds), share)
+
+
+def by_worlds(host, shapes, seconds, risk, seed=0):
+    """With whichever matcher is faster. The second is given only as long as the first took."""
+    first = _one_by_one(_has_by_vf2, host, shapes, seconds, risk, seed, seconds / 4)
+    second = _one_by_one(_has_by_lad, host, shapes, first.seconds, risk, seed, seconds / 4)
+    return first if second.matches is None else second
+
+
+def _has_by_vf2(world, host, shape):
+    return world.subisomorphic_vf2(shape.graph, color1=host.colour, color2=shape.colour)
+
+
+def _has_by_lad(world, host, shape):
+    size = shape.graph.vcount()
+    if len(set(host.colour + shape.colour)) > 1:
+        domains = [[vertex for vertex, own in enumerate(host.colour) if own == colour] for colour in shape.colour]
+        return all(domains) and world.subisomorphic_lad(shape.graph, domains=domains)
+    if len(shape.pairs) == size * (size - 1) // 2:
+        return bool(world.cliques(size, size, max_results=1))
+    return world.subisomorphic_lad(shape.graph)
+
+
+def _one_by_one(has, host, shapes, seconds, risk, seed, patience):
+    """A world that takes longer than `patience` stays unknown."""
+    rng, pairs, shapes = np.random.default_rng(seed), np.array(host.pairs).reshape(-1, 2), list(shapes)
+    started, worlds, hits, misses = time.perf_counter(), 0, 0, 0
+    while (left := started + seconds - time.perf_counter()) > 0:
+        world = igraph.Graph(len(host.colour), pairs[rng.random(len(pairs)) < host.chances].tolist())
+        worlds += 1
+        with _at_most(min(patience, left)):
+            fitting = next((shape for shape in shapes if has(world, host, shape)), None)
+            hits, misses = hits + (fitting is not None), misses + (fitting is None)
+            shapes = sorted(shapes, key=lambda shape: shape is not fitting)  # it may well fit the next world too
+        for answer, count in ((True, hits), (False, misses)):
+            if _is_majority(count, worlds, risk):
+                return Verdict(answer, min(time.perf_counter() - started, seconds))
+    return Verdict(None, seconds)
+
+
+def _is_majority(count, worlds, risk):
+    """Jeffreys' mixture against a rate just under the threshold; it may be asked after every world."""
+    null = count * math.log(THRESHOLD - TOLERANCE) + (worlds - count) * math.log(1 - THRESHOLD + TOLERANCE)
+    return 2 * count > worlds and betaln(count + 0.5, worlds - count + 0.5) - math.log(math.pi / risk) > null

@@ -94,7 +94,7 @@ def _measure(task, total, count):
 
 
 def ten_times_the_data(graphs, _server):
-    large = 4 * graphs
+    large = 10 * graphs
     Workload("motifs", large)
 
     def measured(task, count):

@@ -3,15 +3,17 @@
 import itertools
 import json
 import random
+from collections import defaultdict
 from statistics import geometric_mean, mean, median
 
 import probmatch
 from benchmarks import baseline
-from benchmarks.workloads import NAMES, Workload, ask, report, timed
-from probmatch.matching.probabilities.intervals import interval
+from benchmarks.workloads import NAMES, SEEDS, Workload, ask, report, timed
+from probmatch.matching.probabilities.intervals import inferences
 from probmatch.store.reading import read_packed
 
-_BASELINE_SAMPLE = {4: 100, 6: 40, 8: 20, 10: 10, 12: 10}  # candidates a query, by its edges
+_BASELINE_SAMPLE = {4: 60, 6: 30, 8: 15, 10: 6, 12: 6}  # candidates a query, by its edges
+_SECONDS = 0.5  # a graph
 
 
 def warmed(db, workload, correlated=False):
@@ -30,37 +32,42 @@ def first_and_repeated(db, collection, query, **options):
 
 
 def _baseline_seconds(workload):
-    """For each query, the times of matching and of set-up on a sample of its candidates, scaled up to all of them."""
+    """For each query, each script's time on a sample of its candidates, scaled up to all of them.
+
+    The masks are given up for a query once they have taken longer than the single worlds.
+    """
     lines = workload.file.read_text().splitlines()
     types = [baseline.edge_types(json.loads(line)) for line in lines]
-    peer, seconds = baseline.Baseline(), []
-    for number, query in enumerate(workload.queries):
-        need, size = baseline.edge_types(query["query"]), len(query["query"]["edges"])
-        candidates = [
-            own for own, have in zip(lines, types, strict=True) if baseline.is_candidate(have, need, query["delta"])
-        ]
-        sample = random.Random(number).sample(candidates, min(len(candidates), _BASELINE_SAMPLE[size]))
-        runs = [peer.verify(json.loads(own), query["query"], query["delta"])[2:] for own in sample]
-        seconds.append([len(candidates) * mean(own) for own in zip(*runs, strict=True)])
-    peer.close()
-    return seconds
+    for number, case in enumerate(workload.queries):
+        query, delta = case["query"], case["delta"]
+        need, shapes = baseline.edge_types(query), baseline.relaxed_queries(query, delta)
+        candidates = [own for own, have in zip(lines, types, strict=True) if baseline.is_candidate(have, need, delta)]
+        sample = random.Random(number).sample(candidates, min(len(candidates), _BASELINE_SAMPLE[len(query["edges"])]))
+        hosts = [baseline.host_for(json.loads(own), query) for own in sample]
+        worlds, masks = sum(baseline.by_worlds(host, shapes, _SECONDS, 0.01 / len(lines)).seconds for host in hosts), 0
+        for host in hosts:
+            masks += baseline.by_masks(host, shapes, _SECONDS).seconds if masks < worlds else 0
+        yield len(candidates) / len(sample) * min(worlds, masks), worlds <= masks
 
 
 def against_baseline(graphs):
-    workload = Workload("motifs", graphs)
-    with probmatch.connect() as db:
-        collection = warmed(db, workload)
-        ours = [first_and_repeated(db, collection, query, threads=1)[:2] for query in workload.queries]
-    theirs, rows, ratios = _baseline_seconds(workload), [], []
-    for shape, queries in workload.shapes().items():
-        numbers = [workload.queries.index(query) for query in queries]
-        peer, set_up, first, repeated = map(mean, zip(*((*theirs[n], *ours[n]) for n in numbers), strict=True))
-        ratios.append((peer / repeated, peer / first, (peer + set_up) / first))
-        rows.append([shape, f"{peer:.1f}", f"{set_up:.1f}", f"{repeated:.3f}", f"{first:.3f}", *map(round, ratios[-1])])
-    rows.append(["geometric mean", "", "", "", "", *(round(geometric_mean(own)) for own in zip(*ratios, strict=True))])
-    header = ["edges, delta", "baseline s", "its set-up s", "repeated s", "first s"]
-    header += ["repeated ratio", "first ratio", "first ratio with set-up"]
-    report("motifs on one thread, mean of a shape's queries", header, rows)
+    shapes = defaultdict(list)
+    for workload in (Workload("motifs", graphs, seed) for seed in SEEDS):
+        with probmatch.connect() as db:
+            collection = warmed(db, workload)
+            ours = [first_and_repeated(db, collection, query, threads=1)[:2] for query in workload.queries]
+        for query, theirs, own in zip(workload.queries, _baseline_seconds(workload), ours, strict=True):
+            shapes[len(query["query"]["edges"]), query["delta"]].append((*theirs, *own))
+    rows = []
+    for shape, runs in (shapes | {"all": [run for own in shapes.values() for run in own]}).items():
+        theirs, _, first, repeated = (
+            f"{geometric_mean(own):.3f}" if all(own) else "" for own in zip(*runs, strict=True)
+        )
+        ratios = [f"{geometric_mean(run[0] / run[side] for run in runs):.1f}" for side in (2, 3)]
+        lost = sum(run[0] < run[2] for run in runs)
+        rows.append([shape, theirs, sum(run[1] for run in runs), first, repeated, *ratios, f"{lost} of {len(runs)}"])
+    header = ["edges, delta", "baseline s", "by single worlds", "first s", "repeated s", "ratio, first", "repeated"]
+    report("motifs on one thread, geometric means", [*header, "first is slower"], rows)
 
 
 def _fetch_everything(db, collection):
@@ -70,33 +77,21 @@ def _fetch_everything(db, collection):
 
 
 def all_workloads(graphs):
-    rows, ratios = [], []
+    rows = []
     with probmatch.connect() as db:
-        for name in NAMES:
-            workload, totals = Workload(name, graphs), []
-            for correlated in (False, True):
+        for name, correlated in itertools.product(NAMES, (False, True)):
+            runs = []
+            for workload in (Workload(name, graphs, seed) for seed in SEEDS):
                 collection = warmed(db, workload, correlated)
-                runs = [first_and_repeated(db, collection, query) for query in workload.queries]
-                first, repeated, results = zip(*runs, strict=True)
-                fetch = median(timed(_fetch_everything, db, collection)[0] for _ in range(5))
-                totals.append((sum(first), sum(repeated), median(first), median(repeated)))
-                verified = mean(result.stats.verified for result in results) / graphs
-                times = (f"{own:.3f}" for own in (median(first), median(repeated), max(first), fetch))
-                undecided = sum(len(result.undecided) for result in results)
-                rows.append([name + ", correlated" * correlated, *times, f"{verified:.2%}", undecided])
-            ratios.append([name, *(f"{b / a:.2f}" for a, b in zip(*totals, strict=True))])
-    header = [
-        "workload",
-        "median first s",
-        "median repeated s",
-        "worst first s",
-        "fetch all s",
-        "verified",
-        "undecided",
-    ]
-    report("Every query, on all cores", header, rows)
-    header = ["workload", "total first", "total repeated", "median first", "median repeated"]
-    report("Time with correlated tables over time with independent edges", header, ratios)
+                runs += [first_and_repeated(db, collection, query, timeout=20) for query in workload.queries]
+            first, repeated, results = zip(*runs, strict=True)
+            fetch = median(timed(_fetch_everything, db, collection)[0] for _ in range(5))
+            verified = mean(result.stats.verified for result in results) / graphs
+            times = (f"{own:.3f}" for own in (median(first), median(repeated), max(first), fetch))
+            undecided = sum(len(result.undecided) for result in results)
+            rows.append([name + ", correlated" * correlated, *times, f"{verified:.2%}", undecided])
+    header = ["workload", "median first s", "median repeated s", "worst first s", "fetch all s", "verified"]
+    report("Every query, on all cores", [*header, "undecided"], rows)
 
 
 def two_threads(graphs):
@@ -114,7 +109,7 @@ def two_threads(graphs):
 
 def answers_against_baseline(graphs, worlds=4096):
     """A sample of decisions and intervals, against the baseline's own interval from many more worlds."""
-    peer, rng, rows = baseline.Baseline(), random.Random(0), []
+    rng, rows = random.Random(0), []
     with probmatch.connect() as db:
         for name, most_edges in (("motifs", 12), ("complexes", 10)):
             workload = Workload(name, graphs)
@@ -123,6 +118,7 @@ def answers_against_baseline(graphs, worlds=4096):
             for query in (own for own in workload.queries if len(own["query"]["edges"]) <= most_edges):
                 found = {match.graph: match for match in ask(collection, query)[1].matches}
                 need = baseline.edge_types(query["query"])
+                shapes = baseline.relaxed_queries(query["query"], query["delta"])
                 others = [
                     own
                     for own, graph in documents.items()
@@ -130,13 +126,14 @@ def answers_against_baseline(graphs, worlds=4096):
                 ]
                 for group in (sorted(found.keys() & documents.keys()), others):
                     for graph in rng.sample(group, min(len(group), 5)):
-                        share, finished, *_ = peer.verify(documents[graph], query["query"], query["delta"], worlds, 0.3)
-                        low, high = interval(round(share * worlds), worlds, 12.0)
+                        host = baseline.host_for(documents[graph], query["query"])
+                        answer, _, share = baseline.by_masks(host, shapes, 0.3, worlds, 1.0)
+                        finished = answer is not None
+                        low, high = inferences(worlds, round(share * worlds), 0, 8.0)[:2]
                         ours = (found[graph].lower, found[graph].upper) if graph in found else (0, 0.51)
                         compared, unfinished = compared + finished, unfinished + (not finished)
                         wrong += low > ours[1] or (finished and high < ours[0])
             rows.append([name, compared, unfinished, wrong])
-    peer.close()
     report(
         f"Answers against the baseline with {worlds} worlds",
         ["workload", "compared", "baseline gave up", "disagree"],

@@ -9,7 +9,7 @@ import sys
 from statistics import median
 
 import probmatch
-from benchmarks.workloads import SHARED, report, timed
+from benchmarks.workloads import SEEDS, SHARED, report, timed
 from probmatch.matching.embeddings import Host
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.convert import as_graph
@@ -61,6 +61,18 @@ def whole_organism(_graphs):
     report(
         f"Yeast as one graph of {len(yeast['edges'])} edges", header, [[*row, f"{median(repeated) / median(part):.2f}"]]
     )
+
+
+def one_graph_on_two_cores(_graphs):
+    """Cliques in Gavin's yeast network, the larger ones of a probability near the threshold."""
+    graphs, rows = list(probmatch.read(SHARED / "data/yeast/gavin2006_socioaffinities_rescaled.txt")), []
+    for size, delta in ((6, 0), (6, 1), (7, 2), (8, 4)):
+        clique = ", ".join(f"(v{a})--(v{b})" for a, b in itertools.combinations(range(size), 2))
+        runs = [[probmatch.search(graphs, clique, 0.5, delta, threads=n, seed=seed) for n in (1, 2)] for seed in SEEDS]
+        one, two = (sum(run[side].stats.total_seconds for run in runs) / len(runs) for side in (0, 1))
+        same = all((a.matches, a.undecided) == (b.matches, b.undecided) for a, b in runs)
+        rows.append([size, delta, f"{one:.3f}", f"{two:.3f}", f"{one / two:.2f}", same])
+    report("One graph", ["clique", "delta", "one thread s", "two s", "ratio", "same answer"], rows)
 
 
 def command_startup(_graphs):

@@ -2,17 +2,22 @@
 
 import argparse
 
-from benchmarks import loading, searching, single
+from benchmarks import dense, estimates, loading, release, searching, single
 from benchmarks.workloads import BUILD, own_server
 
 # These share one server, whose collections are kept for the next run. The others start an empty one.
 SHARING = {
     "baseline": searching.against_baseline,
+    "dense": dense.against_scripts,
+    "ribosomes": release.ribosomes,
+    "release": release.stored_workloads,
+    "estimates": estimates.accuracy,
     "workloads": searching.all_workloads,
     "threads": searching.two_threads,
     "answers": searching.answers_against_baseline,
     "features": searching.mined_features,
     "organism": single.whole_organism,
+    "cores": single.one_graph_on_two_cores,
     "startup": single.command_startup,
     "exact": single.exact_against_problog,
 }
@@ -22,7 +27,7 @@ FRESH = {"writing": loading.writing, "size": loading.index_size, "scale": loadin
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(SHARING | FRESH)}; default: all")
-    parser.add_argument("--graphs", type=int, default=5000, help="in each workload")
+    parser.add_argument("--graphs", type=int, default=2000, help="in each workload")
     arguments = parser.parse_args()
     parts = arguments.parts or [*SHARING, *FRESH]
     if unknown := set(parts) - (SHARING | FRESH).keys():

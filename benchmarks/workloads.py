@@ -1,4 +1,4 @@
-"""The three workloads of ../shared/workloads/make.py, as files and as collections."""
+"""The workloads of ../shared/workloads/make.py, as files and as collections."""
 
 import contextlib
 import json
@@ -18,19 +18,21 @@ TOP = Path(__file__).resolve().parents[1]
 SHARED = TOP.parent / "shared"
 BUILD = TOP / "build"
 NAMES = ("paper", "motifs", "complexes")
+SEEDS = (1, 2, 3)
 CORRELATION = "mixture:0.5"
 
 
 class Workload:
-    def __init__(self, name, graphs, build=BUILD):
-        self.name, self.size = name, graphs
-        self.folder = build / "workloads" / f"{name}-{graphs}"
+    def __init__(self, name, graphs, seed=1, build=BUILD):
+        self.name, self.size, self.seed = name, graphs, seed
+        self.folder = build / "workloads" / f"{name}-{graphs}-{seed}"
         self.file = self.folder / "graphs.jsonl"
         if not (self.folder / "queries.jsonl").exists():  # written last
             script = SHARED / "workloads" / "make.py"
             if not script.exists():
                 sys.exit(f"the benchmarks need {script}")
-            subprocess.run([sys.executable, script, name, self.folder, "--graphs", str(graphs)], check=True)
+            options = ["--graphs", str(graphs), "--seed", str(seed)]
+            subprocess.run([sys.executable, script, name, self.folder, *options], check=True)
         self.queries = [json.loads(line) for line in (self.folder / "queries.jsonl").read_text().splitlines()]
 
     def documents(self):
@@ -45,7 +47,7 @@ class Workload:
         return shapes
 
     def collection_name(self, correlated=False):
-        return f"benchmark-{self.name}-{self.size}" + "-correlated" * correlated
+        return f"benchmark-{self.name}-{self.size}-{self.seed}" + "-correlated" * correlated
 
     def stored(self, db, correlated=False):
         """The collection, loaded unless an earlier run left it whole."""

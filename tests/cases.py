@@ -45,21 +45,21 @@ def random_graph(rng, kind, graph_id="g", edges=9, tables=None):
         graph["edges"].append(edge)
     tables = tables or rng.choice(TABLES)
     while tables != "independent":
-        graph["tables"] = _random_tables(rng, graph, tables == "overlapping")
+        graph["tables"] = random_tables(rng, graph, tables == "overlapping")
         with np.errstate(invalid="ignore"):
             if np.isfinite(naive.world_weights(graph)).all():
                 break
     return graph
 
 
-def _random_tables(rng, graph, overlapping):
+def random_tables(rng, graph, overlapping, zeros=0.15):
     tables, taken = [], set()
     for _ in range(rng.randint(1, 5)):
         vertex = rng.choice(graph["vertices"])["id"]
         around = [e["id"] for e in graph["edges"] if vertex in (e["source"], e["target"]) and e["id"] not in taken]
         edges = rng.sample(around, min(len(around), rng.randint(1, 4)))
         if edges:
-            rows = [0.0 if rng.random() < 0.15 else rng.random() ** 3 for _ in range(1 << len(edges))]
+            rows = [0.0 if rng.random() < zeros else rng.random() ** 3 for _ in range(1 << len(edges))]
             tables.append({"edges": edges, "probabilities": [row / (sum(rows) or 1) for row in rows]})
             taken |= set() if overlapping else set(edges)
     return tables

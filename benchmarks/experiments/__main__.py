@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from benchmarks.experiments.figures import FIGURES
+from benchmarks.experiments import figures, full_size
 from benchmarks.experiments.setting import Setting
 from benchmarks.workloads import BUILD, report
 
@@ -31,11 +31,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a few small graphs and queries, to see that it runs")
     parser.add_argument("--out", type=Path, default=BUILD, help="figures go to its folder figures/")
+    parser.add_argument(
+        "--only", choices=["small", "full"], help="with the printed algorithms, or at the paper's sizes"
+    )
     arguments = parser.parse_args()
-    setting = Setting(arguments.quick, arguments.out)
     (arguments.out / "figures").mkdir(parents=True, exist_ok=True)
-    for number, panels in FIGURES.items():
-        draw(number, panels(setting), arguments.out / "figures")
+    for size, kind, drawn in (("small", Setting, figures), ("full", full_size.FullSetting, full_size)):
+        if arguments.only in (None, size):
+            setting = kind(arguments.quick, arguments.out)
+            for number, panels in drawn.FIGURES.items():
+                draw(f"{number}-{size}", panels(setting), arguments.out / "figures")
 
 
 if __name__ == "__main__":

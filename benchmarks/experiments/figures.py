@@ -31,7 +31,7 @@ class Panel(NamedTuple):
 
 def panels(x, xs, measure):
     """`measure(value)` yields (panel's quantity, series, number)."""
-    found = defaultdict(lambda: defaultdict(list))
+    found, xs = defaultdict(lambda: defaultdict(list)), sorted(xs)
     for value in xs:
         for quantity, name, number in measure(value):
             found[quantity][name].append(number)
@@ -139,7 +139,7 @@ def figure_13(setting):
 
 def figure_14(setting):
     """Does a match mean the same organism as the query's? With the real scores, and whole graphs."""
-    documents, rng = list(Workload("motifs", setting.count, setting.build).documents()), random.Random(14)
+    documents, rng = list(Workload("motifs", setting.count, build=setting.build).documents()), random.Random(14)
     sources = [rng.choice(documents) for _ in range(4 * setting.query_count)]
     queries = [setting.cut_query(source, 10, rng) for source in sources]
     truths = [{own["id"] for own in documents if own["properties"] == source["properties"]} for source in sources]

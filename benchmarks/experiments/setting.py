@@ -16,7 +16,7 @@ class Setting:
     def __init__(self, quick, build):
         self.quick, self.build = quick, build
         self.count, proteins, self.query_count = (10, 10, 2) if quick else (100, 25, 8)
-        self.documents = [_core(graph, proteins) for graph in Workload("paper", self.count, build).documents()]
+        self.documents = [_core(graph, proteins) for graph in Workload("paper", self.count, build=build).documents()]
         self.graphs = list(modelled(self.documents, "max"))
         self.cut_query = runpy.run_path(str(SHARED / "workloads/make.py"))["cut_query"]
         self._truths = {}

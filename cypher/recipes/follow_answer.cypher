@@ -3,6 +3,6 @@
 // :param {collection: 'demo', answer: 'triangles'}
 MATCH (:ProbAnswer {collection: $collection, name: $answer})-[:FOUND]->(found:ProbMatch)
 OPTIONAL MATCH (found)-[places:PLACES]->(vertex:ProbVertex)
-RETURN found.graph AS graph, found.status AS status, found.probability AS probability,
+RETURN found.graph AS graph, found.status AS status, found.probability AS probability, found.rough AS rough,
   places.variable AS variable, vertex.id AS vertex, vertex.label AS label
 ORDER BY probability DESC, graph, variable

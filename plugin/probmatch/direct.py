@@ -16,12 +16,14 @@ from probmatch.engine.phases import goal_for, run_search
 from probmatch.engine.runner import Runner
 from probmatch.engine.source import MemorySource, Screening
 from probmatch.engine.witnesses import add_witnesses
-from probmatch.errors import OptionError
+from probmatch.errors import OptionError, warn
 from probmatch.matching.placements.compiler import compile_query
+from probmatch.matching.probabilities.outcome import UNDECIDED
 from probmatch.model.convert import as_graph
 from probmatch.model.correlation import modelled
 from probmatch.model.graph import Graph
 from probmatch.model.pattern_input import as_pattern
+from probmatch.output.text import interval_text
 from probmatch.result import Result
 
 _PAIR_PRECISION = 0.005
@@ -45,7 +47,7 @@ def probability(graph: Any, pattern: Any, delta: int = 0, **options: Any) -> Mat
     """The probability that one graph matches: exact where that is cheap, else within `precision` (default 0.005).
 
     A small probability gets a relative error of 5% where its embeddings can be listed. If the budget or the timeout
-    ends first, the interval is wider than asked.
+    ends first, it warns, and the interval is wider than asked.
     """
     if unfit := sorted(options.keys() & _NOT_FOR_A_PAIR):
         raise OptionError(f"{unfit[0]} is an option of a search, not of one probability")
@@ -63,6 +65,11 @@ def probability(graph: Any, pattern: Any, delta: int = 0, **options: Any) -> Mat
         matches = ledger.matches(first)
         if checked.witness and matches[0].upper > 0:
             add_witnesses(runner, source, ledger, matches, parsed, query, checked.budget)
+    known = interval_text(matches[0])
+    if ledger.status[0] == UNDECIDED or matches[0].rough:
+        warn(f"the time or the budget ran out: the probability is only known to lie from {known}")
+    elif matches[0].probability == 0 < matches[0].upper:
+        warn(f"no sampled world matched, which does not show that none can: the probability lies from {known}")
     return matches[0]
 
 

@@ -1,5 +1,6 @@
 import random
 
+import numpy as np
 import pytest
 
 import cases
@@ -96,7 +97,9 @@ def test_out_of_time_is_undecided_and_never_no(limit, threshold):
 def test_where_exact_cannot_finish_the_graph_is_undecided_with_bounds():
     graph = cases.simple_graph("A" * 25, [(a, b, 0.1) for a in range(25) for b in range(a)])
     (found,) = probmatch.search([graph], "(a)--(b)--(c)--(a)", exact=True, budget=10**7).undecided
-    assert 0.5 < found.lower < 0.83 < found.upper
+    worlds = np.triu(np.random.default_rng(0).random((20_000, 25, 25)) < 0.1, 1).astype(np.float32)
+    truth = ((worlds @ worlds) * worlds).any(axis=(1, 2)).mean()
+    assert truth - 0.05 < found.lower < truth < found.upper < truth + 0.05 and not found.rough
 
 
 @pytest.mark.parametrize("options", [{}, {"exact": True}, {"method": "sampling"}])

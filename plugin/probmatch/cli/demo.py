@@ -25,13 +25,15 @@ def demo(collection: str) -> None:
     Example:
       probmatch demo
     """
-    from probmatch.output.text import chance, result_table
+    from probmatch.engine import warm_up
+    from probmatch.output.text import probability_text, result_table
     from probmatch.synthetic import NETWORKS, networks
 
     click.echo(
         f"Making {NETWORKS} synthetic protein-like networks; they are not real data. Vertices have functional\n"
         "categories as labels, and the edges round a protein are correlated.\n"
     )
+    warm_up.meanwhile(warm_up.for_loading, warm_up.for_searching)
     with flags.opened(collection) as stored:
         click.echo(load_summary(stored.load(networks(), correlation="mixture:0.5", features="edges"), collection))
         click.echo(f"\nWhich contain {_PATTERN}, give or take one edge, with probability {_THRESHOLD} or more?\n")
@@ -41,7 +43,7 @@ def demo(collection: str) -> None:
     if result.matches:
         best = result.matches[0]
         click.echo(
-            f"\nNobody knows which edges of {best.graph} are real, but with probability {chance(best.probability)}\n"
+            f"\nNobody knows which edges of {best.graph} are real, but with probability {probability_text(best)}\n"
             "the real ones include four or all five of the pattern's edges, in one piece."
         )
     click.echo(

@@ -143,6 +143,9 @@ def _check_before_work(patterns: list[NamedPattern], options: dict[str, Any]) ->
 
 @contextlib.contextmanager
 def _stored(collection: str, fetches_again: bool) -> Iterator[_Graphs]:
+    from probmatch.engine import warm_up
+
+    warm_up.meanwhile(warm_up.for_searching)
     with flags.opened(collection, _CACHE_MEGABYTES * fetches_again) as stored:
         yield _Graphs(stored.search, stored.graph)
 

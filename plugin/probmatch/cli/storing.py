@@ -50,6 +50,9 @@ def load(files: tuple[str, ...], collection: str, **options: Any) -> None:
     Example:
       probmatch load 511145.protein.links.v12.0.txt.gz --labels 511145.protein.info.v12.0.txt.gz --min-score 0.4
     """
+    from probmatch.engine import warm_up
+
+    warm_up.meanwhile(warm_up.for_loading)
     graphs = probmatch.read(*files, **flags.given(options, flags.READING))
     first = list(itertools.islice(graphs, 1))  # a file that cannot be read should not cost a server's start
     with flags.opened(collection) as stored:

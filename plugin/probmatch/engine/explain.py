@@ -39,6 +39,7 @@ def _story(screening: Screening, ledger: Ledger, position: int) -> dict[str, Any
         "answer": _ANSWERS[int(outcome["status"])],
         "decided_by": _decider(screening, ledger, position),
         **{name: float(outcome[name]) for name in ("probability", "lower", "upper")},
+        "rough": bool(ledger.is_rough(position)),
         "filters": screening.filters,
     }
     if screening.passed[position]:

@@ -64,7 +64,7 @@ class Ledger:
                 zip(chosen[found["placed"]].tolist(), findings.placements[found["placed"]], strict=True)
             )
 
-    def is_rough(self, positions: np.ndarray) -> np.ndarray:
+    def is_rough(self, positions: np.ndarray | int) -> np.ndarray:
         return self.error[positions] > ACCURACY
 
     def having(self, status: int) -> np.ndarray:
@@ -75,6 +75,8 @@ class Ledger:
 
     def matches(self, positions: np.ndarray) -> list[Match]:
         """Most probable first, then by id."""
+        if not len(positions):
+            return []
         ordered = np.array(sorted(positions.tolist(), key=self.ids.__getitem__), np.int64)
         ordered = ordered[np.argsort(-self.probability[ordered], kind="stable")]
         numbers = (column[ordered].tolist() for column in (self.probability, self.lower, self.upper))

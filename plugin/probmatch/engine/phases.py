@@ -100,12 +100,14 @@ def _find_above_threshold(
     # A graph that its bounds accept is still verified, where they do not give its probability as well as is asked.
     demanding = bool(options.precision) or options.verifier != "auto"
     vague = accepted if demanding else accepted[ledger.is_rough(accepted)]
-    ledger.status[vague] = UNDECIDED
-    changed = runner.verify(source, ledger, vague, query, replace(goal, threshold=0.0))
-    if not demanding:
-        ledger.decide_by_bounds(vague[ledger.status[vague] == UNDECIDED], MATCH)
-    ledger.forget(changed)
-    runner.verify(source, ledger, np.union1d(unsettled, np.array(changed, int)), query, goal)
+    if len(vague):
+        ledger.status[vague] = UNDECIDED
+        changed = runner.verify(source, ledger, vague, query, replace(goal, threshold=0.0))
+        if not demanding:
+            ledger.decide_by_bounds(vague[ledger.status[vague] == UNDECIDED], MATCH)
+        ledger.forget(changed)
+        unsettled = np.union1d(unsettled, np.array(changed, int))
+    runner.verify(source, ledger, unsettled, query, goal)
     return len(accepted), verified
 
 

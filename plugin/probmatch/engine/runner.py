@@ -14,10 +14,10 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from probmatch.cluster import run_on_cluster
+from probmatch.engine import warm_up
 from probmatch.engine.ledger import Ledger
 from probmatch.engine.options import SearchOptions
 from probmatch.engine.source import Fetched, Source, chunks
-from probmatch.engine.warm_up import load_kernels
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.matching.verifier import Findings, Goal, share_of, verify
@@ -38,7 +38,9 @@ class Runner:
     def __init__(self, options: SearchOptions) -> None:
         if options.timeout is not None:
             with Pool(1) as loader:
-                loader.run(load_kernels, bool(options.witness))
+                loader.run(warm_up.for_searching)
+                if options.witness:
+                    loader.run(warm_up.for_witnesses)
         self._deadline = None if options.timeout is None else time.monotonic() + options.timeout
         self._scheduler = options.scheduler
         self.pool = Pool(options.threads, self._deadline)
@@ -67,6 +69,9 @@ class Runner:
 
     def fetch(self, source: Source, positions: list[int], stop: np.ndarray) -> Iterator[tuple[list[int], Fetched]]:
         """The graphs a chunk at a time, until the flag is raised."""
+        if source.at_hand:
+            yield from ((chunk, source.fetch(chunk)) for chunk in chunks(source.sizes, positions) if not stop[0])
+            return
         fetches = ((chunk, self._reader.submit(source.fetch, chunk)) for chunk in chunks(source.sizes, positions))
         ahead = collections.deque(() if stop[0] else itertools.islice(fetches, _FETCHES))
         with contextlib.suppress(OutOfTime):

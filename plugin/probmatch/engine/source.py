@@ -53,6 +53,7 @@ class Source(Protocol):
     ids: list[str]
     sizes: np.ndarray  # bytes, once opened
     directed: bool
+    at_hand: bool  # whether fetching never waits
     statements: list[Statement]
 
     def screen(self, pattern: Pattern, query: Query, watched: int | None) -> Screening: ...
@@ -81,6 +82,8 @@ def chunks(
 
 
 class MemorySource:
+    at_hand = True
+
     def __init__(self, graphs: Iterable[Graph], options: SearchOptions) -> None:
         if options.within is not None:
             raise OptionError("within needs a database; narrow graphs from files with where or only")

@@ -1,42 +1,51 @@
-"""Compile or load a search's kernels before its clock starts.
+"""Compile or load kernels before they are needed.
 
-Compiling happens once for an install. Charged to a short timeout it would be cut off every time, and never end.
+Compiling happens once for an install. Charged to a short timeout it would be cut off every time, and never end; and a
+command that has to fetch or start Neo4j can have it done meanwhile.
 """
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Callable
 from functools import cache
 
-import numpy as np
-
-from probmatch.index.build import Block
+from probmatch.index.build import Block, build_block
 from probmatch.index.demand import make_demand
 from probmatch.index.features import EITHER, EdgeType
 from probmatch.index.memory import MemoryIndex
 from probmatch.matching.graphs.opening import open_own
-from probmatch.matching.graphs.view import addresses, labels_in
+from probmatch.matching.graphs.view import Packed, labels_in
 from probmatch.matching.placements.compiler import compile_query
-from probmatch.matching.placements.rounds import Round
-from probmatch.matching.settle import help_with
 from probmatch.matching.verifier import Goal, verify
 from probmatch.matching.witness import Effort, best_placement
-from probmatch.matching.workspace import run_in_workspace
 from probmatch.model.packed import pack
 from probmatch.native.pool import NEVER, Pool
 
+_PATTERN = EdgeType(None, None, None, EITHER).pattern
+
+
+def _graphs() -> list[Packed]:
+    return open_own([pack(_PATTERN.as_graph(False))])
+
+
+def for_loading() -> None:
+    build_block(_graphs(), [])
+
 
 @cache
-def load_kernels(witness: bool) -> None:
-    pattern = EdgeType(None, None, None, EITHER).pattern
-    query, graphs = compile_query(pattern, 0), open_own([pack(pattern.as_graph(False))])
+def for_searching() -> None:
+    query, graphs = compile_query(_PATTERN, 0), _graphs()
     labels_in(graphs)
-    MemoryIndex([Block({}, {}, [True], [], [], [])]).screen(make_demand(pattern, query, False, []))
+    MemoryIndex([Block({}, {}, [True], [], [], [])]).screen(make_demand(_PATTERN, query, False, []))
     verify(graphs, query, Goal(0.5, 0.1, None, 0.5, 1, "auto", 1000, 0), Pool(1))
-    run_in_workspace(
-        query,
-        addresses(graphs),
-        NEVER,
-        lambda work, _: help_with(Round(address=graphs[0].address, claimed=np.zeros(1, np.int64)), work),
-    )
-    if witness:
-        best_placement(graphs[0], query, Effort(1000, 1000, NEVER, NEVER))
+
+
+@cache
+def for_witnesses() -> None:
+    best_placement(_graphs()[0], compile_query(_PATTERN, 0), Effort(1000, 1000, NEVER, NEVER))
+
+
+def meanwhile(*needs: Callable[[], None]) -> None:
+    """For commands only: they end without the interpreter's shutdown, which a compiling thread might not survive."""
+    threading.Thread(target=lambda: [need() for need in needs], name="probmatch", daemon=True).start()

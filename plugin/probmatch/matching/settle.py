@@ -12,13 +12,12 @@ import numpy as np
 
 from probmatch.matching.graphs.sampler import reseed
 from probmatch.matching.graphs.view import expect
-from probmatch.matching.placements.batch.plan import make_plan, planning_steps
-from probmatch.matching.placements.race import count_worlds, start_race
+from probmatch.matching.placements.race import count_worlds, pay_for_plan, start_race
 from probmatch.matching.placements.rounds import Round, do_tasks
 from probmatch.matching.placements.selection import lacking_edges
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
 from probmatch.matching.probabilities.exact import solve
-from probmatch.matching.probabilities.intervals import confidence_limits
+from probmatch.matching.probabilities.intervals import ACCURACY, confidence_limits
 from probmatch.matching.probabilities.karp_luby import run_trials, weigh_terms
 from probmatch.matching.probabilities.outcome import (
     AUTO,
@@ -45,7 +44,6 @@ from probmatch.native.structs import Int32, Struct
 
 RELATIVE_ERROR = 0.05  # of a match that Karp-Luby reports
 _SMALL = 0.05
-_CHEAP_PLAN = 5000  # steps
 _FIRST_ATTEMPT = 200_000  # steps of a forced verifier
 # A match's estimate may take so many times the steps of its decision, and so many more.
 _ESTIMATE_FACTOR, _ESTIMATE_STEPS = 40, 20_000_000
@@ -58,6 +56,8 @@ class Share(Struct):
     outcomes: Span[Outcome]  # begun as UNDECIDED and NOT_RUN, from 0 to 1
     vertices: Span[Int32]  # graph * variables + variable -> a placement, as in `Slots.vertices`; empty if not wanted
     claimed: Span[int]
+    helping: bool  # whether the one graph is another thread's, and only its round is to be joined
+    round: Round
 
 
 @kernel
@@ -73,37 +73,32 @@ def settle_all(share: Share, first: int, work: Workspace, target: Target) -> int
             break
         if number + 2 < len(places):
             expect(places[number + 1], places[number + 2])
-        state, outcome = select(work.selection, places[number]), share.outcomes[number]
+        state = select(work.selection, places[number])
         if state == TOO_LARGE:
             return number
-        if state == SELECTED:
-            _settle(work, places[number], target, outcome)
-        if outcome.placed and len(share.vertices):
-            for variable in range(variables):
+        if state == SELECTED and share.helping:
+            _help(work, share.round)
+        elif state == SELECTED:
+            _settle(work, places[number], target, share.outcomes[number])
+            for variable in range(variables if share.outcomes[number].placed and len(share.vertices) else 0):
                 share.vertices[number * variables + variable] = work.race.vertices[variable]
     return len(places)
 
 
-@kernel
-def help_with(shared: Round, work: Workspace) -> int:
-    """Do tasks of another thread's round. Returns 0 if its graph does not fit the workspace, else 1."""
-    state = select(work.selection, shared.address)
-    if state == SELECTED:
-        reseed(work.selection.sampler, shared.seed)
-        do_tasks(shared, work.race.searches)
-    return int(state != TOO_LARGE)
+@inline
+def _help(work: Workspace, shared: Round) -> None:
+    reseed(work.selection.sampler, shared.seed)
+    do_tasks(shared, work.race.searches)
 
 
 @inline
 def _settle(work: Workspace, address: int, target: Target, outcome: Outcome) -> None:
-    delta, planning = work.selection.query.delta, planning_steps(work.selection)
-    planned = planning <= _CHEAP_PLAN
-    work.meter.steps += planning * planned
-    if lacking_edges(work.selection) > delta or (planned and make_plan(work.plan) > delta):
+    work.race.forced, work.race.proved = target.search, 0
+    if lacking_edges(work.selection) <= work.selection.query.delta:
+        start_race(work.race, address, target.seed, target.fewest)
+    if work.race.proved == 0:
         prove(target, outcome, 0.0, 0.0)
     else:
-        work.race.forced = target.search
-        start_race(work.race, address, target.seed, planned)
         if target.method == EXACT or target.method == KARP_LUBY:
             _insist(work, target, outcome)
         else:
@@ -157,8 +152,11 @@ def _insist(work: Workspace, target: Target, outcome: Outcome) -> None:
             _try_karp_luby(work, target, outcome, steps, np.inf)
         # More steps cannot help a list that is too long.
         last |= work.terms.count == MOST_TERMS
-        until = min(work.meter.steps + max(steps // 7, _FIRST_ATTEMPT), target.budget)
-        while outcome.method != EXACT and outcome.method != KARP_LUBY and _may_go_on(work, until):
+        start = work.meter.steps
+        while outcome.method != EXACT and outcome.method != KARP_LUBY:
+            until = min(start + max(steps // 7, _ESTIMATE_STEPS * (outcome.error > ACCURACY)), target.budget)
+            if not _may_go_on(work, until):
+                break
             sample_on(work.race, target, outcome, until)
             outcome.status = outcome.status if outcome.method == EXACT else UNDECIDED
         if last or outcome.method == EXACT or outcome.method == KARP_LUBY:
@@ -170,7 +168,7 @@ def _insist(work: Workspace, target: Target, outcome: Outcome) -> None:
 
 @inline
 def _list(work: Workspace, target: Target, form: int, steps: int, most: int) -> bool:
-    work.meter.steps, work.race.standing.planning = work.meter.steps + work.race.standing.planning, 0
+    pay_for_plan(work.race)
     allow(work.meter, steps, target.budget)
     return list_terms(work.terms, form, most)
 

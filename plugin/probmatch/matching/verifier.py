@@ -6,7 +6,7 @@ import bisect
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +14,9 @@ import numpy as np
 from probmatch.matching.graphs.view import Packed, addresses
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.race import EITHER
-from probmatch.matching.placements.rounds import Round
 from probmatch.matching.probabilities import outcome
 from probmatch.matching.probabilities.intervals import inferences, log_risk
-from probmatch.matching.settle import Share, help_with, settle_all
+from probmatch.matching.settle import Share, settle_all
 from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.native.bits import LANES
 from probmatch.native.pool import Crew, Pool
@@ -58,20 +57,26 @@ def share_of(graphs: Sequence[Packed], query: Query, goal: Goal) -> Share:
 
 def verify(graphs: Sequence[Packed], query: Query, goal: Goal, pool: Pool, share: Share | None = None) -> Findings:
     """Threads that pass the same share of the graphs divide them. Idle threads of the pool help with a hard one."""
-    share, target, calls = share or share_of(graphs, query, goal), _target(goal), itertools.count()
+    share = share or share_of(graphs, query, goal)
+    _work_on(share, query, _target(goal), pool)
+    return Findings(share.outcomes[:], share.vertices[:].reshape(-1, len(query.variables)))
+
+
+def _work_on(share: Share, query: Query, target: outcome.Target, pool: Pool) -> None:
+    calls = itertools.count()
 
     def settle(work: Workspace, first: int) -> int:
         shared = work.race.round
-        with Crew(pool, partial(_help, shared, query, pool.stop)) as crew:
+
+        def join() -> None:
+            places, claimed = np.array([shared.address], np.int64), np.zeros(1, np.int64)
+            _work_on(Share(places=places, claimed=claimed, helping=True, round=shared), query, target, pool)
+
+        with Crew(pool, join) as crew:
             shared.summon, shared.dismiss = crew.addresses
             return settle_all(share, first if next(calls) else -1, work, target)
 
     run_in_workspace(query, share.places[:], pool.stop, settle)
-    return Findings(share.outcomes[:], share.vertices[:].reshape(-1, len(query.variables)))
-
-
-def _help(shared: Round, query: Query, stop: np.ndarray) -> None:
-    run_in_workspace(query, np.array([shared.address]), stop, lambda work, _: help_with(shared, work))
 
 
 @lru_cache(maxsize=64)
@@ -82,7 +87,8 @@ def _target(goal: Goal) -> outcome.Target:
         accepts = inferences(worlds, worlds, 0, risk)[0] >= threshold - goal.tolerance
         return accepts or inferences(worlds, 0, 0, risk)[1] < threshold + goal.tolerance
 
-    counts = range(LANES + 1)
+    counts, spare = range(LANES + 1), LANES // 10
+    ample = not goal.precision and inferences(LANES, LANES - spare, spare, risk)[0] >= threshold
     return outcome.Target(
         method=METHODS[goal.method],
         budget=goal.budget,
@@ -96,4 +102,5 @@ def _target(goal: Goal) -> outcome.Target:
         log_risk=risk,
         fewest=bisect.bisect_left(counts, True, 8, LANES, key=could_decide),
         few=bisect.bisect_left(counts, threshold, key=lambda count: inferences(LANES, count, 0, risk)[1]) - 1,
+        enough=LANES - spare if ample else LANES + 1,
     )

@@ -19,7 +19,6 @@ from probmatch.matching.placements.race import Race, make_race
 from probmatch.matching.placements.rounds import Searches
 from probmatch.matching.placements.selection import Selection, make_selection
 from probmatch.matching.placements.single.search import make_search
-from probmatch.matching.placements.single.world import make_world
 from probmatch.matching.placements.slots import Slots, make_slots
 from probmatch.matching.probabilities.exact import Solver, make_solver
 from probmatch.matching.probabilities.karp_luby import Trials, make_trials
@@ -64,7 +63,7 @@ def _make_workspace(sizes: _Sizes) -> Workspace:
     plan = make_plan_memory(selection, pattern_edges, room)
     stack = make_stack(plan, vertices, pattern_edges, room)
     slots = make_slots(selection, pattern_edges)
-    single = make_search(make_world(selection, room), 2 * pattern_edges, room)
+    single = make_search(selection, vertices, 2 * pattern_edges, room)
     terms = make_terms(stack, slots)
     return Workspace(
         meter=meter,

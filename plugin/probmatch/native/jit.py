@@ -23,6 +23,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _CONFIG: Any = numba.config
 _PACKAGE = Path(__file__).resolve().parents[1]
+# Most loops of a search run once or twice. Unrolled, vectorised or turned into calls of memset, they are slower.
+_LEAVE_LOOPS = ("optsize", "noimplicitfloat", '"no-builtins"')
 _KERNEL_SOURCES = ("native/*.py", "matching/**/*.py", "index/*.py", "model/packed.py")
 
 
@@ -55,6 +57,14 @@ class _Fragment(JITCodeLibrary):
     Numba would optimise and assemble every routine together with all that it calls, which doubles the wait.
     """
 
+    short_loops = True
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if self.short_loops and not function.is_declaration:
+                set.update(function.attributes, _LEAVE_LOOPS)
+        super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
         """Left to the kernel."""
 
@@ -67,7 +77,7 @@ def _widened(argument: Any) -> Any:
     return types.int64 if isinstance(plain, types.Integer) and plain != types.uint64 else plain
 
 
-def routine(function: F, forceinline: bool = False) -> F:
+def routine(function: F, forceinline: bool = False, short_loops: bool = True) -> F:
     """A function that only kernels call. It is compiled once, not once for each width or literal of an argument."""
 
     @cache
@@ -77,6 +87,7 @@ def routine(function: F, forceinline: bool = False) -> F:
         flags.error_model, flags.forceinline = "numpy", forceinline
         typing, target = cpu_target.typing_context, cpu_target.target_context
         fragment = _Fragment(target.codegen(), function.__name__)
+        fragment.short_loops = short_loops
         return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, fragment)
 
     class Call(AbstractTemplate):
@@ -98,6 +109,11 @@ def routine(function: F, forceinline: bool = False) -> F:
 def inline(function: F) -> F:
     """A routine so small or so hot that it is copied into its callers."""
     return routine(function, forceinline=True)
+
+
+def bulk(function: F) -> F:
+    """A routine with long, plain loops, which are worth vectorising."""
+    return routine(function, short_loops=False)
 
 
 class _Notice(event.Listener):

@@ -85,7 +85,7 @@ class Pool:
 class Crew:
     """Lets a running kernel borrow those of a pool's threads that have nothing else to do.
 
-    The kernel calls the first of `addresses` to have each of them run `job`, and the second to wait for those that began.
+    The kernel calls the first of `addresses` to have each run `job`, and the second to wait for those that began.
     """
 
     def __init__(self, pool: Pool, job: Callable[[], None]) -> None:

@@ -22,7 +22,7 @@ from probmatch.model.convert import as_graph
 from probmatch.output.escaping import visible
 from probmatch.output.formats import picture_format
 from probmatch.output.scene import BARE, KEPT, LEFT_OUT, NEARBY, PLACED, Line, Scene, lay_out
-from probmatch.output.text import chance
+from probmatch.output.text import chance, probability_text
 
 _SHADES = LinearSegmentedColormap.from_list("probability", ["#e3ecf4", "#6fa8d2", "#0b3a6b"])
 _WARM, _INK, _GREY = "#c2410c", "#1f2937", "#6b7280"
@@ -84,7 +84,7 @@ def _figure(scene: Scene, match: Match) -> Figure:
         )
     best = "most probable placement" if match.witness.most_probable else "best placement found"
     axes.set_title(
-        f"{_short(match.graph, 60)} matches with probability {chance(match.probability)}\n"
+        f"{_short(match.graph, 60)} matches with probability {probability_text(match)}\n"
         f"The {best} has probability {chance(match.witness.probability)}",
         size=11,
     )

@@ -23,14 +23,14 @@ def placement_text(witness: Witness) -> str:
 
 
 def columns_of(result: Answer) -> list[str]:
-    return COLUMNS + WITNESS_COLUMNS * result._witnessed
+    return [*COLUMNS, *WITNESS_COLUMNS * result._witnessed, "rough"]  # last, as scripts may count columns
 
 
 def rows_of(result: Answer) -> list[dict[str, Any]]:
     rows = []
     for status, matches in (("match", result.matches), ("undecided", result.undecided)):
         for match in matches:
-            row = {name: getattr(match, name) for name in COLUMNS[:-1]} | {"status": status}
+            row = {name: getattr(match, name) for name in COLUMNS[:-1]} | {"status": status, "rough": match.rough}
             if own := match.witness:
                 values = placement_text(own), ", ".join(map(str, own.left_out)), own.probability, own.most_probable
                 row |= zip(WITNESS_COLUMNS, values, strict=True)

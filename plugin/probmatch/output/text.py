@@ -22,14 +22,23 @@ def chance(value: float, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
     return str(exact.quantize(decimal.Decimal("0.0001"), rounding))
 
 
+def probability_text(match: Match) -> str:
+    """A rough value is not shown, only what the probability is known to reach."""
+    return f"≥ {chance(match.lower, decimal.ROUND_FLOOR)}" if match.rough else chance(match.probability)
+
+
+def interval_text(match: Match) -> str:
+    return f"{chance(match.lower, decimal.ROUND_FLOOR)} to {chance(match.upper, decimal.ROUND_CEILING)}"
+
+
 def match_cells(matches: Sequence[Match]) -> tuple[list[str], list[list[str]]]:
     """A header and a row for each match, for any kind of table."""
     witnessed = any(match.witness for match in matches)
     header = ["graph", "probability", "interval", "method"] + ["witness", "left out", "its probability"] * witnessed
     rows = []
     for match in matches:
-        interval = f"{chance(match.lower, decimal.ROUND_FLOOR)} to {chance(match.upper, decimal.ROUND_CEILING)}"
-        row = [match.graph, chance(match.probability), "-" if match.lower == match.upper else interval, match.method]
+        interval = "-" if match.lower == match.upper else interval_text(match)
+        row = [match.graph, probability_text(match), interval, match.method]
         if own := match.witness:
             row += [placement_text(own), ", ".join(map(str, own.left_out)) or "-"]
             row.append(chance(own.probability) + ("" if own.most_probable else " (best found)"))
@@ -92,7 +101,6 @@ def _story(story: dict[str, Any]) -> str:
         lines.append("  index bounds: " + ", ".join(f"{rule} {chance(own)}" for rule, own in story["bounds"].items()))
     if "steps" in story:
         lines.append(f"  verification: {story['samples']:,} samples, {story['steps']:,} steps")
-    lines.append(
-        f"  probability {chance(story['probability'])}, from {chance(story['lower'])} to {chance(story['upper'])}"
-    )
+    estimate = "" if story["rough"] else f" {chance(story['probability'])},"
+    lines.append(f"  probability{estimate} from {chance(story['lower'])} to {chance(story['upper'])}")
     return "\n".join(map(visible, lines))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +27,7 @@ from probmatch.store.state import State, require_state
 from probmatch.store.sweep import Progress, sweep
 
 _LISTS = ("slots", "counts", "lower", "upper", "at_least_sizes", "at_least")
+_ABSENT = (0, 0.0, 0.0)  # the count and the bounds of a feature that has no entry
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def _wrong_entries(
         slot for slot, flag in zip(slots, fresh.independent, strict=True) if block["independent"][slot - first] > flag
     }
     for key in expected.keys() | (stored.keys() if block["generation"] == state.generation else set()):
-        have: dict[int, Any] = defaultdict(tuple)
+        have: dict[int, Any] = {}
         if key in stored:
             row = row_from_bytes(stored[key].get("packed"))
             lists = [own and list(own) for own in entry_lists(row, first)] if row and len(row.entries) else None
@@ -117,8 +117,9 @@ def _wrong_entries(
             have |= _by_slot(lists)
         want = _by_slot(entry_lists(expected[key], 0)) if key in expected else {}
         agree = _overlap if key in mined_keys else _agree
-        wrong |= {slots[place] for place, own in want.items() if not agree(have.pop(slots[place], ()), own)}
-        wrong |= have.keys() & graphs.keys()
+        fresh_entries = {slots[place]: own for place, own in want.items()}
+        either = fresh_entries.keys() | (have.keys() & graphs.keys())
+        wrong |= {slot for slot in either if not agree(have.get(slot, _ABSENT), fresh_entries.get(slot, _ABSENT))}
     return wrong
 
 
@@ -138,7 +139,7 @@ def _agree(stored: tuple[float, ...], fresh: tuple[float, ...]) -> bool:
 
 def _overlap(stored: tuple[float, ...], fresh: tuple[float, ...]) -> bool:
     """A mined feature's bounds depend on the effort spent, so another release may find other sound ones."""
-    if not stored or (stored[0] != fresh[0] and UNCOUNTED not in (stored[0], fresh[0])):
+    if stored[0] != fresh[0] and UNCOUNTED not in (stored[0], fresh[0]):
         return False
     return max(stored[1], fresh[1]) <= min(stored[2], fresh[2])
 

@@ -51,6 +51,8 @@ class Memory:
 class Snapshot:
     """The graphs that were visible when the search began. One replaced since is searched in its old or new form."""
 
+    at_hand = False
+
     def __init__(self, database: Database, name: str, memory: Memory, options: SearchOptions) -> None:
         self._database, self._explaining = database, bool(options.explain)
         self.statements: list[Statement] = []

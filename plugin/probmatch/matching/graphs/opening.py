@@ -11,7 +11,7 @@ import numpy as np
 from probmatch import limits
 from probmatch.matching.graphs.view import HEADER_BYTES, GraphView, Packed, blank_view, look_at
 from probmatch.model import packed
-from probmatch.native.jit import inline, kernel, routine
+from probmatch.native.jit import bulk, inline, kernel
 from probmatch.native.spans import Span, span_at
 
 _WIDTH = limits.JUNCTION_WIDTH
@@ -88,7 +88,7 @@ def _copy(source: Span[Any], target: Span[Any]) -> None:
         target[place] = source[place]
 
 
-@routine
+@bulk
 def _widen(source: int, target: int) -> None:
     header = span_at(source, np.int32, packed.HEADER_WORDS)
     flags, edges, text = header[packed.FLAGS], header[packed.EDGES], header[packed.LABEL_BYTES]
@@ -111,7 +111,7 @@ def _widen(source: int, target: int) -> None:
     _copy(span_at(source + integer_bytes, np.uint8, text), span_at(target + 4 * integers, np.uint8, text))
 
 
-@routine
+@bulk
 def _is_sound(address: int) -> bool:
     """Whether every index that a kernel could follow stays inside the bytes."""
     graph = blank_view()
@@ -129,7 +129,7 @@ def _is_sound(address: int) -> bool:
     )
 
 
-@routine
+@bulk
 def _are_chances(values: Span[float]) -> bool:
     good = True
     for place in range(len(values)):
@@ -137,7 +137,7 @@ def _are_chances(values: Span[float]) -> bool:
     return good
 
 
-@routine
+@bulk
 def _lie_within(values: Span[int], low: int, high: int) -> bool:
     good = True
     for place in range(len(values)):
@@ -145,7 +145,7 @@ def _lie_within(values: Span[int], low: int, high: int) -> bool:
     return good
 
 
-@routine
+@bulk
 def _are_starts(starts: Span[int], total: int) -> bool:
     good = starts[0] == 0 and starts[len(starts) - 1] == total
     for place in range(1, len(starts)):
@@ -153,7 +153,7 @@ def _are_starts(starts: Span[int], total: int) -> bool:
     return good
 
 
-@routine
+@bulk
 def _are_runs(starts: Span[int], values: Span[int], step: int, high: int) -> bool:
     """Whether `starts` cuts the values into runs that each rise by at least `step`."""
     if not (_are_starts(starts, len(values)) and _lie_within(values, 0, high)):
@@ -168,7 +168,7 @@ def _are_runs(starts: Span[int], values: Span[int], step: int, high: int) -> boo
     return falls == 0
 
 
-@routine
+@bulk
 def _is_tree(graph: GraphView) -> bool:
     if not (
         _are_runs(graph.parent_starts, graph.parents, 1, len(graph.groups))

@@ -60,6 +60,9 @@ def compile_query(pattern: Pattern, delta: int, connected: bool = False) -> Quer
 
     parents, swaps = pendant_parents(around), find_swaps(around, domain_of)
     role_of, roles, needs = _roles(around, domain_of, parents, types.records)
+    subtrees = Counter(parents.keys())
+    for child, parent in parents.items():
+        subtrees[parent] += subtrees[child]
     moves_of = defaultdict(list)
     for number, swap in enumerate(swaps):
         for variable, partner in swap.items():
@@ -71,7 +74,7 @@ def compile_query(pattern: Pattern, delta: int, connected: bool = False) -> Quer
     pattern_edges: list[int] = []
     for a, own in enumerate(around):
         variables.append(
-            (domain_of[a], len(incidences), len(own), parents[a], role_of[a], len(moves), len(moves_of[a]))
+            (domain_of[a], len(incidences), len(own), parents[a], subtrees[a], role_of[a], len(moves), len(moves_of[a]))
         )
         moves += moves_of[a]
         for b, link_type in own.items():

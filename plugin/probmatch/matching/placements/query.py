@@ -33,6 +33,7 @@ class Variable(Struct):
     first_link: Int32  # in `Query.incidences`
     links: Int32
     parent: Int32  # the variable that it hangs from in a pendant tree; -1 in the core
+    subtree: Int32  # how many variables hang from it, and itself
     role: Int32
     first_move: Int32  # in `Query.moves`
     moves: Int32

@@ -14,9 +14,11 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch.matching.graphs.sampler import Worlds, reseed
-from probmatch.matching.placements.batch.plan import planning_steps
+from probmatch.matching.placements.batch.plan import make_plan, planning_steps
+from probmatch.matching.placements.batch.worlds import QUICK
 from probmatch.matching.placements.rounds import Round, Searches, add_task, make_round, run_round
-from probmatch.matching.placements.selection import Selection
+from probmatch.matching.placements.selection import Selection, has_one_world
+from probmatch.matching.placements.single.roles import rating_steps
 from probmatch.matching.placements.single.world import building_steps
 from probmatch.matching.placements.task import MATCHED, UNMATCHED
 from probmatch.native.bits import (
@@ -41,8 +43,10 @@ DEEPENING = 4  # how much longer each new search of an open world is
 _WINDOW = 16  # batches whose worlds can still be worked on
 _TASKS = 32  # that a long round is cut into, whatever the number of threads
 _LONG = 400_000  # steps that are worth waking a thread for
-_FIRST_ALLOWANCE = 60  # for each pattern edge
+_SLOWER = 2  # a step of the batch search, than one of the single search
+_CHEAP = 2000  # steps of a plan that is always made
 _SHARE = 8
+_UNREACHABLE = 1 << 62
 
 
 class Standing(Struct):
@@ -91,17 +95,28 @@ def make_race(searches: Searches, variables: int) -> Race:
 
 
 @routine
-def start_race(race: Race, address: int, seed: int, planned: bool) -> None:
-    """Begin on the selected graph."""
+def start_race(race: Race, address: int, seed: int, fewest: int) -> None:
+    """Begin on the selected graph, of which at least so many worlds will be needed."""
     selection, standing, query = race.selection, race.standing, race.selection.query
     reseed(selection.sampler, seed)
     race.round.address, race.round.seed = address, seed
     race.first_batch = race.batches = race.reach = race.tried = race.matches = race.unknown = 0
     race.proved, race.placed = -1, False
-    standing.pace = building_steps(selection) + 30 * query.edges
+    standing.pace = building_steps(selection) + rating_steps(selection) + 30 * query.edges
     standing.patience, standing.variant = 20_000 + 2 * int(standing.pace), 0
-    standing.credit, standing.leads, standing.failed = _FIRST_ALLOWANCE * query.edges, False, 0
-    standing.planning = 0 if planned else planning_steps(selection)
+    standing.credit, standing.leads, standing.failed = _SLOWER * QUICK * query.edges, False, 0
+    standing.planning = planning_steps(selection)
+    # A cheap plan means a sparse selection, where the batch search often wins.
+    if race.forced != SINGLE and standing.planning <= max(_CHEAP, fewest * standing.pace / 4):
+        standing.credit += fewest * standing.pace / 2
+        pay_for_plan(race)
+        race.proved = 0 if make_plan(race.searches.stack.plan) > query.delta else -1
+
+
+@inline
+def pay_for_plan(race: Race) -> None:
+    race.selection.meter.steps += race.standing.planning
+    race.standing.planning = 0
 
 
 @routine
@@ -142,22 +157,23 @@ def _skip_settled(race: Race) -> None:
 
 
 @routine
-def settle_worlds(race: Race, budget: int, spare: int, few: int) -> bool:
+def settle_worlds(race: Race, budget: int, enough: int, few: int) -> bool:
     """Run one round on the open worlds within reach. Returns whether it was the batch search's, which goes beyond.
 
-    `spare` and `few` are as in a `Task`.
+    The first batch answers the question if `enough` of its worlds match, or at most `few` can.
     """
     standing, again = race.standing, race.tried == race.reach
     wanted = open_worlds(race, race.reach) - (0 if again else open_worlds(race, race.tried))
+    wanted = 1 if has_one_world(race.selection) else wanted
     foreseen = wanted * (DEEPENING * float(standing.patience) if again else standing.pace)
     whole = open_worlds(race, race.batches * LANES) * foreseen / wanted
-    allowance = min(whole if standing.leads else standing.credit + foreseen / _SHARE, whole) / race.batches
+    allowance = min(whole if standing.leads else standing.credit + foreseen / _SHARE, whole) / race.batches / _SLOWER
     if race.forced == BATCH:
         allowance = max(allowance, 4.0 * (standing.failed + standing.planning))
     left = max(budget - race.selection.meter.steps, 0)
     race.round.count = 0
     if race.forced != SINGLE and allowance >= 2 * (standing.failed + standing.planning):
-        _together(race, int(min(allowance, left / race.batches)), spare, few)
+        _together(race, int(min(allowance, left / race.batches)), enough, few)
         return True
     if again:
         race.tried, standing.variant = 0, standing.variant + 1
@@ -167,20 +183,23 @@ def settle_worlds(race: Race, budget: int, spare: int, few: int) -> bool:
 
 
 @inline
-def _together(race: Race, allowance: int, spare: int, few: int) -> None:
+def _together(race: Race, allowance: int, enough: int, few: int) -> None:
     standing, shared, meter = race.standing, race.round, race.selection.meter
+    before, window = meter.steps, race.batches * LANES
+    _, matches, unknown = count_worlds(race, window)
+    if race.first_batch > 0 or matches >= enough or matches + unknown <= few:  # more than that is asked
+        enough, few = _UNREACHABLE, -1
     for batch in range(race.batches):
         if any_of(race.open[batch]):
             task = add_task(shared, race.first_batch + batch, race.open[batch], False)
-            task.budget, task.spare, task.few = allowance, spare, few
-    before, window = meter.steps, race.batches * LANES
-    matches = count_worlds(race, window)[1]
+            task.budget, task.enough, task.few = allowance, enough - matches, few - matches
     _run(race, shared.count * (meter.steps / race.first_batch if race.first_batch else 0.0))
-    meter.steps, standing.planning = meter.steps + standing.planning, 0
+    pay_for_plan(race)
     # Few graphs need more than some hundred worlds of the first batch, so further matches there save nothing.
     saved = count_worlds(race, window)[1] - matches
-    standing.credit += (saved if race.first_batch else saved // 4) * standing.pace - (meter.steps - before)
-    standing.leads = open_worlds(race, window) <= max(spare, few) * race.batches
+    standing.credit += (saved if race.first_batch else saved // 2) * standing.pace - _SLOWER * (meter.steps - before)
+    left = open_worlds(race, window)
+    standing.leads = left == 0 or matches + saved >= enough or matches + saved + left <= few
     if standing.leads:
         race.reach = race.tried = window
     else:
@@ -191,15 +210,15 @@ def _together(race: Race, allowance: int, spare: int, few: int) -> None:
 @inline
 def _singly(race: Race, wanted: int, foreseen: float, budget: int, again: bool) -> None:
     standing, shared, meter, words = race.standing, race.round, race.selection.meter, words_of(race.open)
-    size = int(min(wanted * max(_LONG / foreseen, 1 / _TASKS), 64)) + 1
+    size, left = int(min(wanted * max(_LONG / foreseen, 1 / _TASKS), 64)) + 1, wanted
     for word in range(race.tried // 64, (race.reach + 63) // 64):
         lanes = words[word] & lowest_bits(-1, race.reach - 64 * word) & ~lowest_bits(-1, race.tried - 64 * word)
-        while lanes:
-            chosen = lowest_bits(lanes, size)
+        while lanes and left:
+            chosen = lowest_bits(lanes, min(size, left))
             task = add_task(shared, race.first_batch + word // WORDS, in_word(chosen, word % WORDS), True)
             task.patience, task.variant = standing.patience, standing.variant
             task.budget = int(count_bits(chosen) * (budget / wanted))
-            lanes ^= chosen
+            lanes, left = lanes ^ chosen, left - count_bits(chosen)
     before, race.tried = meter.steps, race.reach
     _run(race, foreseen)
     standing.credit += (meter.steps - before) / _SHARE

@@ -160,6 +160,15 @@ def always_present(selection: Selection, arc: Arc) -> bool:
     return certain
 
 
+@routine
+def has_one_world(selection: Selection) -> bool:
+    """Whether all the selected edges are certain."""
+    number = 0
+    while number < selection.arc_count and always_present(selection, selection.arcs[number]):
+        number += 1
+    return number == selection.arc_count
+
+
 @inline
 def arc_worlds(selection: Selection, arc: Arc, strand: int) -> Worlds:
     """The worlds in which the arc carries more than `strand` strands."""

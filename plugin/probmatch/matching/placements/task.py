@@ -18,8 +18,8 @@ class Task(Struct):
     budget: int  # steps in all
     patience: int  # the single search's steps for each world
     variant: int  # of its order
-    spare: int  # the batch search may stop with so many worlds open,
-    few: int  # and need not begin if no more than so many could match
+    enough: int  # the batch search may stop once so many worlds match, unless it is quick to finish,
+    few: int  # and need not begin if no more than so many could
     steps: int  # taken
     placed: bool  # whether it found a placement
     certain: bool  # whether the worlds that it settled stand for all worlds

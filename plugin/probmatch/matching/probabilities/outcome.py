@@ -26,12 +26,13 @@ class Target(Struct):
     log_risk: float
     fewest: int  # worlds that could decide a graph
     few: int  # a first batch decides against a graph if no more of its worlds could match
+    enough: int  # and for it, with a good estimate, if so many do
 
 
 class Outcome(Struct):
     status: int
     method: int
-    samples: int
+    samples: int  # worlds settled, or Karp-Luby's trials
     steps: int
     probability: float
     lower: float

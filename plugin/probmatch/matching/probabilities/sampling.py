@@ -50,9 +50,7 @@ def sample_on(race: Race, target: Target, outcome: Outcome, budget: int) -> None
             again = False
     beyond = False
     if again or race.tried < race.reach:
-        first = race.first_batch == 0 and outcome.status == UNDECIDED and race.standing.failed == 0
-        ample = race.first_batch == 0 and race.standing.failed > 0 and target.precision >= 1 and outcome.status == MATCH
-        beyond = settle_worlds(race, budget, LANES // 16 * ample, target.few if first else -1)
+        beyond = settle_worlds(race, budget, target.enough, target.few)
     if race.proved >= 0:
         prove(target, outcome, 1.0 * race.proved, 1.0 * race.proved)
         return
@@ -69,7 +67,7 @@ def _look(race: Race, target: Target, outcome: Outcome, reach: int) -> None:
         outcome.probability, outcome.error = share, error
     lower, upper = confidence_limits(worlds, matches, unknown, target.log_risk)
     narrow(outcome, outcome.probability, lower, upper)
-    outcome.method, outcome.samples = SAMPLING, max(outcome.samples, worlds)
+    outcome.method, outcome.samples = SAMPLING, max(outcome.samples, worlds - unknown)
     decide(target, outcome, matches / worlds, (matches + unknown) / worlds)
 
 

@@ -1,9 +1,9 @@
 """The candidates that a level of `backtrack` tries, in the order of their bounds.
 
 First come those next to a placed neighbour, then those next to none, and last the level is left bare. Of mappings that
-are equally good in every world only one is offered: twins take candidates in descending order, which is the order in
-which they are offered; a variable is placed only where it could carry an edge; and it is not left bare where it has more
-such candidates than later levels could take.
+are equally good in every world only one is offered: twins take candidates in descending order, as they are offered; a
+variable is placed only where it could carry an edge; and it is not left bare where it has more such candidates than
+later levels could take.
 """
 
 from __future__ import annotations

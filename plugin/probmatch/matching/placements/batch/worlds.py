@@ -14,6 +14,7 @@ from probmatch.native.jit import inline, routine
 from probmatch.native.meter import UNLIMITED, allow
 from probmatch.native.spans import is_raised
 
+QUICK = 60  # steps for each pattern edge, which the search is always given
 _LARGE = 16  # edges from which counting links costs less than a short search
 
 
@@ -52,8 +53,10 @@ def _search(stack: Stack, slots: Slots, task: Task, left: Worlds) -> Worlds:
                 keep_placement(task, slots)
             task.worlds[MATCHED] |= matching
             left &= ~matching
-            if size_of(left) <= task.spare:
+            if not any_of(left):
                 return left
+            if size_of(task.worlds[MATCHED]) >= task.enough:
+                stack.meter.limit = min(stack.meter.limit, QUICK * query.edges)
         if outcome != FINISHED:
             return left
     return repeated(0)

@@ -10,10 +10,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from probmatch import limits
 from probmatch.matching.placements.query import Incidence, Query
 from probmatch.matching.placements.single.roles import Costs, around, below
-from probmatch.matching.placements.single.world import MOST_SETS, World, has, neighbours
-from probmatch.native.bits import LANES, Bits, bits_array, only, repeated, size_of
+from probmatch.matching.placements.single.world import MOST_SETS, World, has, make_sets, neighbours
+from probmatch.native.bits import LANES, Bits, only, repeated, size_of
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import Meter
 from probmatch.native.spans import Span
@@ -21,7 +22,6 @@ from probmatch.native.structs import Int32, Struct
 
 UNPLACED = -1
 _TAKEN = 0  # the set of vertices in use comes before the ladders
-_MOST_ENTRIES = 1 << 21  # enough for 2,000 variables at every depth
 
 
 class Entry(Struct):
@@ -56,14 +56,15 @@ class Frontier(Struct):
     places: Span[Int32]  # variable -> its entry, while a node is copied
 
 
-def make_frontier(costs: Costs, variables: int) -> Frontier:
+def make_frontier(costs: Costs, vertices: int, variables: int) -> Frontier:
+    entries = variables * (variables + 1) // 2
     return Frontier(
         world=costs.world,
         costs=costs,
         meter=costs.world.selection.meter,
         nodes=Node.array(variables + 1),
-        entries=Entry.array(_MOST_ENTRIES),
-        ladders=bits_array(MOST_SETS),
+        entries=Entry.array(entries),
+        ladders=make_sets(1 + entries * (limits.DELTA + 1), vertices),
         images=np.empty(variables, np.int32),
         pulls=np.empty(variables, np.int32),
         places=np.empty(variables, np.int32),
@@ -84,10 +85,10 @@ def has_room(frontier: Frontier, free: int) -> bool:
 
 @inline
 def _pull(query: Query, variable: int, other: int) -> int:
-    """A link that may close a cycle fails more often than one into a pendant tree."""
+    """A link that may close a cycle fails more often than one to a leaf, and as often as one to a tree of seven."""
     if other == variable:
         return 0
-    return 1 if query.variables[other].parent == variable else 3
+    return 2 + query.variables[other].subtree if query.variables[other].parent == variable else 9
 
 
 @routine

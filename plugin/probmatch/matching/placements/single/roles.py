@@ -9,9 +9,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from probmatch import limits
 from probmatch.matching.placements.query import Role
-from probmatch.matching.placements.single.world import MOST_SETS, World, add, has, members, neighbours
-from probmatch.native.bits import WORDS, Bits, bits_array, first_bit, repeated, size_of
+from probmatch.matching.placements.selection import Selection, domain_size
+from probmatch.matching.placements.single.world import World, add, has, make_sets, members, neighbours
+from probmatch.native.bits import WORDS, Bits, first_bit, repeated, size_of
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span, words_of
 from probmatch.native.structs import Int32, Struct
@@ -30,9 +32,9 @@ class Costs(Struct):
     sets: Span[Bits]  # a scratch set, then two ladders for each role
 
 
-def make_costs(world: World, variables: int, room: int) -> Costs:
-    least = np.empty(variables, np.int32)
-    return Costs(world=world, least=least, ratings=Rating.array(room + 1), sets=bits_array(MOST_SETS))
+def make_costs(world: World, vertices: int, variables: int) -> Costs:
+    least, sets = np.empty(variables, np.int32), make_sets(1 + 2 * variables * (limits.DELTA + 1), vertices)
+    return Costs(world=world, least=least, ratings=Rating.array(vertices + 1), sets=sets)
 
 
 @inline
@@ -45,6 +47,16 @@ def below(costs: Costs, role: int, excess: int) -> int:
 def around(costs: Costs, role: int, excess: int) -> int:
     """The same for `Rating.around`."""
     return below(costs, role, costs.world.selection.query.delta + 1 + excess)
+
+
+@inline
+def rating_steps(selection: Selection) -> int:
+    """About what all roles cost in one world."""
+    steps = 0
+    for number in range(len(selection.query.roles)):
+        role = selection.query.roles[number]
+        steps += 4 + domain_size(selection, role.domain) * (1 + role.needs) // 2
+    return steps
 
 
 @routine

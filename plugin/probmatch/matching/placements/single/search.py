@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch.matching.placements.orbits import Orbits, find_orbit, make_orbits, pin, unpin_all
+from probmatch.matching.placements.selection import Selection
 from probmatch.matching.placements.single.frontier import (
     UNPLACED,
     Frontier,
@@ -26,7 +27,7 @@ from probmatch.matching.placements.single.frontier import (
 )
 from probmatch.matching.placements.single.roles import make_costs, rate_role
 from probmatch.matching.placements.single.seating import Seating, make_seating, seats_suffice
-from probmatch.matching.placements.single.world import World, has
+from probmatch.matching.placements.single.world import World, has, make_world
 from probmatch.native.bits import LANES, any_of, first_of
 from probmatch.native.hashing import scramble
 from probmatch.native.jit import inline, routine
@@ -47,12 +48,13 @@ class Search(Struct):
     queue: Span[Int32]
 
 
-def make_search(world: World, variables: int, room: int) -> Search:
-    frontier = make_frontier(make_costs(world, variables, room), variables)
+def make_search(selection: Selection, vertices: int, variables: int, room: int) -> Search:
+    world = make_world(selection, vertices, variables, room)
+    frontier = make_frontier(make_costs(world, vertices, variables), vertices, variables)
     return Search(
         world=world,
         frontier=frontier,
-        seating=make_seating(frontier, variables, room),
+        seating=make_seating(frontier, vertices, variables),
         orbits=make_orbits(variables),
         preferences=np.empty(variables),
         reached=np.empty(variables, np.uint8),

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch.matching.placements.single.frontier import Entry, Frontier, Node
-from probmatch.matching.placements.single.world import add, has
-from probmatch.native.bits import LANES, Bits, any_of, bits_array, first_of, only, repeated
+from probmatch.matching.placements.single.world import add, has, make_sets
+from probmatch.native.bits import LANES, Bits, any_of, first_of, only, repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
@@ -31,13 +31,13 @@ class Seating(Struct):
     reached: Span[Bits]
 
 
-def make_seating(frontier: Frontier, variables: int, room: int) -> Seating:
+def make_seating(frontier: Frontier, vertices: int, variables: int) -> Seating:
     return Seating(
         frontier=frontier,
-        holders=np.empty(room + 1, np.int32),
+        holders=np.empty(vertices + 1, np.int32),
         visits=Visit.array(variables + 1),
-        occupied=bits_array(room // LANES + 1),
-        reached=bits_array(room // LANES + 1),
+        occupied=make_sets(1, vertices),
+        reached=make_sets(1, vertices),
     )
 
 
@@ -61,9 +61,13 @@ def seats_suffice(seating: Seating, node: Node, everyone: bool) -> bool:
         else:
             entry.seat = -1
     frontier.meter.steps += (node.end - node.first) // 2
+    seated = True
     for place in range(node.first, node.end):
-        if frontier.entries[place].seat < 0 and not _find_seat(seating, place):
-            unseated += 1
+        if frontier.entries[place].seat < 0:
+            for block in range(frontier.world.blocks * seated):  # what a failed search reached stays a dead end
+                seating.reached[block] = repeated(0)
+            seated = _find_seat(seating, place)
+            unseated += not seated
             if unseated > node.slack:
                 return False
     return True
@@ -78,8 +82,6 @@ def _is_open(seating: Seating, entry: Entry) -> bool:
 @inline
 def _find_seat(seating: Seating, place: int) -> bool:
     frontier, visits, blocks = seating.frontier, seating.visits, seating.frontier.world.blocks
-    for block in range(blocks):
-        seating.reached[block] = repeated(0)
     visits[0].entry, visits[0].before = place, -1
     done, count = 0, 1
     while done < count:

@@ -10,14 +10,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.placements.selection import Selection, always_present, arc_worlds
+from probmatch.matching.placements.selection import Selection, arc_worlds
 from probmatch.native.bits import LANES, WORDS, Bits, bits_array, repeated
 from probmatch.native.hashing import scramble
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span, words_of
 from probmatch.native.structs import Int32, Struct
 
-MOST_SETS = 1 << 22  # `Bits` in any one array: 256 MB, of which only what is written takes memory
+MOST_SETS = 1 << 22  # `Bits` in any one array: 256 MB
 _GRADES = 256  # of degree, in the order of the vertices
 
 
@@ -34,7 +34,6 @@ class World(Struct):
     selection: Selection
     loaded: int  # the word of worlds that `presence` holds, counted over all batches; -1 for none
     loaded_for: int  # and the `Selection.serial` of its graph
-    certain: bool  # whether all worlds are the same
     pair_count: int
     nowhere: int  # also the number of real vertices
     blocks: int
@@ -49,7 +48,13 @@ class World(Struct):
     sets: Span[Bits]  # each domain's members, then each layer's rows
 
 
-def make_world(selection: Selection, room: int) -> World:
+def make_sets(count: int, vertices: int) -> np.ndarray:
+    """Room for so many sets of vertices, or for MOST_SETS `Bits` if that is less."""
+    return bits_array(min(count * (vertices // LANES + 1), MOST_SETS))
+
+
+def make_world(selection: Selection, vertices: int, variables: int, room: int) -> World:
+    """There are at most as many layers, and as many domains, as `variables`."""
     pairs = room + len(selection.sampler.masks)
     return World(
         selection=selection,
@@ -61,7 +66,7 @@ def make_world(selection: Selection, room: int) -> World:
         numbers=np.empty(room, np.int32),
         candidates=np.empty(room, np.int32),
         grade_starts=np.empty(_GRADES + 1, np.int32),
-        sets=bits_array(MOST_SETS),
+        sets=make_sets(variables * (vertices + 2), vertices),
     )
 
 
@@ -99,13 +104,12 @@ def load_word(world: World, word: int) -> None:
     selection, link_types = world.selection, world.selection.query.link_types
     if world.loaded == word and world.loaded_for == selection.serial:
         return
-    count, words, world.certain = 0, words_of(selection.sampler.masks), True
+    count, words = 0, words_of(selection.sampler.masks)
     for number in range(selection.arc_count):
         arc = selection.arcs[number]
         if arc.origin > arc.target:
             continue
         arc_worlds(selection, arc, 0)
-        world.certain = world.certain and always_present(selection, arc)
         link_type = link_types[arc.link_type]
         for strand in range(arc.size):
             pair = world.pairs[count]

@@ -8,6 +8,7 @@ many more.
 from __future__ import annotations
 
 from probmatch.matching.graphs.sampler import turn_to
+from probmatch.matching.placements.selection import has_one_world
 from probmatch.matching.placements.single.search import FOUND, REFUTED, Search, search_world
 from probmatch.matching.placements.single.world import build, building_steps, load_word
 from probmatch.matching.placements.slots import Slots, is_certain, link_vertices, matching_worlds
@@ -43,7 +44,7 @@ def settle_singly(search: Search, slots: Slots, task: Task) -> None:
             size, wait = 2 * size if wait == 0 else size, max(wait - 1, 0)
         elif alone and state == REFUTED:
             words[UNMATCHED * WORDS + word] |= group
-            task.certain, size, wait = world.certain, 1, wait + 1
+            task.certain, size, wait = has_one_world(selection), 1, wait + 1
         elif not alone:
             setbacks += 1
             size, wait = max(size // 2, 1), 1 << min(setbacks, 6)
