@@ -8,6 +8,7 @@ Both only decide a graph at threshold 0.5; they give no estimate that is good to
 import contextlib
 import itertools
 import math
+import multiprocessing
 import signal
 import time
 from collections import Counter
@@ -81,12 +82,30 @@ def _at_most(seconds):
 
 
 def by_masks(host, shapes, seconds, worlds=WORLDS, enough=0.6):
-    """Sampling the masks is not timed. The search ends early once the share `enough` of the worlds match."""
+    """Sampling the masks is not timed. The search ends early once the share `enough` of the worlds match.
+
+    Interrupting a VF2 that has a callback corrupts igraph's memory, so it runs in a process that can be ended.
+    """
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    child = multiprocessing.get_context("fork").Process(
+        target=lambda: sender.send(_by_masks(host, shapes, seconds, worlds, enough))
+    )
+    child.start()
+    sender.close()
+    try:
+        return receiver.recv()
+    except EOFError:
+        return Verdict(None, seconds)
+    finally:
+        child.join()
+
+
+def _by_masks(host, shapes, seconds, worlds, enough):
     bits = np.packbits(np.random.default_rng(0).random((len(host.pairs), worlds)) < host.chances[:, None], axis=1)
     masks = {}
     for (a, b), row in zip(host.pairs, bits, strict=True):
         masks[a, b] = masks[b, a] = int.from_bytes(row.tobytes())
-    everything, matched, finished = (1 << worlds) - 1, 0, False
+    everything, matched = (1 << worlds) - 1, 0
 
     def found(_host, _query, _, mapping):
         nonlocal matched
@@ -97,12 +116,14 @@ def by_masks(host, shapes, seconds, worlds=WORLDS, enough=0.6):
         matched |= alive
         return matched.bit_count() < enough * worlds
 
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    signal.setitimer(signal.ITIMER_REAL, seconds + 0.02)
     started = time.perf_counter()
-    with _at_most(seconds + 0.005):
-        for shape in shapes:
-            if matched.bit_count() < enough * worlds and time.perf_counter() < started + seconds:
-                host.graph.subisomorphic_vf2(shape.graph, color1=host.colour, color2=shape.colour, callback=found)
-        finished = time.perf_counter() < started + seconds
+    for shape in shapes:
+        if matched.bit_count() < enough * worlds and time.perf_counter() < started + seconds:
+            host.graph.subisomorphic_vf2(shape.graph, color1=host.colour, color2=shape.colour, callback=found)
+    finished = time.perf_counter() < started + seconds
+    signal.setitimer(signal.ITIMER_REAL, 0)
     share = matched.bit_count() / worlds
     return Verdict(share >= THRESHOLD if finished else None, min(time.perf_counter() - started, seconds), share)
 

@@ -1,7 +1,6 @@
 """The `dense` workload: networks as they are published, one pair of a graph and a query at a time."""
 
 import itertools
-import runpy
 from collections import defaultdict
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 
 import probmatch
 from benchmarks import baseline
-from benchmarks.workloads import SEEDS, SHARED, Workload, report, timed
+from benchmarks.workloads import SEEDS, Workload, report, shared_module, timed
 from probmatch.model.convert import as_graph
 
 GRAPHS, SECONDS = 12, 1.0
@@ -22,27 +21,37 @@ class Pair(NamedTuple):
     reference: baseline.Verdict
 
 
+def _ours(graph, query, delta):
+    result = probmatch.search([graph], query, 0.5, delta, timeout=SECONDS, threads=1)
+    return baseline.Verdict(None if result.undecided else bool(result.matches), result.stats.verification_seconds)
+
+
 def _pairs(seed):
     """The reference is the plain Numba search of ../shared/workloads/worldwise.py."""
-    shared, rng = runpy.run_path(str(SHARED / "workloads/worldwise.py")), np.random.default_rng(seed)
+    shared, rng = shared_module("worldwise"), np.random.default_rng(seed)
     workload = Workload("dense", 24, seed)
     documents = list(itertools.islice(workload.documents(), GRAPHS))
     prepared = [
-        (as_graph(own), baseline.Coloured(own["vertices"], own["edges"]), shared["Arrays"](own)) for own in documents
+        (as_graph(own), baseline.Coloured(own["vertices"], own["edges"]), shared.Arrays(own)) for own in documents
     ]
+    measured = []
     for case in workload.queries:
         query, delta = case["query"], case["delta"]
         shapes = baseline.relaxed_queries(query, delta)
-        shared["reference"](prepared[0][2], shared["Arrays"](query), delta, rng, 1)()  # compiles it
-        for graph, host, arrays in prepared:
-            result = probmatch.search([graph], query, 0.5, delta, timeout=SECONDS, threads=1)
-            ours = None if result.undecided else bool(result.matches), result.stats.verification_seconds
-            script = baseline.by_worlds(host, shapes, SECONDS, 0.01, seed)
-            masks = baseline.by_masks(host, shapes, script.seconds)
-            world = shared["reference"](arrays, shared["Arrays"](query), delta, rng)
-            seconds, (answer, *_) = timed(shared["decide"], world, 0.5, 0.01, SECONDS)
-            reference = baseline.Verdict(answer, min(seconds, SECONDS))
-            yield case["family"], Pair(baseline.Verdict(*ours), script if masks.matches is None else masks, reference)
+        shared.reference(prepared[0][2], shared.Arrays(query), delta, rng, 1)()  # compiles it
+        ours = [_ours(graph, query, delta) for graph, _, _ in prepared]
+        references = []
+        for _, _, arrays in prepared:
+            world = shared.reference(arrays, shared.Arrays(query), delta, rng)
+            seconds, (answer, *_) = timed(shared.decide, world, 0.5, 0.01, SECONDS)
+            references.append(baseline.Verdict(answer, min(seconds, SECONDS)))
+        scripts = [baseline.by_worlds(host, shapes, SECONDS, 0.01, seed) for _, host, _ in prepared]
+        measured.append((case, shapes, list(map(Pair, ours, scripts, references))))
+    # These fork, which would slow whatever this process timed next.
+    for case, shapes, pairs in measured:
+        for (_, host, _), pair in zip(prepared, pairs, strict=True):
+            masks = baseline.by_masks(host, shapes, pair.script.seconds)
+            yield case["family"], pair if masks.matches is None else pair._replace(script=masks)
 
 
 def against_scripts(_graphs):

@@ -1,4 +1,4 @@
-"""This checkout against the last release, which git provides. Each runs in a process of its own, and they take turns."""
+"""This checkout against the last release, taken from git. Each has a process of its own, and they take turns."""
 
 import contextlib
 import io

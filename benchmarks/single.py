@@ -3,13 +3,12 @@
 import itertools
 import json
 import random
-import runpy
 import subprocess
 import sys
 from statistics import median
 
 import probmatch
-from benchmarks.workloads import SEEDS, SHARED, report, timed
+from benchmarks.workloads import SEEDS, SHARED, report, shared_module, timed
 from probmatch.matching.embeddings import Host
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.convert import as_graph
@@ -19,7 +18,7 @@ from probmatch.synthetic import networks
 
 def whole_organism(_graphs):
     """The same patterns in all of yeast, and in only the proteins that have one of the pattern's labels."""
-    cut_query = runpy.run_path(str(SHARED / "workloads/make.py"))["cut_query"]
+    cut_query = shared_module("make").cut_query
     links, labels = (SHARED / "data/string-cog" / name for name in ("4932.links.txt.gz", "4932.cog.tsv"))
     yeast = next(probmatch.read(links, labels=labels)).to_dict()
     rng, times = random.Random(0), []

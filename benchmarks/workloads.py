@@ -1,6 +1,7 @@
 """The workloads of ../shared/workloads/make.py, as files and as collections."""
 
 import contextlib
+import importlib.util
 import json
 import os
 import subprocess
@@ -68,6 +69,14 @@ def own_server(home=None):
             yield LocalServer()
         finally:
             LocalServer().stop()
+
+
+def shared_module(name):
+    """A script of ../shared/workloads."""
+    spec = importlib.util.spec_from_file_location(name, SHARED / "workloads" / f"{name}.py")
+    sys.modules[name] = module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 def report(title, header, rows):

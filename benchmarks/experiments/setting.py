@@ -1,11 +1,10 @@
 """The data of the experiments: the cores of the `paper` workload's graphs, with tables by the paper's rule."""
 
 import random
-import runpy
 from functools import cached_property
 
 import probmatch
-from benchmarks.workloads import SHARED, Workload
+from benchmarks.workloads import Workload, shared_module
 from probmatch.model.correlation import modelled
 from probmatch.paper import PrintedIndex
 
@@ -18,7 +17,7 @@ class Setting:
         self.count, proteins, self.query_count = (10, 10, 2) if quick else (100, 25, 8)
         self.documents = [_core(graph, proteins) for graph in Workload("paper", self.count, build=build).documents()]
         self.graphs = list(modelled(self.documents, "max"))
-        self.cut_query = runpy.run_path(str(SHARED / "workloads/make.py"))["cut_query"]
+        self.cut_query = shared_module("make").cut_query
         self._truths = {}
 
     def values(self, *values):

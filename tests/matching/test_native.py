@@ -4,7 +4,7 @@ import re
 import numba
 import pytest
 
-from probmatch.matching.placements.batch.stack import miss
+from probmatch.matching.graphs.sampler import miss
 from probmatch.native.bits import Bits, any_of, bits_array
 from probmatch.native.spans import Span
 from probmatch.native.structs import Struct
