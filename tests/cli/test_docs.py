@@ -67,12 +67,13 @@ def test_the_walk_through_from_neo4j(served, cypher, tmp_path):
     assert [row["owner"] for row in cypher(join)] == ["web team", "platform team", "data team"]
 
 
-def test_the_python_example(served, tmp_path):
-    line = [sys.executable, "-c", blocks("docs/python.md", "python")[0]]
+@pytest.mark.parametrize("page", ["docs/python.md", "docs/matching.md"])
+def test_the_python_examples(page, served, tmp_path):
+    line = [sys.executable, "-c", blocks(page, "python")[0]]
     done = subprocess.run(
         line, cwd=tmp_path, env=os.environ | served.environment, capture_output=True, text=True, check=True
     )
-    assert done.stdout == blocks("docs/python.md", "text")[0]
+    assert done.stdout == blocks(page, "text")[0]
 
 
 def test_the_references_name_everything_public():

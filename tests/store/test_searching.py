@@ -68,6 +68,15 @@ def test_each_phase_settles_its_graphs_and_only_survivors_are_fetched(paths, db)
     assert explanation.graph["bounds"] == pytest.approx({"cover": 0.65, "sum": 0.65, "convolution": 0.4225, "lower": 0})
 
 
+def test_a_graph_accepted_by_a_loose_bound_gets_a_true_estimate(stored):
+    """Each edge's own probability is the index's lower bound for a large table, and its sum the upper one."""
+    rows = [0.3 ** row.bit_count() * 0.7 ** (10 - row.bit_count()) for row in range(1 << 10)]
+    stored.load([cases.simple_graph("A" + "B" * 10, [(0, n, None) for n in range(1, 11)], tables=[(range(10), rows)])])
+    result = stored.search("(:A)--(:B)", 0.2)
+    (match,) = result.matches
+    assert result.stats.accepted == 1 and not match.rough and match.probability == pytest.approx(1 - 0.7**10, abs=0.1)
+
+
 def test_a_graph_accepted_by_a_bound_says_so_and_can_be_refined(paths):
     accepted = paths[0].search(PATH, 0.85, delta=1)
     assert {match.graph: match.method for match in accepted.matches}["strong"] == "bound"
