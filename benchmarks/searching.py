@@ -81,7 +81,7 @@ def all_workloads(graphs):
     with probmatch.connect() as db:
         for name, correlated in itertools.product(NAMES, (False, True)):
             runs = []
-            for workload in (Workload(name, graphs, seed) for seed in SEEDS):
+            for workload in (Workload(name, graphs, seed) for seed in SEEDS[: 1 if correlated else None]):
                 collection = warmed(db, workload, correlated)
                 runs += [first_and_repeated(db, collection, query, timeout=20) for query in workload.queries]
             first, repeated, results = zip(*runs, strict=True)

@@ -53,7 +53,7 @@ def list_embeddings(work: Workspace, address: int, steps: int) -> int:
     state, delta = select(work.selection, address), work.selection.query.delta
     if state != SELECTED:
         return NO_ROOM if state == TOO_LARGE else CUT_SHORT
-    if lacking_edges(work.selection) > delta or make_plan(work.plan) > delta:
+    if lacking_edges(work.selection) > delta or make_plan(work.plan, 0) > delta:
         return COMPLETE
     allow(work.meter, steps, UNLIMITED)
     return COMPLETE if list_terms(work.terms, EMBEDDINGS, MOST_TERMS) else CUT_SHORT

@@ -12,6 +12,7 @@ import numpy as np
 
 from probmatch.matching.graphs.sampler import reseed
 from probmatch.matching.graphs.view import expect
+from probmatch.matching.placements.batch.plan import make_plan
 from probmatch.matching.placements.race import count_worlds, pay_for_plan, start_race
 from probmatch.matching.placements.rounds import Round, do_tasks
 from probmatch.matching.placements.selection import lacking_edges
@@ -115,14 +116,16 @@ def _may_go_on(work: Workspace, budget: int) -> bool:
 
 @inline
 def _sample(work: Workspace, target: Target, outcome: Outcome) -> None:
-    race, budget, tried = work.race, target.budget, 0.0
+    race, budget, tried, sampling = work.race, target.budget, 0.0, 0
     while not is_answered(outcome) and _may_go_on(work, budget):
+        before = work.meter.steps
         sample_on(race, target, outcome, budget)
+        sampling += work.meter.steps - before
         if outcome.status == MATCH:
             budget = min(budget, _ESTIMATE_FACTOR * work.meter.steps + _ESTIMATE_STEPS)
         worlds = count_worlds(race, race.reach)[0]
         if outcome.status == UNDECIDED and target.method == AUTO and worlds >= LANES:
-            pace = work.meter.steps / worlds
+            pace = sampling / worlds
             to_go = min(max(worlds_needed(race, target, outcome) - worlds, LANES) * pace, budget / 2)
             # Listing placements is harder than the batch search, so it is a long shot where that does not finish.
             steps = to_go / (3 if race.standing.leads else 24)
@@ -169,6 +172,7 @@ def _insist(work: Workspace, target: Target, outcome: Outcome) -> None:
 @inline
 def _list(work: Workspace, target: Target, form: int, steps: int, most: int) -> bool:
     pay_for_plan(work.race)
+    make_plan(work.plan, work.race.standing.order)
     allow(work.meter, steps, target.budget)
     return list_terms(work.terms, form, most)
 

@@ -85,7 +85,7 @@ def _find(work: Workspace, address: int, best: _Best) -> int:
     state, meter, overtime = select(work.selection, address), work.meter, work.meter.stop
     if state != SELECTED:
         return int(state != TOO_LARGE)
-    make_plan(work.plan)
+    make_plan(work.plan, 0)
     restart(work.stack, work.selection.query.delta)
     _bound_links(work, best)
     meter.stop = best.stop

@@ -26,3 +26,9 @@ def random_bits(counter: int) -> Bits:
     words = multiply_words(words ^ shift_right(words, 30), _FIRST)
     words = multiply_words(words ^ shift_right(words, 27), _SECOND)
     return words ^ shift_right(words, 31)
+
+
+@inline
+def perturbation(variant: int, item: int, most: float) -> float:
+    """A factor from 1 up to 1 + `most`, by which a restarted search varies its order. Variant 0 does not."""
+    return 1 + most * (scramble((variant << 32) + item) & 255) / 256 if variant else 1.0

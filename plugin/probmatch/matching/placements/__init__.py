@@ -1,1 +1,1 @@
-"""Finding placements of a pattern in a graph and in its worlds. docs/search.md follows one example through it."""
+"""Finding placements of a pattern in a graph and in its worlds. docs/matching.md follows one example through it."""

@@ -2,8 +2,8 @@
 
 Neither search wins everywhere, so they race, and are measured in steps. The cost of the single search can be foreseen:
 so much a world. The batch search either finishes or does not, so it is given an allowance: a share of what the single
-search has cost and is about to, plus what it has saved by matching worlds. Once it has finished a round it leads, and
-may spend all that the single search would.
+search has cost and is about to, which grows with the share of worlds that it matches. Once it has finished a round it
+leads, and may spend all that the single search would.
 
 Only the worlds up to the *reach* are counted, those that are still open as unknown. To count whichever were settled
 first would favour the easy ones.
@@ -45,7 +45,7 @@ _TASKS = 32  # that a long round is cut into, whatever the number of threads
 _LONG = 400_000  # steps that are worth waking a thread for
 _SLOWER = 2  # a step of the batch search, than one of the single search
 _CHEAP = 2000  # steps of a plan that is always made
-_SHARE = 8
+_LEAST_SHARE = 1 / 8
 _UNREACHABLE = 1 << 62
 
 
@@ -56,8 +56,10 @@ class Standing(Struct):
     patience: int  # and the most that it may take for one
     variant: int
     credit: float  # steps that the batch search has earned and not spent
+    share: float  # of the single search's steps that it earns
     leads: bool  # whether it finished its last round
     failed: int  # the largest allowance for a batch that it did not finish with
+    order: int  # the variant of its plan, which changes when it fails
     planning: int  # what it must pay before it can begin
 
 
@@ -105,12 +107,12 @@ def start_race(race: Race, address: int, seed: int, fewest: int) -> None:
     standing.pace = building_steps(selection) + rating_steps(selection) + 30 * query.edges
     standing.patience, standing.variant = 20_000 + 2 * int(standing.pace), 0
     standing.credit, standing.leads, standing.failed = _SLOWER * QUICK * query.edges, False, 0
-    standing.planning = planning_steps(selection)
+    standing.share, standing.order, standing.planning = _LEAST_SHARE, 0, planning_steps(selection)
     # A cheap plan means a sparse selection, where the batch search often wins.
     if race.forced != SINGLE and standing.planning <= max(_CHEAP, fewest * standing.pace / 4):
         standing.credit += fewest * standing.pace / 2
         pay_for_plan(race)
-        race.proved = 0 if make_plan(race.searches.stack.plan) > query.delta else -1
+        race.proved = 0 if make_plan(race.searches.stack.plan, 0) > query.delta else -1
 
 
 @inline
@@ -167,7 +169,9 @@ def settle_worlds(race: Race, budget: int, enough: int, few: int) -> bool:
     wanted = 1 if has_one_world(race.selection) else wanted
     foreseen = wanted * (DEEPENING * float(standing.patience) if again else standing.pace)
     whole = open_worlds(race, race.batches * LANES) * foreseen / wanted
-    allowance = min(whole if standing.leads else standing.credit + foreseen / _SHARE, whole) / race.batches / _SLOWER
+    allowance = (
+        min(whole if standing.leads else standing.credit + foreseen * standing.share, whole) / race.batches / _SLOWER
+    )
     if race.forced == BATCH:
         allowance = max(allowance, 4.0 * (standing.failed + standing.planning))
     left = max(budget - race.selection.meter.steps, 0)
@@ -193,17 +197,19 @@ def _together(race: Race, allowance: int, enough: int, few: int) -> None:
         if any_of(race.open[batch]):
             task = add_task(shared, race.first_batch + batch, race.open[batch], False)
             task.budget, task.enough, task.few = allowance, enough - matches, few - matches
+            task.variant = standing.order
     _run(race, shared.count * (meter.steps / race.first_batch if race.first_batch else 0.0))
     pay_for_plan(race)
-    # Few graphs need more than some hundred worlds of the first batch, so further matches there save nothing.
     saved = count_worlds(race, window)[1] - matches
-    standing.credit += (saved if race.first_batch else saved // 2) * standing.pace - _SLOWER * (meter.steps - before)
+    standing.credit -= _SLOWER * (meter.steps - before)
+    standing.share = max(standing.share, saved / window)
     left = open_worlds(race, window)
     standing.leads = left == 0 or matches + saved >= enough or matches + saved + left <= few
     if standing.leads:
         race.reach = race.tried = window
     else:
-        standing.failed = max(standing.failed, allowance)
+        standing.failed, standing.order = max(standing.failed, allowance), standing.order + 1
+        standing.planning = planning_steps(race.selection)
         _skip_settled(race)
 
 
@@ -221,7 +227,7 @@ def _singly(race: Race, wanted: int, foreseen: float, budget: int, again: bool) 
             lanes, left = lanes ^ chosen, left - count_bits(chosen)
     before, race.tried = meter.steps, race.reach
     _run(race, foreseen)
-    standing.credit += (meter.steps - before) / _SHARE
+    standing.credit += (meter.steps - before) * standing.share
     standing.pace = standing.pace + (meter.steps - before) / race.reach if again else (meter.steps - before) / wanted
 
 

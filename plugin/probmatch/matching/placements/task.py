@@ -17,7 +17,7 @@ class Task(Struct):
     single: bool  # which search
     budget: int  # steps in all
     patience: int  # the single search's steps for each world
-    variant: int  # of its order
+    variant: int  # 0 for a first attempt; later ones go about it in another way
     enough: int  # the batch search may stop once so many worlds match, unless it is quick to finish,
     few: int  # and need not begin if no more than so many could
     steps: int  # taken

@@ -27,6 +27,7 @@ from probmatch.native.jit import inline, routine
 
 _NEVER = 1e18  # worlds
 _GROWTH = 1.5  # of the count between looks, while the rate may still be far off
+_ESTIMATE_GROWTH = 3.5  # and once only the estimate is lacking
 
 
 @inline
@@ -41,7 +42,7 @@ def sample_on(race: Race, target: Target, outcome: Outcome, budget: int) -> None
     if again:
         worlds, _, unknown = count_worlds(race, race.reach)
         needed = max(worlds_needed(race, target, outcome), 1.1 * worlds + 1)
-        further = min(needed, (_GROWTH if outcome.status == UNDECIDED else 6.0) * worlds + target.fewest)
+        further = min(needed, (_GROWTH if outcome.status == UNDECIDED else _ESTIMATE_GROWTH) * worlds + target.fewest)
         deeper = 2.0 * open_worlds(race, race.reach) * DEEPENING * race.standing.patience
         # Where only the open worlds stand in the way, and they are more than the noise, further ones cannot help.
         blocked = needed >= _NEVER and unknown * unknown > worlds

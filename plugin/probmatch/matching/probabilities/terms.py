@@ -11,7 +11,6 @@ import numpy as np
 from probmatch.matching.graphs.inference import insert_sorted
 from probmatch.matching.graphs.view import GraphView, row_of
 from probmatch.matching.placements.batch.backtrack import ALL_PRESENT, FINISHED, PLACED, advance, fill_slots, restart
-from probmatch.matching.placements.batch.plan import make_plan
 from probmatch.matching.placements.batch.stack import Stack
 from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slots, kept_in_one_piece, next_edge
 from probmatch.native.bits import repeated
@@ -67,11 +66,13 @@ def make_terms(stack: Stack, slots: Slots) -> Terms:
 
 @routine
 def list_terms(terms: Terms, form: int, most: int) -> bool:
-    """Fill the list; returns whether it is complete. A term that always holds ends it, and sets `sure`."""
+    """Fill the list by the plan at hand; returns whether it is complete.
+
+    A term that always holds ends it, and sets `sure`.
+    """
     stack, query = terms.stack, terms.stack.query
     terms.count, terms.sure, terms.most = 0, False, min(most, MOST_TERMS)
     terms.epoch += 1
-    make_plan(stack.plan)
     restart(stack, query.delta)
     while not terms.sure:
         outcome = advance(stack, repeated(-1), ALL_PRESENT)

@@ -11,6 +11,7 @@ import numpy as np
 
 from probmatch.matching.placements.orbits import Orbits, find_orbit, make_orbits, pin, unpin_all
 from probmatch.matching.placements.selection import Arc, Selection, adjacency_of, domain_size
+from probmatch.native.hashing import perturbation
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span, is_raised
 from probmatch.native.structs import Int32, Struct
@@ -81,6 +82,7 @@ class Plan(Struct):
     selection: Selection
     orbits: Orbits
     serial: int  # of the selection that it was made for
+    variant: int  # 0, or the seed of a perturbed order
     depth: int
     least: int  # the fewest edges that a placement can miss
     deficit: int  # of all domains
@@ -109,10 +111,10 @@ def make_plan_memory(selection: Selection, pattern_edges: int, room: int) -> Pla
 
 
 @routine
-def make_plan(plan: Plan) -> int:
-    """Plan the search, unless that is done for this graph. Returns the fewest edges that a placement can miss."""
-    if plan.serial != plan.selection.serial:
-        plan.serial, plan.depth = plan.selection.serial, len(plan.selection.query.variables)
+def make_plan(plan: Plan, variant: int) -> int:
+    """Plan the search, unless that is done. Returns the fewest edges that a placement can miss."""
+    if plan.serial != plan.selection.serial or plan.variant != variant:
+        plan.serial, plan.variant, plan.depth = plan.selection.serial, variant, len(plan.selection.query.variables)
         _choose_order(plan)
         _link_levels(plan)
         _find_twins(plan)
@@ -143,7 +145,7 @@ def _choose_order(plan: Plan) -> None:
             origins = selection.types[incidences[place].link_type].origins
             usable = min(usable, origins) if origins else usable
         choice.position, choice.placed = -1, 0
-        choice.score = 1e9 * (usable + 0.5) / variable.links**2
+        choice.score = 1e9 * (usable + 0.5) / variable.links**2 * _jitter(plan, number)
     for position in range(plan.depth):
         best = -1
         for number in range(plan.depth):
@@ -159,10 +161,16 @@ def _choose_order(plan: Plan) -> None:
             spread = (arcs.count + 0.5) / (arcs.origins + 0.5)
             if choice.placed == 0:
                 weight = 0.25 if links == 1 and spread > 1.3 else links
-                choice.score = spread / weight
+                choice.score = spread / weight * _jitter(plan, incidence.other)
             else:
                 choice.score *= 0.2
             choice.placed += 1
+
+
+@inline
+def _jitter(plan: Plan, number: int) -> float:
+    """The same for variables of one role, so that twins stay in order."""
+    return perturbation(plan.variant, plan.selection.query.variables[number].role, 4.0)
 
 
 @inline

@@ -23,7 +23,7 @@ def settle_together(stack: Stack, slots: Slots, task: Task) -> None:
     sampler, wanted = stack.selection.sampler, task.worlds[WANTED]
     turn_to(sampler, task.batch)
     forget_draws(sampler)  # so that it is charged for the same draws on every thread
-    left = _enough_links(stack, wanted) if stack.query.edges >= _LARGE else wanted
+    left = _enough_links(stack, wanted) if stack.query.edges >= _LARGE or task.variant else wanted
     if size_of(left) > task.few:
         allow(stack.meter, task.budget, UNLIMITED)
         left = _search(stack, slots, task, left)
@@ -39,7 +39,7 @@ def _search(stack: Stack, slots: Slots, task: Task, left: Worlds) -> Worlds:
     Placements that lack fewer edges are searched first: they are far fewer, and they serve most worlds.
     """
     query, depth = stack.query, len(stack.query.variables)
-    for ceiling in range(make_plan(stack.plan), query.delta + 1):
+    for ceiling in range(make_plan(stack.plan, task.variant), query.delta + 1):
         restart(stack, ceiling)
         while True:
             outcome = advance(stack, left, SAMPLED)

@@ -29,7 +29,7 @@ from probmatch.matching.placements.single.roles import make_costs, rate_role
 from probmatch.matching.placements.single.seating import Seating, make_seating, seats_suffice
 from probmatch.matching.placements.single.world import World, has, make_world
 from probmatch.native.bits import LANES, any_of, first_of
-from probmatch.native.hashing import scramble
+from probmatch.native.hashing import perturbation
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import exhausted
 from probmatch.native.spans import Span
@@ -70,7 +70,7 @@ def search_world(search: Search, variant: int) -> int:
         if exhausted(frontier.meter):
             return OPEN
         rate_role(frontier.costs, role)
-        search.preferences[role] = 1 + (scramble((variant << 32) + role) & 255) / 128 if variant else 1.0
+        search.preferences[role] = perturbation(variant, role, 2.0)
     if not has_room(frontier, search.world.blocks):
         return OPEN
     unpin_all(search.orbits, query)

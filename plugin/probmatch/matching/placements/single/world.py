@@ -12,7 +12,7 @@ import numpy as np
 
 from probmatch.matching.placements.selection import Selection, arc_worlds
 from probmatch.native.bits import LANES, WORDS, Bits, bits_array, repeated
-from probmatch.native.hashing import scramble
+from probmatch.native.hashing import perturbation
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span, words_of
 from probmatch.native.structs import Int32, Struct
@@ -174,7 +174,7 @@ def _number_vertices(world: World, least: int, variant: int) -> None:
     for candidate in range(selection.candidate_count):
         world.numbers[candidate] = -1
         if world.degrees[candidate] >= least:
-            noise = (scramble((variant << 32) + candidate) & 255) / 256 if variant else 1.0
+            noise = 2 - perturbation(variant, candidate, 1.0)
             world.numbers[candidate] = grades - 1 - int(world.degrees[candidate] * noise * scale)
             starts[world.numbers[candidate] + 1] += 1
     for grade in range(grades):
