@@ -21,12 +21,12 @@ import functools, json, sys, time, probmatch
 db = probmatch.connect()
 read = functools.cache(lambda path: list(probmatch.read(path)))
 kept = functools.lru_cache(1)(db.collection)
-for how, source, case, seconds in map(json.loads, sys.stdin):
+for how, source, case, options in map(json.loads, sys.stdin):
     if how == "file":
         search = functools.partial(probmatch.search, read(source))
     else:
         search = (db.collection if how == "first" else kept)(source).search
-    result = search(case["query"], 0.5, case["delta"], timeout=seconds)
+    result = search(case["query"], 0.5, case["delta"], **options)
     print(json.dumps([result.stats.total_seconds, len(result.undecided)]), flush=True)
 """
 
@@ -58,7 +58,7 @@ def ribosomes(_graphs, graphs=20):
         groups = {}
         for seed in SEEDS:
             workload = Workload("ribosomes", graphs, seed)
-            runs = [ask("file", str(workload.file), case, SECONDS) for case in workload.queries]
+            runs = [ask("file", str(workload.file), case, {"timeout": SECONDS}) for case in workload.queries]
             groups[f"seed {seed}"] = [run for run in runs if run[0][0] > 1]
     for name, runs in (groups | {"all": [run for own in groups.values() for run in own]}).items():
         ratio = geometric_mean(old[0] / new[0] for old, new in runs)
@@ -78,9 +78,9 @@ def stored_workloads(graphs):
             for workload in (Workload(name, graphs, seed) for seed in SEEDS):
                 collection = workload.stored(db).name
                 for case in workload.queries:
-                    ask("repeated", collection, case, 0.3)  # warms the server and fills the caches
+                    ask("repeated", collection, case, {"budget": 1})  # warms the server and fills the caches
                     for how, own in runs.items():
-                        own.append(ask(how, collection, case, SECONDS))
+                        own.append(ask(how, collection, case, {"timeout": SECONDS}))
             for how, own in runs.items():
                 ratio = geometric_mean(new[0] / old[0] for old, new in own)
                 total = sum(new[0] for _, new in own) / sum(old[0] for old, _ in own)

@@ -7,6 +7,8 @@ import cases
 import naive
 import probmatch
 
+pytestmark = pytest.mark.filterwarnings("ignore:no sampled world matched")
+
 
 @pytest.mark.parametrize("method", ["auto", "sampling", "exact", "karp-luby"])
 def test_every_verifier_agrees_with_enumeration(method):

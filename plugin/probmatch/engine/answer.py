@@ -42,9 +42,7 @@ class Match:
     upper: float
     method: str  # exact, sampling, karp-luby, bound (the index alone), or none (the time ran out first)
     witness: Witness | None = None
-    rough: bool = (
-        False  # whether the work allowed gave no estimate within 0.1, so that only the interval can be trusted
-    )
+    rough: bool = False  # the work allowed gave no estimate within 0.1, so only the interval can be trusted
 
     def to_dict(self) -> dict[str, Any]:
         own = {name: getattr(self, name) for name in ("graph", "probability", "lower", "upper", "method", "rough")}

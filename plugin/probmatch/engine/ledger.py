@@ -45,7 +45,10 @@ class Ledger:
         self.status[positions], self.upper[positions] = NO_MATCH, 0
 
     def record(self, positions: list[int], findings: Findings) -> None:
-        """Take in a verifier's outcomes. The old and the new interval both hold, so their overlap does."""
+        """Take in a verifier's outcomes. The old and the new interval both hold, so their overlap does.
+
+        The better of the two estimates is kept.
+        """
         chosen = np.array(positions, np.int64)
         before, found = self.outcomes.take(chosen), findings.outcomes.copy()
         lower, upper = np.maximum(before["lower"], found["lower"]), np.minimum(before["upper"], found["upper"])
@@ -53,16 +56,14 @@ class Ledger:
         found["lower"][overlap], found["upper"][overlap] = lower[overlap], upper[overlap]
         idle = found["method"] == NOT_RUN
         found["method"][idle] = before["method"][idle]
-        better = idle | (before["error"] < found["error"]) & (before["method"] > NOT_RUN) & (
-            found["method"] == SAMPLING
-        )
+        sampled_again = (before["method"] > NOT_RUN) & (found["method"] == SAMPLING)
+        better = idle | (sampled_again & (before["error"] < found["error"]))
         found["probability"][better], found["error"][better] = before["probability"][better], before["error"][better]
         found["probability"] = np.clip(found["probability"], found["lower"], found["upper"])
         self.outcomes.put(chosen, found)
         if len(findings.placements):
-            self.placements.update(
-                zip(chosen[found["placed"]].tolist(), findings.placements[found["placed"]], strict=True)
-            )
+            placed = found["placed"]
+            self.placements.update(zip(chosen[placed].tolist(), findings.placements[placed], strict=True))
 
     def is_rough(self, positions: np.ndarray | int) -> np.ndarray:
         return self.error[positions] > ACCURACY

@@ -95,7 +95,8 @@ class Runner:
             while len(running) > most:
                 for chunk, tasks in [own for own in running if all(task.done() for task in own[1])]:
                     running.remove((chunk, tasks))
-                    ledger.record(chunk, [task.result() for task in tasks].pop())
+                    findings, *_ = [task.result() for task in tasks]  # they share them
+                    ledger.record(chunk, findings)
                 if len(running) > most:
                     wait([task for _, tasks in running for task in tasks if not task.done()], None, FIRST_COMPLETED)
 

@@ -19,7 +19,8 @@ from probmatch.matching.embeddings import COMPLETE, NO_ROOM, list_embeddings
 from probmatch.matching.graphs.inference import all_equal, insert_sorted
 from probmatch.matching.graphs.view import GraphView, Packed, addresses
 from probmatch.matching.placements.query import Query
-from probmatch.matching.probabilities.exact import MOST_VARIABLES, number_variables, solve
+from probmatch.matching.probabilities.exact import solve
+from probmatch.matching.probabilities.solver import MOST_VARIABLES, number_variables
 from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.native.bits import first_bit
 from probmatch.native.jit import inline, kernel, routine

@@ -6,7 +6,7 @@ import numpy as np
 
 from probmatch.matching.graphs.opening import open_own
 from probmatch.matching.graphs.view import Packed, addresses
-from probmatch.matching.placements.batch.plan import make_plan
+from probmatch.matching.placements.batch.planner import make_plan
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selection import lacking_edges
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select

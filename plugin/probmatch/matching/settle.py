@@ -12,7 +12,7 @@ import numpy as np
 
 from probmatch.matching.graphs.sampler import reseed
 from probmatch.matching.graphs.view import expect
-from probmatch.matching.placements.batch.plan import make_plan
+from probmatch.matching.placements.batch.planner import make_plan
 from probmatch.matching.placements.race import count_worlds, pay_for_plan, start_race
 from probmatch.matching.placements.rounds import Round, do_tasks
 from probmatch.matching.placements.selection import lacking_edges
@@ -45,6 +45,7 @@ from probmatch.native.structs import Int32, Struct
 
 RELATIVE_ERROR = 0.05  # of a match that Karp-Luby reports
 _SMALL = 0.05
+_NARROW = 0.005  # sampling goes no further for a graph that is to be exact
 _FIRST_ATTEMPT = 200_000  # steps of a forced verifier
 # A match's estimate may take so many times the steps of its decision, and so many more.
 _ESTIMATE_FACTOR, _ESTIMATE_STEPS = 40, 20_000_000
@@ -135,10 +136,16 @@ def _sample(work: Workspace, target: Target, outcome: Outcome) -> None:
                 if outcome.status == UNDECIDED and outcome.upper < 2 * _SMALL:
                     _try_karp_luby(work, target, outcome, int(steps), LANES * pace)
     if outcome.status == MATCH and outcome.method == SAMPLING and target.method == AUTO:
-        if race.standing.leads and target.polish > 0:
-            _try_exact(work, target, outcome, target.polish, int(math.sqrt(target.polish)))
-        if target.resolve_small and outcome.method == SAMPLING and outcome.probability < _SMALL:
-            _try_karp_luby(work, target, outcome, target.budget // 50, np.inf)
+        _refine(work, target, outcome)
+
+
+@inline
+def _refine(work: Workspace, target: Target, outcome: Outcome) -> None:
+    """Improve on a sampled match's estimate, where that is cheap or asked for."""
+    if work.race.standing.leads and target.polish > 0:  # solving mostly takes over the square of the number of terms
+        _try_exact(work, target, outcome, target.polish, int(math.sqrt(target.polish)))
+    if target.resolve_small and outcome.method == SAMPLING and outcome.probability < _SMALL:
+        _try_karp_luby(work, target, outcome, target.budget // 50, np.inf)
 
 
 @inline
@@ -156,7 +163,7 @@ def _insist(work: Workspace, target: Target, outcome: Outcome) -> None:
         # More steps cannot help a list that is too long.
         last |= work.terms.count == MOST_TERMS
         start = work.meter.steps
-        while outcome.method != EXACT and outcome.method != KARP_LUBY:
+        while outcome.method != EXACT and outcome.method != KARP_LUBY and half_width(outcome) > _NARROW:
             until = min(start + max(steps // 7, _ESTIMATE_STEPS * (outcome.error > ACCURACY)), target.budget)
             if not _may_go_on(work, until):
                 break

@@ -22,7 +22,7 @@ from probmatch.matching.placements.batch.backtrack import (
     reject,
     restart,
 )
-from probmatch.matching.placements.batch.plan import make_plan
+from probmatch.matching.placements.batch.planner import make_plan
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selection import Arc
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
@@ -94,7 +94,8 @@ def _find(work: Workspace, address: int, best: _Best) -> int:
     meter.stop = overtime
     if not best.proved and len(best.known):
         for variable in range(len(best.known)):
-            work.slots.vertices[variable] = best.known[variable]
+            inside = best.known[variable] < len(work.graph.edge_starts) - 1  # the graph may have been edited since
+            work.slots.vertices[variable] = best.known[variable] if inside else -1
         link_vertices(work.slots)
         allow(meter, best.steps + 4 * work.slots.count**2, UNLIMITED)
         _bound_slots(work, best)

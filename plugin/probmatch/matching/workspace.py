@@ -12,7 +12,7 @@ from probmatch.errors import ProbmatchError
 from probmatch.matching.graphs.inference import Inference, make_inference
 from probmatch.matching.graphs.sampler import make_sampler
 from probmatch.matching.graphs.view import GraphView, largest
-from probmatch.matching.placements.batch.plan import Plan, make_plan_memory
+from probmatch.matching.placements.batch.plan import Plan, make_blank_plan
 from probmatch.matching.placements.batch.stack import Stack, make_stack
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.race import Race, make_race
@@ -20,8 +20,8 @@ from probmatch.matching.placements.rounds import Searches
 from probmatch.matching.placements.selection import Selection, make_selection
 from probmatch.matching.placements.single.search import make_search
 from probmatch.matching.placements.slots import Slots, make_slots
-from probmatch.matching.probabilities.exact import Solver, make_solver
 from probmatch.matching.probabilities.karp_luby import Trials, make_trials
+from probmatch.matching.probabilities.solver import Solver, make_solver
 from probmatch.matching.probabilities.terms import Terms, make_terms
 from probmatch.native.meter import Meter
 from probmatch.native.pool import available_cores
@@ -60,7 +60,7 @@ def _make_workspace(sizes: _Sizes) -> Workspace:
     meter, graph, rows = Meter(), GraphView(), edges + nodes + room // 8
     sampler, inference = make_sampler(graph, rows), make_inference(meter, nodes, tree_rows)
     selection = make_selection(sampler, meter, vertices, pattern_edges, labels, room)
-    plan = make_plan_memory(selection, pattern_edges, room)
+    plan = make_blank_plan(selection, pattern_edges, room)
     stack = make_stack(plan, vertices, pattern_edges, room)
     slots = make_slots(selection, pattern_edges)
     single = make_search(selection, vertices, 2 * pattern_edges, room)

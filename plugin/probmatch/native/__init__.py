@@ -1,1 +1,1 @@
-"""What the Numba kernels are built from: compilation and caching, spans, world masks, and the thread pool."""
+"""What the Numba kernels are built from: compilation, structures and spans, sets of bits, and threads."""

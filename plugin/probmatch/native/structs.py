@@ -16,7 +16,7 @@ from __future__ import annotations
 
 import typing
 from collections.abc import Callable
-from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from llvmlite import ir
@@ -84,19 +84,12 @@ class Struct:
         return np.zeros(length, cls.dtype)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (), self._values()
+        return type(self), (), {name: getattr(self, name) for name in self.fields if hasattr(self, name)}
 
     def __setstate__(self, values: dict[str, Any]) -> None:
         """Arrays that crossed a network may be unaligned, so they are copied."""
         for name, value in values.items():
             setattr(self, name, value.copy() if isinstance(value, np.ndarray) else value)
-
-    def but(self, **changes: Any) -> Self:
-        """A copy that shares its arrays."""
-        return type(self)(**self._values() | changes)
-
-    def _values(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.fields if hasattr(self, name)}
 
     if not typing.TYPE_CHECKING:  # hidden, so that mypy knows the declared fields and no others
 

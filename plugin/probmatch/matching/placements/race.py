@@ -14,7 +14,7 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch.matching.graphs.sampler import Worlds, reseed
-from probmatch.matching.placements.batch.plan import make_plan, planning_steps
+from probmatch.matching.placements.batch.planner import make_plan, planning_steps
 from probmatch.matching.placements.batch.worlds import QUICK
 from probmatch.matching.placements.rounds import Round, Searches, add_task, make_round, run_round
 from probmatch.matching.placements.selection import Selection, has_one_world
@@ -54,7 +54,7 @@ class Standing(Struct):
 
     pace: float  # the single search's steps for each world
     patience: int  # and the most that it may take for one
-    variant: int
+    variant: int  # of its order, which changes with its patience
     credit: float  # steps that the batch search has earned and not spent
     share: float  # of the single search's steps that it earns
     leads: bool  # whether it finished its last round
@@ -70,7 +70,7 @@ class Race(Struct):
     searches: Searches
     round: Round
     standing: Standing
-    forced: int
+    forced: int  # a search, or EITHER
     first_batch: int  # of the window
     batches: int
     reach: int
@@ -78,7 +78,7 @@ class Race(Struct):
     matches: int  # before the window
     unknown: int
     proved: int  # 1 or 0 once it is known that all worlds match, or none; else -1
-    placed: bool
+    placed: bool  # whether `vertices` holds anything
     matched: Span[Worlds]  # by batch of the window
     open: Span[Worlds]
     vertices: Span[Int32]  # the first placement found
@@ -127,10 +127,8 @@ def count_worlds(race: Race, reach: int) -> tuple[int, int, int]:
     matches, unknown = race.matches, race.unknown
     for batch in range((reach + LANES - 1) // LANES):
         counted = first_lanes(reach - batch * LANES)
-        matches, unknown = (
-            matches + size_of(race.matched[batch] & counted),
-            unknown + size_of(race.open[batch] & counted),
-        )
+        matches += size_of(race.matched[batch] & counted)
+        unknown += size_of(race.open[batch] & counted)
     return race.first_batch * LANES + reach, matches, unknown
 
 
@@ -168,10 +166,9 @@ def settle_worlds(race: Race, budget: int, enough: int, few: int) -> bool:
     wanted = open_worlds(race, race.reach) - (0 if again else open_worlds(race, race.tried))
     wanted = 1 if has_one_world(race.selection) else wanted
     foreseen = wanted * (DEEPENING * float(standing.patience) if again else standing.pace)
-    whole = open_worlds(race, race.batches * LANES) * foreseen / wanted
-    allowance = (
-        min(whole if standing.leads else standing.credit + foreseen * standing.share, whole) / race.batches / _SLOWER
-    )
+    whole = open_worlds(race, race.batches * LANES) * foreseen / wanted  # for all that the batch search takes on
+    earned = whole if standing.leads else min(standing.credit + foreseen * standing.share, whole)
+    allowance = earned / race.batches / _SLOWER
     if race.forced == BATCH:
         allowance = max(allowance, 4.0 * (standing.failed + standing.planning))
     left = max(budget - race.selection.meter.steps, 0)
@@ -200,11 +197,10 @@ def _together(race: Race, allowance: int, enough: int, few: int) -> None:
             task.variant = standing.order
     _run(race, shared.count * (meter.steps / race.first_batch if race.first_batch else 0.0))
     pay_for_plan(race)
-    saved = count_worlds(race, window)[1] - matches
+    _, found, left = count_worlds(race, window)
     standing.credit -= _SLOWER * (meter.steps - before)
-    standing.share = max(standing.share, saved / window)
-    left = open_worlds(race, window)
-    standing.leads = left == 0 or matches + saved >= enough or matches + saved + left <= few
+    standing.share = max(standing.share, (found - matches) / window)
+    standing.leads = left == race.unknown or found >= enough or found + left <= few
     if standing.leads:
         race.reach = race.tried = window
     else:
@@ -228,7 +224,10 @@ def _singly(race: Race, wanted: int, foreseen: float, budget: int, again: bool) 
     before, race.tried = meter.steps, race.reach
     _run(race, foreseen)
     standing.credit += (meter.steps - before) * standing.share
-    standing.pace = standing.pace + (meter.steps - before) / race.reach if again else (meter.steps - before) / wanted
+    if again:
+        standing.pace += (meter.steps - before) / race.reach
+    else:
+        standing.pace = (meter.steps - before) / wanted
 
 
 @routine

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from probmatch.matching.graphs.sampler import Worlds, forget_draws, miss, turn_to
 from probmatch.matching.placements.batch.backtrack import FINISHED, PLACED, SAMPLED, advance, fill_slots, restart
-from probmatch.matching.placements.batch.plan import make_plan
+from probmatch.matching.placements.batch.planner import make_plan
 from probmatch.matching.placements.batch.stack import Stack, surviving
 from probmatch.matching.placements.selection import arc_worlds
 from probmatch.matching.placements.slots import Slots, matching_worlds

@@ -27,7 +27,8 @@ def settle_singly(search: Search, slots: Slots, task: Task) -> None:
     turn_to(selection.sampler, task.batch)
     load_word(world, task.batch * WORDS + word)
     meter.steps += selection.arc_count // 4
-    left, size, wait, setbacks = words[WANTED * WORDS + word], 1, 0, 0
+    left, for_a_group = words[WANTED * WORDS + word], 2 * building_steps(selection) + 100 * selection.query.edges
+    size, wait, setbacks = 1, 0, 0  # after a setback, the size of a group doubles again only after `wait` successes
     while left and not task.certain:
         meter.limit = task.budget
         if exhausted(meter):
@@ -35,9 +36,7 @@ def settle_singly(search: Search, slots: Slots, task: Task) -> None:
         group = lowest_bits(left, size)
         alone = group & (group - 1) == 0
         build(world, group, task.variant)
-        allow(
-            meter, task.patience if alone else 2 * building_steps(selection) + 100 * selection.query.edges, task.budget
-        )
+        allow(meter, task.patience if alone else for_a_group, task.budget)
         state = search_world(search, task.variant)
         if state == FOUND:
             _test_everywhere(search, slots, task)
