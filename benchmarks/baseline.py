@@ -5,7 +5,6 @@
 Both only decide a graph at threshold 0.5; they give no estimate that is good to 0.1.
 """
 
-import contextlib
 import itertools
 import math
 import multiprocessing
@@ -69,16 +68,20 @@ def relaxed_queries(query, delta):
     return list(shapes.values())
 
 
-@contextlib.contextmanager
-def _at_most(seconds):
-    """Leave the block when the time is up. igraph's searches look for a Ctrl-C, so the alarm poses as one."""
+def _first_in_time(found, seconds):
+    """The first of these shapes, False if there is none, or None if the time ends first.
+
+    igraph's searches look for a Ctrl-C, so the alarm poses as one.
+    """
     signal.signal(signal.SIGALRM, signal.default_int_handler)
-    with contextlib.suppress(KeyboardInterrupt, SystemError):
+    try:
         signal.setitimer(signal.ITIMER_REAL, max(seconds, 1e-4))
-        try:
-            yield
-        finally:
-            signal.setitimer(signal.ITIMER_REAL, 0)
+        first = next(found, False)
+        signal.signal(signal.SIGALRM, signal.SIG_IGN)  # which first delivers an alarm that is pending
+    except (KeyboardInterrupt, SystemError):
+        first = None
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    return first
 
 
 def by_masks(host, shapes, seconds, worlds=WORLDS, enough=0.6):
@@ -156,10 +159,9 @@ def _one_by_one(has, host, shapes, seconds, risk, seed, patience):
     while (left := started + seconds - time.perf_counter()) > 0:
         world = igraph.Graph(len(host.colour), pairs[rng.random(len(pairs)) < host.chances].tolist())
         worlds += 1
-        with _at_most(min(patience, left)):
-            fitting = next((shape for shape in shapes if has(world, host, shape)), None)
-            hits, misses = hits + (fitting is not None), misses + (fitting is None)
-            shapes = sorted(shapes, key=lambda shape: shape is not fitting)  # it may well fit the next world too
+        fitting = _first_in_time((shape for shape in shapes if has(world, host, shape)), min(patience, left))
+        hits, misses = hits + bool(fitting), misses + (fitting is False)
+        shapes.sort(key=lambda shape, fitting=fitting: shape is not fitting)  # it may well fit the next world too
         for answer, count in ((True, hits), (False, misses)):
             if _is_majority(count, worlds, risk):
                 return Verdict(answer, min(time.perf_counter() - started, seconds))
