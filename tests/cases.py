@@ -84,14 +84,38 @@ def random_pattern(rng, kind, edges=5):
     return {"vertices": vertices, "edges": chosen}
 
 
+def with_more(rng, kind, pattern, ids):
+    """The pattern with some of all that goes beyond labels: alternatives, allowed ids and forbidden edges."""
+    vertices, edges = [dict(own) for own in pattern["vertices"]], [dict(own) for own in pattern["edges"]]
+    for vertex in vertices:
+        if rng.random() < 0.15:
+            vertex |= {"label": vertex["label"][1:], "any_label": rng.sample("ABC", 2)}
+        if rng.random() < 0.6 / len(vertices):
+            vertex["ids"] = rng.sample(ids, rng.choice([1, 2, len(ids) - 2]))
+    forbidden = []
+    for _ in range(rng.choice([0, 1, 1, 2, 3])):
+        a, b = (rng.choices if kind.loops or len(vertices) < 2 else rng.sample)([own["id"] for own in vertices], k=2)
+        label = rng.choice([None, "x", "y"]) if kind.parallel else None
+        forbidden.append({"source": a, "target": b, "label": label, "either": not kind.directed or rng.random() < 0.3})
+    for edge in edges + forbidden:
+        if kind.parallel and rng.random() < 0.2:
+            edge["label"] = rng.sample("xyz", 2)
+    return {"vertices": vertices, "edges": edges, "forbidden": forbidden}
+
+
 def text(pattern):
-    vertex = {v["id"]: "(" + ":".join([v["id"], *sorted(naive.labels_of(v))]) + ")" for v in pattern["vertices"]}
-    return ", ".join(
-        vertex[edge["source"]]
-        + (f"-[:{edge['label']}]" if edge.get("label") else "-")
-        + ("-" if edge.get("either", True) else "->")
-        + vertex[edge["target"]]
-        for edge in pattern["edges"]
+    def drawn(edge, vertex):
+        label = "|".join(sorted(naive.labels_of(edge)))
+        line = (f"-[:{label}]" if label else "-") + ("-" if edge.get("either", True) else "->")
+        return vertex(edge["source"]) + line + vertex(edge["target"])
+
+    vertices = pattern["vertices"]
+    labelled = {v["id"]: "(" + ":".join([v["id"], *sorted(naive.labels_of(v))]) + ")" for v in vertices}
+    tests = [f"{v['id']}:{'|'.join(v['any_label'])}" for v in vertices if "any_label" in v]
+    tests += [f"{v['id']}.id IN {v['ids']}" for v in vertices if "ids" in v]
+    tests += ["NOT " + drawn(edge, "({})".format) for edge in pattern.get("forbidden", [])]
+    return ", ".join(drawn(edge, labelled.get) for edge in pattern["edges"]) + f" WHERE {' AND '.join(tests)}" * bool(
+        tests
     )
 
 
@@ -100,6 +124,7 @@ class Case(NamedTuple):
     pattern: dict
     delta: int
     connected: bool
+    induced: bool = False
 
     @property
     def text(self):
@@ -107,29 +132,32 @@ class Case(NamedTuple):
 
     @property
     def options(self):
-        return {"delta": self.delta, "connected": self.connected}
+        return {"delta": self.delta, "connected": self.connected} | ({"induced": True} if self.induced else {})
+
+    def extended(self, rng, kind, ids=tuple(f"v{number}" for number in range(6))):
+        return self._replace(pattern=with_more(rng, kind, self.pattern, list(ids)), induced=rng.random() < 0.4)
 
     def truth(self):
         return {graph["id"]: naive.probability(graph, self.pattern, **self.options) for graph in self.graphs}
 
 
-def random_case(seed, graphs=6, edges=9, pattern_edges=5):
+def random_case(seed, graphs=6, edges=9, pattern_edges=5, extended=False):
     rng = random.Random(seed)
     kind = random_kind(rng)
     pattern = random_pattern(rng, kind, pattern_edges)
     delta = rng.randrange(min(len(pattern["edges"]), 4))
-    return Case([random_graph(rng, kind, f"g{n}", edges) for n in range(graphs)], pattern, delta, rng.random() < 0.35)
+    case = Case([random_graph(rng, kind, f"g{n}", edges) for n in range(graphs)], pattern, delta, rng.random() < 0.35)
+    return case.extended(rng, kind) if extended else case
 
 
-def collection_of(seed, graphs=12, patterns=4, **options):
-    """Graphs of one kind, and cases that ask several patterns of them."""
+def collection_of(seed, graphs=12, patterns=4, extended=0, **options):
+    """Graphs of one kind, and cases that ask several patterns of them; and so many more that go beyond labels."""
     rng = random.Random(seed)
     kind = random_kind(rng)
     documents = [random_graph(rng, kind, f"g{number}", **options) for number in range(graphs)]
-    drawn = [random_pattern(rng, kind, 4) for _ in range(patterns)]
-    return documents, [
-        Case(documents, own, rng.randrange(min(len(own["edges"]), 3)), rng.random() < 0.3) for own in drawn
-    ]
+    drawn = [random_pattern(rng, kind, 4) for _ in range(patterns + extended)]
+    asked = [Case(documents, own, rng.randrange(min(len(own["edges"]), 3)), rng.random() < 0.3) for own in drawn]
+    return documents, asked[:patterns] + [case.extended(rng, kind) for case in asked[patterns:]]
 
 
 def assert_right(result, truth, threshold, tolerance=0.01):

@@ -10,6 +10,36 @@ def labels_of(vertex):
     return set() if label is None else {label} if isinstance(label, str) else set(label)
 
 
+def suits(wanted, vertex):
+    """A pattern's vertex may list alternatives as "any_label", and the ids that it allows as "ids"."""
+    have = labels_of(vertex)
+    chosen = "any_label" not in wanted or not have.isdisjoint(wanted["any_label"])
+    return labels_of(wanted) <= have and chosen and vertex["id"] in wanted.get("ids", [vertex["id"]])
+
+
+def ways_to_lie(graph, wanted, edge):
+    """The pairs of vertices on which a pattern's edge can lie, if it is to be this edge. Its label may be a list."""
+    if labels_of(wanted) and edge.get("label") not in labels_of(wanted):
+        return set()
+    ends = edge["source"], edge["target"]
+    return {ends, ends[::-1]} if wanted.get("either") or not graph.get("directed") else {ends}
+
+
+def banned_edges(graph, pattern, mapping, induced):
+    """The edges, as bits, that must be absent where the pattern's vertices lie so."""
+
+    def is_among(edge, wanted_edges):
+        ends = ((own, (mapping.get(own["source"]), mapping.get(own["target"]))) for own in wanted_edges)
+        return any(pair in ways_to_lie(graph, own, edge) for own, pair in ends)
+
+    return sum(
+        1 << number
+        for number, edge in enumerate(graph["edges"] if induced or pattern.get("forbidden") else [])
+        if {edge["source"], edge["target"]} <= set(mapping.values())
+        and (is_among(edge, pattern.get("forbidden", [])) or (induced and not is_among(edge, pattern["edges"])))
+    )
+
+
 def world_weights(graph):
     """The probability of each world; bit i of a world's number says whether it has edge i."""
     edges = graph["edges"]
@@ -39,8 +69,7 @@ def is_connected(edges):
 
 def embeddings(graph, pattern, delta=0, connected=False):
     """Each (kept pattern edges, vertex mapping, set of graph edges as bits). Pattern edges may say "either"."""
-    have = {vertex["id"]: labels_of(vertex) for vertex in graph["vertices"]}
-    need = {vertex["id"]: labels_of(vertex) for vertex in pattern["vertices"]}
+    suited = {(a["id"], b["id"]) for a in pattern["vertices"] for b in graph["vertices"] if suits(a, b)}
 
     def extend(edges, mapping, used):
         if not edges:
@@ -48,15 +77,10 @@ def embeddings(graph, pattern, delta=0, connected=False):
             return
         wanted = edges[0]
         for number, edge in enumerate(graph["edges"]):
-            if used >> number & 1 or wanted.get("label") not in (None, edge.get("label")):
-                continue
-            ways = {(edge["source"], edge["target"])}
-            if wanted.get("either") or not graph.get("directed"):
-                ways.add((edge["target"], edge["source"]))
-            for way in ways:
+            for way in () if used >> number & 1 else ways_to_lie(graph, wanted, edge):
                 grown = dict(mapping)
                 pairs = zip((wanted["source"], wanted["target"]), way, strict=True)
-                fits = all(grown.setdefault(a, b) == b and need[a] <= have[b] for a, b in pairs)
+                fits = all(grown.setdefault(a, b) == b and (a, b) in suited for a, b in pairs)
                 if fits and len(set(grown.values())) == len(grown):
                     yield from extend(edges[1:], grown, used | 1 << number)
 
@@ -68,20 +92,21 @@ def embeddings(graph, pattern, delta=0, connected=False):
                 yield from ((kept, mapping, used) for mapping, used in extend(edges, {}, 0))
 
 
-def copies_per_world(graph, pattern, delta=0, connected=False):
+def copies_per_world(graph, pattern, delta=0, connected=False, induced=False):
     """For each world, how many distinct edge sets match."""
     worlds = np.arange(1 << len(graph["edges"]))
-    sets = {used for *_, used in embeddings(graph, pattern, delta, connected)}
-    return sum(((worlds & used) == used for used in sets), np.zeros(len(worlds), int))
+    found = embeddings(graph, pattern, delta, connected)
+    sets = {(used, banned_edges(graph, pattern, mapping, induced)) for _, mapping, used in found}
+    return sum(((worlds & used == used) & (worlds & banned == 0) for used, banned in sets), np.zeros(len(worlds), int))
 
 
-def probability(graph, pattern, delta=0, connected=False):
-    return float(world_weights(graph)[copies_per_world(graph, pattern, delta, connected) > 0].sum())
+def probability(graph, pattern, delta=0, connected=False, induced=False):
+    return float(world_weights(graph)[copies_per_world(graph, pattern, delta, connected, induced) > 0].sum())
 
 
-def all_present(graph, used):
+def all_present(graph, used, banned=0):
     worlds = np.arange(1 << len(graph["edges"]))
-    return float(world_weights(graph)[(worlds & used) == used].sum())
+    return float(world_weights(graph)[(worlds & used == used) & (worlds & banned == 0)].sum())
 
 
 def probability_by_mappings(graph, pattern, delta):

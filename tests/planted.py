@@ -49,7 +49,7 @@ def _edges(rng, kind, pairs):
     return list(found.values())
 
 
-def random_case(seed):
+def random_case(seed, extended=False):
     rng = random.Random(seed)
     kind = cases.random_kind(rng) if seed % 2 else cases.Kind(labels=rng.choice(["A", "AAB"]))
     own = _edges(rng, kind, _shape(rng))[:30]
@@ -89,7 +89,13 @@ def random_case(seed):
     }
     if rng.random() < 0.3:
         graph["tables"] = cases.random_tables(rng, uncertain_part(graph), True, zeros=0)
-    return cases.Case([graph], pattern, delta, rng.random() < 0.3)
+    case = cases.Case([graph], pattern, delta, rng.random() < 0.3)
+    if extended:
+        case = case.extended(rng, kind, [f"v{v}" for v in labels])
+        for vertex in case.pattern["vertices"]:  # keep the planted copy allowed
+            vertex.get("ids", []).append("v" + vertex["id"][1:])
+            vertex.get("any_label", []).extend(labels[int(vertex["id"][1:])])
+    return case
 
 
 def uncertain_part(graph):
@@ -106,11 +112,11 @@ def matching_worlds(case, most_calls):
     """For each world of the uncertain edges, whether it matches: edge by edge, each one mapped or dropped."""
     (graph,), calls = case.graphs, itertools.count()
     count = 1 << len(uncertain_part(graph)["edges"])
-    have = {vertex["id"]: naive.labels_of(vertex) for vertex in graph["vertices"]}
-    need = {vertex["id"]: naive.labels_of(vertex) for vertex in case.pattern["vertices"]}
-    unmatched, ways = (1 << count) - 1, defaultdict(list)
+    suited = {(a["id"], b["id"]) for a in case.pattern["vertices"] for b in graph["vertices"] if naive.suits(a, b)}
+    unmatched, ways, having = (1 << count) - 1, defaultdict(list), []
     for number, edge in enumerate(graph["edges"]):
         worlds = sum(1 << w for w in range(count) if w >> number & 1) if number < UNCERTAIN else unmatched
+        having.append(worlds)
         for forwards, a, b in ((True, edge["source"], edge["target"]), (False, edge["target"], edge["source"])):
             for key in ((a, None), (None, b), (a, b), (None, None)):
                 ways[key].append((number, a, b, forwards, edge.get("label"), worlds))
@@ -121,15 +127,22 @@ def matching_worlds(case, most_calls):
         if next(calls) > most_calls:
             raise TooHard
         if not left:
+            banned = naive.banned_edges(graph, case.pattern, mapping, case.induced)
+            for number in range(banned.bit_length()):
+                worlds &= ~having[number] if banned >> number & 1 else -1
             unmatched &= ~worlds if not case.connected or is_connected(kept) else -1
             return
         place = max(left, key=lambda n: sum(case.pattern["edges"][n][end] in mapping for end in ("source", "target")))
         wanted, rest = case.pattern["edges"][place], [n for n in left if n != place]
         u, v = wanted["source"], wanted["target"]
         for number, a, b, forwards, label, present in ways[mapping.get(u), mapping.get(v)]:
-            fits = (forwards or wanted["either"]) and wanted["label"] in (None, label) and (u == v) == (a == b)
+            fits = (
+                (forwards or wanted["either"])
+                and label in (naive.labels_of(wanted) or [label])
+                and (u == v) == (a == b)
+            )
             grown = mapping | {u: a, v: b}
-            fits = fits and number not in used and need[u] <= have[a] and need[v] <= have[b]
+            fits = fits and number not in used and (u, a) in suited and (v, b) in suited
             if fits and worlds & present & unmatched and len(set(grown.values())) == len(grown):
                 extend(rest, kept | {place}, grown, used | {number}, worlds & present, spare)
         if spare and worlds & unmatched:

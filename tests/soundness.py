@@ -29,7 +29,8 @@ from probmatch.paper import pruning
 from probmatch.paper.entries import entry_bounds
 from probmatch.paper.worlds import Worlds
 
-GRAPHS, PATTERNS = 25, 40
+GRAPHS, PATTERNS = 25, 40  # and of those, so many go beyond labels:
+EXTENDED = 15
 RULES = ("structure, edge types", "structure, mined", *UPPER_RULES, "lower")
 _EFFORTS = (Effort(), Effort(exact=0), Effort(listing=40, exact=0))  # exact entries, cliques, and lists cut short
 _ROUNDING = 1e-13  # of the enumeration itself
@@ -46,7 +47,7 @@ def as_document(pattern):
 
 
 def run_round(seed):
-    documents, asked = cases.collection_of(seed, GRAPHS, PATTERNS, edges=8)
+    documents, asked = cases.collection_of(seed, GRAPHS, PATTERNS - EXTENDED, EXTENDED, edges=8)
     graphs, weights = list(map(as_graph, documents)), list(map(naive.world_weights, documents))
     packed, directed = open_own(list(map(pack, graphs))), graphs[0].directed
     mined = mine(packed, MiningOptions(max_l=3 + seed % 2, beta=0.2, gamma=0))[:12]
@@ -64,7 +65,9 @@ def run_round(seed):
         fired = [~by_types, by_types & ~passed, *(passed & (bounds[rule] < 0.5) for rule in UPPER_RULES)]
         tally.update(dict(zip(RULES, map(np.count_nonzero, [*fired, bounds["lower"] >= 0.5]), strict=True)))
         tally["pairs"] += len(truth)
-        if case.delta and not case.connected:
+        tally["pairs with allowed sets"] += len(truth) * bool(query.sets)
+        tally["pairs with bans"] += len(truth) * bool(len(query.bans))
+        if case.delta and not case.connected and pattern.is_plain and not case.induced:
             tally += _try_theorem_4(documents[0], weights[0], pattern, case.delta, truth[0])
     return tally
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from benchmarks.experiments.figures import panels
 from benchmarks.workloads import SEEDS, Workload, timed
+from probmatch.engine.memory_source import MemorySource
 from probmatch.engine.options import SearchOptions
 from probmatch.engine.phases import run_search
-from probmatch.engine.source import MemorySource, Screening
+from probmatch.engine.source import Screening
 from probmatch.index.bounds import upper_of
 from probmatch.index.build import build_block
 from probmatch.index.demand import make_demand

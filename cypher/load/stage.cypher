@@ -1,6 +1,6 @@
 // Write graphs that nobody can see yet: they have no id and no slot. A large graph comes in several pieces, each in
 // a transaction of its own. Counting the pieces makes it safe to run this again after a commit of unknown outcome.
-// Edges and tables find their vertices by position in a list, so vertices need no index.
+// Edges and tables find their vertices by position in a list, not through an index.
 MATCH (:ProbLoad {token: $load})
 UNWIND $pieces AS piece
 MERGE (graph:ProbGraph {staged: piece.key})
@@ -20,6 +20,11 @@ CALL (graph, piece) {
   UNWIND range(0, size(ids) - 1) AS i
   CREATE (vertex:ProbVertex {id: ids[i], label: labels[i], position: first + i})-[:IN_GRAPH]->(graph)
   RETURN collect(vertex) AS added
+}
+CALL (piece, added) {
+  UNWIND piece.vertex_properties AS own
+  WITH added[own[0]] AS vertex, own[1] AS properties
+  SET vertex += properties
 }
 WITH piece, CASE WHEN size(earlier) = 0 THEN added ELSE earlier END AS vertices
 CALL (piece, vertices) {

@@ -4,8 +4,8 @@ MATCH (graph:ProbGraph {collection: $collection, slot: slot}) USING INDEX graph:
 WITH slot, graph, [key IN keys(graph) WHERE key <> 'packed' | [key, graph[key]]] AS properties
 CALL (graph) {
   MATCH (vertex:ProbVertex)-[:IN_GRAPH]->(graph)
-  WITH vertex.id AS id, vertex.label AS label, vertex.position AS position ORDER BY position, id
-  RETURN collect([id, label]) AS vertices
+  WITH vertex ORDER BY vertex.position, vertex.id
+  RETURN collect(properties(vertex)) AS vertices
 }
 CALL (graph) {
   MATCH (graph)<-[:IN_GRAPH]-(source:ProbVertex)-[edge:EDGE]->(target:ProbVertex)

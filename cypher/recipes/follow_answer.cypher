@@ -4,5 +4,5 @@
 MATCH (:ProbAnswer {collection: $collection, name: $answer})-[:FOUND]->(found:ProbMatch)
 OPTIONAL MATCH (found)-[places:PLACES]->(vertex:ProbVertex)
 RETURN found.graph AS graph, found.status AS status, found.probability AS probability, found.rough AS rough,
-  places.variable AS variable, vertex.id AS vertex, vertex.label AS label
+  places.variable AS variable, vertex.id AS vertex, vertex.label AS label, vertex.name AS name
 ORDER BY probability DESC, graph, variable

@@ -2,8 +2,10 @@
 
 import difflib
 import numbers
+import re
 from collections.abc import Mapping
 from dataclasses import fields
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from probmatch.errors import OptionError, shown
@@ -26,6 +28,13 @@ def check_number(
             )
     ends = f"{'above' if above else 'at least'} {low:g} and {'below' if below else 'at most'} {high:g}"
     raise OptionError(f"{name} must be a {'whole ' * whole}number {ends}, not {shown(value)}")
+
+
+def percentage(delta: str) -> Fraction:
+    """The share that a delta such as 20% stands for."""
+    if found := re.fullmatch(r"\s*([0-9]{1,2}(\.[0-9]{1,9})?)\s*%\s*", delta):
+        return Fraction(found[1]) / 100
+    raise OptionError(f"delta must be a number of edges, or a share from 0% to under 100%, not {shown(delta)}")
 
 
 def from_keywords(kind: type[T], given: Mapping[str, Any]) -> T:

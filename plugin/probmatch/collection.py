@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from probmatch.checks import from_keywords
 from probmatch.cluster import cluster_client
+from probmatch.engine.example import pattern_asked
 from probmatch.engine.narrowing import graph_ids
 from probmatch.engine.options import SearchOptions
 from probmatch.engine.phases import run_search
 from probmatch.errors import DatabaseError, InputError, OptionError, shown
 from probmatch.model.correlation import modelled
 from probmatch.model.graph import Graph
-from probmatch.model.pattern_input import as_pattern
 from probmatch.model.rules import check_text
 from probmatch.progress import progress_bar
 from probmatch.result import Result
@@ -73,28 +73,50 @@ class Collection:
             return load_graphs(self._database, self.name, prepared, bool(replace), mining, advance)
 
     def project(
-        self, query: str, parameters: Mapping[str, Any] | None = None, *, directed: bool = False, **options: Any
+        self,
+        query: str,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        directed: bool = False,
+        probability: str | None = None,
+        vertex_id: str | None = None,
+        **options: Any,
     ) -> LoadReport:
-        """Load the graphs that a read-only Cypher query describes, one row an edge. Options as in `load`."""
+        """Load the graphs that a read-only Cypher query describes. Options as in `load`.
+
+        It returns nodes, relationships and paths, of whose properties `probability` and `vertex_id` may name one each;
+        or else columns, one row an edge.
+        """
+        from probmatch.store.entities import Naming
         from probmatch.store.projection import project
 
-        return self.load(project(self._database, query, parameters, self.name, bool(directed)), **options)
+        names = (None if own is None else checked_name(own, "a property's name") for own in (probability, vertex_id))
+        return self.load(
+            project(self._database, query, parameters, Naming(self.name, bool(directed), *names)), **options
+        )
 
     def search(
-        self, pattern: Any, threshold: float | None = None, delta: int = 0, *, save: str | None = None, **options: Any
+        self,
+        pattern: Any = None,
+        threshold: float | None = None,
+        delta: int | str = 0,
+        *,
+        save: str | None = None,
+        **options: Any,
     ) -> Result:
         """The graphs that contain the pattern, less up to `delta` edges, with probability at least `threshold` (0.5).
 
-        The options are connected, top, confidence, tolerance, precision, exact, method, seed, threads, timeout,
-        budget, witness, where, within, only, use_index, explain and scheduler. `save` writes the answer, with its
-        witnesses, into Neo4j under that name.
+        The options are connected, induced, parameters, top, confidence, tolerance, precision, exact, method, seed,
+        threads, timeout, budget, witness, where, within, only, use_index, explain and scheduler. In place of a pattern,
+        `like` lists vertices of the graph `like_in`. `save` writes the answer, with its witnesses, into Neo4j under
+        that name.
         """
         if save is not None:
             checked_name(save, "an answer's name")
             options["witness"] = True
         checked = from_keywords(SearchOptions, {"threshold": threshold, "delta": delta, **options})
-        parsed = as_pattern(pattern)
-        answer = run_search(lambda: Snapshot(self._database, self.name, self._memory, checked), parsed, checked)
+        parsed = pattern_asked(pattern, checked, lambda: self._snapshot(SearchOptions()))
+        answer = run_search(lambda: self._snapshot(checked), parsed, checked)
         if save is not None:
             answers.save_answer(self._database, self._state(), save, answer)
         return Result.of(answer)
@@ -159,6 +181,9 @@ class Collection:
 
     def remove_answer(self, name: str) -> None:
         answers.remove_answer(self._database, self._state(), name)
+
+    def _snapshot(self, options: SearchOptions) -> Snapshot:
+        return Snapshot(self._database, self.name, self._memory, options)
 
     def _state(self) -> State:
         return require_state(self._database, self.name)

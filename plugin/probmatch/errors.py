@@ -1,6 +1,7 @@
 """The exceptions and the warning that probmatch raises on purpose, and the wording that their messages share."""
 
 import warnings
+from collections.abc import Sequence
 
 
 class ProbmatchError(Exception):
@@ -46,3 +47,7 @@ def shown(value: object) -> str:
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")

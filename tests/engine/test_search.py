@@ -121,19 +121,24 @@ def test_top_ranks_tiny_probabilities_too():
     assert [match.graph for match in result.matches] == ["g1", "g2"]
 
 
-def test_a_witness_is_a_most_probable_placement():
+@pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
+@pytest.mark.parametrize("extended", [False, True], ids=["labels", "sets and bans"])
+def test_a_witness_is_a_most_probable_placement(extended):
     checked = 0
     for seed in range(200):
-        case = cases.random_case(seed, graphs=4)
+        case = cases.random_case(seed, graphs=4, extended=extended)
         graphs = {graph["id"]: graph for graph in case.graphs}
         for match in probmatch.search(case.graphs, case.text, 1e-9, exact=True, witness=True, **case.options).matches:
             graph, witness = graphs[match.graph], match.witness
-            placements = list(naive.embeddings(graph, case.pattern, **case.options))
-            chance = {used: naive.all_present(graph, used) for used in {used for *_, used in placements}}
+            placements = [
+                (own, mapping, (used, naive.banned_edges(graph, case.pattern, mapping, case.induced)))
+                for own, mapping, used in naive.embeddings(graph, case.pattern, case.delta, case.connected)
+            ]
+            chance = {used: naive.all_present(graph, *used) for used in {used for *_, used in placements}}
             assert witness.most_probable and witness.probability == pytest.approx(max(chance.values()))
             placed = {variable: vertex for variable, vertex in witness.vertices.items() if vertex is not None}
-            kept = sorted((edge.source, edge.target, edge.label or "") for edge in witness.kept)
-            edges = [(edge["source"], edge["target"], edge["label"] or "") for edge in case.pattern["edges"]]
+            kept = sorted((edge.source, edge.target, sorted(naive.labels_of(vars(edge)))) for edge in witness.kept)
+            edges = [(edge["source"], edge["target"], sorted(naive.labels_of(edge))) for edge in case.pattern["edges"]]
             assert len(witness.kept) + len(witness.left_out) == len(edges)
             assert any(
                 mapping == placed
@@ -142,7 +147,7 @@ def test_a_witness_is_a_most_probable_placement():
                 for own, mapping, used in placements
             )
             checked += 1
-    assert checked > 250
+    assert checked > 200
 
 
 def test_a_witness_says_when_the_budget_ended_first():

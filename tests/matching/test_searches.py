@@ -13,6 +13,7 @@ import cases
 import naive
 import planted
 import probmatch
+from probmatch.engine.source import allowed_in
 from probmatch.matching import verifier
 from probmatch.matching.graphs.opening import open_own
 from probmatch.matching.placements.compiler import compile_query
@@ -25,13 +26,17 @@ from probmatch.native.pool import Pool
 
 each_search = pytest.mark.parametrize("search", [BATCH, SINGLE, EITHER], ids=["batch", "single", "either"])
 SEEDS = int(os.environ.get("PLANTED_SEEDS", 150))
+each_language = pytest.mark.parametrize("extended", [False, True], ids=["labels", "sets and bans"])
+pytestmark = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
 
 
-def sampled(graphs, pattern, delta, connected, search, precision=0.03, budget=10**8):
+def sampled(graphs, pattern, options, search, precision=0.03, budget=10**8):
     graphs = list(map(as_graph, graphs))
-    query = compile_query(as_pattern(pattern).oriented(graphs[0].directed), delta, connected)
+    pattern = as_pattern(pattern).oriented(graphs[0].directed)
+    opened = zip(open_own(list(map(pack, graphs))), graphs, strict=True)
+    packed = [own.allowing(allowed_in(graph.vertices, pattern.distinct_tests)) for own, graph in opened]
     goal = verifier.Goal(0.0, 0.01, precision, 1 - 1e-6, 1, "sampling", budget, 0, search=search)
-    return verifier.verify(open_own(list(map(pack, graphs))), query, goal, Pool(1)).outcomes
+    return verifier.verify(packed, compile_query(pattern, **{"delta": 0, **options}), goal, Pool(1)).outcomes
 
 
 def assert_encloses(outcome, truth, seed):
@@ -40,44 +45,47 @@ def assert_encloses(outcome, truth, seed):
 
 
 @each_search
-def test_small_cases_of_every_kind(search):
-    for seed in range(300):
-        case = cases.random_case(seed, graphs=4)
-        outcomes = sampled(case.graphs, case.text, case.delta, case.connected, search)
+@each_language
+def test_small_cases_of_every_kind(search, extended):
+    for seed in range(2 * SEEDS):
+        case = cases.random_case(seed, graphs=4, extended=extended)
+        outcomes = sampled(case.graphs, case.text, case.options, search)
         for outcome, truth in zip(outcomes, case.truth().values(), strict=True):
             assert_encloses(outcome, truth, seed)
 
 
 @functools.cache
-def solved_cases():
+def solved_cases(extended):
     solved = []
     for seed in range(SEEDS):
         with contextlib.suppress(planted.TooHard):
-            case = planted.random_case(seed)
+            case = planted.random_case(seed, extended)
             solved.append((seed, case, planted.matching_worlds(case, 30_000)))
     return solved
 
 
 @each_search
-def test_large_patterns_agree_with_another_matcher(search):
+@each_language
+def test_large_patterns_agree_with_another_matcher(search, extended):
     """Single worlds must be decided exactly. Those one edge from the other answer are the likeliest to go wrong."""
     uncertain = 0
-    for seed, case, matching in solved_cases():
-        (graph,), asked = case.graphs, (case.text, case.delta, case.connected, search)
+    for seed, case, matching in solved_cases(extended):
+        (graph,), asked = case.graphs, (case.text, case.options, search)
         truth = naive.world_weights(planted.uncertain_part(graph))[matching].sum()
-        assert_encloses(sampled([graph], *asked)[0], truth, seed)
+        assert_encloses(sampled([graph], *asked, 0.06 if extended else 0.03)[0], truth, seed)
         pairs = [(w, w ^ 1 << bit) for w in range(len(matching)) for bit in range(len(matching).bit_length() - 1)]
         critical = [world for world, neighbour in pairs if matching[world] != matching[neighbour]]
         worlds = [0, len(matching) - 1, *random.Random(seed).sample(critical, min(len(critical), 10))]
         outcomes = sampled([planted.world_of(graph, world) for world in worlds], *asked)
         assert outcomes["lower"].tolist() == outcomes["upper"].tolist() == matching[worlds].tolist(), seed
         uncertain += 0.05 < truth < 0.95
-    assert uncertain > SEEDS // 4
-    assert max(len(case.pattern["edges"]) for _, case, _ in solved_cases()) >= 28
+    assert uncertain > SEEDS // (6 if extended else 4)
+    assert max(len(case.pattern["edges"]) for _, case, _ in solved_cases(extended)) >= 28
 
 
-def test_exact_and_witnesses_on_large_patterns():
-    for seed, case, matching in solved_cases():
+@each_language
+def test_exact_and_witnesses_on_large_patterns(extended):
+    for seed, case, matching in solved_cases(extended):
         truth = naive.world_weights(planted.uncertain_part(case.graphs[0]))[matching].sum()
         found = probmatch.probability(case.graphs[0], case.text, exact=True, witness=truth > 0, **case.options)
         assert found.probability == pytest.approx(truth, abs=1e-12), seed
@@ -158,7 +166,7 @@ def test_a_world_wider_than_one_vector(search):
     graph = cases.simple_graph(
         "A" * 1203, [*band, (1200, 1201, 0.8), (1201, 1202, 0.8), (1202, 1200, 0.8), (0, 1200, 1)]
     )
-    assert_encloses(sampled([graph], "(a)--(b)--(c)--(a)--(d)", 0, False, search, 0.1)[0], 0.512, 0)
+    assert_encloses(sampled([graph], "(a)--(b)--(c)--(a)--(d)", {}, search, 0.1)[0], 0.512, 0)
 
 
 def dense_pair():
@@ -171,7 +179,7 @@ def test_a_clear_graph_takes_few_worlds():
     graph, _ = dense_pair()
     absent = probmatch.search([graph], graph_of(clique(10)), explain="g").explanation.graph
     assert absent["answer"] == "no match" and absent["samples"] <= 16
-    (present,) = sampled([graph], graph_of(clique(5)), 0, False, SINGLE, None)
+    (present,) = sampled([graph], graph_of(clique(5)), {}, SINGLE, None)
     assert present["error"] <= 0.1 and present["probability"] == 1 and present["samples"] <= 64
 
 

@@ -7,14 +7,15 @@ import cases
 import naive
 import probmatch
 
-pytestmark = pytest.mark.filterwarnings("ignore:no sampled world matched")
+pytestmark = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
 
 
 @pytest.mark.parametrize("method", ["auto", "sampling", "exact", "karp-luby"])
-def test_every_verifier_agrees_with_enumeration(method):
+@pytest.mark.parametrize("extended", [False, True], ids=["labels", "sets and bans"])
+def test_every_verifier_agrees_with_enumeration(method, extended):
     uncertain = 0
     for seed in range(250):
-        case = cases.random_case(seed, graphs=4, pattern_edges=4 if method == "karp-luby" else 5)
+        case = cases.random_case(seed, graphs=4, pattern_edges=4 if method == "karp-luby" else 5, extended=extended)
         for graph, truth in zip(case.graphs, case.truth().values(), strict=True):
             found = probmatch.probability(
                 graph, case.text, method=method, precision=0.03, confidence=1 - 1e-6, **case.options
@@ -22,7 +23,7 @@ def test_every_verifier_agrees_with_enumeration(method):
             assert found.lower - 1e-12 <= truth <= found.upper + 1e-12, (seed, graph["id"])
             assert found.upper - found.lower <= (0 if method == "exact" else 0.06)
             uncertain += 0.01 < truth < 0.99 and method in ("auto", found.method)
-    assert uncertain > 200
+    assert uncertain > (150 if extended else 200)
 
 
 def larger_pair(seed):

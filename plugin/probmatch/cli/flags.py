@@ -45,6 +45,26 @@ listing_format = click.option(
     "--format", "form", type=click.Choice(["table", "json"]), default="table", help="How to print the list."
 )
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Do the work on this Dask cluster.")
+
+
+def _parameters(_context: click.Context, _flag: click.Parameter, given: tuple[str, ...]) -> dict[str, Any]:
+    if not given:
+        return {}
+    from probmatch.model.pattern_terms import value_from_text
+
+    if not all("=" in own[1:] for own in given):
+        raise click.BadParameter("write NAME=VALUE")
+    return {name.removeprefix("$"): value_from_text(text) for name, _, text in (own.partition("=") for own in given)}
+
+
+parameters = click.option(
+    "--param",
+    "parameters",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=_parameters,
+    help="The value of $NAME, as Cypher writes it; plain text needs no quotes. May be repeated.",
+)
 directed = click.option("--directed", is_flag=True, help="Edges run from source to target.")
 
 MODEL = ("correlation", "marginals")
@@ -69,6 +89,10 @@ writing = together(
 _READING = {
     "labels": ("FILE", "A table of vertex ids and their labels, or a folder of such. May be repeated."),
     "label_column": ("COLUMN", "The labels' column, by name or number; by default the second."),
+    "properties": (
+        "FILE",
+        "A table of vertex ids and their properties, such as STRING's protein.info. May be repeated.",
+    ),
     "min_score": ("P", "Leave out edges with a probability below P."),
     "channels": ("A,B", "STRING: recombine the score from only these kinds of evidence."),
     "without_channels": ("A,B", "STRING: recombine the score without these, such as textmining."),
@@ -87,7 +111,9 @@ _READING = {
 READING = (*_READING, "header", "directed")
 reading = together(
     *(
-        click.option("--" + name.replace("_", "-"), metavar=metavar, help=text, multiple=name == "labels")
+        click.option(
+            "--" + name.replace("_", "-"), metavar=metavar, help=text, multiple=name in ("labels", "properties")
+        )
         for name, (metavar, text) in _READING.items()
     ),
     click.option("--header/--no-header", default=None, help="Whether an edge list has a row of column names."),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import json
 import os
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,15 +13,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 import probmatch
-from probmatch.cli import flags
+from probmatch.cli import flags, questions
 from probmatch.cli.messages import say
 from probmatch.output.escaping import visible
 from probmatch.output.formats import picture_format
 
 if TYPE_CHECKING:
     from probmatch.engine.answer import Answer
+    from probmatch.engine.source import Source
     from probmatch.model.graph import Graph
-    from probmatch.readers.patterns import NamedPattern
 
 _UNDECIDED = 3
 _CACHE_MEGABYTES = 128  # where graphs are fetched more than once
@@ -29,6 +30,7 @@ _CACHE_MEGABYTES = 128  # where graphs are fetched more than once
 class _Graphs(NamedTuple):
     search: Callable[..., Answer]
     graph: Callable[[str], Graph]
+    everything: Callable[[], Source]  # however the search is narrowed
 
 
 def spread_files(arguments: list[str]) -> list[str]:
@@ -36,22 +38,23 @@ def spread_files(arguments: list[str]) -> list[str]:
     spread: list[str] = []
     listing = False
     for argument in arguments:
-        is_pattern = argument.lstrip().startswith("(") and not os.path.exists(argument)
+        is_pattern = re.match(
+            r"\s*(\(|(optional\s+)?match\b.*\(|/[/*].*\()", argument, re.I | re.S
+        ) and not os.path.exists(argument)
         listing = argument == "--files" or (listing and not argument.startswith("-") and not is_pattern)
         spread += ["--files", argument] if listing and "--files" not in (argument, spread[-1]) else [argument]
     return spread if arguments[:1] == ["search"] else arguments
 
 
 @click.command()
-@click.argument("pattern", required=False)
-@click.option("--pattern-file", metavar="FILE", help="One or many patterns: text, or any graph format.")
-@click.option("--pattern-labels", metavar="FILE", help="Labels for the vertices of the pattern file.")
+@questions.asking
 @flags.collection
 @click.option("--files", multiple=True, metavar="FILE...", help="Search these files, with no server.")
 @click.option("--threshold", "-t", type=float, metavar="P", help="The least probability of a match. Default 0.5.")
 @click.option("--top", type=int, metavar="K", help="The K most probable graphs, in place of a threshold.")
-@click.option("--delta", "-d", type=int, metavar="N", help="How many pattern edges may be missing. Default 0.")
+@questions.delta
 @click.option("--connected", is_flag=True, help="The edges that remain must form one piece.")
+@click.option("--induced", is_flag=True, help="The match's vertices may have no edge that the pattern lacks.")
 @click.option("--where", multiple=True, metavar="CONDITION", help="Only graphs whose property fits: taxon=9606, 'n>5'.")
 @click.option("--within", metavar="CYPHER", help="Only the graphs whose ids this read-only query returns.")
 @click.option("--only", multiple=True, metavar="ID", help="Only this graph. May be repeated.")
@@ -79,17 +82,18 @@ def spread_files(arguments: list[str]) -> list[str]:
 @click.option("--explain-graph", metavar="ID", help="Also show what decided this graph, and with what numbers.")
 @flags.model
 @flags.reading
-def search(pattern: str | None, collection: str, files: tuple[str, ...], form: str, **options: Any) -> int:
+def search(collection: str, files: tuple[str, ...], form: str, **options: Any) -> int:
     """Find the graphs that probably contain a pattern.
 
-    PATTERN is drawn as in Cypher: (a:J)--(b:K)-[:binds]->(c). A vertex or edge without a label matches any. The
-    options from --correlation on say how to read --files.
+    PATTERN is written as in Cypher, with or without MATCH, WHERE and RETURN: (a:J)--(b {name: 'uvrB'})-[:binds]->(c).
+    A vertex or edge with no condition matches any. The options from --correlation on say how to read --files.
 
     \b
     Example:
       probmatch search '(a:J)--(b:K)--(c:L)--(a)' --collection demo --delta 1 --threshold 0.9 --witness
+      probmatch search --like uvrA,uvrB,uvrC,uvrD --in 511145.links --delta 20%
     """
-    patterns = _patterns(pattern, options.pop("pattern_file"), options.pop("pattern_labels"))
+    asked = questions.Questions(options)
     reading, model = flags.given(options, flags.READING), flags.given(options, flags.MODEL)
     picture, saved, watched = (options.pop(name) for name in ("draw", "save", "explain_graph"))
     options = flags.given(options) | ({"witness": True} if picture else {}) | ({"explain": watched} if watched else {})
@@ -99,64 +103,53 @@ def search(pattern: str | None, collection: str, files: tuple[str, ...], form: s
         raise click.UsageError(
             f"--{unused[0].replace('_', '-')} says how to read --files; for a collection, give it to load"
         )
-    if picture and picture_format(picture) and len(patterns) > 1:
+    if picture and picture_format(picture) and asked.several:
         raise click.UsageError("--draw takes one pattern, but the file has several")
-    _check_before_work(patterns, options)
+    asked.check(options)
 
-    again = len(patterns) > 1 or bool(saved) or "top" in options or "witness" in options
-    source = _in_files(files, reading, model, options, bool(picture)) if files else _stored(collection, again)
+    again = asked.several or asked.by_example or bool(saved) or "top" in options or "witness" in options
+    source = (
+        _in_files(files, reading, model, options, bool(picture) or asked.by_example)
+        if files
+        else _stored(collection, again)
+    )
     undecided = False
     with source as graphs:
+        patterns = asked.patterns(graphs.everything, options)
         for number, (name, own, own_options) in enumerate(patterns):
-            saving = {} if saved is None else {"save": saved if len(patterns) == 1 else f"{saved}/{name}"}
+            saving = {} if saved is None else {"save": f"{saved}/{name}" if asked.several else saved}
+            title = f"Pattern {name}: " if asked.several else "Pattern: "
+            if asked.several and form == "table":
+                click.echo("\n" * (number > 0) + visible(title + str(own)[: None if asked.by_example else 200]))
+            elif asked.by_example:
+                say(title + str(own))
             result = graphs.search(own, **(own_options | options | saving))
-            _print(result, form, name, number, len(patterns))
+            _print(result, form, name if asked.several else None, number, len(patterns))
             undecided |= bool(result.undecided)
             if saving:
                 say(f"Saved the answer as {saving['save']!r}.")
             if picture:
                 _draw(result, graphs, picture)
-    return _UNDECIDED if undecided else 0
-
-
-def _patterns(text: str | None, path: str | None, labels: str | None) -> list[NamedPattern]:
-    if (text is None) == (path is None):
-        raise click.UsageError("give either a PATTERN, such as '(a:J)--(b:K)', or --pattern-file")
-    if labels and path is None:
-        raise click.UsageError("--pattern-labels goes with --pattern-file")
-    if path is not None:
-        from probmatch.readers import read_patterns
-
-        return read_patterns(path, labels=labels)
-    from probmatch.model.pattern_input import as_pattern
-
-    return [("pattern", as_pattern(text), {})]
-
-
-def _check_before_work(patterns: list[NamedPattern], options: dict[str, Any]) -> None:
-    """A mistake should not cost a server's start, nor surface after half the patterns."""
-    from probmatch.engine.options import SearchOptions
-
-    for _, pattern, own in patterns:
-        SearchOptions(**(own | options)).check_fits(pattern)
+    return _UNDECIDED if undecided or asked.past_limits else 0
 
 
 @contextlib.contextmanager
 def _stored(collection: str, fetches_again: bool) -> Iterator[_Graphs]:
     from probmatch.engine import warm_up
+    from probmatch.engine.options import SearchOptions
 
     warm_up.meanwhile(warm_up.for_searching)
     with flags.opened(collection, _CACHE_MEGABYTES * fetches_again) as stored:
-        yield _Graphs(stored.search, stored.graph)
+        yield _Graphs(stored.search, stored.graph, lambda: stored._snapshot(SearchOptions()))
 
 
 @contextlib.contextmanager
 def _in_files(
     files: tuple[str, ...], reading: dict[str, Any], model: dict[str, Any], options: dict[str, Any], keep: bool
 ) -> Iterator[_Graphs]:
+    from probmatch.engine.memory_source import MemorySource
     from probmatch.engine.options import SearchOptions
     from probmatch.engine.phases import run_search
-    from probmatch.engine.source import MemorySource
     from probmatch.model.correlation import modelled
 
     graphs, common = modelled(probmatch.read(*files, **reading), **model), SearchOptions(**options)
@@ -165,14 +158,15 @@ def _in_files(
     yield _Graphs(
         lambda pattern, **own: run_search(lambda: source, pattern, replace(common, **own)),
         {graph.id: graph for graph in kept}.__getitem__,
+        lambda: source if len(source.ids) == len(kept) else MemorySource(kept, SearchOptions()),
     )
 
 
-def _print(result: Answer, form: str, name: str, number: int, count: int) -> None:
+def _print(result: Answer, form: str, name: str | None, number: int, count: int) -> None:
     """With several patterns, JSON is a list of answers, and JSON and CSV name each answer's pattern."""
     from probmatch.output import rows, text
 
-    named = {"pattern": name} if count > 1 else {}
+    named = {} if name is None else {"pattern": name}
     if form == "json":
         before, after = ("[" if number == 0 else " ", "]" if number == count - 1 else ",") if named else ("", "")
         click.echo(before + json.dumps(named | result.to_dict()) + after)
@@ -180,8 +174,7 @@ def _print(result: Answer, form: str, name: str, number: int, count: int) -> Non
         columns = [*named, *rows.columns_of(result)]
         click.echo(rows.to_csv([named | row for row in rows.rows_of(result)], columns, number == 0), nl=False)
     else:
-        title = "\n" * (number > 0) + visible(f"Pattern {name}: {result.pattern[:200]}") + "\n"
-        click.echo(title * bool(named) + text.result_table(result))
+        click.echo(text.result_table(result))
     if result.explanation is not None and form != "json":
         click.echo("\n" + text.explanation_text(result, result.explanation), err=form == "csv")
     if result.undecided:

@@ -63,17 +63,21 @@ def load(files: tuple[str, ...], collection: str, **options: Any) -> None:
 @click.argument("query")
 @flags.collection
 @flags.directed
+@click.option("--probability", metavar="PROPERTY", help="The relationships' probability; none makes them certain.")
+@click.option("--vertex-id", metavar="PROPERTY", help="The nodes' id. Default: id, else name, else the element id.")
+@flags.parameters
 @flags.writing
 def project(query: str, collection: str, **options: Any) -> None:
     """Build a collection from a graph already in Neo4j.
 
-    QUERY is read-only Cypher that returns a row for each edge, with the columns source and target, and any of graph,
-    source_label, target_label, label, probability and properties. Your nodes are not changed.
+    QUERY is read-only Cypher that returns nodes and relationships, or paths; a column named graph cuts them into
+    several graphs. Or it returns a row for each edge, with the columns source and target, and any of graph,
+    source_label, target_label, source_properties, target_properties, label, probability and properties. Your nodes are
+    not changed.
 
     \b
     Example:
-      probmatch project 'MATCH (a:Protein)-[r:BINDS]->(b) RETURN a.taxon AS graph, a.name AS source,
-        b.name AS target, a.family AS source_label, b.family AS target_label, r.score AS probability'
+      probmatch project 'MATCH (a:Protein)-[r:BINDS]->(b) RETURN a, r, b, a.taxon AS graph' --probability score
     """
     with flags.opened(collection) as stored:
         click.echo(load_summary(stored.project(query, **flags.given(options)), collection))

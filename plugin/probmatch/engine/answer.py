@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from probmatch.model.pattern import arrow, quoted
+from probmatch.model.conditions import quoted
+from probmatch.model.pattern import EdgeLabel, arrow
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class WitnessEdge:
 
     source: str
     target: str
-    label: str | None
+    label: EdgeLabel
     directed: bool
 
     def __str__(self) -> str:
@@ -28,8 +29,12 @@ class Witness:
     vertices: dict[str, str | None]  # variable -> vertex id; None where all its edges are left out
     kept: list[WitnessEdge]
     left_out: list[WitnessEdge]
-    probability: float  # that all the kept edges are present
+    probability: float  # that all the kept edges are present, and the forbidden ones absent
     most_probable: bool  # False if the budget ended first, so that this is only the best found
+    names: dict[str, str] = field(default_factory=dict)  # variable -> its vertex's name, where that has one
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if key != "names" or value}
 
 
 @dataclass(slots=True)
@@ -46,7 +51,7 @@ class Match:
 
     def to_dict(self) -> dict[str, Any]:
         own = {name: getattr(self, name) for name in ("graph", "probability", "lower", "upper", "method", "rough")}
-        return own if self.witness is None else own | {"witness": asdict(self.witness)}
+        return own if self.witness is None else own | {"witness": self.witness.to_dict()}
 
 
 @dataclass
@@ -95,6 +100,7 @@ class Answer:
     threshold: float | None
     explanation: Explanation | None = None
     _witnessed: bool = False
+    induced: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""

@@ -42,6 +42,8 @@ def _story(screening: Screening, ledger: Ledger, position: int) -> dict[str, Any
         "rough": bool(ledger.is_rough(position)),
         "filters": screening.filters,
     }
+    if screening.unmet:
+        story["unmet"] = screening.unmet
     if screening.passed[position]:
         story["bounds"] = {rule: float(bounds[rule]) for rule in (*UPPER_RULES, "lower")}
     if ledger.method[position] != BOUND:

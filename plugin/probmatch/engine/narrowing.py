@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from probmatch.errors import OptionError, shown
+from probmatch.errors import OptionError, listed, shown, warn
 from probmatch.model.document import as_name, as_properties
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -39,6 +39,16 @@ def parse_conditions(where: Mapping[str, Any] | Iterable[str] | str | None) -> l
         plain = as_properties({name: list(v) if isinstance(v, set | frozenset) else v for name, v in where.items()})
         return [Condition(name, "=", _checked(v if isinstance(v, list) else [v])) for name, v in plain.items()]
     return [_parse(text) for text in _several(where or [], "where")]
+
+
+def warn_of_absent(conditions: list[Condition], properties: set[str]) -> None:
+    """`properties` are those that any graph has."""
+    for name in dict.fromkeys(own.name for own in conditions if own.name not in properties):
+        known = f"they have {listed(sorted(map(shown, properties)), 10)}" if properties else "they have none"
+        warn(
+            f"no graph has the property {shown(name)} that where names; {known}. Choose graphs by id with only, "
+            "and test vertices in the pattern"
+        )
 
 
 def graph_ids(only: Iterable[str] | str | None) -> list[str] | None:

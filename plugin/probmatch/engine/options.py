@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from probmatch import limits
-from probmatch.checks import check_number
+from probmatch.checks import check_number, percentage
 from probmatch.engine.narrowing import parse_conditions
 from probmatch.errors import OptionError, shown
+from probmatch.matching.placements.compiler import compile_query
+from probmatch.matching.placements.query import Query
 from probmatch.model.pattern import Pattern
 
 METHODS = ("auto", "sampling", "exact", "karp-luby")
@@ -20,8 +22,12 @@ _TOLERANCE = 0.01
 @dataclass(frozen=True)
 class SearchOptions:
     threshold: float | None = None  # 0.5, unless `top` is given
-    delta: int = 0
+    delta: int | str = 0  # or a share of the pattern's edges, such as "20%"
     connected: bool = False
+    induced: bool = False
+    parameters: Mapping[str, Any] | None = None
+    like: Iterable[str] | str | None = None
+    like_in: str | None = None
     top: int | None = None
     confidence: float = 0.99
     tolerance: float | None = None
@@ -41,7 +47,14 @@ class SearchOptions:
     scheduler: Any = None
 
     def __post_init__(self) -> None:
-        check_number("delta", self.delta, 0, limits.DELTA, whole=True)
+        if isinstance(self.delta, str) and self.delta.rstrip().endswith("%"):
+            percentage(self.delta)
+        elif isinstance(self.delta, float) and 0 < self.delta < 1:
+            raise OptionError(
+                f"delta must be a whole number of edges; for a share of them, write {100 * self.delta:g}%"
+            )
+        else:
+            check_number("delta", self.delta, 0, limits.DELTA, whole=True)
         check_number("confidence", self.confidence, 0, 1, above=True, below=True)
         check_number("budget", self.budget, 1, 1e18, whole=True)
         for name, high in (("threshold", 1), ("tolerance", 0.5), ("precision", 0.5), ("timeout", 1e9)):
@@ -58,13 +71,24 @@ class SearchOptions:
             raise OptionError("top and threshold exclude each other: top finds the most probable graphs at any level")
         if self.within is not None and not isinstance(self.within, str):
             raise OptionError("within must be the text of a Cypher query; to give graph ids, use only")
+        if self.like_in is not None and self.like is None:
+            raise OptionError("like_in names the graph in which the members of like are; give those too")
         parse_conditions(self.where if isinstance(self.where, Mapping | Sequence) else None)
 
-    def check_fits(self, pattern: Pattern) -> None:
-        if self.delta >= len(pattern.edges):
-            raise OptionError(
-                f"delta must be smaller than the pattern's number of edges ({len(pattern.edges)}), not {self.delta}"
-            )
+    def delta_for(self, pattern: Pattern) -> int:
+        """Refuses a pattern that these options do not fit."""
+        edges = len(pattern.edges)
+        delta = int(percentage(self.delta) * edges if isinstance(self.delta, str) else self.delta)
+        if delta > limits.DELTA:
+            raise OptionError(f"delta is {self.delta} of {edges} edges, which is {delta}; the limit is {limits.DELTA}")
+        if delta >= edges:
+            raise OptionError(f"delta must be smaller than the pattern's number of edges ({edges}), not {delta}")
+        if self.induced and len(pattern.variables) > limits.INDUCED_VARIABLES:
+            raise OptionError(f"induced takes patterns of up to {limits.INDUCED_VARIABLES} vertices")
+        return delta
+
+    def query_for(self, pattern: Pattern) -> Query:
+        return compile_query(pattern, self.delta_for(pattern), bool(self.connected), bool(self.induced))
 
     @property
     def verifier(self) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,15 +10,16 @@ import numpy as np
 
 from probmatch.cluster import cluster_client
 from probmatch.engine.answer import Answer, Stats
+from probmatch.engine.doubts import warn_of_doubts
 from probmatch.engine.explain import explain
 from probmatch.engine.ledger import Ledger
 from probmatch.engine.options import SearchOptions
+from probmatch.engine.restriction import Restricted
 from probmatch.engine.runner import OutOfTime, Runner
-from probmatch.engine.source import Screening, Source
+from probmatch.engine.source import Screening, Source, Supply
 from probmatch.engine.top import find_top
 from probmatch.engine.witnesses import add_witnesses
-from probmatch.errors import DatabaseError, OptionError, shown, warn
-from probmatch.matching.placements.compiler import compile_query
+from probmatch.errors import DatabaseError, OptionError, shown
 from probmatch.matching.placements.query import Query
 from probmatch.matching.probabilities.outcome import MATCH, NO_MATCH, ROUNDING, UNDECIDED
 from probmatch.matching.verifier import Goal
@@ -30,7 +30,7 @@ _POLISH_STEPS, _LEAST_POLISH = 1_000_000, 4000
 
 
 def run_search(open_source: Callable[[], Source], pattern: Pattern, options: SearchOptions) -> Answer:
-    options.check_fits(pattern)
+    options.delta_for(pattern)
     with cluster_client(options.scheduler) as client, Runner(replace(options, scheduler=client)) as runner:
         started = time.perf_counter()
         try:
@@ -39,12 +39,14 @@ def run_search(open_source: Callable[[], Source], pattern: Pattern, options: Sea
             raise DatabaseError("the timeout passed before Neo4j had listed the graphs; allow more time") from None
         opened = time.perf_counter()
         pattern = pattern.oriented(source.directed)
-        query = compile_query(pattern, int(options.delta), bool(options.connected))
+        query, supply = options.query_for(pattern), Restricted(source, pattern)
         watched = _position_to_explain(source, options)
         screening = Screening.none(len(source.ids))
         try:
             screening = runner.in_time(source.screen, pattern, query, watched) if options.use_index else screening
-            _warn_of_unknown_labels(runner, source, pattern)
+            screening = runner.in_time(supply.screen, screening, query.delta, watched)
+            if source.ids:
+                runner.in_time(warn_of_doubts, source.vocabulary, pattern, supply.unmet)
         except OutOfTime:
             pass  # every graph that was not screened stays undecided
         screened = time.perf_counter()
@@ -52,13 +54,13 @@ def run_search(open_source: Callable[[], Source], pattern: Pattern, options: Sea
         ledger = Ledger(source.ids, screening)
         stats = Stats(len(source.ids), int(screening.passed.sum()))
         if options.top:
-            stats.verified = find_top(runner, source, ledger, query, options, goal_for(options, len(source.ids), 0))
+            stats.verified = find_top(runner, supply, ledger, query, options, goal_for(options, len(source.ids), 0))
         else:
-            stats.accepted, stats.verified = _find_above_threshold(runner, source, ledger, query, options)
+            stats.accepted, stats.verified = _find_above_threshold(runner, supply, ledger, query, options)
         stats.pruned = stats.candidates - stats.accepted - stats.verified
         matches, undecided = ledger.matches(ledger.having(MATCH)), ledger.matches(ledger.having(UNDECIDED))
         if options.witness:
-            add_witnesses(runner, source, ledger, matches, pattern, query, options.budget)
+            add_witnesses(runner, supply, ledger, matches, pattern, query, options.budget)
         finished = time.perf_counter()
 
     stats.structure_seconds = opened - started + screening.structure_seconds
@@ -67,7 +69,7 @@ def run_search(open_source: Callable[[], Source], pattern: Pattern, options: Sea
     threshold = None if options.top else options.least_probability
     explanation = explain(source, screening, ledger, watched) if options.explain else None
     asked = str(pattern), query.delta, bool(query.connected), threshold
-    return Answer(matches, undecided, stats, *asked, explanation, bool(options.witness))
+    return Answer(matches, undecided, stats, *asked, explanation, bool(options.witness), bool(options.induced))
 
 
 def goal_for(options: SearchOptions, graphs: int, verified: int) -> Goal:
@@ -88,7 +90,7 @@ def goal_for(options: SearchOptions, graphs: int, verified: int) -> Goal:
 
 
 def _find_above_threshold(
-    runner: Runner, source: Source, ledger: Ledger, query: Query, options: SearchOptions
+    runner: Runner, source: Supply, ledger: Ledger, query: Query, options: SearchOptions
 ) -> tuple[int, int]:
     """Returns how many graphs the bounds accepted, and how many they left to verify."""
     threshold = options.least_probability
@@ -117,23 +119,3 @@ def _position_to_explain(source: Source, options: SearchOptions) -> int | None:
     if options.explain not in source.ids:
         raise OptionError(f"there is no graph {shown(options.explain)} to explain among those searched")
     return source.ids.index(options.explain)
-
-
-def _warn_of_unknown_labels(runner: Runner, source: Source, pattern: Pattern) -> None:
-    on_vertices = {label for labels in pattern.labels for label in labels}
-    wanted = on_vertices, {edge.label for edge in pattern.edges if edge.label is not None}
-    known = runner.in_time(source.labels, wanted) if source.ids else wanted
-    for noun, asked, have in zip(("vertex", "edge"), wanted, known, strict=True):
-        unknown = sorted(asked - have)
-        for label in unknown[:5]:
-            warn(f"no graph has the {noun} label {shown(label)}; {_nearest(label, have, noun)}")
-        if len(unknown) > 5:
-            warn(f"no graph has {len(unknown) - 5} more of the pattern's {noun} labels")
-
-
-def _nearest(label: str, known: set[str], noun: str) -> str:
-    folded = {own.casefold(): own for own in sorted(known, reverse=True)}
-    near = [own for own in folded if own[:2] == label[:2].casefold()] if len(folded) > 5000 else []
-    pool = (near or list(folded))[:20_000]
-    close = difflib.get_close_matches(label.casefold(), pool, 3, 0.5) or sorted(pool)[:5]
-    return f"the nearest are {', '.join(shown(folded[own]) for own in close)}" if close else f"no {noun} has a label"

@@ -17,7 +17,7 @@ from probmatch.cluster import run_on_cluster
 from probmatch.engine import warm_up
 from probmatch.engine.ledger import Ledger
 from probmatch.engine.options import SearchOptions
-from probmatch.engine.source import Fetched, Source, chunks
+from probmatch.engine.source import Fetched, Supply, chunks
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.matching.verifier import Findings, Goal, share_of, verify
@@ -67,7 +67,7 @@ class Runner:
             raise OutOfTime
         return future.result()
 
-    def fetch(self, source: Source, positions: list[int], stop: np.ndarray) -> Iterator[tuple[list[int], Fetched]]:
+    def fetch(self, source: Supply, positions: list[int], stop: np.ndarray) -> Iterator[tuple[list[int], Fetched]]:
         """The graphs a chunk at a time, until the flag is raised."""
         if source.at_hand:
             yield from ((chunk, source.fetch(chunk)) for chunk in chunks(source.sizes, positions) if not stop[0])
@@ -81,7 +81,7 @@ class Runner:
                 ahead.extend(itertools.islice(fetches, 1))
                 yield chunk, fetched
 
-    def verify(self, source: Source, ledger: Ledger, positions: np.ndarray, query: Query, goal: Goal) -> list[int]:
+    def verify(self, source: Supply, ledger: Ledger, positions: np.ndarray, query: Query, goal: Goal) -> list[int]:
         """Record an outcome for each of these graphs that time allows. Returns those that changed meanwhile."""
         left = positions.tolist()
         if not left:
@@ -113,7 +113,7 @@ class Runner:
         collect(0)
         return changed
 
-    def _verify_remotely(self, source: Source, ledger: Ledger, left: list[int], query: Query, goal: Goal) -> list[int]:
+    def _verify_remotely(self, source: Supply, ledger: Ledger, left: list[int], query: Query, goal: Goal) -> list[int]:
         """Returns the graphs that no worker verified."""
         shares = list(chunks(source.sizes, left, max(1, min(500, len(left) // 32))))
         # Workers are told the wall-clock time, as a monotonic clock means nothing on another machine.

@@ -14,7 +14,7 @@ import numpy as np
 from probmatch.engine.ledger import Ledger
 from probmatch.engine.options import SearchOptions
 from probmatch.engine.runner import Runner
-from probmatch.engine.source import Source
+from probmatch.engine.source import Supply
 from probmatch.matching.placements.query import Query
 from probmatch.matching.probabilities.outcome import MATCH, NO_MATCH, UNDECIDED
 from probmatch.matching.verifier import Goal
@@ -22,7 +22,7 @@ from probmatch.matching.verifier import Goal
 _ROUGH = 0.2
 
 
-def find_top(runner: Runner, source: Source, ledger: Ledger, query: Query, options: SearchOptions, goal: Goal) -> int:
+def find_top(runner: Runner, source: Supply, ledger: Ledger, query: Query, options: SearchOptions, goal: Goal) -> int:
     """Leave the answer in the ledger; returns how many graphs the bounds left to verify."""
     count, exact = int(options.top or 0), options.verifier == "exact"
     fine = min(options.tolerance_at(1) / 2, options.precision or 1)

@@ -15,7 +15,7 @@ from probmatch.index.demand import make_demand
 from probmatch.index.features import EITHER, EdgeType
 from probmatch.index.memory import MemoryIndex
 from probmatch.matching.graphs.opening import open_own
-from probmatch.matching.graphs.view import Packed, labels_in
+from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.matching.verifier import Goal, verify
 from probmatch.matching.witness import Effort, best_placement
@@ -36,7 +36,6 @@ def for_loading() -> None:
 @cache
 def for_searching() -> None:
     query, graphs = compile_query(_PATTERN, 0), _graphs()
-    labels_in(graphs)
     MemoryIndex([Block({}, {}, [True], [], [], [])]).screen(make_demand(_PATTERN, query, False, []))
     verify(graphs, query, Goal(0.5, 0.1, None, 0.5, 1, "auto", 1000, 0), Pool(1))
 

@@ -5,17 +5,18 @@ from __future__ import annotations
 from probmatch.engine.answer import Match, Witness, WitnessEdge
 from probmatch.engine.ledger import Ledger
 from probmatch.engine.runner import OutOfTime, Runner
-from probmatch.engine.source import Source
+from probmatch.engine.source import Supply
 from probmatch.errors import warn
 from probmatch.matching.placements.query import Query
 from probmatch.matching.witness import Effort, Placement, best_placement
+from probmatch.model.graph import Vertex
 from probmatch.model.pattern import Pattern
 
 _BUDGET_SHARE = 50
 
 
 def add_witnesses(
-    runner: Runner, source: Source, ledger: Ledger, matches: list[Match], pattern: Pattern, query: Query, budget: int
+    runner: Runner, source: Supply, ledger: Ledger, matches: list[Match], pattern: Pattern, query: Query, budget: int
 ) -> None:
     position = {graph: number for number, graph in enumerate(source.ids)}
     match_at = {position[match.graph]: match for match in matches}
@@ -29,22 +30,25 @@ def add_witnesses(
         found = {number: placement for number, task in tasks.items() if (placement := task.result())}
         wanted = {number: [vertex for vertex in own.vertices if vertex >= 0] for number, own in found.items()}
         try:
-            for number, names in runner.in_time(source.vertex_ids, wanted).items():
-                match_at[number].witness = _witness(pattern, found[number], names)
+            for number, vertices in runner.in_time(source.vertices, wanted).items():
+                match_at[number].witness = _witness(pattern, found[number], vertices)
         except OutOfTime:
             break
     if lacking := sum(match.witness is None for match in matches):
         warn(f"{lacking} of the matches have no witness: the time or budget ended first, or the graph changed")
 
 
-def _witness(pattern: Pattern, placement: Placement, names: list[str]) -> Witness:
-    following = iter(names)
+def _witness(pattern: Pattern, placement: Placement, vertices: list[Vertex]) -> Witness:
     variables = pattern.variables
+    placed = dict(
+        zip((own for own, at in zip(variables, placement.vertices, strict=True) if at >= 0), vertices, strict=True)
+    )
     edges = [WitnessEdge(variables[e.source], variables[e.target], e.label, bool(e.directed)) for e in pattern.edges]
     return Witness(
-        {name: next(following) if at >= 0 else None for name, at in zip(variables, placement.vertices, strict=True)},
+        {own: placed[own].id if own in placed else None for own in variables},
         [edge for number, edge in enumerate(edges) if number not in placement.left_out],
         [edges[number] for number in placement.left_out],
         placement.probability,
         placement.proved,
+        {own: vertex.name for own, vertex in placed.items() if vertex.name},
     )

@@ -100,7 +100,8 @@ def make_demand(pattern: Pattern, query: Query, directed: bool, mined: Sequence[
         # Any subset of the occurrences gives sound bounds, so a list cut short will do.
         if host and (found := host.embeddings(feature.query, _STEPS)[0][:_MOST_OCCURRENCES]):
             places[feature] = found
-    containers: list[EdgeType | Feature] = [*edge_types, *related]
+    # The entries know nothing of properties, nor of the edges that are absent, so then they can only prune.
+    containers: list[EdgeType | Feature] = [] if query.sets or len(query.bans) else [*edge_types, *related]
     accepting = [
         feature
         for feature in containers

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.matching.placements.query import Query
-from probmatch.model.pattern import Pattern, PatternEdge, quoted
+from probmatch.model.conditions import quoted
+from probmatch.model.pattern import Pattern, PatternEdge
 from probmatch.model.pattern_input import as_pattern
 
 EITHER, DIRECTED, LOOP = range(3)
@@ -51,14 +52,15 @@ def edge_type_of(pattern: Pattern, edge: PatternEdge, directed: bool) -> EdgeTyp
     It mirrors `edge_entries._type_codes`, which decides what is indexed.
     """
     source, target = (min(pattern.labels[end], default=None) for end in edge[:2])
+    label = edge.sure_label
     if edge.source == edge.target:
-        return EdgeType(source, edge.label if source else None, None, LOOP)
+        return EdgeType(source, label if source else None, None, LOOP)
     if source is None or target is None:
         known = source or target
-        return EdgeType(known, None if known else edge.label, None, EITHER)
+        return EdgeType(known, None if known else label, None, EITHER)
     if edge.directed:
-        return EdgeType(source, edge.label, target, DIRECTED)
-    return EdgeType(min(source, target), None if directed else edge.label, max(source, target), EITHER)
+        return EdgeType(source, label, target, DIRECTED)
+    return EdgeType(min(source, target), None if directed else label, max(source, target), EITHER)
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ def canonical(pattern: Pattern) -> Pattern:
         number = {vertex: position for position, vertex in enumerate(itertools.chain(*choice))}
         pairs = [(number[edge.source], number[edge.target]) for edge in pattern.edges]
         return sorted(
-            (*((a, b) if edge.directed or a < b else (b, a)), edge.label or "", bool(edge.directed))
+            (*((a, b) if edge.directed or a < b else (b, a)), edge.sure_label or "", bool(edge.directed))
             for (a, b), edge in zip(pairs, pattern.edges, strict=True)
         )
 

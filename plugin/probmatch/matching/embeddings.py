@@ -48,9 +48,9 @@ class Host:
 
 @routine
 def list_embeddings(work: Workspace, address: int, steps: int) -> int:
-    """Leave the embeddings in `work.terms`."""
+    """Leave the embeddings in `work.terms`. The query may have no sets and no bans."""
     work.terms.count, work.terms.sure = 0, False
-    state, delta = select(work.selection, address), work.selection.query.delta
+    state, delta = select(work.selection, address, 0), work.selection.query.delta
     if state != SELECTED:
         return NO_ROOM if state == TOO_LARGE else CUT_SHORT
     if lacking_edges(work.selection) > delta or make_plan(work.plan, 0) > delta:

@@ -55,6 +55,7 @@ class Share(Struct):
     """Graphs that threads settle together, one at a time each, so that a hard graph holds up no others."""
 
     places: Span[int]
+    allowed: Span[int]  # the address of each one's allowed vertices; empty if the query has no sets
     outcomes: Span[Outcome]  # begun as UNDECIDED and NOT_RUN, from 0 to 1
     vertices: Span[Int32]  # graph * variables + variable -> a placement, as in `Slots.vertices`; empty if not wanted
     claimed: Span[int]
@@ -75,7 +76,7 @@ def settle_all(share: Share, first: int, work: Workspace, target: Target) -> int
             break
         if number + 2 < len(places):
             expect(places[number + 1], places[number + 2])
-        state = select(work.selection, places[number])
+        state = select(work.selection, places[number], share.allowed[number] if len(share.allowed) else 0)
         if state == TOO_LARGE:
             return number
         if state == SELECTED and share.helping:

@@ -52,7 +52,10 @@ def share_of(graphs: Sequence[Packed], query: Query, goal: Goal) -> Share:
     outcomes = outcome.Outcome.array(len(graphs))
     outcomes["upper"] = outcomes["error"] = 1
     vertices = np.empty(len(graphs) * len(query.variables) * goal.placements, np.int32)
-    return Share(places=addresses(graphs), outcomes=outcomes, vertices=vertices, claimed=np.zeros(1, np.int64))
+    allowed = np.array([graph.allowed_at for graph in graphs] if query.sets else [], np.int64)
+    return Share(
+        places=addresses(graphs), allowed=allowed, outcomes=outcomes, vertices=vertices, claimed=np.zeros(1, np.int64)
+    )
 
 
 def verify(graphs: Sequence[Packed], query: Query, goal: Goal, pool: Pool, share: Share | None = None) -> Findings:
@@ -69,8 +72,10 @@ def _work_on(share: Share, query: Query, target: outcome.Target, pool: Pool) -> 
         shared = work.race.round
 
         def join() -> None:
-            places, claimed = np.array([shared.address], np.int64), np.zeros(1, np.int64)
-            _work_on(Share(places=places, claimed=claimed, helping=True, round=shared), query, target, pool)
+            places, allowed, claimed = np.array([[shared.address], [shared.allowed], [0]], np.int64)
+            _work_on(
+                Share(places=places, allowed=allowed, claimed=claimed, helping=True, round=shared), query, target, pool
+            )
 
         with Crew(pool, join) as crew:
             shared.summon, shared.dismiss = crew.addresses

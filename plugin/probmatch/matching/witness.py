@@ -1,7 +1,8 @@
 """The most probable placement of a pattern in a graph, by branch and bound over the same search.
 
 A placement keeps all but at most delta of the pattern's edges, and its probability is that of all the kept edges being
-present. A branch ends when even its best case, with the weakest edges left out, cannot beat the best so far.
+present and the banned ones absent. A branch ends when even its best case, with the weakest edges left out, cannot beat
+the best so far.
 """
 
 from __future__ import annotations
@@ -10,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from probmatch.matching.graphs.inference import SMALLEST, all_equal, insert_sorted
-from probmatch.matching.graphs.view import GraphView, Packed, addresses, node_of, row_of
+from probmatch.matching.graphs.inference import SMALLEST, all_equal
+from probmatch.matching.graphs.view import GraphView, Packed, addresses, node_of
 from probmatch.matching.placements.batch.backtrack import (
     FINISHED,
     PARTIAL,
@@ -26,7 +27,15 @@ from probmatch.matching.placements.batch.planner import make_plan
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selection import Arc
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
-from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slot, kept_in_one_piece, link_vertices, next_edge
+from probmatch.matching.placements.slots import (
+    DROPPED,
+    UNTRIED,
+    Slot,
+    kept_in_one_piece,
+    link_vertices,
+    next_edge,
+    write_literals,
+)
 from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.native.bits import repeated
 from probmatch.native.jit import inline, kernel, routine
@@ -74,15 +83,18 @@ def best_placement(graph: Packed, query: Query, effort: Effort, known: np.ndarra
         kept=kept,
         scratch=np.empty(2 * query.edges + 1),
     )
-    run_in_workspace(query, addresses([graph]), effort.overtime, lambda work, _: _find(work, graph.address, best))
+    allowed = graph.allowed_at if query.sets else 0
+    run_in_workspace(
+        query, addresses([graph]), effort.overtime, lambda work, _: _find(work, graph.address, allowed, best)
+    )
     if best.probability == 0:
         return None
     return Placement(vertices.tolist(), np.flatnonzero(kept == 0).tolist(), best.probability, best.proved)
 
 
 @kernel
-def _find(work: Workspace, address: int, best: _Best) -> int:
-    state, meter, overtime = select(work.selection, address), work.meter, work.meter.stop
+def _find(work: Workspace, address: int, allowed: int, best: _Best) -> int:
+    state, meter, overtime = select(work.selection, address, allowed), work.meter, work.meter.stop
     if state != SELECTED:
         return int(state != TOO_LARGE)
     make_plan(work.plan, 0)
@@ -191,13 +203,8 @@ def _best_case(work: Workspace, start: int, drops: int, best: _Best) -> float:
 
 @routine
 def _kept_probability(work: Workspace, count: int) -> float:
-    graph, rows, size = work.graph, work.terms.rows, 0
-    for number in range(count):
-        if work.slots.each[number].edge >= 0:
-            insert_sorted(rows, 0, size, row_of(graph, work.slots.each[number].edge))
-            size += 1
-    work.meter.steps += count
-    return all_equal(graph, work.inference, rows, 0, size, 1)
+    end, lost = write_literals(work.slots, count, work.terms.rows, 0, True)
+    return 0.0 if lost or end < 0 else all_equal(work.graph, work.inference, work.terms.rows, 0, end, 1)
 
 
 @routine

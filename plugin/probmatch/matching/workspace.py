@@ -50,19 +50,20 @@ class _Sizes(NamedTuple):
     edges: int
     nodes: int
     tree_rows: int
-    pattern_edges: int
+    pattern_edges: int  # or half the layers, if that is more
+    bans: int
     labels: int
     room: int  # for what depends on how much the pattern selects
 
 
 def _make_workspace(sizes: _Sizes) -> Workspace:
-    vertices, edges, nodes, tree_rows, pattern_edges, labels, room = sizes
+    vertices, edges, nodes, tree_rows, pattern_edges, bans, labels, room = sizes
     meter, graph, rows = Meter(), GraphView(), edges + nodes + room // 8
     sampler, inference = make_sampler(graph, rows), make_inference(meter, nodes, tree_rows)
-    selection = make_selection(sampler, meter, vertices, pattern_edges, labels, room)
+    selection = make_selection(sampler, meter, vertices, pattern_edges, bans, labels, room)
     plan = make_blank_plan(selection, pattern_edges, room)
     stack = make_stack(plan, vertices, pattern_edges, room)
-    slots = make_slots(selection, pattern_edges)
+    slots = make_slots(selection, pattern_edges, bans)
     single = make_search(selection, vertices, 2 * pattern_edges, room)
     terms = make_terms(stack, slots)
     return Workspace(
@@ -87,7 +88,8 @@ def run_in_workspace(
     query: Query, places: np.ndarray, stop: np.ndarray, work_from: Callable[[Workspace, int], int]
 ) -> None:
     """Call `work_from(workspace, first)`, which returns the first graph that did not fit, until all are done."""
-    needed = _Sizes._make([*largest(places), query.edges, len(query.label_starts), 1 << 16])
+    edges = max(query.edges, (query.layers + 1) // 2)
+    needed = _Sizes._make([*largest(places), edges, len(query.bans), len(query.label_starts), 1 << 16])
     try:
         sizes, work = _idle.pop()
     except IndexError:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import difflib
 import math
 import numbers
@@ -11,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from probmatch import limits
-from probmatch.errors import InputError, shown
+from probmatch.errors import InputError, listed, shown, warn
 from probmatch.model.graph import Graph, Table
 from probmatch.model.rules import check_text, check_unicode, validated
 
 _GRAPH_KEYS = frozenset({"id", "directed", "properties", "vertices", "edges", "tables"})
-_VERTEX_KEYS = frozenset({"id", "label"})
+_VERTEX_KEYS = frozenset({"id", "label", "properties"})
 _EDGE_KEYS = frozenset({"id", "source", "target", "label", "probability"})
 _TABLE_KEYS = frozenset({"id", "edges", "probabilities"})
 
@@ -63,6 +64,7 @@ def read_parts(document: Mapping[str, Any], graph_id: str, directed: bool) -> Gr
         tables=_tables(document, edge_ids),
         directed=directed,
         properties=as_properties(document.get("properties")),
+        vertex_properties=_vertex_properties(vertices),
     )
 
 
@@ -76,7 +78,7 @@ def as_name(value: object, what: str) -> str:
 
 
 def as_properties(properties: object) -> dict[str, Any]:
-    """A graph's properties as plain JSON values."""
+    """A graph's or a vertex's properties as plain JSON values."""
     if properties is None:
         return {}
     if not isinstance(properties, Mapping):
@@ -89,6 +91,43 @@ def as_properties(properties: object) -> dict[str, Any]:
     return {name: _plain(value, f"the property {shown(name)}", 1) for name, value in values}
 
 
+def _vertex_properties(vertices: list[Mapping[str, Any]]) -> dict[int, dict[str, Any]]:
+    """As in Neo4j, a property that is null is absent."""
+    found = {}
+    for position, vertex in enumerate(vertices):
+        if "properties" in vertex:
+            try:
+                properties = as_properties(vertex["properties"])
+            except InputError as error:
+                raise InputError(f"vertex {position + 1}: {error}") from None
+            if present := {key: value for key, value in properties.items() if value is not None}:
+                found[position] = present
+    return found
+
+
+def usable_properties(attributes: Mapping[Any, Any], unusable: set[str]) -> dict[str, Any]:
+    """Of attributes that were not made to be properties, those that can be. The others' names go into `unusable`.
+
+    NaN stands for a missing value, as in pandas, igraph and R.
+    """
+    properties: dict[str, Any] = {}
+    for key, value in attributes.items():
+        if value is None or (isinstance(value, float | np.floating) and math.isnan(value)):
+            continue
+        if isinstance(value, datetime.date | datetime.time):
+            value = value.isoformat()
+        try:
+            properties |= as_properties({key: sorted(value, key=str) if isinstance(value, set | frozenset) else value})
+        except InputError:
+            unusable.add(shown(key))
+    return properties
+
+
+def warn_of_unusable(unusable: set[str]) -> None:
+    if unusable:
+        warn(f"left out vertex attributes that are not text, numbers or lists of them: {listed(sorted(unusable))}")
+
+
 def _plain(value: object, what: str, depth: int) -> Any:
     if depth > limits.NESTING:
         raise InputError(f"{what} is nested deeper than the limit of {limits.NESTING} levels")
@@ -96,9 +135,11 @@ def _plain(value: object, what: str, depth: int) -> Any:
         value = value.tolist()
     if isinstance(value, str):
         check_unicode(what, value)
+        return str.__str__(value)  # of an enumeration's member, its value
+    if value is None or isinstance(value, bool):
         return value
-    if value is None or isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
-        return value
+    if isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
+        return int(value) if isinstance(value, int) else float(value)
     if isinstance(value, list | tuple):
         return [_plain(item, what, depth + 1) for item in value]
     if isinstance(value, Mapping):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from probmatch.errors import shown
 from probmatch.model.junction import JunctionTree, build_junction_tree
+from probmatch.model.values import testable
 
 if TYPE_CHECKING:
     import networkx
@@ -19,6 +20,32 @@ class Table(NamedTuple):
 
     edges: tuple[int, ...]
     probabilities: tuple[float, ...]
+
+
+class Vertex(NamedTuple):
+    id: str
+    labels: tuple[str, ...]
+    properties: Mapping[str, Any]
+
+    @property
+    def name(self) -> str | None:
+        """What people are shown in place of the id."""
+        name = testable(self.properties, "name")
+        return str(name) if type(name) in (str, int) and name != "" else None
+
+
+class Vertices(NamedTuple):
+    """A graph without its edges."""
+
+    ids: list[str]
+    labels: list[tuple[str, ...]]
+    properties: Mapping[int, Mapping[str, Any]]
+
+    def at(self, position: int) -> Vertex:
+        return Vertex(self.ids[position], self.labels[position], self.properties.get(position, {}))
+
+    def each(self) -> Iterator[Vertex]:
+        return map(self.at, range(len(self.ids)))
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,11 +67,16 @@ class Graph:
     tables: list[Table] = field(default_factory=list)
     directed: bool = False
     properties: dict[str, Any] = field(default_factory=dict)
+    vertex_properties: dict[int, dict[str, Any]] = field(default_factory=dict)  # of the vertices that have any
     labelled_by_id: int = field(default=0, compare=False)  # how many vertices came without a label
 
     def __repr__(self) -> str:
         sizes = f"{len(self.vertex_ids)} vertices, {len(self.sources)} edges, {len(self.tables)} tables"
         return f"<Graph {self.id!r}: {sizes}>"
+
+    @property
+    def vertices(self) -> Vertices:
+        return Vertices(self.vertex_ids, self.vertex_labels, self.vertex_properties)
 
     def to_dict(self) -> dict[str, Any]:
         """The graph in the JSON format."""
@@ -57,6 +89,8 @@ class Graph:
         document["vertices"] = [
             {"id": name, "label": label_value(labels)} for name, labels in zip(names, self.vertex_labels, strict=True)
         ]
+        for position, properties in self.vertex_properties.items():
+            document["vertices"][position]["properties"] = dict(properties)
         columns = zip(self.edge_ids, self.sources, self.targets, self.edge_labels, self.probabilities, strict=True)
         edges = [
             {"id": edge_id, "source": names[source], "target": names[target], "label": label, "probability": chance}
@@ -71,13 +105,16 @@ class Graph:
         return document
 
     def to_networkx(self) -> networkx.Graph:
-        """The graph with `label`, `id` and `probability` attributes; its id and tables are graph attributes."""
+        """The graph with `label`, `id` and `probability` attributes, and with its vertices' properties as theirs.
+
+        Its id and tables are graph attributes.
+        """
         import networkx
 
         document = self.to_dict()
         result = networkx.MultiDiGraph() if self.directed else networkx.MultiGraph()
         result.graph.update({key: document[key] for key in ("id", "properties", "tables") if key in document})
-        result.add_nodes_from((vertex["id"], {"label": vertex["label"]}) for vertex in document["vertices"])
+        result.add_nodes_from((vertex.id, _node_attributes(vertex)) for vertex in self.vertices.each())
         result.add_edges_from((edge.pop("source"), edge.pop("target"), edge) for edge in document["edges"])
         simple = networkx.DiGraph(result) if self.directed else networkx.Graph(result)
         return simple if simple.number_of_edges() == result.number_of_edges() else result
@@ -102,6 +139,13 @@ class Graph:
         return chances
 
 
+def _node_attributes(vertex: Vertex) -> dict[str, Any]:
+    """A property whose name has a meaning of its own there goes inside `properties`."""
+    attributes = dict(vertex.properties)
+    inner = {key: attributes.pop(key) for key in ("label", "properties") if key in attributes}
+    return {"label": label_value(vertex.labels), **attributes} | ({"properties": inner} if inner else {})
+
+
 def label_value(labels: tuple[str, ...]) -> str | list[str]:
     """One label is written as text, several as a list."""
     return labels[0] if len(labels) == 1 else list(labels)
@@ -115,6 +159,17 @@ def with_labels(graph: Graph, labels: Mapping[str, tuple[str, ...]] | None = Non
     elif all(given):
         return graph
     filled = [own or (vertex,) for vertex, own in zip(graph.vertex_ids, given, strict=True)]
-    labelled = replace(graph, vertex_labels=filled, labelled_by_id=given.count(()))
-    vars(labelled)["junction_tree"] = graph.junction_tree  # labels do not change the distribution
-    return labelled
+    return _with_vertices(graph, vertex_labels=filled, labelled_by_id=given.count(()))
+
+
+def with_properties(graph: Graph, more: Mapping[int, Mapping[str, Any]]) -> Graph:
+    """The graph with more properties on some vertices, in place of their own of the same names."""
+    own = graph.vertex_properties
+    merged = {position: {**own.get(position, {}), **properties} for position, properties in more.items()}
+    return _with_vertices(graph, vertex_properties=own | merged) if more else graph
+
+
+def _with_vertices(graph: Graph, **changes: Any) -> Graph:
+    changed = replace(graph, **changes)
+    vars(changed)["junction_tree"] = graph.junction_tree  # the distribution stays the same
+    return changed

@@ -7,7 +7,7 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from probmatch.engine.answer import Answer, Witness
+from probmatch.engine.answer import Answer
 from probmatch.errors import ProbmatchError
 from probmatch.output.escaping import spreadsheet_text
 
@@ -18,12 +18,17 @@ COLUMNS = ["graph", "probability", "lower", "upper", "method", "status"]
 WITNESS_COLUMNS = ["witness", "left_out", "witness_probability", "most_probable"]
 
 
-def placement_text(witness: Witness) -> str:
-    return " ".join(f"{variable}={vertex}" for variable, vertex in witness.vertices.items() if vertex is not None)
+def placement_text(vertices: Mapping[str, str | None]) -> str:
+    return " ".join(f"{variable}={vertex}" for variable, vertex in vertices.items() if vertex is not None)
 
 
 def columns_of(result: Answer) -> list[str]:
-    return [*COLUMNS, *WITNESS_COLUMNS * result._witnessed, "rough"]  # last, as scripts may count columns
+    return [
+        *COLUMNS,
+        *WITNESS_COLUMNS * result._witnessed,
+        "rough",
+        *["names"] * result._witnessed,
+    ]  # scripts may count columns
 
 
 def rows_of(result: Answer) -> list[dict[str, Any]]:
@@ -32,8 +37,14 @@ def rows_of(result: Answer) -> list[dict[str, Any]]:
         for match in matches:
             row = {name: getattr(match, name) for name in COLUMNS[:-1]} | {"status": status, "rough": match.rough}
             if own := match.witness:
-                values = placement_text(own), ", ".join(map(str, own.left_out)), own.probability, own.most_probable
+                values = (
+                    placement_text(own.vertices),
+                    ", ".join(map(str, own.left_out)),
+                    own.probability,
+                    own.most_probable,
+                )
                 row |= zip(WITNESS_COLUMNS, values, strict=True)
+                row["names"] = placement_text(own.names)
             rows.append(row)
     return rows
 

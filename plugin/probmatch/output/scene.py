@@ -12,6 +12,7 @@ from scipy.optimize import linear_sum_assignment
 from probmatch.engine.answer import Witness, WitnessEdge
 from probmatch.errors import OptionError, shown
 from probmatch.model.graph import Graph
+from probmatch.model.pattern import PatternEdge
 
 PLACED, BARE, KEPT, LEFT_OUT, NEARBY = "placed", "bare", "kept", "left out", "nearby"
 _MOST_NEIGHBOURS = 14
@@ -65,14 +66,17 @@ def lay_out(graph: Graph, witness: Witness) -> Scene:
     lines = [
         _take(spare, edge, role, variables)
         for role, edges in ((KEPT, witness.kept), (LEFT_OUT, witness.left_out))
-        for edge in sorted(edges, key=lambda edge: (edge.label is None, not edge.directed))
+        for edge in sorted(
+            edges, key=lambda edge: (edge.label is None, isinstance(edge.label, tuple), not edge.directed)
+        )
     ]
     return Scene(dots, lines + spare, _places(lines, spare, core, len(dots)))
 
 
 def _caption(graph: Graph, vertex: int) -> list[str]:
-    name = graph.vertex_ids[vertex]
-    labels = ", ".join(label for label in graph.vertex_labels[vertex] if label != name)
+    own = graph.vertices.at(vertex)
+    name = own.name or own.id
+    labels = ", ".join(label for label in own.labels if label not in (name, own.id))
     return [name, labels] if labels else [name]
 
 
@@ -88,11 +92,14 @@ def _neighbours(graph: Graph, chances: list[float], placed: set[int]) -> list[in
 def _take(spare: list[Line], edge: WitnessEdge, role: str, variables: list[str]) -> Line:
     """The line of a pattern edge: the most probable graph edge that fits it, which stops being a spare one."""
     ends = variables.index(edge.source), variables.index(edge.target)
+    labels = PatternEdge(*ends, edge.label).labels
     for line in spare:
-        if (line[:2] == ends or (line[:2] == ends[::-1] and not edge.directed)) and edge.label in (None, line.label):
+        if (line[:2] == ends or (line[:2] == ends[::-1] and not edge.directed)) and (
+            not labels or line.label in labels
+        ):
             spare.remove(line)
             return line._replace(role=role)
-    return Line(*ends, role, edge.label, edge.directed, None)
+    return Line(*ends, role, "|".join(labels), edge.directed, None)
 
 
 def _places(lines: list[Line], spare: list[Line], core: int, count: int) -> np.ndarray:

@@ -40,7 +40,7 @@ def match_cells(matches: Sequence[Match]) -> tuple[list[str], list[list[str]]]:
         interval = "-" if match.lower == match.upper else interval_text(match)
         row = [match.graph, probability_text(match), interval, match.method]
         if own := match.witness:
-            row += [placement_text(own), ", ".join(map(str, own.left_out)) or "-"]
+            row += [placement_text(own.vertices | own.names), ", ".join(map(str, own.left_out)) or "-"]
             row.append(chance(own.probability) + ("" if own.most_probable else " (best found)"))
         rows.append(row + [""] * (len(header) - len(row)))
     return header, rows
@@ -97,6 +97,8 @@ def _story(story: dict[str, Any]) -> str:
         lines.append(
             f"  structure: has {own['has']} of {own['of']} occurrences and needs {own['least']}; lacks {lacks}"
         )
+    if "unmet" in story:
+        lines.append(f"  conditions: no vertex meets those on {', '.join(story['unmet'])}")
     if "bounds" in story:
         lines.append("  index bounds: " + ", ".join(f"{rule} {chance(own)}" for rule, own in story["bounds"].items()))
     if "steps" in story:

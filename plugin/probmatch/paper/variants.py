@@ -81,6 +81,8 @@ class PrintedIndex:
             raise OptionError(f"the variant must be one of {', '.join(VARIANTS)}, not {shown(variant)}")
         directed = any(graph.directed for graph in self.graphs)
         pattern = as_pattern(pattern).oriented(directed)
+        if not pattern.is_plain:
+            raise OptionError("the printed algorithms know only labels: no alternatives, conditions or forbidden edges")
         check_number("threshold", threshold, 0, 1, above=True)
         check_number("delta", delta, 0, len(pattern.edges) - 1, whole=True)
         tightest_entries, tightest_bounds, verifier = VARIANTS[variant]

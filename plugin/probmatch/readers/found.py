@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from probmatch.errors import InputError
 from probmatch.model.graph import Graph
@@ -17,7 +17,8 @@ class Vertex(NamedTuple):
     """What a file says about a vertex besides its id."""
 
     labels: tuple[str, ...] = ()
-    aliases: tuple[str, ...] = ()  # other ids by which a labels file may know it
+    aliases: tuple[str, ...] = ()  # other ids by which a table of vertices may know it
+    properties: Mapping[str, Any] = {}
 
 
 class Found(NamedTuple):

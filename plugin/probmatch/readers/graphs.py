@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from probmatch.checks import from_keywords
-from probmatch.errors import InputError, OptionError, counted, shown, warn
-from probmatch.model.graph import Graph, with_labels
+from probmatch.errors import InputError, OptionError, counted, listed, shown, warn
+from probmatch.model.graph import Graph, with_labels, with_properties
 from probmatch.readers.files import File, find_files
 from probmatch.readers.formats.string_db import NO_CHANNELS
 from probmatch.readers.found import Found, LabelTableError, located, log
 from probmatch.readers.labels import Labels
 from probmatch.readers.options import PathName, ReadOptions
+from probmatch.readers.properties import Properties
 from probmatch.readers.recognise import recognise
 from probmatch.readers.text import Text
 
@@ -30,18 +31,18 @@ def read(*paths: PathName, **options: Any) -> Iterator[Graph]:
     if not paths:
         raise OptionError("give at least one file or folder to read")
     files = find_files(paths)
-    return _read_files(files, Labels(settings), settings)
+    return _read_files(files, Labels(settings), Properties(settings), settings)
 
 
-def _read_files(files: list[File], labels: Labels, options: ReadOptions) -> Iterator[Graph]:
+def _read_files(files: list[File], labels: Labels, properties: Properties, options: ReadOptions) -> Iterator[Graph]:
     label_tables, documents = [], []
     origins: dict[str, str] = {}
     for file in files:
         if file.is_document:
             documents.append(file)
-        elif len(files) == 1 or file.path.resolve() not in labels.paths:
+        elif len(files) == 1 or file.path.resolve() not in labels.paths | properties.paths:
             try:
-                for graph in _read_file(file, labels, options):
+                for graph in _read_file(file, labels, properties, options):
                     if graph.id in origins:
                         earlier = "earlier in the file" if origins[graph.id] == file.name else f"in {origins[graph.id]}"
                         raise InputError(f"{file.name}: the graph id {shown(graph.id)} is used twice, also {earlier}")
@@ -61,18 +62,19 @@ def _read_files(files: list[File], labels: Labels, options: ReadOptions) -> Iter
         tables = counted(len(label_tables), "table of labels", "tables of labels")
         warn(f"skipped {tables} ({_listed(label_tables)}); to use such tables, give them or their folder with --labels")
     labels.warn_of_unused()
+    properties.warn_of_unused()
 
 
 def _listed(files: list[File]) -> str:
-    return ", ".join(file.name for file in files[:3]) + (f" and {len(files) - 3} more" if len(files) > 3 else "")
+    return listed([file.name for file in files], 3)
 
 
-def _read_file(file: File, labels: Labels, options: ReadOptions) -> Iterator[Graph]:
+def _read_file(file: File, labels: Labels, properties: Properties, options: ReadOptions) -> Iterator[Graph]:
     vertices = unlabelled = 0
     with located(file.name):
         text = Text(file, options.encoding)
         for found in read_text(text, options.file_format or recognise(text), options):
-            graph = with_labels(found.graph, labels.of(found))
+            graph = with_properties(with_labels(found.graph, labels.of(found)), properties.of(found))
             vertices += len(graph.vertex_ids)
             unlabelled += graph.labelled_by_id
             yield graph

@@ -28,6 +28,7 @@ class ReadOptions:
 
     labels: PathName | Sequence[PathName] | None = None
     label_column: Column | None = None
+    properties: PathName | Sequence[PathName] | None = None
     file_format: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
@@ -60,6 +61,10 @@ class ReadOptions:
     @property
     def label_paths(self) -> tuple[PathName, ...]:
         return _paths(self.labels or (), "--labels")
+
+    @property
+    def property_paths(self) -> tuple[PathName, ...]:
+        return _paths(self.properties or (), "--properties")
 
     @property
     def recombines(self) -> bool:
@@ -141,6 +146,7 @@ def _channels(value: Any, option: str) -> tuple[str, ...]:
 _CHECKS: dict[str, Any] = {
     **dict.fromkeys(_COLUMNS, _column),
     "labels": _paths,
+    "properties": _paths,
     "file_format": lambda value, option: _choice(value, option, FORMATS),
     "encoding": _encoding,
     "delimiter": _delimiter,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,16 +19,16 @@ from probmatch.readers.found import Found, located
 from probmatch.readers.graphs import read_text
 from probmatch.readers.labels import Labels
 from probmatch.readers.options import PathName, ReadOptions
+from probmatch.readers.pattern_texts import pattern_texts, starts_like_a_pattern
 from probmatch.readers.recognise import recognise
 from probmatch.readers.text import Text
 
-_COMMENT = re.compile(r"(`[^`]*`)|(?://|#).*")
 NamedPattern = tuple[str, Pattern, dict[str, Any]]  # with the search options that the file gives it
 _Entry = tuple[str | None, Pattern, dict[str, Any]]
 
 
-def read_patterns(path: PathName, **options: Any) -> list[NamedPattern]:
-    """Each pattern in a file or folder, with its name and its own `delta` and `connected`, if it has them.
+def read_patterns(path: PathName, parameters: Mapping[str, Any] | None = None, **options: Any) -> list[NamedPattern]:
+    """Each pattern in a file or folder, with its name and those of `delta`, `connected` and `induced` that it has.
 
     A pattern with no id is named after its file, with its position from 1 if there are several.
     """
@@ -41,7 +41,7 @@ def read_patterns(path: PathName, **options: Any) -> list[NamedPattern]:
             continue
         try:
             with located(file.name):
-                entries = list(_entries(file, labels, settings))
+                entries = list(_entries(file, labels, settings, parameters or {}))
                 if not entries:
                     raise InputError("the file holds no pattern")
         except InputError as error:
@@ -53,15 +53,17 @@ def read_patterns(path: PathName, **options: Any) -> list[NamedPattern]:
     return patterns
 
 
-def _entries(file: File, labels: Labels, options: ReadOptions) -> Iterator[_Entry]:
+def _entries(file: File, labels: Labels, options: ReadOptions, parameters: Mapping[str, Any]) -> Iterator[_Entry]:
     text = Text(file, options.encoding)
     file_format = options.file_format or recognise(text)
-    if file_format == "cypher" or (not options.file_format and _COMMENT.sub("", text.start).lstrip()[:1] in ("(", "")):
-        yield from _written(text)
+    if file_format == "cypher" or (not options.file_format and starts_like_a_pattern(text.start)):
+        for number, written in pattern_texts(text):
+            with located(f"line {number}"):
+                yield None, as_pattern(written, parameters), {}
     elif file_format == "json":
         for place, value in records(text):
             with located(place):
-                yield _record(value, options.directed)
+                yield _record(value, options.directed, parameters)
     else:
         for found in read_text(text, file_format, options):
             with located(f"graph {shown(found.graph.id)}"):
@@ -77,35 +79,20 @@ def _drawn(found: Found, file_format: str, labels: Labels) -> Pattern:
     return as_pattern(replace(graph, vertex_labels=[given.get(vertex, own) for vertex, own in pairs]))
 
 
-def _written(text: Text) -> Iterator[_Entry]:
-    parts: list[str] = []
-    start = length = 0
-    for number, line in text.lines():
-        line = _COMMENT.sub(lambda match: match[1] or "", line).rstrip()
-        if not parts:
-            start, length = number, 0
-        if line or parts:
-            parts.append(line)
-            length += len(line) + 1
-        if (line and not line.endswith(",")) or length > limits.PATTERN_CHARACTERS:
-            with located(f"line {start}"):
-                yield None, as_pattern("\n".join(parts).removesuffix(";")), {}
-            parts = []
-    if parts:
-        raise InputError(f"line {start}: the pattern ends with a comma; the file may be cut short")
-
-
-def _record(value: Any, directed: bool) -> _Entry:
+def _record(value: Any, directed: bool, parameters: Mapping[str, Any]) -> _Entry:
     delta, own = None, {}
     if isinstance(value, dict) and "query" in value:
-        own = {key: value[key] for key in ("delta", "connected") if value.get(key) is not None}
+        own = {key: value[key] for key in ("delta", "connected", "induced") if value.get(key) is not None}
         value, delta = value["query"], value.get("delta")
-        if not isinstance(own.get("connected", False), bool):
-            raise InputError(f'"connected" must be true or false, not {shown(own["connected"])}')
+        for key in ("connected", "induced"):
+            if not isinstance(own.get(key, False), bool):
+                raise InputError(f'"{key}" must be true or false, not {shown(own[key])}')
+        if isinstance(delta, str) and re.fullmatch(r"[0-9]{1,2}%", delta):
+            delta = None
         if delta is not None and (type(delta) is not int or not 0 <= delta <= limits.DELTA):
             raise InputError(f'"delta" must be a whole number from 0 to {limits.DELTA}, not {shown(delta)}')
     name = value.get("id") if isinstance(value, dict) else None
-    pattern = as_pattern({"directed": True, **value} if directed and isinstance(value, dict) else value)
+    pattern = as_pattern({"directed": True, **value} if directed and isinstance(value, dict) else value, parameters)
     if delta is not None and delta >= len(pattern.edges):
         raise InputError(f'"delta" is {delta}, but must be smaller than the number of edges, {len(pattern.edges)}')
     return (str(name) if isinstance(name, str | int) else None), pattern, own

@@ -9,7 +9,8 @@ _SIGNS = {
     "graphml": r"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|html)",
     "gml": r"((Creator|Version|comment)\b.*\n\s*){0,9}graph\s*\[",
     "gspan": r"t[ \t]+#[ \t]*\S|t[ \t]+\d.*\n\s*v\s",
-    "cypher": r"\([^()\n]*\)\s*(<?-[-\[>]|$)|\(\w*:|.*\)\s*<?-(\[[^\]]{0,200}\])?->?\s*\(",
+    "cypher": r"match\s*(\w+\s*=\s*)?\(\w*\s*[:{)]"
+    r"|\([^()\n]*\)\s*(<?-[-\[>]|$)|\(\w*:|.*\)\s*<?-(\[[^\]]{0,200}\])?->?\s*\(",
 }
 _MITAB_HEADER = re.compile(r'[#" ]*(id(\(s\))? interactor a|uida)"?\s*[\t,;]', re.IGNORECASE)
 _MITAB_ID = re.compile(r'"?[\w/ -]+:\S|-$')

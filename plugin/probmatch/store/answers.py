@@ -12,7 +12,7 @@ from probmatch.store.sweep import sweep
 
 
 def save_answer(database: Database, state: State, name: str, result: Answer) -> None:
-    properties = {key: getattr(result, key) for key in ("pattern", "delta", "connected", "threshold")}
+    properties = {key: getattr(result, key) for key in ("pattern", "delta", "connected", "induced", "threshold")}
     properties |= {"matches": len(result.matches), "undecided": len(result.undecided)}
     matches = [_properties(match, "match") for match in result.matches]
     matches += [_properties(match, "undecided") for match in result.undecided]

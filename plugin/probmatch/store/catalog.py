@@ -14,11 +14,10 @@ from typing import Any
 import numpy as np
 
 from probmatch.engine.narrowing import Condition
-from probmatch.errors import DatabaseError, shown
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.store.database import Database
-from probmatch.store.records import stored_name
-from probmatch.store.state import State, require_state
+from probmatch.store.records import GRAPH_NAMES
+from probmatch.store.state import State, reread_state
 
 Read = Callable[..., list[Any]]  # `Database.read`, or something that also keeps a record of it
 
@@ -33,7 +32,7 @@ class Catalog:
     state: State
     ids: list[str]
     graphs: np.ndarray
-    labels: list[set[str]] = field(default_factory=list)  # on vertices and on edges, once someone has asked
+    words: dict[Any, Any] = field(default_factory=dict)  # what `vocabulary` has asked so far, and was told
 
     def still_holds(self, state: State) -> bool:
         return replace(self.state, stale=state.stale) == state and len(self.ids) == state.graphs
@@ -50,7 +49,7 @@ def read_catalog(
     database: Database, state: State, conditions: Sequence[Condition] = (), read: Read | None = None
 ) -> Catalog:
     read = read or database.read
-    wanted = [[stored_name(name), comparison, values] for name, comparison, values in conditions]
+    wanted = [[GRAPH_NAMES.stored(name), comparison, values] for name, comparison, values in conditions]
     seen: dict[str, int] = {}
     previous = None
     for _ in range(_SCANS):
@@ -61,10 +60,7 @@ def read_catalog(
             seen = found
             break
         seen, previous = seen | found, found
-        later = require_state(database, state.name)
-        if later.uid != state.uid:
-            raise DatabaseError(f"the collection {shown(state.name)} was dropped while it was being read")
-        state = later
+        state = reread_state(database, state)
     else:
         # Under constant writing every graph seen in any scan counts, and the catalog is not kept for another search.
         state = replace(state, revision=-1)

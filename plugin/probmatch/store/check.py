@@ -25,6 +25,7 @@ from probmatch.store.reading import Subgraph, all_subgraphs, read_packed
 from probmatch.store.reindex import move_graphs
 from probmatch.store.state import State, require_state
 from probmatch.store.sweep import Progress, sweep
+from probmatch.store.upgrade import renumber, upgraded
 
 _LISTS = ("slots", "counts", "lower", "upper", "at_least_sizes", "at_least")
 _ABSENT = (0, 0.0, 0.0)  # the count and the bounds of a feature that has no entry
@@ -57,7 +58,7 @@ def check(database: Database, state: State, progress: Progress) -> list[Problem]
                 for subgraph in subgraphs:
                     if subgraph.slot not in copies or subgraph.slot // MOST_GRAPHS != number:
                         continue  # replaced while we looked
-                    if cause := _graph_fault(subgraph, copy := copies[subgraph.slot]):
+                    if cause := _graph_fault(subgraph, copy := copies[subgraph.slot], state):
                         found[subgraph.slot] = Problem(subgraph.id, cause)
                     elif copy is not None:
                         sound[subgraph.slot] = copy
@@ -70,14 +71,16 @@ def check(database: Database, state: State, progress: Progress) -> list[Problem]
     return [causes[slot] for slot in sorted(causes)]
 
 
-def _graph_fault(subgraph: Subgraph, copy: Packed | None) -> str | None:
+def _graph_fault(subgraph: Subgraph, copy: Packed | None, state: State) -> str | None:
     if isinstance(subgraph.graph, InputError):
         return f"it is not valid: {subgraph.graph}"
     if "stale" in subgraph.stored:
         return "it was edited and is marked stale; searches read its subgraph"
     derived = records.derived(subgraph.graph, layout.pack(subgraph.graph))
     fresh = open_own([derived.pop("packed")])[0]
-    if any(subgraph.stored.get(name) != value for name, value in derived.items()):
+    digests = set(map(records.without_vertex_properties, (derived.pop("digest"), subgraph.stored.get("digest"))))
+    renumbered = state.format > 1 and not subgraph.numbered
+    if len(digests) > 1 or renumbered or any(subgraph.stored.get(name) != value for name, value in derived.items()):
         return "it was edited without being marked stale"
     return None if copy is not None and _same_graph(copy, fresh) else "its packed copy is damaged"
 
@@ -145,13 +148,16 @@ def _overlap(stored: tuple[float, ...], fresh: tuple[float, ...]) -> bool:
 
 
 def refresh(database: Database, state: State, only_stale: bool, progress: Progress) -> RefreshReport:
+    state = upgraded(database, state)
     ids = set(state.stale) if only_stale else {problem.graph for problem in check(database, state, progress)}
     database.write("collection/recount", **state.key)
     catalog = read_catalog(database, require_state(database, state.name)).keeping(ids)
     report = RefreshReport([], [])
     with leased(database, catalog.state) as lease, Pool(1) as pool:
         for run in chunks(catalog.graphs["size"], range(len(catalog.ids)), MOST_GRAPHS, BLOCK_BYTES):
-            moves = _derive_again(database, catalog.keeping({catalog.ids[position] for position in run}), report)
+            some = catalog.keeping({catalog.ids[position] for position in run})
+            moves = _derive_again(database, some, report)
+            renumber(database, some)
             graphs = open_own([move["derived"]["packed"] for move in moves])
             if moves:
                 pool.run(move_graphs, database, lease, graphs, moves, pool.stop)

@@ -10,7 +10,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from probmatch.errors import InputError, ProbmatchError, shown
+from probmatch.errors import InputError, ProbmatchError, counted, shown, warn
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.index.mining import SAMPLE_EDGES, SAMPLE_GRAPHS, MiningOptions, choose_features
 from probmatch.matching.graphs.opening import open_own
@@ -24,6 +24,7 @@ from probmatch.store.lease import Lease, leased
 from probmatch.store.reindex import compact, set_features
 from probmatch.store.state import State, create_collection, find_state
 from probmatch.store.sweep import Progress, drop_collection, sweep
+from probmatch.store.upgrade import upgraded
 
 _CONNECTIONS = 2
 _BATCH_GRAPHS = 200
@@ -85,7 +86,7 @@ def _open_collection(database: Database, name: str, directed: bool) -> State:
     if state is not None and state.dropping:
         drop_collection(database, state)
         state = None
-    return state or create_collection(database, name, directed)
+    return upgraded(database, state or create_collection(database, name, directed))
 
 
 class _Loader:
@@ -112,7 +113,7 @@ class _Loader:
         self._staged: list[_Staged] = []
         self._staged_bytes, self._staged_since = 0, time.monotonic()
         self._sample: list[Graph] = []
-        self._sample_edges = 0
+        self._sample_edges = self._differing = 0
 
     def run(self, graphs: Iterable[Graph], progress: Progress) -> None:
         """Whatever stops the input, the graphs before it are stored. Only Ctrl-C does not wait for that."""
@@ -129,6 +130,11 @@ class _Loader:
     def _finish(self) -> None:
         self._close_block()
         self._await_publication()
+        if self._differing:
+            warn(
+                f"skipped {counted(self._differing, 'graph')} already stored but for the vertices' properties; "
+                "--replace stores them as they are now given"
+            )
 
     def _checked(self, graphs: Iterable[Graph]) -> Iterator[Graph]:
         state, seen = self._lease.state, set()
@@ -167,8 +173,11 @@ class _Loader:
 
     def _is_stored(self, graph: _Staged, stored_digest: str | None) -> bool:
         """For a graph whose id is taken: whether to skip it. Other content is refused, unless it is to replace."""
-        if stored_digest == graph.derived["digest"] and not self._replace:
+        own, bare = graph.derived["digest"], records.without_vertex_properties
+        # A file that gives vertex properties today gave none in format 1, and its graphs must still be skipped.
+        if (stored_digest in (own, bare(own)) or own == bare(stored_digest)) and not self._replace:
             self._report.skipped += 1
+            self._differing += own != stored_digest
             return True
         if not self._replace:
             raise InputError(f"graph {shown(graph.id)} is already stored with other content; --replace overwrites it")

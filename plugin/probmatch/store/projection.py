@@ -1,4 +1,4 @@
-"""Graphs from the rows of a user's read-only query, one row an edge."""
+"""Graphs from a user's read-only query: from columns, one row an edge, or else by `entities`."""
 
 from __future__ import annotations
 
@@ -7,16 +7,29 @@ import itertools
 import json
 import logging
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from probmatch.errors import InputError, shown
+from probmatch.errors import InputError, OptionError, shown
 from probmatch.model.convert import as_graph
-from probmatch.model.document import as_name, as_properties
+from probmatch.model.document import as_name, as_properties, warn_of_unusable
 from probmatch.model.graph import Graph
 from probmatch.store.database import Database
+from probmatch.store.entities import Naming, graphs_of_entities, has_entities, vertex_properties
 
-_COLUMNS = ("graph", "source", "target", "source_label", "target_label", "label", "probability", "properties")
+_ON_VERTICES = ("source_properties", "target_properties")
+_COLUMNS = (
+    "graph",
+    "source",
+    "target",
+    "source_label",
+    "target_label",
+    "label",
+    "probability",
+    "properties",
+    *_ON_VERTICES,
+)
 _ALIASES = {
     "graph_id": "graph",
     "source_labels": "source_label",
@@ -25,20 +38,29 @@ _ALIASES = {
 }
 
 
-def project(
-    database: Database, query: str, parameters: Mapping[str, Any] | None, default_id: str, directed: bool
-) -> Iterator[Graph]:
+def project(database: Database, query: str, parameters: Mapping[str, Any] | None, naming: Naming) -> Iterator[Graph]:
     """Rows may come in any order: they are sorted on disk, and all are read before the first graph is written."""
+    records = database.query(query, parameters)
     with contextlib.closing(sqlite3.connect("")) as spool:
-        spool.execute("CREATE TABLE edges (graph, edge)")
-        spool.executemany("INSERT INTO edges VALUES (?, ?)", _rows(database.query(query, parameters), default_id))
-        ordered = spool.execute("SELECT DISTINCT graph, edge FROM edges ORDER BY graph, edge")
-        for graph_id, rows in itertools.groupby(ordered, lambda row: row[0]):
-            yield _graph(graph_id, [json.loads(edge) for _, edge in rows], directed)
+        if (first := next(records, None)) is None:
+            raise InputError("the query returned no rows")
+        read = graphs_of_entities if has_entities(first, ("source", "target")) else _graphs_of_columns
+        yield from read(itertools.chain([first], records), spool, naming)
+
+
+def _graphs_of_columns(records: Iterable[Any], spool: sqlite3.Connection, naming: Naming) -> Iterator[Graph]:
+    if naming.probability or naming.vertex_id:
+        raise OptionError("--probability and --vertex-id are for nodes and relationships; name columns with AS")
+    spool.execute("CREATE TABLE edges (graph, edge)")
+    spool.executemany("INSERT INTO edges VALUES (?, ?)", _rows(records, naming.graph))
+    ordered = spool.execute("SELECT DISTINCT graph, edge FROM edges ORDER BY graph, edge")
+    for graph_id, rows in itertools.groupby(ordered, lambda row: row[0]):
+        yield _graph(graph_id, [json.loads(edge) for _, edge in rows], naming.directed)
 
 
 def _rows(records: Iterable[Any], default_id: str) -> Iterator[tuple[str, str]]:
     columns: list[str] = []
+    unusable: set[str] = set()
     for number, record in enumerate(records, 1):
         columns = columns or _columns(record.keys())
         row = dict(zip(columns, record, strict=True))
@@ -47,12 +69,12 @@ def _rows(records: Iterable[Any], default_id: str) -> Iterator[tuple[str, str]]:
                 raise InputError("the probability is null; filter such rows out, or use coalesce()")
             edge: list[str | None] = [as_name(row[end], f"the {end}, such as a.id,") for end in ("source", "target")]
             edge.append(None if row.get("label") is None else as_name(row["label"], "the label"))
-            rest = as_properties({name: row.get(name) for name in _COLUMNS[3:] if name != "label"})
-            yield as_name(row.get("graph", default_id), "the graph id"), json.dumps([*edge, rest], sort_keys=True)
+            rest = as_properties({name: row.get(name) for name in _COLUMNS[3:-2] if name != "label"})
+            ends = [vertex_properties(row.get(name) or {}, unusable) for name in _ON_VERTICES]
+            yield as_name(row.get("graph", default_id), "the graph id"), json.dumps([*edge, rest, ends], sort_keys=True)
         except InputError as error:
             raise InputError(f"row {number} of the query: {error}") from None
-    if not columns:
-        raise InputError("the query returned no rows")
+    warn_of_unusable(unusable)
 
 
 def _columns(names: Iterable[str]) -> list[str]:
@@ -60,7 +82,9 @@ def _columns(names: Iterable[str]) -> list[str]:
     unknown = [column for column in columns if column not in _COLUMNS]
     if unknown or "source" not in columns or "target" not in columns:
         fault = f"returns the unknown column {shown(unknown[0])}" if unknown else "must return source and target"
-        raise InputError(f"the query {fault}; name its columns with AS, from {', '.join(_COLUMNS)}")
+        raise InputError(
+            f"the query {fault}; return nodes and relationships, or name columns with AS, from {', '.join(_COLUMNS)}"
+        )
     if "probability" not in columns:
         logging.getLogger("probmatch").info("The query returns no probability: edges are certain.")
     return columns
@@ -70,7 +94,10 @@ def _graph(graph_id: str, rows: list[list[Any]], directed: bool) -> Graph:
     labels: dict[str, list[Any]] = {}
     chances: dict[tuple[str, str, str | None], Any] = {}
     properties = None
-    for source, target, label, rest in rows:
+    on_vertices: dict[str, dict[str, Any]] = defaultdict(dict)
+    for source, target, label, rest, ends in rows:
+        on_vertices[source] |= ends[0]
+        on_vertices[target] |= ends[1]
         for vertex, own in ((source, rest["source_label"]), (target, rest["target_label"])):
             known = labels.setdefault(vertex, [])
             known += [name for name in (own if isinstance(own, list) else [own]) if name not in (None, *known)]
@@ -87,7 +114,9 @@ def _graph(graph_id: str, rows: list[list[Any]], directed: bool) -> Graph:
             "id": graph_id,
             "directed": directed,
             "properties": properties,
-            "vertices": [{"id": vertex, "label": own} for vertex, own in labels.items()],
+            "vertices": [
+                {"id": vertex, "label": own, "properties": on_vertices[vertex]} for vertex, own in labels.items()
+            ],
             "edges": [{"source": a, "target": b, "label": c, "probability": p} for (a, b, c), p in chances.items()],
         }
     )

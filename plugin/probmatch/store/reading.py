@@ -15,7 +15,7 @@ from probmatch.model.graph import Graph
 from probmatch.store.catalog import Catalog, Read, read_catalog
 from probmatch.store.database import Address, Database
 from probmatch.store.records import graph_from_row
-from probmatch.store.state import State, require_state
+from probmatch.store.state import State, reread_state
 
 _SUBGRAPHS = 40  # in one statement
 _MOST_MOVES = 50
@@ -27,6 +27,7 @@ class Subgraph:
     slot: int
     graph: Graph | InputError  # the error, where an edit in Cypher has left it invalid
     stored: dict[str, Any]  # the properties of its node, but for `packed`
+    numbered: bool  # whether its vertices' positions count from 0 with no gap
 
 
 def read_packed(read: Read, collection: str, slots: list[int]) -> dict[int, Packed | None]:
@@ -61,10 +62,7 @@ def read_subgraphs(database: Database, state: State, slots: dict[str, int]) -> d
 def current_slots(database: Database, state: State, ids: set[str]) -> dict[str, int]:
     if not ids:
         return {}
-    later = require_state(database, state.name)
-    if later.uid != state.uid:
-        raise DatabaseError(f"the collection {shown(state.name)} was dropped while it was being read")
-    return read_catalog(database, later).keeping(ids).slots_by_id()
+    return read_catalog(database, reread_state(database, state)).keeping(ids).slots_by_id()
 
 
 def all_subgraphs(database: Database, catalog: Catalog) -> Iterator[list[Subgraph]]:
@@ -89,4 +87,5 @@ def _subgraph(name: str, row: Any, state: State) -> Subgraph:
         graph: Graph | InputError = graph_from_row(row, state.directed)
     except InputError as error:
         graph = error
-    return Subgraph(name, row[0], graph, dict(row[1]))
+    numbered = all(vertex.get("position") == number for number, vertex in enumerate(row[2]))
+    return Subgraph(name, row[0], graph, dict(row[1]), numbered)

@@ -4,34 +4,65 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from probmatch.errors import InputError, shown
-from probmatch.model.document import from_document
+from probmatch.model.document import from_document, usable_properties
 from probmatch.model.graph import Graph, label_value, with_labels
 from probmatch.model.rules import table_anchors
+from probmatch.model.values import is_storable, testable
 
 PIECE_ELEMENTS = 25_000  # vertices, edges and table rows in one transaction
 
+
+class Names(NamedTuple):
+    """Keeps users' properties apart from ours on one kind of node. A name changes only where it could be mistaken."""
+
+    ours: frozenset[str]
+    prefix: str
+
+    def stored(self, name: str) -> str:
+        bare = name
+        while bare.startswith(self.prefix):
+            bare = bare.removeprefix(self.prefix)
+        return self.prefix + name if bare in self.ours else name
+
+    def given(self, names: Iterable[str]) -> dict[str, str]:
+        """The users' among these stored names, each with the name that it was given."""
+        theirs = sorted(set(names) - self.ours)
+        return {name: name.removeprefix(self.prefix) if self.stored(name) != name else name for name in theirs}
+
+    def write(self, properties: Mapping[str, Any], fits: Callable[[str], bool]) -> dict[str, Any]:
+        stored = {self.stored(name): value for name, value in properties.items() if fits(name)}
+        if others := {name: value for name, value in properties.items() if not fits(name)}:
+            stored["json_properties"] = json.dumps(others)
+        return stored
+
+    def read(self, stored: Mapping[str, Any]) -> dict[str, Any]:
+        try:
+            properties = {**json.loads(stored.get("json_properties", "{}"))}
+        except (ValueError, TypeError, RecursionError):
+            raise InputError(f"the json_properties of {shown(stored.get('id'))} are not a JSON object") from None
+        return properties | {own: plain_value(stored[name]) for name, own in self.given(stored).items()}
+
+
 _KEPT = ("collection", "id", "slot", "packed", "digest", "vertices", "edges", "tables", "json_properties")
-_OURS = frozenset({*_KEPT, "stale", "staged", "load", "parts"})
-_ESCAPE = "user_"
-
-
-def stored_name(name: str) -> str:
-    """The name of a user's property on the graph's node. It changes only where it could be taken for one of ours."""
-    bare = name
-    while bare.startswith(_ESCAPE):
-        bare = bare.removeprefix(_ESCAPE)
-    return _ESCAPE + name if bare in _OURS else name
+GRAPH_NAMES = Names(frozenset({*_KEPT, "stale", "staged", "load", "parts"}), "user_")
+VERTEX_NAMES = Names(frozenset({"id", "label", "position", "json_properties"}), "own_")  # user_id is a common name
 
 
 def digest(graph: Graph) -> str:
-    """Equal for two graphs exactly when their content is."""
+    """Equal for two graphs exactly when their content is. The vertices' properties, if any, follow a colon."""
     parts = [graph.vertex_ids, graph.vertex_labels, graph.sources, graph.targets, graph.edge_ids, graph.edge_labels]
     parts += [graph.probabilities, graph.tables, [graph.directed, graph.properties]]
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, check_circular=False).encode()).hexdigest()
+    texts = (json.dumps(own, sort_keys=True, check_circular=False) for own in (parts, graph.vertex_properties) if own)
+    return ":".join(hashlib.sha256(text.encode()).hexdigest() for text in texts)
+
+
+def without_vertex_properties(whole: object) -> str:
+    """The part of a digest that covers the rest of the graph."""
+    return str(whole).partition(":")[0]
 
 
 def derived(graph: Graph, packed: bytes) -> dict[str, Any]:
@@ -41,7 +72,12 @@ def derived(graph: Graph, packed: bytes) -> dict[str, Any]:
 
 
 def weight(graph: Graph) -> int:
-    return len(graph.vertex_ids) + len(graph.sources) + sum(map(_table_weight, graph.tables))
+    on_vertices = len(graph.vertex_ids) + sum(map(_properties_weight, graph.vertex_properties.values()))
+    return on_vertices + len(graph.sources) + sum(map(_table_weight, graph.tables))
+
+
+def _properties_weight(properties: Mapping[str, Any]) -> int:
+    return len(str(properties)) // 100
 
 
 def _table_weight(table: Any) -> int:
@@ -53,7 +89,8 @@ def pieces(graph: Graph, key: str, own: Mapping[str, Any]) -> Iterator[dict[str,
     everything, nothing = slice(0, None), slice(0, 0)
     cuts = [(everything, everything, everything)]
     if weight(graph) > PIECE_ELEMENTS:
-        cuts = [(run, nothing, nothing) for run in _runs(len(graph.vertex_ids), PIECE_ELEMENTS)]
+        heaviest = 1 + max(map(_properties_weight, graph.vertex_properties.values()), default=0)
+        cuts = [(run, nothing, nothing) for run in _runs(len(graph.vertex_ids), max(PIECE_ELEMENTS // heaviest, 1))]
         cuts += [(nothing, run, nothing) for run in _runs(len(graph.sources), PIECE_ELEMENTS)]
         heaviest = max(map(_table_weight, graph.tables), default=1)
         cuts += [(nothing, nothing, run) for run in _runs(len(graph.tables), PIECE_ELEMENTS // heaviest)]
@@ -61,10 +98,17 @@ def pieces(graph: Graph, key: str, own: Mapping[str, Any]) -> Iterator[dict[str,
         yield {
             "key": key,
             "part": part,
-            "properties": {} if part else {**_stored_properties(graph.properties), **own},
+            "properties": {} if part else _on_graph(graph.properties) | dict(own),
             "first_vertex": vertices.start,
             "vertex_ids": graph.vertex_ids[vertices],
             "vertex_labels": list(map(label_value, graph.vertex_labels[vertices])),
+            "vertex_properties": [
+                [place, _on_vertex(graph.vertex_properties[position])]
+                for place, position in enumerate(
+                    range(len(graph.vertex_ids))[vertices] if graph.vertex_properties else ()
+                )
+                if position in graph.vertex_properties
+            ],
             "first_edge": edges.start,
             "sources": graph.sources[edges],
             "targets": graph.targets[edges],
@@ -82,36 +126,30 @@ def _runs(count: int, size: int) -> list[slice]:
     return [slice(start, start + size) for start in range(0, count, size)]
 
 
-def _fits(value: object) -> bool:
-    """Whether Neo4j can hold the value as it is."""
-    if isinstance(value, list):
-        return len(set(map(type, value))) <= 1 and all(not isinstance(item, list) and _fits(item) for item in value)
-    return -(2**63) <= value < 2**63 if isinstance(value, int) else isinstance(value, str | float)
+def _on_graph(properties: Mapping[str, Any]) -> dict[str, Any]:
+    return GRAPH_NAMES.write(properties, lambda name: is_storable(properties[name]))
 
 
-def _stored_properties(properties: Mapping[str, Any]) -> dict[str, Any]:
-    stored = {stored_name(name): value for name, value in properties.items() if _fits(value)}
-    if others := {name: value for name, value in properties.items() if not _fits(value)}:
-        stored["json_properties"] = json.dumps(others)
-    return stored
+def _on_vertex(properties: Mapping[str, Any]) -> dict[str, Any]:
+    return VERTEX_NAMES.write(properties, lambda name: testable(properties, name) is not None)
+
+
+def _vertex(stored: Mapping[str, Any]) -> dict[str, Any]:
+    vertex = {"id": stored.get("id"), "label": stored.get("label")}
+    if stored.keys() <= {"id", "label", "position"}:
+        return vertex
+    return vertex | {"properties": usable_properties(VERTEX_NAMES.read(stored), set())}
 
 
 def graph_from_row(row: Sequence[Any], directed: bool) -> Graph:
     """From a row of `read/subgraphs.cypher`. Edits in Cypher may have left it invalid."""
     _, pairs, vertices, edges, tables = row
     stored = dict(pairs)
-    try:
-        properties = {**json.loads(stored.get("json_properties", "{}"))}
-    except (ValueError, TypeError, RecursionError):
-        raise InputError(f"graph {shown(stored.get('id'))}: json_properties is not a JSON object") from None
-    for name in sorted(stored.keys() - _OURS):
-        own = name.removeprefix(_ESCAPE) if stored_name(name) != name else name
-        properties[own] = _plain(stored[name])
     document = {
         "id": stored.get("id"),
         "directed": directed,
-        "properties": properties,
-        "vertices": [{"id": name, "label": label} for name, label in vertices],
+        "properties": GRAPH_NAMES.read(stored),
+        "vertices": list(map(_vertex, vertices)),
         "edges": [
             {"source": source, "target": target, "id": name, "label": label, "probability": chance}
             for source, target, name, label, chance in edges
@@ -121,8 +159,8 @@ def graph_from_row(row: Sequence[Any], directed: bool) -> Graph:
     return with_labels(from_document(document))
 
 
-def _plain(value: object) -> object:
+def plain_value(value: object) -> object:
     """A date or a point that was set in Cypher is read as text."""
     if type(value) is list:
-        return list(map(_plain, value))
+        return list(map(plain_value, value))
     return value if isinstance(value, str | int | float) else str(value)

@@ -28,6 +28,7 @@ from probmatch.store.lease import Lease, leased
 from probmatch.store.reading import all_subgraphs, read_packed, worker_database
 from probmatch.store.state import State, require_state
 from probmatch.store.sweep import Progress, sweep
+from probmatch.store.upgrade import upgraded
 
 _MOST_SMALL_BLOCKS, _SMALL_GRAPHS, _SMALL_BYTES = 24, 100, 2 << 20
 
@@ -39,6 +40,7 @@ class IndexReport:
 
 
 def reindex(database: Database, state: State, mining: MiningOptions, client: Any, progress: Progress) -> IndexReport:
+    state = upgraded(database, state)
     sweep(database, state)
     with Pool() as pool:
         sample = [] if mining.features == "edges" else _sample(database, read_catalog(database, state))

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+import neo4j
 import numpy as np
 
 from probmatch.engine.answer import Statement
-from probmatch.engine.narrowing import graph_ids, parse_conditions
+from probmatch.engine.narrowing import graph_ids, parse_conditions, warn_of_absent
 from probmatch.engine.options import SearchOptions
-from probmatch.engine.source import Fetched, Screening
+from probmatch.engine.source import Allowed, Fetched, Screening, allowed_in, some_of
 from probmatch.errors import DatabaseError, InputError, OptionError, shown, warn
 from probmatch.index.bounds import bound_graphs
 from probmatch.index.demand import Demand, make_demand
@@ -21,15 +22,20 @@ from probmatch.index.features import EdgeType, feature_from_text, key_of
 from probmatch.matching.graphs.opening import open_own
 from probmatch.matching.graphs.view import Packed, labels_in
 from probmatch.matching.placements.query import Query
+from probmatch.model.conditions import Condition
 from probmatch.model.document import as_name
+from probmatch.model.graph import Vertex, Vertices
 from probmatch.model.packed import pack
 from probmatch.model.pattern import Pattern
 from probmatch.statements import statement
+from probmatch.store.allowed import meeting
 from probmatch.store.cache import GraphCache
 from probmatch.store.catalog import Catalog, read_catalog
 from probmatch.store.database import Database
 from probmatch.store.reading import current_slots, read_packed, read_packed_on_worker, read_subgraphs
+from probmatch.store.records import GRAPH_NAMES
 from probmatch.store.state import require_state
+from probmatch.store.vocabulary import Labels, StoredWords
 
 _SCREENED_TOGETHER = 8 * MOST_GRAPHS
 
@@ -61,6 +67,9 @@ class Snapshot:
         if conditions or self._explaining or catalog is None or not catalog.still_holds(state):
             catalog = read_catalog(database, state, conditions, self._read)
             memory.catalog = memory.catalog if conditions else catalog
+        if conditions and not catalog.ids:
+            names = self._read("words/graph_properties", collection=name)[0][0]
+            warn_of_absent(conditions, set(GRAPH_NAMES.given(names).values()))
         if only is not None:
             catalog = catalog.keeping(set(only))
             if unknown := sorted(set(only) - set(catalog.ids)) if not conditions else []:
@@ -72,14 +81,17 @@ class Snapshot:
         self._slots: list[int] = catalog.graphs["slot"].tolist()
         stale = set(state.stale)
         self._stale = {position for position, graph in enumerate(self.ids) if graph in stale} if stale else set()
-        self._names: dict[int, list[str]] = {}  # vertex ids of the graphs that were read from their subgraphs
-        self._seen_labels: tuple[set[str], set[str]] = (set(), set())
+        self._vertices: dict[int, Vertices] = {}  # of the graphs that were read from their subgraphs
+        self.vocabulary = StoredWords(self._read, catalog, self._edited_labels)
 
     def _read(self, name: str, /, **parameters: Any) -> list[Any]:
+        return self._run(name, statement(name), parameters)
+
+    def _run(self, name: str, text: str, parameters: dict[str, Any]) -> list[Any]:
         started = time.perf_counter()
-        rows = self._database.read(name, **parameters)
+        rows = self._database.run(text, parameters, neo4j.READ_ACCESS)
         if self._explaining:
-            self.statements.append(Statement(name, statement(name), parameters, time.perf_counter() - started))
+            self.statements.append(Statement(name, text, parameters, time.perf_counter() - started))
         return rows
 
     def _ids_from(self, query: str) -> set[str]:
@@ -140,18 +152,27 @@ class Snapshot:
             raise DatabaseError(f"the index of {shown(self._state.name)} is damaged; run probmatch index")
         for feature in map(demand.features.__getitem__, {column for column, *_ in rows}):
             if isinstance(feature, EdgeType):
-                self._seen_labels[0].update(filter(None, (feature.source, feature.target)))
-                self._seen_labels[1].update(filter(None, (feature.label,)))
+                self.vocabulary.seen[0].update(filter(None, (feature.source, feature.target)))
+                self.vocabulary.seen[1].update(filter(None, (feature.label,)))
         return matrix
 
-    def labels(self, wanted: tuple[set[str], set[str]]) -> tuple[set[str], set[str]]:
-        if wanted[0] <= self._seen_labels[0] and wanted[1] <= self._seen_labels[1]:
-            return self._seen_labels
-        if not self._catalog.labels:
-            found = dict(self._read("search/labels", collection=self._state.name))
-            self._catalog.labels[:] = set(found.get(0, ())), set(found.get(1, ()))
-        edited = labels_in(filter(None, self._from_subgraphs(sorted(self._stale), Fetched([])).values()))
-        return self._catalog.labels[0] | edited[0], self._catalog.labels[1] | edited[1]
+    def _edited_labels(self) -> Labels:
+        return labels_in(self._from_subgraphs(sorted(self._stale), Fetched([])).values())
+
+    def allowed(self, conditions: list[Condition], positions: list[int]) -> dict[int, Allowed]:
+        found = {own: allowed_in(self._vertices[own], conditions) for own in positions if own in self._vertices}
+        position = {self._slots[own]: own for own in positions if own not in found and own not in self._stale}
+        met = [meeting(self._run, self._state, own, list(position)) for own in conditions] if position else []
+        if self._state.format == 1:
+            for own, vertices in self.vertices({position[slot]: None for slot in set().union(*met)}).items():
+                slot, number = self._slots[own], {vertex.id: number for number, vertex in enumerate(vertices)}
+                for by_slot in met:
+                    by_slot[slot] = [number[vertex] for vertex in map(str, by_slot.get(slot, ())) if vertex in number]
+        return found | {position[slot]: [sorted(own.get(slot, ())) for own in met] for slot in self._present(position)}
+
+    def _present(self, slots: Mapping[int, int]) -> list[int]:
+        """Those of the slots that are still in use, so that what was read from them before was whole."""
+        return self._read("read/present", collection=self._state.name, slots=list(slots))[0][0] if slots else []
 
     def fetch(self, positions: list[int]) -> Fetched:
         fetched = Fetched(self._cache.get([self._slots[position] for position in positions]))
@@ -191,7 +212,7 @@ class Snapshot:
                 warn(f"as stored, {subgraph.graph}; it stays undecided")
             else:
                 graphs[position] = open_own([pack(subgraph.graph)])[0]
-                self._names[position] = subgraph.graph.vertex_ids
+                self._vertices[position] = subgraph.graph.vertices
                 fetched.changed += [position] * (subgraph.slot != self._slots[position])
         return graphs
 
@@ -199,13 +220,20 @@ class Snapshot:
         slots = [-1 if position in self._stale else self._slots[position] for position in positions]
         return partial(read_packed_on_worker, self._database.address_for_workers(), self._state.name, slots)
 
-    def vertex_ids(self, vertices: dict[int, list[int]]) -> dict[int, list[str]]:
-        names = {p: [self._names[p][vertex] for vertex in own] for p, own in vertices.items() if p in self._names}
-        position = {self._slots[p]: p for p in vertices if p not in names}
-        wanted = [[slot, vertices[p]] for slot, p in position.items()]
-        rows = self._read("search/vertex_ids", collection=self._state.name, wanted=wanted)
-        present = set(self._read("read/present", collection=self._state.name, slots=list(position))[0][0])
-        return names | {position[slot]: ids for slot, ids in rows if slot in present and None not in ids}
+    def vertices(self, wanted: Mapping[int, list[int] | None]) -> dict[int, list[Vertex]]:
+        found = {own: some_of(self._vertices[own], some) for own, some in wanted.items() if own in self._vertices}
+        position = {self._slots[own]: own for own in wanted if own not in found}
+        asked = [[slot, wanted[own]] for slot, own in position.items()]
+        rows = dict(self._read("search/vertices", collection=self._state.name, wanted=asked))
+        whole = [slot for slot in self._present(position) if all(row[0] is not None for row in rows[slot])]
+        return found | {position[slot]: [_vertex(*row) for row in rows[slot]] for slot in whole}
+
+
+def _vertex(vertex_id: Any, label: Any, name: Any) -> Vertex:
+    labels = label if isinstance(label, list) else [label]
+    return Vertex(
+        str(vertex_id), tuple(str(own) for own in labels if own is not None) or (str(vertex_id),), {"name": name}
+    )
 
 
 def _blocks(slots: np.ndarray) -> list[int]:

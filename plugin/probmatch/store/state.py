@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import neo4j
 
-from probmatch.errors import DatabaseError, shown
+from probmatch.errors import DatabaseError, shown, warn
 from probmatch.statements import statement
 from probmatch.store.database import Database
 
-FORMAT = 1
+FORMAT = 2
 _INDEX_SECONDS = 120
 
 
@@ -24,6 +24,7 @@ class State:
     graphs: int
     generation: int  # of the mined features; 0 until they have been chosen
     mined: list[str]
+    format: int
     dropping: bool
     nodes: int
     stale: list[str]
@@ -39,12 +40,12 @@ def find_state(database: Database, name: str) -> State | None:
     if not rows:
         return None
     own, nodes, stale = rows[0]
-    if own.get("format") != FORMAT:
+    if own.get("format") not in range(1, FORMAT + 1):
         raise DatabaseError(
             f"the collection {shown(name)} is stored in format {shown(own.get('format'))}, but this release of "
-            f"probmatch reads format {FORMAT}; upgrade probmatch"
+            f"probmatch reads formats up to {FORMAT}; upgrade probmatch"
         )
-    fields = (own[key] for key in ("uid", "directed", "revision", "graphs", "generation", "mined"))
+    fields = (own[key] for key in ("uid", "directed", "revision", "graphs", "generation", "mined", "format"))
     return State(name, *fields, "dropping" in own, nodes, stale)  # type: ignore[call-arg]
 
 
@@ -58,18 +59,34 @@ def require_state(database: Database, name: str) -> State:
 
 
 def create_collection(database: Database, name: str, directed: bool) -> State:
-    _create_schema(database)
+    create_schema(database)
     database.write("collection/create", collection=name, format=FORMAT, directed=directed)
     return require_state(database, name)
 
 
-def _create_schema(database: Database) -> None:
-    """Only what is missing is made, so that a user who may write data but not schema can load once it is there."""
-    wanted = {text[text.index("probmatch_") :].split()[0]: text for text in statement("schema/create").split(";")[:-1]}
-    for name in wanted.keys() - dict(database.read("schema/states")).keys():
-        database.run(wanted[name], {}, neo4j.WRITE_ACCESS)
+def reread_state(database: Database, state: State) -> State:
+    later = require_state(database, state.name)
+    if later.uid != state.uid:
+        raise DatabaseError(f"the collection {shown(state.name)} was dropped while it was being read")
+    return later
+
+
+def create_schema(database: Database) -> None:
+    needed = _create_missing(database, "schema/create")
+    try:
+        _create_missing(database, "schema/lookups")
+    except DatabaseError as error:
+        warn(f"searches will be slow to find vertices until someone runs cypher/schema/lookups.cypher: {error}")
     deadline = time.monotonic() + _INDEX_SECONDS
-    while waiting := [name for name, state in database.read("schema/states") if state != "ONLINE"]:
+    while waiting := [name for name, state in database.read("schema/states") if state != "ONLINE" and name in needed]:
         if time.monotonic() > deadline:
             raise DatabaseError(f"Neo4j has not brought the index {waiting[0]} online; see SHOW INDEXES")
         time.sleep(0.05)
+
+
+def _create_missing(database: Database, file: str) -> list[str]:
+    """Only those, so that a user who may write data but not schema can load once it is there. Returns all names."""
+    wanted = {text[text.index("probmatch_") :].split()[0]: text for text in statement(file).split(";")[:-1]}
+    for name in wanted.keys() - dict(database.read("schema/states")).keys():
+        database.run(wanted[name], {}, neo4j.WRITE_ACCESS)
+    return list(wanted)

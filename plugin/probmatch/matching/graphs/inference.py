@@ -1,4 +1,7 @@
-"""Exact probabilities of sets of edges, by passing messages up the junction tree."""
+"""Exact probabilities of sets of edges, by passing messages up the junction tree.
+
+A *literal* says that an edge is present, and is its mask row; or that it is absent, and is the row's complement, ~row.
+"""
 
 from __future__ import annotations
 
@@ -93,37 +96,42 @@ def posterior(graph: GraphView, inference: Inference, row: int) -> float:
 
 
 @inline
+def row_in(literal: int) -> int:
+    return literal ^ (literal >> 63)
+
+
+@inline
 def group_end(graph: GraphView, rows: Span[int], start: int, end: int) -> int:
-    """Where the run of ascending rows that depend on `rows[start]` ends."""
-    base, stop = len(graph.targets), start + 1
-    if rows[start] >= base:
-        while stop < end and graph.groups[rows[stop] - base] == graph.groups[rows[start] - base]:
+    """Where the run of literals, ascending by row, that depend on `rows[start]` ends."""
+    base, stop, first = len(graph.targets), start + 1, row_in(rows[start])
+    if first >= base:
+        while stop < end and graph.groups[row_in(rows[stop]) - base] == graph.groups[first - base]:
             stop += 1
     return stop
 
 
 @routine
 def all_equal(graph: GraphView, inference: Inference, rows: Span[int], start: int, end: int, value: int) -> float:
-    """The probability that the edges of these ascending mask rows are all present (1), or all absent (0)."""
+    """The probability that these literals, ascending by row, are all true (1), or all false (0)."""
     base, chance, possible = len(graph.targets), 1.0, True
     while start < end:
-        stop = group_end(graph, rows, start, end)
-        if rows[start] < base:
-            factor = graph.probabilities[rows[start]] if value else 1 - graph.probabilities[rows[start]]
+        stop, row = group_end(graph, rows, start, end), row_in(rows[start])
+        if row < base:
+            factor = graph.probabilities[row] if value == (rows[start] >= 0) else 1 - graph.probabilities[row]
         else:
             for place in range(start, stop):
-                inference.evidence[rows[place] - base] = value
-            factor = weigh(graph, inference, rows[stop - 1] - base)
+                inference.evidence[row_in(rows[place]) - base] = value == (rows[place] >= 0)
+            factor = weigh(graph, inference, row_in(rows[stop - 1]) - base)
             for place in range(start, stop):
-                inference.evidence[rows[place] - base] = -1
+                inference.evidence[row_in(rows[place]) - base] = -1
         start, chance, possible = stop, chance * factor, possible and factor > 0
     return max(chance, SMALLEST) if possible else 0.0
 
 
 @inline
-def insert_sorted(rows: Span[int], start: int, end: int, row: int) -> None:
-    """Put `row` among the ascending `rows[start:end]`, which grow by one."""
-    while end > start and rows[end - 1] > row:
+def insert_sorted(rows: Span[int], start: int, end: int, literal: int) -> None:
+    """Put a literal among `rows[start:end]`, which ascend by row and grow by one."""
+    while end > start and row_in(rows[end - 1]) > row_in(literal):
         rows[end] = rows[end - 1]
         end -= 1
-    rows[end] = row
+    rows[end] = literal

@@ -45,12 +45,22 @@ blank_view = on_stack(GraphView)
 class Packed:
     """A packed graph that passed every check. Kernels get its address; holding the object keeps that valid."""
 
-    __slots__ = ("_memory", "address", "size")
+    __slots__ = ("_memory", "address", "allowed", "size")
 
-    def __init__(self, memory: np.ndarray, address: int, size: int) -> None:
+    def __init__(self, memory: np.ndarray, address: int, size: int, allowed: np.ndarray | None = None) -> None:
         self._memory = memory  # shared by the graphs that were opened together
         self.address = address
         self.size = size
+        self.allowed = allowed  # for one query: where each of its sets starts in this array, the end, then the sets
+
+    def allowing(self, sets: Sequence[Sequence[int]]) -> Packed:
+        starts = itertools.accumulate(map(len, sets), initial=len(sets) + 1)
+        return Packed(self._memory, self.address, self.size, np.array([*starts, *itertools.chain(*sets)], np.int32))
+
+    @property
+    def allowed_at(self) -> int:
+        assert self.allowed is not None, "a query with conditions needs each graph's allowed vertices"
+        return self.allowed.ctypes.data
 
     @property
     def array(self) -> np.ndarray:
@@ -65,6 +75,14 @@ class Packed:
         starts, text, uses = _label_table(self.address)
         raw = text.tobytes()
         return [raw[start:end].decode(errors="replace") for start, end in itertools.pairwise(starts.tolist())], uses
+
+    def edges_among(self, vertices: Sequence[int]) -> list[tuple[int, int, str | None, float]]:
+        """Each one's source, target, label and probability."""
+        chosen = np.zeros(self.count(packed.VERTICES), np.uint8)
+        chosen[[vertex for vertex in vertices if vertex < len(chosen)]] = 1
+        rows = _edges_among(self.address, chosen)
+        labels = [None, *self.labels()[0]] if any(code > 1 for *_, code, _ in rows) else [None]
+        return [(*((b, a) if code & 1 else (a, b)), labels[code >> 1], chance) for a, b, code, chance in rows]
 
 
 def labels_in(graphs: Iterable[Packed]) -> tuple[set[str], set[str]]:
@@ -154,6 +172,17 @@ def _label_table(address: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     for edge in range(len(graph.codes)):
         uses[graph.codes[edge] >> 1] |= ON_EDGE
     return starts, text, uses[1:]
+
+
+@kernel
+def _edges_among(address: int, chosen: np.ndarray) -> list[tuple[int, int, int, float]]:
+    graph, rows = blank_view(), []
+    look_at(graph, address)
+    for vertex in range(len(chosen)):
+        for edge in range(graph.edge_starts[vertex], graph.edge_starts[vertex + chosen[vertex]]):
+            if chosen[graph.targets[edge]]:
+                rows.append((vertex, graph.targets[edge], code_of(graph, edge), graph.probabilities[edge]))
+    return rows
 
 
 @kernel

@@ -1,8 +1,11 @@
 """A pattern as the kernels read it. `compiler` makes one.
 
-The pattern's vertices are *variables*, and those with the same labels have one *domain*. All edges between two
-variables form a *link*, each of them a *strand* of it. Links with the same domains and strands, seen from one end, have
-one *link type*. The work of finding what fits in a graph is done once for each domain and link type.
+The pattern's vertices are *variables*, and those that may take the same vertices have one *domain*. All edges between
+two variables form a *link*, each of them a *strand* of it. Links with the same domains and strands, seen from one end,
+have one *link type*. The work of finding what fits in a graph is done once for each domain and link type.
+
+A *ban* says which edges must be absent between two variables. It has a link type too, so the edges that would break it
+are found and drawn like those that would carry a link. A *choice* is a list of labels of which any one will do.
 """
 
 from __future__ import annotations
@@ -10,22 +13,33 @@ from __future__ import annotations
 from probmatch.native.spans import Span
 from probmatch.native.structs import Byte, Int32, Struct
 
-ANY_LABEL, NO_EDGE = -1, -2  # in `Strand.label`
+ANY_LABEL, NO_EDGE = -1, -2  # in `Strand.choice`
+CARRIES, FORBIDS, EXCUSES = range(3)  # what an edge that fits a strand does
+ANYWHERE = 1 << 20  # as a radius
+
+
+class Domain(Struct):
+    first_choice: Int32  # in `Query.domain_choices`; a vertex must satisfy all
+    choices: Int32
+    allowed: Int32  # which of the graph's sets of allowed vertices it must be in, or -1
+    radius: Int32  # the most edges that it can be away from the anchor's set
 
 
 class LinkType(Struct):
     origin: Int32  # domain
     reverse: Int32  # the same link, seen from its other end
     first_strand: Int32
-    size: Int32  # strands
+    size: Int32  # strands; 1 for a ban
+    rules: Int32  # 0 for a link. A ban has so many strands, and the first that fits an edge decides
     need: Int32  # how many of the pattern's links have it; 0 for the later of a type and its reverse
     next: Int32  # between the same domains, or -1
     first_layer: Int32  # one world has `size` adjacency matrices for it, shared by the types with the same strands
 
 
 class Strand(Struct):
-    label: Int32
+    choice: Int32
     direction: Int32  # 1 leaves the origin, -1 enters it, 0 is either
+    effect: Int32
 
 
 class Variable(Struct):
@@ -37,6 +51,8 @@ class Variable(Struct):
     role: Int32
     first_move: Int32  # in `Query.moves`
     moves: Int32
+    first_ban: Int32  # in `Query.bans`
+    bans: Int32
 
 
 class Incidence(Struct):
@@ -46,6 +62,13 @@ class Incidence(Struct):
     link_type: Int32
     essential: Int32  # whether `connected` forbids dropping it
     first_edge: Int32  # where `Query.pattern_edges` lists its strands
+
+
+class Ban(Struct):
+    """Seen from one of its ends."""
+
+    other: Int32
+    link_type: Int32
 
 
 class Move(Struct):
@@ -60,6 +83,7 @@ class Role(Struct):
 
     domain: Int32
     loop: Int32  # link type, or -1
+    banned_loop: Int32  # layer, or -1
     first_need: Int32
     needs: Int32
 
@@ -80,15 +104,21 @@ class Query(Struct):
     layers: int
     swaps: int
     least_degree: int  # the fewest neighbours of any variable
+    sets: int  # of allowed vertices, which each graph brings along
+    anchor: int  # the set from which radii are measured
+    reach: int  # the largest radius but ANYWHERE; 0 if there is none
     label_starts: Span[Int32]
     label_text: Span[Byte]
-    domain_starts: Span[Int32]  # domain -> the labels that it asks for
-    domain_labels: Span[Int32]
+    choice_starts: Span[Int32]  # choice -> its labels
+    choice_labels: Span[Int32]
+    domains: Span[Domain]
+    domain_choices: Span[Int32]
     first_type: Span[Int32]  # origin domain * (domains + 1) + target domain -> link type; the last column is for loops
     link_types: Span[LinkType]
     strands: Span[Strand]
     variables: Span[Variable]
     incidences: Span[Incidence]
+    bans: Span[Ban]
     pattern_edges: Span[Int32]
     moves: Span[Move]
     roles: Span[Role]  # children before their parents

@@ -101,7 +101,7 @@ def start_race(race: Race, address: int, seed: int, fewest: int) -> None:
     """Begin on the selected graph, of which at least so many worlds will be needed."""
     selection, standing, query = race.selection, race.standing, race.selection.query
     reseed(selection.sampler, seed)
-    race.round.address, race.round.seed = address, seed
+    race.round.address, race.round.allowed, race.round.seed = address, selection.allowed_at, seed
     race.first_batch = race.batches = race.reach = race.tried = race.matches = race.unknown = 0
     race.proved, race.placed = -1, False
     standing.pace = building_steps(selection) + rating_steps(selection) + 30 * query.edges

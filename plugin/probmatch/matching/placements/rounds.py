@@ -29,6 +29,7 @@ class Searches(Struct):
 
 class Round(Struct):
     address: int  # of the graph
+    allowed: int  # and of its allowed vertices
     seed: int
     count: int
     summon: int  # a C function that asks idle threads to join, or 0

@@ -1,7 +1,7 @@
 """The part of a graph that the pattern's labels select, which is all that the searches see of it.
 
 A *candidate* is a graph vertex in one of the query's domains. An *arc* leads from one candidate to another whose edges
-fit a link type. `selector` fills the selection; this module reads it.
+fit a link type, or would break a ban. `selector` fills the selection; this module reads it.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ import numpy as np
 from probmatch import limits
 from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row
 from probmatch.matching.graphs.view import GraphView, code_of, row_of
-from probmatch.matching.placements.query import ANY_LABEL, NO_EDGE, LinkType, Query, Strand
+from probmatch.matching.placements.query import ANY_LABEL, FORBIDS, NO_EDGE, LinkType, Query, Strand
 from probmatch.native.bits import bits_array, count_bits, repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import Meter
@@ -64,7 +64,11 @@ class Selection(Struct):
     arc_count: int
     row_count: int  # masks in use
     shared: int  # candidates whose vertex has another
+    allowed_at: int  # the address of `allowed`
+    allowed: Span[Int32]  # as in `Packed.allowed`
     labels: Span[Int32]  # query label -> graph label or -1
+    distances: Span[Int32]  # vertex -> edges from the anchor's set, if the query has a reach
+    rim: Span[Int32]  # the vertices at one distance
     domain_starts: Span[Int32]  # domain -> its candidates
     candidates: Span[Candidate]
     first_candidate: Span[Int32]  # vertex -> candidate or -1
@@ -75,19 +79,21 @@ class Selection(Struct):
 
 
 def make_selection(
-    sampler: Sampler, meter: Meter, vertices: int, pattern_edges: int, labels: int, room: int
+    sampler: Sampler, meter: Meter, vertices: int, pattern_edges: int, bans: int, labels: int, room: int
 ) -> Selection:
     return Selection(
         graph=sampler.graph,
         sampler=sampler,
         meter=meter,
         labels=np.empty(labels, np.int32),
+        distances=np.empty(vertices, np.int32),
+        rim=np.empty(vertices, np.int32),
         domain_starts=np.empty(2 * pattern_edges + 1, np.int32),
         candidates=Candidate.array(room),
         first_candidate=np.full(vertices, -1, np.int32),
         arcs=Arc.array(room),
         adjacencies=Adjacency.array(room),
-        types=ArcsOfType.array(2 * pattern_edges),
+        types=ArcsOfType.array(2 * pattern_edges + bans),
         matchings=bits_array(1 << limits.PATTERN_PARALLEL_EDGES),
     )
 
@@ -116,11 +122,40 @@ def adjacency_of(selection: Selection, link_type: int, candidate: int) -> Adjace
 def carries(selection: Selection, strand: Strand, edge: int, descending: bool) -> bool:
     """Whether an edge fits a strand of an arc, which is `descending` if it starts at the edge's higher end."""
     code = code_of(selection.graph, edge)
-    if strand.label != ANY_LABEL and (
-        strand.label == NO_EDGE or code < 2 or selection.labels[strand.label] != (code >> 1) - 1
+    if strand.choice != ANY_LABEL and (
+        strand.choice == NO_EDGE or code < 2 or not _is_chosen(selection, strand.choice, (code >> 1) - 1)
     ):
         return False
     return strand.direction == 0 or (strand.direction > 0) == (bool(code & 1) == descending)
+
+
+@inline
+def _is_chosen(selection: Selection, choice: int, label: int) -> bool:
+    query = selection.query
+    for place in range(query.choice_starts[choice], query.choice_starts[choice + 1]):
+        if selection.labels[query.choice_labels[place]] == label:
+            return True
+    return False
+
+
+@routine
+def _breaks(selection: Selection, ban: LinkType, edge: int, descending: bool) -> bool:
+    for place in range(ban.first_strand, ban.first_strand + ban.rules):
+        if carries(selection, selection.query.strands[place], edge, descending):
+            return selection.query.strands[place].effect == FORBIDS
+    return False
+
+
+@inline
+def fitting_strands(selection: Selection, link_type: LinkType, edge: int, descending: bool) -> int:
+    """As bits. A ban counts as one strand, which an edge fits if it breaks the ban."""
+    if link_type.rules:
+        return int(_breaks(selection, link_type, edge, descending))
+    fitting = 0
+    for strand in range(link_type.size):
+        own = selection.query.strands[link_type.first_strand + strand]
+        fitting |= int(carries(selection, own, edge, descending)) << strand
+    return fitting
 
 
 @inline
@@ -193,10 +228,7 @@ def match_strands(
     for subset in range(1 << link_type.size):
         reached[subset] = repeated(-int(subset == 0))
     for edge in range(first, first + edges):
-        fitting = 0
-        for strand in range(link_type.size):
-            own = selection.query.strands[link_type.first_strand + strand]
-            fitting |= int(carries(selection, own, edge, descending)) << strand
+        fitting = fitting_strands(selection, link_type, edge, descending)
         if not fitting:
             continue
         present = draw_row(selection.sampler, row_of(selection.graph, edge)) if sampled else repeated(-1)

@@ -1,25 +1,30 @@
-"""Cut a graph down to what the pattern's labels select.
+"""Cut a graph down to what the pattern's domains select.
 
 Only selected vertices are visited, so the cost follows the selection and not the graph.
 """
 
 from __future__ import annotations
 
+import numpy as np
+
 from probmatch.matching.graphs.view import GraphView, look_at, row_of
+from probmatch.matching.placements.candidates import find_candidates
 from probmatch.matching.placements.query import LinkType, Query
-from probmatch.matching.placements.selection import Selection, adjacency_of, carries, domain_size, match_strands
+from probmatch.matching.placements.selection import Selection, adjacency_of, domain_size, fitting_strands, match_strands
 from probmatch.native.bits import any_of, count_bits
 from probmatch.native.jit import inline, routine
-from probmatch.native.spans import is_raised
+from probmatch.native.spans import is_raised, span_at
 
 SELECTED, TOO_LARGE, STOPPED = range(3)
 
 
 @routine
-def select(selection: Selection, address: int) -> int:
-    """Turn to the graph at this address, and start counting steps for it."""
+def select(selection: Selection, address: int, allowed: int) -> int:
+    """Turn to the graph and its allowed vertices at these addresses, and start counting steps for it."""
     graph, query = selection.graph, selection.query
     look_at(graph, address)
+    length = span_at(allowed, np.int32, query.sets + 1)[query.sets] if query.sets else 0
+    selection.allowed_at, selection.allowed = allowed, span_at(allowed, np.int32, length)
     selection.serial += 1
     for candidate in range(selection.candidate_count):
         selection.first_candidate[selection.candidates[candidate].vertex] = -1
@@ -27,7 +32,7 @@ def select(selection: Selection, address: int) -> int:
     selection.row_count = len(graph.targets) + len(graph.groups)
     for label in range(len(query.label_starts) - 1):
         selection.labels[label] = _find_label(graph, query, label)
-    if not (_find_candidates(selection) and _clear_adjacencies(selection) and _find_arcs(selection)):
+    if not (find_candidates(selection) and _clear_adjacencies(selection) and _find_arcs(selection)):
         return STOPPED if is_raised(selection.meter.stop) else TOO_LARGE
     selection.meter.steps = 50 + selection.candidate_count + selection.arc_count
     return SELECTED
@@ -56,60 +61,19 @@ def _find_label(graph: GraphView, query: Query, label: int) -> int:
 
 
 @inline
-def _has_label(graph: GraphView, vertex: int, label: int) -> bool:
-    if label < 0:
-        return False
-    low, high = graph.member_starts[label], graph.member_starts[label + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if graph.members[middle] < vertex:
-            low = middle + 1
-        else:
-            high = middle
-    return low < graph.member_starts[label + 1] and graph.members[low] == vertex
-
-
-@inline
-def _find_candidates(selection: Selection) -> bool:
-    graph, query, count = selection.graph, selection.query, 0
-    for domain in range(len(query.domain_starts) - 1):
-        selection.domain_starts[domain] = count
-        first, end = query.domain_starts[domain], query.domain_starts[domain + 1]
-        low, high = 0, len(graph.edge_starts) - 1
-        if first < end:
-            label = selection.labels[query.domain_labels[first]]
-            low, high = (graph.member_starts[label], graph.member_starts[label + 1]) if label >= 0 else (0, 0)
-        if count + high - low > len(selection.candidates):
-            return False
-        for place in range(low, high):
-            vertex = graph.members[place] if first < end else place
-            fits = True
-            for further in range(first + 1, end):
-                fits &= _has_label(graph, vertex, selection.labels[query.domain_labels[further]])
-            if fits:
-                candidate = selection.candidates[count]
-                candidate.vertex, candidate.domain, candidate.linked = vertex, domain, 0
-                candidate.next, selection.first_candidate[vertex] = selection.first_candidate[vertex], count
-                selection.shared += candidate.next >= 0
-                count += 1
-        selection.candidate_count = selection.domain_starts[domain + 1] = count
-    return True
-
-
-@inline
 def _clear_adjacencies(selection: Selection) -> bool:
     """Also make sure that the searches' arrays, which are as long as these, will do for any order."""
     query, needed = selection.query, 0
     for number in range(len(query.variables)):
         variable = query.variables[number]
         needed += domain_size(selection, variable.domain) * variable.links
-    if needed > len(selection.adjacencies):
-        return False
     count = 0
     for number in range(len(query.link_types)):
         arcs, domain = selection.types[number], query.link_types[number].origin
         arcs.adjacency_base, arcs.first, arcs.count, arcs.origins = count - selection.domain_starts[domain], -1, 0, 0
         count += domain_size(selection, domain)
+    if max(needed, count) > len(selection.adjacencies):
+        return False
     for place in range(count):
         selection.adjacencies[place].first, selection.adjacencies[place].degree = -1, 0
     return True
@@ -118,7 +82,7 @@ def _clear_adjacencies(selection: Selection) -> bool:
 @inline
 def _find_arcs(selection: Selection) -> bool:
     graph, query = selection.graph, selection.query
-    columns = len(query.domain_starts)
+    columns = len(query.domains) + 1
     for origin in range(selection.candidate_count):
         vertex, types_row = selection.candidates[origin].vertex, selection.candidates[origin].domain * columns
         edge, end = graph.edge_starts[vertex], graph.edge_starts[vertex + 1]
@@ -148,8 +112,7 @@ def _join(selection: Selection, origin: int, target: int, number: int, edge: int
     """Add an arc each way if these parallel edges fit the link type. False if there is no room."""
     link_type = selection.query.link_types[number]
     if edges == 1 and link_type.size == 1:
-        size = int(carries(selection, selection.query.strands[link_type.first_strand], edge, False))
-        row = row_of(selection.graph, edge)
+        size, row = fitting_strands(selection, link_type, edge, False), row_of(selection.graph, edge)
     else:
         size, row = _largest_matching(selection, link_type, edge, edges), selection.row_count
         selection.row_count += size

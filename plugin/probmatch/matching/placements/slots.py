@@ -1,17 +1,23 @@
-"""A placement edge by edge: a *slot* for each pattern edge, which takes one of the graph's edges or is dropped."""
+"""A placement edge by edge: a *slot* for each pattern edge, which takes one of the graph's edges or is dropped.
+
+With it go the arcs that would break a ban.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from probmatch import limits
+from probmatch.matching.graphs.inference import insert_sorted
 from probmatch.matching.graphs.sampler import Worlds, miss
+from probmatch.matching.graphs.view import row_of
 from probmatch.matching.placements.selection import (
     Selection,
     always_present,
     arc_between,
     arc_worlds,
     carries,
+    fitting_strands,
     is_descending,
 )
 from probmatch.native.bits import any_of, bits_array, repeated
@@ -20,6 +26,7 @@ from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
 
 UNTRIED, DROPPED = -1, -2  # in `Slot.edge`
+IMPOSSIBLE = 1 << 20  # more edges than any pattern can lose
 
 
 class Slot(Struct):
@@ -37,20 +44,31 @@ class Slot(Struct):
     weight: float  # and the most that it could be worth
 
 
+class Threat(Struct):
+    source: Int32  # variable
+    target: Int32
+    arc: Int32
+
+
 class Slots(Struct):
     selection: Selection
     count: int
+    threat_count: int
     each: Span[Slot]
+    threats: Span[Threat]
+    held: Span[Int32]  # variable -> whether it keeps an edge
     vertices: Span[Int32]  # variable -> its vertex in the graph, or -1 where it is left bare
     roots: Span[Int32]  # a union-find forest over the variables
     reach: Span[Worlds]  # variable -> the worlds in which it is joined to the anchor at hand
     ladder: Span[Worlds]
 
 
-def make_slots(selection: Selection, pattern_edges: int) -> Slots:
+def make_slots(selection: Selection, pattern_edges: int, bans: int) -> Slots:
     return Slots(
         selection=selection,
         each=Slot.array(pattern_edges + 1),
+        threats=Threat.array(bans + 1),
+        held=np.empty(2 * pattern_edges, np.int32),
         vertices=np.empty(2 * pattern_edges, np.int32),
         roots=np.empty(2 * pattern_edges, np.int32),
         reach=bits_array(2 * pattern_edges),
@@ -86,6 +104,22 @@ def link_vertices(slots: Slots) -> None:
                 arc = arc_between(selection, link_type, slots.vertices[incidence.other], slots.vertices[source])
                 add_link(slots, source, place, arc)
     selection.meter.steps += 8 * slots.count
+    find_threats(slots)
+
+
+@routine
+def find_threats(slots: Slots) -> None:
+    selection, query = slots.selection, slots.selection.query
+    slots.threat_count = 0
+    for source in range(len(query.variables) if len(query.bans) else 0):
+        variable = query.variables[source]
+        for place in range(variable.first_ban, variable.first_ban + variable.bans):
+            ban, threat = query.bans[place], slots.threats[slots.threat_count]
+            if ban.other <= source:
+                threat.source, threat.target = source, ban.other
+                threat.arc = arc_between(selection, ban.link_type, slots.vertices[source], slots.vertices[ban.other])
+                slots.threat_count += threat.arc >= 0
+    selection.meter.steps += 2 * len(query.bans)
 
 
 @inline
@@ -97,18 +131,20 @@ def _slot_worlds(slots: Slots, slot: Slot) -> Worlds:
 
 @routine
 def matching_worlds(slots: Slots) -> Worlds:
-    """The worlds of the batch in which the placement keeps all but delta edges, in one piece if that is asked."""
-    query, reach = slots.selection.query, slots.reach
+    """The worlds in which the placement breaks no ban and keeps all but delta edges, in one piece if asked."""
+    query, reach, safe = slots.selection.query, slots.reach, repeated(-1)
+    for number in range(slots.threat_count):
+        safe &= ~arc_worlds(slots.selection, slots.selection.arcs[slots.threats[number].arc], 0)
     for variable in range(len(query.variables)):
         reach[variable] = repeated(-1)
     if not query.connected:
-        return _spread(slots)
+        return _spread(slots) & safe
     result = repeated(0)
     for anchor in range(query.delta + 1):  # the piece holds one of any delta + 1 edges
         for variable in range(len(query.variables)):
             reach[variable] = repeated(-int(variable == slots.each[anchor].source))
         result |= _spread(slots)
-    return result
+    return result & safe
 
 
 @routine
@@ -134,13 +170,13 @@ def _spread(slots: Slots) -> Worlds:
 
 @inline
 def is_certain(slots: Slots) -> bool:
-    """Whether every world has all the edges that could serve the placement."""
+    """Whether every world has all the edges that could serve the placement, and none against it."""
     for number in range(slots.count):
         if slots.each[number].arc >= 0 and not always_present(
             slots.selection, slots.selection.arcs[slots.each[number].arc]
         ):
             return False
-    return True
+    return slots.threat_count == 0
 
 
 @inline
@@ -182,3 +218,52 @@ def kept_in_one_piece(slots: Slots) -> bool:
         pieces -= a != b
     slots.selection.meter.steps += slots.count
     return pieces == 1
+
+
+@routine
+def write_literals(slots: Slots, count: int, rows: Span[int], start: int, certain_too: bool) -> tuple[int, int]:
+    """Write that the edges of the first `count` slots are present, and those that threaten their variables absent.
+
+    Returns where the literals end, or -1 if there is no room; and how many of the slots' edges are lost to a ban.
+    """
+    graph = slots.selection.graph
+    end, lost = _write_absences(slots, count, rows, start) if slots.threat_count else (start, 0)
+    if end < 0 or end + count > len(rows):
+        return -1, 0
+    threatened = end > start
+    for number in range(count):
+        edge = slots.each[number].edge
+        if edge >= 0 and (certain_too or graph.probabilities[edge] < 1):
+            banned = False
+            for place in range(start, end if threatened else start):
+                banned |= rows[place] == ~row_of(graph, edge)
+            if not banned:
+                insert_sorted(rows, start, end, row_of(graph, edge))
+            end, lost = end + (not banned), lost + banned
+    slots.selection.meter.steps += count + threatened * (end - start) ** 2 // 8
+    return end, lost
+
+
+@routine
+def _write_absences(slots: Slots, count: int, rows: Span[int], start: int) -> tuple[int, int]:
+    selection, graph, end = slots.selection, slots.selection.graph, start
+    for variable in range(len(selection.query.variables)):
+        slots.held[variable] = 0
+    for number in range(count):
+        if slots.each[number].edge >= 0:
+            slots.held[slots.each[number].source] = slots.held[slots.each[number].target] = 1
+    selection.meter.steps += slots.threat_count
+    for number in range(slots.threat_count):
+        threat = slots.threats[number]
+        arc = selection.arcs[threat.arc]
+        for edge in range(arc.edge, arc.edge + arc.edges * slots.held[threat.source] * slots.held[threat.target]):
+            if fitting_strands(
+                selection, selection.query.link_types[arc.link_type], edge, is_descending(selection, arc)
+            ):
+                if graph.probabilities[edge] >= 1:
+                    return start, IMPOSSIBLE
+                if end == len(rows):
+                    return -1, 0
+                insert_sorted(rows, start, end, ~row_of(graph, edge))
+                end += 1
+    return end, 0

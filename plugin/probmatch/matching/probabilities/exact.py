@@ -7,15 +7,15 @@ of the paper's Eq. 21. A formula is known again by a 128-bit hash of its terms a
 
 from __future__ import annotations
 
+from probmatch import limits
 from probmatch.matching.graphs.inference import weigh
-from probmatch.matching.probabilities.solver import Frame, Solver, load_terms
+from probmatch.matching.probabilities.solver import ABSENCES, FIXED_ABSENT, FIXED_PRESENT, Frame, Solver, load_terms
 from probmatch.native.bits import count_bits, first_bit
 from probmatch.native.hashing import scramble
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import exhausted
 
 _ENTER, _FIRST_PART, _SECOND_PART, _PRESENT, _ABSENT = range(5)
-_REACH, _FIXED_PRESENT, _FIXED_ABSENT = range(3)  # the sets in `solver.sets`
 _SURE = -1  # in place of a formula's number of terms
 _ABSORB_LIMIT = 400  # terms; looking for implied ones takes quadratic time
 
@@ -81,12 +81,12 @@ def _begin(frame: Frame, start: int, count: int) -> None:
 
 @inline
 def _reach(solver: Solver, term: int) -> None:
-    """Add to the set _REACH the term's edges and all that a table ties to them."""
+    """Add to the set REACH the term's literals and all that are tied to them."""
     words = solver.words
     for word in range(words):
         fresh = solver.arena[term + word] & ~solver.sets[word]
         solver.sets[word] |= fresh
-        while solver.tabled and fresh:
+        while solver.tying and fresh:
             tied = (64 * word + first_bit(fresh)) * words
             for other in range(words):
                 solver.sets[other] |= solver.tied[tied + other]
@@ -114,7 +114,7 @@ def _known(solver: Solver, frame: Frame) -> tuple[float, float]:
         if solver.tabled:
             _reach(solver, term)
     for word in range(words if solver.tabled else 0):
-        for fixed in (_FIXED_PRESENT, _FIXED_ABSENT):
+        for fixed in (FIXED_PRESENT, FIXED_ABSENT):
             evidence = solver.sets[fixed * words + word] & solver.sets[word]
             key, check = scramble(key ^ evidence), scramble(check + evidence)
     frame.key, frame.check = key, check
@@ -128,18 +128,28 @@ def _known(solver: Solver, frame: Frame) -> tuple[float, float]:
 @inline
 def _independent_term(solver: Solver, term: int) -> float:
     allowance, within = solver.arena[term + solver.words], solver.counts  # within[j]: at most j are absent
+    unbroken = 1.0
     for absent in range(allowance + 1):
         within[absent] = 1.0
     for word in range(solver.words):
         bits = solver.arena[term + word]
         solver.meter.steps += 1 + count_bits(bits) // 2
         while bits:
-            chance = solver.graph.probabilities[solver.variables[64 * word + first_bit(bits)].row]
+            variable = solver.variables[64 * word + first_bit(bits)]
+            chance, bits = solver.graph.probabilities[variable.row], bits & (bits - 1)
+            if variable.absent:
+                unbroken *= 1 - chance
+                continue
             for absent in range(allowance, 0, -1):
                 within[absent] = chance * within[absent] + (1 - chance) * within[absent - 1]
             within[0] *= chance
-            bits &= bits - 1
-    return within[allowance]
+    return within[allowance] * unbroken
+
+
+@inline
+def _misses(solver: Solver, word: int, literals: int) -> int:
+    """What it costs a term if these fail. No allowance covers a banned edge."""
+    return limits.DELTA + 1 if literals & solver.sets[ABSENCES * solver.words + word] else count_bits(literals)
 
 
 @routine
@@ -207,9 +217,15 @@ def _fix(solver: Solver, number: int, value: int) -> None:
     node = solver.variables[number].row - len(solver.graph.targets)
     if node >= 0:
         solver.inference.evidence[node] = value
-        for fixed, meaning in ((_FIXED_PRESENT, 1), (_FIXED_ABSENT, 0)):
+        for fixed, meaning in ((FIXED_PRESENT, 1), (FIXED_ABSENT, 0)):
             place, bit = fixed * solver.words + (number >> 6), 1 << (number & 63)
             solver.sets[place] = solver.sets[place] | bit if value == meaning else solver.sets[place] & ~bit
+
+
+@inline
+def _bit_of(number: int) -> tuple[int, int]:
+    """A variable's word and bit; no bit for -1."""
+    return (number >> 6, 1 << (number & 63)) if number >= 0 else (0, 0)
 
 
 @routine
@@ -219,17 +235,20 @@ def _restrict(solver: Solver, frame: Frame, value: int) -> int:
         return 0
     _fix(solver, frame.variable, value)
     arena, words = solver.arena, solver.words
-    place, bit = frame.variable >> 6, 1 << (frame.variable & 63)
+    variable = solver.variables[frame.variable]
+    present, absent = (variable.opposite, frame.variable) if variable.absent else (frame.variable, variable.opposite)
+    (needed_at, needed), (banned_at, banned) = _bit_of(present), _bit_of(absent)
     count = changed = 0
     for holding in (True, False):  # the terms that change go first
         for term in range(frame.start, frame.start + frame.count * (words + 1), words + 1):
-            allowance = arena[term + words] - (holding and value == 0)
-            if (arena[term + place] & bit != 0) != holding or allowance < 0:
+            needs, bans = arena[term + needed_at] & needed != 0, arena[term + banned_at] & banned != 0
+            allowance = arena[term + words] - (needs and value == 0)
+            if (needs or bans) != holding or allowance < 0 or (bans and value == 1):
                 continue
             copy, size = frame.top + count * (words + 1), 0
             for word in range(words):
-                arena[copy + word] = arena[term + word] & ~bit if word == place else arena[term + word]
-                size += count_bits(arena[copy + word])
+                arena[copy + word] = arena[term + word] & ~(needed * (word == needed_at) | banned * (word == banned_at))
+                size += _misses(solver, word, arena[copy + word])
             if size <= allowance:
                 return _SURE
             arena[copy + words] = allowance
@@ -252,7 +271,7 @@ def _absorb(solver: Solver, start: int, count: int, leaders: int) -> int:
         for strong in range(start, end if arena[weak + words] >= 0 else start, words + 1):
             misses = arena[strong + words]  # the most that `weak` can miss where `strong` holds
             for word in range(words):
-                misses += count_bits(arena[weak + word] & ~arena[strong + word])
+                misses += _misses(solver, word, arena[weak + word] & ~arena[strong + word])
             if misses <= arena[weak + words] and strong != weak:
                 arena[strong + words] = -1
     solver.meter.steps += leaders * count * words // 8

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.graphs.inference import Inference, all_equal, group_end, posterior, weigh
+from probmatch.matching.graphs.inference import Inference, all_equal, group_end, posterior, row_in, weigh
 from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row, forget_draws, turn_to
 from probmatch.matching.probabilities.terms import MOST_TERMS, Terms
 from probmatch.native.bits import LANES, any_of, only, repeated, size_of
@@ -58,7 +58,7 @@ def run_trials(trials: Trials, batch: int) -> int:
     forget_draws(sampler)
     trials.counter = ~sampler.key
     for place in range(terms.each[count - 1].end):
-        draw_row(sampler, terms.rows[place])
+        draw_row(sampler, row_in(terms.rows[place]))
     for number in range(count):
         trials.latest[number] = -1
     terms.meter.steps += sampler.steps
@@ -70,9 +70,9 @@ def run_trials(trials: Trials, batch: int) -> int:
         trials.before[lane], trials.latest[number] = trials.latest[number], lane
         start = term.start
         while start < term.end:
-            stop = group_end(graph, terms.rows, start, term.end)
-            if terms.rows[start] < len(graph.targets):
-                sampler.masks[terms.rows[start]] |= only(lane)
+            stop, row = group_end(graph, terms.rows, start, term.end), row_in(terms.rows[start])
+            if row < len(graph.targets):
+                sampler.masks[row] ^= only(lane) & ~_holding(sampler, terms.rows[start])
             else:
                 _redraw_group(trials, start, stop, only(lane))
             start = stop
@@ -86,10 +86,15 @@ def run_trials(trials: Trials, batch: int) -> int:
             lane = trials.before[lane]
         holds = repeated(-1)
         for place in range(term.start, term.end):
-            holds &= sampler.masks[terms.rows[place]]
+            holds &= _holding(sampler, terms.rows[place])
         earlier |= holds
     terms.meter.steps += terms.each[count - 1].end // 4
     return size_of(successes)
+
+
+@inline
+def _holding(sampler: Sampler, literal: int) -> Worlds:
+    return sampler.masks[row_in(literal)] ^ repeated(literal >> 63)
 
 
 @inline
@@ -114,12 +119,12 @@ def _pick(trials: Trials) -> int:
 
 @routine
 def _redraw_group(trials: Trials, start: int, stop: int, world: Worlds) -> None:
-    """Sample a group of tables again in one world, given that the edges `rows[start:stop]` are present."""
+    """Sample a group of tables again in one world, given the literals `rows[start:stop]`."""
     graph, rows, sampler = trials.terms.graph, trials.terms.rows, trials.sampler
     base = len(graph.targets)
     for place in range(start, stop):
-        trials.inference.evidence[rows[place] - base] = 1
-    last = rows[stop - 1] - base
+        trials.inference.evidence[row_in(rows[place]) - base] = rows[place] >= 0
+    last = row_in(rows[stop - 1]) - base
     weigh(graph, trials.inference, last)
     node = group = graph.groups[last]
     while node < len(graph.groups) and graph.groups[node] == group and sampler.drawn[base + node] == sampler.epoch:

@@ -1,6 +1,6 @@
 """The memory of `exact`, and how a list of terms is put into it.
 
-In the arena a term is `words` words of its edge set, then its allowance.
+In the arena a term is `words` words of its set of literals, then its allowance.
 """
 
 from __future__ import annotations
@@ -8,21 +8,24 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch import limits
-from probmatch.matching.graphs.inference import Inference
+from probmatch.matching.graphs.inference import Inference, row_in
 from probmatch.matching.graphs.view import GraphView
 from probmatch.matching.probabilities.terms import MOST_TERMS, Terms
-from probmatch.native.jit import routine
+from probmatch.native.jit import inline, routine
 from probmatch.native.meter import Meter
 from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
 
 MOST_VARIABLES = 1 << 11
+REACH, FIXED_PRESENT, FIXED_ABSENT, ABSENCES = range(4)  # the sets of variables in `Solver.sets`
 
 
 class Variable(Struct):
-    """An edge that occurs in the terms."""
+    """A literal that occurs in the terms."""
 
     row: Int32
+    absent: Int32  # whether it asks for the edge's absence
+    opposite: Int32  # the other literal of that edge, or -1
     last: Int32  # the latest node of its group of tables that occurs too; negative for an independent edge
     uses: Int32
 
@@ -59,11 +62,12 @@ class Solver(Struct):
     variable_count: int
     words: int  # in a set of variables
     tabled: int  # whether any of them is in a table
+    tying: int  # whether any is tied to another
     epoch: int
     cache_mask: int
     variables: Span[Variable]
-    numbers: Span[Int32]  # row -> its variable, where `variables` agrees
-    tied: Span[int]  # variable -> the set of variables in its group of tables
+    numbers: Span[Int32]  # literal -> its variable, where `variables` agrees; absences count from the end
+    tied: Span[int]  # variable -> its opposite, and the variables in its group of tables
     sets: Span[int]
     arena: Span[int]
     frames: Span[Frame]
@@ -78,7 +82,7 @@ def make_solver(terms: Terms, inference: Inference, rows: int) -> Solver:
         terms=terms,
         inference=inference,
         variables=Variable.array(MOST_VARIABLES),
-        numbers=np.zeros(rows, np.int32),
+        numbers=np.zeros(2 * rows, np.int32),
         tied=np.empty(MOST_VARIABLES**2 // 64, np.int64),
         sets=np.empty(4 * MOST_VARIABLES // 64, np.int64),
         arena=np.empty(16 * MOST_TERMS, np.int64),
@@ -88,19 +92,35 @@ def make_solver(terms: Terms, inference: Inference, rows: int) -> Solver:
     )
 
 
+@inline
+def _place(solver: Solver, literal: int) -> int:
+    return literal if literal >= 0 else len(solver.numbers) + literal
+
+
+@inline
+def _variable_of(solver: Solver, literal: int) -> int:
+    """-1 if it has none."""
+    number = solver.numbers[_place(solver, literal)]
+    known = number < solver.variable_count and solver.variables[number].row == row_in(literal)
+    return number if known and solver.variables[number].absent == (literal < 0) else -1
+
+
 @routine
 def number_variables(solver: Solver) -> bool:
-    """Number the edges that occur in the terms. False if they are too many."""
+    """Number the literals that occur in the terms. False if they are too many."""
     terms = solver.terms
     solver.variable_count = 0
     for place in range(terms.each[terms.count - 1].end):
-        row = terms.rows[place]
-        if solver.numbers[row] >= solver.variable_count or solver.variables[solver.numbers[row]].row != row:
-            if solver.variable_count == len(solver.variables):
+        literal, number = terms.rows[place], solver.variable_count
+        if _variable_of(solver, literal) < 0:
+            if number == len(solver.variables):
                 return False
-            solver.numbers[row], solver.variables[solver.variable_count].row = solver.variable_count, row
-            solver.variables[solver.variable_count].uses = 0
-            solver.variable_count += 1
+            variable = solver.variables[number]
+            variable.row, variable.absent, variable.uses = row_in(literal), literal < 0, 0
+            variable.opposite = _variable_of(solver, ~literal)
+            if variable.opposite >= 0:
+                solver.variables[variable.opposite].opposite = number
+            solver.numbers[_place(solver, literal)], solver.variable_count = number, number + 1
     return True
 
 
@@ -118,15 +138,19 @@ def load_terms(solver: Solver) -> bool:
     solver.cache_mask = 255
     while solver.cache_mask < min(len(solver.cache) - 1, count * solver.variable_count**2 // 4):
         solver.cache_mask = 2 * solver.cache_mask + 1
-    for place in range(3 * words):
+    for place in range(4 * words):
         solver.sets[place] = 0
     for place in range(solver.variable_count * words):
         solver.tied[place] = 0
-    solver.tabled = 0
+    solver.tabled = solver.tying = 0
     for number in range(solver.variable_count):
         variable = solver.variables[number]
         variable.last = variable.row - base
         solver.tabled |= variable.row >= base
+        solver.tying |= solver.tabled | (variable.opposite >= 0)
+        solver.sets[ABSENCES * words + (number >> 6)] |= variable.absent << (number & 63)
+        if variable.opposite >= 0:
+            solver.tied[number * words + (variable.opposite >> 6)] |= 1 << (variable.opposite & 63)
         for other in range(solver.variable_count if variable.row >= base else 0):
             node = solver.variables[other].row - base
             if node >= 0 and solver.graph.groups[node] == solver.graph.groups[variable.row - base]:
@@ -137,7 +161,7 @@ def load_terms(solver: Solver) -> bool:
         for word in range(words):
             solver.arena[start + word] = 0
         for place in range(term.start, term.end):
-            bit = solver.numbers[terms.rows[place]]
+            bit = solver.numbers[_place(solver, terms.rows[place])]
             solver.arena[start + (bit >> 6)] |= 1 << (bit & 63)
         solver.arena[start + words] = term.allowance
     solver.meter.steps += terms.each[count - 1].end // 2 + solver.tabled * solver.variable_count**2 // 8

@@ -2,17 +2,17 @@
 
 A term is a set of edges and an *allowance*: it holds in a world that lacks at most that many of them. One such term
 stands for all relaxed queries of a placement. *Plain* terms, the embeddings of relaxed queries, have no allowance.
+A term also lists the edges that bans forbid. Those must all be absent, whatever the allowance.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.graphs.inference import insert_sorted
-from probmatch.matching.graphs.view import GraphView, row_of
+from probmatch.matching.graphs.view import GraphView
 from probmatch.matching.placements.batch.backtrack import ALL_PRESENT, FINISHED, PLACED, advance, fill_slots, restart
 from probmatch.matching.placements.batch.stack import Stack
-from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slots, kept_in_one_piece, next_edge
+from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slots, kept_in_one_piece, next_edge, write_literals
 from probmatch.native.bits import repeated
 from probmatch.native.hashing import scramble
 from probmatch.native.jit import inline, routine
@@ -27,7 +27,7 @@ MOST_TERMS = 1 << 18
 
 
 class Term(Struct):
-    start: Int32  # its edges, as ascending mask rows in `Terms.rows`
+    start: Int32  # its literals in `Terms.rows`, ascending by row
     end: Int32
     allowance: Int32
     hash: int
@@ -116,19 +116,17 @@ def _expand(terms: Terms, form: int) -> bool:
 
 @inline
 def _add_term(terms: Terms, count: int, allowance: int, form: int) -> bool:
-    graph = terms.graph
-    start = end = terms.each[terms.count - 1].end if terms.count else 0
-    if terms.count == terms.most or start + count > len(terms.rows):
+    start = terms.each[terms.count - 1].end if terms.count else 0
+    end, lost = write_literals(terms.slots, count, terms.rows, start, form == EMBEDDINGS)
+    if terms.count == terms.most or end < 0:
         return False
-    digest = allowance
-    for number in range(count):
-        edge = terms.slots.each[number].edge
-        if edge >= 0 and (form == EMBEDDINGS or graph.probabilities[edge] < 1):
-            insert_sorted(terms.rows, start, end, row_of(graph, edge))
-            digest += scramble(row_of(graph, edge))
-            end += 1
-    terms.meter.steps += count
+    if lost > allowance:
+        return True
+    digest = allowance = allowance - lost
     terms.sure = end - start <= allowance
+    for place in range(start, end):
+        digest += scramble(terms.rows[place])
+        terms.sure &= terms.rows[place] >= 0
     term = terms.each[terms.count]
     term.start, term.end, term.allowance, term.hash = start, end, allowance, digest
     terms.count += _is_new(terms, terms.count)

@@ -8,7 +8,7 @@ from typing import Any
 
 from probmatch import limits
 from probmatch.errors import InputError, counted, shown
-from probmatch.model.document import as_properties
+from probmatch.model.document import as_properties, usable_properties, warn_of_unusable
 from probmatch.readers import names
 from probmatch.readers.files import File
 from probmatch.readers.formats.edge_list import table_edges
@@ -29,14 +29,17 @@ class AttributedGraph:
     properties: dict[str, Any] = field(default_factory=dict)
     vertices: dict[str, Vertex] = field(default_factory=dict)
     edges: list[tuple[str, str, dict[str, str]]] = field(default_factory=list)
+    unusable: set[str] = field(default_factory=set)  # the nodes' attributes that cannot be properties
 
     def add_vertex(self, vertex: str, known: Vertex) -> None:
         if vertex in self.vertices:
             raise InputError(f"the node id {shown(vertex)} is used twice")
-        self.vertices[check_name("a node's id", vertex)] = known
+        properties = usable_properties(known.properties, self.unusable)
+        self.vertices[check_name("a node's id", vertex)] = known._replace(properties=properties)
 
 
 def attributed_graphs(graphs: list[AttributedGraph], file: File, options: ReadOptions) -> Iterator[Found]:
+    warn_of_unusable(set().union(*(graph.unusable for graph in graphs)))
     for number, graph in enumerate(graphs, 1):
         if len(graphs) == 1:
             yield _found(graph, graph.id or file.graph_id, file, options, quiet=False)

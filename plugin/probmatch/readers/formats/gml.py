@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -81,6 +82,15 @@ def _typed(token: str) -> object:
         return _text(token)
 
 
+def _properties(node: Block) -> dict[str, object]:
+    """A key that is repeated gives a list, which NetworkX marks if it has one item."""
+    lists = defaultdict(list)
+    for key, value in node:
+        if isinstance(value, str) and key not in ("id", "label", "labels") and value.lower() not in ('""', "nan"):
+            lists[key].append(_typed(value))
+    return {key: own[0] if len(own) == 1 else own[own[0] == "_networkx_list_start" :] for key, own in lists.items()}
+
+
 def _graph(block: Block) -> AttributedGraph:
     own = _values(block)
     properties = {key: _typed(value) for key, value in block if isinstance(value, str) and key not in _STRUCTURE}
@@ -99,7 +109,7 @@ def _graph(block: Block) -> AttributedGraph:
                 raise InputError(f"the id {shown(node_id)} is used twice" if node_id else "it has no id")
             labels = (_text(value) for key, value in node if key in ("label", "labels") and isinstance(value, str))
             aliases = (node_id,) if ids_are_distinct else ()
-            graph.add_vertex(name, Vertex(tuple(dict.fromkeys(filter(None, labels))), aliases))
+            graph.add_vertex(name, Vertex(tuple(dict.fromkeys(filter(None, labels))), aliases, _properties(node)))
             vertex_of[node_id] = name
     for number, edge in enumerate(map(_values, _blocks(block, "edge")), 1):
         ends = [edge.pop(end, "") for end in ("source", "target")]

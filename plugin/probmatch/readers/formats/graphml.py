@@ -17,6 +17,7 @@ from probmatch.readers.options import ReadOptions
 from probmatch.readers.text import Text
 
 _NAMES = ("interactor_name", "name", "shared name", "preferred_id")  # IntAct's, igraph's and Cytoscape's
+_MISSING = (("float", "nan"), ("double", "nan"))
 
 
 class _Key(NamedTuple):
@@ -108,20 +109,28 @@ def _graph(element: Element, keys: dict[str, _Key]) -> AttributedGraph:
         data = {"label": edge.get("label", "")} if "label" in edge.attrib else {}
         graph.edges.append((edge.get("source", ""), edge.get("target", ""), data | _data(edge, keys)))
     ends = {end for edge in graph.edges for end in edge[:2]}
+    on_nodes = {key.name: key.kind for key in keys.values() if key.domain in ("all", "node")}
     for node in element.iter("node"):
         if node.find("graph") is None or node.get("id") in ends:  # any other only groups the nodes inside it
-            graph.add_vertex(node.get("id", ""), _vertex(_data(node, keys)))
+            graph.add_vertex(node.get("id", ""), _vertex(_data(node, keys), on_nodes))
     return graph
 
 
-def _vertex(data: dict[str, str]) -> Vertex:
+def _vertex(data: dict[str, str], kinds: dict[str, str]) -> Vertex:
+    properties = {
+        name: _typed(value, kinds.get(name))
+        for name, value in data.items()
+        if value
+        and name.lower() not in ("label", "labels")
+        and (kinds.get(name, "string"), value.lower()) not in _MISSING
+    }
     data = {name.lower(): value for name, value in data.items()}
     aliases = tuple(data[name] for name in _NAMES if data.get(name))
     if data.get("labels", "").startswith(":"):  # Neo4j's :Protein:Kinase
         labels = data["labels"].split(":")
     else:
         labels = [data.get("interactor_name", ""), data.get("label") or data.get("labels", "")]
-    return Vertex(tuple(dict.fromkeys(filter(None, labels))) or aliases[:1], aliases)
+    return Vertex(tuple(dict.fromkeys(filter(None, labels))) or aliases[:1], aliases, properties)
 
 
 def _typed(value: str, kind: str | None) -> object:

@@ -66,6 +66,11 @@ class EdgeSet:
             probabilities=values.astype(object)[value_of].tolist() if self.scores else list(nothing),
             directed=self.directed,
             properties=dict(properties),
+            vertex_properties={
+                position: dict(known[vertex].properties)
+                for position, vertex in enumerate(ids)
+                if vertex in known and known[vertex].properties
+            },
         )
         return validated(graph)
 

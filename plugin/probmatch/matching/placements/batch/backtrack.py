@@ -3,7 +3,7 @@
 The search branches on where each variable goes, never on which edges to drop, so it meets a mapping once. Edges that
 the graph lacks are counted in a number. Edges that only some worlds lack are counted in a *ladder* of masks, whose rung
 j holds the worlds that have missed at most j. A branch ends when no wanted world is left on the highest rung that delta
-still allows.
+still allows. A world that breaks a ban leaves every rung.
 
 Each level notes the *causes* of what happens below it: the earlier levels that it is linked to, or whose vertices
 were in its way. When it fails, the levels after its latest cause learn which worlds are hopeless, and with how many
@@ -20,14 +20,15 @@ from probmatch.matching.placements.batch.stack import (
     EVERY_CAUSE,
     NEW,
     Stack,
+    cause,
     first_support,
     is_placed,
     lessens_deficit,
     surviving,
     taken_option,
 )
-from probmatch.matching.placements.selection import arc_worlds
-from probmatch.matching.placements.slots import Slots, add_link
+from probmatch.matching.placements.selection import always_present, arc_between, arc_worlds
+from probmatch.matching.placements.slots import Slots, add_link, find_threats
 from probmatch.native.bits import any_of, repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import exhausted
@@ -110,6 +111,8 @@ def fill_slots(stack: Stack, slots: Slots, depth: int) -> None:
             arc = stack.supports[support].arc if support >= 0 else -1
             add_link(slots, level.variable, stack.plan.links[number].incidence, arc)
     stack.meter.steps += slots.count
+    if depth == stack.plan.depth:
+        find_threats(slots)
 
 
 @inline
@@ -143,11 +146,38 @@ def _climb(stack: Stack, position: int, bound: int, mode: int) -> Worlds:
             else:
                 miss(ladders, base, top, present)
         number = support.next
+    if len(stack.query.bans) and is_placed(stack.frames[position]):
+        alive = _breaking_no_ban(stack, position, ladders[base + top], mode)
+        for rung in range(top + 1):
+            ladders[base + rung] &= alive
     if stack.frames[position].learned:
         alive = _not_hopeless(stack, base, top, position * rungs + stack.query.delta - bound)
         for rung in range(top + 1):
             ladders[base + rung] &= alive
     return ladders[base + top]
+
+
+@routine
+def _breaking_no_ban(stack: Stack, position: int, alive: Worlds, mode: int) -> Worlds:
+    """Between the level's candidate and those before. Unless the worlds are sampled, only certain edges count."""
+    selection, frame = stack.selection, stack.frames[position]
+    variable, vertex = (
+        stack.query.variables[stack.plan.levels[position].variable],
+        selection.candidates[frame.candidate].vertex,
+    )
+    for place in range(variable.first_ban, variable.first_ban + variable.bans):
+        ban = stack.query.bans[place]
+        earlier = stack.plan.choices[ban.other].position
+        if earlier > position or not is_placed(stack.frames[earlier]) or not any_of(alive):
+            continue
+        stack.meter.steps += 2
+        arc = arc_between(
+            selection, ban.link_type, vertex, selection.candidates[stack.frames[earlier].candidate].vertex
+        )
+        if arc >= 0 and (mode == SAMPLED or always_present(selection, selection.arcs[arc])):
+            alive &= ~arc_worlds(selection, selection.arcs[arc], 0) if mode == SAMPLED else repeated(0)
+            frame.causes |= cause(earlier) if earlier < position else 0
+    return alive
 
 
 @inline

@@ -3,7 +3,7 @@
 First come those next to a placed neighbour, then those next to none, and last the level is left bare. Of mappings that
 are equally good in every world only one is offered: twins take candidates in descending order, as they are offered; a
 variable is placed only where it could carry an edge; and it is not left bare where it has more such candidates than
-later levels could take.
+later levels could take, unless a ban could come of placing it.
 """
 
 from __future__ import annotations
@@ -14,11 +14,11 @@ from probmatch.matching.placements.batch.stack import (
     ADJACENT,
     APART,
     BARE,
-    DEEP,
     DONE,
     EVERY_CAUSE,
     Option,
     Stack,
+    cause,
     is_placed,
     lessens_deficit,
 )
@@ -46,7 +46,7 @@ def open_level(stack: Stack, position: int) -> None:
         link = plan.links[number]
         if link.level == position:
             continue
-        frame.causes |= _cause(link.level)
+        frame.causes |= cause(link.level)
         if not is_placed(stack.frames[link.level]):
             continue
         arc_number = adjacency_of(selection, link.link_type, stack.frames[link.level].candidate).first
@@ -92,14 +92,9 @@ def next_option(stack: Stack, position: int, wanted: Worlds) -> tuple[int, int]:
             _gather_apart(stack, position, stack.ceiling - apart)
             return -1, delta + 1
     frame.phase = DONE
-    if frame.supported > plan.peers[position].competitors:
+    if frame.supported > plan.peers[position].competitors and stack.query.variables[level.variable].bans == 0:
         return -1, delta + 1
     return BARE, unlinked + plan.outlooks[position].if_bare
-
-
-@inline
-def _cause(position: int) -> int:
-    return 1 << min(position, DEEP)
 
 
 @inline
@@ -120,7 +115,7 @@ def _settle_scarcity(stack: Stack, position: int) -> int:
         elder = stack.scarcities[peers.elder]
         own.shortage = elder.shortage - (elder.refund and not stack.frames[peers.elder].attached)
         own.had_shortage = elder.had_shortage
-        stack.frames[position].causes |= _cause(peers.elder) * own.had_shortage
+        stack.frames[position].causes |= cause(peers.elder) * own.had_shortage
     own.refund = own.shortage > 0 and counts_on_arc(plan, position, stack.frames[parent].candidate)
     return own.refund
 
@@ -145,7 +140,7 @@ def _fill_buckets(stack: Stack, position: int, candidate: int) -> int:
     under, free = len(selection.candidates), 0
     if twin >= 0:
         under = stack.frames[twin].candidate
-        frame.causes |= _cause(twin)
+        frame.causes |= cause(twin)
     while candidate >= 0:
         option = stack.options[level.base + candidate]
         following = option.next
@@ -158,7 +153,7 @@ def _fill_buckets(stack: Stack, position: int, candidate: int) -> int:
         if bound <= stack.ceiling and candidate < under:
             user = stack.used[selection.candidates[candidate].vertex] - stack.search
             if user >= 0:
-                frame.causes |= _cause(user)
+                frame.causes |= cause(user)
                 free -= 1
             else:
                 option.next = stack.buckets[buckets + bound]

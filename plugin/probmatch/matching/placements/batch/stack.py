@@ -114,6 +114,11 @@ def make_stack(plan: Plan, vertices: int, pattern_edges: int, room: int) -> Stac
 
 
 @inline
+def cause(position: int) -> int:
+    return 1 << min(position, DEEP)
+
+
+@inline
 def is_placed(frame: Frame) -> bool:
     return frame.candidate != BARE
 

@@ -3,7 +3,8 @@
 The frontier is the unplaced variables of the core, and the children of placed ones. A variable's cost at a vertex is
 the edges that it would miss to placed variables, plus the bound for its pendant trees. Rung j of its ladder holds the
 vertices that cost at most j over its cheapest. No edge is counted twice, so the cheapest costs add up to a lower bound,
-and what that leaves of delta is the *slack*: the highest rung worth keeping.
+and what that leaves of delta is the *slack*: the highest rung worth keeping. A vertex that would break a ban is on no
+rung.
 """
 
 from __future__ import annotations
@@ -52,7 +53,7 @@ class Frontier(Struct):
     entries: Span[Entry]
     ladders: Span[Bits]
     images: Span[Int32]  # variable -> vertex of the world, or UNPLACED
-    pulls: Span[Int32]  # variable -> the weight of its links to unplaced ones
+    pulls: Span[Int32]  # variable -> the weight of its links and bans to unplaced ones
     places: Span[Int32]  # variable -> its entry, while a node is copied
 
 
@@ -101,6 +102,8 @@ def open_root(frontier: Frontier) -> None:
     for number in range(len(query.variables)):
         variable = query.variables[number]
         frontier.images[number], frontier.pulls[number] = UNPLACED, 0
+        for place in range(variable.first_ban, variable.first_ban + variable.bans):
+            frontier.pulls[number] += query.bans[place].other != number
         for place in range(variable.first_link, variable.first_link + variable.links):
             frontier.pulls[number] += _pull(query, number, query.incidences[place].other)
         if variable.parent < 0:
@@ -108,7 +111,7 @@ def open_root(frontier: Frontier) -> None:
     for number in range(len(query.variables) if node.slack >= 0 else 0):
         if query.variables[number].parent < 0:
             _admit(frontier, node, number)
-    frontier.meter.steps += len(query.incidences)
+    frontier.meter.steps += len(query.incidences) + len(query.bans) // 4
 
 
 @inline
@@ -208,6 +211,8 @@ def _note_placed(frontier: Frontier, number: int, vertex: int, change: int) -> N
     for place in range(variable.first_link, variable.first_link + variable.links):
         other = query.incidences[place].other
         frontier.pulls[other] -= change * _pull(query, other, number)
+    for place in range(variable.first_ban, variable.first_ban + variable.bans):
+        frontier.pulls[query.bans[place].other] -= change * (query.bans[place].other != number)
     if vertex != frontier.world.nowhere:
         frontier.ladders[_TAKEN + vertex // LANES] ^= only(vertex % LANES)
 
@@ -240,6 +245,7 @@ def assign(frontier: Frontier, depth: int, vertex: int) -> bool:
     node.slack = old.slack + chosen.cost - missed - promised
     slack = node.slack
     alive = slack >= 0 and _carry_over(frontier, depth, vertex)
+    alive = alive and (variable.bans == 0 or _follow_bans(frontier, node, number, vertex))
     frontier.meter.steps += 3 + variable.links + (node.free - old.free) // 3 + (node.end - node.first)
     return alive and (node.slack == slack or tighten_all(frontier, node))
 
@@ -275,6 +281,27 @@ def _carry_over(frontier: Frontier, depth: int, vertex: int) -> bool:
         waiting = place != old.chosen and frontier.places[entry.variable] >= 0
         if waiting and not tighten(frontier, node, _inherit(frontier, node, entry, old.slack)):
             return False
+    return True
+
+
+@routine
+def _follow_bans(frontier: Frontier, node: Node, number: int, vertex: int) -> bool:
+    """Strike off what would break a ban of the newly placed variable. Its other ends are in the frontier."""
+    world, query = frontier.world, query_of(frontier)
+    for place in range(node.first, node.end):
+        frontier.places[frontier.entries[place].variable] = place
+    variable = query.variables[number]
+    for place in range(variable.first_ban, variable.first_ban + variable.bans):
+        ban = query.bans[place]
+        if frontier.images[ban.other] == UNPLACED:
+            entry = frontier.entries[frontier.places[ban.other]]
+            row = neighbours(world, query.link_types[ban.link_type].first_layer, vertex)
+            for rung in range(entry.ladder, entry.ladder + (node.slack + 1) * world.blocks, world.blocks):
+                for block in range(world.blocks):
+                    frontier.ladders[rung + block] &= ~world.sets[row + block]
+            frontier.meter.steps += 1 + (node.slack + 1) * world.blocks // 2
+            if not tighten(frontier, node, entry):
+                return False
     return True
 
 

@@ -18,6 +18,8 @@ from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span, words_of
 from probmatch.native.structs import Int32, Struct
 
+_NEVER = 1 << 20
+
 
 class Rating(Struct):
     vertex: Int32
@@ -64,7 +66,7 @@ def rate_role(costs: Costs, number: int) -> None:
     """Fill the role's least cost and its ladders. Those of its children must be there."""
     world, sets, query = costs.world, costs.sets, costs.world.selection.query
     role, delta = query.roles[number], query.delta
-    count, least = 0, 1 << 20
+    count, least = 0, _NEVER
     for word in range(world.nowhere // 64 + 1):
         bits = words_of(world.sets)[members(world, role.domain) * WORDS + word]
         while bits:
@@ -98,6 +100,8 @@ def _rate(costs: Costs, role: Role, rating: Rating) -> None:
         loop = query.link_types[role.loop]
         for layer in range(loop.first_layer, loop.first_layer + loop.size):
             own += 1 - has(world.sets, neighbours(world, layer, rating.vertex), rating.vertex)
+    if role.banned_loop >= 0:
+        own += _NEVER * has(world.sets, neighbours(world, role.banned_loop, rating.vertex), rating.vertex)
     domain, seated = -1, 0  # so many neighbours of this domain have a place each in the scratch set
     for place in range(role.first_need, role.first_need + role.needs):
         need = query.needs[place]

@@ -141,7 +141,7 @@ def _choose(search: Search, node: Node) -> int:
 
 @inline
 def _finish(search: Search, node: Node) -> int:
-    """No link joins two unplaced variables, so all take their seats, and those without one are left bare.
+    """No link or ban joins two unplaced variables, so all take their seats, and those without one are left bare.
 
     If that costs one of them more than the edge that the seating charged, or cuts the match in two, the search goes on.
     """

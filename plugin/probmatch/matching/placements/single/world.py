@@ -28,6 +28,7 @@ class Pair(Struct):
     target: Int32
     layer: Int32
     reverse: Int32  # the layer that then joins them the other way
+    carrying: Int32  # 0 in the layer of a ban
 
 
 class World(Struct):
@@ -39,7 +40,7 @@ class World(Struct):
     blocks: int
     whole: bool  # False if vertices had to be left out, so that finding nothing proves nothing
     pairs: Span[Pair]
-    presence: Span[int]  # pair -> the worlds of the word that have it
+    presence: Span[int]  # pair -> the worlds of the word that it suits: those that have it, or lack it if it is banned
     present: Span[Int32]  # the pairs of the world at hand
     degrees: Span[Int32]  # by candidate
     numbers: Span[Int32]  # candidate -> vertex of the world, or -1
@@ -87,7 +88,7 @@ def members(world: World, domain: int) -> int:
 
 @inline
 def neighbours(world: World, layer: int, vertex: int) -> int:
-    domains = len(world.selection.query.domain_starts) - 1
+    domains = len(world.selection.query.domains)
     return (domains + layer * (world.nowhere + 1) + vertex) * world.blocks
 
 
@@ -119,18 +120,22 @@ def load_word(world: World, word: int) -> None:
                 link_type.first_layer + strand,
                 link_types[link_type.reverse].first_layer + strand,
             )
-            world.presence[count] = words[(arc.row + strand) * WORDS + word % WORDS]
+            pair.carrying = link_type.rules == 0
+            world.presence[count] = words[(arc.row + strand) * WORDS + word % WORDS] ^ (pair.carrying - 1)
             count += 1
     world.pair_count, world.loaded, world.loaded_for = count, word, selection.serial
 
 
 @routine
 def build(world: World, lanes: int, variant: int) -> None:
-    """Make the world of the edges that all these lanes of the loaded word have. Variants order the vertices anew."""
-    selection, count = world.selection, 0
+    """Make the world of the edges that all these lanes of the loaded word have, and the banned ones that any has.
+
+    Variants order the vertices anew.
+    """
+    selection, count, banning = world.selection, 0, len(world.selection.query.bans) > 0
     for number in range(world.pair_count):
         world.present[count] = number
-        count += world.presence[number] & lanes == lanes
+        count += (world.presence[number] & lanes == lanes) != (banning and not world.pairs[number].carrying)
     selection.meter.steps += world.pair_count // 6
     least = max(1, selection.query.least_degree - selection.query.delta)
     count = _peel(world, count, least)
@@ -147,8 +152,8 @@ def _peel(world: World, count: int, least: int) -> int:
             degrees[candidate] = 0
         for place in range(count):
             pair = world.pairs[present[place]]
-            degrees[pair.origin] += 1
-            degrees[pair.target] += 1
+            degrees[pair.origin] += pair.carrying
+            degrees[pair.target] += pair.carrying
         world.selection.meter.steps += (count + world.selection.candidate_count) // 3
         if least == 1:
             return count
@@ -194,7 +199,7 @@ def _number_vertices(world: World, least: int, variant: int) -> None:
 def _most_vertices(world: World, size: int) -> int:
     query = world.selection.query
     while (size // LANES + 1) * max(
-        query.layers * (size + 1) + len(query.domain_starts), len(query.roles) * (2 * query.delta + 3) + 1
+        query.layers * (size + 1) + len(query.domains), len(query.roles) * (2 * query.delta + 3) + 1
     ) > MOST_SETS:
         size -= size // 8
     return size
@@ -206,7 +211,7 @@ def _fill_sets(world: World, count: int) -> None:
     end = neighbours(world, selection.query.layers, 0)
     for place in range(end):
         sets[place] = repeated(0)
-    for domain in range(len(selection.query.domain_starts) - 1):
+    for domain in range(len(selection.query.domains)):
         add(sets, members(world, domain), world.nowhere)
     for vertex in range(world.nowhere):
         candidate = world.candidates[vertex]

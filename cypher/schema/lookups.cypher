@@ -1,0 +1,3 @@
+// The indexes that find pinned vertices. Without them, searches are slower and still right.
+CREATE INDEX probmatch_vertex_id IF NOT EXISTS FOR (v:ProbVertex) ON (v.id);
+CREATE INDEX probmatch_vertex_name IF NOT EXISTS FOR (v:ProbVertex) ON (v.name);

@@ -1,0 +1,104 @@
+"""Graphs that are held in memory, as the source of any number of searches."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, partial
+
+import numpy as np
+
+from probmatch.engine.answer import Statement
+from probmatch.engine.narrowing import graph_ids, parse_conditions, warn_of_absent
+from probmatch.engine.options import SearchOptions
+from probmatch.engine.source import EDGE_LABEL, ID, LABEL, NAME, Allowed, Fetched, Screening, allowed_in, some_of
+from probmatch.errors import InputError, OptionError, shown
+from probmatch.matching.graphs.opening import open_own, open_packed
+from probmatch.matching.graphs.view import Packed
+from probmatch.matching.placements.query import Query
+from probmatch.model.conditions import Condition
+from probmatch.model.graph import Graph, Vertex, Vertices
+from probmatch.model.packed import pack
+from probmatch.model.pattern import Pattern
+from probmatch.model.values import testable
+
+
+class MemorySource:
+    at_hand = True
+
+    def __init__(self, graphs: Iterable[Graph], options: SearchOptions) -> None:
+        if options.within is not None:
+            raise OptionError("within needs a database; narrow graphs from files with where or only")
+        conditions, only = parse_conditions(options.where), graph_ids(options.only)
+        wanted = None if only is None else set(only)
+        self.ids: list[str] = []
+        self.statements: list[Statement] = []
+        self._vertices: list[Vertices] = []
+        self.vocabulary = _Words(self._vertices)
+        directions, seen, blobs = set(), set(), []
+        properties: set[str] = set()
+        for graph in graphs:
+            if graph.id in seen:
+                raise InputError(f"the graph id {shown(graph.id)} is used twice")
+            seen.add(graph.id)
+            properties.update(key for key, value in graph.properties.items() if value is not None)
+            directions.add(graph.directed)
+            if len(directions) > 1:
+                raise InputError(f"graph {shown(graph.id)}: directed and undirected graphs cannot be searched together")
+            if (wanted is None or graph.id in wanted) and all(own.holds(graph.properties) for own in conditions):
+                self.ids.append(graph.id)
+                self._vertices.append(graph.vertices)
+                self.vocabulary.on_edges.update(filter(None, set(graph.edge_labels)))
+                blobs.append(pack(graph))
+        warn_of_absent(conditions, properties)
+        self.directed = directions != {False}
+        self._graphs, self._blobs = open_own(blobs), blobs
+        self.sizes = np.array([graph.size for graph in self._graphs], np.int64)
+
+    def screen(self, pattern: Pattern, query: Query, watched: int | None) -> Screening:
+        return Screening.none(len(self.ids))
+
+    def allowed(self, conditions: list[Condition], positions: list[int]) -> dict[int, Allowed]:
+        return {position: allowed_in(self._vertices[position], conditions) for position in positions}
+
+    def fetch(self, positions: list[int]) -> Fetched:
+        return Fetched([self._graphs[position] for position in positions])
+
+    def remote_fetch(self, positions: list[int]) -> Callable[[], list[Packed | None]]:
+        return partial(open_packed, [self._blobs[position] for position in positions])
+
+    def vertices(self, wanted: Mapping[int, list[int] | None]) -> dict[int, list[Vertex]]:
+        return {position: some_of(self._vertices[position], own) for position, own in wanted.items()}
+
+
+class _Words:
+    def __init__(self, graphs: list[Vertices]) -> None:
+        self._graphs = graphs
+        self.on_edges: set[str] = set()
+
+    @cached_property
+    def _on_vertices(self) -> set[str]:
+        return _labels_in(self._graphs)
+
+    def labels(self, wanted: tuple[set[str], set[str]]) -> tuple[set[str], set[str]]:
+        first = _labels_in(self._graphs[:20]) if wanted[0] else set()
+        return first if wanted[0] <= first else self._on_vertices, self.on_edges
+
+    def meanings(self, words: set[str]) -> set[tuple[str, str]]:
+        uses = {
+            LABEL: self._on_vertices,
+            EDGE_LABEL: self.on_edges,
+            ID: itertools.chain.from_iterable(graph.ids for graph in self._graphs),
+            NAME: (graph.at(position).name for graph in self._graphs for position in graph.properties),
+        }
+        return {(word, kind) for kind, used in uses.items() for word in words.intersection(used)}
+
+    def has_vertex_property(self, key: str) -> bool:
+        return any(testable(own, key) is not None for graph in self._graphs for own in graph.properties.values())
+
+    def labels_elsewhere(self, labels: set[str], position: int) -> set[str]:
+        return labels & _labels_in(self._graphs[:position] + self._graphs[position + 1 :])
+
+
+def _labels_in(graphs: list[Vertices]) -> set[str]:
+    return set().union(*set().union(*(graph.labels for graph in graphs)))
