@@ -187,3 +187,24 @@ def test_the_demo_runs_twice_and_its_suggestions_work(online, tmp_path):
 def test_the_server_commands_without_a_server(command):
     assert "not running" in command("server", "status").stdout
     assert "not running" in command("server", "stop").stdout
+
+
+def test_cypher_as_it_is_typed_with_parameters(command, file):
+    query = "MATCH (a:A|X {id: $first})--(b) MATCH (b)--(c) WHERE c.id IN $last RETURN a, c"
+    asked = ("--param", "first=v0", "--param", "last=['v2', 7]", "--delta", "49%", "--induced", "--format", "json")
+    done = command("search", "--files", file, query, *asked)
+    assert [own["graph"] for own in json.loads(done.stdout)["matches"]] == [HOSTILE, "mid"]
+    assert "'last' has no value" in command("search", "--files", file, query, *asked[:2], status=1).stderr
+    for wrong in (("--param", "first"), ("--delta", "0.2"), ("--in", "mid"), ("--like", "v0,v1")):
+        command("search", "--files", file, PATH, *wrong, status=2)
+
+
+def test_many_examples_in_one_command(command, file, tmp_path):
+    (tmp_path / "sets.tsv").write_text(
+        "set\tmember\npath\tv0\npath\tB\npath\tv2\napart\tv0\napart\tv2\nedge\tv0\nedge\tv1\n"
+    )
+    asked = ("search", "--files", file, "--like-file", tmp_path / "sets.tsv", "--in", "mid", "--only", "low", "-t", 0.1)
+    done = command(*asked, "--format", "json")
+    assert [(own["pattern"], len(own["matches"])) for own in json.loads(done.stdout)] == [("path", 0), ("edge", 1)]
+    assert "Pattern path: (v0:A)--(v1:B), (v1)--(v2:C)" in done.stderr and "apart: in 'mid', no edge" in done.stderr
+    assert "edge: delta must be smaller" in command(*asked, "--delta", 1, status=3).stderr

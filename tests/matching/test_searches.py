@@ -195,3 +195,23 @@ def test_threads_share_one_hard_graph_and_give_the_same_answer(monkeypatch):
         answers.append((result.matches, result.explanation.graph))
         assert any(joined) == (threads > 1)
     assert answers[0] == answers[1] == answers[2] and 0.1 < answers[0][0][0].probability < 0.9
+
+
+@pytest.mark.parametrize(
+    ("shape", "delta"), [("(a)--(b)--(c)--(d)", 0), ("(a)--(b)--(c)--(a), (b)--(d)--(c), (d)--(e)", 1)]
+)
+def test_a_pinned_vertex_costs_only_its_neighbourhood(shape, delta):
+    """In steps, so the same however long the band is."""
+    found = []
+    for length in (40, 4000):
+        band = graph_of([(v, v + step) for v in range(length) for step in (1, 2)], 0.6)
+        (outcome,) = sampled([band], shape + " WHERE a.id = 'v20'", {"delta": delta}, BATCH, None)
+        found.append(outcome["steps"])
+    assert found[1] < 1.5 * found[0] < 20_000
+
+
+def test_a_hub_finds_a_pinned_neighbour_among_its_many():
+    graph = cases.simple_graph(
+        "A" * 200, [(0, leaf, 0.5 if leaf in (7, 150) else 0.0 if leaf % 2 else 1e-9) for leaf in range(1, 200)]
+    )
+    assert probmatch.probability(graph, "(a {id: 'v150'})--(b)--(c)").probability == pytest.approx(0.25, abs=1e-6)

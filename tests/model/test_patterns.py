@@ -1,11 +1,14 @@
 import random
 
 import networkx
+import numpy as np
 import pytest
 
 import cases
 import probmatch
+import queries
 from probmatch.model.pattern_input import as_pattern
+from probmatch.model.pattern_terms import value_from_text
 
 
 @pytest.mark.parametrize(
@@ -16,6 +19,19 @@ from probmatch.model.pattern_input import as_pattern
         ("(:7)--() // a comment", "(_1:7)--(_2)"),
         ("(a:`x ``y`)--(a)", "(a:`x ``y`)--(a)"),
         ("(a:511145.b0001)<-->(b)", "(a:`511145.b0001`)--(b)"),
+        ("(match)--(where:return)-[not:and]-(7)", "(match)--(where:return), (where)-[:and]-(7)"),
+        ("match (a:P)-[r:K]->(b) /* all */ return a, r, b;", "(a:P)-[:K]->(b)"),
+        ("MATCH p = (a)--(b) MATCH (b)--(c) WHERE a <> c RETURN DISTINCT p", "(a)--(b), (b)--(c) RETURN a, b"),
+        ("(a:P|R {name: 'Ann'})-[:K|:L]-(b WHERE b:X&Y)", "(a:P|R)-[:K|L]-(b:X:Y) WHERE a.name = 'Ann'"),
+        (
+            "(a)--(b) WHERE 1 < a.n<-2.5e0 AND (NOT (b)<--(a))",
+            "(a)--(b) WHERE 1 < a.n AND a.n < -2.5 AND NOT (a)-->(b)",
+        ),
+        (
+            "(a)--(b) WHERE NOT EXISTS { MATCH (a)-[:x]-(b) } AND a.ok",
+            "(a)--(b) WHERE a.ok > false AND NOT (a)-[:x]-(b)",
+        ),
+        (r"""(1)--(b) WHERE `1`["}`"] != "\u0027\n\d" """, r"(1)--(b) WHERE `1`.`}``` <> '\'\u000a\\d'"),
     ],
 )
 def test_text(text, meaning):
@@ -47,7 +63,36 @@ def test_a_syntax_error_points_at_its_place():
         ("(a:J)", "no edge"),
         ("(a)--(b), (c)", "'c' is isolated"),
         ("  ", "empty"),
-        ("(a {x: 1})--(b)", "properties are not part"),
+        ("MATCH (a)-[:K*1..3]-(b)", "variable length .* write the edges out"),
+        ("MATCH (a)-->{1,3}(b)", "variable length"),
+        ("MATCH (x)((a)-->(b))+(y)", "variable length"),
+        ("MATCH p = shortestPath((a)-[*]-(b))", "variable length"),
+        ("MATCH (a)-[r {w: 1}]-(b)", "conditions on edges"),
+        ("MATCH (a)-[r]-(b) WHERE r.w > 1", "conditions on edges"),
+        ("MATCH (a)--(b) WHERE a.x = 1 OR b.x = 1", "conditions on two variables"),
+        ("MATCH (a)--(b) OPTIONAL MATCH (b)--(c)", "OPTIONAL MATCH is not supported; use MATCH, with a delta"),
+        ("MATCH (a)--(b) RETURN count(*)", r"aggregates such as count\(\)"),
+        ("MATCH (a)--(b) RETURN a.name", "write RETURN a"),
+        ("MATCH (a)--(b) RETURN c", "there is no 'c'"),
+        ("MATCH (a)--(b) RETURN a LIMIT 3", "LIMIT is not supported; .* top"),
+        ("MATCH (a)--(b) WITH a RETURN a", "WITH is not supported"),
+        ("MATCH (a)--(b) DETACH DELETE a", "DETACH is not supported"),
+        ("(a)--(b) WHERE toLower(a.x) = 'a'", r"function toLower\(\)"),
+        ("(a)--(b) WHERE a.x =~ 'a.*'", "regular expressions"),
+        ("(a)--(b) WHERE a.x + 1 > 2", "arithmetic"),
+        ("(a)--(b) WHERE a.x = Ann", "put it in quotes"),
+        ("(a)--(b) WHERE a.x IN 'Ann'", "IN takes a list"),
+        ("(a)--(b) WHERE a.x = $gene", "'gene' has no value"),
+        ("(a)--(b) WHERE a.x = 9223372036854775808", "too large"),
+        ("(a)--(b) WHERE NOT (a)--(:X)", "two variables of MATCH"),
+        ("(a)--(b)--(c) WHERE (a)--(c)", "can only be forbidden"),
+        ("(a)--(b)--(c) WHERE a.x = 1 OR NOT (a)--(c)", "can only be forbidden"),
+        ("(a:A:B|C)--(b)", r"how : and \| combine"),
+        ("(a)-[:!x]-(b)", "an edge has one label"),
+        ("MATCH (a)--(b) MATCH (b)-->(a)", "an earlier MATCH"),
+        ("(a)--(b) WHERE " + "NOT " * 5000 + "a.x", "nested deeper"),
+        ("(a)--(b) WHERE a.x = " + "[" * 5000 + "]" * 5000, "nested deeper"),
+        ("(a)--(b) WHERE " + " OR ".join(["a.x"] * 1001), "limit of 1000 tests"),
         ("(a)" + "--()" * 1001, "the limit is 1000"),
         ("(a)--(b)," * 9 + "(b)--(c)", "parallel edges"),
         ("(" * 300_000, "longer than the limit"),
@@ -81,3 +126,62 @@ def test_fuzzed_text_parses_or_raises_our_error():
         parsed += 1
         assert len(as_pattern(str(pattern)).edges) == len(pattern.edges)
     assert 100 < parsed < 2900
+
+
+def test_fuzzed_queries_parse_back_to_themselves_or_raise_our_error():
+    rng, parsed = random.Random(0), 0
+    pieces = [
+        "",
+        "",
+        *"()[]<>-:,`{}*/\n\0é\ud800 a1.'\"\\$|&!=;",
+        " NOT ",
+        " OR ",
+        " WHERE ",
+        " RETURN ",
+        "/*",
+        "\\ud83d",
+    ]
+    for seed in range(4000):
+        writer = queries.Writer(random.Random(seed))
+        clauses, tests, _ = writer.query()
+        text = list(clauses + f" WHERE {' AND '.join(tests)}" * bool(tests) + " RETURN a")
+        for _ in range(rng.randrange(3)):
+            text[rng.randrange(len(text))] = rng.choice(pieces)
+        try:
+            pattern = as_pattern("".join(text), writer.parameters)
+        except probmatch.PatternError:
+            continue
+        parsed += 1
+        again = as_pattern(str(pattern))
+        assert (len(again.edges), len(again.forbidden)) == (len(pattern.edges), len(pattern.forbidden))
+        assert {(again.variables[n], own) for n, own in again.conditions} == {
+            (pattern.variables[n], own) for n, own in pattern.conditions
+        }
+    assert 1500 < parsed < 3000
+
+
+def test_parameters_are_values_and_never_text_of_the_pattern():
+    given = {"ids": np.array([1, 2]), "odd name": "'})--(c", "0": {"b", "a"}}
+    pattern = as_pattern("(a {name: $`odd name`})--(b) WHERE b.n IN $ids AND b.id IN $0", given)
+    assert str(pattern) == r"(a)--(b) WHERE a.name = '\'})--(c' AND b.n IN [1, 2] AND b.id IN ['a', 'b']"
+    for value in ({"a": 1}, float("nan"), object(), 2**63):
+        with pytest.raises(probmatch.PatternError):
+            as_pattern("(a {n: $v})--(b)", {"v": value})
+
+
+def test_values_on_the_command_line():
+    texts = ["uvrA", "7", "-0.5", "007", "511145.b4058", "true", "'7'", "['a', 1]", "", "$x", "1//2", "it's"]
+    assert list(map(value_from_text, texts)) == [
+        "uvrA",
+        7,
+        -0.5,
+        "007",
+        "511145.b4058",
+        True,
+        "7",
+        ["a", 1],
+        "",
+        "$x",
+        "1//2",
+        "it's",
+    ]

@@ -2,8 +2,9 @@ import json
 
 import pytest
 
-from probmatch.errors import PatternError
+from probmatch.errors import InputError, PatternError, ProbmatchWarning
 from probmatch.readers import read_patterns
+from probmatch.readers.members import MemberFile
 
 QUERY = {"vertices": [{"id": "a", "label": "J"}, {"id": "b"}], "edges": [{"source": "a", "target": "b"}]}
 
@@ -15,6 +16,17 @@ QUERY = {"vertices": [{"id": "a", "label": "J"}, {"id": "b"}], "edges": [{"sourc
             "# two\n(a:`J#1`)--(b), // goes on\n\n (b)--(c)\n(x)-->(y)\n",
             [("sample-1", "(a:`J#1`)--(b), (b)--(c)", None), ("sample-2", "(x)-->(y)", None)],
         ),
+        (
+            "/* two\n*/ MATCH (a {url: 'http://x#y;'})--(b)\nMATCH (b)--(c)\n\nWHERE NOT\n  (a)--(c)\nRETURN *\n"
+            "match (x)--(y);\nMATCH\n(x)-->(y)\n(y)--(z)\nWHERE z:K",
+            [
+                ("sample-1", "(a)--(b), (b)--(c) WHERE a.url = 'http://x#y;' AND NOT (a)--(c)", None),
+                ("sample-2", "(x)--(y)", None),
+                ("sample-3", "(x)-->(y)", None),
+                ("sample-4", "(y)--(z:K)", None),
+            ],
+        ),
+        ('{"query": "(a)--(b)--(c)", "delta": "50%"}', [("sample", "(a)--(b), (b)--(c)", "50%")]),
         (json.dumps(QUERY, indent=1), [("sample", "(a:J)--(b)", None)]),
         (
             json.dumps({"query": QUERY, "note": 1}) + '\n{"query": "(a)--(b)--(c)", "delta": 1}',
@@ -41,7 +53,7 @@ def test_labels_replace_the_ids_of_an_edge_list(write):
     ("content", "message"),
     [
         ("(a)--(b)\n(a)--(b\n", "line 2: syntax error"),
-        ("MATCH (a)--(b)\n", "line 1: syntax error"),
+        ("MATCH (a)--(b)\nRETURN a\n\nMATCH (a)--(b)\nRETURN a LIMIT 1", "line 4: .*LIMIT is not supported"),
         ("(a)--(b),\n", "line 1: .*cut short"),
         ("// nothing\n", "the file holds no pattern"),
         ('{"query": "(a)--(b)", "delta": -1}', 'line 1: "delta"'),
@@ -60,3 +72,35 @@ def test_public_pattern_files(shared):
     deltas = [json.loads(line)["delta"] for line in cases.read_text().splitlines()]
     assert [own["delta"] for *_, own in read_patterns(cases)] == deltas
     assert {own["connected"] for *_, own in read_patterns(cases)} == {False, True}
+
+
+def test_match_lines_that_may_be_several_patterns_draw_a_warning(write):
+    with pytest.warns(ProbmatchWarning, match="are one pattern"):
+        assert len(read_patterns(write("MATCH (a)--(b)\nMATCH (b)--(c)\n"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("a b c \n# no\n\nx d e\n", {"sample-1": "abc", "sample-4": "xde"}),
+        ("a b\nb c\n", {"sample-1": "ab", "sample-2": "bc"}),
+        ("complex\tprotein\nP\ta\n#Q\tx\nP\tb\n#Q\tc\n#Q\td\n", {"P": "ab", "#Q": "xcd"}),
+        ("Saved today\n\ngene;set\na;a\nb;a\n", {"a": "ab"}),
+        ("P,a,why\nP,b,why not\nQ,x,\n", {"P": "ab", "Q": "x"}),
+        ("P\ta\tb\nQ\tx\tc\td\n", {"P": "ab", "Q": "xcd"}),
+        ("name\tsubunits\nP 1\ta;b\nQ\tc, d\n", {"P 1": "ab", "Q": "cd"}),
+        ("gene\na\nx\nb\n", {"sample": "axb"}),
+    ],
+)
+def test_files_of_members(write, content, expected):
+    found = MemberFile(write(content)).sets(set("abcde").__contains__)
+    assert {name: "".join(members) for name, members in found.items()} == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [("x y\n", "no cell, such as 'y'"), ("# none\n", "the file lists no member"), ("P,a\n,b\n", "line 2: column 1")],
+)
+def test_refused_files_of_members(write, content, message):
+    with pytest.raises(InputError, match=r"sample\.txt: " + message):
+        MemberFile(write(content)).sets(set("ab").__contains__)

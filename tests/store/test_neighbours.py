@@ -43,6 +43,9 @@ def do_everything(db, collection):
     assert collection.search(PATH, save="s").matches and collection.search(PATH, save="t", where="taxon=1").matches
     with pytest.warns(probmatch.ProbmatchWarning):
         collection.search("(:unknown)--()")
+        collection.search("(a {id: 'v0'})--(b) WHERE b.size > 1", where="size=1")
+        collection.search("(a {id: 'v0'})--(b) WHERE b.size > 1", explain=True)
+        collection.search(like="v0,v1", like_in="g")
     collection.index()
     assert collection.check() == [] and collection.refresh().refreshed == []
     collection.remove_answer("t")
@@ -65,8 +68,16 @@ def test_every_statement_runs_and_leaves_other_data_alone_and_nothing_of_ours_be
         for path in FOLDER.glob("*/*.cypher")
         if path.parent.name not in ("recipes", "server")
     }
-    assert {name for name in names if statement(name) not in ran} == {"schema/create"}  # it runs a part at a time
-    assert len(cypher("SHOW INDEXES WHERE name STARTS WITH 'probmatch_'")) == statement("schema/create").count(";")
+    openings = {text.split("\n")[0] for text in ran}
+    unrun = {name for name in names if statement(name).split("\n")[0] not in openings}
+    # The schema is made a part at a time, and test_format.py has format 1.
+    assert unrun - {"schema/create", "schema/lookups"} == {
+        "words/unindexed_meanings",
+        "collection/set_format",
+        "index/renumber",
+    }
+    wanted = (statement("schema/create") + statement("schema/lookups")).count(";")
+    assert len(cypher("SHOW INDEXES WHERE name STARTS WITH 'probmatch_'")) == wanted
 
 
 def test_their_relationships_to_our_nodes_outlive_a_drop(db, stored, cypher, theirs):
@@ -106,6 +117,11 @@ def test_a_projection_leads_back_to_the_users_nodes(stored, theirs):
         ("RETURN 'a' AS source, 'b' AS target, null AS probability", "probability is null"),
         ("RETURN 'a' AS source, 'b' AS target, 700 AS probability", "not between 0 and 1"),
         ("UNWIND [0.1, 0.2] AS p RETURN 'a' AS source, 'b' AS target, p AS probability", "merge them with max"),
+        ("MATCH (a:Protein)-->(b) RETURN a, b", "returns no relationship"),
+        ("MATCH (a:Protein)-[r]->(b) RETURN a, r", "without their nodes"),
+        ("MATCH (a:Protein)-[r]->(b) RETURN a, r, b, r.score", "not 'r.score'"),
+        ("MATCH (a:Protein)-[r]->(b) RETURN a, r, b, 100 * r.score AS probability", "not between 0 and 1"),
+        ("MATCH p = (:Protein)--()--() RETURN p, 0.5 AS probability", "one probability for several"),
         ("MATCH (p:Nothing) RETURN p.id AS source, p.id AS target", "no rows"),
     ],
 )
@@ -130,3 +146,69 @@ def test_a_read_only_connection_can_search_and_the_callers_driver_stays_open(sto
         driver.verify_connectivity()
         with pytest.raises(probmatch.DatabaseError, match="closed"):
             collection.ids()
+
+
+@pytest.fixture
+def people(cypher):
+    cypher("""
+        CREATE (a:Person:Admin {name: 'Ann', age: 40, born: date('1986-02-01'), code: 1}),
+          (b:Person {name: 'Bob', code: 2}), (c:Person {name: 'Cy', code: 2}), (:Person {name: 'Di'}),
+          (a)-[:KNOWS {trust: 0.9}]->(b), (b)-[:KNOWS {trust: 0.5}]->(a), (b)-[:KNOWS {trust: 0.7}]->(a),
+          (b)-[:LIKES {trust: 0.8}]->(c)
+    """)
+    yield
+    cypher("MATCH (n:Person) DETACH DELETE n")
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "MATCH (a:Person)-[r]->(b) RETURN a, r, b",
+        "MATCH (a:Person)-[r]-(b) RETURN *",
+        "MATCH p = (:Person)-[*1..2]->() RETURN p",
+        "MATCH p = (:Person)-[r*1..2]->() RETURN nodes(p), r",
+    ],
+)
+def test_a_projection_of_nodes_relationships_and_paths(stored, people, query):
+    with pytest.warns(probmatch.ProbmatchWarning, match="merged 1 relationship into another"):
+        stored.project(query, directed=True, probability="trust")
+    ann = {"name": "Ann", "age": 40, "born": "1986-02-01", "code": 1}
+    document = stored.graph(stored.name).to_dict()
+    assert document["vertices"][0] == {"id": "Ann", "label": ["Admin", "Person"], "properties": ann}
+    assert [tuple(edge.values()) for edge in document["edges"]] == [
+        ("Ann", "Bob", "KNOWS", 0.9),
+        ("Bob", "Ann", "KNOWS", 0.7),
+        ("Bob", "Cy", "LIKES", 0.8),
+    ]
+    (match,) = stored.search("MATCH (a:Person)-[:KNOWS]->(b)-[:LIKES]->(c) WHERE a.age > 30 RETURN a, b").matches
+    assert match.probability == pytest.approx(0.72)
+
+
+def test_a_projection_says_what_it_drops_and_leaves_our_own_nodes_out(db, stored, people):
+    db.collection(stored.name + "-before").load([GRAPH])
+    query = "MATCH (a) WHERE a:Person OR a:ProbVertex OPTIONAL MATCH (a)-[r]->(b) RETURN a, r, b"
+    with pytest.warns(probmatch.ProbmatchWarning) as caught:
+        report = stored.project(query.replace("a:ProbVertex", f"(a)-->({{collection: '{stored.name}-before'}})"))
+    said = " ".join(str(own.message) for own in caught)
+    assert (
+        "directions are dropped" in said
+        and "merged 2 relationships" in said
+        and "certain; their numeric properties are 'trust'" in said
+    )
+    assert (report.vertices, report.edges) == (4, 2)
+    for options, cause in (
+        ({"vertex_id": "code"}, "a node has none there|two nodes"),
+        ({"probability": "trsut"}, "'trust'"),
+    ):
+        with pytest.raises(probmatch.InputError, match=cause):
+            stored.project(
+                "MATCH (a:Person)-[r]->(b) RETURN a, r, b", **{"probability": "none", "directed": True} | options
+            )
+
+
+def test_columns_can_give_the_vertices_properties(stored, people):
+    stored.project(
+        "MATCH (a:Admin)-[r]->(b) RETURN a.code AS source, b.code AS target, "
+        "properties(a) AS source_properties, b {.name} AS target_properties"
+    )
+    assert stored.search("(a {age: 40})--(b)", witness=True).matches[0].witness.names == {"a": "Ann", "b": "Bob"}

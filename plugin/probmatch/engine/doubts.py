@@ -124,6 +124,6 @@ def _misplaced(vocabulary: Vocabulary, condition: Condition, variable: str) -> s
         words = [value for value in values[:_MOST] if type(value) is str]
         meanings = vocabulary.meanings(set(words))
         for word in words:
-            if (word, key) not in meanings and (meant := _as_meant(word, meanings, variable)):
+            if (key == LABEL or (word, key) not in meanings) and (meant := _as_meant(word, meanings, variable)):
                 return f"; {shown(word)} is {meant[0]}, so write {meant[1]}"
     return ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, partial
 
@@ -42,13 +43,14 @@ class MemorySource:
                 raise InputError(f"the graph id {shown(graph.id)} is used twice")
             seen.add(graph.id)
             properties.update(key for key, value in graph.properties.items() if value is not None)
+            self.vocabulary.on_vertices.update(*set(graph.vertex_labels))
+            self.vocabulary.on_edges.update(filter(None, set(graph.edge_labels)))
             directions.add(graph.directed)
             if len(directions) > 1:
                 raise InputError(f"graph {shown(graph.id)}: directed and undirected graphs cannot be searched together")
             if (wanted is None or graph.id in wanted) and all(own.holds(graph.properties) for own in conditions):
                 self.ids.append(graph.id)
                 self._vertices.append(graph.vertices)
-                self.vocabulary.on_edges.update(filter(None, set(graph.edge_labels)))
                 blobs.append(pack(graph))
         warn_of_absent(conditions, properties)
         self.directed = directions != {False}
@@ -74,19 +76,15 @@ class MemorySource:
 class _Words:
     def __init__(self, graphs: list[Vertices]) -> None:
         self._graphs = graphs
+        self.on_vertices: set[str] = set()
         self.on_edges: set[str] = set()
 
-    @cached_property
-    def _on_vertices(self) -> set[str]:
-        return _labels_in(self._graphs)
-
     def labels(self, wanted: tuple[set[str], set[str]]) -> tuple[set[str], set[str]]:
-        first = _labels_in(self._graphs[:20]) if wanted[0] else set()
-        return first if wanted[0] <= first else self._on_vertices, self.on_edges
+        return self.on_vertices, self.on_edges
 
     def meanings(self, words: set[str]) -> set[tuple[str, str]]:
         uses = {
-            LABEL: self._on_vertices,
+            LABEL: self.on_vertices,
             EDGE_LABEL: self.on_edges,
             ID: itertools.chain.from_iterable(graph.ids for graph in self._graphs),
             NAME: (graph.at(position).name for graph in self._graphs for position in graph.properties),
@@ -97,8 +95,14 @@ class _Words:
         return any(testable(own, key) is not None for graph in self._graphs for own in graph.properties.values())
 
     def labels_elsewhere(self, labels: set[str], position: int) -> set[str]:
-        return labels & _labels_in(self._graphs[:position] + self._graphs[position + 1 :])
+        return {label for label in labels if self._holders[label] - {position}}
 
-
-def _labels_in(graphs: list[Vertices]) -> set[str]:
-    return set().union(*set().union(*(graph.labels for graph in graphs)))
+    @cached_property
+    def _holders(self) -> dict[str, set[int]]:
+        """For each label, up to two graphs that have it."""
+        holders: dict[str, set[int]] = defaultdict(set)
+        for position, graph in enumerate(self._graphs):
+            for label in set().union(*set(graph.labels)):
+                if len(holders[label]) < 2:
+                    holders[label].add(position)
+        return holders

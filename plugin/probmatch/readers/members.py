@@ -11,11 +11,12 @@ from probmatch.readers import names
 from probmatch.readers.files import find_files
 from probmatch.readers.found import located, log
 from probmatch.readers.options import PathName
-from probmatch.readers.tables.cells import COMMENT_MARKS, find_delimiter, split_lines
+from probmatch.readers.tables.cells import find_delimiter, split_lines
 from probmatch.readers.tables.table import Row
 from probmatch.readers.text import Text
 
 _MEMBERS = (*names.VERTEX_IDS, "member", "members", "subunit", "subunits", "genes", "proteins", "symbol")
+_COMMENT = re.compile(r"#(#|\s|$)|%|//|sep=")  # a set's name may begin with #
 _SETS = ("complex", "complexid", "complexname", "set", "group", "cluster", "module", "pathway")
 
 
@@ -30,7 +31,7 @@ class MemberFile:
             lines = [own for own in Text(self._file, None).lines() if own[1].strip()]
             delimiter = find_delimiter([line for _, line in lines[:200]]) if lines else " "
             rows = split_lines(iter(lines), delimiter)
-            self._rows = [row for row in rows if not row[1][0].startswith(COMMENT_MARKS) and row[1][0] != "sep="]
+            self._rows = [row for row in rows if not _COMMENT.match(row[1][0])]
             if not self._rows:
                 raise InputError("the file lists no member")
 
@@ -56,12 +57,15 @@ class MemberFile:
         found: dict[str, list[str]] = defaultdict(list)
         for number, cells in rows:
             own = members(cells[listing])
+            if cells[0].startswith("#") and named != 0:
+                continue
             if named is None:
                 found[self._file.graph_id + f"-{number}" * (listing.stop is None)] += own
             elif own and not "".join(cells[named : named + 1]):
                 raise InputError(f"{self._file.name}: line {number}: column {named + 1} does not name the set")
             elif own:
                 found[cells[named]] += own
+        found = {name: own for name, own in found.items() if name[0] != "#" or any(map(is_member, own))}
         how = (
             f"named in column {named + 1}"
             if named is not None

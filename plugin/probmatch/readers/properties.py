@@ -20,6 +20,7 @@ from probmatch.readers.tables.table import Table
 from probmatch.readers.text import Text
 from probmatch.readers.vertex_tables import VertexTables
 
+_HEADER = "a properties file needs a header, such as id,name,age"
 _NAMES = ("name", "preferredname")
 # A column takes the first type that all its values have. A leading zero marks a code, which is text.
 _TYPES: dict[str, tuple[str, Callable[[str], Any]]] = {
@@ -37,21 +38,29 @@ class Properties(VertexTables[dict[str, Any]]):
     """All the properties files of one load."""
 
     def __init__(self, options: ReadOptions) -> None:
-        super().__init__("properties", options.property_paths, options.encoding, _read)
+        self._doubtful: dict[str, str] = {}  # the first word of a header, if it is not a usual one -> the file
+        super().__init__("properties", options.property_paths, options.encoding, self._rows)
+
+    def _rows(self, text: Text) -> dict[str, dict[str, Any]] | None:
+        """Nothing for a file in a folder whose header does not begin with a vertex's id."""
+        table = read_table(text, None, None if text.file.in_folder else True, _is_header)
+        if not _is_header(header := table.header or [""]):
+            if text.file.in_folder:
+                return None
+            self._doubtful[header[0]] = text.file.name
+        return _collect(table, text.file.name)
 
     def of(self, found: Found) -> dict[int, dict[str, Any]]:
         """By position. Of two files, the later counts."""
+        for word in self._doubtful.keys() & found.graph.vertex_ids if self._doubtful else ():
+            raise InputError(f"the first row of {self._doubtful[word]} is about the vertex {shown(word)}; {_HEADER}")
         result: dict[int, dict[str, Any]] = {}
         for position, row in self.rows_for(found):
             result[position] = result.get(position, {}) | row
         return result
 
 
-def _read(text: Text) -> dict[str, dict[str, Any]] | None:
-    """Nothing for a file in a folder whose header does not begin with a vertex's id."""
-    table = read_table(text, None, None if text.file.in_folder else True, _is_header)
-    if text.file.in_folder and not _is_header(table.header or []):
-        return None
+def _collect(table: Table, file: str) -> dict[str, dict[str, Any]]:
     keys = _keys(table)
     rows: dict[str, tuple[int, list[str]]] = {}
     for number, cells in table.rows:
@@ -63,15 +72,13 @@ def _read(text: Text) -> dict[str, dict[str, Any]] | None:
     described = []
     for column, key in keys.items():
         cells_of = {vertex: cells[column] for vertex, (_, cells) in rows.items() if _is_given(cells[column], key)}
-        kind, convert = (
-            ("text", str) if key == "name" else _type_of(set(cells_of.values()), f"{text.file.name}: {shown(key)}")
-        )
+        kind, convert = ("text", str) if key == "name" else _type_of(set(cells_of.values()), f"{file}: {shown(key)}")
         described.append(f"{shown(key)} ({kind})")
         for vertex, cell in cells_of.items():
             found[vertex][key] = convert(cell)
     if not any(found.values()):
         raise InputError("there is a header but no property below it")
-    log.info("%s: properties for %s: %s", text.file.name, counted(len(found), "id"), listed(described, 20))
+    log.info("%s: properties for %s: %s", file, counted(len(found), "id"), listed(described, 20))
     return found
 
 
@@ -88,7 +95,7 @@ def _keys(table: Table) -> dict[int, str]:
         or any(map(is_number, header[1:]))
         or any(header[c] in table.values(c) for c in range(1, len(header)) if header[c])
     ):
-        raise InputError("the first row looks like data; a properties file needs a header, such as id,name,age")
+        raise InputError(f"the first row looks like data; {_HEADER}")
     keys = {column: name for column, name in enumerate(header) if column and name}
     if unnamed := [column for column in range(1, len(header)) if column not in keys and any(table.values(column))]:
         raise InputError(f"{table.title(unnamed[0])} has values but no name in the header")

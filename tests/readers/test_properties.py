@@ -1,0 +1,91 @@
+"""Where vertices get their properties from."""
+
+import datetime
+import json
+
+import networkx
+import numpy as np
+import pytest
+
+import probmatch
+from probmatch.model.convert import as_graph
+
+ANN = {"name": "Ann", "age": 40, "height": 1.5, "admin": True, "code": "007"}
+
+
+def properties(*paths, **options):
+    (graph,) = probmatch.read(*paths, **options)
+    return {own["id"]: own["properties"] for own in graph.to_dict()["vertices"] if "properties" in own}
+
+
+def assert_same(found, expected):
+    """With their types: True is not 1."""
+    assert json.dumps(found, sort_keys=True) == json.dumps(expected, sort_keys=True)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "id,name,age,height,admin,code\na,Ann,40,1.5,true,007\nb,nan,NA,2,,1\nz,,,,,\n",
+        "My people\n\nwho;Name;age;height;admin;code\na;Ann;40;1,5;TRUE;007\nb;nan;;2;;1\nb;nan;;2;;1\n",
+        "#string_protein_id\tpreferred_name\tage\theight\tadmin\tcode\na\tAnn\t40\t1.5\tTrue\t007\nb\tnan\t-\t2\t\t1\n",
+    ],
+)
+def test_a_table_of_properties(write, table):
+    found = properties(write("a b\nb c\n"), properties=write(table, "people.txt"))
+    assert_same(found, {"a": ANN, "b": {"name": "nan", "height": 2.0, "code": "1"}})
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("a,Ann,40\nb,Bob,30\n", "needs a header"),
+        ("a,Ann\nb,Bob\n", "needs a header"),
+        ("id,age\na,1\nb,2\na,3\n", "line 4: the id 'a' has other values at line 2"),
+        ("id,age,age\na,1,2\n", "a name twice"),
+        ("id,age\n", "no property below it"),
+        ('{"a": {"age": 1}}', "looks like json"),
+    ],
+)
+def test_refused_tables(write, table, message):
+    with pytest.raises(probmatch.InputError, match=r"people\.txt.*" + message):
+        properties(write("a b\n"), properties=write(table, "people.txt"))
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("id,age\nx,1\n", "names none of the vertices"),
+        ("id,age\na,1\nb,unknown\nc,3\n", "'age' is kept as text, .* 'unknown'"),
+        ("id;size\na;1,200\nb;3\n", "may mark decimals or thousands"),
+    ],
+)
+def test_doubtful_tables(write, table, message):
+    with pytest.warns(probmatch.ProbmatchWarning, match=message):
+        properties(write("a b\n"), properties=write(table, "people.txt"))
+
+
+@pytest.mark.parametrize("save", [networkx.write_graphml, networkx.write_gml])
+def test_attributes_in_files_and_a_table_on_top(tmp_path, write, save):
+    graph = networkx.Graph([("Ann", "Bob")])
+    graph.add_node("Ann", **ANN | {"admin": 1})
+    graph.add_node("Bob", name="Bob", height=float("nan"))
+    save(graph, tmp_path / "people")
+    assert_same(properties(tmp_path / "people"), {"Ann": ANN | {"admin": 1}, "Bob": {"name": "Bob"}})
+    assert properties(tmp_path / "people", properties=write("id,age\nAnn,41\n"))["Ann"] == ANN | {"age": 41}
+
+
+def test_attributes_of_networkx_nodes():
+    graph = networkx.Graph([(1, 2)])
+    graph.add_node(1, label="A", born=datetime.date(2000, 1, 2), at=np.ones(2), tags={"y", "x"}, lost=np.nan, code=len)
+    with pytest.warns(probmatch.ProbmatchWarning, match="left out vertex attributes .*: 'code'"):
+        (first, second) = as_graph(graph, "g").to_dict()["vertices"]
+    assert_same(first["properties"], {"born": "2000-01-02", "at": [1.0, 1.0], "tags": ["x", "y"]})
+    assert second == {"id": "2", "label": "2"}
+
+
+def test_strings_info_files(shared):
+    folder = shared / "data/string-native"
+    found = properties(folder / "1110504.protein.links.v11.5.txt.gz", properties=folder, min_score=0.9)
+    assert len(found) > 100 and {tuple(own) for own in found.values()} == {("name", "protein_size", "annotation")}
+    assert {type(own["protein_size"]) for own in found.values()} == {int}
