@@ -9,7 +9,6 @@ import sys
 import tarfile
 from statistics import geometric_mean
 
-import probmatch
 from benchmarks.workloads import BUILD, NAMES, SEEDS, TOP, Workload, report
 
 RELEASE = "2143f41"
@@ -17,15 +16,20 @@ SECONDS = 8
 
 # It reads questions and prints answers, by the documented API alone.
 _WORKER = """
-import functools, json, sys, time, probmatch
+import functools, json, os, sys, probmatch
 db = probmatch.connect()
 read = functools.cache(lambda path: list(probmatch.read(path)))
-kept = functools.lru_cache(1)(db.collection)
+def collection(path):  # each version has its own, in its own format
+    return db.collection(f"benchmark-{os.path.basename(os.path.dirname(path))}{sys.argv[1]}")
+kept = functools.lru_cache(1)(collection)
 for how, source, case, options in map(json.loads, sys.stdin):
+    if how == "load":
+        print(collection(source).load(probmatch.read(source)).loaded, flush=True)
+        continue
     if how == "file":
         search = functools.partial(probmatch.search, read(source))
     else:
-        search = (db.collection if how == "first" else kept)(source).search
+        search = (collection if how == "first" else kept)(source).search
     result = search(case["query"], 0.5, case["delta"], **options)
     print(json.dumps([result.stats.total_seconds, len(result.undecided)]), flush=True)
 """
@@ -42,8 +46,12 @@ def _versions():
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with contextlib.ExitStack() as stack:
         line = [sys.executable, "-W", "ignore", "-c", _WORKER]
-        places = [os.environ | {"PYTHONPATH": str(top / "plugin")} for top in (folder, TOP)]
-        workers = [stack.enter_context(subprocess.Popen(line, env=place, **pipes)) for place in places]
+        workers = [
+            stack.enter_context(
+                subprocess.Popen([*line, suffix], env=os.environ | {"PYTHONPATH": str(top / "plugin")}, **pipes)
+            )
+            for top, suffix in ((folder, "-release"), (TOP, ""))
+        ]
 
         def ask(worker, question):
             print(json.dumps(question), file=worker.stdin, flush=True)
@@ -72,11 +80,11 @@ def ribosomes(_graphs, graphs=20):
 
 def stored_workloads(graphs):
     rows = []
-    with probmatch.connect() as db, _versions() as ask:
+    with _versions() as ask:
         for name in NAMES:
             runs = {"first": [], "repeated": []}
             for workload in (Workload(name, graphs, seed) for seed in SEEDS):
-                collection = workload.stored(db).name
+                ask("load", collection := str(workload.file), None, None)
                 for case in workload.queries:
                     ask("repeated", collection, case, {"budget": 1})  # warms the server and fills the caches
                     for how, own in runs.items():

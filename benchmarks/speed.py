@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import dense, estimates, loading, release, searching, single
+from benchmarks import dense, estimates, loading, questions, release, searching, single
 from benchmarks.workloads import BUILD, own_server
 
 # These share one server, whose collections are kept for the next run. The others start an empty one.
@@ -16,6 +16,8 @@ SHARING = {
     "threads": searching.two_threads,
     "answers": searching.answers_against_baseline,
     "features": searching.mined_features,
+    "pinned": questions.pinned,
+    "examples": questions.examples,
     "organism": single.whole_organism,
     "cores": single.one_graph_on_two_cores,
     "startup": single.command_startup,

@@ -13,6 +13,7 @@ import probmatch
 from probmatch import limits
 from probmatch.cli.main import main
 from probmatch.engine.options import SearchOptions
+from probmatch.model.pattern_input import as_pattern
 
 TOP = Path(__file__).resolve().parents[2]
 
@@ -48,6 +49,9 @@ def run_console_blocks(name, folder, served):
 
 def test_the_readme_example_finds_the_repair_complex_in_11_of_13_organisms(shared, served, tmp_path):
     (tmp_path / "string-cog").symlink_to(shared / "data/string-cog")
+    (tmp_path / "511145.protein.info.v12.0.txt.gz").symlink_to(
+        shared / "data/string-native/511145.protein.info.v12.0.txt.gz"
+    )
     assert "11 of 13 graphs match" in text("README.md")
     assert run_console_blocks("README.md", tmp_path, served) == 2
 
@@ -74,6 +78,11 @@ def test_the_python_examples(page, served, tmp_path):
         line, cwd=tmp_path, env=os.environ | served.environment, capture_output=True, text=True, check=True
     )
     assert done.stdout == blocks(page, "text")[0]
+
+
+def test_the_example_of_the_pattern_language():
+    (query,) = blocks("docs/patterns.md", "cypher")
+    assert len(as_pattern(query, {"ids": ["x"]}).forbidden) == 1
 
 
 def test_the_references_name_everything_public():

@@ -58,6 +58,7 @@ def test_refused_tables(write, table, message):
         ("id,age\nx,1\n", "names none of the vertices"),
         ("id,age\na,1\nb,unknown\nc,3\n", "'age' is kept as text, .* 'unknown'"),
         ("id;size\na;1,200\nb;3\n", "may mark decimals or thousands"),
+        ("size,id\n1.200,a\n3,b\n", "taken to mark decimals"),
     ],
 )
 def test_doubtful_tables(write, table, message):

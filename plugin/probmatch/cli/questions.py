@@ -47,7 +47,7 @@ class Questions:
         self._like, like_file, self._graph = map(options.pop, ("like", "like_file", "like_in"))
         if sum(own is not None for own in (text, path, self._like, like_file)) != 1:
             raise click.UsageError(
-                "give one of: a PATTERN, such as '(a:J)--(b:K)'; --pattern-file; --like; --like-file"
+                "give either a PATTERN, such as '(a:J)--(b:K)', or --pattern-file, --like or --like-file"
             )
         if labels and path is None:
             raise click.UsageError("--pattern-labels goes with --pattern-file")

@@ -1,4 +1,4 @@
-"""Files of vertex properties: ids in the first column, and a header that names the others."""
+"""Files of vertex properties: a header, and the ids in the column named id, or else in the first."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ class Properties(VertexTables[dict[str, Any]]):
         super().__init__("properties", options.property_paths, options.encoding, self._rows)
 
     def _rows(self, text: Text) -> dict[str, dict[str, Any]] | None:
-        """Nothing for a file in a folder whose header does not begin with a vertex's id."""
+        """Nothing for a file in a folder whose header has no word for a vertex's id."""
         table = read_table(text, None, None if text.file.in_folder else True, _is_header)
         if not _is_header(header := table.header or [""]):
             if text.file.in_folder:
@@ -61,11 +61,13 @@ class Properties(VertexTables[dict[str, Any]]):
 
 
 def _collect(table: Table, file: str) -> dict[str, dict[str, Any]]:
-    keys = _keys(table)
+    ids = table.names.index("id") if "id" in table.names else 0
+    keys = _keys(table, ids)
     rows: dict[str, tuple[int, list[str]]] = {}
     for number, cells in table.rows:
         with located(f"line {number}"):
-            vertex, cells = normalize("NFC", check_name("the id", cells[0])), cells + [""] * (table.width - len(cells))
+            cells = cells + [""] * (table.width - len(cells))
+            vertex = normalize("NFC", check_name("the id", cells[ids]))
             if rows.setdefault(vertex, (number, cells))[1] != cells:
                 raise InputError(f"the id {shown(vertex)} has other values at line {rows[vertex][0]}; give it one row")
     found: dict[str, dict[str, Any]] = {vertex: {} for vertex in rows}
@@ -84,10 +86,10 @@ def _collect(table: Table, file: str) -> dict[str, dict[str, Any]]:
 
 def _is_header(cells: list[str]) -> bool:
     starts_with_id = len(cells) > 1 and names.plain(cells[0]) in (*names.VERTEX_IDS, *names.STRING_INFO_IDS)
-    return starts_with_id and not names.named_ends(cells)
+    return (starts_with_id or "id" in map(names.plain, cells[1:])) and not names.named_ends(cells)
 
 
-def _keys(table: Table) -> dict[int, str]:
+def _keys(table: Table, ids: int) -> dict[int, str]:
     """The name of each column's property."""
     header = table.header or []
     if (
@@ -96,13 +98,11 @@ def _keys(table: Table) -> dict[int, str]:
         or any(header[c] in table.values(c) for c in range(1, len(header)) if header[c])
     ):
         raise InputError(f"the first row looks like data; {_HEADER}")
-    keys = {column: name for column, name in enumerate(header) if column and name}
-    if unnamed := [column for column in range(1, len(header)) if column not in keys and any(table.values(column))]:
+    keys = {column: name for column, name in enumerate(header) if column != ids and name}
+    if unnamed := [column for column in range(1, len(header)) if not header[column] and any(table.values(column))]:
         raise InputError(f"{table.title(unnamed[0])} has values but no name in the header")
     if len(as_properties(dict.fromkeys(keys.values()))) < len(keys):
         raise InputError(f"the header has a name twice: {table.titles(list(keys))}")
-    if identifying := [column for column in keys if keys[column] == "id"]:
-        raise InputError(f"the ids must be in the first column, but column {identifying[0] + 1} is named id")
     named = [column for name in _NAMES for column in keys if table.names[column] == name]
     return keys | {column: "name" for column in named[:1] if "name" not in keys.values()}
 
@@ -115,10 +115,13 @@ def _is_given(cell: str, key: str) -> bool:
 def _type_of(cells: set[str], column: str) -> tuple[str, Callable[[str], Any]]:
     for kind, (shape, convert) in _TYPES.items():
         if all(re.fullmatch(shape, cell, re.I) and math.isfinite(convert(cell)) for cell in cells):
-            if "comma" in kind and all(re.fullmatch(r"[-+]?([^,]*|[1-9]\d{0,2},\d{3})", cell) for cell in cells):
-                example = min(cell for cell in cells if "," in cell)
-                warn(f"{column} is kept as text, as the comma in {shown(example)} may mark decimals or thousands")
-                return "text", str
+            marked = sorted(cell for cell in cells if "," in cell or "." in cell)
+            if marked and all(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell) for cell in marked):
+                if "," in marked[0]:
+                    warn(f"{column} is kept as text, as the comma in {shown(marked[0])} may mark decimals or thousands")
+                    return "text", str
+                if len(marked) < len(cells):
+                    warn(f"{column}: the point in {shown(marked[0])} was taken to mark decimals, not thousands")
             return kind, convert
     if len(others := sorted(cell for cell in cells if not is_number(cell))) and 2 * len(others) <= len(cells):
         warn(f"{column} is kept as text, which compares with no number, because of values such as {shown(others[0])}")
