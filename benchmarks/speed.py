@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import dense, estimates, loading, questions, release, searching, single
+from benchmarks import dense, estimates, loading, occurrences, questions, release, searching, single
 from benchmarks.workloads import BUILD, own_server
 
 # These share one server, whose collections are kept for the next run. The others start an empty one.
@@ -18,6 +18,8 @@ SHARING = {
     "features": searching.mined_features,
     "pinned": questions.pinned,
     "examples": questions.examples,
+    "counts": occurrences.motif_counts,
+    "cliques": occurrences.top_cliques,
     "organism": single.whole_organism,
     "cores": single.one_graph_on_two_cores,
     "startup": single.command_startup,

@@ -1,5 +1,5 @@
-// Save an answer, whole or not at all, with links to its graphs and to the vertices of its witnesses. An answer that
-// had the name loses it, and awaits removal. No row means that the collection is gone.
+// Save an answer, whole or not at all, with links to its graphs and to the vertices of its matches. $graphs lists
+// [id, matches]. An answer that had the name loses it, and awaits removal. No row means that the collection is gone.
 MATCH (collection:ProbCollection {name: $collection, uid: $uid})
 SET collection.lock = true REMOVE collection.lock
 WITH collection WHERE collection.dropping IS NULL
@@ -8,15 +8,31 @@ CREATE (answer:ProbAnswer {collection: $collection, name: $name, saved: toString
 SET answer += $properties
 WITH answer
 CALL (answer) {
-  UNWIND $matches AS properties
-  CREATE (answer)-[:FOUND]->(match:ProbMatch)
-  SET match += properties
-  WITH match
-  MATCH (graph:ProbGraph {collection: $collection, id: match.graph}) USING INDEX graph:ProbGraph(collection, id)
-  CREATE (match)-[:OF]->(graph)
-  WITH match, graph, match.vertices AS ids WHERE ids IS NOT NULL
-  MATCH (vertex:ProbVertex)-[:IN_GRAPH]->(graph) WHERE vertex.id IN ids
-  UNWIND [i IN range(0, size(ids) - 1) WHERE ids[i] = vertex.id | match.variables[i]] AS variable
-  CREATE (match)-[:PLACES {variable: variable}]->(vertex)
+  UNWIND $graphs AS own
+  CALL (answer, own) {
+    UNWIND own[1] AS properties
+    CREATE (answer)-[:FOUND]->(match:ProbMatch)
+    SET match += properties
+    RETURN collect(match) AS matches
+  }
+  WITH own[0] AS id, matches
+  MATCH (graph:ProbGraph {collection: $collection, id: id}) USING INDEX graph:ProbGraph(collection, id)
+  FOREACH (match IN matches | CREATE (match)-[:OF]->(graph))
+  WITH graph, matches WHERE any(match IN matches WHERE match.vertices IS NOT NULL)
+  // Vertices and variables meet by their ids, so a graph is read once however many rows it has.
+  CALL (graph, matches) {
+    CALL (graph, matches) {
+      MATCH (vertex:ProbVertex)-[:IN_GRAPH]->(graph)
+      RETURN vertex.id AS id, vertex, null AS place
+      UNION ALL
+      UNWIND matches AS match
+      UNWIND range(0, size(coalesce(match.vertices, [])) - 1) AS i
+      RETURN match.vertices[i] AS id, null AS vertex, {match: match, variable: match.variables[i]} AS place
+    }
+    WITH id, collect(vertex)[0] AS vertex, collect(place) AS places WHERE vertex IS NOT NULL
+    UNWIND places AS place
+    WITH vertex, place.match AS match, place.variable AS variable
+    CREATE (match)-[:PLACES {variable: variable}]->(vertex)
+  }
 }
 RETURN answer.name AS name

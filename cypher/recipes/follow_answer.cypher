@@ -1,8 +1,9 @@
-// A saved answer as rows, one for each variable of each witness. Join your own nodes on graph and vertex, which are
-// the ids that you gave, as text.
+// A saved answer as rows, one for each variable of each witness or row. Join your own nodes on graph and vertex,
+// which are the ids that you gave, as text.
 // :param {collection: 'demo', answer: 'triangles'}
 MATCH (:ProbAnswer {collection: $collection, name: $answer})-[:FOUND]->(found:ProbMatch)
 OPTIONAL MATCH (found)-[places:PLACES]->(vertex:ProbVertex)
 RETURN found.graph AS graph, found.status AS status, found.probability AS probability, found.rough AS rough,
-  places.variable AS variable, vertex.id AS vertex, vertex.label AS label, vertex.name AS name
-ORDER BY probability DESC, graph, variable
+  places.variable AS variable, vertex.id AS vertex, vertex.label AS label, vertex.name AS name,
+  found.vertices AS together, found.expected AS expected
+ORDER BY probability DESC, graph, together, variable

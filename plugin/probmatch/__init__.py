@@ -22,10 +22,11 @@ from probmatch.errors import (
 if TYPE_CHECKING:
     from probmatch.collection import Collection
     from probmatch.connection import Connection, connect
-    from probmatch.direct import probability, search
-    from probmatch.engine.answer import Match, Stats, Witness
+    from probmatch.direct import count, locate, probability, search
+    from probmatch.engine.answer import Count, Match, Stats, Witness
     from probmatch.model.graph import Graph
     from probmatch.output.picture import draw
+    from probmatch.output.report import report
     from probmatch.readers import read
     from probmatch.result import Result
 
@@ -37,18 +38,23 @@ _HOMES = {
     "connect": "connection",
     "probability": "direct",
     "search": "direct",
+    "locate": "direct",
+    "count": "direct",
+    "Count": "engine.answer",
     "Match": "engine.answer",
     "Result": "result",
     "Stats": "engine.answer",
     "Witness": "engine.answer",
     "Graph": "model.graph",
     "draw": "output.picture",
+    "report": "output.report",
     "read": "readers",
 }
 
 __all__ = [
     "Collection",
     "Connection",
+    "Count",
     "DatabaseError",
     "Graph",
     "InputError",
@@ -62,9 +68,12 @@ __all__ = [
     "Stats",
     "Witness",
     "connect",
+    "count",
     "draw",
+    "locate",
     "probability",
     "read",
+    "report",
     "search",
 ]
 

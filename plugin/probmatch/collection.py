@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from probmatch.checks import from_keywords
 from probmatch.cluster import cluster_client
+from probmatch.engine.counting import run_count
 from probmatch.engine.example import pattern_asked
+from probmatch.engine.locating import run_locate
 from probmatch.engine.narrowing import graph_ids
-from probmatch.engine.options import SearchOptions
+from probmatch.engine.options import SearchOptions, options_for
 from probmatch.engine.phases import run_search
 from probmatch.errors import DatabaseError, InputError, OptionError, shown
 from probmatch.model.correlation import modelled
 from probmatch.model.graph import Graph
+from probmatch.model.pattern import Pattern
 from probmatch.model.rules import check_text
 from probmatch.progress import progress_bar
-from probmatch.result import Result
+from probmatch.result import Counts, Result
 from probmatch.store import answers, sweep
 from probmatch.store.catalog import Catalog, read_catalog
 from probmatch.store.database import Database
@@ -106,20 +109,61 @@ class Collection:
     ) -> Result:
         """The graphs that contain the pattern, less up to `delta` edges, with probability at least `threshold` (0.5).
 
-        The options are connected, induced, parameters, top, confidence, tolerance, precision, exact, method, seed,
-        threads, timeout, budget, witness, where, within, only, use_index, explain and scheduler. In place of a pattern,
-        `like` lists vertices of the graph `like_in`. `save` writes the answer, with its witnesses, into Neo4j under
-        that name.
+        The options are connected, induced, parameters, top, all, confidence, tolerance, precision, exact, method,
+        seed, threads, timeout, budget, witness, where, within, only, use_index, explain and scheduler. In place of a
+        pattern, `like` lists vertices of the graph `like_in`. `save` writes the answer, with its witnesses, into Neo4j
+        under that name.
         """
-        if save is not None:
-            checked_name(save, "an answer's name")
-            options["witness"] = True
-        checked = from_keywords(SearchOptions, {"threshold": threshold, "delta": delta, **options})
-        parsed = pattern_asked(pattern, checked, lambda: self._snapshot(SearchOptions()))
-        answer = run_search(lambda: self._snapshot(checked), parsed, checked)
+        given = {"threshold": threshold, "delta": delta, **options} | ({} if save is None else {"witness": True})
+        answer = run_search(*self._asked("search", pattern, given, save))
         if save is not None:
             answers.save_answer(self._database, self._state(), save, answer)
         return Result.of(answer)
+
+    def locate(
+        self,
+        pattern: Any = None,
+        threshold: float | None = None,
+        delta: int | str = 0,
+        by: Iterable[str] | str | None = None,
+        *,
+        save: str | None = None,
+        **options: Any,
+    ) -> Result:
+        """A row for each way to put the `by` variables on vertices whose probability is at least `threshold` (0.5).
+
+        By default they are those that the pattern returns, or all. The options are those of `search`.
+        """
+        answer = run_locate(
+            *self._asked("locate", pattern, {"threshold": threshold, "delta": delta, "by": by, **options}, save)
+        )
+        if save is not None:
+            answers.save_answer(self._database, self._state(), save, answer)
+        return Result.of(answer)
+
+    def count(self, pattern: Any = None, *, save: str | None = None, **options: Any) -> Counts:
+        """For each graph, how many occurrences are possible and how many are expected.
+
+        `distribution` adds their spread over sampled worlds. Of the options of `search`, it takes those that say
+        what is looked for and where, and exact, precision, method, confidence, seed, threads, timeout and budget.
+        """
+        open_source, parsed, checked = self._asked("count", pattern, options, save)
+        counts = Counts(run_count(open_source, parsed, checked))
+        if save is not None:
+            answers.save_counts(self._database, self._state(), save, counts, str(parsed), bool(checked.induced))
+        return counts
+
+    def _asked(
+        self, question: str, pattern: Any, options: dict[str, Any], save: str | None
+    ) -> tuple[Callable[[], Snapshot], Pattern, SearchOptions]:
+        if save is not None:
+            checked_name(save, "an answer's name")
+        checked = options_for(question, options)
+        return (
+            lambda: self._snapshot(checked),
+            pattern_asked(pattern, checked, lambda: self._snapshot(SearchOptions())),
+            checked,
+        )
 
     def ids(self) -> list[str]:
         return list(self._catalog().ids)

@@ -1,47 +1,36 @@
-"""The engine without a server: the public `search` and `probability`."""
+"""The engine without a server: the public `search`, `locate`, `count` and `probability`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from probmatch.checks import from_keywords
+from probmatch.engine import warm_up
 from probmatch.engine.answer import Match
-from probmatch.engine.doubts import warn_of_doubts
+from probmatch.engine.counting import run_count
 from probmatch.engine.example import pattern_asked
 from probmatch.engine.ledger import Ledger
+from probmatch.engine.locating import run_locate
 from probmatch.engine.memory_source import MemorySource
-from probmatch.engine.options import SearchOptions
-from probmatch.engine.phases import goal_for, run_search
-from probmatch.engine.restriction import Restricted
-from probmatch.engine.runner import Runner
-from probmatch.engine.source import Screening
+from probmatch.engine.options import SearchOptions, options_for
+from probmatch.engine.phases import goal_for, run_search, screened
+from probmatch.engine.source import Screening, Source
 from probmatch.engine.witnesses import add_witnesses
-from probmatch.errors import OptionError, warn
+from probmatch.errors import warn
 from probmatch.matching.probabilities.outcome import UNDECIDED
 from probmatch.model.convert import as_graph
 from probmatch.model.correlation import modelled
 from probmatch.model.graph import Graph
-from probmatch.model.pattern_input import as_pattern
+from probmatch.model.pattern import Pattern
 from probmatch.output.text import interval_text
-from probmatch.result import Result
+from probmatch.result import Counts, Result
 
+QUESTIONS: dict[str, Callable[..., Any]] = {"search": run_search, "locate": run_locate, "count": run_count}
 _PAIR_PRECISION = 0.005
-_NOT_FOR_A_PAIR = {
-    "threshold",
-    "tolerance",
-    "top",
-    "where",
-    "within",
-    "only",
-    "use_index",
-    "explain",
-    "scheduler",
-    "like",
-}
 
 
 def search(
@@ -51,13 +40,27 @@ def search(
 
     The options are those of `Collection.search`, and `correlation` and `marginals` as in `Collection.load`.
     """
-    graphs = _with_model(graphs, options)
-    graphs = graphs if options.get("like") is None else list(graphs)
-    checked = from_keywords(SearchOptions, {"threshold": threshold, "delta": delta, **options})
-    parsed = pattern_asked(pattern, checked, lambda: MemorySource(graphs, SearchOptions()))
-    checked.delta_for(parsed)
-    source = MemorySource(graphs, checked)
-    return Result.of(run_search(lambda: source, parsed, checked))
+    return Result.of(
+        run_search(*_asked("search", graphs, pattern, {"threshold": threshold, "delta": delta, **options}))
+    )
+
+
+def locate(
+    graphs: Any,
+    pattern: Any = None,
+    threshold: float | None = None,
+    delta: int | str = 0,
+    by: Any = None,
+    **options: Any,
+) -> Result:
+    """As `Collection.locate`, with no server."""
+    given = {"threshold": threshold, "delta": delta, "by": by, **options}
+    return Result.of(run_locate(*_asked("locate", graphs, pattern, given)))
+
+
+def count(graphs: Any, pattern: Any = None, **options: Any) -> Counts:
+    """As `Collection.count`, with no server."""
+    return Counts(run_count(*_asked("count", graphs, pattern, options)))
 
 
 def probability(graph: Any, pattern: Any, delta: int | str = 0, **options: Any) -> Match:
@@ -66,32 +69,35 @@ def probability(graph: Any, pattern: Any, delta: int | str = 0, **options: Any) 
     A small probability gets a relative error of 5% where its embeddings can be listed. If the budget or the timeout
     ends first, it warns, and the interval is wider than asked.
     """
-    if unfit := sorted(options.keys() & _NOT_FOR_A_PAIR):
-        raise OptionError(f"{unfit[0]} is an option of a search, not of one probability")
-    graphs = _with_model([as_graph(graph, "graph")], options)
-    checked = from_keywords(SearchOptions, {"delta": delta, **options})
-    parsed = as_pattern(pattern, checked.parameters)
+    open_source, parsed, checked = _asked(
+        "probability", [as_graph(graph, "graph")], pattern, {"delta": delta, **options}
+    )
+    goal = replace(
+        goal_for(checked, 1, 1), threshold=0.0, precision=checked.precision or _PAIR_PRECISION, resolve_small=True
+    )
+    with screened(open_source, parsed, checked, warm_up.for_searching) as own:
+        ledger, first = Ledger(own.source.ids, Screening.none(1)), np.arange(1)
+        own.runner.verify(own.supply, ledger, first, own.query, goal)
+        (match,) = ledger.matches(first)
+        if checked.witness and match.upper > 0:
+            query_at = partial(checked.query_for, own.pattern)
+            add_witnesses(own.runner, own.supply, ledger, {0: match}, own.pattern, query_at, checked.budget)
+    known = interval_text(match)
+    if ledger.status[0] == UNDECIDED or match.rough:
+        warn(f"the time or the budget ran out: the probability is only known to lie from {known}")
+    elif match.probability == 0 < match.upper:
+        warn(f"no sampled world matched, which does not show that none can: the probability lies from {known}")
+    return match
+
+
+def _asked(
+    question: str, given: object, pattern: Any, options: dict[str, Any]
+) -> tuple[Callable[[], Source], Pattern, SearchOptions]:
+    model = options.pop("correlation", "independent"), options.pop("marginals", False)
+    checked = options_for(question, options)
+    graphs: Iterator[Graph] | list[Graph] = modelled(given, *model)
+    graphs = graphs if checked.like is None else list(graphs)
+    parsed = pattern_asked(pattern, checked, lambda: MemorySource(graphs, SearchOptions()))
     checked.delta_for(parsed)
     source = MemorySource(graphs, checked)
-    parsed = parsed.oriented(source.directed)
-    query, goal = checked.query_for(parsed), goal_for(checked, 1, 1)
-    supply = Restricted(source, parsed)
-    supply.screen(Screening.none(1), query.delta, None)
-    warn_of_doubts(source.vocabulary, parsed, supply.unmet)
-    goal = replace(goal, threshold=0.0, precision=checked.precision or _PAIR_PRECISION, resolve_small=True)
-    ledger, first = Ledger(source.ids, Screening.none(1)), np.arange(1)
-    with Runner(checked) as runner:
-        runner.verify(supply, ledger, first, query, goal)
-        matches = ledger.matches(first)
-        if checked.witness and matches[0].upper > 0:
-            add_witnesses(runner, supply, ledger, matches, parsed, query, checked.budget)
-    known = interval_text(matches[0])
-    if ledger.status[0] == UNDECIDED or matches[0].rough:
-        warn(f"the time or the budget ran out: the probability is only known to lie from {known}")
-    elif matches[0].probability == 0 < matches[0].upper:
-        warn(f"no sampled world matched, which does not show that none can: the probability lies from {known}")
-    return matches[0]
-
-
-def _with_model(graphs: object, options: dict[str, Any]) -> Iterator[Graph]:
-    return modelled(graphs, options.pop("correlation", "independent"), options.pop("marginals", False))
+    return lambda: source, parsed, checked

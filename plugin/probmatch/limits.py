@@ -9,6 +9,7 @@ PATTERN_CHARACTERS = 200_000
 PATTERN_TESTS = 1000  # of properties
 INDUCED_VARIABLES = 200
 DELTA = 32
+LOCATED_ROWS = 1_000_000
 NESTING = 32
 ID_CHARACTERS = 1000  # ids, labels, property names and collection names
 VERTEX_LABELS = 1000

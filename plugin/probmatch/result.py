@@ -1,20 +1,21 @@
-"""`Result`, the public face of an answer."""
+"""`Result` and `Counts`, the public faces of an answer."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
-from probmatch.engine.answer import Answer
-from probmatch.output.notebook import result_html
-from probmatch.output.rows import to_frame
-from probmatch.output.text import result_table
+from probmatch.engine.answer import Answer, Count, Match
+from probmatch.output.notebook import counts_html, result_html
+from probmatch.output.rows import columns_of, count_columns, count_rows, rows_of, to_frame
+from probmatch.output.text import counts_table, result_table
 
 if TYPE_CHECKING:
     import pandas
 
 
 class Result(Answer):
-    """An answer that can show itself in a terminal, in a notebook and as a frame."""
+    """Its length and its items are those of `matches`. It is true even when that is empty."""
 
     @classmethod
     def of(cls, answer: Answer) -> Result:
@@ -22,10 +23,33 @@ class Result(Answer):
 
     def to_pandas(self) -> pandas.DataFrame:
         """A row for each match and each undecided graph, told apart by the column `status`."""
-        return to_frame(self)
+        return to_frame(rows_of(self), columns_of(self))
+
+    def __len__(self) -> int:
+        return len(self.matches)
+
+    def __iter__(self) -> Iterator[Match]:
+        return iter(self.matches)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.matches[index]
+
+    def __bool__(self) -> bool:
+        return True
 
     def __repr__(self) -> str:
         return result_table(self, most=20)
 
     def _repr_html_(self) -> str:
         return result_html(self)
+
+
+class Counts(list[Count]):
+    def to_pandas(self) -> pandas.DataFrame:
+        return to_frame(count_rows(self), count_columns(self))
+
+    def __repr__(self) -> str:
+        return counts_table(self, most=20)
+
+    def _repr_html_(self) -> str:
+        return counts_html(self)

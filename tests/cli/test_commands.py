@@ -11,8 +11,8 @@ import time
 import pytest
 
 import cases
+from probmatch.cli.asking import spread_files
 from probmatch.cli.main import main
-from probmatch.cli.search import spread_files
 
 PATH = "(a:A)--(b:B)--(c:C)"
 HOSTILE = "=`x'\x1b[31m\n<b>"

@@ -53,14 +53,16 @@ def test_pictures(hostile, tmp_path):
     assert any(text.startswith("=<b>$x^$") for text in texts) and not picture.findall(".//{*}b")
     assert any("stroke-dasharray" in path.get("style", "") for path in picture.findall(".//{*}path"))
     assert (tmp_path / "match.PNG").read_bytes().startswith(b"\x89PNG")
+    probmatch.draw(graph, result.matches[0], tmp_path / "match.pdf")
+    assert (tmp_path / "match.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_drawing_needs_a_witness_and_a_known_format(hostile, tmp_path):
     graph = cases.simple_graph("AB", [(0, 1, 0.9)])
     with pytest.raises(probmatch.OptionError, match="witness=True"):
         probmatch.draw(graph, probmatch.probability(graph, "()--()"), tmp_path / "match.svg")
-    with pytest.raises(probmatch.OptionError, match=r"\.svg or \.png"):
-        probmatch.draw(hostile[0], hostile[1].matches[0], tmp_path / "match.pdf")
+    with pytest.raises(probmatch.OptionError, match=r"\.svg, \.png or \.pdf"):
+        probmatch.draw(hostile[0], hostile[1].matches[0], tmp_path / "match.gif")
 
 
 def test_interval_ends_are_rounded_outwards():

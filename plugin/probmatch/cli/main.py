@@ -12,7 +12,7 @@ from typing import NoReturn
 import click
 
 import probmatch
-from probmatch.cli import browser, demo, search, server, storing, upkeep
+from probmatch.cli import asking, browser, demo, server, storing, upkeep
 from probmatch.cli.messages import route_messages, say
 from probmatch.errors import OptionError, PatternError, ProbmatchError
 
@@ -35,7 +35,7 @@ def main() -> None:
     """
 
 
-for _command in (demo.demo, server.server, search.search, browser.browser, *storing.COMMANDS, *upkeep.COMMANDS):
+for _command in (demo.demo, server.server, *asking.COMMANDS, browser.browser, *storing.COMMANDS, *upkeep.COMMANDS):
     main.add_command(_command)
 
 
@@ -43,7 +43,7 @@ def run() -> NoReturn:
     signal.signal(signal.SIGINT, _interrupt)
     route_messages()
     try:
-        status = main(search.spread_files(sys.argv[1:]), "probmatch", standalone_mode=False) or 0
+        status = main(asking.spread_files(sys.argv[1:]), "probmatch", standalone_mode=False) or 0
         sys.stdout.flush()
     except click.ClickException as error:
         error.show()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -67,19 +68,21 @@ class Questions:
 
             self._sets = MemberFile(like_file)
         self.several = len(self._given) > 1 or like_file is not None
+        self.title = self._like or text or Path(path or like_file).name
         self.past_limits = 0  # sets that make a pattern, which cannot be searched as asked
 
-    def check(self, options: dict[str, Any]) -> None:
+    def check(self, question: str, options: dict[str, Any]) -> None:
         """A mistake should not surface after half the patterns."""
-        from probmatch.engine.options import SearchOptions
+        from probmatch.engine.options import options_for
 
-        SearchOptions(**options)
+        self._options = options_for(question, options)
         for _, pattern, own in self._given:
-            SearchOptions(**(own | options)).delta_for(pattern)
+            checked = options_for(question, own | options)
+            checked.delta_for(pattern)
+            checked.keys_for(pattern)
 
-    def patterns(self, all_graphs: Callable[[], Source], options: dict[str, Any]) -> list[NamedPattern]:
+    def patterns(self, all_graphs: Callable[[], Source]) -> list[NamedPattern]:
         from probmatch.engine.example import Example, NoEdgeError, members_of
-        from probmatch.engine.options import SearchOptions
 
         if not self.by_example:
             return self._given
@@ -90,7 +93,7 @@ class Questions:
         sets = self._sets.sets(example.find)
         for name, members in sets.items():
             try:
-                SearchOptions(**options).delta_for(pattern := example.pattern(members, f"{name}: "))
+                self._options.delta_for(pattern := example.pattern(members, f"{name}: "))
                 patterns.append((name, pattern, {}))
             except (PatternError, OptionError) as error:
                 say(f"Warning: {name}: {error}; it is not searched")

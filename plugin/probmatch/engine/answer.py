@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from probmatch.errors import OptionError, shown
 from probmatch.model.conditions import quoted
 from probmatch.model.pattern import EdgeLabel, arrow
 
@@ -23,7 +24,35 @@ class WitnessEdge:
 
 
 @dataclass(frozen=True)
-class Witness:
+class ScoredEdge(WitnessEdge):
+    probability: float  # its own, of the graph's edge in that place
+
+
+class _Placing:
+    vertices: dict[str, Any]
+
+    def nodes(self, graph: Any) -> dict[str, Any]:
+        """`vertices`, with the nodes of the NetworkX graph that was searched or loaded in place of their ids."""
+        wanted = set(self.vertices.values())
+        found = {text: node for node in graph if (text := str(node)) in wanted}
+        if unknown := wanted - found.keys() - {None}:
+            raise OptionError(f"the graph has no node {shown(min(unknown))}: it is not the match's graph")
+        return {variable: found.get(vertex) for variable, vertex in self.vertices.items()}
+
+
+@dataclass(frozen=True)
+class Fullest(_Placing):
+    """Of the placements that lack the fewest pattern edges, the most probable."""
+
+    vertices: dict[str, str | None]
+    names: dict[str, str]
+    lacks: list[WitnessEdge]
+    edges: list[ScoredEdge]
+    proved: bool  # False if the budget ended first, so that another may lack fewer
+
+
+@dataclass(frozen=True)
+class Witness(_Placing):
     """One placement of the pattern in a graph."""
 
     vertices: dict[str, str | None]  # variable -> vertex id; None where all its edges are left out
@@ -31,10 +60,8 @@ class Witness:
     left_out: list[WitnessEdge]
     probability: float  # that all the kept edges are present, and the forbidden ones absent
     most_probable: bool  # False if the budget ended first, so that this is only the best found
-    names: dict[str, str] = field(default_factory=dict)  # variable -> its vertex's name, where that has one
-
-    def to_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if key != "names" or value}
+    names: dict[str, str]  # variable -> its vertex's name, where that has one
+    fullest: Fullest
 
 
 @dataclass(slots=True)
@@ -51,7 +78,40 @@ class Match:
 
     def to_dict(self) -> dict[str, Any]:
         own = {name: getattr(self, name) for name in ("graph", "probability", "lower", "upper", "method", "rough")}
-        return own if self.witness is None else own | {"witness": self.witness.to_dict()}
+        return own if self.witness is None else own | {"witness": asdict(self.witness)}
+
+
+@dataclass
+class Row(Match, _Placing):
+    """The same for the matches that have some variables on these vertices. With none, for all rows not yet found."""
+
+    vertices: dict[str, str] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"vertices": self.vertices} | ({"names": self.names} if self.names else {})
+
+
+@dataclass
+class Count:
+    """How often a graph has a pattern, up to its symmetries."""
+
+    graph: str
+    possible: int | None  # occurrences whose probability is above 0; None unless they were listed
+    mappings: int | None  # the same, with symmetric placements counted apart
+    expected: float
+    lower: float
+    upper: float | None  # None if the time ran out before any was known
+    method: str  # exact, sampling or none
+    rough: bool = False  # the interval is wider than was asked for
+    deviation: float | None = None  # in sampled worlds
+    quantiles: dict[float, float] | None = None
+
+    def __getitem__(self, name: str) -> Any:
+        return vars(self)[name]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
 
 
 @dataclass
@@ -101,11 +161,19 @@ class Answer:
     explanation: Explanation | None = None
     _witnessed: bool = False
     induced: bool = False
+    others: list[Match] | None = None  # the graphs that do not match, if all were asked for
+    by: list[str] | None = None  # the variables that the rows name, if they are rows
+
+    @property
+    def by_status(self) -> dict[str, list[Match]]:
+        return {"match": self.matches, "undecided": self.undecided, "no match": self.others or []}
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
-        return {
-            "matches": [match.to_dict() for match in self.matches],
-            "undecided": [match.to_dict() for match in self.undecided],
-            "stats": asdict(self.stats),
-        } | ({} if self.explanation is None else {"explanation": asdict(self.explanation)})
+        lists = {"matches": self.matches, "undecided": self.undecided, "others": self.others}
+        found = {name: [match.to_dict() for match in own] for name, own in lists.items() if own is not None}
+        return (
+            found
+            | {"stats": asdict(self.stats)}
+            | ({} if self.explanation is None else {"explanation": asdict(self.explanation)})
+        )

@@ -8,9 +8,8 @@ import numpy as np
 
 from probmatch.engine.answer import Match
 from probmatch.engine.source import Screening
-from probmatch.index.bounds import upper_of
 from probmatch.matching.probabilities.intervals import ACCURACY
-from probmatch.matching.probabilities.outcome import NO_MATCH, NOT_RUN, SAMPLING, Outcome
+from probmatch.matching.probabilities.outcome import EXACT, NO_MATCH, NOT_RUN, SAMPLING, Outcome
 from probmatch.matching.verifier import METHOD_NAMES, Findings
 
 BOUND = -1  # as a method: decided by the index alone
@@ -18,7 +17,7 @@ _METHOD_NAMES = METHOD_NAMES | {BOUND: "bound"}
 
 
 class Ledger:
-    """One `Outcome` for each graph, begun from its index bounds."""
+    """One `Outcome` for each graph or row, begun from its bounds."""
 
     def __init__(self, ids: list[str], screening: Screening) -> None:
         self.ids = ids
@@ -26,13 +25,16 @@ class Ledger:
         self.placements: dict[int, np.ndarray] = {}  # those that sampling found, if witnesses are wanted
         self.status, self.method = self.outcomes["status"], self.outcomes["method"]
         self.probability, self.lower, self.upper = (self.outcomes[name] for name in ("probability", "lower", "upper"))
-        self.upper[:] = np.where(screening.passed, upper_of(screening.bounds), 0)
+        self.upper[:] = screening.upper
         self.lower[:] = self.probability[:] = np.minimum(screening.bounds["lower"], self.upper)
         self.error = self.outcomes["error"]
         self.error[:] = self.upper - self.lower
 
     def decide_by_bounds(self, chosen: np.ndarray, status: int) -> None:
-        self.status[chosen], self.method[chosen] = status, BOUND
+        self.status[chosen], self.method[chosen] = status, np.where(self.is_exact(chosen), EXACT, BOUND)
+
+    def is_exact(self, positions: np.ndarray) -> np.ndarray:
+        return (self.method[positions] == EXACT) & (self.lower[positions] == self.upper[positions])
 
     def forget(self, positions: list[int]) -> None:
         self.outcomes[positions] = np.zeros((), Outcome.dtype)
@@ -74,13 +76,13 @@ class Ledger:
     def method_name(self, position: int) -> str:
         return _METHOD_NAMES[int(self.method[position])]
 
-    def matches(self, positions: np.ndarray) -> list[Match]:
+    def ranked(self, status: int) -> np.ndarray:
         """Most probable first, then by id."""
-        if not len(positions):
-            return []
-        ordered = np.array(sorted(positions.tolist(), key=self.ids.__getitem__), np.int64)
-        ordered = ordered[np.argsort(-self.probability[ordered], kind="stable")]
+        ordered = np.array(sorted(self.having(status).tolist(), key=self.ids.__getitem__), np.int64)
+        return ordered[np.argsort(-self.probability[ordered], kind="stable")]
+
+    def matches(self, ordered: np.ndarray, kind: type[Match] = Match) -> list[Match]:
         numbers = (column[ordered].tolist() for column in (self.probability, self.lower, self.upper))
         methods = map(_METHOD_NAMES.__getitem__, self.method[ordered].tolist())
         ids, rough = map(self.ids.__getitem__, ordered.tolist()), self.is_rough(ordered).tolist()
-        return list(map(Match, ids, *numbers, methods, itertools.repeat(None), rough))
+        return list(map(kind, ids, *numbers, methods, itertools.repeat(None), rough))

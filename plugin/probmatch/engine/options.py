@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from probmatch import limits
-from probmatch.checks import check_number, percentage
+from probmatch.checks import check_number, from_keywords, percentage
 from probmatch.engine.narrowing import parse_conditions
-from probmatch.errors import OptionError, shown
+from probmatch.errors import OptionError, listed, shown
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.matching.placements.query import Query
 from probmatch.model.pattern import Pattern
@@ -17,6 +17,12 @@ from probmatch.model.pattern import Pattern
 METHODS = ("auto", "sampling", "exact", "karp-luby")
 DEFAULT_BUDGET = 500_000_000
 _TOLERANCE = 0.01
+_NOT_FOR = {
+    "search": "by distribution",
+    "probability": "by distribution threshold tolerance top where within only use_index explain scheduler like all",
+    "locate": "distribution all",
+    "count": "by threshold tolerance top delta connected witness explain scheduler all",
+}
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,9 @@ class SearchOptions:
     use_index: bool = True
     explain: bool | str = False
     scheduler: Any = None
+    all: bool = False
+    by: Iterable[str] | str | None = None
+    distribution: bool = False
 
     def __post_init__(self) -> None:
         if isinstance(self.delta, str) and self.delta.rstrip().endswith("%"):
@@ -87,8 +96,28 @@ class SearchOptions:
             raise OptionError(f"induced takes patterns of up to {limits.INDUCED_VARIABLES} vertices")
         return delta
 
-    def query_for(self, pattern: Pattern) -> Query:
-        return compile_query(pattern, self.delta_for(pattern), bool(self.connected), bool(self.induced))
+    def query_for(self, pattern: Pattern, delta: int | None = None, held: Collection[int] = ()) -> Query:
+        delta = self.delta_for(pattern) if delta is None else delta
+        return compile_query(pattern, delta, bool(self.connected), bool(self.induced), held)
+
+    def keys_for(self, pattern: Pattern) -> list[int]:
+        """The variables that the rows of `locate` name."""
+        if self.by is None:
+            return list(pattern.returned or range(len(pattern.variables)))
+        if not isinstance(self.by, Iterable):
+            raise OptionError(f"by takes a list of the pattern's variables, not {shown(self.by)}")
+        listing = isinstance(self.by, str) and self.by not in pattern.variables
+        names = (
+            [own.strip() for own in str(self.by).split(",")]
+            if listing
+            else [self.by]
+            if isinstance(self.by, str)
+            else list(map(str, self.by))
+        )
+        if unknown := [own for own in names or [""] if own not in pattern.variables]:
+            known = listed(list(map(shown, pattern.variables)), 10)
+            raise OptionError(f"by names {shown(unknown[0])}, but the pattern's variables are {known}")
+        return [pattern.variables.index(own) for own in dict.fromkeys(names)]
 
     @property
     def verifier(self) -> str:
@@ -101,3 +130,19 @@ class SearchOptions:
     def tolerance_at(self, threshold: float) -> float:
         """By default it shrinks with a small threshold, which a band of 0.01 would swallow."""
         return float(self.tolerance) if self.tolerance is not None else min(_TOLERANCE, threshold / 5)
+
+
+def options_for(question: str, given: Mapping[str, Any]) -> SearchOptions:
+    """For search, probability, locate or count. Rows can be asked for however improbable they are."""
+    if question == "locate" and given.get("threshold") == 0:
+        given = {**given, "threshold": 1e-300}
+    options = from_keywords(SearchOptions, given)
+    for name in _NOT_FOR[question].split():
+        if getattr(options, name) != getattr(SearchOptions, name):
+            fitting = [other for other, unfit in _NOT_FOR.items() if name not in unfit.split()]
+            raise OptionError(f"{name} is an option of {' and '.join(fitting)}, not of {question}")
+    if question == "count" and options.method == "karp-luby":
+        raise OptionError("the method of count is auto, exact or sampling")
+    if question == "locate" and isinstance(options.explain, str):
+        raise OptionError("locate explains all its rows together; narrow it to one graph with only")
+    return options

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from probmatch.cluster import cluster_client
-from probmatch.engine.answer import Answer, Stats
+from probmatch.engine import warm_up
+from probmatch.engine.answer import Answer, Match, Stats
 from probmatch.engine.doubts import warn_of_doubts
 from probmatch.engine.explain import explain
 from probmatch.engine.ledger import Ledger
@@ -21,7 +24,7 @@ from probmatch.engine.top import find_top
 from probmatch.engine.witnesses import add_witnesses
 from probmatch.errors import DatabaseError, OptionError, shown
 from probmatch.matching.placements.query import Query
-from probmatch.matching.probabilities.outcome import MATCH, NO_MATCH, ROUNDING, UNDECIDED
+from probmatch.matching.probabilities.outcome import EXACT, MATCH, NO_MATCH, ROUNDING, UNDECIDED
 from probmatch.matching.verifier import Goal
 from probmatch.model.pattern import Pattern
 
@@ -29,9 +32,40 @@ from probmatch.model.pattern import Pattern
 _POLISH_STEPS, _LEAST_POLISH = 1_000_000, 4000
 
 
-def run_search(open_source: Callable[[], Source], pattern: Pattern, options: SearchOptions) -> Answer:
+@dataclass
+class Screened:
+    """A question after phases 1 and 2."""
+
+    runner: Runner
+    source: Source
+    supply: Restricted
+    pattern: Pattern  # oriented
+    query: Query
+    screening: Screening
+    watched: int | None  # the graph to explain
+    stats: Stats
+    finished_at: float
+
+    def answer(self, options: SearchOptions, matches: list[Match], undecided: list[Match]) -> Answer:
+        stats = self.stats
+        stats.pruned = stats.candidates - stats.accepted - stats.verified
+        stats.verification_seconds = time.perf_counter() - self.finished_at
+        stats.total_seconds = stats.structure_seconds + stats.bounds_seconds + stats.verification_seconds
+        asked = (
+            str(self.pattern),
+            self.query.delta,
+            bool(self.query.connected),
+            None if options.top else options.least_probability,
+        )
+        return Answer(matches, undecided, stats, *asked, None, bool(options.witness), bool(options.induced))
+
+
+@contextlib.contextmanager
+def screened(
+    open_source: Callable[[], Source], pattern: Pattern, options: SearchOptions, *needs: Callable[[], None]
+) -> Iterator[Screened]:
     options.delta_for(pattern)
-    with cluster_client(options.scheduler) as client, Runner(replace(options, scheduler=client)) as runner:
+    with cluster_client(options.scheduler) as client, Runner(replace(options, scheduler=client), *needs) as runner:
         started = time.perf_counter()
         try:
             source = runner.in_time(open_source)
@@ -49,27 +83,32 @@ def run_search(open_source: Callable[[], Source], pattern: Pattern, options: Sea
                 runner.in_time(warn_of_doubts, source.vocabulary, pattern, supply.unmet)
         except OutOfTime:
             pass  # every graph that was not screened stays undecided
-        screened = time.perf_counter()
+        stats, finished = Stats(len(source.ids), int(screening.passed.sum())), time.perf_counter()
+        stats.structure_seconds = opened - started + screening.structure_seconds
+        stats.bounds_seconds = finished - opened - screening.structure_seconds
+        yield Screened(runner, source, supply, pattern, query, screening, watched, stats, finished)
 
-        ledger = Ledger(source.ids, screening)
-        stats = Stats(len(source.ids), int(screening.passed.sum()))
-        if options.top:
-            stats.verified = find_top(runner, supply, ledger, query, options, goal_for(options, len(source.ids), 0))
-        else:
-            stats.accepted, stats.verified = _find_above_threshold(runner, supply, ledger, query, options)
-        stats.pruned = stats.candidates - stats.accepted - stats.verified
-        matches, undecided = ledger.matches(ledger.having(MATCH)), ledger.matches(ledger.having(UNDECIDED))
+
+def run_search(open_source: Callable[[], Source], pattern: Pattern, options: SearchOptions) -> Answer:
+    with screened(open_source, pattern, options, warm_up.for_searching) as own:
+        ledger = Ledger(own.source.ids, own.screening)
+        own.stats.accepted, own.stats.verified = decide(own.runner, own.supply, ledger, own.query, options)
+        found = ledger.ranked(MATCH)
+        matches = ledger.matches(found)
         if options.witness:
-            add_witnesses(runner, supply, ledger, matches, pattern, query, options.budget)
-        finished = time.perf_counter()
+            placed, query_at = dict(zip(found.tolist(), matches, strict=True)), partial(options.query_for, own.pattern)
+            add_witnesses(own.runner, own.supply, ledger, placed, own.pattern, query_at, options.budget)
+        answer = own.answer(options, matches, ledger.matches(ledger.ranked(UNDECIDED)))
+    answer.others = ledger.matches(ledger.ranked(NO_MATCH)) if options.all else None
+    answer.explanation = explain(own.source, own.screening, ledger, own.watched) if options.explain else None
+    return answer
 
-    stats.structure_seconds = opened - started + screening.structure_seconds
-    stats.bounds_seconds = screened - opened - screening.structure_seconds
-    stats.verification_seconds, stats.total_seconds = finished - screened, finished - started
-    threshold = None if options.top else options.least_probability
-    explanation = explain(source, screening, ledger, watched) if options.explain else None
-    asked = str(pattern), query.delta, bool(query.connected), threshold
-    return Answer(matches, undecided, stats, *asked, explanation, bool(options.witness), bool(options.induced))
+
+def decide(runner: Runner, source: Supply, ledger: Ledger, query: Query, options: SearchOptions) -> tuple[int, int]:
+    """Phase 3. Returns how many the bounds accepted, and how many they left to verify."""
+    if options.top:
+        return 0, find_top(runner, source, ledger, query, options, goal_for(options, len(source.ids), 0))
+    return _find_above_threshold(runner, source, ledger, query, options)
 
 
 def goal_for(options: SearchOptions, graphs: int, verified: int) -> Goal:
@@ -92,16 +131,15 @@ def goal_for(options: SearchOptions, graphs: int, verified: int) -> Goal:
 def _find_above_threshold(
     runner: Runner, source: Supply, ledger: Ledger, query: Query, options: SearchOptions
 ) -> tuple[int, int]:
-    """Returns how many graphs the bounds accepted, and how many they left to verify."""
     threshold = options.least_probability
-    accepted = np.flatnonzero(ledger.lower >= threshold)
+    accepted = np.flatnonzero(ledger.lower >= threshold * (1 - ROUNDING * (ledger.method == EXACT)))
     ledger.decide_by_bounds(ledger.upper < threshold * (1 - ROUNDING), NO_MATCH)
     ledger.decide_by_bounds(accepted, MATCH)
     unsettled = ledger.having(UNDECIDED)
     goal, verified = goal_for(options, len(source.ids), len(unsettled)), len(unsettled)
     # A graph that its bounds accept is still verified, where they do not give its probability as well as is asked.
     demanding = bool(options.precision) or options.verifier != "auto"
-    vague = accepted if demanding else accepted[ledger.is_rough(accepted)]
+    vague = accepted[~ledger.is_exact(accepted) if demanding else ledger.is_rough(accepted)]
     if len(vague):
         ledger.status[vague] = UNDECIDED
         changed = runner.verify(source, ledger, vague, query, replace(goal, threshold=0.0))

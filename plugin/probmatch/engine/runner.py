@@ -35,10 +35,12 @@ class OutOfTime(Exception):
 
 
 class Runner:
-    def __init__(self, options: SearchOptions) -> None:
+    def __init__(self, options: SearchOptions, *needs: Callable[[], None]) -> None:
+        """`needs` warm up the kernels, so that a timeout does not count compiling them."""
         if options.timeout is not None:
             with Pool(1) as loader:
-                loader.run(warm_up.for_searching)
+                for need in needs:
+                    loader.run(need)
                 if options.witness:
                     loader.run(warm_up.for_witnesses)
         self._deadline = None if options.timeout is None else time.monotonic() + options.timeout
@@ -80,6 +82,20 @@ class Runner:
                 fetched = self._awaited(future)
                 ahead.extend(itertools.islice(fetches, 1))
                 yield chunk, fetched
+
+    def map(self, function: Callable[[Packed], T], graphs: list[Packed | None]) -> list[T | None]:
+        """Call it for each graph that is there and that time allows. A hard one holds up no others."""
+        results: list[T | None] = [None] * len(graphs)
+        numbers = iter(range(len(graphs)))
+
+        def work() -> None:
+            for number in numbers:
+                if (graph := graphs[number]) is not None and not self.pool.stopped:
+                    results[number] = function(graph)
+
+        for task in [self.pool.submit(work) for _ in range(min(self.pool.threads, len(graphs)))]:
+            task.result()
+        return results
 
     def verify(self, source: Supply, ledger: Ledger, positions: np.ndarray, query: Query, goal: Goal) -> list[int]:
         """Record an outcome for each of these graphs that time allows. Returns those that changed meanwhile."""

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from probmatch.engine.answer import Statement
-from probmatch.index.bounds import Bounds
+from probmatch.index.bounds import Bounds, upper_of
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.model.conditions import Condition, holds
@@ -31,6 +31,10 @@ class Screening:
     structure_seconds: float = 0.0
     filters: list[dict[str, Any]] = field(default_factory=list)  # phase 1's numbers for the graph to explain
     unmet: list[str] = field(default_factory=list)  # and the variables whose conditions none of its vertices meets
+
+    @property
+    def upper(self) -> np.ndarray:
+        return np.where(self.passed, upper_of(self.bounds), 0)
 
     @staticmethod
     def none(graphs: int) -> Screening:

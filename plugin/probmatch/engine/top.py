@@ -36,6 +36,7 @@ def find_top(runner: Runner, source: Supply, ledger: Ledger, query: Query, optio
         return float(np.partition(ledger.lower, -count)[-count]) if len(ledger.lower) >= count else 0.0
 
     def run(chosen: np.ndarray, number: int, **changes: float | bool) -> None:
+        chosen = chosen[~ledger.is_exact(chosen)]
         ledger.status[chosen] = UNDECIDED
         runner.verify(source, ledger, chosen, query, replace(goal, seed=3 * goal.seed + number, **changes))  # type: ignore
 

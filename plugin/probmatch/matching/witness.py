@@ -31,7 +31,7 @@ from probmatch.matching.placements.slots import (
     DROPPED,
     UNTRIED,
     Slot,
-    kept_in_one_piece,
+    keeps_enough,
     link_vertices,
     next_edge,
     write_literals,
@@ -49,8 +49,9 @@ _TIE = 1 + 1e-12
 class Placement(NamedTuple):
     vertices: list[int]  # pattern vertex -> graph vertex, or -1 where it is left bare
     left_out: list[int]  # pattern edges
-    probability: float
+    probability: float  # 0 if none was found, and then the rest means nothing
     proved: bool  # False if the budget ended first
+    chances: list[float]  # pattern edge -> its own probability there, kept or not; 0 where the graph lacks it
 
 
 class Effort(NamedTuple):
@@ -69,10 +70,11 @@ class _Best(Struct):
     proved: bool
     vertices: Span[int]
     kept: Span[int]  # pattern edge -> whether it is kept
+    chances: Span[float]
     scratch: Span[float]
 
 
-def best_placement(graph: Packed, query: Query, effort: Effort, known: np.ndarray | None = None) -> Placement | None:
+def best_placement(graph: Packed, query: Query, effort: Effort, known: np.ndarray | None = None) -> Placement:
     vertices, kept = np.empty(len(query.variables), np.int64), np.empty(query.edges, np.int64)
     best = _Best(
         steps=effort.steps,
@@ -81,15 +83,16 @@ def best_placement(graph: Packed, query: Query, effort: Effort, known: np.ndarra
         known=np.empty(0, np.int32) if known is None else known,
         vertices=vertices,
         kept=kept,
+        chances=np.empty(query.edges),
         scratch=np.empty(2 * query.edges + 1),
     )
     allowed = graph.allowed_at if query.sets else 0
     run_in_workspace(
         query, addresses([graph]), effort.overtime, lambda work, _: _find(work, graph.address, allowed, best)
     )
-    if best.probability == 0:
-        return None
-    return Placement(vertices.tolist(), np.flatnonzero(kept == 0).tolist(), best.probability, best.proved)
+    return Placement(
+        vertices.tolist(), np.flatnonzero(kept == 0).tolist(), best.probability, best.proved, best.chances[:].tolist()
+    )
 
 
 @kernel
@@ -221,7 +224,7 @@ def _choose_edges(work: Workspace, best: _Best) -> None:
         edge = next_edge(work.slots, number)
         slots[number].edge = DROPPED if drops < query.delta and not slots[number].essential else edge
         drops += slots[number].edge < 0
-    allowed = drops <= query.delta and (not query.connected or kept_in_one_piece(work.slots))
+    allowed = drops <= query.delta and keeps_enough(work.slots)
     floor = _kept_probability(work, count) / _TIE**2 if allowed else 0.0
     if floor > best.probability * _TIE:
         _keep(work, count, floor, best)
@@ -235,7 +238,7 @@ def _choose_edges(work: Workspace, best: _Best) -> None:
                 slot.edge = DROPPED
             elif number == count:
                 slot.edge = DROPPED
-                if not query.connected or kept_in_one_piece(work.slots):
+                if keeps_enough(work.slots):
                     _keep(work, count, bound, best)
         if slot.edge == DROPPED:
             number -= 1
@@ -275,3 +278,10 @@ def _keep(work: Workspace, count: int, probability: float, best: _Best) -> None:
         if slot.edge >= 0:
             for variable in (slot.source, slot.target):
                 best.vertices[variable] = work.slots.vertices[variable]
+    for number in range(count):
+        slot = work.slots.each[number]
+        edge = slot.edge
+        if edge < 0 and min(best.vertices[slot.source], best.vertices[slot.target]) >= 0 and not slot.several:
+            slot.edge = UNTRIED
+            edge, slot.edge = next_edge(work.slots, number), edge
+        best.chances[slot.pattern_edge] = work.graph.probabilities[edge] if edge >= 0 else 0.0

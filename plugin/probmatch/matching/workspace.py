@@ -12,6 +12,9 @@ from probmatch.errors import ProbmatchError
 from probmatch.matching.graphs.inference import Inference, make_inference
 from probmatch.matching.graphs.sampler import make_sampler
 from probmatch.matching.graphs.view import GraphView, largest
+from probmatch.matching.occurrences.counting import Tally, make_tally
+from probmatch.matching.occurrences.estimate import Forest, make_forest
+from probmatch.matching.occurrences.state import Walk, make_walk
 from probmatch.matching.placements.batch.plan import Plan, make_blank_plan
 from probmatch.matching.placements.batch.stack import Stack, make_stack
 from probmatch.matching.placements.query import Query
@@ -43,6 +46,9 @@ class Workspace(Struct):
     terms: Terms
     solver: Solver
     trials: Trials
+    walk: Walk
+    tally: Tally
+    forest: Forest
 
 
 class _Sizes(NamedTuple):
@@ -66,6 +72,7 @@ def _make_workspace(sizes: _Sizes) -> Workspace:
     slots = make_slots(selection, pattern_edges, bans)
     single = make_search(selection, vertices, 2 * pattern_edges, room)
     terms = make_terms(stack, slots)
+    solver = make_solver(terms, inference, rows)
     return Workspace(
         meter=meter,
         graph=graph,
@@ -76,8 +83,11 @@ def _make_workspace(sizes: _Sizes) -> Workspace:
         slots=slots,
         race=make_race(Searches(stack=stack, single=single, slots=slots), 2 * pattern_edges),
         terms=terms,
-        solver=make_solver(terms, inference, rows),
+        solver=solver,
         trials=make_trials(terms, sampler, inference),
+        walk=make_walk(selection, solver, vertices, pattern_edges),
+        tally=make_tally(vertices, room),
+        forest=make_forest(pattern_edges, room),
     )
 
 

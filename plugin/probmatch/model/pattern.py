@@ -74,7 +74,7 @@ class Pattern:
         for number, condition in self.conditions:
             if not alternatives(condition):
                 parts[number].append(condition)
-        return {number: combined("AND", own) for number, own in parts.items()}
+        return {number: combined("AND", sorted(own, key=repr)) for number, own in parts.items()}
 
     @property
     def distinct_tests(self) -> list[Condition]:

@@ -20,6 +20,12 @@ def scramble(value: int) -> int:
 
 
 @inline
+def uniform(counter: int) -> float:
+    """A number from [0, 1). For a sequence, raise the counter by GOLDEN."""
+    return (scramble(counter) & ((1 << 53) - 1)) * 2.0**-53
+
+
+@inline
 def random_bits(counter: int) -> Bits:
     """The words of the SplitMix64 sequence from this position on."""
     words = multiply_words(counting_from(counter), GOLDEN)

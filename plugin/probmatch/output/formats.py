@@ -8,6 +8,6 @@ from probmatch.errors import OptionError, shown
 
 def picture_format(path: str | os.PathLike[str]) -> str:
     kind = Path(path).suffix.lower().removeprefix(".")
-    if kind not in ("svg", "png"):
-        raise OptionError(f"a picture's file name must end in .svg or .png, unlike {shown(str(path))}")
+    if kind not in ("svg", "png", "pdf"):
+        raise OptionError(f"a picture's file name must end in .svg, .png or .pdf, unlike {shown(str(path))}")
     return kind

@@ -1,134 +1,174 @@
-"""A picture of a match: the placement in its neighbourhood, edges shaded by probability, left-out edges dashed."""
+"""A picture of a match's fullest placement: edges shaded by probability, and dashed where the graph lacks them.
+
+A small pattern is shown among its neighbours. Where the scores do not fit on the lines, they stand in a grid.
+"""
 
 from __future__ import annotations
 
 import os
 import warnings
-from collections import Counter
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, FancyArrowPatch
+from matplotlib.patches import Circle, Polygon, Rectangle
 
-from probmatch.engine.answer import Match
+from probmatch.engine.answer import Fullest, Match
 from probmatch.errors import OptionError, ProbmatchError, shown
 from probmatch.model.convert import as_graph
-from probmatch.output.escaping import visible
+from probmatch.model.graph import Graph, Vertex
 from probmatch.output.formats import picture_format
-from probmatch.output.scene import BARE, KEPT, LEFT_OUT, NEARBY, PLACED, Line, Scene, lay_out
-from probmatch.output.text import chance, probability_text
+from probmatch.output.layout import RADIUS, Layout, edges_of, label_of, lay_out, short
+from probmatch.output.rows import score_text
+from probmatch.output.surroundings import surroundings
+from probmatch.output.text import lacking_text, probability_text
 
-_SHADES = LinearSegmentedColormap.from_list("probability", ["#e3ecf4", "#6fa8d2", "#0b3a6b"])
+_SHADES = LinearSegmentedColormap.from_list("probability", ["#d5e3f0", "#6fa8d2", "#0b3a6b"])
 _WARM, _INK, _GREY = "#c2410c", "#1f2937", "#6b7280"
-# Dollar signs in names are not mathematics, and text in an SVG stays text.
-_SETTINGS: Any = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "probmatch"}
+# Dollar signs in names are not mathematics, and text stays text.
+_SETTINGS: Any = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "probmatch",
+    "pdf.fonttype": 42,
+}
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_AMONG_NEIGHBOURS, _IN_A_GRID = 6, 30  # the most variables
+_CELL, _MARGIN = np.array([31.0, 20.0]), np.array([55.0, 32.0])
 
 
 def draw(graph: Any, match: Match, path: str | os.PathLike[str]) -> None:
-    """Write a picture of a match, found with `witness=True`, in its graph. The path ends in .svg or .png."""
+    """Write a picture of a match, found with `witness=True`, in its graph. The path ends in .svg, .png or .pdf."""
     kind = picture_format(path)
     if match.witness is None:
         raise OptionError(f"the match {shown(match.graph)} has no witness to draw; search with witness=True")
-    scene = lay_out(as_graph(graph, match.graph), match.witness)
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = _figure(scene, match)
+        figure = _figure(as_graph(graph, match.graph), match, match.witness.fullest)
         try:
-            figure.savefig(Path(path), format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None)
+            figure.savefig(Path(path), format=kind, dpi=130, metadata=_UNDATED.get(kind), bbox_inches="tight")
         except OSError as error:
             raise ProbmatchError(f"cannot write {shown(str(path))}: {error.strerror}") from error
 
 
-def _short(text: str, length: int = 24) -> str:
-    return visible(text if len(text) <= length else text[: length - 1] + "…")
-
-
-def _figure(scene: Scene, match: Match) -> Figure:
-    assert match.witness is not None
-    side = min(6.2 + len(match.witness.vertices) / 5, 24)
-    figure = Figure(figsize=(side * 1.25, side), layout="constrained")
-    axes = figure.subplots()
-    axes.set(aspect="equal", xlim=(-1.3, 1.3), ylim=(-1.15, 1.15))
+def _figure(graph: Graph, match: Match, fullest: Fullest) -> Figure:
+    """Its coordinates are points, so that the room which the layout leaves for words is the room that they take."""
+    position = {vertex: number for number, vertex in enumerate(graph.vertex_ids)}
+    if unknown := [vertex for vertex in fullest.vertices.values() if vertex is not None and vertex not in position]:
+        raise OptionError(f"graph {shown(graph.id)} has no vertex {shown(unknown[0])}: it is not the match's graph")
+    layout, numbers = lay_out(fullest), [position.get(vertex or "", -1) for vertex in fullest.vertices.values()]
+    vertices = [graph.vertices.at(number) if number >= 0 else None for number in numbers]
+    figure = Figure()
+    axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
-    seen: Counter[frozenset[int]] = Counter()
-    for line in scene.lines:
-        _draw_line(axes, scene, line, seen[frozenset(line[:2])])
-        seen[frozenset(line[:2])] += 1
-    for dot, (x, y) in zip(scene.dots, scene.places, strict=True):
-        face, rim, size = {PLACED: ("#fde68a", _INK, 620), BARE: ("white", _WARM, 620), NEARBY: ("#e5e7eb", _GREY, 90)}[
-            dot.role
-        ]
-        axes.scatter([x], [y], s=size, c=face, edgecolors=rim, linestyle="--" if dot.role == BARE else "-", zorder=4)
-        if dot.role != NEARBY:
-            axes.text(x, y, _short(dot.variable, 4), ha="center", va="center", size=10, weight="bold", zorder=5)
-        near = dot.role == NEARBY
-        sideways = not near and abs(x) > 1.5 * abs(y)  # a caption faces away from the pattern's own edges
-        way = int(np.sign((x if sideways else y) or 1))
-        axes.annotate(
-            "\n".join(map(_short, dot.caption)),
-            (x, y),
-            (15 * way, 0) if sideways else (0, (7 if near else 15) * way),
-            textcoords="offset points",
-            ha=("left" if way > 0 else "right") if sideways else "center",
-            va="center" if sideways else "bottom" if way > 0 else "top",
-            size=7 if near else 9,
-            color=_GREY if near else _INK,
-            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
-            zorder=3 if near else 5,
-        )
-    best = "most probable placement" if match.witness.most_probable else "best placement found"
-    axes.set_title(
-        f"{_short(match.graph, 60)} matches with probability {probability_text(match)}\n"
-        f"The {best} has probability {chance(match.witness.probability)}",
-        size=11,
-    )
-    figure.colorbar(ScalarMappable(Normalize(0, 1), _SHADES), ax=axes, shrink=0.5, label="edge probability")
-    keys = [
-        Line2D([], [], color=_SHADES(0.9), lw=4, label="pattern edge"),
-        Line2D([], [], color=_WARM, lw=2, ls="--", label="pattern edge left out"),
-        Line2D([], [], color=_SHADES(0.6), lw=1, label="other edge nearby"),
-    ]
-    figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False)
+    spots = [dot.caption_at for dot in layout.dots] + [dot.at for dot in layout.dots]
+    if len(numbers) <= _AMONG_NEIGHBOURS:
+        placed = {number: dot.at for number, dot in zip(numbers, layout.dots, strict=True) if number >= 0}
+        spots += _draw_surroundings(axes, graph, placed, layout.reach + 105)
+    low, high = np.min(spots, axis=0) - _MARGIN, np.max(spots, axis=0) + _MARGIN
+    gridded = len(numbers) <= _IN_A_GRID and any(line.mark_at is None for line in layout.lines)
+    _draw_lines(axes, layout, fullest, not gridded)
+    _draw_dots(axes, layout, fullest, vertices)
+    if gridded:
+        size = _CELL * len(numbers)
+        _draw_grid(axes, layout, fullest, np.array([high[0] + 95, size[1] / 2]))
+        high[0] += 100 + size[0]
+        low[1], high[1] = min(low[1], -size[1] / 2 - 25), max(high[1], size[1] / 2 + 5)
+    title = f"{short(match.graph, 60)} matches with probability {probability_text(match)}\n{lacking_text(fullest)}"
+    axes.text((low[0] + high[0]) / 2, high[1] + 6, title, ha="center", va="bottom", size=11, color=_INK)
+    key = "Darker edges are more probable" + "; dashed ones are absent from the graph" * bool(fullest.lacks)
+    axes.text((low[0] + high[0]) / 2, low[1] - 4, key, ha="center", va="top", size=8, color=_GREY)
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    figure.set_size_inches(*(high - low) / 72)
     return figure
 
 
-def _draw_line(axes: Any, scene: Scene, line: Line, earlier: int) -> None:
-    """Parallel lines bend further out, on alternate sides."""
-    start, end = scene.places[line.source], scene.places[line.target]
-    style: dict[str, Any] = {
-        "color": _WARM if line.role == LEFT_OUT else _SHADES(float(line.probability or 0)),
-        "linewidth": {KEPT: 4, LEFT_OUT: 2, NEARBY: 0.6}[line.role],
-        "linestyle": "--" if line.role == LEFT_OUT else "-",
-        "zorder": 1 if line.role == NEARBY else 2,
-    }
-    if line.source == line.target:
-        radius = 0.08 + 0.03 * earlier
-        axes.add_patch(Circle((start[0] + radius, start[1]), radius, fill=False, **style))
-        middle = start + np.array([2 * radius, 0])
-    else:
-        bend = 0.25 * ((earlier + 1) // 2) * (-1) ** earlier * (1 if line.source < line.target else -1)
-        arrow = FancyArrowPatch(
-            start,
-            end,
-            arrowstyle="-|>" if line.directed else "-",
-            mutation_scale=14,
-            shrinkB=5 if scene.dots[line.target].role == NEARBY else 13,
-            connectionstyle=f"arc3,rad={bend}",
-            **style,
+def _caption(vertex: Vertex) -> list[str]:
+    name = vertex.name or vertex.id
+    return [name, *filter(None, [", ".join(label for label in vertex.labels if label not in (name, vertex.id))])]
+
+
+def _write(axes: Any, at: np.ndarray, words: list[str], backing: float, **style: Any) -> None:
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": backing, "pad": 0.8}
+    axes.text(
+        *at,
+        "\n".join(map(short, words)),
+        ha="center",
+        va="center",
+        bbox=box,
+        **{"size": 8, "color": _INK, "zorder": 5} | style,
+    )
+
+
+def _draw_surroundings(axes: Any, graph: Graph, placed: dict[int, np.ndarray], radius: float) -> list[np.ndarray]:
+    spots = []
+    for vertex, at, ties in surroundings(graph, placed, radius):
+        for inner, chance in ties:
+            axes.plot(*np.transpose([at, placed[inner]]), color=_SHADES(float(chance)), alpha=0.4, lw=0.5, zorder=1)
+        axes.add_patch(Circle(tuple(at), 4, facecolor="#e5e7eb", edgecolor=_GREY, zorder=2))
+        spots.append(at + np.array([0, 15 * np.sign(at[1])]))
+        _write(axes, spots[-1], _caption(graph.vertices.at(vertex)), 0.8, size=7, color=_GREY)
+    return spots
+
+
+def _draw_lines(axes: Any, layout: Layout, fullest: Fullest, marked: bool) -> None:
+    width = float(np.clip(14 / len(layout.lines) ** 0.5, 1.1, 3.5))
+    for line, (edge, chance) in zip(layout.lines, edges_of(fullest), strict=True):
+        color = _SHADES(float(chance)) if chance else _WARM
+        drawn = line.points[: len(line.points) - bool(len(line.head))]
+        axes.plot(
+            *drawn.T, color=color, lw=width if chance else 1.5, ls="-" if chance else "--", zorder=3 - bool(chance) / 2
         )
-        axes.add_patch(arrow)
-        along = end - start
-        middle = (
-            start + 0.4 * along + 0.48 * bend * np.array([along[1], -along[0]])
-        )  # off centre: diagonals cross there
-    if line.role != NEARBY:
-        words = [_short(line.label or ""), "absent" if line.probability is None else f"{line.probability:.3g}"]
-        box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-        color = _WARM if line.role == LEFT_OUT else _INK
-        axes.text(*middle, " ".join(words).strip(), ha="center", va="center", size=8, color=color, bbox=box, zorder=3)
+        if len(line.head):
+            axes.add_patch(Polygon(line.head, color=color, lw=0, zorder=3))
+        if marked and line.mark_at is not None:
+            _write(
+                axes,
+                line.mark_at,
+                [f"{label_of(edge)} {score_text(chance)}".strip()],
+                1,
+                color=_INK if chance else _WARM,
+            )
+
+
+def _draw_dots(axes: Any, layout: Layout, fullest: Fullest, vertices: list[Vertex | None]) -> None:
+    for dot, variable, vertex in zip(layout.dots, fullest.vertices, vertices, strict=True):
+        style = {"fc": "#fde68a", "ec": _INK} if vertex else {"fc": "white", "ec": _WARM, "ls": "--"}
+        axes.add_patch(Circle(tuple(dot.at), RADIUS, zorder=4, **style))
+        axes.text(*dot.at, dot.text, ha="center", va="center", size=9, weight="bold", zorder=5)
+        words = _caption(vertex) if vertex else ["no vertex"]
+        _write(axes, dot.caption_at, words + [f"as {variable}"] * (variable not in (dot.text, words[0])), 0.8)
+
+
+def _draw_grid(axes: Any, layout: Layout, fullest: Fullest, corner: np.ndarray) -> None:
+    """An edge stands in the row of its source, and one with no direction under the diagonal."""
+    number, cells = {variable: place for place, variable in enumerate(fullest.vertices)}, defaultdict(list)
+    for edge, chance in edges_of(fullest):
+        ends = number[edge.source], number[edge.target]
+        cells[ends if edge.directed else (max(ends), min(ends))].append(chance)
+
+    def middle(row: float, column: float) -> np.ndarray:
+        return corner + _CELL * (column + 0.5, -row - 0.5)
+
+    for (row, column), chances in cells.items():
+        face = _SHADES(float(max(chances))) if any(chances) else "#ffedd5"
+        axes.add_patch(Rectangle(tuple(middle(row, column) - _CELL / 2), *_CELL, facecolor=face, edgecolor="white"))
+        color = "white" if max(chances) > 0.6 else _INK if any(chances) else _WARM
+        _write(
+            axes,
+            middle(row, column),
+            list(map(score_text, chances)),
+            0,
+            size=7.5 if len(chances) == 1 else 13 / len(chances),
+            color=color,
+        )
+    for place, (dot, name) in enumerate(zip(layout.dots, (fullest.vertices | fullest.names).values(), strict=True)):
+        axes.text(
+            *middle(place, -0.65), f"{short(name or '', 16)}  {dot.text}", ha="right", va="center", size=8, color=_INK
+        )
+        _write(axes, middle(len(number), place), [dot.text], 0)

@@ -2,21 +2,57 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import Any
 
-from probmatch.engine.answer import Answer, Match
+from probmatch.engine.answer import Answer, Count, Match, Row
 from probmatch.errors import DatabaseError, shown
+from probmatch.model.values import is_storable
 from probmatch.store.database import Database
 from probmatch.store.state import State
 from probmatch.store.sweep import sweep
 
 
 def save_answer(database: Database, state: State, name: str, result: Answer) -> None:
-    properties = {key: getattr(result, key) for key in ("pattern", "delta", "connected", "induced", "threshold")}
+    properties = {key: getattr(result, key) for key in ("pattern", "delta", "connected", "induced", "threshold", "by")}
+    properties |= {"kind": "search" if result.by is None else "locate"}
     properties |= {"matches": len(result.matches), "undecided": len(result.undecided)}
-    matches = [_properties(match, "match") for match in result.matches]
-    matches += [_properties(match, "undecided") for match in result.undecided]
-    if not database.write("answers/save", **state.key, name=name, properties=properties, matches=matches):
+    _save(
+        database,
+        state,
+        name,
+        properties,
+        [_properties(own, status) for status, found in result.by_status.items() for own in found],
+    )
+
+
+def save_counts(database: Database, state: State, name: str, counts: list[Count], pattern: str, induced: bool) -> None:
+    """A number past 64 bits is stored as a float."""
+    found = []
+    for count in counts:
+        own = {key: value for key, value in count.to_dict().items() if value is not None}
+        own |= {
+            key: float(min(own[key], 10**308)) for key in ("possible", "mappings") if not is_storable(own.get(key, 0))
+        }
+        found.append(own | ({"quantiles": list(count.quantiles.values())} if count.quantiles else {}))
+    rough = sum(count.rough for count in counts)
+    properties = {
+        "kind": "count",
+        "pattern": pattern,
+        "induced": induced,
+        "matches": len(counts) - rough,
+        "undecided": rough,
+    }
+    _save(database, state, name, properties, found)
+
+
+def _save(database: Database, state: State, name: str, properties: dict[str, Any], found: list[dict[str, Any]]) -> None:
+    graphs = defaultdict(list)
+    for own in found:
+        graphs[own["graph"]].append(own)
+    if not database.write(
+        "answers/save", **state.key, name=name, properties=properties, graphs=list(map(list, graphs.items()))
+    ):
         raise DatabaseError(f"the collection {shown(state.name)} was dropped before the answer could be saved")
     sweep(database, state)
 
@@ -33,14 +69,14 @@ def remove_answer(database: Database, state: State, name: str) -> None:
 
 
 def _properties(match: Match, status: str) -> dict[str, Any]:
-    own = {key: value for key, value in match.to_dict().items() if key != "witness"} | {"status": status}
-    if (witness := match.witness) is None:
-        return own
-    placed = {variable: vertex for variable, vertex in witness.vertices.items() if vertex is not None}
-    return own | {
-        "variables": list(placed),
-        "vertices": list(placed.values()),
-        "left_out": list(map(str, witness.left_out)),
-        "witness_probability": witness.probability,
-        "most_probable": witness.most_probable,
+    own = {key: getattr(match, key) for key in ("graph", "probability", "lower", "upper", "method", "rough")} | {
+        "status": status
     }
+    witness = match.witness
+    vertices = match.vertices if isinstance(match, Row) else witness.vertices if witness else {}
+    if placed := {variable: vertex for variable, vertex in vertices.items() if vertex is not None}:
+        own |= {"variables": list(placed), "vertices": list(placed.values())}
+    if witness:
+        own |= {"left_out": list(map(str, witness.left_out)), "lacks": list(map(str, witness.fullest.lacks))}
+        own |= {"witness_probability": witness.probability, "most_probable": witness.most_probable}
+    return own

@@ -224,7 +224,7 @@ class Snapshot:
         found = {own: some_of(self._vertices[own], some) for own, some in wanted.items() if own in self._vertices}
         position = {self._slots[own]: own for own in wanted if own not in found}
         asked = [[slot, wanted[own]] for slot, own in position.items()]
-        rows = dict(self._read("search/vertices", collection=self._state.name, wanted=asked))
+        rows = dict(self._read("search/vertices", collection=self._state.name, wanted=asked) if asked else [])
         whole = [slot for slot in self._present(position) if all(row[0] is not None for row in rows[slot])]
         return found | {position[slot]: [_vertex(*row) for row in rows[slot]] for slot in whole}
 
@@ -232,7 +232,9 @@ class Snapshot:
 def _vertex(vertex_id: Any, label: Any, name: Any) -> Vertex:
     labels = label if isinstance(label, list) else [label]
     return Vertex(
-        str(vertex_id), tuple(str(own) for own in labels if own is not None) or (str(vertex_id),), {"name": name}
+        str(vertex_id),
+        tuple(str(own) for own in labels if own is not None) or (str(vertex_id),),
+        {} if name is None else {"name": name},
     )
 
 

@@ -57,6 +57,10 @@ class Packed:
         starts = itertools.accumulate(map(len, sets), initial=len(sets) + 1)
         return Packed(self._memory, self.address, self.size, np.array([*starts, *itertools.chain(*sets)], np.int32))
 
+    def allowed_set(self, number: int) -> list[int]:
+        assert self.allowed is not None
+        return self.allowed[self.allowed[number] : self.allowed[number + 1]].tolist()
+
     @property
     def allowed_at(self) -> int:
         assert self.allowed is not None, "a query with conditions needs each graph's allowed vertices"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -51,8 +52,10 @@ class _Types(NamedTuple):
     layers: int
 
 
-def compile_query(pattern: Pattern, delta: int, connected: bool = False, induced: bool = False) -> Query:
-    """`pattern` must be oriented."""
+def compile_query(
+    pattern: Pattern, delta: int, connected: bool = False, induced: bool = False, held: Collection[int] = ()
+) -> Query:
+    """`pattern` must be oriented. The `held` variables may not be left bare."""
     links = Counter((min(edge[:2]), max(edge[:2])) for edge in pattern.edges)
     described, anchor = describe_domains(pattern, links, delta)
     domains = numbered(described)
@@ -70,7 +73,8 @@ def compile_query(pattern: Pattern, delta: int, connected: bool = False, induced
 
     # The search of single worlds sees bans only between variables of the core.
     parents = pendant_parents(types.links, {a for a, b in rules if a != b})
-    swaps = find_swaps(_with_bans(types, rules.keys() & (forbidden.keys() | bundles.keys())), domain_of)
+    colours = [2 * domain + (variable in held) for variable, domain in enumerate(domain_of)]
+    swaps = find_swaps(_with_bans(types, rules.keys() & (forbidden.keys() | bundles.keys())), colours)
     role_of, roles, needs = _roles(types, domain_of, parents)
     subtrees = Counter(parents.keys())
     for child, parent in parents.items():
@@ -80,6 +84,7 @@ def compile_query(pattern: Pattern, delta: int, connected: bool = False, induced
         for variable, partner in swap.items():
             moves_of[variable].append((number, partner))
 
+    at_risk = {own for own in held if sum(own in edge[:2] for edge in pattern.edges) <= delta}
     variables: list[_Row] = []
     incidences: list[_Row] = []
     moves: list[_Row] = []
@@ -87,7 +92,7 @@ def compile_query(pattern: Pattern, delta: int, connected: bool = False, induced
     pattern_edges: list[int] = []
     for a, own in enumerate(types.links):
         place = domain_of[a], len(incidences), len(own), parents[a], subtrees[a], role_of[a]
-        variables.append((*place, len(moves), len(moves_of[a]), len(bans), len(types.bans[a])))
+        variables.append((*place, len(moves), len(moves_of[a]), len(bans), len(types.bans[a]), a in at_risk))
         moves += moves_of[a]
         bans += types.bans[a].items()
         for b, link_type in own.items():
@@ -99,6 +104,7 @@ def compile_query(pattern: Pattern, delta: int, connected: bool = False, induced
     return Query(
         delta=delta,
         connected=connected,
+        picky=connected or bool(at_risk),
         edges=len(pattern.edges),
         layers=types.layers,
         swaps=len(swaps),

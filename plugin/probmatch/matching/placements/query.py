@@ -53,6 +53,7 @@ class Variable(Struct):
     moves: Int32
     first_ban: Int32  # in `Query.bans`
     bans: Int32
+    held: Int32  # whether it must keep an edge, though delta could take them all
 
 
 class Incidence(Struct):
@@ -100,6 +101,7 @@ class Need(Struct):
 class Query(Struct):
     delta: int
     connected: bool
+    picky: bool  # whether it matters which edges are dropped: if connected, or a variable is held
     edges: int
     layers: int
     swaps: int

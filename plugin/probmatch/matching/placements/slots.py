@@ -56,7 +56,7 @@ class Slots(Struct):
     threat_count: int
     each: Span[Slot]
     threats: Span[Threat]
-    held: Span[Int32]  # variable -> whether it keeps an edge
+    keeping: Span[Int32]  # variable -> whether it keeps an edge
     vertices: Span[Int32]  # variable -> its vertex in the graph, or -1 where it is left bare
     roots: Span[Int32]  # a union-find forest over the variables
     reach: Span[Worlds]  # variable -> the worlds in which it is joined to the anchor at hand
@@ -68,7 +68,7 @@ def make_slots(selection: Selection, pattern_edges: int, bans: int) -> Slots:
         selection=selection,
         each=Slot.array(pattern_edges + 1),
         threats=Threat.array(bans + 1),
-        held=np.empty(2 * pattern_edges, np.int32),
+        keeping=np.empty(2 * pattern_edges, np.int32),
         vertices=np.empty(2 * pattern_edges, np.int32),
         roots=np.empty(2 * pattern_edges, np.int32),
         reach=bits_array(2 * pattern_edges),
@@ -131,20 +131,42 @@ def _slot_worlds(slots: Slots, slot: Slot) -> Worlds:
 
 @routine
 def matching_worlds(slots: Slots) -> Worlds:
-    """The worlds in which the placement breaks no ban and keeps all but delta edges, in one piece if asked."""
+    """The worlds in which the placement breaks no ban and keeps enough edges, as `keeps_enough` has it."""
     query, reach, safe = slots.selection.query, slots.reach, repeated(-1)
     for number in range(slots.threat_count):
         safe &= ~arc_worlds(slots.selection, slots.selection.arcs[slots.threats[number].arc], 0)
     for variable in range(len(query.variables)):
         reach[variable] = repeated(-1)
     if not query.connected:
-        return _spread(slots) & safe
+        safe &= _spread(slots)
+        if query.picky:
+            _reach_by_any_edge(slots)
+        return safe & _holding(slots)
     result = repeated(0)
     for anchor in range(query.delta + 1):  # the piece holds one of any delta + 1 edges
         for variable in range(len(query.variables)):
             reach[variable] = repeated(-int(variable == slots.each[anchor].source))
-        result |= _spread(slots)
+        result |= _spread(slots) & _holding(slots)
     return result & safe
+
+
+@routine
+def _reach_by_any_edge(slots: Slots) -> None:
+    for variable in range(len(slots.selection.query.variables)):
+        slots.reach[variable] = repeated(0)
+    for number in range(slots.count):
+        slot = slots.each[number]
+        slots.reach[slot.source] |= _slot_worlds(slots, slot)
+        slots.reach[slot.target] |= _slot_worlds(slots, slot)
+
+
+@inline
+def _holding(slots: Slots) -> Worlds:
+    """The worlds in which `reach` has every held variable."""
+    worlds, variables = repeated(-1), slots.selection.query.variables
+    for number in range(len(variables) if slots.selection.query.picky else 0):
+        worlds &= slots.reach[number] | repeated(variables[number].held - 1)
+    return worlds
 
 
 @routine
@@ -196,8 +218,30 @@ def next_edge(slots: Slots, number: int) -> int:
     return -1
 
 
+@inline
+def _note_keeping(slots: Slots, count: int) -> None:
+    for variable in range(len(slots.selection.query.variables)):
+        slots.keeping[variable] = 0
+    for number in range(count):
+        if slots.each[number].edge >= 0:
+            slots.keeping[slots.each[number].source] = slots.keeping[slots.each[number].target] = 1
+
+
 @routine
-def kept_in_one_piece(slots: Slots) -> bool:
+def keeps_enough(slots: Slots) -> bool:
+    """Whether the kept edges suit a picky query: each held variable has one, and they are connected if asked."""
+    query = slots.selection.query
+    if not query.picky:
+        return True
+    _note_keeping(slots, slots.count)
+    for number in range(len(query.variables)):
+        if query.variables[number].held > slots.keeping[number]:
+            return False
+    return not query.connected or _kept_in_one_piece(slots)
+
+
+@inline
+def _kept_in_one_piece(slots: Slots) -> bool:
     roots = slots.roots
     for variable in range(len(slots.selection.query.variables)):
         roots[variable] = -1
@@ -247,16 +291,12 @@ def write_literals(slots: Slots, count: int, rows: Span[int], start: int, certai
 @routine
 def _write_absences(slots: Slots, count: int, rows: Span[int], start: int) -> tuple[int, int]:
     selection, graph, end = slots.selection, slots.selection.graph, start
-    for variable in range(len(selection.query.variables)):
-        slots.held[variable] = 0
-    for number in range(count):
-        if slots.each[number].edge >= 0:
-            slots.held[slots.each[number].source] = slots.held[slots.each[number].target] = 1
+    _note_keeping(slots, count)
     selection.meter.steps += slots.threat_count
     for number in range(slots.threat_count):
         threat = slots.threats[number]
         arc = selection.arcs[threat.arc]
-        for edge in range(arc.edge, arc.edge + arc.edges * slots.held[threat.source] * slots.held[threat.target]):
+        for edge in range(arc.edge, arc.edge + arc.edges * slots.keeping[threat.source] * slots.keeping[threat.target]):
             if fitting_strands(
                 selection, selection.query.link_types[arc.link_type], edge, is_descending(selection, arc)
             ):

@@ -17,9 +17,9 @@ _ROUNDS = 8
 _EFFORT = 100_000  # links visited in all
 
 
-def find_swaps(around: Around, domain_of: list[int]) -> list[Swap]:
+def find_swaps(around: Around, colours: list[int]) -> list[Swap]:
     """Swaps between each variable and the next two that look like it, moving as few others as they can."""
-    colours = _refine(around, domain_of)
+    colours = refined(around, colours, _ROUNDS)
     alike = defaultdict(list)
     for variable, colour in enumerate(colours):
         alike[colour].append(variable)
@@ -32,19 +32,22 @@ def find_swaps(around: Around, domain_of: list[int]) -> list[Swap]:
                     break
                 swap = _follow(around, colours, a, b)
                 effort += sum(len(around[variable]) for variable in swap)
-                if _is_symmetry(around, swap):
+                if is_symmetry(around, swap):
                     swaps[frozenset(swap.items())] = swap
     return list(swaps.values())
 
 
-def _refine(around: Around, colours: list[int]) -> list[int]:
-    """Colour refinement: variables that end with different colours are not symmetric."""
-    for _ in range(_ROUNDS):
+def refined(around: Around, colours: list[int], rounds: int) -> list[int]:
+    """Colour refinement: variables that end with different colours are not symmetric.
+
+    The new colours do not depend on how the variables are numbered.
+    """
+    for _ in range(rounds):
         views = [
             (colour, *sorted((link_type, colours[other]) for other, link_type in links.items()))
             for colour, links in zip(colours, around, strict=True)
         ]
-        numbers = numbered(views)
+        numbers = numbered(sorted(views))
         stable = len(numbers) in (len(set(colours)), len(colours))
         colours = [numbers[view] for view in views]
         if stable:
@@ -69,7 +72,7 @@ def _follow(around: Around, colours: list[int], a: int, b: int) -> Swap:
     return swap
 
 
-def _is_symmetry(around: Around, swap: Swap) -> bool:
+def is_symmetry(around: Around, swap: Swap) -> bool:
     return all(
         around[partner].get(swap.get(other, other)) == link_type
         for variable, partner in swap.items()

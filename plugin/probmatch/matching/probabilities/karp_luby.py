@@ -13,7 +13,7 @@ from probmatch.matching.graphs.inference import Inference, all_equal, group_end,
 from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row, forget_draws, turn_to
 from probmatch.matching.probabilities.terms import MOST_TERMS, Terms
 from probmatch.native.bits import LANES, any_of, only, repeated, size_of
-from probmatch.native.hashing import GOLDEN, scramble
+from probmatch.native.hashing import GOLDEN, uniform
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import exhausted
 from probmatch.native.spans import Span
@@ -99,9 +99,8 @@ def _holding(sampler: Sampler, literal: int) -> Worlds:
 
 @inline
 def _uniform(trials: Trials) -> float:
-    """One number from [0, 1)."""
     trials.counter += GOLDEN
-    return (scramble(trials.counter) & ((1 << 53) - 1)) * 2.0**-53
+    return uniform(trials.counter)
 
 
 @inline

@@ -12,7 +12,7 @@ import numpy as np
 from probmatch.matching.graphs.view import GraphView
 from probmatch.matching.placements.batch.backtrack import ALL_PRESENT, FINISHED, PLACED, advance, fill_slots, restart
 from probmatch.matching.placements.batch.stack import Stack
-from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slots, kept_in_one_piece, next_edge, write_literals
+from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slots, keeps_enough, next_edge, write_literals
 from probmatch.native.bits import repeated
 from probmatch.native.hashing import scramble
 from probmatch.native.jit import inline, routine
@@ -71,24 +71,38 @@ def list_terms(terms: Terms, form: int, most: int) -> bool:
     A term that always holds ends it, and sets `sure`.
     """
     stack, query = terms.stack, terms.stack.query
-    terms.count, terms.sure, terms.most = 0, False, min(most, MOST_TERMS)
-    terms.epoch += 1
+    _empty(terms, most)
     restart(stack, query.delta)
     while not terms.sure:
         outcome = advance(stack, repeated(-1), ALL_PRESENT)
         if outcome != PLACED:
             return outcome == FINISHED
-        if not _expand(terms, PLAIN if query.connected and form == COMPACT else form):
+        fill_slots(stack, terms.slots, stack.plan.depth)
+        if not _expand(terms, form):
             return False
     return True
+
+
+@inline
+def list_own_terms(terms: Terms) -> bool:
+    """The same for only the placement that the slots hold."""
+    _empty(terms, MOST_TERMS)
+    return _expand(terms, COMPACT)
+
+
+@inline
+def _empty(terms: Terms, most: int) -> None:
+    terms.count, terms.sure, terms.most = 0, False, min(most, MOST_TERMS)
+    terms.epoch += 1
 
 
 @routine
 def _expand(terms: Terms, form: int) -> bool:
     """Add the terms of the current placement: every way to give its slots distinct edges, or to drop them."""
-    slots, stack, query = terms.slots.each, terms.stack, terms.stack.query
-    fill_slots(stack, terms.slots, stack.plan.depth)
-    count = terms.slots.count
+    slots, query, count = terms.slots.each, terms.stack.query, terms.slots.count
+    form, holding = PLAIN if query.picky and form == COMPACT else form, False
+    for variable in range(len(query.variables) if query.picky else 0):
+        holding |= query.variables[variable].held > 0  # then a term may need more edges than delta leaves
     number, slots[0].edge, slots[0].drops = 0, UNTRIED, 0
     while number >= 0 and not terms.sure:
         terms.meter.steps += 1
@@ -96,15 +110,15 @@ def _expand(terms: Terms, form: int) -> bool:
             return False
         slot = slots[number]
         if number == count:
-            whole = not query.connected or kept_in_one_piece(terms.slots)
-            if whole and not _add_term(terms, count, query.delta - slot.drops, form):
+            allowance = query.delta - slot.drops if form == COMPACT else 0
+            if keeps_enough(terms.slots) and not _add_term(terms, count, allowance, form):
                 return False
             number -= 1
             continue
         if slot.edge == DROPPED:
             number -= 1
             continue
-        must_drop = form != COMPACT and query.delta - slot.drops == count - number
+        must_drop = form != COMPACT and not holding and query.delta - slot.drops == count - number
         edge = -1 if must_drop else next_edge(terms.slots, number)
         slot.edge = edge if edge >= 0 else DROPPED
         may_drop = slot.drops < query.delta and not slot.essential and (form != COMPACT or slot.several or slot.arc < 0)

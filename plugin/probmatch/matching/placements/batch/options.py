@@ -92,7 +92,8 @@ def next_option(stack: Stack, position: int, wanted: Worlds) -> tuple[int, int]:
             _gather_apart(stack, position, stack.ceiling - apart)
             return -1, delta + 1
     frame.phase = DONE
-    if frame.supported > plan.peers[position].competitors and stack.query.variables[level.variable].bans == 0:
+    variable = stack.query.variables[level.variable]
+    if variable.held or (frame.supported > plan.peers[position].competitors and variable.bans == 0):
         return -1, delta + 1
     return BARE, unlinked + plan.outlooks[position].if_bare
 

@@ -87,7 +87,7 @@ def search_world(search: Search, variant: int) -> int:
         if exhausted(frontier.meter) or not has_room(frontier, node.free):
             return OPEN
         pin(search.orbits, query, frontier.entries[node.chosen].variable, 1)
-        alive = assign(frontier, depth, _first_vertex(frontier, node)) and _can_connect(search)
+        alive = assign(frontier, depth, _first_vertex(frontier, node)) and _can_suit(search)
         depth += 1
         state = _choose(search, frontier.nodes[depth]) if alive else REFUTED
     return FOUND
@@ -143,7 +143,7 @@ def _choose(search: Search, node: Node) -> int:
 def _finish(search: Search, node: Node) -> int:
     """No link or ban joins two unplaced variables, so all take their seats, and those without one are left bare.
 
-    If that costs one of them more than the edge that the seating charged, or cuts the match in two, the search goes on.
+    If that costs one of them more than the edge that the seating charged, or does not suit a picky query, it goes on.
     """
     frontier, nowhere = search.frontier, search.world.nowhere
     variables, most = query_of(frontier).variables, 0
@@ -157,7 +157,7 @@ def _finish(search: Search, node: Node) -> int:
     for place in range(node.first, node.end):
         entry = frontier.entries[place]
         frontier.images[entry.variable] = entry.seat if entry.seat >= 0 else nowhere
-    if _can_connect(search):
+    if _can_suit(search):
         return FOUND
     for place in range(node.first, node.end):
         frontier.images[frontier.entries[place].variable] = UNPLACED
@@ -165,8 +165,25 @@ def _finish(search: Search, node: Node) -> int:
 
 
 @inline
-def _can_connect(search: Search) -> bool:
-    return not query_of(search.frontier).connected or _are_joined(search)
+def _can_suit(search: Search) -> bool:
+    query = query_of(search.frontier)
+    return not query.picky or (_can_hold(search.frontier) and (not query.connected or _are_joined(search)))
+
+
+@routine
+def _can_hold(frontier: Frontier) -> bool:
+    """Whether each held variable that is placed has an edge, or may yet get one."""
+    query, images = query_of(frontier), frontier.images
+    for number in range(len(query.variables)):
+        variable, here = query.variables[number], images[number]
+        safe = not variable.held or here == UNPLACED
+        for place in range(variable.first_link, variable.first_link + variable.links * (not safe)):
+            there = images[query.incidences[place].other]
+            safe |= there == UNPLACED or carried_edges(frontier, query.incidences[place], here, there) > 0
+        if not safe or (variable.held and here == frontier.world.nowhere):
+            return False
+    frontier.meter.steps += len(query.variables) // 4
+    return True
 
 
 @routine

@@ -1,0 +1,207 @@
+"""What `walk` knows of a partial placement, and how a variable is put on it and taken off."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from probmatch import limits
+from probmatch.matching.occurrences.arcs import Arcs, make_arcs
+from probmatch.matching.occurrences.course import Course
+from probmatch.matching.placements.selection import Selection, arc_between
+from probmatch.matching.probabilities.solver import Solver
+from probmatch.native.jit import inline, routine
+from probmatch.native.meter import Meter
+from probmatch.native.spans import Span
+from probmatch.native.structs import Byte, Int32, Struct
+
+UNPLACED, BARE = -1, -2  # in place of a candidate
+LACKING, OPEN = -1, -2  # in place of an arc
+
+
+class Frame(Struct):
+    """One decision, and what holds once it is made."""
+
+    variable: Int32
+    leg: Int32  # by whose arcs it gets its candidates; -1 if it begins a piece
+    cursor: Int32  # in `Arcs.ordered`, or among the candidates; at `end` it goes without
+    end: Int32
+    taken: Int32  # whether there is anything to take back
+    missing: Int32  # pattern edges that the graph lacks
+    plain: Int32  # whether all arcs so far are
+    product: float  # of their chances
+    unbroken: float  # the chance that no plain arc breaks a ban
+    present: float  # bounds for whatever follows, if the leg's edge is present
+    absent: float  # and if it is not
+
+
+class Decision(Struct):
+    """About a leg."""
+
+    arc: Int32
+    depth: Int32  # of the frame that made it
+
+
+class Factor(Struct):
+    group: int
+    chance: float
+
+
+class Walk(Struct):
+    selection: Selection
+    meter: Meter
+    solver: Solver
+    arcs: Arcs
+    course: Course
+    depth: int  # frame 0 stands before any decision
+    keys_left: int
+    counting: bool  # whether the leaves that can be counted are left out
+    cut: float  # placements that cannot be so probable are skipped
+    frames: Span[Frame]
+    decisions: Span[Decision]
+    candidates: Span[Int32]  # by variable
+    vertices: Span[Int32]  # likewise; -1 for none. They are the slots'
+    places: Span[Int32]  # leaf -> where its arc is in `Arcs.ordered`
+    used: Span[Byte]  # by vertex; all 0 between walks
+    within: Span[float]  # a ladder of probabilities
+    factors: Span[Factor]
+
+
+def make_walk(selection: Selection, solver: Solver, vertices: int, pattern_edges: int) -> Walk:
+    return Walk(
+        selection=selection,
+        meter=selection.meter,
+        solver=solver,
+        arcs=make_arcs(selection),
+        frames=Frame.array(3 * pattern_edges + 2),
+        decisions=Decision.array(pattern_edges),
+        candidates=np.empty(2 * pattern_edges, np.int32),
+        vertices=solver.terms.slots.vertices,
+        places=np.empty(2 * pattern_edges, np.int32),
+        used=np.zeros(vertices, np.uint8),
+        within=np.empty(limits.DELTA + 1),
+        factors=Factor.array(pattern_edges),
+    )
+
+
+@routine
+def clear(walk: Walk) -> None:
+    for variable in range(len(walk.course.steps)):
+        walk.candidates[variable] = walk.vertices[variable] = UNPLACED
+    for leg in range(len(walk.course.legs)):
+        walk.decisions[leg].arc = OPEN
+    frame = walk.frames[0]
+    frame.missing, frame.plain, frame.product, frame.unbroken = 0, 1, 1.0, 1.0
+    walk.depth, walk.keys_left = 0, len(walk.course.keys)
+
+
+@inline
+def _begin(walk: Walk, frame: Frame) -> None:
+    before = walk.frames[walk.depth - 1]
+    frame.missing, frame.plain, frame.product, frame.unbroken = (
+        before.missing,
+        before.plain,
+        before.product,
+        before.unbroken,
+    )
+    frame.taken = 1
+
+
+@inline
+def _find(walk: Walk, link_type: int, vertex: int, other: int) -> int:
+    walk.meter.steps += 2
+    arc = arc_between(walk.selection, link_type, vertex, other)
+    return arc if arc >= 0 and walk.arcs.worths[arc].chance > 0 else LACKING
+
+
+@routine
+def place(walk: Walk, frame: Frame, candidate: int, by_arc: int) -> bool:
+    """Put the deepest frame's variable on a candidate, whose vertex is free. False if no match can come of that."""
+    query, number, vertex = walk.selection.query, frame.variable, walk.selection.candidates[candidate].vertex
+    variable = query.variables[number]
+    _begin(walk, frame)
+    walk.candidates[number], walk.vertices[number], walk.used[vertex] = candidate, vertex, 1
+    walk.keys_left -= walk.course.steps[number].key
+    for incidence in range(variable.first_link, variable.first_link + variable.links):
+        other, leg = walk.vertices[query.incidences[incidence].other], walk.course.leg_of[incidence]
+        if other < 0:
+            continue
+        arc = by_arc if leg == frame.leg else _find(walk, query.incidences[incidence].link_type, vertex, other)
+        if walk.decisions[leg].arc == LACKING:
+            if arc >= 0:
+                return False  # the walk meets this placement by that arc
+        elif not _decide(walk, frame, leg, arc):
+            return False
+    for ban in range(variable.first_ban, variable.first_ban + variable.bans):
+        other = walk.vertices[query.bans[ban].other]
+        arc = _find(walk, query.bans[ban].link_type, vertex, other) if other >= 0 else LACKING
+        if arc >= 0:
+            worth = walk.arcs.worths[arc]
+            if worth.plain and worth.chance >= 1:
+                return False
+            frame.plain &= worth.plain
+            frame.unbroken *= 1 - worth.chance * worth.plain
+    return True
+
+
+@inline
+def _decide(walk: Walk, frame: Frame, number: int, arc: int) -> bool:
+    leg, decision = walk.course.legs[number], walk.decisions[number]
+    decision.arc, decision.depth = arc, walk.depth
+    frame.missing += leg.size - (walk.selection.arcs[arc].size if arc >= 0 else 0)
+    if frame.missing > walk.selection.query.delta:
+        return False
+    if arc < 0:
+        return _may_lose(walk, leg.a) and _may_lose(walk, leg.b)
+    frame.plain &= walk.arcs.worths[arc].plain
+    frame.product *= walk.arcs.worths[arc].chance
+    return True
+
+
+@inline
+def _may_lose(walk: Walk, variable: int) -> bool:
+    """A key needs an edge; and any other variable without one is met as bare."""
+    return (walk.candidates[variable] < 0 and not walk.course.steps[variable].key) or can_keep_an_edge(walk, variable)
+
+
+@routine
+def can_keep_an_edge(walk: Walk, number: int) -> bool:
+    variable = walk.selection.query.variables[number]
+    incidence, end = variable.first_link, variable.first_link + variable.links
+    while incidence < end and walk.decisions[walk.course.leg_of[incidence]].arc == LACKING:
+        incidence += 1
+    return incidence < end
+
+
+@routine
+def go_without(walk: Walk, frame: Frame) -> bool:
+    """Decide that the graph lacks the frame's leg; or, if it has none, that its variable is bare."""
+    _begin(walk, frame)
+    if frame.leg >= 0:
+        return _decide(walk, frame, frame.leg, LACKING)
+    variable, alive = walk.selection.query.variables[frame.variable], not walk.course.steps[frame.variable].key
+    walk.candidates[frame.variable] = BARE
+    for incidence in range(variable.first_link, variable.first_link + variable.links):
+        if alive and walk.decisions[walk.course.leg_of[incidence]].arc == OPEN:
+            alive = _decide(walk, frame, walk.course.leg_of[incidence], LACKING)
+    return alive
+
+
+@inline
+def take_back(walk: Walk, frame: Frame) -> None:
+    """Undo the deepest frame's decision, if it has made one."""
+    if frame.taken:
+        number, variable, frame.taken = frame.variable, walk.selection.query.variables[frame.variable], 0
+        if walk.vertices[number] >= 0:
+            walk.used[walk.vertices[number]] = 0
+            walk.keys_left += walk.course.steps[number].key
+        walk.candidates[number] = walk.vertices[number] = UNPLACED
+        for incidence in range(variable.first_link, variable.first_link + variable.links):
+            decision = walk.decisions[walk.course.leg_of[incidence]]
+            decision.arc = OPEN if decision.depth == walk.depth else decision.arc
+
+
+@routine
+def retreat(walk: Walk, depth: int) -> None:
+    while walk.depth > depth:
+        take_back(walk, walk.frames[walk.depth])
+        walk.depth -= 1
