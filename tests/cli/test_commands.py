@@ -208,3 +208,36 @@ def test_many_examples_in_one_command(command, file, tmp_path):
     assert [(own["pattern"], len(own["matches"])) for own in json.loads(done.stdout)] == [("path", 0), ("edge", 1)]
     assert "Pattern path: (v0:A)--(v1:B), (v1)--(v2:C)" in done.stderr and "apart: in 'mid', no edge" in done.stderr
     assert "edge: delta must be smaller" in command(*asked, "--delta", 1, status=3).stderr
+
+
+def test_locate_and_count_in_every_form(command, file, tmp_path):
+    (tmp_path / "two.txt").write_text("(a:A)--(graph)\n(`=x`:C)--(b)--(c)\n")
+    two = ("--files", file, "--pattern-file", tmp_path / "two.txt", "--only", "mid")
+    rows = list(csv.DictReader(io.StringIO(command("locate", *two, "--format", "csv").stdout)))
+    assert [(row["pattern"], row["vertex_graph"], row["'=x"]) for row in rows] == [
+        ("two-1", "v1", ""),
+        ("two-2", "", "v2"),
+    ]
+    answers = json.loads(
+        command("locate", *two, "--format", "json", "--top", 1, "--report", tmp_path / "rows.html").stdout
+    )
+    assert answers[0]["matches"][0]["vertices"] == {"a": "v0", "graph": "v1"} and (tmp_path / "rows.html").exists()
+    assert (
+        "1 row in 1 of 3 graphs"
+        in command("locate", "--files", file, PATH, "--by", "b", "-t", 0.7, "--draw", tmp_path / "row.pdf").stdout
+    )
+    counts = json.loads(command("count", *two, "--format", "json").stdout)
+    assert [(own["pattern"], own["possible"], round(own["expected"], 2)) for own in counts] == [
+        ("two-1", 1, 0.8),
+        ("two-2", 1, 0.64),
+    ]
+    (_, row) = csv.DictReader(io.StringIO(command("count", *two, "--format", "csv", "--distribution").stdout))
+    assert (row["quantile_0.05"], row["quantile_0.95"]) == ("0.0", "1.0")
+    assert "≥" in command("count", "--files", file, PATH, "--budget", 1, status=3).stdout
+    assert "by names 'z'" in command("locate", "--files", file, PATH, "--by", "z", status=2).stderr
+
+
+def test_all_lists_the_graphs_that_do_not_match(command, file):
+    answer = json.loads(command("search", "--files", file, PATH, "--all", "--format", "json").stdout)
+    (other,) = answer["others"]
+    assert other["graph"] == "low" and other["lower"] <= 0.04 <= other["upper"] < 0.5

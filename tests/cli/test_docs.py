@@ -63,6 +63,12 @@ def test_the_walk_through_from_string_files(shared, served, tmp_path):
     assert list(tmp_path.glob("*.svg"))
 
 
+def test_the_walk_through_of_a_food_web(shared, served, tmp_path):
+    (tmp_path / "food-web.csv").symlink_to(shared / "data/dense/food-web.csv")
+    (tmp_path / "motifs.txt").write_text(blocks("docs/where-and-how-often.md", "text")[0])
+    assert run_console_blocks("docs/where-and-how-often.md", tmp_path, served) >= 4
+
+
 def test_the_walk_through_from_neo4j(served, cypher, tmp_path):
     setup, join = blocks("docs/from-neo4j.md", "cypher")
     cypher(setup)

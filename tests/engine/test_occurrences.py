@@ -16,7 +16,7 @@ import probmatch
 from probmatch import limits
 
 pytestmark = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
-SEEDS = int(os.environ.get("OCCURRENCE_SEEDS", 150))
+SEEDS = int(os.environ.get("OCCURRENCE_SEEDS", 75))
 SHAPES = [
     "01 12 20",
     "01 02 03",

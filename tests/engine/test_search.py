@@ -146,6 +146,24 @@ def test_a_witness_is_a_most_probable_placement(extended):
                 and chance[used] == pytest.approx(witness.probability)
                 for own, mapping, used in placements
             )
+            possible = [(len(own), chance[used]) for own, _, used in placements if chance[used] > 0]
+            fullest = witness.fullest
+            assert fullest.proved and len(edges) - len(fullest.lacks) == len(fullest.edges) >= max(possible)[0]
+            assert (
+                case.induced
+                or case.connected
+                or case.pattern.get("forbidden")
+                or len(fullest.edges) == max(possible)[0]
+                or graph.get("tables")
+            )
+            own = {
+                (frozenset((e["source"], e["target"])), round(naive.all_present(graph, 1 << n), 9))
+                for n, e in enumerate(graph["edges"])
+            }
+            assert all(
+                (frozenset((fullest.vertices[e.source], fullest.vertices[e.target])), round(e.probability, 9)) in own
+                for e in fullest.edges
+            )
             checked += 1
     assert checked > 200
 

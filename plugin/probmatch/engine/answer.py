@@ -103,7 +103,7 @@ class Count:
     lower: float
     upper: float | None  # None if the time ran out before any was known
     method: str  # exact, sampling or none
-    rough: bool = False  # the interval is wider than was asked for
+    rough: bool = False  # it missed `exact` or `precision`, or else a tenth of `expected`
     deviation: float | None = None  # in sampled worlds
     quantiles: dict[float, float] | None = None
 

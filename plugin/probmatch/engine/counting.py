@@ -19,7 +19,7 @@ from probmatch.matching.occurrences.course import chart
 from probmatch.model.pattern import Pattern
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
-_PRECISION = 0.01  # of an estimate, as a share of it
+_PRECISION, _ROUGH = 0.01, 0.1  # as shares of an estimate: what is aimed at, and what will do
 _FEWEST_WORLDS = 50
 
 
@@ -40,17 +40,19 @@ def run_count(open_source: Callable[[], Source], pattern: Pattern, options: Sear
             found |= {position: result for position, result in zip(chunk, results, strict=True) if result}
             for position in fetched.gone:
                 del found[position]
-    counts = [_record(ids[position], own, charted.symmetries, demands) for position, own in found.items()]
+    counts = [_record(ids[position], own, charted.symmetries, options) for position, own in found.items()]
     if lacking := sum(demands.distribution and count.quantiles is None for count in counts):
         warn(f"for {counted(lacking, 'graph')}, the time or the budget allowed too few worlds for a distribution")
     return sorted(counts, key=lambda count: count.graph)
 
 
-def _record(graph: str, found: Counted, symmetries: int, demands: Demands) -> Count:
+def _record(graph: str, found: Counted, symmetries: int, options: SearchOptions) -> Count:
     possible = 0 if found.upper == 0 else found.possible
     method = "exact" if possible is not None else "sampling" if found.estimated else "none"
     radius = max(found.upper - found.expected, found.expected - found.lower)
-    rough = method != "exact" and (demands.method == "exact" or radius > demands.precision * found.expected)
+    rough = method != "exact" and (
+        options.verifier == "exact" or radius > (options.precision or _ROUGH) * found.expected
+    )
     upper = found.upper if math.isfinite(found.upper) else None
     count = Count(
         graph, possible, possible and possible * symmetries, found.expected, found.lower, upper, method, rough

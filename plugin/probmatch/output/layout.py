@@ -54,11 +54,25 @@ def label_of(edge: WitnessEdge) -> str:
 
 
 def lay_out(fullest: Fullest) -> Layout:
+    """It grows until every score has room, unless they are too many for that to help."""
     number = {variable: place for place, variable in enumerate(fullest.vertices)}
     edges = [edge for edge, _ in edges_of(fullest)]
+    places = _places(len(number), [(number[edge.source], number[edge.target]) for edge in edges])
+    reach, marking = (
+        min(70 + 17 * len(number), 130 + 30 * len(number) ** 0.5),
+        len(edges) <= max(_MOST_MARKS, 1.7 * len(number)),
+    )
+    for growth in (1, 1.3, 1.7, 2.2) if marking else (1,):
+        layout = _at_size(number, edges, growth * reach * places, growth, marking)
+        if all(line.mark_at is not None for line in layout.lines):
+            break
+    return layout
+
+
+def _at_size(
+    number: dict[str, int], edges: list[WitnessEdge], places: np.ndarray, growth: float, marking: bool
+) -> Layout:
     ends = [(number[edge.source], number[edge.target]) for edge in edges]
-    reach = min(70 + 17 * len(number), 150 + 42 * len(number) ** 0.5)
-    places = reach * _places(len(number), ends)
     outwards = [_widest_gap(places, own, ends) for own in range(len(number))]
     brief = all(len(variable) <= 3 for variable in number)
     dots = [
@@ -68,16 +82,16 @@ def lay_out(fullest: Fullest) -> Layout:
     pairs, met, paths = Counter(map(frozenset, ends)), Counter[frozenset[int]](), []
     for a, b in ends:
         pair = frozenset((a, b))
-        bend = (met[pair] - (pairs[pair] - 1) / 2) * (1 if a < b else -1)
+        bend = growth * (met[pair] - (pairs[pair] - 1) / 2) * (1 if a < b else -1)
         paths.append(_loop(places[a], -outwards[a], met[pair]) if a == b else _curve(places[a], places[b], bend))
         met[pair] += 1
     sizes = [np.array([_LETTER * (len(label_of(edge)) + 6.5), _LINE]) / 2 for edge in edges]
-    marks = _marks(paths, sizes, dots) if len(edges) <= max(_MOST_MARKS, 1.7 * len(number)) else [None] * len(edges)
+    marks = _marks(paths, sizes, dots) if marking else [None] * len(edges)
     lines = [
         Line(path, arrow_head(path) if edge.directed else np.empty((0, 2)), mark)
         for path, edge, mark in zip(paths, edges, marks, strict=True)
     ]
-    return Layout(dots, lines, reach)
+    return Layout(dots, lines, float(np.linalg.norm(places, axis=1).max()))
 
 
 def _places(count: int, ends: list[tuple[int, int]]) -> np.ndarray:
@@ -105,14 +119,14 @@ def _widest_gap(places: np.ndarray, dot: int, ends: list[tuple[int, int]]) -> np
 def _curve(start: np.ndarray, end: np.ndarray, bend: float) -> np.ndarray:
     """From rim to rim."""
     along = (end - start) / max(np.linalg.norm(end - start), 1e-9)
-    control, t = (start + end) / 2 + 56 * bend * np.array([along[1], -along[0]]), np.linspace(0, 1, 41)[:, None]
+    control, t = (start + end) / 2 + 56 * bend * np.array([along[1], -along[0]]), np.linspace(0, 1, 81)[:, None]
     start, end = (own + RADIUS * (control - own) / max(np.linalg.norm(control - own), 1e-9) for own in (start, end))
     return (1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end
 
 
 def _loop(at: np.ndarray, way: np.ndarray, earlier: int) -> np.ndarray:
-    radius = 16 + 9 * earlier
-    angles = np.arctan2(*-way) + np.linspace(0, 2 * np.pi, 61)
+    radius = 22 + 10 * earlier
+    angles = np.arctan2(*-way) + np.linspace(0, 2 * np.pi, 161)
     points = at + radius * way + radius * np.column_stack([np.sin(angles), np.cos(angles)])
     return points[np.linalg.norm(points - at, axis=1) >= RADIUS]
 
@@ -124,7 +138,7 @@ def arrow_head(points: np.ndarray) -> np.ndarray:
 
 def _marks(paths: Sequence[np.ndarray], sizes: Sequence[np.ndarray], dots: list[Dot]) -> list[np.ndarray | None]:
     """Short lines choose first. Each takes the free place on it that the fewest other lines cross."""
-    taken = [(dot.at, np.full(2, RADIUS + 1.0)) for dot in dots] + [(dot.caption_at, _CAPTION - 6) for dot in dots]
+    taken = [(dot.at, np.full(2, RADIUS + 1.0)) for dot in dots] + [(dot.caption_at, _CAPTION - 4) for dot in dots]
     marks: list[np.ndarray | None] = [None] * len(paths)
     points, owners = np.concatenate(paths), np.repeat(range(len(paths)), list(map(len, paths)))
     for own in sorted(range(len(paths)), key=lambda own: float(np.linalg.norm(paths[own][0] - paths[own][-1]))):

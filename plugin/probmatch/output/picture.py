@@ -120,7 +120,7 @@ def _draw_lines(axes: Any, layout: Layout, fullest: Fullest, marked: bool) -> No
     width = float(np.clip(14 / len(layout.lines) ** 0.5, 1.1, 3.5))
     for line, (edge, chance) in zip(layout.lines, edges_of(fullest), strict=True):
         color = _SHADES(float(chance)) if chance else _WARM
-        drawn = line.points[: len(line.points) - bool(len(line.head))]
+        drawn = line.points[: len(line.points) - 2 * bool(len(line.head))]
         axes.plot(
             *drawn.T, color=color, lw=width if chance else 1.5, ls="-" if chance else "--", zorder=3 - bool(chance) / 2
         )
@@ -139,8 +139,8 @@ def _draw_lines(axes: Any, layout: Layout, fullest: Fullest, marked: bool) -> No
 def _draw_dots(axes: Any, layout: Layout, fullest: Fullest, vertices: list[Vertex | None]) -> None:
     for dot, variable, vertex in zip(layout.dots, fullest.vertices, vertices, strict=True):
         style = {"fc": "#fde68a", "ec": _INK} if vertex else {"fc": "white", "ec": _WARM, "ls": "--"}
-        axes.add_patch(Circle(tuple(dot.at), RADIUS, zorder=4, **style))
-        axes.text(*dot.at, dot.text, ha="center", va="center", size=9, weight="bold", zorder=5)
+        axes.add_patch(Circle(tuple(dot.at), RADIUS, zorder=6, **style))
+        axes.text(*dot.at, dot.text, ha="center", va="center", size=9, weight="bold", zorder=7)
         words = _caption(vertex) if vertex else ["no vertex"]
         _write(axes, dot.caption_at, words + [f"as {variable}"] * (variable not in (dot.text, words[0])), 0.8)
 

@@ -72,7 +72,7 @@ def _layout(fullest: Fullest) -> dict[str, Any]:
         ],
         "lines": [
             {
-                "points": _rounded(np.vstack([line.points[:-1:4], line.points[-1:]])),
+                "points": _rounded(np.vstack([line.points[:-1:8], line.points[-1:]])),
                 "head": _rounded(line.head),
                 "mark": _rounded(line.mark_at) if marked else None,
                 "label": label_of(edge),

@@ -124,7 +124,7 @@ def _trial(walk: Walk, forest: Forest) -> float:
             candidate, weight = walk.selection.arcs[arc].target, weight * _weight(walk, arc)
         walk.depth += 1
         frame = walk.frames[walk.depth]
-        frame.variable, frame.leg, frame.taken = variable, -1, 0
+        frame.variable, frame.leg, frame.taken, frame.cursor, frame.end = variable, -1, 0, 0, 0
         if walk.used[walk.selection.candidates[candidate].vertex] or not place(walk, frame, candidate, -1):
             return 0.0
     return min(probability_of(walk, UNLIMITED // 2)[0] / weight, 1.0)

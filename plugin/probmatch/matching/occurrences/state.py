@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch import limits
-from probmatch.matching.occurrences.arcs import Arcs, make_arcs
+from probmatch.matching.occurrences.arcs import Arcs, make_arcs, run_of
 from probmatch.matching.occurrences.course import Course
-from probmatch.matching.placements.selection import Selection, arc_between
+from probmatch.matching.placements.selection import Selection, arc_between, domain_size
 from probmatch.matching.probabilities.solver import Solver
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import Meter
@@ -41,6 +41,14 @@ class Decision(Struct):
     depth: Int32  # of the frame that made it
 
 
+class Lookup(Struct):
+    """For an incidence: which of the variable's candidates have an arc from that of the other end."""
+
+    base: int  # plus a candidate, its place in `Walk.looked_up`
+    origin: int  # the other end's candidate for which that was filled, or -1
+    stamp: int
+
+
 class Factor(Struct):
     group: int
     chance: float
@@ -56,7 +64,10 @@ class Walk(Struct):
     keys_left: int
     counting: bool  # whether the leaves that can be counted are left out
     cut: float  # placements that cannot be so probable are skipped
+    clock: int  # the source of stamps
     frames: Span[Frame]
+    lookups: Span[Lookup]
+    looked_up: Span[int]  # stamp << 32 | arc
     decisions: Span[Decision]
     candidates: Span[Int32]  # by variable
     vertices: Span[Int32]  # likewise; -1 for none. They are the slots'
@@ -73,6 +84,8 @@ def make_walk(selection: Selection, solver: Solver, vertices: int, pattern_edges
         solver=solver,
         arcs=make_arcs(selection),
         frames=Frame.array(3 * pattern_edges + 2),
+        lookups=Lookup.array(2 * pattern_edges),
+        looked_up=np.zeros(len(selection.adjacencies), np.int64),
         decisions=Decision.array(pattern_edges),
         candidates=np.empty(2 * pattern_edges, np.int32),
         vertices=solver.terms.slots.vertices,
@@ -85,8 +98,19 @@ def make_walk(selection: Selection, solver: Solver, vertices: int, pattern_edges
 
 @routine
 def clear(walk: Walk) -> None:
-    for variable in range(len(walk.course.steps)):
-        walk.candidates[variable] = walk.vertices[variable] = UNPLACED
+    selection, count = walk.selection, 0
+    for number in range(len(walk.course.steps)):
+        walk.candidates[number] = walk.vertices[number] = UNPLACED
+        variable = selection.query.variables[number]
+        for incidence in range(variable.first_link, variable.first_link + variable.links):
+            walk.lookups[incidence].base, walk.lookups[incidence].origin = (
+                count - selection.domain_starts[variable.domain],
+                -1,
+            )
+            count += domain_size(selection, variable.domain)
+    if walk.clock >> 30:  # before the stamps overflow
+        for own in range(len(walk.looked_up)):
+            walk.looked_up[own] = walk.clock = 0
     for leg in range(len(walk.course.legs)):
         walk.decisions[leg].arc = OPEN
     frame = walk.frames[0]
@@ -108,9 +132,28 @@ def _begin(walk: Walk, frame: Frame) -> None:
 
 @inline
 def _find(walk: Walk, link_type: int, vertex: int, other: int) -> int:
-    walk.meter.steps += 2
+    walk.meter.steps += 4
     arc = arc_between(walk.selection, link_type, vertex, other)
     return arc if arc >= 0 and walk.arcs.worths[arc].chance > 0 else LACKING
+
+
+@inline
+def _look_up(walk: Walk, frame: Frame, number: int, candidate: int) -> int:
+    """The arc for an incidence of the frame's variable. A table pays if the frame has enough candidates left to try."""
+    selection, incidence, lookup = walk.selection, walk.selection.query.incidences[number], walk.lookups[number]
+    origin = walk.candidates[incidence.other]
+    if lookup.origin != origin:
+        run = run_of(walk.arcs, selection.query.link_types[incidence.link_type].reverse, origin)
+        if run.end - run.start > 16 * (frame.end - frame.cursor) or walk.clock >> 30:
+            return _find(walk, incidence.link_type, walk.vertices[frame.variable], walk.vertices[incidence.other])
+        lookup.origin, lookup.stamp, walk.clock = origin, (walk.clock + 1) << 32, walk.clock + 1
+        for own in range(run.start, run.end):
+            walk.looked_up[lookup.base + selection.arcs[walk.arcs.ordered[own]].target] = (
+                lookup.stamp + walk.arcs.ordered[own]
+            )
+        walk.meter.steps += (run.end - run.start) // 4
+    found = walk.looked_up[lookup.base + candidate]
+    return found - lookup.stamp if found >> 32 == lookup.stamp >> 32 else LACKING
 
 
 @routine
@@ -120,12 +163,13 @@ def place(walk: Walk, frame: Frame, candidate: int, by_arc: int) -> bool:
     variable = query.variables[number]
     _begin(walk, frame)
     walk.candidates[number], walk.vertices[number], walk.used[vertex] = candidate, vertex, 1
+    walk.meter.steps += 1 + variable.links // 2
     walk.keys_left -= walk.course.steps[number].key
     for incidence in range(variable.first_link, variable.first_link + variable.links):
         other, leg = walk.vertices[query.incidences[incidence].other], walk.course.leg_of[incidence]
         if other < 0:
             continue
-        arc = by_arc if leg == frame.leg else _find(walk, query.incidences[incidence].link_type, vertex, other)
+        arc = by_arc if leg == frame.leg else _look_up(walk, frame, incidence, candidate)
         if walk.decisions[leg].arc == LACKING:
             if arc >= 0:
                 return False  # the walk meets this placement by that arc

@@ -4,6 +4,7 @@ const MOST_ROWS = 1500, MOST_GRAPHS = 300, WARM = "#c2410c";
 const data = JSON.parse(document.getElementById("data").textContent);
 const rows = data.patterns.flatMap((own) => own.rows.map((row) => Object.assign(row, {pattern: own.name, own})));
 const order = {key: null, sign: 1};
+rows.sort((a, b) => (a.status === "no match") - (b.status === "no match"));
 const byId = (id) => document.getElementById(id);
 const classesOf = (row) => row.status.replace(" ", "-") + (row.rough ? " rough" : "");
 
