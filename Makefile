@@ -8,7 +8,7 @@ demo: .venv/product
 	$(BIN)/probmatch demo
 
 test: .venv/tools .venv/chromium
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/tools
 	$(BIN)/ruff check .

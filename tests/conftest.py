@@ -17,6 +17,15 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 _numbers = itertools.count()
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """In a parallel run, the suite's server is started once, and the tests that start their own take turns."""
+    for item in items:
+        own_server = item.path.parent.name == "server" or item.path.name == "test_faults.py"
+        group = "served" if "served" in item.fixturenames else "own servers" if own_server else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 class Served(NamedTuple):
     uri: str
     auth: tuple

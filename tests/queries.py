@@ -45,7 +45,7 @@ def random_graph(rng, graph_id):
             {"id": own, "label": rng.sample(LABELS, rng.randint(1, 2)), "properties": random_properties(rng)}
             for own in ids
         ],
-        "edges": [{"source": a, "target": b, "label": c} for a, b, c in rng.sample(every, rng.randint(3, 12))],
+        "edges": [{"source": a, "target": b, "label": c} for a, b, c in rng.sample(every, rng.randint(6, 16))],
     }
 
 
@@ -127,8 +127,9 @@ class Writer:
         paths = [self.vertex(a) + self.edge() + self.vertex(b) for a, b in pairs]
         text = "MATCH " + rng.choice([", ", "\nMATCH "]).join(paths)
         text += f", ({rng.choice(pairs[-1])}){self.edge()}({pairs[-1][1]})" * (rng.random() < 0.2)
-        tests = [self.test(rng.choice(variables)) for _ in range(rng.choice([0, 1, 1, 2]))]
+        tests = [self.test(rng.choice(variables)) for _ in range(rng.choice([0, 0, 1, 1, 2]))]
         tests += [
-            f"NOT ({rng.choice(variables)}){self.edge()}({rng.choice(variables)})" for _ in range(rng.randrange(3))
+            f"NOT ({rng.choice(variables)}){self.edge()}({rng.choice(variables)})"
+            for _ in range(rng.choice([0, 1, 1, 2]))
         ]
         return text, tests, variables

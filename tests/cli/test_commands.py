@@ -111,7 +111,7 @@ def test_files_need_no_server_and_many_patterns_run_at_once(command, file, tmp_p
         ([PATH, "--delta", 2], 2, "delta must be smaller"),
         ([], 2, "give either a PATTERN"),
         ([PATH, "--save", "x"], 2, "excludes"),
-        ([PATH, "--draw", "x.pdf"], 2, ".svg or .png"),
+        ([PATH, "--draw", "x.gif"], 2, ".svg, .png or .pdf"),
         (["(a)--(b"], 1, "line 1, column 8"),
         ([PATH, "--labels", "no-such-file"], 1, "no-such-file"),
     ],

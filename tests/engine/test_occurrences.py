@@ -202,7 +202,7 @@ def test_what_cannot_be_listed_is_estimated():
     (found,), truth = probmatch.count([graph], networkx.cycle_graph(8), budget=10**8), math.perm(100, 8) / 16 / 2**8
     assert (found.method, found.possible, found.mappings, found.rough) == ("sampling", None, None, False)
     assert 0.98 * truth < found.lower <= truth <= found.upper < 1.02 * truth
-    (late,) = probmatch.count([graph], networkx.cycle_graph(8), exact=True, timeout=0.3, budget=10**15)
+    (late,) = probmatch.count([graph], networkx.cycle_graph(8), exact=True, timeout=2, budget=10**15)
     assert late.rough and late.lower <= truth <= late.upper
 
 

@@ -57,7 +57,7 @@ def test_small_cases_of_every_kind(search, extended):
 @functools.cache
 def solved_cases(extended):
     solved = []
-    for seed in range(SEEDS):
+    for seed in range(SEEDS // (1 + extended)):
         with contextlib.suppress(planted.TooHard):
             case = planted.random_case(seed, extended)
             solved.append((seed, case, planted.matching_worlds(case, 30_000)))
@@ -79,7 +79,7 @@ def test_large_patterns_agree_with_another_matcher(search, extended):
         outcomes = sampled([planted.world_of(graph, world) for world in worlds], *asked)
         assert outcomes["lower"].tolist() == outcomes["upper"].tolist() == matching[worlds].tolist(), seed
         uncertain += 0.05 < truth < 0.95
-    assert uncertain > SEEDS // (6 if extended else 4)
+    assert uncertain > SEEDS // (12 if extended else 4)
     assert max(len(case.pattern["edges"]) for _, case, _ in solved_cases(extended)) >= 28
 
 

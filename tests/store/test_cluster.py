@@ -39,6 +39,16 @@ def graphs(db):
     return collection, documents
 
 
+def test_workers_get_the_allowed_vertices_of_graphs_and_of_rows(client, graphs):
+    collection, pattern = graphs[0], TRIANGLE + " WHERE a.id > 'v1'"
+    for ask, options in ((collection.search, {}), (collection.locate, {"by": "b"})):
+        alone = ask(pattern, 0.3, method="sampling", **options)
+        assert (
+            len(alone) > 10
+            and ask(pattern, 0.3, method="sampling", scheduler=client, **options).matches == alone.matches
+        )
+
+
 def test_the_same_seed_gives_the_same_answer(client, graphs, online):
     collection, documents = graphs
     options = {"method": "sampling", "seed": 5}

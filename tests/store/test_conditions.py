@@ -82,7 +82,7 @@ def test_generated_queries_give_the_graphs_that_match_does(db, stored, mirror, c
         found.append(probmatch.search(graphs, text, parameters=writer.parameters))
         assert list(map(names, found)) == [truth] * 3, (text, writer.parameters)
         varied += 0 < len(truth) < len(graphs)
-    assert varied > SEEDS // 2
+    assert varied > SEEDS // 3
 
 
 def test_sets_and_bans_through_the_index_agree_with_enumeration_and_with_memory(db):

@@ -119,6 +119,11 @@ def test_another_question_is_not_answered_in_silence(search, pattern, warning):
     assert warning in said and bool(said) == bool(warning)
 
 
+def test_a_named_vertex_that_delta_can_drop_draws_a_warning(search):
+    assert "drop every edge of 'a'" in with_warnings(search, "(a {name: 'Aa'})--(b)--(c)", delta=1)[1]
+    assert not with_warnings(search, "(b)--(a {name: 'Aa'})--(c)", delta=1)[1]
+
+
 def test_probability_warns_as_a_search_does():
     assert (
         "vertex label 'f1'; the nearest are 'F1'" in with_warnings(probmatch.probability, GRAPHS[0], "(:f1)--(Aa)")[1]

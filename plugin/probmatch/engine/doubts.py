@@ -32,6 +32,15 @@ def warn_of_doubts(vocabulary: Vocabulary, pattern: Pattern, unmet: set[int]) ->
     _of_conditions(vocabulary, pattern, unmet)
 
 
+def warn_of_loose_pins(pattern: Pattern, delta: int) -> None:
+    named = {variable for variable, own in pattern.conditions if (listed_values(own) or [""])[0] in (ID, NAME)}
+    if loose := [own for own in sorted(named) if sum(own in edge[:2] for edge in pattern.edges) <= delta]:
+        warn(
+            f"delta {delta} can drop every edge of {listed([shown(pattern.variables[own]) for own in loose])}, and "
+            "a match then need not have the vertex that is named; use locate with by to insist on it"
+        )
+
+
 def nearest(word: str, known: Iterable[str]) -> list[str]:
     folded = {own.casefold(): own for own in sorted(known, reverse=True)}
     near = [own for own in folded if own[:2] == word[:2].casefold()] if len(folded) > 5000 else []

@@ -13,7 +13,7 @@ import numpy as np
 from probmatch.cluster import cluster_client
 from probmatch.engine import warm_up
 from probmatch.engine.answer import Answer, Match, Stats
-from probmatch.engine.doubts import warn_of_doubts
+from probmatch.engine.doubts import warn_of_doubts, warn_of_loose_pins
 from probmatch.engine.explain import explain
 from probmatch.engine.ledger import Ledger
 from probmatch.engine.options import SearchOptions
@@ -91,6 +91,7 @@ def screened(
 
 def run_search(open_source: Callable[[], Source], pattern: Pattern, options: SearchOptions) -> Answer:
     with screened(open_source, pattern, options, warm_up.for_searching) as own:
+        warn_of_loose_pins(own.pattern, own.query.delta)
         ledger = Ledger(own.source.ids, own.screening)
         own.stats.accepted, own.stats.verified = decide(own.runner, own.supply, ledger, own.query, options)
         found = ledger.ranked(MATCH)

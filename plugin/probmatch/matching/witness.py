@@ -24,6 +24,7 @@ from probmatch.matching.placements.batch.backtrack import (
     restart,
 )
 from probmatch.matching.placements.batch.planner import make_plan
+from probmatch.matching.placements.literals import write_literals
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selection import Arc
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
@@ -34,7 +35,6 @@ from probmatch.matching.placements.slots import (
     keeps_enough,
     link_vertices,
     next_edge,
-    write_literals,
 )
 from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.native.bits import repeated

@@ -14,13 +14,14 @@ from typing import Any
 import numpy as np
 
 from probmatch.engine.answer import Answer, Fullest, Match, Row
-from probmatch.errors import OptionError, ProbmatchError, shown
+from probmatch.errors import OptionError, ProbmatchError, shown, warn
 from probmatch.output.escaping import visible
 from probmatch.output.layout import RADIUS, edges_of, label_of, lay_out, short
 from probmatch.output.rows import placement_text, score_text
 from probmatch.output.text import interval_text, lacking_text, probability_text, summary
 
 _PAGE = Path(__file__).with_name("page")
+_MOST_ROWS = 10_000  # of one pattern and status, so that the page can still be mailed
 
 
 def report(results: Answer | Mapping[str, Answer], path: str | os.PathLike[str], title: str = "probmatch") -> None:
@@ -45,6 +46,9 @@ def report(results: Answer | Mapping[str, Answer], path: str | os.PathLike[str],
 
 def _pattern(name: str, result: Answer) -> dict[str, Any]:
     terms = [f"delta {result.delta}", *["connected"] * result.connected, *["induced"] * result.induced]
+    if max(map(len, result.by_status.values())) > _MOST_ROWS:
+        terms.append(f"only the first {_MOST_ROWS:,} rows are here")
+        warn(f"the report has only the first {_MOST_ROWS:,} rows of {shown(name)}")
     drawn = next((match.witness.fullest for match in result.matches if match.witness), None)
     return {
         "name": visible(name),
@@ -53,7 +57,7 @@ def _pattern(name: str, result: Answer) -> dict[str, Any]:
         "summary": summary(result),
         "question": "The most probable" if result.threshold is None else f"Probability at least {result.threshold:g}",
         "layout": drawn and _layout(drawn),
-        "rows": [_row(match, status) for status, matches in result.by_status.items() for match in matches],
+        "rows": [_row(match, status) for status, matches in result.by_status.items() for match in matches[:_MOST_ROWS]],
     }
 
 

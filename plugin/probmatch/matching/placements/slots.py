@@ -8,16 +8,13 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch import limits
-from probmatch.matching.graphs.inference import insert_sorted
 from probmatch.matching.graphs.sampler import Worlds, miss
-from probmatch.matching.graphs.view import row_of
 from probmatch.matching.placements.selection import (
     Selection,
     always_present,
     arc_between,
     arc_worlds,
     carries,
-    fitting_strands,
     is_descending,
 )
 from probmatch.native.bits import any_of, bits_array, repeated
@@ -26,7 +23,6 @@ from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
 
 UNTRIED, DROPPED = -1, -2  # in `Slot.edge`
-IMPOSSIBLE = 1 << 20  # more edges than any pattern can lose
 
 
 class Slot(Struct):
@@ -219,7 +215,7 @@ def next_edge(slots: Slots, number: int) -> int:
 
 
 @inline
-def _note_keeping(slots: Slots, count: int) -> None:
+def note_keeping(slots: Slots, count: int) -> None:
     for variable in range(len(slots.selection.query.variables)):
         slots.keeping[variable] = 0
     for number in range(count):
@@ -233,7 +229,7 @@ def keeps_enough(slots: Slots) -> bool:
     query = slots.selection.query
     if not query.picky:
         return True
-    _note_keeping(slots, slots.count)
+    note_keeping(slots, slots.count)
     for number in range(len(query.variables)):
         if query.variables[number].held > slots.keeping[number]:
             return False
@@ -262,48 +258,3 @@ def _kept_in_one_piece(slots: Slots) -> bool:
         pieces -= a != b
     slots.selection.meter.steps += slots.count
     return pieces == 1
-
-
-@routine
-def write_literals(slots: Slots, count: int, rows: Span[int], start: int, certain_too: bool) -> tuple[int, int]:
-    """Write that the edges of the first `count` slots are present, and those that threaten their variables absent.
-
-    Returns where the literals end, or -1 if there is no room; and how many of the slots' edges are lost to a ban.
-    """
-    graph = slots.selection.graph
-    end, lost = _write_absences(slots, count, rows, start) if slots.threat_count else (start, 0)
-    if end < 0 or end + count > len(rows):
-        return -1, 0
-    threatened = end > start
-    for number in range(count):
-        edge = slots.each[number].edge
-        if edge >= 0 and (certain_too or graph.probabilities[edge] < 1):
-            banned = False
-            for place in range(start, end if threatened else start):
-                banned |= rows[place] == ~row_of(graph, edge)
-            if not banned:
-                insert_sorted(rows, start, end, row_of(graph, edge))
-            end, lost = end + (not banned), lost + banned
-    slots.selection.meter.steps += count + threatened * (end - start) ** 2 // 8
-    return end, lost
-
-
-@routine
-def _write_absences(slots: Slots, count: int, rows: Span[int], start: int) -> tuple[int, int]:
-    selection, graph, end = slots.selection, slots.selection.graph, start
-    _note_keeping(slots, count)
-    selection.meter.steps += slots.threat_count
-    for number in range(slots.threat_count):
-        threat = slots.threats[number]
-        arc = selection.arcs[threat.arc]
-        for edge in range(arc.edge, arc.edge + arc.edges * slots.keeping[threat.source] * slots.keeping[threat.target]):
-            if fitting_strands(
-                selection, selection.query.link_types[arc.link_type], edge, is_descending(selection, arc)
-            ):
-                if graph.probabilities[edge] >= 1:
-                    return start, IMPOSSIBLE
-                if end == len(rows):
-                    return -1, 0
-                insert_sorted(rows, start, end, ~row_of(graph, edge))
-                end += 1
-    return end, 0

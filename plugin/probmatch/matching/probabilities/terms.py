@@ -12,7 +12,8 @@ import numpy as np
 from probmatch.matching.graphs.view import GraphView
 from probmatch.matching.placements.batch.backtrack import ALL_PRESENT, FINISHED, PLACED, advance, fill_slots, restart
 from probmatch.matching.placements.batch.stack import Stack
-from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slots, keeps_enough, next_edge, write_literals
+from probmatch.matching.placements.literals import write_literals
+from probmatch.matching.placements.slots import DROPPED, UNTRIED, Slots, keeps_enough, next_edge
 from probmatch.native.bits import repeated
 from probmatch.native.hashing import scramble
 from probmatch.native.jit import inline, routine
