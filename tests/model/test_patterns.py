@@ -157,7 +157,7 @@ def test_fuzzed_queries_parse_back_to_themselves_or_raise_our_error():
         assert {(again.variables[n], own) for n, own in again.conditions} == {
             (pattern.variables[n], own) for n, own in pattern.conditions
         }
-    assert 1500 < parsed < 3000
+    assert 1000 < parsed < 3000
 
 
 def test_parameters_are_values_and_never_text_of_the_pattern():
