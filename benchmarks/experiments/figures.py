@@ -20,6 +20,7 @@ from probmatch.model.correlation import modelled
 from probmatch.model.packed import pack
 from probmatch.model.pattern_input import as_pattern
 from probmatch.paper import PrintedIndex
+from probmatch.readers import graphs_of
 
 
 class Panel(NamedTuple):
@@ -145,7 +146,7 @@ def figure_14(setting):
     truths = [{own["id"] for own in documents if own["properties"] == source["properties"]} for source in sources]
     found = {}
     for name, model in (("COR", "max"), ("IND", "independent"), ("mixture:0.5", "mixture:0.5")):
-        graphs = list(modelled(documents, model))
+        graphs = list(modelled(graphs_of(documents), model))
         found[name] = [probmatch.search(graphs, query, 0.3, 1, precision=0.02).matches for query in queries]
 
     def measure(threshold):

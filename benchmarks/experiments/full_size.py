@@ -25,6 +25,7 @@ from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.correlation import modelled
 from probmatch.model.packed import pack
 from probmatch.model.pattern_input import as_pattern
+from probmatch.readers import graphs_of
 
 THRESHOLD, DELTA, SIZE, SECONDS = 0.5, 4, 150, 20
 
@@ -37,7 +38,7 @@ def _prepare(workload):
     """Pack and index a workload, once: it takes minutes."""
     path = workload.folder / "packed.pickle"
     if not path.exists():
-        blobs = [pack(graph) for graph in modelled(workload.documents(), "max")]
+        blobs = [pack(graph) for graph in modelled(graphs_of(workload.documents()), "max")]
         path.write_bytes(pickle.dumps((blobs, _blocks(open_own(blobs)))))
     return path
 

@@ -7,6 +7,7 @@ import probmatch
 from benchmarks.workloads import Workload, shared_module
 from probmatch.model.correlation import modelled
 from probmatch.paper import PrintedIndex
+from probmatch.readers import graphs_of
 
 THRESHOLD, DELTA, SIZE = 0.5, 1, 4
 
@@ -16,7 +17,7 @@ class Setting:
         self.quick, self.build = quick, build
         self.count, proteins, self.query_count = (10, 10, 2) if quick else (100, 25, 8)
         self.documents = [_core(graph, proteins) for graph in Workload("paper", self.count, build=build).documents()]
-        self.graphs = list(modelled(self.documents, "max"))
+        self.graphs = list(modelled(graphs_of(self.documents), "max"))
         self.cut_query = shared_module("make").cut_query
         self._truths = {}
 

@@ -63,15 +63,17 @@ class Collection:
         replace: bool = False,
         features: str = "auto",
         progress: bool | None = None,
+        **reading: Any,
     ) -> LoadReport:
-        """Store and index any iterable of graphs, dicts or NetworkX graphs, streaming.
+        """Store and index whatever `probmatch.read` takes or returns, streaming. It takes the options of that too.
 
         A graph already stored with the same content is skipped, so an interrupted load can simply be run again.
         """
         from probmatch.index.mining import MiningOptions
+        from probmatch.readers import graphs_of
         from probmatch.store.loader import load_graphs
 
-        mining, prepared = MiningOptions(features), modelled(graphs, correlation, marginals)
+        mining, prepared = MiningOptions(features), modelled(graphs_of(graphs, reading), correlation, marginals)
         with progress_bar("Loading", progress) as advance:
             return load_graphs(self._database, self.name, prepared, bool(replace), mining, advance)
 

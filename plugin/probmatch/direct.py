@@ -22,11 +22,13 @@ from probmatch.engine.source import Screening, Source
 from probmatch.engine.witnesses import add_witnesses
 from probmatch.errors import warn
 from probmatch.matching.probabilities.outcome import UNDECIDED
-from probmatch.model.convert import as_graph
 from probmatch.model.correlation import modelled
 from probmatch.model.graph import Graph
 from probmatch.model.pattern import Pattern
 from probmatch.output.text import interval_text
+from probmatch.readers import graphs_of
+from probmatch.readers.graphs import one_graph
+from probmatch.readers.options import take_reading
 from probmatch.result import Counts, Result
 
 QUESTIONS: dict[str, Callable[..., Any]] = {"search": run_search, "locate": run_locate, "count": run_count}
@@ -36,9 +38,9 @@ _PAIR_PRECISION = 0.005
 def search(
     graphs: Any, pattern: Any = None, threshold: float | None = None, delta: int | str = 0, **options: Any
 ) -> Result:
-    """Search any iterable of graphs, dicts or NetworkX graphs, with no server.
+    """Search whatever `read` takes or returns, with no server.
 
-    The options are those of `Collection.search`, and `correlation` and `marginals` as in `Collection.load`.
+    The options are those of `Collection.search`, and those of `Collection.load` for reading and for correlations.
     """
     return Result.of(
         run_search(*_asked("search", graphs, pattern, {"threshold": threshold, "delta": delta, **options}))
@@ -70,7 +72,7 @@ def probability(graph: Any, pattern: Any, delta: int | str = 0, **options: Any) 
     ends first, it warns, and the interval is wider than asked.
     """
     open_source, parsed, checked = _asked(
-        "probability", [as_graph(graph, "graph")], pattern, {"delta": delta, **options}
+        "probability", [one_graph(graph, "graph", take_reading(options))], pattern, {"delta": delta, **options}
     )
     goal = replace(
         goal_for(checked, 1, 1), threshold=0.0, precision=checked.precision or _PAIR_PRECISION, resolve_small=True
@@ -94,8 +96,9 @@ def _asked(
     question: str, given: object, pattern: Any, options: dict[str, Any]
 ) -> tuple[Callable[[], Source], Pattern, SearchOptions]:
     model = options.pop("correlation", "independent"), options.pop("marginals", False)
+    reading = take_reading(options)
     checked = options_for(question, options)
-    graphs: Iterator[Graph] | list[Graph] = modelled(given, *model)
+    graphs: Iterator[Graph] | list[Graph] = modelled(graphs_of(given, reading), *model)
     graphs = graphs if checked.like is None else list(graphs)
     parsed = pattern_asked(pattern, checked, lambda: MemorySource(graphs, SearchOptions()))
     checked.delta_for(parsed)

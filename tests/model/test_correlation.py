@@ -10,6 +10,7 @@ import naive
 import probmatch
 from probmatch.model.convert import as_graph
 from probmatch.model.correlation import modelled
+from probmatch.readers import graphs_of
 
 STAR = cases.simple_graph("ABBBB", [(0, leaf, 0.9) for leaf in range(1, 5)])
 
@@ -26,7 +27,7 @@ def test_the_mixture_keeps_every_score_and_makes_valid_tables_that_share_no_edge
     for seed in range(40):
         rng = random.Random(seed)
         document = cases.random_graph(rng, cases.random_kind(rng))
-        (graph,) = modelled([document], f"mixture:{strength}")
+        (graph,) = modelled(graphs_of([document]), f"mixture:{strength}")
         assert np.allclose(as_graph(graph.to_dict()).marginals(), as_graph(document).marginals())
         added = [edge for table in graph.tables[len(document.get("tables", [])) :] for edge in table.edges]
         assert len(added) == len(set(added))
@@ -39,13 +40,13 @@ def test_strength_runs_from_independence_to_lockstep():
 
 
 def test_the_papers_rule_loses_the_scores():
-    assert next(modelled([STAR], "max")).marginals() == pytest.approx([0.529] * 4, abs=5e-4)
+    assert next(modelled(graphs_of([STAR]), "max")).marginals() == pytest.approx([0.529] * 4, abs=5e-4)
 
 
 @pytest.mark.parametrize("model", ["mixture:2", "mixture", "nan", "strong"])
 def test_an_unknown_model_is_refused(model):
     with pytest.raises(probmatch.OptionError, match="correlation must be"):
-        modelled([STAR], model)
+        modelled(graphs_of([STAR]), model)
 
 
 def test_the_fit_honours_overlapping_marginals():
@@ -53,7 +54,7 @@ def test_the_fit_honours_overlapping_marginals():
         rng = random.Random(seed)
         truth = cases.random_graph(rng, cases.Kind(), tables="overlapping")
         marginals = [table | {"probabilities": table_marginal(truth, table).tolist()} for table in truth["tables"]]
-        fitted = next(modelled([truth | {"tables": marginals}], marginals=True)).to_dict()
+        fitted = next(modelled(graphs_of([truth | {"tables": marginals}]), marginals=True)).to_dict()
         for table in marginals:
             assert np.allclose(table_marginal(fitted, table), table["probabilities"], atol=1e-6)
 
@@ -74,7 +75,9 @@ def test_the_fit_has_the_largest_entropy():
         constraints={"type": "eq", "fun": lambda weights: sums @ weights - [1, 0.5, 0.5, 0.35, 0.5, 0.35, 0.35]},
         tol=1e-12,
     )
-    assert np.allclose(naive.world_weights(next(modelled([document], marginals=True)).to_dict()), best.x, atol=1e-5)
+    assert np.allclose(
+        naive.world_weights(next(modelled(graphs_of([document]), marginals=True)).to_dict()), best.x, atol=1e-5
+    )
 
 
 @pytest.mark.parametrize(
@@ -88,4 +91,4 @@ def test_the_fit_has_the_largest_entropy():
 def test_marginals_that_contradict_each_other_are_refused(tables):
     document = cases.simple_graph("ABC", [(0, 1, None), (1, 2, None), (2, 0, None)], tables=tables)
     with pytest.raises(probmatch.InputError, match=r"graph 'g': tables 1, 2.* contradict each other"):
-        list(modelled([document], marginals=True))
+        list(modelled(graphs_of([document]), marginals=True))

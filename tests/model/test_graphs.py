@@ -9,7 +9,7 @@ import pytest
 import cases
 import naive
 import probmatch
-from probmatch.model.convert import as_graph, as_graphs
+from probmatch.model.convert import as_graph
 
 GOOD = cases.simple_graph("ABCD", [(0, 1, 0.5), (0, 2, 0.5), (2, 3, 0.5)], "g7", [([0, 1], [0.1, 0.2, 0.3, 0.4])])
 
@@ -76,14 +76,13 @@ def test_networkx_round_trip_keeps_the_distribution():
     for seed in range(30):
         case = cases.random_case(seed, graphs=1)
         graph = as_graph(case.graphs[0] | {"properties": {"taxon": 1}})
-        again = as_graph(graph.to_networkx())
+        (again,) = probmatch.read(graph.to_networkx())
         assert (again.id, again.directed, again.properties) == (graph.id, graph.directed, graph.properties)
         assert naive.probability(again.to_dict(), case.pattern, **case.options) == pytest.approx(case.truth()["g0"])
 
 
-def test_networkx_graphs_are_named_by_position_and_a_weight_is_not_taken_in_silence():
-    with pytest.warns(probmatch.ProbmatchWarning, match='"weight" but no "probability"'):
-        (graph,) = as_graphs([networkx.Graph([(1, 2, {"weight": 0.3})])])
+def test_networkx_graphs_are_named_by_position():
+    (graph,) = probmatch.read([networkx.Graph([(1, 2)])])
     assert graph.to_dict() == {
         "id": "0",
         "vertices": [{"id": "1", "label": "1"}, {"id": "2", "label": "2"}],

@@ -79,7 +79,7 @@ def test_a_code_page_may_show_only_late_in_the_file(edges):
         ('a,b,0.5\n"b,c,0.5\nc,d,0.5\n', "line 2: a quoted cell is not closed"),
         ("source,target,x,y\na,b,0.1,0.2\n", "any of 'x', 'y'.*--score-column"),
         ("source,target,p-value\na,b,0.01\n", "'p-value'.*--score-column"),
-        ("a pp b\nb pp c\n", "--source-column"),
+        ("a likes b\nb likes c\n", "--source-column.*column 1 and column 3.*first row gives source 'a'"),
         ("protein\tcog\na\tJ\n", "--labels"),
         ("(a:J)--(b:K)\n", "--pattern-file"),
         (b"a,b,0.5\n\xeb,M\xc3\xbcller,0.5\n", "line 2: .*not valid utf-8"),
@@ -128,9 +128,9 @@ def test_a_graph_column_splits_the_rows_wherever_they_stand(graphs):
 
 def test_the_log_says_once_what_was_taken(graphs, said):
     graphs("graph,from,to\n1,a,b\n2,a,c\n")
-    taken, labelled = said.messages
+    (taken,) = said.messages
     assert "source 'from', target 'to', graph 'graph'; no scores: edges are certain" in taken
-    assert "4 of 4 vertices" in labelled
+    assert "4 of 4 vertices" in taken
 
 
 def test_a_row_that_may_be_a_comment_is_not_dropped_in_silence(edges):

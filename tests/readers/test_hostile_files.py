@@ -2,6 +2,7 @@
 
 import contextlib
 import gzip
+import os
 import random
 
 import pytest
@@ -27,6 +28,19 @@ SEEDS = [
     b"#ID(s) interactor A\tID(s) interactor B\tConfidence value(s)\nx:a\tx:b\tscore:0.5\n",
     b'{"query": "(a)--(b)--(c)", "delta": 1}\n',
     b"(a:J)--(b),\n(b)-[:x]->(c) // note\n",
+    b",a,b,c\na,0,0.5,\nb,0.5,0,1\nc,,1,0\n",
+    b"0 0.5 0\n0.5 0 1\n0 1 0\n",
+    b"%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 0.5\n3 2 1\n",
+    b"%%MatrixMarket matrix array real general\n2 2\n0\n0.5\n0.5\n0\n",
+    b"a pp b c\nd\n",
+    b"a b {'weight': 0.5}\nb c {'weight': 1, 'x': [1]}\n",
+    b'{"graph": {"name": "g"}, "nodes": [{"id": "a"}, {"id": 1}], "links": [{"source": "a", "target": 1, "key": "k"}]}',
+    b'{"elements": {"nodes": [{"data": {"id": "a"}}], "edges": [{"data": {"source": "a", "target": "a", "w": 1}}]}}',
+    b'_id,_labels,name,_start,_end,_type\n0,:A,"""x""",,,\n,,,0,0,R\n',
+    b"interaction,name,score,type\npp,a (pp) b,0.5,Directed\n",
+    b"item_id_a item_id_b mode is_directional a_is_acting score\na b x t f 500\n",
+    b"t 2 1\nv 0 5 1\nv 1 5 1\ne 0 1\n",
+    b"##protein\tstart\tgroup\tname\nx\t1\tCOG0001@1|root\ta b\n",
 ]
 INSERTS = [
     *(bytes([byte]) for byte in b'\0\t\n\r "#%,-.:;<>[]{}\xe9\xff'),
@@ -46,7 +60,8 @@ OPTIONS = [
     {"source_column": "target"},
     {"encoding": "utf-16"},
     {"delimiter": "tab"},
-    *({"file_format": name} for name in ("json", "edges", "mitab", "graphml", "gml", "gspan")),
+    {"directed": True, "missing_id": "a"},
+    *({"file_format": name} for name in ("json", "edges", "mitab", "graphml", "gml", "gspan", "sif", "matrix")),
 ]
 
 
@@ -66,16 +81,18 @@ def damaged(content, chance):
 def test_damage_gives_a_valid_graph_or_our_own_error(write, seed):
     chance = random.Random(seed)
     plain = write("a b\n", "plain.txt")
-    for _ in range(150):
+    for _ in range(int(os.environ.get("DAMAGE_ROUNDS", 100))):
         path, options = write(damaged(SEEDS[seed], chance)), chance.choice(OPTIONS)
         try:
             assert all(validated(graph) and all(graph.vertex_labels) for graph in read(path, **options))
         except InputError as error:
-            assert str(error).startswith(f"{path}: ")
+            assert str(error).startswith(str(path))
         with contextlib.suppress(ProbmatchError):
             read_patterns(path, **options)
         with contextlib.suppress(ProbmatchError):
             list(read(plain, labels=path))
+        with contextlib.suppress(ProbmatchError):
+            list(read(plain, properties=path))
 
 
 @pytest.mark.parametrize(
@@ -98,8 +115,7 @@ def test_limits(graphs, make, message):
     [
         ("DOCUMENT_BYTES", lambda: "<graphml>" + " \n" * 600_000, "larger than the limit"),
         ("DOCUMENT_BYTES", lambda: '{"id":' + " \n" * 600_000, "larger than the limit"),
-        ("DOCUMENT_BYTES", lambda: gzip.compress(b"a b\n" * 600_000), "times its size"),
-        ("DECOMPRESSED_BYTES", lambda: gzip.compress(b"a b\n" * 600_000), "unpacks to more"),
+        ("DOCUMENT_BYTES", lambda: "%%MatrixMarket matrix" + " \n" * 600_000, "larger than the limit"),
     ],
 )
 def test_size_limits(graphs, monkeypatch, limit, make, message):

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import probmatch
-from probmatch.model.convert import as_graph
 
 ANN = {"name": "Ann", "age": 40, "height": 1.5, "admin": True, "code": "007"}
 
@@ -43,7 +42,8 @@ def test_a_table_of_properties(write, table):
         ("a,Ann\nb,Bob\n", "needs a header"),
         ("id,age\na,1\nb,2\na,3\n", "line 4: the id 'a' has other values at line 2"),
         ("id,age,age\na,1,2\n", "a name twice"),
-        ("id,age\n", "no property below it"),
+        ("id,age\n", "nothing below it"),
+        ("id,age\na,\n", "no property below it"),
         ('{"a": {"age": 1}}', "looks like json"),
     ],
 )
@@ -80,7 +80,7 @@ def test_attributes_of_networkx_nodes():
     graph = networkx.Graph([(1, 2)])
     graph.add_node(1, label="A", born=datetime.date(2000, 1, 2), at=np.ones(2), tags={"y", "x"}, lost=np.nan, code=len)
     with pytest.warns(probmatch.ProbmatchWarning, match="left out vertex attributes .*: 'code'"):
-        (first, second) = as_graph(graph, "g").to_dict()["vertices"]
+        (first, second) = next(probmatch.read(graph)).to_dict()["vertices"]
     assert_same(first["properties"], {"born": "2000-01-02", "at": [1.0, 1.0], "tags": ["x", "y"]})
     assert second == {"id": "2", "label": "2"}
 

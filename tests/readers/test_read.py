@@ -28,8 +28,8 @@ pytestmark = pytest.mark.filterwarnings("error")
         {"delimiter": "ab"},
         {"source_column": 0},
         {"file_format": "xlsx"},
-        {"label_column": "cog"},
-        {"labels": {"a": "J"}},
+        {"id_column": "cog"},
+        {"labels": 5},
         {"header": "yes"},
     ],
 )

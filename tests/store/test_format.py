@@ -80,6 +80,22 @@ def test_every_format_opens_whole_and_its_graphs_are_skipped(db, restore, number
         assert_whole(collection, expected)
 
 
+def test_a_file_that_format_1_read_otherwise_is_still_skipped(restore, stored, tmp_path):
+    old, expected = next(
+        (own, expected) for own, expected in restore(1).items() if "directed" not in expected["graphs"][0]
+    )
+    path = tmp_path / f"{expected['graphs'][0]['id']}.csv"
+    path.write_text("subject,predicate,object\na,owns,b\n")
+    with pytest.warns(probmatch.ProbmatchWarning, match="read the same input differently"):
+        assert old.load(path).skipped == 1
+    assert_whole(old, expected)
+    stored.load(expected["graphs"][:1])
+    for collection, options in ((stored, {}), (old, {"edge_label_column": "none"})):
+        with pytest.raises(probmatch.InputError, match="other content"):
+            collection.load(path, **options)
+    assert old.load(path, replace=True).replaced == 1
+
+
 # It upgrades a graph at a time, and is killed after so many writes.
 KILLED = """
 import os, signal, sys, probmatch

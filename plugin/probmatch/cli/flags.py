@@ -88,7 +88,8 @@ writing = together(
 
 _READING = {
     "labels": ("FILE", "A table of vertex ids and their labels, or a folder of such. May be repeated."),
-    "label_column": ("COLUMN", "The labels' column, by name or number; by default the second."),
+    "label_column": ("COLUMN", "The labels' column, by name or number; without --labels, an attribute of the nodes."),
+    "id_column": ("COLUMN", "The ids' column in those tables; by default the one that fits the vertices."),
     "properties": (
         "FILE",
         "A table of vertex ids and their properties, such as STRING's protein.info. May be repeated.",
@@ -103,8 +104,12 @@ _READING = {
     "edge_label_column": ("COLUMN", "The column of edge labels."),
     "scale": ("NUMBER", "Divide scores by this, such as 100 or 1000."),
     "empty_score": ("skip|P", "Leave out edges with an empty score, or give them probability P."),
+    "missing_id": ("TEXT", "Leave out rows that have this for an end, such as - or NA."),
     "duplicates": ("max|min|mean", "How to merge different scores of one edge."),
-    "file_format": ("FORMAT", "json, edges, mitab, graphml, gml or gspan; by default told from the content."),
+    "file_format": (
+        "FORMAT",
+        "json, edges, mitab, graphml, gml, gspan, sif or matrix; by default told from the content.",
+    ),
     "encoding": ("NAME", "The files' text encoding, such as cp1252."),
     "delimiter": ("CHARACTER", "What separates cells: a character, tab or space."),
 }

@@ -43,8 +43,8 @@ def load_summary(report: LoadReport, collection: str) -> str:
 def load(files: tuple[str, ...], collection: str, **options: Any) -> None:
     """Store and index graphs from files or folders.
 
-    Formats are told from the content: JSON, JSON Lines, STRING, edge lists, MITAB, GraphML, GML and gSpan, gzipped or
-    not. An interrupted load can be run again: it skips what is already stored.
+    Formats are told from the content: edge lists, STRING, MITAB, SIF, matrices, workbooks, GraphML, GML, JSON, gSpan
+    and TUDatasets, compressed or not. An interrupted load can be run again: it skips what is already stored.
 
     \b
     Example:

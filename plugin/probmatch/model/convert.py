@@ -1,19 +1,18 @@
-"""Graphs as callers hand them over, dicts and NetworkX graphs among them, to `Graph`."""
+"""Dicts to `Graph`, and NetworkX graphs to dicts."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from probmatch.errors import InputError, shown, warn
 from probmatch.model.document import from_document, usable_properties, warn_of_unusable
 from probmatch.model.graph import Graph, with_labels
 
 if TYPE_CHECKING:
     import networkx
 
-_SCORE_LIKE = ("weight", "score", "combined_score", "confidence", "prob", "p")
+_ON_EDGES = ("id", "label", "probability")
 
 
 def is_networkx(value: object) -> bool:
@@ -22,28 +21,8 @@ def is_networkx(value: object) -> bool:
 
 
 def as_graph(value: object, default_id: str | None = None) -> Graph:
-    if isinstance(value, Graph):
-        return value
-    if is_networkx(value):
-        _warn_of_scores(value)
-        value = networkx_document(value)
-    elif not isinstance(value, Mapping):
-        raise InputError(f"{shown(value)} is not a graph; give a dict, a NetworkX graph, or use probmatch.read(path)")
-    return with_labels(from_document(value, default_id))
-
-
-def as_graphs(values: object) -> Iterator[Graph]:
-    """Any iterable of graphs, or a single one. A graph without an id is named by its position, from 0."""
-    if isinstance(values, Graph | Mapping | str) or is_networkx(values) or not isinstance(values, Iterable):
-        values = [values]
-    return (as_graph(value, str(position)) for position, value in enumerate(values))
-
-
-def _warn_of_scores(graph: networkx.Graph) -> None:
-    for *_, data in graph.edges(data=True):
-        if "probability" not in data and (other := next((key for key in _SCORE_LIKE if key in data), None)):
-            warn(f'edges with "{other}" but no "probability" attribute are taken as certain; rename it to use it')
-            break
+    """From a dict in the JSON form. The readers take everything else."""
+    return value if isinstance(value, Graph) else with_labels(from_document(value, default_id))
 
 
 def networkx_document(graph: networkx.Graph) -> dict[str, Any]:
@@ -63,7 +42,7 @@ def networkx_document(graph: networkx.Graph) -> dict[str, Any]:
         "properties": {**attributes, **properties} if isinstance(properties, Mapping) else attributes,
         "vertices": vertices,
         "edges": [
-            {"source": str(a), "target": str(b), **{key: data.get(key) for key in ("id", "label", "probability")}}
+            {"source": str(a), "target": str(b), **{key: data[key] for key in _ON_EDGES if key in data}}
             for a, b, data in graph.edges(data=True)
         ],
         "tables": tables,

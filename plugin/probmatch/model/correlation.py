@@ -14,7 +14,6 @@ from dataclasses import replace
 import numpy as np
 
 from probmatch.errors import OptionError, shown
-from probmatch.model.convert import as_graphs
 from probmatch.model.graph import Graph, Table
 from probmatch.model.maximum_entropy import fit_marginals
 
@@ -24,9 +23,11 @@ SET_SIZE = 4
 Rule = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
-def modelled(values: object, correlation: str | float = "independent", marginals: bool = False) -> Iterator[Graph]:
-    """The caller's graphs with their tables read as marginals if asked, and with the model's tables added."""
-    rule, graphs = correlation_rule(correlation), as_graphs(values)
+def modelled(
+    graphs: Iterator[Graph], correlation: str | float = "independent", marginals: bool = False
+) -> Iterator[Graph]:
+    """The graphs with their tables read as marginals if asked, and with the model's tables added."""
+    rule = correlation_rule(correlation)
     graphs = map(fit_marginals, graphs) if marginals else graphs
     return graphs if rule is None else (correlate(graph, rule) for graph in graphs)
 

@@ -19,13 +19,13 @@ from matplotlib.patches import Circle, Polygon, Rectangle
 
 from probmatch.engine.answer import Fullest, Match
 from probmatch.errors import OptionError, ProbmatchError, shown
-from probmatch.model.convert import as_graph
 from probmatch.model.graph import Graph, Vertex
 from probmatch.output.formats import picture_format
 from probmatch.output.layout import RADIUS, Layout, edges_of, label_of, lay_out, short
 from probmatch.output.rows import score_text
 from probmatch.output.surroundings import surroundings
 from probmatch.output.text import lacking_text, probability_text
+from probmatch.readers.graphs import one_graph
 
 _SHADES = LinearSegmentedColormap.from_list("probability", ["#d5e3f0", "#6fa8d2", "#0b3a6b"])
 _WARM, _INK, _GREY = "#c2410c", "#1f2937", "#6b7280"
@@ -49,7 +49,7 @@ def draw(graph: Any, match: Match, path: str | os.PathLike[str]) -> None:
         raise OptionError(f"the match {shown(match.graph)} has no witness to draw; search with witness=True")
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = _figure(as_graph(graph, match.graph), match, match.witness.fullest)
+        figure = _figure(one_graph(graph, match.graph), match, match.witness.fullest)
         try:
             figure.savefig(Path(path), format=kind, dpi=130, metadata=_UNDATED.get(kind), bbox_inches="tight")
         except OSError as error:

@@ -19,7 +19,6 @@ from probmatch.index.memory import MemoryIndex
 from probmatch.index.mining import SAMPLE_GRAPHS, MiningOptions, mine
 from probmatch.matching.graphs.opening import open_own
 from probmatch.matching.placements.compiler import compile_query
-from probmatch.model.convert import as_graphs
 from probmatch.model.packed import pack
 from probmatch.model.pattern import Pattern
 from probmatch.model.pattern_input import as_pattern
@@ -27,6 +26,7 @@ from probmatch.paper import pruning
 from probmatch.paper.entries import entry_bounds
 from probmatch.paper.verification import inclusion_exclusion, smp
 from probmatch.paper.worlds import TooLarge, Worlds
+from probmatch.readers import graphs_of
 
 # name -> (the tightest entries?, the tightest SSP bounds?, the verifier); None leaves the phase out.
 VARIANTS: dict[str, tuple[bool | None, bool | None, str | None]] = {
@@ -58,7 +58,7 @@ class PrintedIndex:
     """
 
     def __init__(self, graphs: Any, seed: int = 0, **options: Any) -> None:
-        self.graphs = list(as_graphs(graphs))
+        self.graphs = list(graphs_of(graphs))
         self._worlds, self._rng = list(map(Worlds, self.graphs)), np.random.default_rng(seed)
         packed = open_own([pack(graph) for graph in self.graphs])
         self.features = mine(packed[:SAMPLE_GRAPHS], from_keywords(MiningOptions, options))

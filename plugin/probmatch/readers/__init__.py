@@ -1,11 +1,12 @@
-"""Files to graphs and patterns.
+"""Files and Python objects to graphs and patterns.
 
 `files` finds the paths, `text` decodes one, and `recognise` names its format. A module of `formats` then parses it,
-most of them into rows, which `tables` turns into graphs.
+most of them into rows, which `tables` turns into graphs. `objects` brings data frames, matrices and NetworkX graphs to
+the same rows. `vertices` adds labels and properties.
 """
 
-from probmatch.readers.graphs import read
+from probmatch.readers.graphs import graphs_of, read
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.patterns import read_patterns
 
-__all__ = ["ReadOptions", "read", "read_patterns"]
+__all__ = ["ReadOptions", "graphs_of", "read", "read_patterns"]

@@ -8,7 +8,8 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from probmatch.errors import InputError, shown, warn
+from probmatch.errors import InputError, shown
+from probmatch.readers.notes import Notes
 
 _MARKS = (  # UTF-32 comes first, because its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -21,7 +22,7 @@ _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']((?!utf)[\
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850", "cp932", "gb18030", "cp949", "big5"]
 
 
-def decoded(blocks: Iterator[bytes], name: str, encoding: str | None, fallback: str | None) -> Iterator[str]:
+def decoded(blocks: Iterator[bytes], notes: Notes, encoding: str | None, fallback: str | None) -> Iterator[str]:
     """Pieces of text whose lines end in a line feed. `fallback` replaces the guess where the file is not UTF-8."""
     first = next(blocks)
     encoding = next((marked for mark, marked in _MARKS if first.startswith(mark)), encoding) or _evident(first)
@@ -37,7 +38,7 @@ def decoded(blocks: Iterator[bytes], name: str, encoding: str | None, fallback: 
             except UnicodeDecodeError as error:
                 if not (undecided and error.object[: error.start].isascii()) or _mostly_utf8(error.object):
                     raise
-                encoding = fallback or _guess(error.object, name)
+                encoding = fallback or _guess(error.object, notes)
                 decoder = codecs.getincrementaldecoder(encoding)()
                 text = decoder.decode(error.object, final=not block)
         except UnicodeError as error:
@@ -80,7 +81,7 @@ def _mostly_utf8(block: bytes) -> bool:
     return len(re.findall("[^\0-\x7f\ufffd]", text)) >= text.count("\ufffd")
 
 
-def _guess(block: bytes, name: str) -> str:
+def _guess(block: bytes, notes: Notes) -> str:
     words = [word for word in re.split(rb"[\0-\x2f;]+", block) if not word.isascii()][:500]
     sample = b" ".join(words)[:20_000]
     # Statistics cannot tell Latin code pages apart on a few names, so scattered accents mean the commonest one.
@@ -94,5 +95,5 @@ def _guess(block: bytes, name: str) -> str:
             raise InputError("the file is not UTF-8 text; if it is text, name its encoding with --encoding")
         encoding = best.encoding
     example = shown(words[0].decode(encoding, "replace"))
-    warn(f"{name} is not UTF-8 and was read as {encoding}, which gives {example}; if that is wrong, give --encoding")
+    notes.warn(f"it is not UTF-8 and was read as {encoding}, which gives {example}; if that is wrong, give --encoding")
     return encoding

@@ -2,15 +2,32 @@
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Iterator, Mapping
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
 
 from probmatch.errors import InputError
 from probmatch.model.graph import Graph
+from probmatch.readers.notes import Notes
 
-log = logging.getLogger("probmatch")
+T = TypeVar("T")
+
+
+@dataclass
+class Source:
+    """A file or a Python object that is being read."""
+
+    notes: Notes
+    graph_id: str  # for a graph that has none of its own
+    in_folder: bool = False  # found in a folder or an archive, not named by the user
+    is_object: bool = False  # programs rely on dicts and NetworkX graphs being taken, so a doubt there only warns
+
+    @property
+    def name(self) -> str:
+        """For a message."""
+        return self.notes.name
 
 
 class Vertex(NamedTuple):
@@ -26,10 +43,23 @@ class Found(NamedTuple):
 
     graph: Graph
     vertices: Mapping[str, Vertex] = {}
+    formerly: str | None = None  # see `Graph.formerly`; needed only where the id was another
 
 
 class LabelTableError(InputError):
     """The file holds labels and not edges. Among other files, it is skipped."""
+
+
+class ChoiceError(InputError):
+    """A fault that an option would settle. Whatever else is in doubt is added to its message."""
+
+
+def numbered(items: Iterable[T], name: str) -> Iterator[tuple[str, T]]:
+    """With the ids that graphs get from their source: its name for one alone, and name-1, name-2 for several."""
+    items = iter(items)
+    start = list(itertools.islice(items, 2))
+    for number, item in enumerate(itertools.chain(start, items), 1):
+        yield name if len(start) == 1 else f"{name}-{number}", item
 
 
 @contextmanager

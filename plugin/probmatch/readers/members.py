@@ -9,7 +9,8 @@ from collections.abc import Callable
 from probmatch.errors import InputError, counted, shown
 from probmatch.readers import names
 from probmatch.readers.files import find_files
-from probmatch.readers.found import located, log
+from probmatch.readers.found import located
+from probmatch.readers.notes import log
 from probmatch.readers.options import PathName
 from probmatch.readers.tables.cells import find_delimiter, split_lines
 from probmatch.readers.tables.table import Row
@@ -29,7 +30,7 @@ class MemberFile:
             if others or self._file.in_folder:
                 raise InputError("--like-file takes one file, not a folder")
             lines = [own for own in Text(self._file, None).lines() if own[1].strip()]
-            delimiter = find_delimiter([line for _, line in lines[:200]]) if lines else " "
+            delimiter = self._file.delimiter or find_delimiter([line for _, line in lines[:200]])
             rows = split_lines(iter(lines), delimiter)
             self._rows = [row for row in rows if not _COMMENT.match(row[1][0])]
             if not self._rows:

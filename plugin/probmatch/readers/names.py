@@ -18,6 +18,7 @@ GRAPHS = ("graph", "graphid", "graphname", "network", "networkid")
 EDGE_LABELS = ("label", "edgelabel", "edgetype", "relation", "interaction", "mode", "type")
 VERTEX_IDS = ("id", "name", "protein", "proteinid", "gene", "geneid", "node", "nodeid", "vertex", "vertexid", "orf")
 VERTEX_LABELS = ("label", "labels", "cog", "category", "class", "preferredname", "annotation", "alias")
+RELATIONS = re.compile(r"pred(icate)?|verb|rel(ation|ationship)?(type|name|label|id)?|type[a-z]|typerel")
 STRING_INFO_IDS = ("stringproteinid", "proteinexternalid")
 
 _ENDS = (
@@ -58,6 +59,8 @@ def channel_named(name: str) -> str | None:
 
 def named_ends(header: Sequence[str]) -> tuple[int, int] | None:
     """The columns whose names say that they are an edge's two ends."""
+    if "_start" in header and "_end" in header:  # APOC's; without the underscore they may be positions or times
+        return header.index("_start"), header.index("_end")
     names = [plain(name) for name in header]
     numbered = (match.groups() for name in names if len(name) < 60 and (match := _FIRST_OF_TWO.fullmatch(name)))
     pairs = [*_ENDS, *((a + mark + b, a + {"1": "2", "a": "b"}[mark] + b) for a, mark, b in numbered)]
@@ -70,4 +73,6 @@ def names_labels(header: Sequence[str]) -> bool:
     names = [plain(name) for name in header]
     if len(names) < 2 or named_ends(header):
         return False
-    return names[0] in STRING_INFO_IDS or (names[1] in VERTEX_LABELS and names[0] in VERTEX_IDS) or names[1] == "cog"
+    if names[0] in VERTEX_IDS and names[1] in (*VERTEX_LABELS, "identifier", "startposition"):
+        return True
+    return names[0] in STRING_INFO_IDS or names[1] in ("cog", "seedortholog")

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import numbers
 import os
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 from probmatch.errors import OptionError, shown
 from probmatch.readers.names import CHANNELS, channel_named
 
-FORMATS = ("json", "edges", "mitab", "graphml", "gml", "gspan")
+FORMATS = ("json", "edges", "mitab", "graphml", "gml", "gspan", "sif", "matrix")
 DUPLICATES = ("max", "min", "mean")
 _FORMAT_ALIASES = {"jsonl": "json", "csv": "edges", "tsv": "edges", "string": "edges", "edgelist": "edges"}
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
-_COLUMNS = ("label_column", "source_column", "target_column", "score_column", "graph_column", "edge_label_column")
+_COLUMNS = tuple(f"{role}_column" for role in ("id", "label", "source", "target", "score", "graph", "edge_label"))
 
 PathName = str | os.PathLike[str]
 Column = str | int
@@ -26,9 +27,10 @@ Column = str | int
 class ReadOptions:
     """How to read files; docs/formats.md describes each option. `None` leaves the choice to the file's content."""
 
-    labels: PathName | Sequence[PathName] | None = None
+    labels: Any = None  # a table of vertices or several: paths, data frames, series or dicts
+    id_column: Column | None = None
     label_column: Column | None = None
-    properties: PathName | Sequence[PathName] | None = None
+    properties: Any = None
     file_format: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
@@ -40,6 +42,7 @@ class ReadOptions:
     edge_label_column: Column | None = None
     scale: float | None = None
     empty_score: str | float | None = None
+    missing_id: str | None = None
     duplicates: str | None = None
     min_score: float | None = None
     channels: str | Sequence[str] | None = None
@@ -51,20 +54,16 @@ class ReadOptions:
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, check(value, flag(name)))
         object.__setattr__(self, "directed", bool(self.directed))
-        if self.label_column is not None and not self.labels:
-            raise OptionError("--label-column chooses a column of a labels file; give that file with --labels")
+        if self.id_column is not None and not (self.labels or self.properties):
+            raise OptionError("--id-column chooses a column of a table of vertices; give that with --labels")
         if self.channels and self.without_channels:
             raise OptionError("give either --channels or --without-channels, not both")
         if self.recombines and self.score_column is not None:
             raise OptionError("--score-column contradicts a choice of channels, which computes the score")
 
     @property
-    def label_paths(self) -> tuple[PathName, ...]:
-        return _paths(self.labels or (), "--labels")
-
-    @property
-    def property_paths(self) -> tuple[PathName, ...]:
-        return _paths(self.properties or (), "--properties")
+    def names_ends(self) -> bool:
+        return self.source_column is not None or self.target_column is not None
 
     @property
     def recombines(self) -> bool:
@@ -75,11 +74,29 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _paths(value: Any, option: str) -> tuple[PathName, ...]:
-    paths = (value,) if isinstance(value, str | Mapping) or not isinstance(value, Iterable) else tuple(value)
-    if not all(isinstance(path, str | os.PathLike) for path in paths):
-        raise OptionError(f"{option} takes a path or a list of paths, not {shown(value)}")
-    return paths
+def take_reading(options: dict[str, Any]) -> dict[str, Any]:
+    """Move the reading options out of those of a search or a load."""
+    return {own.name: options.pop(own.name) for own in fields(ReadOptions) if own.name in options}
+
+
+def as_keywords(message: str) -> str:
+    """A message about a Python object, with its flags written as arguments."""
+
+    def keyword(match: re.Match[str]) -> str:
+        name, value = match[1].replace("-", "_"), match[2] or (match[3] and repr(match[3]))
+        return "directed=True" if name == "directed" else f"{name}={value or ''}"
+
+    return re.sub(r"(?<![\w'])--([a-z-]+)(?: ('[^']*'|\d+)| (none|skip|max|matrix))?", keyword, message)
+
+
+def _tables(value: Any, option: str) -> tuple[Any, ...]:
+    def is_one(own: object) -> bool:
+        return isinstance(own, str | os.PathLike | Mapping) or hasattr(own, "iloc")
+
+    tables = (value,) if is_one(value) or not isinstance(value, Iterable) else tuple(value)
+    if not all(map(is_one, tables)):
+        raise OptionError(f"{option} takes a path, a data frame or a dict, or a list of them, not {shown(value)}")
+    return tables
 
 
 def _column(value: object, option: str) -> Column:
@@ -145,8 +162,9 @@ def _channels(value: Any, option: str) -> tuple[str, ...]:
 
 _CHECKS: dict[str, Any] = {
     **dict.fromkeys(_COLUMNS, _column),
-    "labels": _paths,
-    "properties": _paths,
+    "labels": _tables,
+    "properties": _tables,
+    "missing_id": lambda value, _option: str(value).strip(),
     "file_format": lambda value, option: _choice(value, option, FORMATS),
     "encoding": _encoding,
     "delimiter": _delimiter,

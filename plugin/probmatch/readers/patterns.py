@@ -14,14 +14,15 @@ from probmatch.model.graph import with_labels
 from probmatch.model.pattern import Pattern
 from probmatch.model.pattern_input import as_pattern
 from probmatch.readers.files import File, find_files
+from probmatch.readers.formats import read_text
 from probmatch.readers.formats.json_values import records
 from probmatch.readers.found import Found, located
-from probmatch.readers.graphs import read_text
-from probmatch.readers.labels import Labels
+from probmatch.readers.notes import Journal
 from probmatch.readers.options import PathName, ReadOptions
 from probmatch.readers.pattern_texts import pattern_texts, starts_like_a_pattern
 from probmatch.readers.recognise import recognise
 from probmatch.readers.text import Text
+from probmatch.readers.vertices.labels import Labels
 
 NamedPattern = tuple[str, Pattern, dict[str, Any]]  # with the search options that the file gives it
 _Entry = tuple[str | None, Pattern, dict[str, Any]]
@@ -33,7 +34,8 @@ def read_patterns(path: PathName, parameters: Mapping[str, Any] | None = None, *
     A pattern with no id is named after its file, with its position from 1 if there are several.
     """
     settings = from_keywords(ReadOptions, options)
-    files = [file for file in find_files([path]) if not file.is_document]
+    journal = Journal()
+    files = [file.noted_in(journal) for file in find_files([path]) if not file.is_document]
     labels = Labels(settings)
     patterns = []
     for file in files:
@@ -46,8 +48,10 @@ def read_patterns(path: PathName, parameters: Mapping[str, Any] | None = None, *
                     raise InputError("the file holds no pattern")
         except InputError as error:
             raise PatternError(str(error)) from None
+        journal.add(file.notes)
         for number, (name, pattern, own) in enumerate(entries, 1):
             patterns.append((name or file.graph_id + (f"-{number}" if len(entries) > 1 else ""), pattern, own))
+    journal.close()
     if not patterns:
         raise PatternError(f"{shown(str(path))}: the folder holds no pattern")
     return patterns
@@ -55,7 +59,7 @@ def read_patterns(path: PathName, parameters: Mapping[str, Any] | None = None, *
 
 def _entries(file: File, labels: Labels, options: ReadOptions, parameters: Mapping[str, Any]) -> Iterator[_Entry]:
     text = Text(file, options.encoding)
-    file_format = options.file_format or recognise(text)
+    file_format = options.file_format or recognise(text, options)
     if file_format == "cypher" or (not options.file_format and starts_like_a_pattern(text.start)):
         for number, written in pattern_texts(text):
             with located(f"line {number}"):
@@ -73,7 +77,7 @@ def _entries(file: File, labels: Labels, options: ReadOptions, parameters: Mappi
 def _drawn(found: Found, file_format: str, labels: Labels) -> Pattern:
     """Where a format has a place for labels, a vertex without one is a wildcard. Elsewhere its id is its label."""
     graph, given = found.graph, labels.of(found)
-    if file_format in ("edges", "mitab"):
+    if file_format in ("edges", "mitab", "sif", "attribute lines"):
         return as_pattern(with_labels(graph, given))
     pairs = zip(graph.vertex_ids, graph.vertex_labels, strict=True)
     return as_pattern(replace(graph, vertex_labels=[given.get(vertex, own) for vertex, own in pairs]))

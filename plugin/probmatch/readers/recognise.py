@@ -2,35 +2,76 @@
 
 import re
 
+from probmatch.errors import InputError
+from probmatch.readers import names
+from probmatch.readers.options import ReadOptions
+from probmatch.readers.tables.values import Values
 from probmatch.readers.text import Text
 
 _SIGNS = {
+    "matrix market": r"%%?MatrixMarket\s",
     "json": r'\{\s*("|\}|$|\'\w+\'\s*:|\w+\s*:|/[/*])|\[\s*([\[\]{"]|$)|\[\n',
-    "graphml": r"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|html)",
+    "graphml": r"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|html|gexf|graph\s)",
     "gml": r"((Creator|Version|comment)\b.*\n\s*){0,9}graph\s*\[",
-    "gspan": r"t[ \t]+#[ \t]*\S|t[ \t]+\d.*\n\s*v\s",
+    "gspan": r"t[ \t]+#[ \t]*\S|t[ \t]+\d.*\n\s*v\s|v[ \t]+[01][ \t]+\S.*\n\s*v[ \t]+[12][ \t]+\S.*\n\s*[ve][ \t]",
+    "attribute lines": r"""[^{\n]{1,2100}[ \t,;|]\{(\}|['"].*\})$""",
     "cypher": r"match\s*(\w+\s*=\s*)?\(\w*\s*[:{)]"
     r"|\([^()\n]*\)\s*(<?-[-\[>]|$)|\(\w*:|.*\)\s*<?-(\[[^\]]{0,200}\])?->?\s*\(",
 }
+_TO_GRAPHML = "open it in Cytoscape, and export the network as GraphML"
+_XML = r"(<[?!][^>]*>\s*)*"
+_OTHER_FORMATS = {
+    r'\[\s*\{\s*"(CXVersion|hasFragments|numberVerification|metaData)"': f"CX, as from NDEx; {_TO_GRAPHML}",
+    _XML + r"<graph\s[^>]*(xgmml|label=|cy:)": f"XGMML; {_TO_GRAPHML}",
+    _XML + r"<gexf": "GEXF; export it from Gephi as GraphML, or give networkx.read_gexf's graph to probmatch.read",
+    _XML + r"<(\w+:)?entrySet": "PSI-MI XML; download the MITAB file instead",
+    r'\[?\s*\{\s*("nodes"\s*:\s*\[\s*\{\s*)?("id"\s*:\s*"[^"]*"\s*,\s*)?"type"\s*:\s*"(node|relationship)"\s*,\s*"(id|labels?)"\s*:'
+    r'[^{}]*"(labels|properties|start)"': "APOC's JSON; ask Neo4j itself with probmatch project, or export as CSV",
+    r"(%.*\n|\*network.*\n)*\*vertices\s": "Pajek; give networkx.read_pajek's graph to probmatch.read",
+    r'(strict\s+)?(di)?graph\s+("[^"]*"|\w*)\s*\{\s*(\n|\w)': "Graphviz's DOT; convert it to GML with gv2gml",
+}
 _MITAB_HEADER = re.compile(r'[#" ]*(id(\(s\))? interactor a|uida)"?\s*[\t,;]', re.IGNORECASE)
 _MITAB_ID = re.compile(r'"?[\w/ -]+:\S|-$')
+_SIF_RELATIONS = re.compile(r"p[pdrm]|mp|rc|cr|gl|interacts[- ]with|in-complex-with|controls-[a-z-]+")
 
 
-def recognise(text: Text) -> str:
-    """One of `options.FORMATS`, or "cypher" for patterns as text. Whatever shows no sign is an edge list."""
+def recognise(text: Text, options: ReadOptions | None = None) -> str:
+    """A format for `formats.read_text`, or "cypher" for patterns as text. Whatever shows no sign is an edge list."""
+    if text.file.companions:
+        return "tudataset"
     lines = [line.strip(" ") for line in text.start.split("\n", 2000)[:2000] if line.strip()]
     content = [line for line in lines if not line.startswith(("#", "//"))]
     start = "\n".join(content[:30]).lstrip()[:5000]
-    for name, sign in _SIGNS.items():
+    for sign, what in _OTHER_FORMATS.items():
         if re.match(sign, start, re.IGNORECASE):
+            raise InputError(f"the file is {what}")
+    for name, sign in _SIGNS.items():
+        if re.match(sign, start.partition("\n")[0] if name == "attribute lines" else start, re.IGNORECASE):
             return name
     rows = [line.split("\t") for line in content[:3]]
     if any(map(is_mitab_header, lines[:30])) or any(
         len(cells) >= 15 and _MITAB_ID.match(cells[0]) and _MITAB_ID.match(cells[1]) for cells in rows
     ):
         return "mitab"
-    return "edges"
+    return "sif" if options and _is_sif(text, content[:200], options) else "edges"
 
 
 def is_mitab_header(line: str) -> bool:
     return bool(_MITAB_HEADER.match(line))
+
+
+def _is_sif(text: Text, lines: list[str], options: ReadOptions) -> bool:
+    """People also give the ending .sif to plain edge lists, with or without scores."""
+    given = options.source_column, options.edge_label_column, options.target_column
+    if options.header or options.graph_column or options.score_column not in (None, "none"):
+        return False
+    if not all(own in (None, "none", place) for place, own in enumerate(given, 1)):
+        return False
+    rows = [[cell.strip() for cell in line.strip().split("\t" if "\t" in text.start else None)] for line in lines]
+    rows = [cells for cells in rows if len(cells) > 2]
+    if not rows or names.named_ends(rows[0]) or any(Values([cells[-1]]).fractional for cells in rows):
+        return False
+    sources, relations, targets = (Values([cells[column] for cells in rows]) for column in range(3))
+    if re.search(r"\.sif(\.\w+)?$", text.file.path.name, re.IGNORECASE):
+        return not relations.shared(sources) and (sources.numeric or not targets.numeric)
+    return all(map(_SIF_RELATIONS.fullmatch, relations.cells)) and (sources.numeric or not targets.numeric)

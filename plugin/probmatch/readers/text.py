@@ -16,7 +16,7 @@ class Text:
     def __init__(self, file: File, encoding: str | None = None, fallback: str | None = None) -> None:
         self.file = file
         self.unfinished = (0, "")  # once all is read: the last line and its number, if it has no line end
-        rest = decoded(blocks(file.path), file.name, encoding, fallback)
+        rest = decoded(blocks(file.open), file.notes, encoding, fallback)
         pieces = []
         for piece in rest:
             pieces.append(piece)

@@ -1,74 +1,105 @@
-"""A file's bytes in blocks, gunzipped where need be. Nothing seeks, so pipes work."""
+"""A file's bytes in blocks, decompressed where need be. Nothing seeks, so pipes work."""
 
 from __future__ import annotations
 
+import bz2
+import contextlib
 import gzip
 import io
+import itertools
+import lzma
 import re
+import zipfile
 import zlib
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import IO, Any
 
 from probmatch import limits
 from probmatch.errors import InputError
 
 BLOCK_BYTES = 1 << 18
+_COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
+    rb"\x1f": lambda file: gzip.GzipFile(fileobj=file, mode="rb"),  # no text starts with this byte
+    rb"BZh\d(1AY|\x17rE)": bz2.BZ2File,
+    rb"\xfd7zXZ": lzma.LZMAFile,
+}
 _OTHER_CONTAINERS = {
-    rb"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    rb"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
-    rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed, but not with gzip; unpack it",
-    rb"\x1f\x8b": "gzipped twice; unpack it once",
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a zip archive or a workbook, which cannot be piped or compressed; give its path",
+    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": "compressed, but not with gzip, bzip2, xz or zip; unpack it",
+    b"|".join(_COMPRESSIONS): "compressed twice; unpack it once",
     rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack it",
+    rb"PAR1\x15|ARROW1\0|\x93NUMPY|\x89HDF|\x80[\2-\5][\x95c}(\]]": (
+        "Parquet, Arrow, NumPy, HDF5 or a pickle; load it in Python, and give the object to probmatch.read"
+    ),
 }
 
 
-def blocks(path: Path) -> Iterator[bytes]:
+@contextlib.contextmanager
+def unpacking() -> Iterator[None]:
     try:
-        with open(path, "rb") as file:
-            gzipped = file.peek(1)[:1] == b"\x1f"  # a pipe promises only one byte, and no text starts with this one
-            content = _gunzipped(file) if gzipped else iter(lambda: file.read(BLOCK_BYTES), b"")
-            first = next(content, b"")
-            for signature, what in _OTHER_CONTAINERS.items():
-                if re.match(signature, first):
-                    raise InputError(f"the file is {what}")
-            yield first
-            yield from content
+        yield
+    except InputError:
+        raise
     except EOFError:
-        raise InputError("the gzip data ends too early: the file is cut short; fetch it again") from None
-    except (gzip.BadGzipFile, zlib.error) as error:
-        raise InputError(f"the gzip data is damaged ({error}); fetch the file again") from None
-    except OSError as error:
-        raise InputError(f"the file cannot be read: {error.strerror}") from None
+        raise InputError("the compressed data ends too early: the file is cut short; fetch it again") from None
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OverflowError) as error:
+        raise InputError(f"the zip archive is damaged or cut short ({error}); fetch it again") from None
+    except (OSError, zlib.error, lzma.LZMAError) as error:
+        if isinstance(error, OSError) and error.strerror:
+            raise InputError(f"the file cannot be read: {error.strerror}") from None
+        raise InputError(f"the compressed data is damaged ({error}); fetch the file again") from None
 
 
-class _Counting(io.RawIOBase):
-    def __init__(self, file: io.BufferedReader) -> None:
-        self.file = file
+def blocks(opener: Callable[[], IO[bytes]]) -> Iterator[bytes]:
+    with unpacking(), opener() as file:
+        content = iter(lambda: file.read(BLOCK_BYTES), b"")
+        first = next(content, b"")
+        for signature, unpacker in _COMPRESSIONS.items():
+            if re.match(signature, first):
+                content = _unpacked(_Packed(itertools.chain([first], content)), unpacker)
+                first = next(content, b"")
+                break
+        for signature, what in _OTHER_CONTAINERS.items():
+            if re.match(signature, first):
+                raise InputError(f"the file is {what}")
+        yield first
+        yield from content
+
+
+def check_size(size: int, packed: int) -> None:
+    if size > limits.DECOMPRESSED_BYTES:
+        raise InputError(f"the file unpacks to more than the limit of {limits.DECOMPRESSED_BYTES:,} bytes")
+    if size > max(limits.COMPRESSION_RATIO * packed, limits.DOCUMENT_BYTES):
+        raise InputError(
+            f"the file unpacks to more than the limit of {limits.COMPRESSION_RATIO} times its size; "
+            "if it is genuine, unpack it first"
+        )
+
+
+class _Packed(io.RawIOBase):
+    """Blocks as a file that counts what was read."""
+
+    def __init__(self, blocks: Iterator[bytes]) -> None:
+        self._blocks, self._block = blocks, io.BytesIO()
         self.count = 0
 
     def readinto(self, buffer: Any) -> int:
-        size = self.file.readinto(buffer)
+        if not (size := self._block.readinto(buffer)):
+            self._block = io.BytesIO(next(self._blocks, b""))
+            size = self._block.readinto(buffer)
         self.count += size
         return size
 
 
-def _gunzipped(file: io.BufferedReader) -> Iterator[bytes]:
-    packed = _Counting(file)
+def _unpacked(packed: _Packed, unpacker: Callable[[Any], Any]) -> Iterator[bytes]:
     size = 0
     held: list[bytes] = []  # suspiciously dense data waits unparsed, so that its refusal is quick
-    with gzip.GzipFile(fileobj=packed, mode="rb") as unpacked:
+    with unpacker(packed) as unpacked:
         while block := unpacked.read(BLOCK_BYTES):
             size += len(block)
             held.append(block)
-            if size > limits.DECOMPRESSED_BYTES:
-                raise InputError(f"the file unpacks to more than the limit of {limits.DECOMPRESSED_BYTES:,} bytes")
+            check_size(size, packed.count)
             if size <= limits.COMPRESSION_RATIO * packed.count:
                 yield from held
                 held.clear()
-            elif size > limits.DOCUMENT_BYTES:
-                raise InputError(
-                    f"the file unpacks to more than the limit of {limits.COMPRESSION_RATIO} times its size; "
-                    "if it is genuine, unpack it first"
-                )
     yield from held

@@ -51,6 +51,7 @@ class _Staged(NamedTuple):
     key: str
     derived: dict[str, Any]
     labelled_by_id: int
+    formerly: str | None
 
 
 def load_graphs(
@@ -113,7 +114,7 @@ class _Loader:
         self._staged: list[_Staged] = []
         self._staged_bytes, self._staged_since = 0, time.monotonic()
         self._sample: list[Graph] = []
-        self._sample_edges = self._differing = 0
+        self._sample_edges = self._differing = self._reread = 0
 
     def run(self, graphs: Iterable[Graph], progress: Progress) -> None:
         """Whatever stops the input, the graphs before it are stored. Only Ctrl-C does not wait for that."""
@@ -135,6 +136,11 @@ class _Loader:
                 f"skipped {counted(self._differing, 'graph')} already stored but for the vertices' properties; "
                 "--replace stores them as they are now given"
             )
+        if self._reread:
+            warn(
+                f"skipped {counted(self._reread, 'graph')} stored with other content, perhaps because an earlier "
+                "release read the same input differently; --replace stores them as they are now read"
+            )
 
     def _checked(self, graphs: Iterable[Graph]) -> Iterator[Graph]:
         state, seen = self._lease.state, set()
@@ -148,13 +154,17 @@ class _Loader:
             yield graph
 
     def _stage(self, batch: list[Graph]) -> None:
-        ids = [graph.id for graph in batch]
+        was_released = self._lease.state.first_format == 1
+        former = [graph.formerly if was_released else None for graph in batch]
+        ids = list({*(graph.id for graph in batch), *filter(None, former)})
         stored = dict(self._database.read("load/stored", collection=self._lease.state.name, ids=ids))
         pieces: list[dict[str, Any]] = []
         try:
-            for graph in batch:
-                own = _Staged(graph.id, next(self._keys), records.derived(graph, pack(graph)), graph.labelled_by_id)
-                if graph.id in stored and self._is_stored(own, stored[graph.id]):
+            for graph, formerly in zip(batch, former, strict=True):
+                derived = records.derived(graph, pack(graph))
+                own = _Staged(graph.id, next(self._keys), derived, graph.labelled_by_id, formerly)
+                taken = graph.id if graph.id in stored else formerly
+                if taken in stored and self._is_stored(own, stored[taken]):
                     continue
                 pieces += records.pieces(graph, own.key, own.derived)
                 self._staged.append(own)
@@ -178,6 +188,10 @@ class _Loader:
         if (stored_digest in (own, bare(own)) or own == bare(stored_digest)) and not self._replace:
             self._report.skipped += 1
             self._differing += own != stored_digest
+            return True
+        if graph.formerly is not None and not self._replace:
+            self._report.skipped += 1
+            self._reread += 1
             return True
         if not self._replace:
             raise InputError(f"graph {shown(graph.id)} is already stored with other content; --replace overwrites it")

@@ -28,6 +28,7 @@ class State:
     dropping: bool
     nodes: int
     stale: list[str]
+    first_format: int  # that it was made in
 
     @property
     def key(self) -> dict[str, str]:
@@ -46,7 +47,7 @@ def find_state(database: Database, name: str) -> State | None:
             f"probmatch reads formats up to {FORMAT}; upgrade probmatch"
         )
     fields = (own[key] for key in ("uid", "directed", "revision", "graphs", "generation", "mined", "format"))
-    return State(name, *fields, "dropping" in own, nodes, stale)  # type: ignore[call-arg]
+    return State(name, *fields, "dropping" in own, nodes, stale, own.get("first_format", own["format"]))  # type: ignore[call-arg]
 
 
 def require_state(database: Database, name: str) -> State:

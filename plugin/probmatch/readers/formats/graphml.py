@@ -11,12 +11,11 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from probmatch import limits
 from probmatch.errors import InputError, shown
-from probmatch.readers.formats.attributed import AttributedGraph, attributed_graphs
-from probmatch.readers.found import Found, Vertex
+from probmatch.readers.formats.attributed import AttributedGraph, attributed_graphs, named_vertex
+from probmatch.readers.found import Found, Source, Vertex
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.text import Text
 
-_NAMES = ("interactor_name", "name", "shared name", "preferred_id")  # IntAct's, igraph's and Cytoscape's
 _MISSING = (("float", "nan"), ("double", "nan"))
 
 
@@ -56,7 +55,9 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
         )
         for key in root.findall("key")
     }
-    yield from attributed_graphs([_graph(element, keys) for element in root.findall("graph")], text.file, options)
+    yield from attributed_graphs(
+        [_graph(element, keys, text.file) for element in root.findall("graph")], text.file, options
+    )
 
 
 def _parse(document: str) -> Element:
@@ -92,7 +93,7 @@ def _data(element: Element, keys: dict[str, _Key]) -> dict[str, str]:
     return values
 
 
-def _graph(element: Element, keys: dict[str, _Key]) -> AttributedGraph:
+def _graph(element: Element, keys: dict[str, _Key], source: Source) -> AttributedGraph:
     if element.find(".//hyperedge") is not None:
         raise InputError("the graph has a <hyperedge>; only edges between two nodes can be read")
     default = "true" if element.get("edgedefault") == "directed" else "false"
@@ -112,25 +113,13 @@ def _graph(element: Element, keys: dict[str, _Key]) -> AttributedGraph:
     on_nodes = {key.name: key.kind for key in keys.values() if key.domain in ("all", "node")}
     for node in element.iter("node"):
         if node.find("graph") is None or node.get("id") in ends:  # any other only groups the nodes inside it
-            graph.add_vertex(node.get("id", ""), _vertex(_data(node, keys), on_nodes))
+            graph.add_vertex(node.get("id", ""), _vertex(_data(node, keys), on_nodes, source))
     return graph
 
 
-def _vertex(data: dict[str, str], kinds: dict[str, str]) -> Vertex:
-    properties = {
-        name: _typed(value, kinds.get(name))
-        for name, value in data.items()
-        if value
-        and name.lower() not in ("label", "labels")
-        and (kinds.get(name, "string"), value.lower()) not in _MISSING
-    }
-    data = {name.lower(): value for name, value in data.items()}
-    aliases = tuple(data[name] for name in _NAMES if data.get(name))
-    if data.get("labels", "").startswith(":"):  # Neo4j's :Protein:Kinase
-        labels = data["labels"].split(":")
-    else:
-        labels = [data.get("interactor_name", ""), data.get("label") or data.get("labels", "")]
-    return Vertex(tuple(dict.fromkeys(filter(None, labels))) or aliases[:1], aliases, properties)
+def _vertex(data: dict[str, str], kinds: dict[str, str], source: Source) -> Vertex:
+    given = (name for name, value in data.items() if value and (kinds.get(name), value.lower()) not in _MISSING)
+    return named_vertex(data, {name: _typed(data[name], kinds.get(name)) for name in given}, source)
 
 
 def _typed(value: str, kind: str | None) -> object:

@@ -5,15 +5,26 @@ from __future__ import annotations
 import itertools
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from probmatch import limits
-from probmatch.errors import InputError
+from probmatch.errors import InputError, shown
 from probmatch.readers.text import Text, joined
 
-_DECODER = json.JSONDecoder()
 _CONTENT = re.compile(r"\S")
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Of a key given twice, JSON parsers keep one value in silence."""
+    if len(record := dict(pairs)) < len(pairs):
+        (key, _), *_ = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"an object has the key {shown(key)} twice, in {shown(record)}")
+    return record
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=_object)
 
 
 def records(text: Text) -> Iterator[tuple[str, Any]]:
@@ -64,6 +75,8 @@ def _values(document: str, line: int) -> Iterator[tuple[int, Any]]:
             raise InputError(f"{place}: the JSON is malformed: {error.msg.removesuffix(' at')}") from None
         except RecursionError:
             raise InputError(f"line {line}: the JSON is nested deeper than the limit of {limits.NESTING}") from None
+        except InputError as error:
+            raise InputError(f"line {line}: {error}") from None
         except ValueError:
             raise InputError(f"line {line}: a number has thousands of digits") from None
         yield line, value

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from probmatch.errors import InputError, counted, shown
-from probmatch.readers.formats.edge_list import table_graphs
-from probmatch.readers.found import Found, Vertex
+from probmatch.readers.formats.tabular import table_graphs
+from probmatch.readers.found import Found, Source, Vertex
 from probmatch.readers.names import plain
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.recognise import is_mitab_header
@@ -19,24 +19,23 @@ from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.table import SAMPLE_ROWS, Row, Table
 from probmatch.readers.text import Text
 
-_ALIASES, _CONFIDENCE, _NEGATIVE = 4, 14, 35
+_CONFIDENCE, _NEGATIVE = 14, 35
 _PREFERRED_SCORES = ("intactmiscore", "miscore", "score")
 _FIELD = re.compile(r'(?:^|\|)([^:|]*):("[^"]*"|[^|(]*)(?:\(([^|]*)\))?')
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     header: list[str] = []
-    rows = _rows(text, header)
+    rows = _rows(text, header, options.header)
     sample = list(itertools.islice(rows, SAMPLE_ROWS))
-    table = Table(header or None, max([len(header), *(len(cells) for _, cells in sample)]), iter(sample))
+    table = Table(text.file, header or None, max([len(header), *(len(cells) for _, cells in sample)]), iter(sample))
     confidence_at = next((at for at, name in enumerate(table.names) if name.startswith("confidence")), _CONFIDENCE)
-    kinds = {kind for cell in table.values(confidence_at) for kind in _confidences(cell)}
+    kinds = {kind for cell in table.values(confidence_at).cells for kind in _confidences(cell)}
     kind = _score_kind(kinds, options, table, confidence_at)
     label_at = None
     if options.edge_label_column not in (None, "none"):
         label_at = table.find(options.edge_label_column or "", "--edge-label-column")
     vertices: dict[str, Vertex] = {}
-    notes: list[str] = []
 
     def edges() -> Iterator[Row]:
         negatives = 0
@@ -50,20 +49,19 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
             scores = _confidences(cells[confidence_at])
             if scores and kind is None and options.score_column != "none":
                 raise InputError(f"line {number} has the first score; give --score-column {shown(min(scores))} or none")
-            ends = [_vertex(cells[end], cells[_ALIASES + end], vertices) for end in (0, 1)]
+            ends = [_vertex(cells[end::2], vertices, text.file) for end in (0, 1)]
             label = "" if label_at is None else _term(cells[label_at])
             # A molecule that acts on itself has "-" for its partner.
             yield number, [ends[0] or ends[1], ends[1] or ends[0], scores.get(kind or "", ""), label]
-        if negatives:
-            notes.append(f"{counted(negatives, 'negative result')} left out")
+        text.file.notes.count(negatives, "negative result", "left out")
 
     names = ["interactor A", "interactor B", kind or "", "" if label_at is None else table.title(label_at).strip("'")]
     columns = Columns(0, 1, None if kind is None else 2, None, None if label_at is None else 3)
-    edge_table = replace(table, header=names, width=len(names), rows=edges(), vertices=vertices, notes=notes)
-    yield from table_graphs(edge_table, columns, text.file, options)
+    edge_table = replace(table, header=names, width=len(names), rows=edges(), vertices=vertices)
+    yield from table_graphs(edge_table, columns, options)
 
 
-def _rows(text: Text, header: list[str]) -> Iterator[Row]:
+def _rows(text: Text, header: list[str], has_header: bool | None) -> Iterator[Row]:
     """The data rows; `header` is filled on the way."""
     started = False
     for number, cells in _cells(text):
@@ -72,8 +70,12 @@ def _rows(text: Text, header: list[str]) -> Iterator[Row]:
         elif not started and any(is_mitab_header(cell + "\t") for cell in cells):
             raise InputError(f"line {number}: MITAB's columns have fixed places, and interactor A must come first")
         elif any(cells) and not cells[0].startswith("#") and (started or any(cells[1:])):
+            # R and pandas give the columns names of their own, and only names lack the colons of fields.
+            if not started and not header and has_header is not False and not any(":" in cell for cell in cells):
+                header[:], text.file.notes.corrected = cells, True
+            else:
+                yield number, cells
             started = True
-            yield number, cells
 
 
 def _cells(text: Text) -> Iterator[Row]:
@@ -111,8 +113,9 @@ def _score_kind(kinds: set[str], options: ReadOptions, table: Table, confidence_
     return next(iter(preferred or kinds), None)
 
 
-def _vertex(ids: str, aliases: str, vertices: dict[str, Vertex]) -> str:
-    """The first accession, without its database unless two databases use the same one."""
+def _vertex(cells: list[str], vertices: dict[str, Vertex], source: Source) -> str:
+    """The first accession, without its database unless two databases use the same one. `cells` are one interactor's."""
+    ids, other_ids, aliases = cells[:3]
     fields = _FIELD.findall(ids)
     if not fields:
         return "" if ids == "-" else ids
@@ -121,8 +124,20 @@ def _vertex(ids: str, aliases: str, vertices: dict[str, Vertex]) -> str:
     vertex = full if accession in vertices and vertices[accession].aliases[0] != full else accession
     if vertex not in vertices:
         genes = [name.strip('" ') for _, name, note in _FIELD.findall(aliases) if plain(note) == "genename"][:1]
+        if not genes and (genes := _symbols(other_ids)[:1]):
+            source.notes.corrected = True
         vertices[vertex] = Vertex(tuple(dict.fromkeys([*genes, vertex])) if any(genes) else (), (full, *genes))
     return vertex
+
+
+def _symbols(other_ids: str) -> list[str]:
+    """BioGRID has a gene's symbol among its other ids, under Entrez Gene, whose own ids are numbers."""
+    fields = ((plain(database), name.strip('" '), plain(note)) for database, name, note in _FIELD.findall(other_ids))
+    return [
+        name
+        for database, name, note in fields
+        if note == "genename" or (database.startswith("entrezgene") and not name.isdecimal())
+    ]
 
 
 def _term(cell: str) -> str:

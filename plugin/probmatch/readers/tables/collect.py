@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from probmatch import limits
-from probmatch.errors import InputError, counted, shown, warn
-from probmatch.readers.files import File
-from probmatch.readers.found import log
+from probmatch.errors import InputError, counted, shown
+from probmatch.readers.found import ChoiceError
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_set import EdgeSet
@@ -15,18 +14,25 @@ from probmatch.readers.tables.table import Table
 NO_SCORES = "no scores: edges are certain"
 
 
-def collect(table: Table, columns: Columns, scores: Scores, default: EdgeSet) -> list[EdgeSet]:
+def collect(table: Table, columns: Columns, scores: Scores, default: EdgeSet, missing_id: str | None) -> list[EdgeSet]:
     """The edges of each graph in the table. Without a graph column they all go to `default`."""
     source_at, target_at, score_at, graph_at, label_at = columns
     needed = 1 + max(column for column in columns if column is not None)
     graphs = {default.graph_id: default} if graph_at is None else {}
-    edges, longest = default, limits.ID_CHARACTERS
+    edges, longest, incomplete = default, limits.ID_CHARACTERS, 0
     for number, cells in table.rows:
         try:
             if len(cells) < needed:
                 cells = _padded(cells, columns, needed, scores)
             source, target = cells[source_at], cells[target_at]
+            if missing_id is not None and missing_id in (source, target):
+                incomplete += 1
+                continue
             if not (0 < len(source) <= longest and 0 < len(target) <= longest):
+                if not (source and target):
+                    raise ChoiceError(
+                        f"the {'target' if source else 'source'} is empty; --missing-id '' leaves such rows out"
+                    )
                 check_name("the source", source)
                 check_name("the target", target)
             if graph_at is not None:
@@ -40,10 +46,11 @@ def collect(table: Table, columns: Columns, scores: Scores, default: EdgeSet) ->
             if label_at is not None:
                 edges.labels.append(edges.label_numbers[cells[label_at] and check_name("the label", cells[label_at])])
         except InputError as error:
-            raise InputError(f"{table.unit} {number}: {error}") from None
+            raise type(error)(f"{table.unit} {number}: {error}") from None
         edges.ends.append(edges.vertices[source])
         edges.ends.append(edges.vertices[target])
         edges.places.append(number)
+    table.source.notes.count(incomplete, "row", "with a missing end left out")
     return list(graphs.values())
 
 
@@ -66,18 +73,19 @@ def _padded(cells: list[str], columns: Columns, needed: int, scores: Scores) -> 
     return cells + [""] * (needed - len(cells))
 
 
-def report(file: File, table: Table, columns: Columns, scale: float, scores: Scores, options: ReadOptions) -> None:
-    taken = columns.describe(table)
+def report(table: Table, columns: Columns, scale: float, scores: Scores, options: ReadOptions) -> None:
+    notes = table.source.notes
+    taken = [f"{role} {table.title(column)}" for role, column in columns.roles().items()]
     if columns.score is None:
-        notes = [NO_SCORES]
+        notes.say(NO_SCORES)
         if options.min_score or options.scale:
-            warn(f"{file.name} has no scores, so --min-score and --scale change nothing in it")
+            notes.warn("it has no scores, so --min-score and --scale change nothing in it")
     else:
-        notes = []
         taken.append("scale 100%" if scores.has_percentages else f"scale {scale:g}")
     if table.header is None:
-        notes.append("no header")
-    if scores.empty_cells:
-        fate = "left out" if scores.empty_score == "skip" else f"given {scores.empty_score}"
-        notes.append(f"{counted(scores.empty_cells, 'row')} with an empty score {fate}")
-    log.info("%s: %s", file.name, "; ".join([", ".join(taken), *notes, *table.notes]))
+        notes.say("no header")
+    fate = "left out" if scores.empty_score == "skip" else f"given {scores.empty_score}"
+    notes.count(scores.empty_cells, "row", f"with an empty score {fate}")
+    notes.taken = notes.taken or ", ".join(taken)
+    for doubt in table.doubts:
+        notes.warn(doubt)

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from probmatch.errors import InputError, shown
+from probmatch.errors import shown
 from probmatch.model.graph import Graph
 from probmatch.model.rules import validated
-from probmatch.readers.found import Vertex
+from probmatch.readers.found import ChoiceError, Vertex
 from probmatch.readers.options import ReadOptions
 
 
@@ -29,15 +29,16 @@ class EdgeSet:
     def __init__(self, graph_id: str, unit: str, directed: bool) -> None:
         self.graph_id, self.unit, self.directed = graph_id, unit, directed
         self.vertices = Numbering()
-        self.declared = 0  # the first vertices, which stay even without an edge
+        self.declared: list[int] = []  # the vertices that stay even without an edge
         self.label_numbers = Numbering()
         self.ends = array("i")  # source and target in turn
         self.labels = array("i")  # empty if the file has no edge labels
         self.scores = array("d")  # empty if it has no scores
         self.places = array("q")
+        self.ids: Mapping[int, str] = {}  # by place, of the edges that have one
 
     def declare(self, vertex: str) -> None:
-        self.declared = self.vertices[vertex] + 1
+        self.declared.append(self.vertices[vertex])
 
     def graph(self, known: Mapping[str, Vertex], options: ReadOptions, properties: Mapping[str, Any] = {}) -> Graph:
         ends = np.asarray(self.ends).reshape(-1, 2)
@@ -47,8 +48,8 @@ class EdgeSet:
         order = order[scores[order] >= (options.min_score or 0)]
         rows, scores = rows[order], scores[order]
         ends = ends[rows]
-        kept = np.arange(len(self.vertices)) < self.declared
-        kept[ends] = True
+        kept = np.zeros(len(self.vertices), bool)
+        kept[self.declared] = kept[ends] = True
         ids = [vertex for vertex, keep in zip(self.vertices, kept.tolist(), strict=True) if keep]
         # Indexing arrays of objects makes the lists share their numbers, which saves most of their memory.
         positions = (np.cumsum(kept) - 1).astype(object)
@@ -61,7 +62,7 @@ class EdgeSet:
             vertex_labels=[known[vertex].labels if vertex in known else () for vertex in ids],
             sources=positions[ends[:, 0]].tolist(),
             targets=positions[ends[:, 1]].tolist(),
-            edge_ids=nothing,
+            edge_ids=[self.ids.get(self.places[row]) for row in rows.tolist()] if self.ids else nothing,
             edge_labels=labels[np.asarray(self.labels)[rows]].tolist() if self.labels else list(nothing),
             probabilities=values.astype(object)[value_of].tolist() if self.scores else list(nothing),
             directed=self.directed,
@@ -97,11 +98,11 @@ class EdgeSet:
             (np.maximum if duplicates == "max" else np.minimum).at(merged, group[differing], scores[differing])
         return merged
 
-    def _conflict(self, first: int, second: int) -> InputError:
+    def _conflict(self, first: int, second: int) -> ChoiceError:
         ids = list(self.vertices)
         source, target = (shown(ids[self.ends[2 * second + end]]) for end in (0, 1))
         reversed_pair = self.ends[2 * first] != self.ends[2 * second]
-        return InputError(
+        return ChoiceError(
             f"{self.unit} {self.places[second]}: the pair {source}, {target} has the score {self.scores[second]}, but "
             f"{self.scores[first]} at {self.unit} {self.places[first]}; give --duplicates max, min or mean"
             + (", or --directed if the order matters" if reversed_pair else "")

@@ -4,15 +4,22 @@ from __future__ import annotations
 
 import re
 
-from probmatch.errors import InputError, shown
+from probmatch.errors import shown
+from probmatch.readers.found import ChoiceError
 
 MISSING = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"})
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(%?)")
 _REMEMBERED = 100_000
+_OTHER = "choose another --score-column, or --score-column none for certain edges"
 
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
+
+
+def as_number(cell: str) -> float:
+    """Of a cell that is one."""
+    return float(cell.rstrip("% \t").replace(",", ".")) / (100 if cell.endswith("%") else 1)
 
 
 def is_missing(cell: str) -> bool:
@@ -40,9 +47,9 @@ class Scores(dict[str, float | None]):
     def __missing__(self, cell: str) -> float | None:
         if is_missing(cell):
             if self.empty_score is None:
-                raise InputError(
-                    f"the score is {f'{shown(cell)}, not a number' if cell else 'empty'}; "
-                    "give --empty-score skip to leave such edges out, or --empty-score with a probability"
+                raise ChoiceError(
+                    f"the score is {f'{shown(cell)}, not a number' if cell else 'empty'}; give --empty-score skip to "
+                    "leave such edges out, --empty-score with a probability, or --score-column none for certain edges"
                 )
             self.empty_cells += 1
             return None if isinstance(self.empty_score, str) else self.empty_score
@@ -53,15 +60,15 @@ class Scores(dict[str, float | None]):
 
     def _parse(self, cell: str) -> float:
         if not (match := _NUMBER.fullmatch(cell)):
-            raise InputError(f"the score {shown(cell)} is not a number; correct it, or choose another --score-column")
+            raise ChoiceError(f"the score {shown(cell)} is not a number; correct it, {_OTHER}")
         if self.scale >= 1000 and re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell):
-            raise InputError(f"the comma in the score {shown(cell)} may mark decimals or thousands; remove it")
+            raise ChoiceError(f"the comma in the score {shown(cell)} may mark decimals or thousands; remove it")
         value = float(match[1].replace(",", "."))
         self.has_percentages |= bool(match[2])
         scale = 100 if match[2] else self.scale
         if value < 0:
-            raise InputError(f"the score {shown(cell)} is negative; correct it, or choose another --score-column")
+            raise ChoiceError(f"the score {shown(cell)} is negative; correct it, {_OTHER}")
         if value > scale:
-            remedy = "give --scale with the highest possible score (STRING's is 1000), or choose another --score-column"
-            raise InputError(f"the score {shown(cell)} is above {scale:g}; {'correct it' if match[2] else remedy}")
+            remedy = f"give --scale with the highest possible score (STRING's is 1000), {_OTHER}"
+            raise ChoiceError(f"the score {shown(cell)} is above {scale:g}; {'correct it' if match[2] else remedy}")
         return abs(value) if scale == 1 else float(f"{abs(value) / scale:.15g}")  # 85.3% is then exactly 0.853

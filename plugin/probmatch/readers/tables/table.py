@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from probmatch.errors import InputError, shown
-from probmatch.readers.found import Vertex
+from probmatch.readers.found import Source, Vertex
 from probmatch.readers.names import plain
 from probmatch.readers.options import Column
+from probmatch.readers.tables.values import Values
 
 SAMPLE_ROWS = 200
 Row = tuple[int, list[str]]  # where it stands in the file, and its cells
@@ -17,22 +18,37 @@ Row = tuple[int, list[str]]  # where it stands in the file, and its cells
 
 @dataclass
 class Table:
+    source: Source
     header: list[str] | None
     width: int
     rows: Iterator[Row]
     unit: str = "line"  # what a row's number counts
     vertices: dict[str, Vertex] = field(default_factory=dict)  # complete once the rows are read
-    notes: list[str] = field(default_factory=list)  # likewise; for the file's line in the log
+    doubts: list[str] = field(default_factory=list)  # warned of if it is read, and listed if it is refused
 
     def __post_init__(self) -> None:
         first = list(itertools.islice(self.rows, SAMPLE_ROWS))
+        self.first = first
         self.sample = [cells for _, cells in first]
+        self._values: dict[int, Values] = {}
         self.rows = itertools.chain(first, self.rows)
         self.names = [plain(name) for name in self.header or [""] * self.width]
 
-    def values(self, column: int) -> list[str]:
+    def values(self, column: int) -> Values:
         """The start of a column."""
-        return [cells[column] for cells in self.sample if column < len(cells)]
+        if column not in self._values:
+            self._values[column] = Values([cells[column] for cells in self.sample if column < len(cells)])
+        return self._values[column]
+
+    def is_index(self, column: int) -> bool:
+        """The unnamed first column that pandas and R write."""
+        return column == 0 and self.header is not None and self.width > 2 and self.names[0] in ("", "unnamed0")
+
+    def argument(self, column: int) -> str:
+        """How an option names a column."""
+        name = self.header[column] if self.header else ""
+        is_plain = self.names.count(self.names[column]) == 1 and not name.isdecimal() and name.lower() != "none"
+        return shown(name) if is_plain and name and len(name) < 60 and "'" not in name else str(column + 1)
 
     def title(self, column: int) -> str:
         """How a message refers to a column."""

@@ -1,0 +1,71 @@
+"""From a table with its columns chosen to graphs: the last step of every format that has rows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from probmatch.errors import shown
+from probmatch.model.graph import Graph
+from probmatch.readers.formats import string_db
+from probmatch.readers.found import ChoiceError, Found
+from probmatch.readers.options import ReadOptions
+from probmatch.readers.tables.collect import collect, report
+from probmatch.readers.tables.columns import Columns, refusal
+from probmatch.readers.tables.dialects import oriented
+from probmatch.readers.tables.doubts import later_faults
+from probmatch.readers.tables.edge_set import EdgeSet
+from probmatch.readers.tables.scores import Scores
+from probmatch.readers.tables.table import Table
+
+_NO_IDS = ("-", "#N/A", "N/A", "\\N", "NULL", "null", "NaN", "<NA>")
+_PERHAPS_NO_IDS = ("NA", "nan", "None")  # there are genes of such names
+
+
+def table_graphs(
+    table: Table,
+    columns: Columns,
+    options: ReadOptions,
+    edges: EdgeSet | None = None,
+    properties: Mapping[str, Any] = {},
+) -> list[Found]:
+    """Without a graph column, the rows go to `edges`, which may have vertices of its own."""
+    scale = options.scale or _evident_scale(table, columns.score)
+    table.rows = string_db.with_aliases(table.rows, table, columns)
+    table.rows = oriented(table, columns, options)
+    if options.recombines:
+        table.rows = string_db.recombined(table.rows, table, columns.score, scale, options)
+    scores = Scores(1 if options.recombines else scale, options.empty_score)
+    default = edges or EdgeSet(table.source.graph_id, table.unit, options.directed)
+    try:
+        edge_sets = collect(table, columns, scores, default, options.missing_id)
+        graphs = [own.graph(table.vertices, options, properties) for own in edge_sets]
+    except ChoiceError as error:
+        later = later_faults(table, columns, Scores(scale, options.empty_score), options, str(error))
+        raise refusal(table, columns, [str(error), *later]) from None
+    for own, graph in zip(edge_sets, graphs, strict=True):
+        if not own.declared and (word := _missing_id(own, graph)):
+            table.doubts.append(
+                f"{shown(word)} was taken for a vertex, but may stand for no value; --missing-id {shown(word)} leaves "
+                "its rows out"
+            )
+            break
+    report(table, columns, scale, scores, options)
+    return [Found(graph, table.vertices) for graph in graphs]
+
+
+def _evident_scale(table: Table, score: int | None) -> float:
+    if score is None or table.header is None:
+        return 1
+    if "%" in table.header[score] or "percent" in table.names[score]:
+        return 100
+    return 1000 if string_db.is_download(table, score) else 1
+
+
+def _missing_id(edges: EdgeSet, graph: Graph) -> str | None:
+    for word in (*_NO_IDS, *_PERHAPS_NO_IDS):
+        if word in edges.vertices and word in graph.vertex_ids:
+            position = graph.vertex_ids.index(word)
+            if word in _NO_IDS or max(graph.sources.count(position), graph.targets.count(position)) > 1:
+                return word
+    return None

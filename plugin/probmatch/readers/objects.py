@@ -1,0 +1,116 @@
+"""Graphs as Python objects: dicts, NetworkX graphs, data frames, matrices, and lists of edges."""
+
+from __future__ import annotations
+
+import itertools
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from probmatch.errors import InputError, shown
+from probmatch.model.convert import is_networkx
+from probmatch.model.graph import Graph
+from probmatch.readers.files import is_path
+from probmatch.readers.formats.documents import TABLE_OPTIONS
+from probmatch.readers.formats.edge_list import edge_table_graphs
+from probmatch.readers.formats.json_graphs import is_edge_record, json_graph, record_table
+from probmatch.readers.formats.matrix import Entries, counting_from, matrix_graph
+from probmatch.readers.formats.networks import network_graph
+from probmatch.readers.found import Found, Source
+from probmatch.readers.options import ReadOptions
+from probmatch.readers.spelling import cell_text
+from probmatch.readers.tables.frames import frame_table, is_frame, row_table
+
+
+def _is_sparse(value: object) -> bool:
+    module = sys.modules.get("scipy.sparse")
+    return module is not None and module.issparse(value)
+
+
+def _is_row(value: object) -> bool:
+    """Two ids, with a score or more after them."""
+    if not isinstance(value, tuple | list) or len(value) < 2:
+        return False
+    return all(isinstance(own, str | int | float | np.generic) for own in value[:2])
+
+
+def is_one_source(value: Any) -> bool:
+    """As against a collection of them."""
+    if isinstance(value, np.ndarray):
+        return value.ndim != 3 and not (value.ndim == 1 and value.dtype == object)
+    if isinstance(value, list | tuple):
+        return bool(value) and (_is_row(value[0]) or is_edge_record(value[0]))
+    if isinstance(value, Mapping):
+        return not value or not all(map(_is_graph, value.values()))
+    return not isinstance(value, Iterable) or is_path(value) or _is_graph(value) or isinstance(value, bytes)
+
+
+def _is_graph(value: object) -> bool:
+    is_matrix = _is_sparse(value) or (isinstance(value, np.ndarray) and value.ndim == 2)
+    is_document = isinstance(value, Mapping) and "vertices" in value and "edges" in value
+    return isinstance(value, Graph) or is_document or is_networkx(value) or is_frame(value) or is_matrix
+
+
+def object_graphs(value: Any, source: Source, options: ReadOptions) -> list[Found]:
+    if isinstance(value, Graph):
+        if not (options.min_score or options.recombines or any(getattr(options, own) for own in TABLE_OPTIONS)):
+            return [Found(value)]
+        value = value.to_dict()
+    if isinstance(value, Mapping):
+        return [json_graph(value, source.graph_id, source, options)]
+    if is_networkx(value):
+        return [network_graph(value, source.graph_id, source, options)]
+    if is_frame(value):
+        return _frame_graphs(value, source, options)
+    if isinstance(value, np.ndarray) or _is_sparse(value):
+        return _array_graphs(value, source, options)
+    if not isinstance(value, list | tuple):
+        raise InputError(
+            f"{shown(value)} is not a graph; give a path, a NetworkX graph, a data frame, a matrix or a dict"
+        )
+    if is_edge_record(value[0]):
+        records = ((f"record {number}", record) for number, record in enumerate(value, 1))
+        return edge_table_graphs(record_table(records, source), options)
+    for number, row in enumerate(value, 1):
+        if not _is_row(row):
+            raise InputError(f"row {number}: {shown(row)} is not an edge")
+    is_square = all(len(row) == len(value) for row in value)
+    if is_square and not options.names_ends and not any(isinstance(cell, str) for cell in itertools.chain(*value)):
+        raise InputError("a square of numbers may be a matrix or edges; give a NumPy array, or --source-column 1")
+    return edge_table_graphs(row_table(None, max(map(len, value)), value, source), options)
+
+
+def _array_graphs(array: Any, source: Source, options: ReadOptions) -> list[Found]:
+    if len(array.shape) != 2 or array.shape[0] != array.shape[1] or options.names_ends:
+        if isinstance(array, np.ndarray) and array.ndim == 2 and options.names_ends:
+            return edge_table_graphs(row_table(None, array.shape[1], np.asarray(array), source), options)
+        raise InputError(
+            f"a matrix must be square, and not of shape {array.shape}; for a row an edge, give --source-column 1 and "
+            "--target-column 2, and for two kinds of vertex, a data frame with names and --file-format matrix"
+        )
+    if _is_sparse(array):
+        array = array.tocsr()  # which adds up repeated entries, as SciPy means them
+    ids = counting_from(0, array.shape[0], source)
+    return [matrix_graph(Entries.of(array), ids, ids, source, options)]
+
+
+def _frame_graphs(frame: Any, source: Source, options: ReadOptions) -> list[Found]:
+    if frame.ndim == 2 and not options.names_ends and options.file_format != "edges":
+        rows, columns = (
+            (list(map(cell_text, own)) for own in (frame.index, frame.columns))
+            if len(frame) == frame.shape[1] or options.file_format
+            else ([], [])
+        )
+        if options.file_format == "matrix" or (rows and set(rows) == set(columns) and _is_numeric(frame)):
+            if not _is_numeric(frame):
+                raise InputError("a matrix holds only numbers; move the names of its rows into the index")
+            is_narrow = all(kind == np.float32 for kind in frame.dtypes)
+            values = frame.to_numpy(np.float32 if is_narrow else float, na_value=np.nan)
+            return [matrix_graph(Entries.of(values), rows, columns, source, options)]
+    return edge_table_graphs(frame_table(frame, source), options)
+
+
+def _is_numeric(frame: Any) -> bool:
+    return all(kind.kind in "biuf" for kind in frame.dtypes)
