@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import dense, estimates, loading, occurrences, questions, release, searching, single
+from benchmarks import dense, estimates, learning, loading, occurrences, questions, release, searching, single
 from benchmarks.workloads import BUILD, own_server
 
 # These share one server, whose collections are kept for the next run. The others start an empty one.
@@ -20,6 +20,7 @@ SHARING = {
     "examples": questions.examples,
     "counts": occurrences.motif_counts,
     "cliques": occurrences.top_cliques,
+    "learning": learning.ten_times_the_frames,
     "organism": single.whole_organism,
     "cores": single.one_graph_on_two_cores,
     "startup": single.command_startup,

@@ -5,15 +5,16 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from benchmarks.experiments import figures, full_size
+from benchmarks.experiments import figures, frames, full_size
 from benchmarks.experiments.setting import Setting
 from benchmarks.workloads import BUILD, report
 
 
-def draw(number, panels, folder):
-    figure = Figure(figsize=(4.6 * len(panels), 3.5), layout="constrained")
+def draw(number, panels, folder, across=None):
+    across = across or len(panels)
+    figure = Figure(figsize=(4.6 * across, 3.5 * len(panels) / across), layout="constrained")
     figure.suptitle(f"Figure {number}")
-    for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+    for axes, panel in zip(figure.subplots(len(panels) // across, across, squeeze=False).flat, panels, strict=True):
         for (name, values), marker in zip(panel.series.items(), "osd^vx+*", strict=False):
             axes.plot(panel.xs, values, marker=marker, label=name, fillstyle="none")
         axes.set(xlabel=panel.x, ylabel=panel.y, xticks=panel.xs)
@@ -32,7 +33,9 @@ def main():
     parser.add_argument("--quick", action="store_true", help="a few small graphs and queries, to see that it runs")
     parser.add_argument("--out", type=Path, default=BUILD, help="figures go to its folder figures/")
     parser.add_argument(
-        "--only", choices=["small", "full"], help="with the printed algorithms, or at the paper's sizes"
+        "--only",
+        choices=["small", "full", "frames"],
+        help="with the printed algorithms, at the paper's sizes, or on real frames",
     )
     arguments = parser.parse_args()
     (arguments.out / "figures").mkdir(parents=True, exist_ok=True)
@@ -41,6 +44,8 @@ def main():
             setting = kind(arguments.quick, arguments.out)
             for number, panels in drawn.FIGURES.items():
                 draw(f"{number}-{size}", panels(setting), arguments.out / "figures")
+    if arguments.only in (None, "frames"):
+        draw("14-frames", frames.panels(arguments.quick), arguments.out / "figures", len(frames.SPLITS) * 2)
 
 
 if __name__ == "__main__":

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from probmatch.output.picture import draw
     from probmatch.output.report import report
     from probmatch.readers import read
+    from probmatch.readers.worlds import learn
     from probmatch.result import Result
 
 __version__ = "0.1.0"
@@ -49,6 +50,7 @@ _HOMES = {
     "draw": "output.picture",
     "report": "output.report",
     "read": "readers",
+    "learn": "readers.worlds",
 }
 
 __all__ = [
@@ -70,6 +72,7 @@ __all__ = [
     "connect",
     "count",
     "draw",
+    "learn",
     "locate",
     "probability",
     "read",

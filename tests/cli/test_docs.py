@@ -69,6 +69,11 @@ def test_the_walk_through_of_a_food_web(shared, served, tmp_path):
     assert run_console_blocks("docs/where-and-how-often.md", tmp_path, served) >= 4
 
 
+def test_the_walk_through_from_frames(shared, served, tmp_path):
+    (tmp_path / "salt-bridges.tsv.gz").symlink_to(shared / "data/frames/salt-bridges.tsv.gz")
+    assert run_console_blocks("docs/learning.md", tmp_path, served) == 3
+
+
 def test_the_walk_through_from_neo4j(served, cypher, tmp_path):
     setup, join = blocks("docs/from-neo4j.md", "cypher")
     cypher(setup)
@@ -77,7 +82,7 @@ def test_the_walk_through_from_neo4j(served, cypher, tmp_path):
     assert [row["owner"] for row in cypher(join)] == ["web team", "platform team", "data team"]
 
 
-@pytest.mark.parametrize("page", ["docs/python.md", "docs/matching.md"])
+@pytest.mark.parametrize("page", ["docs/python.md", "docs/matching.md", "docs/learning.md"])
 def test_the_python_examples(page, served, tmp_path):
     line = [sys.executable, "-c", blocks(page, "python")[0]]
     done = subprocess.run(

@@ -154,6 +154,9 @@ def test_the_quick_experiments_draw_every_figure(shared, tmp_path):
     printed = subprocess.run(
         line, check=True, capture_output=True, text=True, cwd=__file__.rsplit("tests", 1)[0]
     ).stdout
-    drawn = {f"figure-{n}-{size}.png" for n in range(9, 15) for size in ("small", "full")} - {"figure-14-full.png"}
+    drawn = {f"figure-{n}-{size}.png" for n in range(9, 15) for size in ("small", "full")} ^ {
+        "figure-14-full.png",
+        "figure-14-frames.png",
+    }
     assert {path.name for path in (tmp_path / "figures").iterdir()} == drawn
     assert "OPT-SIPBound" in printed and "COR" in printed

@@ -102,6 +102,11 @@ _READING = {
     "score_column": ("COLUMN", "The column of scores; none makes every edge certain."),
     "graph_column": ("COLUMN", "The column that says which graph a row belongs to."),
     "edge_label_column": ("COLUMN", "The column of edge labels."),
+    "world_column": (
+        "COLUMN",
+        "Each of its values is one observed world; frequencies and tables are learnt from them.",
+    ),
+    "world_count": ("N", "The true number of worlds, since one with no edge has no row."),
     "scale": ("NUMBER", "Divide scores by this, such as 100 or 1000."),
     "empty_score": ("skip|P", "Leave out edges with an empty score, or give them probability P."),
     "missing_id": ("TEXT", "Leave out rows that have this for an end, such as - or NA."),
@@ -113,7 +118,7 @@ _READING = {
     "encoding": ("NAME", "The files' text encoding, such as cp1252."),
     "delimiter": ("CHARACTER", "What separates cells: a character, tab or space."),
 }
-READING = (*_READING, "header", "directed")
+READING = (*_READING, "header", "dependences", "directed")
 reading = together(
     *(
         click.option(
@@ -122,5 +127,6 @@ reading = together(
         for name, (metavar, text) in _READING.items()
     ),
     click.option("--header/--no-header", default=None, help="Whether an edge list has a row of column names."),
+    click.option("--dependences/--no-dependences", default=None, help="Whether tables are learnt from the worlds."),
     directed,
 )

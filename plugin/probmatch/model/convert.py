@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from probmatch.model.document import from_document, usable_properties, warn_of_unusable
@@ -33,20 +33,24 @@ def networkx_document(graph: networkx.Graph) -> dict[str, Any]:
         graph_id = attributes.pop("name", None) or None
     tables = attributes.pop("tables", None)
     properties = attributes.pop("properties", None)
-    unusable: set[str] = set()
-    vertices = [_vertex(node, data, unusable) for node, data in graph.nodes(data=True)]
-    warn_of_unusable(unusable)
     return {
         "id": graph_id,
         "directed": graph.is_directed(),
         "properties": {**attributes, **properties} if isinstance(properties, Mapping) else attributes,
-        "vertices": vertices,
+        "vertices": networkx_vertices(graph.nodes(data=True)),
         "edges": [
             {"source": str(a), "target": str(b), **{key: data[key] for key in _ON_EDGES if key in data}}
             for a, b, data in graph.edges(data=True)
         ],
         "tables": tables,
     }
+
+
+def networkx_vertices(nodes: Iterable[tuple[object, Mapping[Any, Any]]]) -> list[dict[str, Any]]:
+    unusable: set[str] = set()
+    vertices = [_vertex(node, data, unusable) for node, data in nodes]
+    warn_of_unusable(unusable)
+    return vertices
 
 
 def _vertex(node: object, data: Mapping[Any, Any], unusable: set[str]) -> dict[str, Any]:

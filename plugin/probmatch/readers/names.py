@@ -15,6 +15,9 @@ CHANNELS = {
 DECISIVE_SCORES = ("probability", "combinedscore")
 SCORES = (*DECISIVE_SCORES, "score", "confidence", "confidencescore", "weight", "prob", "miscore", "associationscore")
 GRAPHS = ("graph", "graphid", "graphname", "network", "networkid")
+WORLDS = re.compile(
+    r"(world|frame|replicate|rep|sample|snapshot|bootstrap|draw|day|timestep|step|trial|run)(id|no|number|index)?"
+)
 EDGE_LABELS = ("label", "edgelabel", "edgetype", "relation", "interaction", "mode", "type")
 VERTEX_IDS = ("id", "name", "protein", "proteinid", "gene", "geneid", "node", "nodeid", "vertex", "vertexid", "orf")
 VERTEX_LABELS = ("label", "labels", "cog", "category", "class", "preferredname", "annotation", "alias")

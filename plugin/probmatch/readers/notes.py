@@ -21,7 +21,7 @@ class Notes:
         self.taken = ""  # the format or the columns
         self.phrases: list[str] = []
         self.counts: Counter[tuple[str, str]] = Counter()
-        self.corrected = False
+        self.corrected = self.has_worlds = False
         self.vertices = self.unlabelled = self.labelled = 0  # the last, by tables of labels
         self.example = ""  # of those
         self._journal = journal or Journal()
@@ -38,7 +38,7 @@ class Notes:
         self._journal.warn(self.name, self.reword(cause))
 
     def absorb(self, other: Notes) -> None:
-        self.counts += other.counts
+        self.counts.update(other.counts)
         self.vertices += other.vertices
         self.unlabelled += other.unlabelled
         self.labelled += other.labelled

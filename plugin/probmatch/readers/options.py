@@ -17,7 +17,9 @@ FORMATS = ("json", "edges", "mitab", "graphml", "gml", "gspan", "sif", "matrix")
 DUPLICATES = ("max", "min", "mean")
 _FORMAT_ALIASES = {"jsonl": "json", "csv": "edges", "tsv": "edges", "string": "edges", "edgelist": "edges"}
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
-_COLUMNS = tuple(f"{role}_column" for role in ("id", "label", "source", "target", "score", "graph", "edge_label"))
+_COLUMNS = tuple(
+    f"{role}_column" for role in ("id", "label", "source", "target", "score", "graph", "edge_label", "world")
+)
 
 PathName = str | os.PathLike[str]
 Column = str | int
@@ -40,6 +42,9 @@ class ReadOptions:
     score_column: Column | None = None
     graph_column: Column | None = None
     edge_label_column: Column | None = None
+    world_column: Column | None = None
+    world_count: int | None = None
+    dependences: bool | None = None
     scale: float | None = None
     empty_score: str | float | None = None
     missing_id: str | None = None
@@ -56,10 +61,20 @@ class ReadOptions:
         object.__setattr__(self, "directed", bool(self.directed))
         if self.id_column is not None and not (self.labels or self.properties):
             raise OptionError("--id-column chooses a column of a table of vertices; give that with --labels")
+        if not self.learns and (self.world_count is not None or self.dependences is not None):
+            raise OptionError("--world-count and --no-dependences are for observed worlds; give --world-column")
+        if self.learns and (self.recombines or self.scale or self.duplicates):
+            raise OptionError(
+                "with --world-column, frequencies are the scores, so channels, --scale and --duplicates do not apply"
+            )
         if self.channels and self.without_channels:
             raise OptionError("give either --channels or --without-channels, not both")
         if self.recombines and self.score_column is not None:
             raise OptionError("--score-column contradicts a choice of channels, which computes the score")
+
+    @property
+    def learns(self) -> bool:
+        return self.world_column not in (None, "none")
 
     @property
     def names_ends(self) -> bool:
@@ -146,6 +161,12 @@ def _number(value: Any, option: str, lowest: float, highest: float, wanted: str)
     raise OptionError(f"{option} takes {wanted}, not {shown(value)}")
 
 
+def _world_count(value: Any, option: str) -> int:
+    if (count := _number(value, option, 1, 2**31, "a whole number above 0")) % 1:
+        raise OptionError(f"{option} takes a whole number above 0, not {shown(value)}")
+    return int(count)
+
+
 def _empty_score(value: object, option: str) -> str | float:
     return "skip" if value == "skip" else _number(value, option, 0, 1, "skip, or a probability from 0 to 1")
 
@@ -169,6 +190,8 @@ _CHECKS: dict[str, Any] = {
     "encoding": _encoding,
     "delimiter": _delimiter,
     "header": _truth,
+    "world_count": _world_count,
+    "dependences": _truth,
     "scale": lambda value, option: _number(value, option, sys.float_info.min, sys.float_info.max, "a number above 0"),
     "empty_score": _empty_score,
     "duplicates": lambda value, option: _choice(value, option, DUPLICATES),

@@ -114,6 +114,8 @@ class Reader:
         self.journal.add(file.notes)
 
     def _finished(self, found: Found, notes: Notes) -> Graph:
+        if self._options.learns and not notes.has_worlds:
+            raise InputError("it has no column for --world-column; observed worlds come as an edge list")
         graph = with_properties(found.graph, self._properties.of(found))
         labels = self._labels.of(found._replace(graph=graph))
         graph = with_labels(graph, labels)

@@ -63,7 +63,7 @@ def is_mitab_header(line: str) -> bool:
 def _is_sif(text: Text, lines: list[str], options: ReadOptions) -> bool:
     """People also give the ending .sif to plain edge lists, with or without scores."""
     given = options.source_column, options.edge_label_column, options.target_column
-    if options.header or options.graph_column or options.score_column not in (None, "none"):
+    if options.header or options.graph_column or options.learns or options.score_column not in (None, "none"):
         return False
     if not all(own in (None, "none", place) for place, own in enumerate(given, 1)):
         return False

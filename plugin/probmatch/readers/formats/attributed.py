@@ -82,7 +82,7 @@ def edge_table(graph: AttributedGraph, source: Source, options: ReadOptions) -> 
     for number, (first, second, _) in enumerate(graph.edges, 1):
         if unknown := [end for end in (first, second) if end not in graph.vertices]:
             raise InputError(f"edge {number} names the unknown node {shown(unknown[0])}")
-    asked = (options.score_column, options.edge_label_column)
+    asked = (options.score_column, options.edge_label_column, options.world_column)
     keys = dict.fromkeys(key for *_, data in graph.edges for key in data)
     if len(keys) > limits.EDGE_ATTRIBUTES:
         raise InputError(f"the edges have more than the limit of {limits.EDGE_ATTRIBUTES} different attributes")

@@ -12,7 +12,7 @@ from probmatch.readers.formats.string_db import NO_CHANNELS
 from probmatch.readers.found import Source
 from probmatch.readers.options import ReadOptions, flag
 
-TABLE_OPTIONS = ("scale", "score_column", "duplicates", "graph_column", "edge_label_column")
+TABLE_OPTIONS = ("scale", "score_column", "duplicates", "graph_column", "edge_label_column", "world_column")
 
 
 def document_graph(document: Any, default_id: str, source: Source, options: ReadOptions) -> Graph:

@@ -26,7 +26,7 @@ _ENTITY = re.compile(r"\(:\w.*\)|\[:\w.*\]|\{.*:.*\}")  # a node or a relationsh
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     cells = read_cells(text, options.delimiter)
-    if not options.file_format and not options.names_ends and matrix_text.is_matrix(cells):
+    if not options.file_format and not (options.names_ends or options.learns) and matrix_text.is_matrix(cells):
         yield matrix_text.matrix_of_cells(cells, options)
         return
     table = read_table(cells, options.header, lambda row: _is_header(row, options))
@@ -60,7 +60,13 @@ def edge_table_graphs(table: Table, options: ReadOptions, text: Text | None = No
 
 def _is_header(cells: list[str], options: ReadOptions) -> bool:
     plain = {names.plain(cell) for cell in cells}
-    given = (options.source_column, options.target_column, options.score_column, options.graph_column)
+    given = (
+        options.source_column,
+        options.target_column,
+        options.score_column,
+        options.graph_column,
+        options.world_column,
+    )
     asked = {names.plain(column) for column in given if isinstance(column, str) and column != "none"}
     if (asked and asked <= plain) or names.named_ends(cells) or names.names_labels(cells) or "sharedname" in plain:
         return True

@@ -50,6 +50,8 @@ def table_graphs(
                 "its rows out"
             )
             break
+    for own, graph in zip(edge_sets, graphs, strict=True) if columns.world is not None else ():
+        own.worlds.tell(graph, options, table.source.notes)
     report(table, columns, scale, scores, options)
     return [Found(graph, table.vertices) for graph in graphs]
 

@@ -10,13 +10,14 @@ from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.scores import Scores
 from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.worlds import is_present
 
 NO_SCORES = "no scores: edges are certain"
 
 
 def collect(table: Table, columns: Columns, scores: Scores, default: EdgeSet, missing_id: str | None) -> list[EdgeSet]:
     """The edges of each graph in the table. Without a graph column they all go to `default`."""
-    source_at, target_at, score_at, graph_at, label_at = columns
+    source_at, target_at, score_at, graph_at, label_at, world_at = columns
     needed = 1 + max(column for column in columns if column is not None)
     graphs = {default.graph_id: default} if graph_at is None else {}
     edges, longest, incomplete = default, limits.ID_CHARACTERS, 0
@@ -24,6 +25,12 @@ def collect(table: Table, columns: Columns, scores: Scores, default: EdgeSet, mi
         try:
             if len(cells) < needed:
                 cells = _padded(cells, columns, needed, scores)
+            if graph_at is not None:
+                if (graph_id := cells[graph_at]) not in graphs:
+                    graphs[graph_id] = EdgeSet(check_name("the graph id", graph_id), table.unit, default.directed)
+                edges = graphs[graph_id]
+            if world_at is not None:  # it counts even if the row is left out
+                world = edges.worlds.number(cells[world_at])
             source, target = cells[source_at], cells[target_at]
             if missing_id is not None and missing_id in (source, target):
                 incomplete += 1
@@ -35,11 +42,11 @@ def collect(table: Table, columns: Columns, scores: Scores, default: EdgeSet, mi
                     )
                 check_name("the source", source)
                 check_name("the target", target)
-            if graph_at is not None:
-                if (graph_id := cells[graph_at]) not in graphs:
-                    graphs[graph_id] = EdgeSet(check_name("the graph id", graph_id), table.unit, default.directed)
-                edges = graphs[graph_id]
-            if score_at is not None:
+            if world_at is not None:
+                if score_at is not None and not is_present(cells[score_at], scores):
+                    continue
+                edges.worlds.of_rows.append(world)
+            elif score_at is not None:
                 if (score := scores[cells[score_at]]) is None:
                     continue
                 edges.scores.append(score)
@@ -64,7 +71,7 @@ def check_name(what: str, name: str) -> str:
 
 def _padded(cells: list[str], columns: Columns, needed: int, scores: Scores) -> list[str]:
     """A short row may lack its label, and its score where the user has said what an empty one means."""
-    has_ends = all(column is None or column < len(cells) for column in (columns.source, columns.target, columns.graph))
+    has_ends = all(column is None or column < len(cells) for column in (*columns[:2], columns.graph, columns.world))
     if not has_ends or (columns.score is not None and columns.score >= len(cells) and scores.empty_score is None):
         raise InputError(
             f"the row has only {counted(len(cells), 'cell')} of {needed}; the file may be cut short"
@@ -76,7 +83,9 @@ def _padded(cells: list[str], columns: Columns, needed: int, scores: Scores) -> 
 def report(table: Table, columns: Columns, scale: float, scores: Scores, options: ReadOptions) -> None:
     notes = table.source.notes
     taken = [f"{role} {table.title(column)}" for role, column in columns.roles().items()]
-    if columns.score is None:
+    if columns.world is not None:
+        notes.has_worlds = True
+    elif columns.score is None:
         notes.say(NO_SCORES)
         if options.min_score or options.scale:
             notes.warn("it has no scores, so --min-score and --scale change nothing in it")

@@ -27,6 +27,7 @@ class Columns(NamedTuple):
     score: int | None = None
     graph: int | None = None
     edge_label: int | None = None
+    world: int | None = None
 
     def roles(self) -> dict[str, int]:
         return {role.replace("_", " "): column for role, column in self._asdict().items() if column is not None}
@@ -45,6 +46,13 @@ def refusal(table: Table, columns: Columns | None, faults: list[str]) -> InputEr
 
 def is_score_name(name: str) -> bool:
     return bool(_SCORE_WORDS.search(name.lower()) or _LESSER_SCORE_WORDS.search(name.lower()))
+
+
+def of_worlds(table: Table, column: int) -> str:
+    return (
+        f"{table.title(column)} may number observations; give --world-column {table.argument(column)} "
+        "to learn probabilities from them, --graph-column for a graph each"
+    )
 
 
 def may_be_end(table: Table, column: int) -> bool:
@@ -87,6 +95,9 @@ class Choice:
         if ends and all(end in self._free() or end in (chosen.get("source"), chosen.get("target")) for end in ends):
             for role in ("source", "target"):
                 chosen.setdefault(role, next((end for end in ends if end in self._free()), None))
+        chosen.setdefault("world", None)
+        if chosen["world"] is not None:
+            chosen.setdefault("score", None)
         chosen.setdefault("graph", self._named(self._free(), names.GRAPHS))
         if "edge_label" not in chosen:
             labelling = [column for column in self._free() if self._may_label(column)]
@@ -133,8 +144,10 @@ class Choice:
         self._chosen |= zip(roles, possible, strict=False)
 
     def _numbers_rows(self, column: int, first: int, second: int) -> bool:
-        """Whether a column is a running number, with two better ends after it."""
+        """Whether a column numbers the rows or their frames, with two better ends after it."""
         own, one, other = map(self._table.values, (column, first, second))
+        if own.numeric and names.WORLDS.fullmatch(self._table.names[column]) and one.shared(other):
+            return True
         if not own.running:
             return False
         if one.numeric or other.numeric:
@@ -160,6 +173,8 @@ class Choice:
             if candidates := self._without_constants(tier, varied):
                 if len(candidates) > 1:
                     self.faults.append(f"the score could be any of {table.titles(candidates)}; {_SETTLE}")
+                elif names.WORLDS.fullmatch(table.names[candidates[0]]) and not table.values(candidates[0]).fractions:
+                    self.faults.append(f"{of_worlds(table, candidates[0])}, or --score-column none for certain edges")
                 elif _NOT_A_CHANCE.search(table.names[candidates[0]]):
                     self.faults.append(
                         f"{table.title(candidates[0])} does not sound like a column of probabilities; {_SETTLE}"
@@ -171,7 +186,12 @@ class Choice:
 
     def _counts(self, column: int) -> bool:
         values = self._table.values(column)
-        return values.running and len(values.numbers) > 2 and self._options.scale is None
+        return (
+            not names.WORLDS.fullmatch(self._table.names[column])
+            and values.running
+            and len(values.numbers) > 2
+            and self._options.scale is None
+        )
 
     def _without_constants(self, tier: list[int], varied: list[int]) -> list[int]:
         """One whole number throughout is no score, where there is another: Gephi gives every edge a weight of 1."""

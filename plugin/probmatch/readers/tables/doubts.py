@@ -10,7 +10,7 @@ from probmatch.errors import shown
 from probmatch.readers import names
 from probmatch.readers.found import ChoiceError
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.tables.columns import Choice, Columns, is_score_name, may_be_end, refusal
+from probmatch.readers.tables.columns import Choice, Columns, is_score_name, may_be_end, of_worlds, refusal
 from probmatch.readers.tables.scores import Scores
 from probmatch.readers.tables.table import Table
 from probmatch.readers.tables.values import Values
@@ -38,8 +38,14 @@ def choose_columns(table: Table, options: ReadOptions, fixed: dict[str, int | No
             table.doubts += _of_ends(table, choice, spare, options)
     if "score" in choice.guessed and not choice.faults:
         table.doubts += _of_score(table, columns.score, spare, options.scale or 1)
-    if options.edge_label_column is None and options.graph_column is None and not choice.faults:
-        table.doubts += _of_merging(table, columns, spare, options.directed)
+    worlds = [column for column in spare if names.WORLDS.fullmatch(table.names[column])]
+    if columns.world is not None:
+        table.doubts += _of_presence(table, spare) if options.score_column is None else []
+    elif options.graph_column is None and options.world_column is None and not choice.faults:
+        if worlds:
+            table.doubts.append(f"{of_worlds(table, worlds[0])}, or --world-column none")
+        elif options.edge_label_column is None:
+            table.doubts += _of_merging(table, columns, spare, options.directed)
     if choice.faults:
         raise refusal(table, columns, choice.faults)
     return columns
@@ -114,6 +120,17 @@ def _of_score(table: Table, score: int | None, spare: list[int], scale: float) -
         yield f"{taken}, but may hold counts or codes; give --score-column {table.argument(score)} or none"
 
 
+def _of_presence(table: Table, spare: list[int]) -> Iterator[str]:
+    for column in spare:
+        values = table.values(column)
+        if is_score_name(table.names[column]) or values.truths or set(values.numbers) == {0, 1}:
+            yield (
+                f"every row counts as a sighting, whatever {table.title(column)} says; if that tells whether the edge "
+                "was there, name it with --score-column, and else give --score-column none"
+            )
+            return
+
+
 def _are_codes(values: Values, scale: float, has_other_name: bool) -> bool:
     if not values.numbers or values.fractional or set(values.numbers) == {scale}:
         return False
@@ -158,7 +175,7 @@ def later_faults(table: Table, columns: Columns, scores: Scores, options: ReadOp
     def kind(fault: str) -> str:
         return re.sub(r"'[^']*'|\b[\d.]+\b", "", fault.partition("; ")[0].rpartition("the score")[2])
 
-    if columns.score is None:
+    if columns.score is None or columns.world is not None:
         return []
     faults: dict[str, str] = {}
     for number, cells in (row for row in table.first if columns.score < len(row[1])):

@@ -11,8 +11,10 @@ import numpy as np
 from probmatch.errors import shown
 from probmatch.model.graph import Graph
 from probmatch.model.rules import validated
+from probmatch.model.sightings import Sightings
 from probmatch.readers.found import ChoiceError, Vertex
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.tables.worlds import Worlds
 
 
 class Numbering(dict[Any, int]):
@@ -35,6 +37,7 @@ class EdgeSet:
         self.labels = array("i")  # empty if the file has no edge labels
         self.scores = array("d")  # empty if it has no scores
         self.places = array("q")
+        self.worlds = Worlds()  # none unless the rows are sightings
         self.ids: Mapping[int, str] = {}  # by place, of the edges that have one
 
     def declare(self, vertex: str) -> None:
@@ -43,7 +46,11 @@ class EdgeSet:
     def graph(self, known: Mapping[str, Vertex], options: ReadOptions, properties: Mapping[str, Any] = {}) -> Graph:
         ends = np.asarray(self.ends).reshape(-1, 2)
         _, rows, group = np.unique(self._keys(ends), return_index=True, return_inverse=True)
-        scores = self._merged_scores(rows, group, options.duplicates) if self.scores else np.ones(len(rows))
+        if self.worlds.numbers:
+            seen = Sightings(*self.worlds.sightings(group), self.worlds.count(self.graph_id, options))
+            scores = np.bincount(seen.edges, minlength=len(rows)) / seen.world_count
+        else:
+            scores = self._merged_scores(rows, group, options.duplicates) if self.scores else np.ones(len(rows))
         order = np.argsort(rows)
         order = order[scores[order] >= (options.min_score or 0)]
         rows, scores = rows[order], scores[order]
@@ -64,7 +71,9 @@ class EdgeSet:
             targets=positions[ends[:, 1]].tolist(),
             edge_ids=[self.ids.get(self.places[row]) for row in rows.tolist()] if self.ids else nothing,
             edge_labels=labels[np.asarray(self.labels)[rows]].tolist() if self.labels else list(nothing),
-            probabilities=values.astype(object)[value_of].tolist() if self.scores else list(nothing),
+            probabilities=values.astype(object)[value_of].tolist()
+            if self.scores or self.worlds.numbers
+            else list(nothing),
             directed=self.directed,
             properties=dict(properties),
             vertex_properties={
@@ -73,6 +82,10 @@ class EdgeSet:
                 if vertex in known and known[vertex].properties
             },
         )
+        if self.worlds.numbers and options.dependences is not False:
+            from probmatch.model.learning import with_learnt_tables
+
+            graph = with_learnt_tables(graph, seen.of_edges(order))
         return validated(graph)
 
     def _keys(self, ends: np.ndarray) -> np.ndarray:
