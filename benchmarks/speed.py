@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import dense, estimates, learning, loading, occurrences, questions, release, searching, single
+from benchmarks import dense, estimates, large, learning, loading, occurrences, questions, release, searching, single
 from benchmarks.workloads import BUILD, own_server
 
 # These share one server, whose collections are kept for the next run. The others start an empty one.
@@ -21,12 +21,19 @@ SHARING = {
     "counts": occurrences.motif_counts,
     "cliques": occurrences.top_cliques,
     "learning": learning.ten_times_the_frames,
+    "reading": large.reading,
     "organism": single.whole_organism,
     "cores": single.one_graph_on_two_cores,
     "startup": single.command_startup,
     "exact": single.exact_against_problog,
 }
-FRESH = {"writing": loading.writing, "size": loading.index_size, "scale": loading.ten_times_the_data}
+FRESH = {
+    "writing": loading.writing,
+    "size": loading.index_size,
+    "scale": loading.ten_times_the_data,
+    "human": large.human,
+    "million": large.million,
+}
 
 
 def main():

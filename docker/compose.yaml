@@ -30,11 +30,11 @@ services:
     # Time for a checkpoint, which spares the next start a recovery.
     stop_grace_period: 1m
 
-  probmatch:
+  probmatch: &client
     build:
       context: ..
       dockerfile: docker/Dockerfile
-    # `up` starts only the server; `run probmatch` runs the client.
+    # `up` starts the other two; `run probmatch` runs the client.
     profiles: [client]
     init: true
     depends_on:
@@ -42,11 +42,22 @@ services:
         condition: service_healthy
     environment:
       NEO4J_URI: bolt://neo4j:7687
+      # Links are for the user's browser, which cannot resolve the name above.
+      PROBMATCH_PUBLIC_HOST: 127.0.0.1
       NEO4J_USERNAME: neo4j
       NEO4J_PASSWORD: "${NEO4J_PASSWORD:?set it to a password of at least 8 characters, without a slash}"
     volumes:
       - cache:/cache
       - "${PROBMATCH_FILES:-..}:/work"
+
+  # Answers the questions that are asked in Cypher. It needs none of the user's files.
+  serve:
+    <<: *client
+    profiles: []
+    command: [serve]
+    restart: unless-stopped
+    volumes:
+      - cache:/cache
 
 volumes:
   data:

@@ -12,6 +12,7 @@ import pytest
 
 import probmatch
 from neo4j_server import serve
+from probmatch.output.browser import browser_link
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 _numbers = itertools.count()
@@ -119,3 +120,20 @@ def page():
     only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=[*quiet, only_loopback]).new_page()
+
+
+@pytest.fixture
+def run_in_browser(page, served):
+    """Log in to Neo4j Browser; returns a function that types a statement there and runs it."""
+    page.set_default_timeout(60_000)
+    page.goto(browser_link(served.browser, served.uri, served.auth[0], None, None))
+    page.fill("[data-testid=password]", served.auth[1])
+    page.click("[data-testid=connect]")
+    page.get_by_text("You are connected as user").first.wait_for()
+
+    def run(text):
+        page.click("#monaco-main-editor")
+        page.keyboard.insert_text(text.replace("\n", " "))
+        page.click("[data-testid=editor-Run]")
+
+    return run

@@ -1,8 +1,19 @@
 // Save an answer, whole or not at all, with links to its graphs and to the vertices of its matches. $graphs lists
-// [id, matches]. An answer that had the name loses it, and awaits removal. No row means that the collection is gone.
+// [id, matches]. An answer that had the name loses it, and awaits removal. With a $claim, its question is
+// answered in the same transaction. No row means that the collection is gone, or that the claim is.
 MATCH (collection:ProbCollection {name: $collection, uid: $uid})
 SET collection.lock = true REMOVE collection.lock
 WITH collection WHERE collection.dropping IS NULL
+CALL () {
+  UNWIND [own IN [$claim] WHERE own IS NOT NULL] AS claim
+  MATCH (question:ProbQuestion {claim: claim})
+  SET question.lock = true REMOVE question.lock
+  WITH question, properties(question) AS now WHERE now.claim = $claim AND now.status = 'running'
+  SET question.status = 'answered', question.warnings = $warnings
+  REMOVE question.claim, question.heartbeat
+  RETURN count(question) AS claimed
+}
+WITH collection, claimed WHERE $claim IS NULL OR claimed > 0
 CALL () { MATCH (old:ProbAnswer {collection: $collection, name: $name}) REMOVE old.name }
 CREATE (answer:ProbAnswer {collection: $collection, name: $name, saved: toString(datetime())})
 SET answer += $properties

@@ -1,21 +1,30 @@
-// The graphs in $slots as their subgraphs have them, which is the truth. What was added by hand comes last.
+// The graphs in $slots as their subgraphs have them, which is the truth. A row is a run of vertices with their edges
+// and tables, about $piece elements in all, so no graph is ever held whole. The client puts edges and tables in order.
 UNWIND $slots AS slot
 MATCH (graph:ProbGraph {collection: $collection, slot: slot}) USING INDEX graph:ProbGraph(collection, slot)
-WITH slot, graph, [key IN keys(graph) WHERE key <> 'packed' | [key, graph[key]]] AS properties
 CALL (graph) {
   MATCH (vertex:ProbVertex)-[:IN_GRAPH]->(graph)
   WITH vertex ORDER BY vertex.position, vertex.id
-  RETURN collect(properties(vertex)) AS vertices
+  RETURN collect(vertex) AS members
 }
-CALL (graph) {
-  MATCH (graph)<-[:IN_GRAPH]-(source:ProbVertex)-[edge:EDGE]->(target:ProbVertex)
-  WITH edge.position AS position, [source.id, target.id, edge.id, edge.label, edge.probability] AS row
-  ORDER BY position, row
-  RETURN collect(row) AS edges
+WITH slot, graph, members,
+  1 + $piece * size(members) / (1 + size(members) + abs(coalesce(toIntegerOrNull(graph.edges), 0))) AS step
+UNWIND range(0, size(members), step) AS first
+WITH slot, members[first..first + step] AS vertices,
+  CASE first WHEN 0 THEN [key IN keys(graph) WHERE key <> 'packed' | [key, graph[key]]] END AS properties
+CALL (vertices) {
+  UNWIND vertices AS source
+  MATCH (source)-[edge:EDGE]->(:ProbVertex)
+  RETURN collect(edge) AS edges
 }
-CALL (graph) {
-  MATCH (graph)<-[:IN_GRAPH]-(:ProbVertex)<-[:AT]-(table:JPT)
-  WITH DISTINCT table ORDER BY table.position, table.edges
-  RETURN collect([table.edges, table.probabilities]) AS tables
+CALL (vertices) {
+  UNWIND vertices AS anchor
+  MATCH (anchor)<-[:AT]-(table:JPT)
+  RETURN collect(DISTINCT table) AS tables
 }
-RETURN slot, properties, vertices, edges, tables
+RETURN slot, properties, [vertex IN vertices | properties(vertex)] AS vertices,
+  [table IN tables | [elementId(table), table.position, table.edges, table.probabilities]] AS tables,
+  [edge IN edges | edge.position] AS positions,
+  [edge IN edges | startNode(edge).id] AS sources, [edge IN edges | endNode(edge).id] AS targets,
+  [edge IN edges | edge.id] AS ids, [edge IN edges | edge.label] AS labels,
+  [edge IN edges | edge.probability] AS probabilities

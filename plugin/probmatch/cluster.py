@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -11,6 +12,7 @@ from typing import Any, TypeVar
 from probmatch.errors import OptionError, ProbmatchError, shown
 
 T = TypeVar("T")
+_WORKER_SECONDS = 120
 
 
 @contextlib.contextmanager
@@ -39,12 +41,11 @@ def run_on_cluster(
     """The results of `function(*task)` as they come, until the deadline. Dask runs a lost task again."""
     import distributed
 
-    if not client.nthreads():
-        raise ProbmatchError("the Dask cluster has no worker; start one, or leave out the scheduler")
     # As a partial's arguments, the tasks' tuples and lists are not taken apart by Dask.
     futures = [client.submit(partial(function, *task), pure=False) for task in tasks]
-    seconds = None if deadline is None else max(deadline - time.monotonic(), 0) + 1
     try:
+        _await_a_worker(client, deadline)
+        seconds = None if deadline is None else max(deadline - time.monotonic(), 0) + 1
         for future in distributed.as_completed(futures, loop=client.loop, timeout=seconds):
             yield future.result()
     except TimeoutError:
@@ -57,3 +58,16 @@ def run_on_cluster(
     finally:
         if unfinished := [future for future in futures if not future.done()]:
             client.cancel(unfinished)
+
+
+def _await_a_worker(client: Any, deadline: float | None) -> None:
+    """An adaptive cluster starts one only once it has tasks."""
+    if not client.nthreads():
+        logging.getLogger("probmatch").info("Waiting for the Dask cluster to get a worker.")
+        limit = time.monotonic() + _WORKER_SECONDS
+        while not client.nthreads():
+            if deadline is not None and time.monotonic() > deadline:
+                raise TimeoutError
+            if time.monotonic() > limit:
+                raise ProbmatchError("the Dask cluster has no worker; start one, or leave out the scheduler")
+            time.sleep(0.1)

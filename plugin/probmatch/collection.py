@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from probmatch.checks import from_keywords
 from probmatch.cluster import cluster_client
+from probmatch.engine.answer import Match
 from probmatch.engine.counting import run_count
 from probmatch.engine.example import pattern_asked
 from probmatch.engine.locating import run_locate
@@ -16,14 +17,14 @@ from probmatch.engine.phases import run_search
 from probmatch.errors import DatabaseError, InputError, OptionError, shown
 from probmatch.model.correlation import modelled
 from probmatch.model.graph import Graph
-from probmatch.model.pattern import Pattern
 from probmatch.model.rules import check_text
+from probmatch.output.formats import MOST_NEIGHBOURS
 from probmatch.progress import progress_bar
 from probmatch.result import Counts, Result
 from probmatch.store import answers, sweep
 from probmatch.store.catalog import Catalog, read_catalog
 from probmatch.store.database import Database
-from probmatch.store.reading import valid_graphs
+from probmatch.store.reading import read_around, valid_graphs
 from probmatch.store.snapshot import Memory, Snapshot
 from probmatch.store.state import State, find_state, require_state
 
@@ -41,6 +42,10 @@ def checked_name(name: object, what: str) -> str:
     except InputError as error:
         raise OptionError(str(error)) from None
     return name
+
+
+def _saving(name: object) -> answers.Saving | None:
+    return None if name is None else answers.Saving(checked_name(name, "an answer's name"))
 
 
 class Collection:
@@ -74,7 +79,7 @@ class Collection:
         from probmatch.store.loader import load_graphs
 
         mining, prepared = MiningOptions(features), modelled(graphs_of(graphs, reading), correlation, marginals)
-        with progress_bar("Loading", progress) as advance:
+        with progress_bar("Loading", progress, unit="edges") as advance:
             return load_graphs(self._database, self.name, prepared, bool(replace), mining, advance)
 
     def project(
@@ -116,11 +121,7 @@ class Collection:
         pattern, `like` lists vertices of the graph `like_in`. `save` writes the answer, with its witnesses, into Neo4j
         under that name.
         """
-        given = {"threshold": threshold, "delta": delta, **options} | ({} if save is None else {"witness": True})
-        answer = run_search(*self._asked("search", pattern, given, save))
-        if save is not None:
-            answers.save_answer(self._database, self._state(), save, answer)
-        return Result.of(answer)
+        return self._answer("search", pattern, {"threshold": threshold, "delta": delta, **options}, _saving(save))
 
     def locate(
         self,
@@ -136,12 +137,8 @@ class Collection:
 
         By default they are those that the pattern returns, or all. The options are those of `search`.
         """
-        answer = run_locate(
-            *self._asked("locate", pattern, {"threshold": threshold, "delta": delta, "by": by, **options}, save)
-        )
-        if save is not None:
-            answers.save_answer(self._database, self._state(), save, answer)
-        return Result.of(answer)
+        given = {"threshold": threshold, "delta": delta, "by": by, **options}
+        return self._answer("locate", pattern, given, _saving(save))
 
     def count(self, pattern: Any = None, *, save: str | None = None, **options: Any) -> Counts:
         """For each graph, how many occurrences are possible and how many are expected.
@@ -149,23 +146,18 @@ class Collection:
         `distribution` adds their spread over sampled worlds. Of the options of `search`, it takes those that say
         what is looked for and where, and exact, precision, method, confidence, seed, threads, timeout and budget.
         """
-        open_source, parsed, checked = self._asked("count", pattern, options, save)
-        counts = Counts(run_count(open_source, parsed, checked))
-        if save is not None:
-            answers.save_counts(self._database, self._state(), save, counts, str(parsed), bool(checked.induced))
-        return counts
+        return self._answer("count", pattern, options, _saving(save))
 
-    def _asked(
-        self, question: str, pattern: Any, options: dict[str, Any], save: str | None
-    ) -> tuple[Callable[[], Snapshot], Pattern, SearchOptions]:
-        if save is not None:
-            checked_name(save, "an answer's name")
-        checked = options_for(question, options)
-        return (
-            lambda: self._snapshot(checked),
-            pattern_asked(pattern, checked, lambda: self._snapshot(SearchOptions())),
-            checked,
-        )
+    def _answer(self, kind: str, pattern: Any, options: dict[str, Any], saving: answers.Saving | None) -> Any:
+        checked = options_for(kind, options | ({"witness": True} if saving and kind == "search" else {}))
+        parsed = pattern_asked(pattern, checked, lambda: self._snapshot(SearchOptions()))
+        run = {"search": run_search, "locate": run_locate, "count": run_count}[kind]
+        found: Any = run(lambda: self._snapshot(checked), parsed, checked)
+        if saving and kind == "count":
+            answers.save_counts(self._database, self._state(), saving, found, str(parsed), bool(checked.induced))
+        elif saving:
+            answers.save_answer(self._database, self._state(), saving, found)
+        return Counts(found) if kind == "count" else Result.of(found)
 
     def ids(self) -> list[str]:
         return list(self._catalog().ids)
@@ -179,6 +171,11 @@ class Collection:
     def graphs(self, ids: Iterable[str] | None = None) -> Iterator[Graph]:
         """The stored graphs, or those named, streaming."""
         return valid_graphs(self._database, self._catalog(graph_ids(ids)))
+
+    def around(self, match: Match) -> Graph:
+        """As much of a match's graph as `draw` shows: the witness's vertices, and their strongest neighbours."""
+        placed = match.witness.fullest.vertices.values() if match.witness else ()
+        return read_around(self._database, self._state(), match.graph, list(filter(None, placed)), MOST_NEIGHBOURS)
 
     def delete(self, ids: Iterable[str] | str) -> None:
         """Remove these graphs."""

@@ -24,6 +24,10 @@ class DatabaseError(ProbmatchError):
     """Neo4j could not be reached, refused a statement, or does not hold what was asked for."""
 
 
+class UnreachableError(DatabaseError):
+    """Neo4j is down or out of reach, which may pass."""
+
+
 class ServerError(DatabaseError):
     """The local server could not be fetched, started or stopped."""
 

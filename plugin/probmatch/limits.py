@@ -15,9 +15,8 @@ ID_CHARACTERS = 1000  # ids, labels, property names and collection names
 VERTEX_LABELS = 20_000
 MATRIX_VERTICES = 10_000_000
 LINE_CHARACTERS = 1 << 20  # one line of a delimited, gSpan or GML file
-DOCUMENT_BYTES = (
-    128 << 20
-)  # one JSON document or JSON Lines record, a workbook, or a GraphML, GML or Matrix Market file
+JSON_LINE_CHARACTERS = 1 << 30  # so that the export of a whole organism loads again
+DOCUMENT_BYTES = 128 << 20  # whatever else is parsed in one go: JSON, GraphML, GML, Matrix Market and workbooks
 EDGE_ATTRIBUTES = 1000  # different ones in a graph whose edges have named ones
 DECOMPRESSED_BYTES = 16 << 30
 COMPRESSION_RATIO = 250  # decompressed over compressed size, once past DOCUMENT_BYTES

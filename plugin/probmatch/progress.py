@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterator
 
 
 @contextlib.contextmanager
-def progress_bar(title: str, shown: bool | None, total: int | None = None) -> Iterator[Callable[[int], object]]:
-    """Yields a function that counts graphs. With `shown` None, the bar appears only on a terminal."""
+def progress_bar(
+    title: str, shown: bool | None, total: int | None = None, unit: str = "graphs"
+) -> Iterator[Callable[[int], object]]:
+    """Yields a function that counts. With `shown` None, the bar appears only on a terminal."""
     from tqdm import tqdm
 
     with tqdm(
-        desc=title, total=total, unit=" graphs", disable=None if shown is None else not shown, leave=False
+        desc=title, total=total, unit=f" {unit}", disable=None if shown is None else not shown, leave=False
     ) as bar:
         yield bar.update

@@ -14,6 +14,7 @@ from probmatch import limits
 from probmatch.cli.main import main
 from probmatch.engine.options import SearchOptions
 from probmatch.model.pattern_input import as_pattern
+from probmatch.serving import Server
 
 TOP = Path(__file__).resolve().parents[2]
 
@@ -74,12 +75,16 @@ def test_the_walk_through_from_frames(shared, served, tmp_path):
     assert run_console_blocks("docs/learning.md", tmp_path, served) == 3
 
 
-def test_the_walk_through_from_neo4j(served, cypher, tmp_path):
-    setup, join = blocks("docs/from-neo4j.md", "cypher")
+def test_the_walk_through_from_neo4j(served, db, cypher, tmp_path):
+    setup, join, ask, read = blocks("docs/from-neo4j.md", "cypher")
     cypher(setup)
     assert run_console_blocks("docs/from-neo4j.md", tmp_path, served) >= 2
     assert list(tmp_path.glob("*.png"))
     assert [row["owner"] for row in cypher(join)] == ["web team", "platform team", "data team"]
+    cypher(ask)
+    Server(db._database, 60, 1).step()
+    assert [row.values() for row in cypher(read)] == [["eu", 0.9]]
+    cypher("MATCH (question:ProbQuestion) DELETE question")
 
 
 @pytest.mark.parametrize("page", ["docs/python.md", "docs/matching.md", "docs/learning.md"])

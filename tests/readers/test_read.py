@@ -61,6 +61,12 @@ def test_a_table_in_a_folder_that_may_hold_labels_is_not_read_in_silence(write, 
         list(read(tmp_path))
 
 
+def test_wildcards_that_no_shell_has_expanded(write, tmp_path):
+    for name in ("b.tsv", "a.tsv", "c.csv"):
+        write("a b 0.5\n", name)
+    assert [graph.id for graph in read(tmp_path / "*.tsv")] == ["a", "b"]
+
+
 def test_labels_accumulate(graphs, write):
     first = write("id,label\na,J;K\na,L\nb,\ne\u0301,N\n", "one.csv")
     second = write("a M\na J\n", "two.txt")

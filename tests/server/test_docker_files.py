@@ -45,6 +45,12 @@ def test_data_and_kernels_outlive_their_containers():
     assert any("XDG_CACHE_HOME=/cache" in variables for variables in instructions("ENV"))
 
 
+def test_questions_are_served_without_the_users_files():
+    service = COMPOSE["services"]["serve"]
+    assert (service["command"], service["profiles"], service["volumes"]) == (["serve"], [], ["cache:/cache"])
+    assert service["environment"] == CLIENT["environment"] and "ports" not in service
+
+
 def test_the_client_is_not_root():
     assert instructions("USER") == [["probmatch"]]
 

@@ -21,6 +21,7 @@ from neo4j_server import serve
 from probmatch.errors import ServerError
 from probmatch.server.layout import Layout
 from probmatch.server.local import LocalServer
+from probmatch.server.log import has_started
 from probmatch.server.process import end, find_unrecorded, is_alive
 from probmatch.server.record import read_record
 from probmatch.server.releases import RELEASES
@@ -157,7 +158,7 @@ def test_an_interrupted_first_start_is_completed_beside_another_home(shared_serv
     neighbour = shared_server.ensure_running()
     layout = Layout(server.home)
 
-    # Ctrl-C while the store is being created leaves no server open to the factory password.
+    # Ctrl-C while the store is being created leaves no server behind.
     client = start_client(server)
     wait_for((layout.data / "databases" / "system").exists)
     os.killpg(client.pid, signal.SIGINT)
@@ -172,6 +173,12 @@ def test_an_interrupted_first_start_is_completed_beside_another_home(shared_serv
     client.communicate()
     orphan = read_record(layout.record).pid
     assert server.status() is None
+    wait_for(lambda: has_started(layout.log))
+    with (
+        neo4j.GraphDatabase.driver(read_record(layout.record).uri, auth=("neo4j", "neo4j")) as driver,
+        pytest.raises(neo4j.exceptions.AuthError),
+    ):
+        driver.verify_connectivity()
     running = server.ensure_running()
     assert running.pid == orphan
     assert query(running, "RETURN 1")[0][0] == 1

@@ -105,3 +105,18 @@ def test_indexing_on_the_cluster(client, graphs):
 def test_a_timeout_holds_on_the_cluster(client):
     graph, pattern = cases.hard_pair()
     assert len(probmatch.search([graph], pattern, timeout=0.5, budget=10**15, scheduler=client).undecided) == 1
+
+
+def test_an_adaptive_cluster_gets_its_tasks_before_it_has_a_worker(graphs, monkeypatch):
+    options = {"n_workers": 0, "processes": False, "host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(
+            **options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False}
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as own,
+    ):
+        with monkeypatch.context() as patch, pytest.raises(probmatch.ProbmatchError, match="no worker"):
+            patch.setattr("probmatch.cluster._WORKER_SECONDS", 0.2)
+            graphs[0].search(TRIANGLE, scheduler=own)
+        cluster.adapt(minimum=0, maximum=1, interval="100ms", wait_count=100)
+        assert graphs[0].search(TRIANGLE, scheduler=own).matches == graphs[0].search(TRIANGLE).matches

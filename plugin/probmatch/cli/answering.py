@@ -17,7 +17,7 @@ from probmatch.errors import OptionError, shown
 from probmatch.output.formats import picture_format
 
 if TYPE_CHECKING:
-    from probmatch.engine.answer import Answer
+    from probmatch.engine.answer import Answer, Match
     from probmatch.engine.source import Source
     from probmatch.model.graph import Graph
 
@@ -27,7 +27,7 @@ _CACHE_MEGABYTES = 128  # where graphs are fetched more than once
 
 class _Graphs(NamedTuple):
     ask: Callable[..., Any]
-    graph: Callable[[str], Graph]
+    around: Callable[[Match], Graph]
     everything: Callable[[], Source]  # however the question is narrowed
 
 
@@ -92,7 +92,7 @@ def _stored(question: str, collection: str, fetches_again: bool) -> Iterator[_Gr
         {"search": warm_up.for_searching, "locate": warm_up.for_locating, "count": warm_up.for_counting}[question]
     )
     with flags.opened(collection, _CACHE_MEGABYTES * fetches_again) as stored:
-        yield _Graphs(getattr(stored, question), stored.graph, lambda: stored._snapshot(SearchOptions()))
+        yield _Graphs(getattr(stored, question), stored.around, lambda: stored._snapshot(SearchOptions()))
 
 
 @contextlib.contextmanager
@@ -114,7 +114,7 @@ def _in_files(
     source = MemorySource(kept or graphs, options_for(question, options))
     yield _Graphs(
         lambda pattern, **own: QUESTIONS[question](lambda: source, pattern, options_for(question, own)),
-        {graph.id: graph for graph in kept}.__getitem__,
+        lambda match: next(graph for graph in kept if graph.id == match.graph),
         lambda: source if len(source.ids) == len(kept) else MemorySource(kept, SearchOptions()),
     )
 
@@ -124,5 +124,5 @@ def _draw(result: Answer, graphs: _Graphs, path: str) -> None:
     if match is None:
         say("Warning: there is no match to draw.")
     else:
-        probmatch.draw(graphs.graph(match.graph), match, path)
+        probmatch.draw(graphs.around(match), match, path)
         say(f"Drew {match.graph} in {path}.")

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import os
 import sys
-from urllib.parse import urlsplit
 
 import click
 
 from probmatch.cli import flags
 from probmatch.cli.messages import say
 from probmatch.errors import DatabaseError, shown
-from probmatch.output.browser import browser_link, filled_recipe
+from probmatch.output.browser import browser_link, filled_recipe, public_addresses
 from probmatch.statements import FOLDER
 
 
@@ -19,7 +18,9 @@ from probmatch.statements import FOLDER
 @click.argument("graph", required=False)
 @flags.collection
 @click.option("--answer", metavar="NAME", help="Show the witness in this saved answer: of GRAPH, or the most probable.")
-@click.option("--url", metavar="ADDRESS", help="Where Browser is, if not on port 7474 of the host in NEO4J_URI.")
+@click.option(
+    "--url", metavar="ADDRESS", help="Where Browser is, if not on port 7474 (7473 for +s) of the host in NEO4J_URI."
+)
 @click.option("--no-open", is_flag=True, help="Only print the link.")
 @click.option("--style", is_flag=True, help="Print the style sheet, to drop on Browser's page as a .grass file.")
 def browser(
@@ -39,8 +40,7 @@ def browser(
         return
     query = _query(collection, graph, answer) if graph is not None or answer is not None else None
     if uri := os.environ.get("NEO4J_URI"):
-        host = urlsplit(uri).netloc.rpartition("@")[2].removesuffix(f":{urlsplit(uri).port}")
-        page = f"https://{host}/browser/" if "+s" in urlsplit(uri).scheme else f"http://{host}:7474/browser/"
+        uri, page = public_addresses(uri, os.environ.get("PROBMATCH_PUBLIC_HOST"))
         user, database = os.environ.get("NEO4J_USERNAME") or "neo4j", os.environ.get("NEO4J_DATABASE")
         link = browser_link(url or page, uri, user, database, query)
     else:

@@ -12,7 +12,7 @@ from typing import NoReturn
 import click
 
 import probmatch
-from probmatch.cli import asking, browser, demo, server, storing, upkeep
+from probmatch.cli import asking, browser, demo, serve, server, storing, upkeep
 from probmatch.cli.messages import route_messages, say
 from probmatch.errors import OptionError, PatternError, ProbmatchError
 
@@ -35,7 +35,15 @@ def main() -> None:
     """
 
 
-for _command in (demo.demo, server.server, *asking.COMMANDS, browser.browser, *storing.COMMANDS, *upkeep.COMMANDS):
+for _command in (
+    demo.demo,
+    server.server,
+    serve.serve,
+    *asking.COMMANDS,
+    browser.browser,
+    *storing.COMMANDS,
+    *upkeep.COMMANDS,
+):
     main.add_command(_command)
 
 

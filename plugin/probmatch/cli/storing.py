@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import itertools
-import json
 import sys
+import time
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -52,11 +52,14 @@ def load(files: tuple[str, ...], collection: str, **options: Any) -> None:
     """
     from probmatch.engine import warm_up
 
+    started = time.perf_counter()
     warm_up.meanwhile(warm_up.for_loading)
     graphs = probmatch.read(*files, **flags.given(options, flags.READING))
     first = list(itertools.islice(graphs, 1))  # a file that cannot be read should not cost a server's start
     with flags.opened(collection) as stored:
-        click.echo(load_summary(stored.load(itertools.chain(first, graphs), **flags.given(options)), collection))
+        report = stored.load(itertools.chain(first, graphs), **flags.given(options))
+    report.seconds = time.perf_counter() - started
+    click.echo(load_summary(report, collection))
 
 
 @click.command()
@@ -108,7 +111,7 @@ def export(collection: str, only: tuple[str, ...]) -> None:
     """
     with flags.opened(collection) as stored:
         for graph in stored.graphs(only or None):
-            print(json.dumps(graph.to_dict()))
+            sys.stdout.writelines(itertools.chain(graph.json_pieces(), "\n"))
 
 
 @click.command()

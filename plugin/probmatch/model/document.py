@@ -20,10 +20,16 @@ _GRAPH_KEYS = frozenset({"id", "directed", "properties", "vertices", "edges", "t
 _VERTEX_KEYS = frozenset({"id", "label", "properties"})
 _EDGE_KEYS = frozenset({"id", "source", "target", "label", "probability"})
 _TABLE_KEYS = frozenset({"id", "edges", "probabilities"})
+EdgeColumns = Mapping[str, list[Any]]
 
 
-def from_document(document: object, default_id: str | None = None, directed: bool = False) -> Graph:
-    """A validated graph. Vertices that have no label keep none: see `with_labels`."""
+def from_document(
+    document: object, default_id: str | None = None, directed: bool = False, edges: EdgeColumns | None = None
+) -> Graph:
+    """A validated graph. Vertices that have no label keep none: see `with_labels`.
+
+    Millions of edges are better given apart, with a list for each key.
+    """
     if not isinstance(document, Mapping):
         raise InputError(f"a graph must be an object with vertices and edges, not {shown(document)}")
     given_id = default_id if document.get("id") is None else document["id"]
@@ -31,24 +37,25 @@ def from_document(document: object, default_id: str | None = None, directed: boo
         raise InputError("a graph has no id")
     graph_id = as_name(given_id, "a graph's id")
     try:
-        graph = read_parts(document, graph_id, directed)
+        graph = read_parts(document, graph_id, directed, edges)
     except InputError as error:
         raise InputError(f"graph {shown(graph_id)}: {error}") from None
     return validated(graph)
 
 
-def read_parts(document: Mapping[str, Any], graph_id: str, directed: bool) -> Graph:
+def read_parts(document: Mapping[str, Any], graph_id: str, directed: bool, edges: EdgeColumns | None = None) -> Graph:
     """The document's parts with their types and references checked, but not yet the rules of the model."""
     _check_keys(document, _GRAPH_KEYS, "the top level")
     directed = document.get("directed", directed)
     if not isinstance(directed, bool):
         raise InputError(f'"directed" must be true or false, not {shown(directed)}')
     vertices = _records(document, "vertices", "vertex", _VERTEX_KEYS)
-    edges = _records(document, "edges", "edge", _EDGE_KEYS)
-    vertex_ids = _names(vertices, "vertex", "id", required=True)
+    if edges is None:
+        records = _records(document, "edges", "edge", _EDGE_KEYS)
+        edges = {key: [record.get(key) for record in records] for key in _EDGE_KEYS}
+    vertex_ids = _names([vertex.get("id") for vertex in vertices], "vertex", "id", required=True)
     position = {vertex: number for number, vertex in enumerate(vertex_ids)}
-    edge_ids = _names(edges, "edge", "id")
-    chances = [edge.get("probability") for edge in edges]
+    edge_ids = _names(edges["id"], "edge", "id")
     return Graph(
         id=graph_id,
         vertex_ids=vertex_ids,
@@ -56,10 +63,10 @@ def read_parts(document: Mapping[str, Any], graph_id: str, directed: bool) -> Gr
         sources=_ends(edges, "source", position),
         targets=_ends(edges, "target", position),
         edge_ids=edge_ids,
-        edge_labels=_names(edges, "edge", "label"),
+        edge_labels=_names(edges["label"], "edge", "label"),
         probabilities=[
             chance if chance is None or type(chance) is float else _number(chance, f"the probability of edge {number}")
-            for number, chance in enumerate(chances, 1)
+            for number, chance in enumerate(edges["probability"], 1)
         ],
         tables=_tables(document, edge_ids),
         directed=directed,
@@ -169,8 +176,7 @@ def _records(document: Mapping[str, Any], key: str, noun: str, known: frozenset[
     return list(records)
 
 
-def _names(records: list[Mapping[str, Any]], noun: str, key: str, required: bool = False) -> list[Any]:
-    names = [record.get(key) for record in records]
+def _names(names: list[Any], noun: str, key: str, required: bool = False) -> list[Any]:
     if set(map(type, names)) <= ({str} if required else {str, type(None)}):
         return names
     if required and None in names:
@@ -191,8 +197,8 @@ def _labels(value: object, number: int) -> tuple[str, ...]:
     return tuple(dict.fromkeys(as_name(label, f"a label of vertex {number}") for label in several))
 
 
-def _ends(edges: list[Mapping[str, Any]], key: str, position: dict[str, int]) -> list[int]:
-    names = _names(edges, "edge", key, required=True)
+def _ends(edges: EdgeColumns, key: str, position: dict[str, int]) -> list[int]:
+    names = _names(edges[key], "edge", key, required=True)
     try:
         return [position[name] for name in names]
     except KeyError as error:

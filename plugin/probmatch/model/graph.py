@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,6 +14,8 @@ from probmatch.model.values import testable
 
 if TYPE_CHECKING:
     import networkx
+
+_PIECE_EDGES = 50_000
 
 
 class Table(NamedTuple):
@@ -82,6 +85,29 @@ class Graph:
 
     def to_dict(self) -> dict[str, Any]:
         """The graph in the JSON format."""
+        return self._document(self._edge_records(slice(None)))
+
+    def json_pieces(self) -> Iterator[str]:
+        """That as text, made a little at a time."""
+        for number, (key, value) in enumerate(self._document([]).items()):
+            yield f'{", " if number else "{"}"{key}": ' + ("[" if key == "edges" else json.dumps(value))
+            for start in range(0, len(self.sources) if key == "edges" else 0, _PIECE_EDGES):
+                yield ", " * bool(start) + json.dumps(self._edge_records(slice(start, start + _PIECE_EDGES)))[1:-1]
+            yield "]" * (key == "edges")
+        yield "}"
+
+    def _edge_records(self, run: slice) -> list[dict[str, Any]]:
+        names, columns = (
+            self.vertex_ids,
+            (self.edge_ids, self.sources, self.targets, self.edge_labels, self.probabilities),
+        )
+        edges = (
+            {"id": edge_id, "source": names[source], "target": names[target], "label": label, "probability": chance}
+            for edge_id, source, target, label, chance in zip(*(own[run] for own in columns), strict=True)
+        )
+        return [{key: value for key, value in edge.items() if value is not None} for edge in edges]
+
+    def _document(self, edges: list[dict[str, Any]]) -> dict[str, Any]:
         document: dict[str, Any] = {"id": self.id}
         if self.directed:
             document["directed"] = True
@@ -93,12 +119,7 @@ class Graph:
         ]
         for position, properties in self.vertex_properties.items():
             document["vertices"][position]["properties"] = dict(properties)
-        columns = zip(self.edge_ids, self.sources, self.targets, self.edge_labels, self.probabilities, strict=True)
-        edges = [
-            {"id": edge_id, "source": names[source], "target": names[target], "label": label, "probability": chance}
-            for edge_id, source, target, label, chance in columns
-        ]
-        document["edges"] = [{key: value for key, value in edge.items() if value is not None} for edge in edges]
+        document["edges"] = edges
         if self.tables:
             document["tables"] = [
                 {"edges": [self.edge_ids[edge] for edge in table.edges], "probabilities": list(table.probabilities)}

@@ -5,17 +5,21 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
+
 from probmatch import limits
 from probmatch.errors import InputError, shown
 from probmatch.model.graph import Graph, Table
 
 
-def validated(graph: Graph) -> Graph:
-    """The graph itself, if it keeps every rule of the model."""
+def validated(graph: Graph, merged: bool = False) -> Graph:
+    """The graph itself, if it keeps every rule of the model. `merged` vouches for its edges' ends and probabilities."""
     try:
         check_text("its id", [graph.id])
         _check_vertices(graph)
-        _check_edges(graph)
+        _check_edge_names(graph)
+        if not merged:
+            _check_edges(graph)
         for number, table in enumerate(graph.tables, 1):
             _check_table(graph, table, number)
         graph.junction_tree  # noqa: B018 (building it refuses tables that allow no world or are too entangled)
@@ -58,20 +62,27 @@ def _check_vertices(graph: Graph) -> None:
         raise InputError(f"a vertex has more than the limit of {limits.VERTEX_LABELS} labels")
 
 
-def _check_edges(graph: Graph) -> None:
+def _check_edge_names(graph: Graph) -> None:
     ids = [edge_id for edge_id in graph.edge_ids if edge_id is not None]
     check_text("an edge id", ids)
     if (repeat := _first_repeat(ids)) is not None:
         raise InputError(f"the edge id {shown(ids[repeat])} is used twice")
     check_text("an edge label", [label for label in set(graph.edge_labels) if label is not None])
+
+
+def _check_edges(graph: Graph) -> None:
     for edge, chance in enumerate(graph.probabilities):
         if chance is not None and not 0 <= chance <= 1:
             raise InputError(f"edge {graph.edge_name(edge)} has probability {chance}, which is not between 0 and 1")
-    ends = zip(graph.sources, graph.targets, graph.edge_labels, strict=True)
-    keys = [(a, b, label) if graph.directed or a < b else (b, a, label) for a, b, label in ends]
+    ends = np.array([graph.sources, graph.targets], np.int32)
+    first, second = ends if graph.directed else (np.minimum(*ends), np.maximum(*ends))
+    pairs = np.multiply(first, len(graph.vertex_ids), dtype=np.int64) + second
+    ordered = np.sort(pairs)
+    parallel = np.flatnonzero(np.isin(pairs, ordered[1:][ordered[1:] == ordered[:-1]])).tolist()
+    keys = list(zip(pairs[parallel].tolist(), map(graph.edge_labels.__getitem__, parallel), strict=True))
     if (repeat := _first_repeat(keys)) is not None:
         raise InputError(
-            f"edge {graph.edge_name(repeat)} repeats an earlier edge; parallel edges need different labels"
+            f"edge {graph.edge_name(parallel[repeat])} repeats an earlier edge; parallel edges need different labels"
         )
 
 

@@ -30,6 +30,21 @@ def filled_recipe(name: str, **values: str) -> str:
     return re.sub(r"\$(\w+)", lambda found: cypher_text(values[found[1]]), code)
 
 
+def public_addresses(uri: str, host: str | None) -> tuple[str, str]:
+    """Those of Bolt and of Browser for the user's own browser, which may know the server by another `host`."""
+    scheme, _, rest = uri.partition("://")
+    own, port = re.match(r"(?:.*@)?(\[[^\]]*\]|[^:/?]*)(:\d+)?", rest).groups("")  # type: ignore[union-attr]
+    host = host or own
+    web = (
+        f"https://{host}"
+        if host.endswith(".neo4j.io")
+        else f"https://{host}:7473"
+        if "+s" in scheme
+        else f"http://{host}:7474"
+    )
+    return f"{scheme}://{host}{port}", f"{web}/browser/"
+
+
 def browser_link(browser: str, uri: str, username: str, database: str | None, query: str | None) -> str:
     address = urlsplit(uri)
     fields = {"dbms": f"{address.scheme}://{quote(username)}@{address.netloc}"} | ({"db": database} if database else {})

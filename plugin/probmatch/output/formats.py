@@ -5,6 +5,8 @@ from pathlib import Path
 
 from probmatch.errors import OptionError, shown
 
+MOST_NEIGHBOURS = 12  # that a picture shows around a match
+
 
 def picture_format(path: str | os.PathLike[str]) -> str:
     kind = Path(path).suffix.lower().removeprefix(".")

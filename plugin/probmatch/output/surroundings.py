@@ -9,8 +9,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from probmatch.model.graph import Graph
-
-_MOST_NEIGHBOURS = 12
+from probmatch.output.formats import MOST_NEIGHBOURS
 
 
 class Neighbour(NamedTuple):
@@ -26,8 +25,8 @@ def surroundings(graph: Graph, placed: dict[int, np.ndarray], radius: float) -> 
         if (source in placed) != (target in placed):
             inner, outer = (source, target) if source in placed else (target, source)
             ties[outer].append((inner, chance))
-    chosen = sorted(ties, key=lambda vertex: -sum(chance for _, chance in ties[vertex]))[:_MOST_NEIGHBOURS]
-    angles = np.linspace(0, 2 * np.pi, _MOST_NEIGHBOURS, endpoint=False) + np.pi / _MOST_NEIGHBOURS
+    chosen = sorted(ties, key=lambda vertex: -sum(chance for _, chance in ties[vertex]))[:MOST_NEIGHBOURS]
+    angles = np.linspace(0, 2 * np.pi, MOST_NEIGHBOURS, endpoint=False) + np.pi / MOST_NEIGHBOURS
     ring = radius * np.column_stack([1.15 * np.cos(angles), np.sin(angles)])
     costs = [sum(((ring - placed[inner]) ** 2).sum(axis=1) for inner, _ in ties[vertex]) for vertex in chosen]
     spots = linear_sum_assignment(np.reshape(costs, (len(chosen), len(ring))))[1]

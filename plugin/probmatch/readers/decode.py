@@ -22,8 +22,13 @@ _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']((?!utf)[\
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850", "cp932", "gb18030", "cp949", "big5"]
 
 
-def decoded(blocks: Iterator[bytes], notes: Notes, encoding: str | None, fallback: str | None) -> Iterator[str]:
-    """Pieces of text whose lines end in a line feed. `fallback` replaces the guess where the file is not UTF-8."""
+def decoded(
+    blocks: Iterator[bytes], notes: Notes, encoding: str | None, fallback: str | None
+) -> Iterator[tuple[int, str]]:
+    """Pieces of text whose lines end in a line feed, each after its number of those.
+
+    `fallback` replaces the guess where the file is not UTF-8.
+    """
     first = next(blocks)
     encoding = next((marked for mark, marked in _MARKS if first.startswith(mark)), encoding) or _evident(first)
     undecided = encoding is None  # true while every byte has been ASCII
@@ -52,8 +57,8 @@ def decoded(blocks: Iterator[bytes], notes: Notes, encoding: str | None, fallbac
             raise InputError(f"line {line}: a NUL character; the file is not text, is damaged, or needs --encoding")
         if line == 1:
             text = text.lstrip("\ufeff")
-        line += text.count("\n")
-        yield text.replace("\n\ufeff", "\n")  # files joined with cat keep their marks
+        line += (line_ends := text.count("\n"))
+        yield line_ends, text.replace("\n\ufeff", "\n")  # files joined with cat keep their marks
 
 
 def _evident(start: bytes) -> str | None:

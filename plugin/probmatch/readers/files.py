@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import os
 import re
 from collections.abc import Iterable, Iterator
@@ -72,6 +73,9 @@ def find_files(paths: Iterable[object]) -> list[File]:
         if not isinstance(given, str | os.PathLike):
             raise OptionError(f"{shown(given)} is not a path")
         path = Path(os.path.expanduser(os.fsdecode(given)))
+        if not os.path.exists(path) and (matches := sorted(filter(os.path.exists, glob.glob(str(path))))):
+            files += find_files(matches)  # the shells of Windows leave wildcards to the program
+            continue
         if given == "" or not os.path.exists(path):
             files += _inside(path, printable(os.fsdecode(given)))
             continue

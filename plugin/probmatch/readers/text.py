@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 from probmatch import limits
 from probmatch.errors import InputError
@@ -11,50 +12,76 @@ from probmatch.readers.decode import decoded
 from probmatch.readers.files import File
 from probmatch.readers.unpack import blocks
 
+_FEW_BLOCKS, _SHORTCUT_BLOCKS = 8, 64
+
 
 class Text:
     def __init__(self, file: File, encoding: str | None = None, fallback: str | None = None) -> None:
         self.file = file
         self.unfinished = (0, "")  # once all is read: the last line and its number, if it has no line end
+        # Once set, it is offered megabytes of lines with the number of the first, and says whether it has read them.
+        self.shortcut: Callable[[int, str], bool] | None = None
         rest = decoded(blocks(file.open), file.notes, encoding, fallback)
         pieces = []
-        for piece in rest:
-            pieces.append(piece)
+        for line_ends, piece in rest:
+            pieces.append((line_ends, piece))
             if piece.strip():
                 break
-            if sum(map(len, pieces)) > limits.LINE_CHARACTERS:
+            if sum(len(own) for _, own in pieces) > limits.LINE_CHARACTERS:
                 raise InputError(f"the file starts with more than the limit of {limits.LINE_CHARACTERS:,} blanks")
-        self.start = "".join(pieces)  # enough to recognise the format by
+        self.start = "".join(own for _, own in pieces)  # enough to recognise the format by
         if not self.start.strip():
             raise InputError("the file is empty")
         self._pieces = itertools.chain(pieces, rest)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number."""
-        return enumerate(itertools.chain.from_iterable(self.batches(limits.LINE_CHARACTERS)), 1)
+        blocks = self.blocks(limits.LINE_CHARACTERS)
+        return itertools.chain.from_iterable(enumerate(block.split("\n"), first) for first, block in blocks)
 
-    def batches(self, limit: int) -> Iterator[list[str]]:
-        """The lines, as many at a time as a block holds."""
+    def blocks(self, limit: int) -> Iterator[tuple[int, str]]:
+        """Runs of whole lines, each with the number of its first, but for those that `shortcut` takes."""
+        blocks = self._whole_lines(limit)
+        for block in blocks:
+            yield block
+            if self.shortcut and '"' not in block[1]:  # or a quoted cell may be open
+                yield from self._offered(blocks, self.shortcut)
+
+    def _offered(
+        self, blocks: Iterator[tuple[int, str]], shortcut: Callable[[int, str], bool]
+    ) -> Iterator[tuple[int, str]]:
+        """Up to the first run with a quote. The next run is unpacked while one is parsed."""
+        run = list(itertools.islice(blocks, _SHORTCUT_BLOCKS))
+        while len(run) >= _FEW_BLOCKS:
+            with ThreadPoolExecutor(1) as ahead:
+                following = ahead.submit(list, itertools.islice(blocks, _SHORTCUT_BLOCKS))
+                lines = "\n".join(text for _, text in run)
+                if not shortcut(run[0][0], lines):
+                    yield from run
+                run = following.result()
+            if '"' in lines:
+                break
+        yield from run
+
+    def _whole_lines(self, limit: int) -> Iterator[tuple[int, str]]:
         open_line: list[str] = []
-        length = count = 0
-        for piece in self._pieces:
-            lines = piece.split("\n")
-            open_line.append(lines[0])
-            length += len(lines[0])
+        length, number = 0, 1
+        for line_ends, piece in self._pieces:
+            first, last = piece.find("\n"), piece.rfind("\n")
+            length += len(piece) if first < 0 else first
             if length > limit:  # a piece is shorter than any limit, so only a line that spans pieces can pass it
-                raise InputError(f"line {count + 1} is longer than the limit of {limit:,} characters")
-            if len(lines) > 1:
-                lines[0] = "".join(open_line)
-                open_line = [lines.pop()]
-                length = len(open_line[0])
-                count += len(lines)
-                yield lines
+                raise InputError(f"line {number} is longer than the limit of {limit:,} characters")
+            if first >= 0:
+                block, open_line, length = "".join([*open_line, piece[:last]]), [], len(piece) - last - 1
+                yield number, block
+                number += line_ends
+            open_line.append(piece[last + 1 :])
         if length:
-            self.unfinished = (count + 1, "".join(open_line))
-            yield [self.unfinished[1]]
+            self.unfinished = (number, "".join(open_line))
+            yield self.unfinished
 
     def whole(self) -> str:
-        return joined(self._pieces)
+        return joined(piece for _, piece in self._pieces)
 
 
 def joined(pieces: Iterator[str]) -> str:

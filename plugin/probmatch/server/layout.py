@@ -9,6 +9,7 @@ class Layout:
         # A folder of our own, so that a home which already has a `data` or a `logs` is left alone.
         self.root = home / "server"
         self.data = self.root / "data"
+        self.initial_password = self.data / "dbms" / "auth.ini"
         self.unfinished_data = self.root / "data.unfinished"
         self.web = self.root / "web"
         self.settings = self.root / "conf" / "neo4j.conf"

@@ -1,13 +1,14 @@
 """The server's random password."""
 
+import hashlib
 import os
+import secrets
 
 from probmatch.errors import ServerError
-from probmatch.server.layout import Layout, read_line
-from probmatch.statements import statement
+from probmatch.server.layout import Layout, read_line, write_private
 
 USERNAME = "neo4j"
-_FACTORY_PASSWORD = "neo4j"
+_HASH_ROUNDS = 1024
 
 
 def read_password(layout: Layout) -> str:
@@ -21,30 +22,31 @@ def read_password(layout: Layout) -> str:
 
 
 def is_first_start(layout: Layout) -> bool:
-    """True until the password is set. Until then no client has been let in, so the store holds nothing."""
+    """True until the password is confirmed. Until then no client has been let in, so the store holds nothing."""
     return not os.path.lexists(layout.data) or (layout.pending_password.exists() and not layout.password.exists())
 
 
-def set_password(uri: str, layout: Layout) -> None:
-    """Replace the factory password with the pending one, which is on disk first so that no crash can lose it."""
-    from neo4j import GraphDatabase
-    from neo4j.exceptions import AuthError, DriverError, Neo4jError
+def write_initial_password(layout: Layout, password: str) -> None:
+    """The file that `neo4j-admin dbms set-initial-password` writes, which would show it on its command line."""
+    salt = secrets.token_bytes(32)
+    hashed = salt + password.encode()
+    for _ in range(_HASH_ROUNDS):
+        hashed = hashlib.sha256(hashed).digest()
+    layout.data.mkdir()
+    write_private(layout.initial_password, f"{USERNAME}:SHA-256,{hashed.hex()},{salt.hex()},{_HASH_ROUNDS}:")
 
-    password = read_line(layout.pending_password) or ""
+
+def confirm_password(uri: str, layout: Layout) -> None:
+    """Complete the first start, once the pending password is seen to open the server."""
+    from neo4j import GraphDatabase
+    from neo4j.exceptions import DriverError, Neo4jError
+
+    auth = USERNAME, read_line(layout.pending_password) or ""
     try:
-        try:
-            with (
-                GraphDatabase.driver(uri, auth=(USERNAME, _FACTORY_PASSWORD), telemetry_disabled=True) as driver,
-                driver.session(database="system") as session,
-            ):
-                session.run(statement("server/set_password"), old=_FACTORY_PASSWORD, new=password).consume()
-        except AuthError:
-            # An earlier command may have been killed just after it made the change.
-            with GraphDatabase.driver(uri, auth=(USERNAME, password), telemetry_disabled=True) as driver:
-                driver.verify_connectivity()
+        with GraphDatabase.driver(uri, auth=auth, telemetry_disabled=True) as driver:
+            driver.verify_connectivity()
     except (DriverError, Neo4jError) as error:
-        # Only the kind of error is passed on, as its text could quote the statement's parameters.
         raise ServerError(
-            f"the local server's password could not be set ({type(error).__name__}): try again, or see {layout.log}"
+            f"the local server did not take its password ({type(error).__name__}): try again, or see {layout.log}"
         ) from None
     layout.pending_password.replace(layout.password)

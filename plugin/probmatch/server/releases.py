@@ -26,8 +26,12 @@ NEWEST = Release(
     main_class="org.neo4j.server.Neo4jCommunity",
     java_versions=(21, 25),
     archive_sha256="6e4bb155a4bd02a8a7a7e83a56aca70df1cd5d90ff4dd94b540f20f49f000084",
-    # Left on, these announce the server on the local network.
-    settings=("dbms.fleet_manager.enabled=false", "server.fleet_discovery.enabled=false"),
+    settings=(
+        "db.query.default_language=CYPHER_25",  # as a new install has it
+        # Left on, these announce the server on the local network.
+        "dbms.fleet_manager.enabled=false",
+        "server.fleet_discovery.enabled=false",
+    ),
 )
 RELEASES = {release.version: release for release in (DEFAULT, NEWEST)}
 

@@ -15,7 +15,7 @@ from probmatch.server.java import find_java, java_environment, server_command
 from probmatch.server.layout import Layout, read_line, write_private
 from probmatch.server.log import PortTakenError, explain_exit, full_disk_error, has_started, is_disk_full
 from probmatch.server.memory import plan_memory, total_memory
-from probmatch.server.password import is_first_start, read_password, set_password
+from probmatch.server.password import confirm_password, is_first_start, read_password, write_initial_password
 from probmatch.server.process import end, find_recorded, find_unrecorded, is_alive, launch
 from probmatch.server.record import Record, read_record
 from probmatch.server.releases import Release, choose_release
@@ -86,6 +86,7 @@ def _prepare_first_start(layout: Layout, release: Release) -> None:
     password = read_line(layout.password) or read_line(layout.pending_password) or secrets.token_hex(16)
     write_private(layout.pending_password, password)
     layout.password.unlink(missing_ok=True)
+    write_initial_password(layout, password)
 
 
 def _complete(layout: Layout, process: psutil.Process, record: Record) -> None:
@@ -94,9 +95,9 @@ def _complete(layout: Layout, process: psutil.Process, record: Record) -> None:
         record.write(layout.record)
         _wait_until_started(layout, process)
         if first:
-            set_password(record.uri, layout)
+            confirm_password(record.uri, layout)
     except BaseException:
-        if first:  # never leave a server open to the factory password
+        if first:  # the next command begins again
             end(process, gently=False)
         raise
     replace(record, ready=True).write(layout.record)

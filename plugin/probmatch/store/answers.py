@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from probmatch.engine.answer import Answer, Count, Match, Row
 from probmatch.errors import DatabaseError, shown
@@ -13,20 +14,28 @@ from probmatch.store.state import State
 from probmatch.store.sweep import sweep
 
 
-def save_answer(database: Database, state: State, name: str, result: Answer) -> None:
+class Saving(NamedTuple):
+    name: str
+    claim: str | None = None  # on the question that it answers, which must still hold
+    warnings: Sequence[object] = ()  # for that question, as they stand when the answer is saved
+
+
+def save_answer(database: Database, state: State, saving: Saving, result: Answer) -> None:
     properties = {key: getattr(result, key) for key in ("pattern", "delta", "connected", "induced", "threshold", "by")}
     properties |= {"kind": "search" if result.by is None else "locate"}
     properties |= {"matches": len(result.matches), "undecided": len(result.undecided)}
     _save(
         database,
         state,
-        name,
+        saving,
         properties,
         [_properties(own, status) for status, found in result.by_status.items() for own in found],
     )
 
 
-def save_counts(database: Database, state: State, name: str, counts: list[Count], pattern: str, induced: bool) -> None:
+def save_counts(
+    database: Database, state: State, saving: Saving, counts: list[Count], pattern: str, induced: bool
+) -> None:
     """A number past 64 bits is stored as a float."""
     found = []
     for count in counts:
@@ -43,15 +52,18 @@ def save_counts(database: Database, state: State, name: str, counts: list[Count]
         "matches": len(counts) - rough,
         "undecided": rough,
     }
-    _save(database, state, name, properties, found)
+    _save(database, state, saving, properties, found)
 
 
-def _save(database: Database, state: State, name: str, properties: dict[str, Any], found: list[dict[str, Any]]) -> None:
+def _save(
+    database: Database, state: State, saving: Saving, properties: dict[str, Any], found: list[dict[str, Any]]
+) -> None:
     graphs = defaultdict(list)
     for own in found:
         graphs[own["graph"]].append(own)
+    question = {"name": saving.name, "claim": saving.claim, "warnings": list(map(str, saving.warnings))}
     if not database.write(
-        "answers/save", **state.key, name=name, properties=properties, graphs=list(map(list, graphs.items()))
+        "answers/save", **state.key, **question, properties=properties, graphs=list(map(list, graphs.items()))
     ):
         raise DatabaseError(f"the collection {shown(state.name)} was dropped before the answer could be saved")
     sweep(database, state)

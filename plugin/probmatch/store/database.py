@@ -1,4 +1,4 @@
-"""The one door to Neo4j: statements by name, retries, and the driver's errors in plain words.
+"""The one door to Neo4j: statements by name, with retries.
 
 Every statement is one transaction and is safe to run twice, so a commit of unknown outcome is simply tried again.
 """
@@ -11,9 +11,9 @@ import random
 import re
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import neo4j
 from neo4j import exceptions
@@ -21,10 +21,10 @@ from neo4j import exceptions
 from probmatch.errors import DatabaseError, OptionError, shown
 from probmatch.server.local import LocalServer
 from probmatch.statements import statement
+from probmatch.store.failures import FAILURES, LOST, explained, first_line, is_failed_hint, patience
 
-_LOST = (exceptions.ServiceUnavailable, exceptions.SessionExpired, exceptions.DatabaseUnavailable)
-_FAILURES = (exceptions.Neo4jError, exceptions.DriverError, OSError)
-_RECONNECT_SECONDS, _CONTENTION_SECONDS = 8, 60
+T = TypeVar("T")
+_HINT = re.compile(r"USING INDEX \w+:\w+\([\w, ]+\)")
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class Database:
         self._name = database
         self._lock = threading.Lock()
         self._closed = False
+        self.revives = True  # whether a local server that has ended is started again
         self._process = 0  # of the local server
         if isinstance(target, neo4j.Driver):
             self._driver = target
@@ -64,8 +65,9 @@ class Database:
             self._follow_local_server()
             return
         try:
-            self._driver.verify_connectivity()
-        except (*_FAILURES, ValueError) as error:
+            with self._session(neo4j.READ_ACCESS) as session:  # the driver's own check asks only the home database
+                session.run("RETURN 1").consume()
+        except (*FAILURES, ValueError) as error:
             self.close()
             raise self._explained(error) from error
 
@@ -86,18 +88,28 @@ class Database:
     def write(self, name: str, /, **parameters: Any) -> list[Any]:
         return self.run(statement(name), parameters, neo4j.WRITE_ACCESS)
 
+    def stream(self, name: str, consume: Callable[[Iterable[Any]], T], /, **parameters: Any) -> T:
+        """Read rows as they come. After a failure, `consume` is called again with all of them."""
+        return self._retried(statement(name), parameters, neo4j.READ_ACCESS, consume)
+
     def run(self, text: str, parameters: dict[str, Any], mode: str) -> list[Any]:
+        return self._retried(text, parameters, mode, list)
+
+    def _retried(self, text: str, parameters: dict[str, Any], mode: str, consume: Callable[[Iterable[Any]], T]) -> T:
         failing_since, attempt, restarts = None, 0, 0
         while True:
             try:
                 with self._session(mode) as session:
-                    return list(session.run(text, parameters))
-            except _FAILURES as error:
+                    return consume(session.run(text, parameters))
+            except FAILURES as error:
+                if is_failed_hint(error) and _HINT.search(text):
+                    text = _HINT.sub("", text)
+                    continue
                 failing_since, attempt = failing_since or time.monotonic(), attempt + 1
-                if time.monotonic() - failing_since >= _patience(error):
+                if time.monotonic() - failing_since >= patience(error, self.local is not None):
                     raise self._explained(error) from error
                 time.sleep(min(0.02 * 2**attempt, 1) * random.uniform(0.5, 1))
-                if self.local and isinstance(error, _LOST) and restarts < 2 and self._follow_local_server():
+                if self.local and isinstance(error, LOST) and restarts < 2 and self._follow_local_server():
                     failing_since, restarts = None, restarts + 1
 
     def query(self, text: str, parameters: Mapping[str, Any] | None = None) -> Iterator[neo4j.Record]:
@@ -111,7 +123,7 @@ class Database:
         except exceptions.Neo4jError as error:
             if "AccessMode" in (error.code or ""):
                 raise DatabaseError("the query would write to the database; only a read-only one is run") from error
-            raise DatabaseError(f"Neo4j could not run the query: {_first_line(error)}") from error
+            raise DatabaseError(f"Neo4j could not run the query: {first_line(error)}") from error
 
     def _session(self, mode: str) -> neo4j.Session:
         if self._closed:
@@ -124,6 +136,11 @@ class Database:
         )
 
     def _open(self, address: Address) -> None:
+        if web := re.match(r"http(s?)://(?:.*@)?(\[[^\]]*\]|[^:/]*)", address.uri, re.IGNORECASE):
+            meant = f"{'neo4j+s' if web[1] else 'bolt'}://{web[2]}:7687"
+            raise DatabaseError(
+                f"{shown(str(address))} is an address of Neo4j Browser; give that of Bolt, such as {meant}"
+            )
         try:
             self._driver = neo4j.GraphDatabase.driver(
                 address.uri, auth=address.auth, connection_timeout=10, telemetry_disabled=True
@@ -140,8 +157,8 @@ class Database:
         """Start it if it has ended, and connect to where it now listens. Returns whether it is another process."""
         assert self.local is not None
         with self._lock:
-            running = self.local.ensure_running()
-            if running.pid == self._process:
+            running = self.local.ensure_running() if self.revives else self.local.status()
+            if running is None or running.pid == self._process:
                 return False
             self._process = running.pid
             old = self._driver if self.address is not None else None
@@ -153,54 +170,4 @@ class Database:
 
     def _explained(self, error: Exception) -> DatabaseError:
         server = "the local Neo4j" if self.local else "Neo4j" if self.address is None else f"Neo4j at {self.address}"
-        log = f"see {self.local.log_file.with_name('debug.log')}" if self.local else "see its log"
-        code, said = getattr(error, "code", None) or "", _first_line(error)
-        if isinstance(error, exceptions.AuthError) or "AuthenticationRateLimit" in code:
-            remedy = "check NEO4J_USERNAME and NEO4J_PASSWORD"
-            if self.local:
-                remedy = f"if its password was changed, write the new one in {self.local.password_file}"
-            return DatabaseError(f"{server} refused the user name or password; {remedy}")
-        if "DatabaseNotFound" in code:
-            return DatabaseError(f"{server} has no database {shown(self._name)}; check NEO4J_DATABASE")
-        if _is_out_of_memory(error):
-            remedy = "set PROBMATCH_HEAP=4g or more and restart it" if self.local else "raise its heap size"
-            return DatabaseError(f"{server} has too little memory for this step; {remedy}")
-        if self._is_disk_full(error):
-            return DatabaseError(f"the disk of {server} is full; free some space, restart it, and run this again")
-        if isinstance(error, exceptions.DatabaseUnavailable):
-            return DatabaseError(f"{server} answers, but its database is not available; {log}")
-        if isinstance(error, (*_LOST, OSError, ValueError)):
-            remedy = log if self.local else "check that it runs, and that the address (NEO4J_URI) is its Bolt port"
-            return DatabaseError(f"cannot reach {server}; {remedy}")
-        if "Forbidden" in code or "ReadOnly" in code or "AccessMode" in code:
-            return DatabaseError(f"{server} does not allow this: {said} Use a connection that may write.")
-        if "SyntaxError" in code:
-            return DatabaseError(f"{server} does not understand our Cypher; version 5.26 or later is needed")
-        return DatabaseError(f"{server} failed: {said} ({log})")
-
-    def _is_disk_full(self, error: Exception) -> bool:
-        from probmatch.server.log import is_disk_full
-
-        return "No space left" in str(error) or (self.local is not None and is_disk_full(self.local.home))
-
-
-def _first_line(error: Exception) -> str:
-    return (getattr(error, "message", None) or str(error) or type(error).__name__).splitlines()[0]
-
-
-def _is_out_of_memory(error: Exception) -> bool:
-    return any(word in (getattr(error, "code", None) or "") for word in ("OutOfMemory", "MemoryLimit"))
-
-
-def _patience(error: Exception) -> float:
-    """For how many seconds an error of this kind is worth waiting out."""
-    code = getattr(error, "code", None) or ""
-    if _is_out_of_memory(error):
-        return 2  # another transaction may be about to let go
-    if isinstance(error, (*_LOST, OSError)):
-        return _RECONNECT_SECONDS
-    # Reading committed data, a statement can meet a node that another transaction has just deleted or made.
-    raced = "EntityNotFound" in code or "AlreadyExists" in code or "ConstraintValidationFailed" in code
-    if raced or "ExecutionFailed" in code:
-        return 3
-    return _CONTENTION_SECONDS if isinstance(error, exceptions.Neo4jError) and error.is_retryable() else 0
+        return explained(error, server, self._name, self.local)

@@ -17,7 +17,17 @@ from probmatch.model.graph import Graph
 from probmatch.model.values import kind_of
 from probmatch.store.records import plain_value
 
-_OURS = {"ProbCollection", "ProbGraph", "ProbVertex", "ProbAnswer", "ProbMatch", "ProbLoad", "PMIFeature", "PMIBlock"}
+_OURS = {
+    "ProbCollection",
+    "ProbGraph",
+    "ProbVertex",
+    "ProbAnswer",
+    "ProbMatch",
+    "ProbLoad",
+    "ProbQuestion",
+    "PMIFeature",
+    "PMIBlock",
+}
 _COLUMNS = ("graph", "probability", "properties")
 _log = logging.getLogger("probmatch")
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import itertools
+import logging
 import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
@@ -28,6 +29,9 @@ from probmatch.store.upgrade import upgraded
 
 _CONNECTIONS = 2
 _BATCH_GRAPHS = 200
+_MANY_EDGES = 1_000_000
+_log = logging.getLogger("probmatch")
+Pieces = Iterator[dict[str, Any]]  # of one graph, cut only as they are written
 _PUBLISH_SECONDS = 30  # so that a slow input shows up, and an interruption costs little
 
 
@@ -63,8 +67,8 @@ def load_graphs(
             state = _open_collection(database, name, first.directed)
             sweep(database, state)
             with leased(database, state) as lease, Pool(_CONNECTIONS) as writers, Pool(1) as indexer:
-                loader = _Loader(database, lease, replace, mining, report, (writers, indexer))
-                loader.run(itertools.chain([first], graphs), progress)
+                loader = _Loader(database, lease, replace, mining, report, (writers, indexer), progress)
+                loader.run(itertools.chain([first], graphs))
             compact(database, state)
             sweep(database, state)
     except ProbmatchError as error:
@@ -99,6 +103,7 @@ class _Loader:
         mining: MiningOptions,
         report: LoadReport,
         pools: tuple[Pool, Pool],
+        progress: Progress,
     ) -> None:
         self._database, self._lease, self._replace, self._mining, self._report = (
             database,
@@ -108,6 +113,7 @@ class _Loader:
             report,
         )
         self._writers, self._indexer = pools
+        self._progress = progress  # counts the edges written
         self._keys = (f"{lease.token}:{number}" for number in itertools.count())
         self._writing: collections.deque[Future[None]] = collections.deque()
         self._publishing: Future[None] | None = None
@@ -116,12 +122,11 @@ class _Loader:
         self._sample: list[Graph] = []
         self._sample_edges = self._differing = self._reread = 0
 
-    def run(self, graphs: Iterable[Graph], progress: Progress) -> None:
+    def run(self, graphs: Iterable[Graph]) -> None:
         """Whatever stops the input, the graphs before it are stored. Only Ctrl-C does not wait for that."""
         try:
             for batch in _batches(self._checked(graphs)):
                 self._stage(batch)
-                progress(len(batch))
         except Exception as error:
             if isinstance(error, InputError) or not isinstance(error, ProbmatchError):
                 self._finish()
@@ -158,7 +163,7 @@ class _Loader:
         former = [graph.formerly if was_released else None for graph in batch]
         ids = list({*(graph.id for graph in batch), *filter(None, former)})
         stored = dict(self._database.read("load/stored", collection=self._lease.state.name, ids=ids))
-        pieces: list[dict[str, Any]] = []
+        pieces: list[Pieces] = []
         try:
             for graph, formerly in zip(batch, former, strict=True):
                 derived = records.derived(graph, pack(graph))
@@ -166,7 +171,9 @@ class _Loader:
                 taken = graph.id if graph.id in stored else formerly
                 if taken in stored and self._is_stored(own, stored[taken]):
                     continue
-                pieces += records.pieces(graph, own.key, own.derived)
+                pieces.append(records.pieces(graph, own.key, own.derived))
+                if len(graph.sources) >= _MANY_EDGES:
+                    _log.info("Writing the %s of %s.", counted(len(graph.sources), "edge"), shown(graph.id))
                 self._staged.append(own)
                 self._staged_bytes += len(own.derived["packed"])
                 if len(self._sample) < SAMPLE_GRAPHS and self._sample_edges < SAMPLE_EDGES:
@@ -197,19 +204,20 @@ class _Loader:
             raise InputError(f"graph {shown(graph.id)} is already stored with other content; --replace overwrites it")
         return False
 
-    def _write(self, pieces: list[dict[str, Any]]) -> None:
+    def _write(self, pieces: list[Pieces]) -> None:
         if pieces:
             self._writing.append(self._writers.submit(self._write_pieces, pieces))
         while len(self._writing) > _CONNECTIONS + 1:
             self._writing[0].result()
             self._writing.popleft()
 
-    def _write_pieces(self, pieces: list[dict[str, Any]]) -> None:
+    def _write_pieces(self, graphs: list[Pieces]) -> None:
         """A batch is many small graphs in one transaction, or the pieces of one large graph in one each."""
-        for together in [[piece] for piece in pieces] if pieces[-1]["part"] else [pieces]:
+        for together in ([piece] for piece in graphs[0]) if len(graphs) == 1 else [list(itertools.chain(*graphs))]:
             if self._writers.stopped:
                 raise InterruptedError
             self._database.write("load/stage", **self._lease.key, pieces=together)
+            self._progress(sum(len(piece["sources"]) for piece in together))
 
     def _close_block(self) -> None:
         """Hand the staged graphs over to be indexed and published, while the next ones are read."""

@@ -12,13 +12,15 @@ from probmatch.errors import DatabaseError, InputError, shown
 from probmatch.matching.graphs.opening import open_packed
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graph import Graph
+from probmatch.store import records
+from probmatch.store.assembly import Assembly, assembled, neighbourhood
 from probmatch.store.catalog import Catalog, Read, read_catalog
 from probmatch.store.database import Address, Database
-from probmatch.store.records import graph_from_row
 from probmatch.store.state import State, reread_state
 
 _SUBGRAPHS = 40  # in one statement
 _MOST_MOVES = 50
+_FEW_VERTICES = 2000
 
 
 @dataclass(frozen=True)
@@ -50,13 +52,20 @@ def read_subgraphs(database: Database, state: State, slots: dict[str, int]) -> d
     """Each of these graphs, whole: as it was at its slot, or else as it is now. One that is gone is left out."""
     found: dict[str, Subgraph] = {}
     for _ in range(_MOST_MOVES):
-        rows = database.read("read/subgraphs", collection=state.name, slots=list(slots.values()))
-        present = set(database.read("read/present", collection=state.name, slots=list(slots.values()))[0][0])
-        whole = {row[0]: row for row in rows if row[0] in present}
-        found |= {name: _subgraph(name, whole[slot], state) for name, slot in slots.items() if slot in whole}
+        asked = {"collection": state.name, "slots": list(slots.values())}
+        parts = database.stream("read/subgraphs", assembled, piece=records.PIECE_ELEMENTS, **asked)
+        marks = database.read("read/marks", **asked)[0][0]
+        whole = {slot: parts[slot] for slot, mark in marks if slot in parts and parts[slot].stored.get("stale") == mark}
+        found |= {name: _subgraph(name, slot, whole[slot], state) for name, slot in slots.items() if slot in whole}
         if not (slots := current_slots(database, state, slots.keys() - found.keys())):
             return found
-    raise DatabaseError(f"graph {shown(next(iter(slots)))} is replaced faster than it can be read; try again")
+    raise DatabaseError(f"graph {shown(next(iter(slots)))} changes faster than it can be read; try again")
+
+
+def read_around(database: Database, state: State, graph_id: str, ids: list[str], most: int) -> Graph:
+    """These vertices, their strongest neighbours, and the edges from the ones to the others."""
+    rows = database.read("read/around", collection=state.name, graph=graph_id, ids=ids, most=most, few=_FEW_VERTICES)
+    return neighbourhood(graph_id, rows[0])
 
 
 def current_slots(database: Database, state: State, ids: set[str]) -> dict[str, int]:
@@ -82,10 +91,10 @@ def valid_graphs(database: Database, catalog: Catalog) -> Iterator[Graph]:
             yield subgraph.graph
 
 
-def _subgraph(name: str, row: Any, state: State) -> Subgraph:
+def _subgraph(name: str, slot: int, parts: Assembly, state: State) -> Subgraph:
     try:
-        graph: Graph | InputError = graph_from_row(row, state.directed)
+        graph: Graph | InputError = parts.graph(state.directed)
     except InputError as error:
         graph = error
-    numbered = all(vertex.get("position") == number for number, vertex in enumerate(row[2]))
-    return Subgraph(name, row[0], graph, dict(row[1]), numbered)
+    numbered = all(vertex.get("position") == number for number, vertex in enumerate(parts.vertices))
+    return Subgraph(name, slot, graph, parts.stored, numbered)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from probmatch.errors import InputError, shown
-from probmatch.model.document import from_document, usable_properties
-from probmatch.model.graph import Graph, label_value, with_labels
+from probmatch.model.document import usable_properties
+from probmatch.model.graph import Graph, label_value
 from probmatch.model.rules import table_anchors
 from probmatch.model.values import is_storable, testable
 
@@ -56,8 +56,17 @@ def digest(graph: Graph) -> str:
     """Equal for two graphs exactly when their content is. The vertices' properties, if any, follow a colon."""
     parts = [graph.vertex_ids, graph.vertex_labels, graph.sources, graph.targets, graph.edge_ids, graph.edge_labels]
     parts += [graph.probabilities, graph.tables, [graph.directed, graph.properties]]
-    texts = (json.dumps(own, sort_keys=True, check_circular=False) for own in (parts, graph.vertex_properties) if own)
-    return ":".join(hashlib.sha256(text.encode()).hexdigest() for text in texts)
+    whole = hashlib.sha256()
+    for number, part in enumerate(parts):  # the JSON of their list, without holding all of it
+        whole.update(b", " if number else b"[")
+        whole.update(_canonical(part))
+    whole.update(b"]")
+    on_vertices = [hashlib.sha256(_canonical(graph.vertex_properties))] if graph.vertex_properties else []
+    return ":".join(own.hexdigest() for own in (whole, *on_vertices))
+
+
+def _canonical(value: object) -> bytes:
+    return json.dumps(value, sort_keys=True, check_circular=False).encode()
 
 
 def without_vertex_properties(whole: object) -> str:
@@ -134,29 +143,11 @@ def _on_vertex(properties: Mapping[str, Any]) -> dict[str, Any]:
     return VERTEX_NAMES.write(properties, lambda name: testable(properties, name) is not None)
 
 
-def _vertex(stored: Mapping[str, Any]) -> dict[str, Any]:
+def vertex_record(stored: Mapping[str, Any]) -> dict[str, Any]:
     vertex = {"id": stored.get("id"), "label": stored.get("label")}
     if stored.keys() <= {"id", "label", "position"}:
         return vertex
     return vertex | {"properties": usable_properties(VERTEX_NAMES.read(stored), set())}
-
-
-def graph_from_row(row: Sequence[Any], directed: bool) -> Graph:
-    """From a row of `read/subgraphs.cypher`. Edits in Cypher may have left it invalid."""
-    _, pairs, vertices, edges, tables = row
-    stored = dict(pairs)
-    document = {
-        "id": stored.get("id"),
-        "directed": directed,
-        "properties": GRAPH_NAMES.read(stored),
-        "vertices": list(map(_vertex, vertices)),
-        "edges": [
-            {"source": source, "target": target, "id": name, "label": label, "probability": chance}
-            for source, target, name, label, chance in edges
-        ],
-        "tables": [{"edges": names, "probabilities": rows} for names, rows in tables],
-    }
-    return with_labels(from_document(document))
 
 
 def plain_value(value: object) -> object:

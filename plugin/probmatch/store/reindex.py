@@ -6,6 +6,7 @@ moment each graph has one complete set of entries, made with the features that i
 
 from __future__ import annotations
 
+import itertools
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ from probmatch.store.sweep import Progress, sweep
 from probmatch.store.upgrade import upgraded
 
 _MOST_SMALL_BLOCKS, _SMALL_GRAPHS, _SMALL_BYTES = 24, 100, 2 << 20
+_LARGEST_SAMPLED = 60 * SAMPLE_EDGES  # bytes, of which an edge takes 12
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,9 @@ def move_graphs(
 
 
 def _sample(database: Database, catalog: Catalog) -> list[Graph]:
-    chosen = random.Random(0).sample(sorted(catalog.ids), min(SAMPLE_GRAPHS, len(catalog.ids)))
+    """A graph that alone is many times the sample's size is left out: reading and mining it would take minutes."""
+    ids = sorted(itertools.compress(catalog.ids, catalog.graphs["size"] <= _LARGEST_SAMPLED))
+    chosen = random.Random(0).sample(ids, min(SAMPLE_GRAPHS, len(ids)))
     sample: list[Graph] = []
     for subgraphs in all_subgraphs(database, catalog.keeping(set(chosen))):
         sample += [subgraph.graph for subgraph in subgraphs if isinstance(subgraph.graph, Graph)]

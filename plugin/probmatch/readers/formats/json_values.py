@@ -37,7 +37,7 @@ def records(text: Text) -> Iterator[tuple[str, Any]]:
 
 
 def _top_values(text: Text) -> Iterator[tuple[int, Any]]:
-    batches = text.batches(limits.DOCUMENT_BYTES)
+    batches = (block.split("\n") for _, block in text.blocks(limits.JSON_LINE_CHARACTERS))
     number, first = 0, True
     for batch in batches:
         for position, line in enumerate(batch):

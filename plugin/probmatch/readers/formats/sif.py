@@ -19,7 +19,7 @@ from probmatch.readers.text import Text
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     # In a file with any tab, a space is part of a name.
-    file, top, rest = read_cells(text, options.delimiter or ("\t" if "\t" in text.start else " "))
+    file, top, rest, _ = read_cells(text, options.delimiter or ("\t" if "\t" in text.start else " "))
     edges = EdgeSet(file.graph_id, "line", options.directed)
 
     def rows() -> Iterator[Row]:

@@ -31,10 +31,10 @@ def table_graphs(
 ) -> list[Found]:
     """Without a graph column, the rows go to `edges`, which may have vertices of its own."""
     scale = options.scale or _evident_scale(table, columns.score)
-    table.rows = string_db.with_aliases(table.rows, table, columns)
-    table.rows = oriented(table, columns, options)
+    table.change_rows(string_db.with_aliases(table.rows, table, columns))
+    table.change_rows(oriented(table, columns, options))
     if options.recombines:
-        table.rows = string_db.recombined(table.rows, table, columns.score, scale, options)
+        table.change_rows(string_db.recombined(table.rows, table, columns.score, scale, options))
     scores = Scores(1 if options.recombines else scale, options.empty_score)
     default = edges or EdgeSet(table.source.graph_id, table.unit, options.directed)
     try:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from probmatch import limits
 from probmatch.errors import InputError, counted, shown
 from probmatch.readers.found import ChoiceError
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.tables.bulk import collect_plain
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.scores import Scores
@@ -21,6 +24,8 @@ def collect(table: Table, columns: Columns, scores: Scores, default: EdgeSet, mi
     needed = 1 + max(column for column in columns if column is not None)
     graphs = {default.graph_id: default} if graph_at is None else {}
     edges, longest, incomplete = default, limits.ID_CHARACTERS, 0
+    if table.lines and graph_at is None and world_at is None and missing_id is None:
+        table.lines.text.shortcut = partial(collect_plain, table, columns, scores, default)
     for number, cells in table.rows:
         try:
             if len(cells) < needed:

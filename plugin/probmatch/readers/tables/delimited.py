@@ -13,7 +13,7 @@ from probmatch.readers.found import Source
 from probmatch.readers.tables import header as headers
 from probmatch.readers.tables.cells import COMMENT_MARKS, find_delimiter, split_lines
 from probmatch.readers.tables.header import filled_width, is_comment
-from probmatch.readers.tables.table import SAMPLE_ROWS, Row, Table
+from probmatch.readers.tables.table import SAMPLE_ROWS, Lines, Row, Table
 from probmatch.readers.text import Text
 
 _LINES_ABOVE = 10_000  # comments and titles that are looked through for the header
@@ -25,14 +25,15 @@ class Cells(NamedTuple):
     source: Source
     top: list[Row]
     rest: Iterator[Row]
+    lines: Lines
 
 
-def read_cells(text: Text, delimiter: str | None, lines: Iterator[tuple[int, str]] | None = None) -> Cells:
-    lines = lines or text.lines()
+def read_cells(text: Text, delimiter: str | None) -> Cells:
+    lines = text.lines()
     first = _first_lines(lines)
     delimiter = delimiter or text.file.delimiter or find_delimiter([line for _, line in first] or [""])
     rows = split_lines(itertools.chain(first, lines), delimiter)
-    return Cells(text.file, list(itertools.islice(rows, len(first))), rows)
+    return Cells(text.file, list(itertools.islice(rows, len(first))), rows, Lines(text, delimiter))
 
 
 def read_table(cells: Cells, header: bool | None, knows: Callable[[list[str]], bool], ragged: bool = False) -> Table:
@@ -40,7 +41,7 @@ def read_table(cells: Cells, header: bool | None, knows: Callable[[list[str]], b
 
     In a `ragged` table, rows may be of any width, so only its names can show that a row is not data.
     """
-    source, top, rest = cells
+    source, top, rest, lines = cells
     content = [own for _, own in top if not is_comment(own)]
     body = content[len(content) // 2 :]
     widths = Counter(map(filled_width, body))
@@ -71,7 +72,9 @@ def read_table(cells: Cells, header: bool | None, knows: Callable[[list[str]], b
         names.insert(0, "")
     width = len(names) if names else max(width, len(top[start][1]))
     data = _data_rows(itertools.chain(top[start:], rest), written, width, source)
-    return Table(source, names, width, data, doubts=doubts)
+    table = Table(source, names, width, data, doubts=doubts)
+    table.lines = lines
+    return table
 
 
 def _unnamed_header(

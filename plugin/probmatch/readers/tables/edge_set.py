@@ -10,11 +10,14 @@ import numpy as np
 
 from probmatch.errors import shown
 from probmatch.model.graph import Graph
+from probmatch.model.packed import SHORT_UNIT
 from probmatch.model.rules import validated
 from probmatch.model.sightings import Sightings
 from probmatch.readers.found import ChoiceError, Vertex
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.tables.worlds import Worlds
+
+_SHORT_SCORES = (np.arange(SHORT_UNIT + 1) / SHORT_UNIT).astype(object)
 
 
 class Numbering(dict[Any, int]):
@@ -36,7 +39,7 @@ class EdgeSet:
         self.ends = array("i")  # source and target in turn
         self.labels = array("i")  # empty if the file has no edge labels
         self.scores = array("d")  # empty if it has no scores
-        self.places = array("q")
+        self.places = array("I")
         self.worlds = Worlds()  # none unless the rows are sightings
         self.ids: Mapping[int, str] = {}  # by place, of the edges that have one
 
@@ -44,36 +47,27 @@ class EdgeSet:
         self.declared.append(self.vertices[vertex])
 
     def graph(self, known: Mapping[str, Vertex], options: ReadOptions, properties: Mapping[str, Any] = {}) -> Graph:
-        ends = np.asarray(self.ends).reshape(-1, 2)
-        _, rows, group = np.unique(self._keys(ends), return_index=True, return_inverse=True)
-        if self.worlds.numbers:
-            seen = Sightings(*self.worlds.sightings(group), self.worlds.count(self.graph_id, options))
-            scores = np.bincount(seen.edges, minlength=len(rows)) / seen.world_count
-        else:
-            scores = self._merged_scores(rows, group, options.duplicates) if self.scores else np.ones(len(rows))
-        order = np.argsort(rows)
-        order = order[scores[order] >= (options.min_score or 0)]
-        rows, scores = rows[order], scores[order]
-        ends = ends[rows]
+        """The rows are given up, to make room."""
+        rows, scores, seen = self._merged(options)
+        ends = np.asarray(self.ends).reshape(-1, 2).take(rows, axis=0)
+        edge_ids = [self.ids.get(self.places[row]) for row in rows.tolist()] if self.ids else None
+        labels = np.asarray(self.labels)[rows] if self.labels else None
+        self.ends, self.labels, self.scores, self.places = array("i"), array("i"), array("d"), array("I")
         kept = np.zeros(len(self.vertices), bool)
         kept[self.declared] = kept[ends] = True
         ids = [vertex for vertex, keep in zip(self.vertices, kept.tolist(), strict=True) if keep]
         # Indexing arrays of objects makes the lists share their numbers, which saves most of their memory.
         positions = (np.cumsum(kept) - 1).astype(object)
-        values, value_of = np.unique(scores, return_inverse=True)
-        labels = np.array([label or None for label in self.label_numbers], dtype=object)
-        nothing: list[Any] = [None] * len(rows)
+        words = np.array([label or None for label in self.label_numbers], dtype=object)
         graph = Graph(
             id=self.graph_id,
             vertex_ids=ids,
             vertex_labels=[known[vertex].labels if vertex in known else () for vertex in ids],
+            probabilities=[None] * len(rows) if scores is None else _shared(scores),
             sources=positions[ends[:, 0]].tolist(),
             targets=positions[ends[:, 1]].tolist(),
-            edge_ids=[self.ids.get(self.places[row]) for row in rows.tolist()] if self.ids else nothing,
-            edge_labels=labels[np.asarray(self.labels)[rows]].tolist() if self.labels else list(nothing),
-            probabilities=values.astype(object)[value_of].tolist()
-            if self.scores or self.worlds.numbers
-            else list(nothing),
+            edge_ids=edge_ids or [None] * len(rows),
+            edge_labels=[None] * len(rows) if labels is None else words[labels].tolist(),
             directed=self.directed,
             properties=dict(properties),
             vertex_properties={
@@ -82,16 +76,29 @@ class EdgeSet:
                 if vertex in known and known[vertex].properties
             },
         )
-        if self.worlds.numbers and options.dependences is not False:
+        if seen is not None and options.dependences is not False:
             from probmatch.model.learning import with_learnt_tables
 
-            graph = with_learnt_tables(graph, seen.of_edges(order))
-        return validated(graph)
+            graph = with_learnt_tables(graph, seen)
+        return validated(graph, merged=True)
+
+    def _merged(self, options: ReadOptions) -> tuple[np.ndarray, np.ndarray | None, Sightings | None]:
+        """The first row of each edge that is kept, in their order, with its score and its sightings if it has any."""
+        rows, group = _groups(self._keys(np.asarray(self.ends).reshape(-1, 2)))
+        scores = seen = None
+        if self.worlds.numbers:
+            seen = Sightings(*self.worlds.sightings(group), self.worlds.count(self.graph_id, options))
+            scores = np.bincount(seen.edges, minlength=len(rows)) / seen.world_count
+        elif self.scores:
+            scores = self._merged_scores(rows, group, options.duplicates)
+        rows = np.sort(rows if scores is None or not options.min_score else rows[scores >= options.min_score])
+        return rows, None if scores is None else scores[group[rows]], seen and seen.of_edges(group[rows])
 
     def _keys(self, ends: np.ndarray) -> np.ndarray:
         """A number for each row, equal where rows give the same edge."""
         first, second = ends.T if self.directed else (np.minimum(*ends.T), np.maximum(*ends.T))
-        keys = first.astype(np.int64) * len(self.vertices) + second
+        keys = np.multiply(first, len(self.vertices), dtype=np.int64)
+        keys += second
         if self.labels:
             keys = np.unique(keys, return_inverse=True)[1] * len(self.label_numbers) + np.asarray(self.labels)
         return keys
@@ -120,3 +127,28 @@ class EdgeSet:
             f"{self.scores[first]} at {self.unit} {self.places[first]}; give --duplicates max, min or mean"
             + (", or --directed if the order matters" if reversed_pair else "")
         )
+
+
+def _groups(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each distinct key's first row, and each row's key. `np.unique` takes thrice the time and memory for these."""
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits > 63:
+        keys = np.unique(keys, return_inverse=True)[1]
+    keys <<= bits
+    keys |= np.arange(len(keys), dtype=np.int32)
+    keys.sort()
+    order = np.bitwise_and(keys, (1 << bits) - 1, out=np.empty(len(keys), np.int32), casting="unsafe")
+    keys >>= bits
+    starts = np.ones(len(keys), bool)
+    starts[1:] = keys[1:] != keys[:-1]
+    del keys
+    group = np.empty_like(order)
+    group[order] = np.cumsum(starts, dtype=np.int32) - 1
+    return order[starts], group
+
+
+def _shared(scores: np.ndarray) -> list[Any]:
+    """Most files give at most four decimals, so a long list needs few different objects."""
+    if np.array_equal((units := np.rint(scores * SHORT_UNIT)) / SHORT_UNIT, scores):
+        return _SHORT_SCORES[units.astype(np.int16)].tolist()
+    return scores.tolist()

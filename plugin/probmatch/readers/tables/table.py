@@ -5,15 +5,22 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from probmatch.errors import InputError, shown
 from probmatch.readers.found import Source, Vertex
 from probmatch.readers.names import plain
 from probmatch.readers.options import Column
 from probmatch.readers.tables.values import Values
+from probmatch.readers.text import Text
 
 SAMPLE_ROWS = 200
 Row = tuple[int, list[str]]  # where it stands in the file, and its cells
+
+
+class Lines(NamedTuple):
+    text: Text
+    delimiter: str
 
 
 @dataclass
@@ -29,10 +36,15 @@ class Table:
     def __post_init__(self) -> None:
         first = list(itertools.islice(self.rows, SAMPLE_ROWS))
         self.first = first
+        self.lines: Lines | None = None  # while the rows are just the cells of a file's lines
         self.sample = [cells for _, cells in first]
         self._values: dict[int, Values] = {}
         self.rows = itertools.chain(first, self.rows)
         self.names = [plain(name) for name in self.header or [""] * self.width]
+
+    def change_rows(self, rows: Iterator[Row]) -> None:
+        if rows is not self.rows:
+            self.rows, self.lines = rows, None
 
     def values(self, column: int) -> Values:
         """The start of a column."""

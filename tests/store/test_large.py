@@ -1,0 +1,59 @@
+"""What lets a very large graph out again, shown on small ones cut into small pieces."""
+
+import json
+
+import pytest
+
+import cases
+import probmatch
+from probmatch.model import graph as graphs
+from probmatch.model.convert import as_graph
+from probmatch.statements import statement
+from probmatch.store import reading, records
+
+STAR = cases.simple_graph("H" + "L" * 30, [(0, leaf, leaf / 40) for leaf in range(1, 31)] + [(29, 30, 1.0)], "star")
+
+
+def test_graphs_read_in_pieces_are_whole(stored, monkeypatch):
+    documents, _ = cases.collection_of(5)
+    stored.load(documents)
+    monkeypatch.setattr(records, "PIECE_ELEMENTS", 3)
+    monkeypatch.setattr(graphs, "_PIECE_EDGES", 2)
+    exported = {own.id: "".join(own.json_pieces()) for own in stored.graphs()}
+    assert exported == {own["id"]: json.dumps(as_graph(own).to_dict()) for own in documents}
+
+
+@pytest.mark.parametrize("change", ["edit", "replace"])
+def test_a_graph_that_changes_in_the_middle_is_read_again(stored, cypher, monkeypatch, change):
+    stored.load([STAR])
+    whole, changes = reading.assembled, [change]
+
+    def assembled(rows):
+        found = whole(rows)
+        if changes and changes.pop() == "edit":
+            cypher(
+                statement("recipes/edit_edge"),
+                collection=stored.name,
+                graph="star",
+                source="v0",
+                target="v1",
+                probability=1,
+            )
+        elif found and next(iter(found.values())).stored["edges"] > 1 and change == "replace":
+            stored.load([cases.simple_graph("AB", [(0, 1, 1.0)], "star")], replace=True)
+        return found
+
+    monkeypatch.setattr(reading, "assembled", assembled)
+    assert stored.graph("star").probabilities[0] == 1
+
+
+@pytest.mark.parametrize("few", [0, 100])
+def test_a_picture_needs_only_the_neighbourhood(stored, monkeypatch, tmp_path, few):
+    monkeypatch.setattr(reading, "_FEW_VERTICES", few)
+    stored.load([STAR, STAR | {"id": "twin"}])
+    match = stored.search("(a:H)--(b)", witness=True, only="star")[0]
+    around = stored.around(match)
+    assert sorted(around.vertex_ids) == sorted(f"v{own}" for own in (0, *range(18, 31)))
+    for name, graph in (("part", around), ("whole", stored.graph("star"))):
+        probmatch.draw(graph, match, tmp_path / f"{name}.png")
+    assert (tmp_path / "part.png").read_bytes() == (tmp_path / "whole.png").read_bytes()
