@@ -59,7 +59,7 @@ class Server:
             try:
                 time.sleep(self.step())
                 is_reached = True
-            except UnreachableError as error:
+            except DatabaseError as error:  # a server that is going down or coming up says many things
                 if is_reached:
                     _log.info("%s. Trying on.", error)
                 is_reached = False

@@ -14,6 +14,7 @@ from probmatch.model.rules import table_anchors
 from probmatch.model.values import is_storable, testable
 
 PIECE_ELEMENTS = 25_000  # vertices, edges and table rows in one transaction
+_LONG_RUN = 4  # times so many edges of one graph, since each transaction locks and updates most of its vertices
 
 
 class Names(NamedTuple):
@@ -100,7 +101,7 @@ def pieces(graph: Graph, key: str, own: Mapping[str, Any]) -> Iterator[dict[str,
     if weight(graph) > PIECE_ELEMENTS:
         heaviest = 1 + max(map(_properties_weight, graph.vertex_properties.values()), default=0)
         cuts = [(run, nothing, nothing) for run in _runs(len(graph.vertex_ids), max(PIECE_ELEMENTS // heaviest, 1))]
-        cuts += [(nothing, run, nothing) for run in _runs(len(graph.sources), PIECE_ELEMENTS)]
+        cuts += [(nothing, run, nothing) for run in _runs(len(graph.sources), _LONG_RUN * PIECE_ELEMENTS)]
         heaviest = max(map(_table_weight, graph.tables), default=1)
         cuts += [(nothing, nothing, run) for run in _runs(len(graph.tables), PIECE_ELEMENTS // heaviest)]
     for part, (vertices, edges, tables) in enumerate(cuts):
