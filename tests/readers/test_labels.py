@@ -66,6 +66,14 @@ def test_a_table_with_a_column_for_each_organism(graphs, write):
     assert fly.vertex_labels == worm.vertex_labels == [("G1",), ("G2",)]
 
 
+def test_another_organisms_table_is_not_joined_by_its_gene_names(graphs, write, tmp_path):
+    for taxon in (1, 2):
+        write(f"#string_protein_id\tpreferred_name\ttaxon\n{taxon}.a\tthrA\t{taxon}\n", f"info/{taxon}.info.txt")
+    export = "#node1\tnode2\tnode1_string_id\tnode2_string_id\nthrA\tthrB\t1.a\t1.b\n"
+    (graph,) = graphs(export, labels=tmp_path / "info", properties=tmp_path / "info")
+    assert (graph.vertex_labels[0], graph.vertex_properties[0]["taxon"]) == (("thrA",), 1)
+
+
 @pytest.mark.parametrize(
     ("table", "edges", "message"),
     [

@@ -33,7 +33,13 @@ def edges(value, **options):
         (network("probability", color="red", route=[1, 2], weight=5), {}),
         (network("sim"), {"score_column": "sim"}),
         (network("score", 1000), {"scale": 1000}),
-        (networkx.node_link_data(network("weight"), edges="links"), {}),
+        (
+            {
+                "nodes": [{"id": own} for own in range(3)],
+                "links": FRAME.set_axis(["source", "target", "weight"], axis=1).to_dict("records"),
+            },
+            {},
+        ),
         (FRAME, {}),
         (FRAME.astype({"from": float, "to": "Int64", "score": np.float32}), {}),
         (FRAME.set_index(["from", "to"]), {}),

@@ -2,6 +2,7 @@
 
 import json
 import runpy
+import warnings
 
 import networkx
 import numpy as np
@@ -23,6 +24,14 @@ DATASET = {"A": "1, 2\n2, 1\n3, 4\n4, 3\n", "graph_indicator": "1\n1\n2\n2\n2\n"
 
 def path_of(ids):
     return [(ids[0], ids[1], 0.8), (ids[1], ids[2], 0.25)]
+
+
+def node_link(graph, key):
+    """NetworkX has changed the key for the edges, and how to choose it."""
+    with warnings.catch_warnings(action="ignore"):
+        return {
+            key if own in ("links", "edges") else own: value for own, value in networkx.node_link_data(graph).items()
+        }
 
 
 def as_text(matrix):
@@ -100,8 +109,8 @@ def test_sif_by_its_relations_and_an_edge_list_under_its_ending(edges, write):
     "save",
     [
         networkx.cytoscape_data,
-        lambda graph: networkx.node_link_data(graph, edges="links"),
-        lambda graph: networkx.node_link_data(graph, edges="edges"),
+        lambda graph: node_link(graph, "links"),
+        lambda graph: node_link(graph, "edges"),
     ],
 )
 def test_json_of_networkx_and_cytoscape(graphs, edges, save):

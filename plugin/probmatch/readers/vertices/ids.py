@@ -85,6 +85,9 @@ class VertexTable:
             self._ids[ids] = {own for cell in self.distinct[ids.column] for own in ids.ids(cell)}
         return len({position for key in self._ids[ids] & keys.keys() for position in keys[key]})
 
+    def starts_with(self, keys: Keys) -> bool:
+        return self._given in (None, 0) and self._overlap(IdColumn(0), keys) > 0
+
     def id_column(self, keys: Keys) -> IdColumn | None:
         """A choice stands for later graphs. Only a table with a column for each organism needs several."""
         if fitting := [own for own in self._chosen if self._overlap(own, keys)]:

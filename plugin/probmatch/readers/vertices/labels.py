@@ -29,6 +29,7 @@ _LEVELS = re.compile(r"@(\d+\|[^,]*|\d+|\w*NOG)(?=,|$)")  # eggNOG's COG0593@2|B
 _GO_TERMS = re.compile(r"\[(GO:\d{7})\]")  # UniProt's "DNA repair [GO:0006281]"
 _FAMILY = re.compile(r"(COG|KOG|NOG|arCOG)\d{4,}")
 _GROUPS = ("label", "labels", "cog", "orthologousgroup", "orthogroup", "eggnogogs", "family", "goid")
+_KINDS = ("category", "class", "preferredname")
 _NO_LABELS = re.compile("position|start|^end$|degree|size|length|evalue|score|identifier|seedortholog|reviewed")
 _GAF = ["DB", "DB Object ID", "DB Object Symbol", "Qualifier", "GO ID", "Reference", "Evidence Code"]
 
@@ -128,7 +129,7 @@ def _label_column(table: Table, ids: int) -> int:
         table.source.notes.corrected |= groups[0] != 1
         return groups[0]
     if ids != 0:
-        if len(named := [column for column in others if table.names[column] in names.VERTEX_LABELS]) == 1:
+        if len(named := [column for column in others if table.names[column] in _KINDS]) == 1:
             return named[0]
         raise InputError(f"the ids are in {table.title(ids)}; name one of {table.titles(others)} with --label-column")
     table.source.notes.warn(

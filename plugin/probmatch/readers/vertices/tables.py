@@ -66,7 +66,10 @@ class VertexTables(Generic[T]):
         """Table by table, the positions of the vertices that it has, by id or else by alias, with their rows."""
         keys = keys_of(found) if self._tables else {}
         self._example = self._example or next(iter(keys), "")
-        for table in self._tables:
+        # A table that does not fit as others of its layout do is about another graph, even if some names are alike.
+        fitting = [table for table in self._tables if table.starts_with(keys)]
+        layouts = {tuple(table.table.names) for table in fitting}
+        for table in (own for own in self._tables if own in fitting or tuple(own.table.names) not in layouts):
             with located(table.source.name):
                 if (ids := table.id_column(keys)) is None:
                     continue
