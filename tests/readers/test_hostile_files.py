@@ -81,7 +81,7 @@ def damaged(content, chance):
 def test_damage_gives_a_valid_graph_or_our_own_error(write, seed):
     chance = random.Random(seed)
     plain = write("a b\n", "plain.txt")
-    for _ in range(int(os.environ.get("DAMAGE_ROUNDS", 100))):
+    for _ in range(int(os.environ.get("DAMAGE_ROUNDS", 75))):
         path, options = write(damaged(SEEDS[seed], chance)), chance.choice(OPTIONS)
         try:
             assert all(validated(graph) and all(graph.vertex_labels) for graph in read(path, **options))

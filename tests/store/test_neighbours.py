@@ -46,6 +46,7 @@ def do_everything(db, collection):
         collection.search("(a {id: 'v0'})--(b) WHERE b.size > 1", where="size=1")
         collection.search("(a {id: 'v0'})--(b) WHERE b.size > 1", explain=True)
         collection.search(like="v0,v1", like_in="g")
+    assert collection.around(collection.search(PATH, witness=True)[0]).vertex_ids
     collection.index()
     assert collection.check() == [] and collection.refresh().refreshed == []
     collection.remove_answer("t")
@@ -56,17 +57,17 @@ def do_everything(db, collection):
 def test_every_statement_runs_and_leaves_other_data_alone_and_nothing_of_ours_behind(
     db, stored, cypher, theirs, monkeypatch
 ):
-    before, nodes, ran, run = theirs(), cypher("MATCH (n) RETURN count(n)"), set(), Database.run
-    monkeypatch.setattr(Database, "run", lambda self, text, *rest: ran.add(text) or run(self, text, *rest))
+    before, nodes, ran, run = theirs(), cypher("MATCH (n) RETURN count(n)"), set(), Database._retried
+    monkeypatch.setattr(Database, "_retried", lambda self, text, *rest: ran.add(text) or run(self, text, *rest))
     cypher("DROP INDEX probmatch_block IF EXISTS")
     do_everything(db, stored)
     stored.drop()
     assert theirs() == before and cypher("MATCH (n) RETURN count(n)") == nodes
-    # test_edits.py runs the recipes, and tests/server the statement that sets the password.
+    # test_edits.py runs the recipes, and test_serving.py the statements for questions.
     names = {
         f"{path.parent.name}/{path.stem}"
         for path in FOLDER.glob("*/*.cypher")
-        if path.parent.name not in ("recipes", "server")
+        if path.parent.name not in ("recipes", "questions")
     }
     openings = {text.split("\n")[0] for text in ran}
     unrun = {name for name in names if statement(name).split("\n")[0] not in openings}
