@@ -30,10 +30,20 @@ CALL (answer) {
   MATCH (graph:ProbGraph {collection: $collection, id: id}) USING INDEX graph:ProbGraph(collection, id)
   FOREACH (match IN matches | CREATE (match)-[:OF]->(graph))
   WITH graph, matches WHERE any(match IN matches WHERE match.vertices IS NOT NULL)
-  // Vertices and variables meet by their ids, so a graph is read once however many rows it has.
+  // Vertices and variables meet by their ids, so a graph is read once however many rows it has. In one of more than
+  // $few vertices, the index on ids finds them.
   CALL (graph, matches) {
     CALL (graph, matches) {
+      WITH graph WHERE NOT coalesce(graph.vertices > $few, false)
       MATCH (vertex:ProbVertex)-[:IN_GRAPH]->(graph)
+      RETURN vertex.id AS id, vertex, null AS place
+      UNION ALL
+      WITH graph, matches WHERE graph.vertices > $few
+      UNWIND matches AS match
+      UNWIND match.vertices AS id
+      WITH graph, collect(DISTINCT id) AS ids
+      CALL (ids) { MATCH (vertex:ProbVertex) WHERE vertex.id IN ids RETURN vertex }
+      WITH graph, vertex WHERE graph IN [(vertex)-[:IN_GRAPH]->(own) | own]
       RETURN vertex.id AS id, vertex, null AS place
       UNION ALL
       UNWIND matches AS match

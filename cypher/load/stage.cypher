@@ -16,9 +16,10 @@ CALL (graph, piece) {
   RETURN collect(vertex) AS earlier
 }
 CALL (graph, piece) {
-  WITH piece.vertex_ids AS ids, piece.vertex_labels AS labels, piece.first_vertex AS first
+  WITH piece.vertex_ids AS ids, piece.vertex_labels AS labels, piece.first_vertex AS first, piece.first_key AS key
   UNWIND range(0, size(ids) - 1) AS i
-  CREATE (vertex:ProbVertex {id: ids[i], label: labels[i], position: first + i})-[:IN_GRAPH]->(graph)
+  CREATE (vertex:ProbVertex {id: ids[i], label: labels[i], position: first + i, probmatch_key: key + first + i})
+    -[:IN_GRAPH]->(graph)
   RETURN collect(vertex) AS added
 }
 CALL (piece, added) {

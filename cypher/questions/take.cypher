@@ -1,4 +1,5 @@
-// Take a question that waits, as in `waiting`. It is locked and then read anew, so only one server gets it.
+// Take a question that waits: it is new, or $claim is its own, or its server has been silent for $lease seconds.
+// It is locked and then tested again, so only one server gets it. Where none waits, nothing is written.
 MATCH (question:ProbQuestion)
 WHERE NOT coalesce(question.status, '') IN ['answered', 'failed'] AND (coalesce(question.status, '') <> 'running'
   OR question.claim = $claim OR NOT coalesce(question.heartbeat > timestamp() - 1000 * $lease, false))

@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, Any
 from probmatch.checks import from_keywords
 from probmatch.cluster import cluster_client
 from probmatch.engine.answer import Match
-from probmatch.engine.counting import run_count
 from probmatch.engine.example import pattern_asked
-from probmatch.engine.locating import run_locate
 from probmatch.engine.narrowing import graph_ids
 from probmatch.engine.options import SearchOptions, options_for
-from probmatch.engine.phases import run_search
+from probmatch.engine.questions import QUESTIONS
 from probmatch.errors import DatabaseError, InputError, OptionError, shown
 from probmatch.model.correlation import modelled
 from probmatch.model.graph import Graph
@@ -151,8 +149,7 @@ class Collection:
     def _answer(self, kind: str, pattern: Any, options: dict[str, Any], saving: answers.Saving | None) -> Any:
         checked = options_for(kind, options | ({"witness": True} if saving and kind == "search" else {}))
         parsed = pattern_asked(pattern, checked, lambda: self._snapshot(SearchOptions()))
-        run = {"search": run_search, "locate": run_locate, "count": run_count}[kind]
-        found: Any = run(lambda: self._snapshot(checked), parsed, checked)
+        found = QUESTIONS[kind](lambda: self._snapshot(checked), parsed, checked)
         if saving and kind == "count":
             answers.save_counts(self._database, self._state(), saving, found, str(parsed), bool(checked.induced))
         elif saving:

@@ -31,7 +31,6 @@ from probmatch.readers.graphs import one_graph
 from probmatch.readers.options import take_reading
 from probmatch.result import Counts, Result
 
-QUESTIONS: dict[str, Callable[..., Any]] = {"search": run_search, "locate": run_locate, "count": run_count}
 _PAIR_PRECISION = 0.005
 
 

@@ -21,6 +21,7 @@ from typing import Any
 from probmatch.checks import check_number
 from probmatch.collection import Collection, checked_name
 from probmatch.engine import warm_up
+from probmatch.engine.questions import QUESTIONS
 from probmatch.errors import DatabaseError, OptionError, ProbmatchError, ProbmatchWarning, UnreachableError, shown, warn
 from probmatch.store.answers import Saving
 from probmatch.store.database import Database
@@ -29,7 +30,6 @@ LEASE_SECONDS = 15
 _MOST_ATTEMPTS = 3
 _IDLE_SHARE = 0.02  # of its time that an idle server may spend looking
 _COLLECTIONS, _CACHE_BYTES = 4, 256 << 20
-_KINDS = ("search", "locate", "count")
 _FLAGS = ("connected", "induced", "exact", "witness", "all", "distribution", "use_index")
 # Only what describes a question: `within` would run Cypher with our rights, and `scheduler` would send our password.
 _OPTIONS = (
@@ -67,17 +67,18 @@ class Server:
 
     def step(self) -> float:
         """Answer one question, if any waits. Returns how long to rest."""
-        started, held = time.perf_counter(), {"claim": self._claim, "lease": LEASE_SECONDS}
-        if not self._database.read("questions/waiting", **held):
+        started = time.perf_counter()
+        taken = self._database.write("questions/take", claim=self._claim, lease=LEASE_SECONDS)
+        if not taken:
             return max(self._poll, min((time.perf_counter() - started) / _IDLE_SHARE, LEASE_SECONDS / 3))
-        for (question,) in self._database.write("questions/take", **held):
-            with self._holding():
-                error = self._fault(question)
-            if error is not None:
-                self._database.write("questions/end", claim=self._claim, error=error)
-            outcome = f"answered in {time.perf_counter() - started:.2f} s" if error is None else f"failed: {error}"
-            _log.info("%s in %s: %s", shown(question["name"]), shown(question["collection"]), outcome)
-            self._claim = uuid.uuid4().hex
+        question = taken[0][0]
+        with self._holding():
+            error = self._fault(question)
+        if error is not None:
+            self._database.write("questions/end", claim=self._claim, error=error)
+        outcome = f"answered in {time.perf_counter() - started:.2f} s" if error is None else f"failed: {error}"
+        _log.info("%s in %s: %s", shown(question["name"]), shown(question["collection"]), outcome)
+        self._claim = uuid.uuid4().hex
         return 0
 
     @contextlib.contextmanager
@@ -122,8 +123,8 @@ class Server:
 def _asked(question: dict[str, Any], limit: float) -> tuple[str, str | None, dict[str, Any]]:
     kind, pattern = question.get("kind", "search"), question.get("pattern")
     options = {key: value for key, value in question.items() if key not in _NOT_OPTIONS}
-    if kind not in _KINDS:
-        raise OptionError(f"kind must be one of {', '.join(_KINDS)}, not {shown(kind)}")
+    if not isinstance(kind, str) or kind not in QUESTIONS:
+        raise OptionError(f"kind must be one of {', '.join(QUESTIONS)}, not {shown(kind)}")
     if not isinstance(pattern, str) and not (pattern is None and "like" in options):
         raise OptionError(f"pattern must be text such as '(a:J)--(b:K)', not {shown(pattern)}")
     for key, value in options.items():

@@ -1,5 +1,6 @@
 """The Cypher statements, which live as commented files in `cypher/`."""
 
+import re
 from functools import cache
 from pathlib import Path
 
@@ -13,3 +14,8 @@ FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.par
 def statement(name: str) -> str:
     """The text of `cypher/<name>.cypher`."""
     return (FOLDER / f"{name}.cypher").read_text(encoding="utf-8")
+
+
+def with_part(name: str, part: str) -> str:
+    """A statement with `part` in place of the example that it has between `/* a title */` and `/**/`."""
+    return re.sub(r"/\* \w+ \*/.*/\*\*/", lambda _: part, statement(name))

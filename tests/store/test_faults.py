@@ -2,14 +2,17 @@ import contextlib
 import random
 import socket
 import threading
+from types import SimpleNamespace
 from urllib.parse import urlsplit
+
+import pytest
 
 import cases
 import kills
 import probmatch
 from neo4j_server import without_fallback
 from probmatch.server.local import LocalServer
-from probmatch.store import records
+from probmatch.store import database, records
 
 
 def test_a_few_kills(tmp_path):
@@ -24,7 +27,7 @@ class Relay:
     """
 
     def __init__(self, served, chance):
-        self._target, self._chance, self._rng = urlsplit(served.uri), chance, random.Random(0)
+        self._target, self.chance, self._rng = urlsplit(served.uri), chance, random.Random(0)
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.uri, self.cuts = f"bolt://127.0.0.1:{self._listener.getsockname()[1]}", 0
         threading.Thread(target=self._accept, daemon=True).start()
@@ -43,7 +46,7 @@ class Relay:
     def _pass(self, source, target, may_cut):
         with contextlib.suppress(OSError), source:
             while data := source.recv(1 << 16):
-                if may_cut and b"bookmark" in data and self._rng.random() < self._chance:
+                if may_cut and b"bookmark" in data and self._rng.random() < self.chance:
                     self.cuts += 1
                     break
                 target.sendall(data)
@@ -64,6 +67,24 @@ def test_dropped_connections_and_commits_of_unknown_outcome_are_survived(served,
         assert (len(stored.ids()), stored.check(), len(stored.answers())) == (len(documents), [], 1)
         collection.drop()
     assert relay.cuts > 20 and cypher("MATCH (n) RETURN count(n)") == nodes
+
+
+def test_a_lost_leader_is_waited_out_but_not_for_ever(served, stored, monkeypatch):
+    stored.load([cases.simple_graph("AB", [(0, 1, 0.9)], "g")])
+    clock = SimpleNamespace(now=1, mended_at=26, monotonic=lambda: clock.now)
+
+    def sleep(seconds):
+        clock.now += seconds
+        relay.chance = clock.now < clock.mended_at
+
+    clock.sleep = sleep
+    monkeypatch.setattr(database, "time", clock)
+    with contextlib.closing(Relay(served, 0)) as relay, probmatch.connect(relay.uri, served.auth) as db:
+        relay.chance = 1
+        assert db.collection(stored.name).ids() == ["g"] and clock.now >= 26
+        relay.chance, clock.now, clock.mended_at = 1, 1, 60
+        with pytest.raises(probmatch.DatabaseError, match="cannot reach"):
+            db.collection(stored.name).ids()
 
 
 def test_too_little_server_memory_is_one_line_with_the_remedy(tmp_path, monkeypatch, command):

@@ -9,7 +9,7 @@ import probmatch
 from probmatch.model import graph as graphs
 from probmatch.model.convert import as_graph
 from probmatch.statements import statement
-from probmatch.store import reading, records
+from probmatch.store import reading, records, snapshot
 
 STAR = cases.simple_graph("H" + "L" * 30, [(0, leaf, leaf / 40) for leaf in range(1, 31)] + [(29, 30, 1.0)], "star")
 
@@ -57,3 +57,36 @@ def test_a_picture_needs_only_the_neighbourhood(stored, monkeypatch, tmp_path, f
     for name, graph in (("part", around), ("whole", stored.graph("star"))):
         probmatch.draw(graph, match, tmp_path / f"{name}.png")
     assert (tmp_path / "part.png").read_bytes() == (tmp_path / "whole.png").read_bytes()
+
+
+def test_a_witness_is_named_and_saved_without_a_scan_until_an_edit_moves_its_vertices(stored, cypher, monkeypatch):
+    for module, name in ((reading, "_FEW_VERTICES"), (snapshot, "_KEYED_BYTES"), (records, "PIECE_ELEMENTS")):
+        monkeypatch.setattr(module, name, 10)
+    stored.load([STAR, STAR | {"id": "twin"}])
+    names = {"collection": stored.name, "graph": "star"}
+
+    def statements():
+        result = stored.search("(a:H)--(b)--(c)--(a)", witness=True, explain=True, only="star", save="s")
+        placed = cypher(
+            "MATCH (:ProbAnswer {collection: $collection, name: 's'})-->()-[:PLACES]->(v)-[:IN_GRAPH]->(g) "
+            "RETURN g.id, v.id ORDER BY v.id",
+            **names,
+        )
+        assert sorted(result[0].witness.vertices.values()) == ["v0", "v29", "v30"]
+        assert list(map(tuple, placed)) == [("star", "v0"), ("star", "v29"), ("star", "v30")]
+        return {own.name for own in result.explanation.statements} & {"search/keyed", "search/vertices"}
+
+    assert statements() == {"search/keyed"}
+    cypher(
+        "MATCH (v {id: 'v1'})-[:IN_GRAPH]->(:ProbGraph {collection: $collection, id: $graph}) DETACH DELETE v", **names
+    )
+    assert stored.refresh().refreshed == ["star"]
+    assert statements() == {"search/keyed", "search/vertices"}
+
+
+def test_true_is_not_taken_for_a_probability_of_one(stored, cypher):
+    stored.load([cases.simple_graph("ABC", [(0, 1, 1.0), (1, 2, 1.0)], "g")])
+    edge = "MATCH (:ProbGraph {collection: $name})<--()-[e:EDGE {position: 1}]->()"
+    cypher(edge + " SET e.probability = true", name=stored.name)
+    with pytest.raises(probmatch.InputError, match="must be a number"):
+        stored.graph("g")

@@ -69,13 +69,14 @@ def test_every_statement_runs_and_leaves_other_data_alone_and_nothing_of_ours_be
         for path in FOLDER.glob("*/*.cypher")
         if path.parent.name not in ("recipes", "questions")
     }
-    openings = {text.split("\n")[0] for text in ran}
-    unrun = {name for name in names if statement(name).split("\n")[0] not in openings}
-    # The schema is made a part at a time, and test_format.py has format 1.
+    lines = {line for text in ran for line in text.split("\n")}
+    unrun = {name for name in names if statement(name).split("\n")[0] not in lines}
+    # The schema is made a part at a time, test_format.py has format 1, and test_large.py the keys.
     assert unrun - {"schema/create", "schema/lookups"} == {
         "words/unindexed_meanings",
         "collection/set_format",
         "index/renumber",
+        "search/keyed",
     }
     wanted = (statement("schema/create") + statement("schema/lookups")).count(";")
     assert len(cypher("SHOW INDEXES WHERE name STARTS WITH 'probmatch_'")) == wanted

@@ -104,9 +104,9 @@ def _in_files(
     options: dict[str, Any],
     keep: bool,
 ) -> Iterator[_Graphs]:
-    from probmatch.direct import QUESTIONS
     from probmatch.engine.memory_source import MemorySource
     from probmatch.engine.options import SearchOptions, options_for
+    from probmatch.engine.questions import QUESTIONS
     from probmatch.model.correlation import modelled
 
     graphs = modelled(probmatch.read(*files, **reading), **model)

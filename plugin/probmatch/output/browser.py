@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from urllib.parse import quote, urlencode, urlsplit
 
+from probmatch.addresses import parts_of
 from probmatch.statements import statement
 
 
@@ -32,8 +33,7 @@ def filled_recipe(name: str, **values: str) -> str:
 
 def public_addresses(uri: str, host: str | None) -> tuple[str, str]:
     """Those of Bolt and of Browser for the user's own browser, which may know the server by another `host`."""
-    scheme, _, rest = uri.partition("://")
-    own, port = re.match(r"(?:.*@)?(\[[^\]]*\]|[^:/?]*)(:\d+)?", rest).groups("")  # type: ignore[union-attr]
+    scheme, own, port = parts_of(uri)
     host = host or own
     web = (
         f"https://{host}"

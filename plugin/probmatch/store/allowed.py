@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from typing import Any
 
 from probmatch.model.conditions import Condition, HasLabel, Leaf, Property, listed_values, parts_of, spelled
-from probmatch.statements import statement
+from probmatch.statements import with_part
 from probmatch.store.records import VERTEX_NAMES
 from probmatch.store.state import State
 
@@ -39,5 +38,4 @@ def meeting(run: Run, state: State, condition: Condition, slots: list[int]) -> d
         name, parameters = "search/pinned", parameters | {"ids": [], "names": [], f"{pins[0][0]}s": pins[0][1]}
     else:
         name, parameters = "search/allowed", parameters | {"by_id": state.format == 1}
-    text = re.sub(r"/\* condition \*/.*/\*\*/", lambda _: test, statement(name))
-    return dict(run(name, text, {"collection": state.name, "slots": slots, **parameters})[0][0])
+    return dict(run(name, with_part(name, test), {"collection": state.name, "slots": slots, **parameters})[0][0])

@@ -10,6 +10,7 @@ from probmatch.engine.answer import Answer, Count, Match, Row
 from probmatch.errors import DatabaseError, shown
 from probmatch.model.values import is_storable
 from probmatch.store.database import Database
+from probmatch.store.reading import scanned_vertices
 from probmatch.store.state import State
 from probmatch.store.sweep import sweep
 
@@ -62,9 +63,8 @@ def _save(
     for own in found:
         graphs[own["graph"]].append(own)
     question = {"name": saving.name, "claim": saving.claim, "warnings": list(map(str, saving.warnings))}
-    if not database.write(
-        "answers/save", **state.key, **question, properties=properties, graphs=list(map(list, graphs.items()))
-    ):
+    content = {"properties": properties, "graphs": list(map(list, graphs.items())), "few": scanned_vertices(state)}
+    if not database.write("answers/save", **state.key, **question, **content):
         raise DatabaseError(f"the collection {shown(state.name)} was dropped before the answer could be saved")
     sweep(database, state)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -14,6 +13,7 @@ from probmatch.model.graph import Graph, with_labels
 from probmatch.store.records import GRAPH_NAMES, vertex_record
 
 _EDGE_KEYS = ("source", "target", "id", "label", "probability")
+_SHAREABLE = {str, float, type(None)}  # a dict would take true for 1.0, and cannot hold a list
 
 
 class Assembly:
@@ -34,7 +34,7 @@ class Assembly:
         self._tables.update((element, table) for element, *table in tables)
         self._positions.append(_as_numbers(positions))
         for key, column in zip(_EDGE_KEYS, columns, strict=True):
-            with contextlib.suppress(TypeError):
+            if set(map(type, column)) <= _SHAREABLE:
                 column = list(map(self._values[key].setdefault, column, column))
             self._edges[key] += column
 

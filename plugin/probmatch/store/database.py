@@ -18,6 +18,7 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j import exceptions
 
+from probmatch.addresses import parts_of
 from probmatch.errors import DatabaseError, OptionError, shown
 from probmatch.server.local import LocalServer
 from probmatch.statements import statement
@@ -65,8 +66,8 @@ class Database:
             self._follow_local_server()
             return
         try:
-            with self._session(neo4j.READ_ACCESS) as session:  # the driver's own check asks only the home database
-                session.run("RETURN 1").consume()
+            with self._session(neo4j.READ_ACCESS) as session:  # without retries, to fail fast on a wrong address
+                session.run(statement("collection/ping")).consume()
         except (*FAILURES, ValueError) as error:
             self.close()
             raise self._explained(error) from error
@@ -114,7 +115,7 @@ class Database:
 
     def query(self, text: str, parameters: Mapping[str, Any] | None = None) -> Iterator[neo4j.Record]:
         """The rows of a user's own query. The server refuses writes in this transaction, and it is never committed."""
-        self.read("collection/state", collection="")  # reconnects if need be: a stream of rows cannot be tried again
+        self.read("collection/ping")  # reconnects if need be: a stream of rows cannot be tried again
         try:
             with self._session(neo4j.READ_ACCESS) as session, contextlib.closing(session.begin_transaction()) as own:
                 yield from own.run(text, dict(parameters or {}))
@@ -136,8 +137,9 @@ class Database:
         )
 
     def _open(self, address: Address) -> None:
-        if web := re.match(r"http(s?)://(?:.*@)?(\[[^\]]*\]|[^:/]*)", address.uri, re.IGNORECASE):
-            meant = f"{'neo4j+s' if web[1] else 'bolt'}://{web[2]}:7687"
+        scheme, host, _ = parts_of(address.uri)
+        if scheme in ("http", "https"):
+            meant = f"{'neo4j+s' if scheme == 'https' else 'bolt'}://{host}:7687"
             raise DatabaseError(
                 f"{shown(str(address))} is an address of Neo4j Browser; give that of Bolt, such as {meant}"
             )

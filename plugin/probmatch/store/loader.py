@@ -33,6 +33,8 @@ _MANY_EDGES = 1_000_000
 _log = logging.getLogger("probmatch")
 Pieces = Iterator[dict[str, Any]]  # of one graph, cut only as they are written
 _PUBLISH_SECONDS = 30  # so that a slow input shows up, and an interruption costs little
+_BUT_FOR_PROPERTIES = "already stored but for the vertices' properties"
+_READ_DIFFERENTLY = "stored with other content, perhaps because an earlier release read the same input differently"
 
 
 @dataclass
@@ -113,14 +115,15 @@ class _Loader:
             report,
         )
         self._writers, self._indexer = pools
-        self._progress = progress  # counts the edges written
+        self._progress = progress  # counts the edges written or skipped
         self._keys = (f"{lease.token}:{number}" for number in itertools.count())
         self._writing: collections.deque[Future[None]] = collections.deque()
         self._publishing: Future[None] | None = None
         self._staged: list[_Staged] = []
         self._staged_bytes, self._staged_since = 0, time.monotonic()
         self._sample: list[Graph] = []
-        self._sample_edges = self._differing = self._reread = 0
+        self._sample_edges = 0
+        self._unequal: collections.Counter[str] = collections.Counter()  # skipped graphs, by how they differ
 
     def run(self, graphs: Iterable[Graph]) -> None:
         """Whatever stops the input, the graphs before it are stored. Only Ctrl-C does not wait for that."""
@@ -136,16 +139,8 @@ class _Loader:
     def _finish(self) -> None:
         self._close_block()
         self._await_publication()
-        if self._differing:
-            warn(
-                f"skipped {counted(self._differing, 'graph')} already stored but for the vertices' properties; "
-                "--replace stores them as they are now given"
-            )
-        if self._reread:
-            warn(
-                f"skipped {counted(self._reread, 'graph')} stored with other content, perhaps because an earlier "
-                "release read the same input differently; --replace stores them as they are now read"
-            )
+        for difference, count in self._unequal.items():
+            warn(f"skipped {counted(count, 'graph')} {difference}; --replace stores them as they are now read")
 
     def _checked(self, graphs: Iterable[Graph]) -> Iterator[Graph]:
         state, seen = self._lease.state, set()
@@ -170,6 +165,7 @@ class _Loader:
                 own = _Staged(graph.id, next(self._keys), derived, graph.labelled_by_id, formerly)
                 taken = graph.id if graph.id in stored else formerly
                 if taken in stored and self._is_stored(own, stored[taken]):
+                    self._progress(len(graph.sources))
                     continue
                 pieces.append(records.pieces(graph, own.key, own.derived))
                 if len(graph.sources) >= _MANY_EDGES:
@@ -190,19 +186,19 @@ class _Loader:
 
     def _is_stored(self, graph: _Staged, stored_digest: str | None) -> bool:
         """For a graph whose id is taken: whether to skip it. Other content is refused, unless it is to replace."""
+        if self._replace:
+            return False
         own, bare = graph.derived["digest"], records.without_vertex_properties
-        # A file that gives vertex properties today gave none in format 1, and its graphs must still be skipped.
-        if (stored_digest in (own, bare(own)) or own == bare(stored_digest)) and not self._replace:
-            self._report.skipped += 1
-            self._differing += own != stored_digest
-            return True
-        if graph.formerly is not None and not self._replace:
-            self._report.skipped += 1
-            self._reread += 1
-            return True
-        if not self._replace:
-            raise InputError(f"graph {shown(graph.id)} is already stored with other content; --replace overwrites it")
-        return False
+        if own != stored_digest:
+            # A file that gives vertex properties today gave none in format 1, and its graphs must still be skipped.
+            is_alike = stored_digest == bare(own) or own == bare(stored_digest)
+            if not is_alike and graph.formerly is None:
+                raise InputError(
+                    f"graph {shown(graph.id)} is already stored with other content; --replace overwrites it"
+                )
+            self._unequal[_BUT_FOR_PROPERTIES if is_alike else _READ_DIFFERENTLY] += 1
+        self._report.skipped += 1
+        return True
 
     def _write(self, pieces: list[Pieces]) -> None:
         if pieces:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -54,8 +55,9 @@ def read_subgraphs(database: Database, state: State, slots: dict[str, int]) -> d
     for _ in range(_MOST_MOVES):
         asked = {"collection": state.name, "slots": list(slots.values())}
         parts = database.stream("read/subgraphs", assembled, piece=records.PIECE_ELEMENTS, **asked)
-        marks = database.read("read/marks", **asked)[0][0]
-        whole = {slot: parts[slot] for slot, mark in marks if slot in parts and parts[slot].stored.get("stale") == mark}
+        present, marks = database.read("read/present", **asked)[0]
+        mark_of = dict(marks).get
+        whole = {own: parts[own] for own in parts.keys() & present if parts[own].stored.get("stale") == mark_of(own)}
         found |= {name: _subgraph(name, slot, whole[slot], state) for name, slot in slots.items() if slot in whole}
         if not (slots := current_slots(database, state, slots.keys() - found.keys())):
             return found
@@ -64,8 +66,14 @@ def read_subgraphs(database: Database, state: State, slots: dict[str, int]) -> d
 
 def read_around(database: Database, state: State, graph_id: str, ids: list[str], most: int) -> Graph:
     """These vertices, their strongest neighbours, and the edges from the ones to the others."""
-    rows = database.read("read/around", collection=state.name, graph=graph_id, ids=ids, most=most, few=_FEW_VERTICES)
+    few = scanned_vertices(state)
+    rows = database.read("read/around", collection=state.name, graph=graph_id, ids=ids, most=most, few=few)
     return neighbourhood(graph_id, rows[0])
+
+
+def scanned_vertices(state: State) -> float:
+    """A graph of up to so many is scanned for some ids. Past that the index is quicker, but format 1 has none."""
+    return _FEW_VERTICES if state.format > 1 else math.inf
 
 
 def current_slots(database: Database, state: State, ids: set[str]) -> dict[str, int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -50,7 +51,8 @@ class Names(NamedTuple):
 
 _KEPT = ("collection", "id", "slot", "packed", "digest", "vertices", "edges", "tables", "json_properties")
 GRAPH_NAMES = Names(frozenset({*_KEPT, "stale", "staged", "load", "parts"}), "user_")
-VERTEX_NAMES = Names(frozenset({"id", "label", "position", "json_properties"}), "own_")  # user_id is a common name
+_ON_VERTEX = frozenset({"id", "label", "position", "probmatch_key"})
+VERTEX_NAMES = Names(_ON_VERTEX | {"json_properties"}, "own_")  # user_id is a common name
 
 
 def digest(graph: Graph) -> str:
@@ -94,6 +96,11 @@ def _table_weight(table: Any) -> int:
     return 2 + len(table.probabilities) // 16
 
 
+def first_key(graph_id: str) -> int:
+    """A large graph's vertices are indexed by this plus their position. Other graphs may have the same keys."""
+    return zlib.crc32(graph_id.encode()) << 31
+
+
 def pieces(graph: Graph, key: str, own: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     """The elements of `$pieces` in `load/stage.cypher`. `own` holds the derived properties."""
     everything, nothing = slice(0, None), slice(0, 0)
@@ -110,6 +117,7 @@ def pieces(graph: Graph, key: str, own: Mapping[str, Any]) -> Iterator[dict[str,
             "part": part,
             "properties": {} if part else _on_graph(graph.properties) | dict(own),
             "first_vertex": vertices.start,
+            "first_key": first_key(graph.id) if len(cuts) > 1 else None,
             "vertex_ids": graph.vertex_ids[vertices],
             "vertex_labels": list(map(label_value, graph.vertex_labels[vertices])),
             "vertex_properties": [
@@ -146,7 +154,7 @@ def _on_vertex(properties: Mapping[str, Any]) -> dict[str, Any]:
 
 def vertex_record(stored: Mapping[str, Any]) -> dict[str, Any]:
     vertex = {"id": stored.get("id"), "label": stored.get("label")}
-    if stored.keys() <= {"id", "label", "position"}:
+    if stored.keys() <= _ON_VERTEX:
         return vertex
     return vertex | {"properties": usable_properties(VERTEX_NAMES.read(stored), set())}
 

@@ -33,11 +33,12 @@ from probmatch.store.cache import GraphCache
 from probmatch.store.catalog import Catalog, read_catalog
 from probmatch.store.database import Database
 from probmatch.store.reading import current_slots, read_packed, read_packed_on_worker, read_subgraphs
-from probmatch.store.records import GRAPH_NAMES
+from probmatch.store.records import GRAPH_NAMES, PIECE_ELEMENTS, first_key
 from probmatch.store.state import require_state
 from probmatch.store.vocabulary import Labels, StoredWords
 
 _SCREENED_TOGETHER = 8 * MOST_GRAPHS
+_KEYED_BYTES = 4 * PIECE_ELEMENTS  # about the least that a graph which was written in pieces packs into
 
 
 class Memory:
@@ -223,10 +224,23 @@ class Snapshot:
     def vertices(self, wanted: Mapping[int, list[int] | None]) -> dict[int, list[Vertex]]:
         found = {own: some_of(self._vertices[own], some) for own, some in wanted.items() if own in self._vertices}
         position = {self._slots[own]: own for own in wanted if own not in found}
-        asked = [[slot, wanted[own]] for slot, own in position.items()]
-        rows = dict(self._read("search/vertices", collection=self._state.name, wanted=asked) if asked else [])
+        rows = self._keyed({own: wanted[own] for own in position.values()})
+        if asked := [[slot, wanted[own]] for slot, own in position.items() if slot not in rows]:
+            rows |= dict(self._read("search/vertices", collection=self._state.name, wanted=asked))
         whole = [slot for slot in self._present(position) if all(row[0] is not None for row in rows[slot])]
         return found | {position[slot]: [_vertex(*row) for row in rows[slot]] for slot in whole}
+
+    def _keyed(self, wanted: Mapping[int, list[int] | None]) -> dict[int, list[Any]]:
+        """By slot, the rows of the large graphs whose wanted vertices are all found without a scan."""
+        large = {own: some for own, some in wanted.items() if some and self.sizes[own] >= _KEYED_BYTES}
+        if not large or self._state.format == 1:
+            return {}
+        keys = [first_key(self.ids[own]) + number for own, some in large.items() for number in some]
+        numbers = {self._slots[own]: some for own, some in large.items()}
+        found = self._read("search/keyed", collection=self._state.name, keys=keys, slots=list(numbers))
+        row_at = {(slot, number): row for slot, number, row in found}
+        rows = {slot: [row_at.get((slot, number)) for number in some] for slot, some in numbers.items()}
+        return {slot: own for slot, own in rows.items() if all(own)}
 
 
 def _vertex(vertex_id: Any, label: Any, name: Any) -> Vertex:

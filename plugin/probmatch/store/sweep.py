@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import neo4j
+
+from probmatch.statements import statement, with_part
 from probmatch.store.database import Database
 from probmatch.store.lease import end_dead_leases
 from probmatch.store.state import State
@@ -17,21 +20,26 @@ _GRAPHS, _LIMIT = 20, 20_000  # in one transaction
 def sweep(database: Database, state: State, progress: Progress | None = None) -> None:
     """Take apart whatever was replaced, removed, or left by a writer that died."""
     end_dead_leases(database, state)
-    _until_done(database, "answers/remove", 1, collection=state.name)
+    _until_done(database, _deleting("answers/remove"), 1, collection=state.name)
     keys = database.read("remove/garbage", collection=state.name)[0][0]
+    steps = [statement("remove/edges"), *(_deleting(f"remove/{own}") for own in ("tables", "vertices", "graphs"))]
     for start in range(0, len(keys), _GRAPHS):
-        for step in ("edges", "tables", "vertices", "graphs"):
-            _until_done(database, f"remove/{step}", _LIMIT, keys=keys[start : start + _GRAPHS])
+        for step in steps:
+            _until_done(database, step, _LIMIT, keys=keys[start : start + _GRAPHS])
         if progress:
             progress(len(keys[start : start + _GRAPHS]))
     if database.write("remove/retire_blocks", **state.key)[0][0]:
-        _until_done(database, "remove/entries", 1, **state.key)
-        database.write("remove/blocks", collection=state.name)
+        _until_done(database, _deleting("remove/entries"), 1, **state.key)
+        database.run(_deleting("remove/blocks"), {"collection": state.name}, neo4j.WRITE_ACCESS)
 
 
-def _until_done(database: Database, name: str, full: int, **parameters: Any) -> None:
+def _deleting(step: str) -> str:
+    return with_part("remove/nodes", statement(step))
+
+
+def _until_done(database: Database, text: str, full: int, **parameters: Any) -> None:
     """Repeat a statement while it removes at least `full` things."""
-    while database.write(name, limit=_LIMIT, **parameters)[0][0] >= full:
+    while database.run(text, {"limit": _LIMIT, **parameters}, neo4j.WRITE_ACCESS)[0][0] >= full:
         pass
 
 
@@ -47,4 +55,4 @@ def drop_collection(database: Database, state: State, progress: Progress | None 
     database.write("answers/retire", **state.key, names=answers)
     ids = database.read("search/graphs", collection=state.name, conditions=[])[0]["ids"]
     delete_graphs(database, state, ids, progress)
-    database.write("remove/finish_drop", **state.key)
+    database.run(_deleting("remove/finish_drop"), state.key, neo4j.WRITE_ACCESS)
