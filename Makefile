@@ -7,7 +7,9 @@ BIN := .venv/bin
 demo: .venv/product
 	$(BIN)/probmatch demo
 
+# The tests start hundreds of commands, each of which would otherwise compile the source where bytecode is not kept.
 test: .venv/tools .venv/chromium
+	@$(BIN)/python -m compileall -q plugin
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/tools

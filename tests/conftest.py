@@ -12,6 +12,7 @@ import pytest
 
 import probmatch
 from neo4j_server import serve
+from probmatch.engine import warm_up
 from probmatch.output.browser import browser_link
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -44,6 +45,8 @@ def own_settings(tmp_path_factory):
         for name in ("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE"):
             patch.delenv(name, raising=False)
         patch.setenv("PROBMATCH_HOME", str(tmp_path_factory.mktemp("unused-home")))
+        # The tests' servers are too short-lived to repay Java's optimising compiler, which takes a core of its own.
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
         yield
 
 
@@ -61,6 +64,8 @@ def exact_cases(shared):
 
 @pytest.fixture(scope="session")
 def served(tmp_path_factory):
+    warm_up.for_loading()  # one process compiles the kernels sooner than several commands, each with its own routines
+    warm_up.for_every_question()
     with serve(tmp_path_factory.mktemp("neo4j")) as found:
         yield Served(*found)
 

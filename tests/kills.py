@@ -88,7 +88,7 @@ class Trial:
     def run(self, operation, victim):
         """Returns whether the kill fell inside the operation."""
         name = "victim"
-        for _ in range(0 if operation in self.seconds else 2):  # the first run may compile kernels
+        if operation not in self.seconds:  # too long if it compiles kernels, and then the aim is corrected
             self._prepare(operation, name)
             self.seconds[operation] = self._complete(operation, name)
         self._prepare(operation, name)
@@ -138,7 +138,7 @@ def run_rounds(folder, rounds):
             trial, inside = Trial(folder, server), Counter()
             for kind in rounds:
                 while not trial.run(*kind):  # too late: aim earlier
-                    trial.seconds[kind[0]] *= 0.8
+                    trial.seconds[kind[0]] *= 0.7
                 inside[kind] += 1
             return inside
         finally:

@@ -51,8 +51,7 @@ class Server:
 
     def run(self) -> None:
         """Until it is interrupted."""
-        for need in (warm_up.for_searching, warm_up.for_witnesses, warm_up.for_locating, warm_up.for_counting):
-            need()
+        warm_up.for_every_question()
         _log.info("Waiting for ProbQuestion nodes; Ctrl-C ends this.")
         is_reached = True
         while True:

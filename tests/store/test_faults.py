@@ -74,7 +74,7 @@ def test_a_lost_leader_is_waited_out_but_not_for_ever(served, stored, monkeypatc
     clock = SimpleNamespace(now=1, mended_at=26, monotonic=lambda: clock.now)
 
     def sleep(seconds):
-        clock.now += seconds
+        clock.now += max(seconds, 5)  # every attempt takes a login
         relay.chance = clock.now < clock.mended_at
 
     clock.sleep = sleep

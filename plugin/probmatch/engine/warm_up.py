@@ -66,6 +66,11 @@ def for_counting() -> None:
     count_in(_graphs()[0], query, chart(query, [0, 1], False), Demands(10**6, 0, 0.5, 0.5, "exact", False), NEVER)
 
 
+def for_every_question() -> None:
+    for need in (for_searching, for_witnesses, for_locating, for_counting):
+        need()
+
+
 def meanwhile(*needs: Callable[[], None]) -> None:
     """For commands only: they end without the interpreter's shutdown, which a compiling thread might not survive."""
     threading.Thread(target=lambda: [need() for need in needs], name="probmatch", daemon=True).start()

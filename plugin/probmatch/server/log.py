@@ -1,12 +1,14 @@
-"""Reading the server's output: whether it has started, and if not, why."""
+"""Reading the server's output: whether it has started, and why it has failed."""
 
 import re
 import shutil
+import time
 from pathlib import Path
 
 from probmatch.errors import ServerError
 
 _SMALLEST_FREE_DISK = 32 * 2**20
+_TAIL_BYTES, _JUST_SECONDS = 20_000, 5
 _OUT_OF_MEMORY = re.compile(
     "OutOfMemoryError|Could not reserve enough space|insufficient memory|Invalid memory configuration"
     "|Too small maximum heap|Could not allocate|Cannot allocate memory"
@@ -23,6 +25,17 @@ def has_started(log: Path) -> bool:
 
 def is_disk_full(folder: Path) -> bool:
     return shutil.disk_usage(folder).free < _SMALLEST_FREE_DISK
+
+
+def just_ran_out_of_memory(debug_log: Path) -> bool:
+    """With no room for a statement's parameters, Neo4j only hangs up."""
+    try:
+        with debug_log.open("rb") as file:
+            status = debug_log.stat()
+            file.seek(max(status.st_size - _TAIL_BYTES, 0))
+            return time.time() - status.st_mtime < _JUST_SECONDS and b"OutOfDirectMemoryError" in file.read()
+    except OSError:
+        return False
 
 
 def full_disk_error(folder: Path) -> ServerError:

@@ -9,6 +9,7 @@ from neo4j import exceptions
 
 from probmatch.errors import DatabaseError, UnreachableError, shown
 from probmatch.server.local import LocalServer
+from probmatch.server.log import is_disk_full, just_ran_out_of_memory
 
 LOST = (exceptions.ServiceUnavailable, exceptions.SessionExpired, exceptions.DatabaseUnavailable)
 FAILURES = (exceptions.Neo4jError, exceptions.DriverError, OSError)
@@ -36,7 +37,8 @@ def is_failed_hint(error: Exception) -> bool:
 
 
 def explained(error: Exception, server: str, database: str | None, local: LocalServer | None) -> DatabaseError:
-    log = f"see {local.log_file.with_name('debug.log')}" if local else "see its log"
+    debug_log = local and local.log_file.with_name("debug.log")
+    log = f"see {debug_log or 'its log'}"
     code, said = _code(error), first_line(error)
     if "CredentialsExpired" in code:
         return DatabaseError(
@@ -50,10 +52,10 @@ def explained(error: Exception, server: str, database: str | None, local: LocalS
         return DatabaseError(f"{server} refused the user name or password; {remedy}")
     if "DatabaseNotFound" in code:
         return DatabaseError(f"{server} has no database {shown(database)}; check NEO4J_DATABASE")
-    if _is_out_of_memory(error):
+    if _is_out_of_memory(error) or (debug_log and isinstance(error, LOST) and just_ran_out_of_memory(debug_log)):
         remedy = "set PROBMATCH_HEAP=4g or more and restart it" if local else "raise its heap size"
         return DatabaseError(f"{server} has too little memory for this step; {remedy}")
-    if "No space left" in str(error) or (local is not None and _is_disk_full(local)):
+    if "No space left" in str(error) or (local is not None and is_disk_full(local.home)):
         return DatabaseError(f"the disk of {server} is full; free some space, restart it, and run this again")
     if isinstance(error, exceptions.DatabaseUnavailable):
         return UnreachableError(f"{server} answers, but its database is not available; {log}")
@@ -93,9 +95,3 @@ def _causes(error: BaseException | None) -> Iterator[BaseException]:
 
 def _is_out_of_memory(error: Exception) -> bool:
     return any(word in _code(error) for word in ("OutOfMemory", "MemoryLimit"))
-
-
-def _is_disk_full(local: LocalServer) -> bool:
-    from probmatch.server.log import is_disk_full
-
-    return is_disk_full(local.home)
