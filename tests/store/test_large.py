@@ -1,6 +1,7 @@
 """What lets a very large graph out again, shown on small ones cut into small pieces."""
 
 import json
+from functools import partial
 
 import pytest
 
@@ -9,7 +10,7 @@ import probmatch
 from probmatch.model import graph as graphs
 from probmatch.model.convert import as_graph
 from probmatch.statements import statement
-from probmatch.store import reading, records, snapshot
+from probmatch.store import blocks, reading, records, snapshot
 
 STAR = cases.simple_graph("H" + "L" * 30, [(0, leaf, leaf / 40) for leaf in range(1, 31)] + [(29, 30, 1.0)], "star")
 
@@ -90,3 +91,14 @@ def test_true_is_not_taken_for_a_probability_of_one(stored, cypher):
     cypher(edge + " SET e.probability = true", name=stored.name)
     with pytest.raises(probmatch.InputError, match="must be a number"):
         stored.graph("g")
+
+
+def test_a_graph_of_too_many_edge_types_has_no_entries_and_those_it_once_got_are_checked(stored, cypher, monkeypatch):
+    varied = cases.simple_graph("ABCDEF", [(own, own + 1, 0.9) for own in range(5)], "varied")
+    stored.load([varied | {"id": "earlier"}])
+    monkeypatch.setattr(blocks, "build_block", partial(blocks.build_block, most_types=8))
+    stored.load([varied, STAR])
+    assert (stored.search("(:A)--(:C)").stats.verified, len(stored.search("(:A)--(:B)"))) == (1, 2)
+    assert stored.check() == []
+    cypher("MATCH (:PMIFeature {collection: $name, key: '(:A)--(:B)'})-[own]->() DELETE own", name=stored.name)
+    assert [problem.graph for problem in stored.check()] == ["earlier"]

@@ -17,6 +17,8 @@ from probmatch.model import packed
 from probmatch.native.pool import NEVER
 
 _DEFAULT_EFFORT = Effort()
+# Of one graph. Past this, writing its entries takes several times as long as its edges, and spares only one fetch.
+_MOST_TYPES = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,15 @@ class Block:
 
 
 def build_block(
-    graphs: Sequence[Packed], mined: Sequence[Feature], stop: np.ndarray = NEVER, effort: Effort = _DEFAULT_EFFORT
+    graphs: Sequence[Packed],
+    mined: Sequence[Feature],
+    stop: np.ndarray = NEVER,
+    effort: Effort = _DEFAULT_EFFORT,
+    most_types: float = _MOST_TYPES,
 ) -> Block:
     assert len(graphs) <= MOST_GRAPHS
-    found = {place: entries for place, graph in enumerate(graphs) if not stop[0] and (entries := edge_entries(graph))}
+    made = (edge_entries(graph, most_types) for graph in graphs if not stop[0])
+    found = {place: entries for place, entries in enumerate(made) if entries}
     rows = {feature: _mined_row(graphs, feature, effort, stop) for feature in mined if not stop[0]}
     on_vertices, on_edges = labels_in(graphs)
     return Block(

@@ -41,7 +41,7 @@ class _Scratch(Struct):
     group: Span[float]
 
 
-def edge_entries(graph: Packed) -> TypeEntries | None:
+def edge_entries(graph: Packed, most_types: float) -> TypeEntries | None:
     """None for a graph with so many combinations of labels that it is better left out of the index."""
     if graph.count(packed.LABELS) >= (1 << LABEL_BITS) - 1:
         return None
@@ -57,6 +57,8 @@ def edge_entries(graph: Packed) -> TypeEntries | None:
     distinct = np.ones(size, bool)
     distinct[1:] = (codes[1:] != codes[:-1]) | (edges[1:] != edges[:-1])
     codes, counts = np.unique(codes[distinct], return_counts=True)
+    if len(codes) > most_types:
+        return None
     found = TypeEntries(
         codes, counts, np.empty(len(codes)), np.empty(len(codes), np.uint8), np.empty_like(counts), np.empty(size)
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,8 +103,11 @@ def _wrong_entries(
     """The slots whose stored entries differ from those that their graphs give now."""
     if block is None or not graphs:
         return set(graphs)
+    first = block["number"] * MOST_GRAPHS
+    # Earlier releases indexed larger graphs, and what has entries must have the right ones.
+    graphs = {slot: graph for slot, graph in graphs.items() if slot - first not in block["unindexed"]}
     mined = list(map(feature_from_text, state.mined)) if block["generation"] == state.generation else []
-    fresh, slots, first = build_block(list(graphs.values()), mined, stop), list(graphs), block["number"] * MOST_GRAPHS
+    fresh, slots = build_block(list(graphs.values()), mined, stop, most_types=math.inf), list(graphs)
     mined_keys = {key_of(feature.text) for feature in mined}
     expected = {key_of(text): row for text, row in fresh.rows().items()}
     stored = dict(database.read("index/block_entries", collection=state.name, block=block["number"]))

@@ -18,6 +18,7 @@ from probmatch.readers.options import ReadOptions
 from probmatch.readers.tables.worlds import Worlds
 
 _SHORT_SCORES = (np.arange(SHORT_UNIT + 1) / SHORT_UNIT).astype(object)
+_RUN = 1 << 16
 
 
 class Numbering(dict[Any, int]):
@@ -96,9 +97,13 @@ class EdgeSet:
 
     def _keys(self, ends: np.ndarray) -> np.ndarray:
         """A number for each row, equal where rows give the same edge."""
-        first, second = ends.T if self.directed else (np.minimum(*ends.T), np.maximum(*ends.T))
-        keys = np.multiply(first, len(self.vertices), dtype=np.int64)
-        keys += second
+        keys = np.empty(len(ends), np.int64)
+        for run in _runs(len(ends)):
+            sources, targets = ends[run].T
+            first, second = (
+                (sources, targets) if self.directed else (np.minimum(sources, targets), np.maximum(sources, targets))
+            )
+            keys[run] = first.astype(np.int64) * len(self.vertices) + second
         if self.labels:
             keys = np.unique(keys, return_inverse=True)[1] * len(self.label_numbers) + np.asarray(self.labels)
         return keys
@@ -106,7 +111,7 @@ class EdgeSet:
     def _merged_scores(self, rows: np.ndarray, group: np.ndarray, duplicates: str | None) -> np.ndarray:
         scores = np.asarray(self.scores)
         merged = scores[rows]
-        differing = np.flatnonzero(scores != merged[group])
+        differing = np.flatnonzero(np.concatenate([scores[run] != merged[group[run]] for run in _runs(len(group))]))
         if not differing.size:
             return merged
         if duplicates is None:
@@ -127,6 +132,11 @@ class EdgeSet:
             f"{self.scores[first]} at {self.unit} {self.places[first]}; give --duplicates max, min or mean"
             + (", or --directed if the order matters" if reversed_pair else "")
         )
+
+
+def _runs(rows: int) -> list[slice]:
+    """Temporary arrays as long as a large file cost more to get from the system than to fill."""
+    return [slice(start, start + _RUN) for start in range(0, rows, _RUN)]
 
 
 def _groups(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
