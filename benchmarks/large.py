@@ -1,7 +1,6 @@
 """A generated network of the size of human STRING, and a million small graphs."""
 
 import gzip
-import os
 import random
 import statistics
 import subprocess
@@ -81,7 +80,7 @@ def reading(_graphs):
 
 def human(_graphs, _server):
     rows = []
-    for seed in SEEDS[: int(os.environ.get("HUMAN_SEEDS", len(SEEDS)))]:
+    for seed in SEEDS:
         (links, labels), (few_links, few_labels) = network(seed), network(seed, 10)
         large, small = ("-c", f"human-{seed}"), ("-c", f"small-{seed}")
         _command("load", few_links, "--labels", few_labels, *small)

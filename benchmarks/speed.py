@@ -2,7 +2,19 @@
 
 import argparse
 
-from benchmarks import dense, estimates, large, learning, loading, occurrences, questions, release, searching, single
+from benchmarks import (
+    dense,
+    estimates,
+    large,
+    learning,
+    loading,
+    occurrences,
+    questions,
+    release,
+    searching,
+    serving,
+    single,
+)
 from benchmarks.workloads import BUILD, own_server
 
 # These share one server, whose collections are kept for the next run. The others start an empty one.
@@ -25,6 +37,7 @@ SHARING = {
     "organism": single.whole_organism,
     "cores": single.one_graph_on_two_cores,
     "startup": single.command_startup,
+    "serve": serving.waiting_and_answering,
     "exact": single.exact_against_problog,
 }
 FRESH = {
