@@ -3,8 +3,23 @@
 from __future__ import annotations
 
 import contextlib
+import functools
+import sys
 import threading
 from collections.abc import Callable, Iterator
+from typing import Any
+
+
+@functools.cache
+def _bar() -> Any:
+    """tqdm's own lock is a semaphore between processes, which is reported as leaked where they are not forked."""
+    from tqdm import tqdm
+
+    class Bar(tqdm):
+        pass
+
+    Bar.set_lock(threading.RLock())
+    return Bar
 
 
 @contextlib.contextmanager
@@ -12,15 +27,18 @@ def progress_bar(
     title: str, shown: bool | None, total: int | None = None, unit: str = "graphs"
 ) -> Iterator[Callable[[int], object]]:
     """Yields a function that counts, from any thread. With `shown` None, the bar appears only on a terminal."""
-    from tqdm import tqdm
-
-    with tqdm(
-        desc=title, total=total, unit=f" {unit}", disable=None if shown is None else not shown, leave=False
-    ) as bar:
-        lock = threading.Lock()
+    units = {"unit": "B", "unit_scale": True} if unit == "bytes" else {"unit": f" {unit}"}
+    with _bar()(desc=title, total=total, disable=None if shown is None else not shown, leave=False, **units) as bar:
 
         def advance(steps: int) -> None:
-            with lock:
+            with bar.get_lock():
                 bar.update(steps)
 
         yield advance
+
+
+def write_above_bars(text: str) -> None:
+    if "tqdm" in sys.modules:
+        _bar().write(text, sys.stderr)
+    else:
+        print(text, file=sys.stderr)

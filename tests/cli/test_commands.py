@@ -169,6 +169,14 @@ def test_ctrl_c_ends_a_search_that_would_never_end(tmp_path):
     assert (process.returncode, errors.splitlines()[-1]) == (130, "Interrupted.")
 
 
+def test_a_load_leaves_no_warning_where_processes_are_not_forked(served, file, stored):
+    """As on macOS and Windows, and from Python 3.14."""
+    code = "import multiprocessing as m; m.set_start_method('spawn'); from probmatch.cli.main import run; run()"
+    line = [sys.executable, "-c", code, "load", file, "-c", stored.name]
+    done = subprocess.run(line, capture_output=True, text=True, env=os.environ | served.environment, check=True)
+    assert "Loaded 3 graphs" in done.stdout and "Warning" not in done.stderr
+
+
 def test_a_closed_pipe_is_no_error_message(file):
     line = f"'{sys.executable}' -m probmatch search '{PATH}' --files '{file}' | true"
     assert "Error" not in subprocess.run(line, shell=True, capture_output=True, text=True).stderr

@@ -9,14 +9,11 @@ from typing import Any
 
 from probmatch.errors import ProbmatchWarning
 from probmatch.output.escaping import visible
+from probmatch.progress import write_above_bars
 
 
 def say(message: str, keep_lines: bool = False) -> None:
-    text = "\n".join(map(visible, message.split("\n"))) if keep_lines else visible(message)
-    if bars := sys.modules.get("tqdm"):
-        bars.tqdm.write(text, sys.stderr)  # above the progress bar
-    else:
-        print(text, file=sys.stderr)
+    write_above_bars("\n".join(map(visible, message.split("\n"))) if keep_lines else visible(message))
 
 
 class _Notes(logging.Handler):

@@ -13,9 +13,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from tqdm import tqdm
-
 from probmatch.errors import ServerError, shown
+from probmatch.progress import progress_bar
 from probmatch.server.releases import Release
 
 _ADDRESS = "https://dist.neo4j.org/neo4j-community-{version}-unix.tar.gz"
@@ -51,10 +50,10 @@ def _download(address: str, source: str, remedy: str) -> Iterator[bytes]:
     try:
         with urllib.request.urlopen(address, timeout=_TIMEOUT_SECONDS) as response:
             size = int(response.headers.get("Content-Length", 0))
-            with tqdm(total=size or None, unit="B", unit_scale=True, leave=False, disable=quiet or None) as progress:
+            with progress_bar("Downloading", False if quiet else None, size or None, "bytes") as advance:
                 while chunk := response.read(2**16):
                     received += len(chunk)
-                    progress.update(len(chunk))
+                    advance(len(chunk))
                     yield chunk
     except (OSError, ValueError, http.client.HTTPException) as error:
         raise ServerError(f"Neo4j could not be downloaded from {source} ({_cause(error)}): {remedy}") from error
