@@ -53,7 +53,7 @@ def edges(value, **options):
         (MATRIX.astype(np.float32), {}),
         (MATRIX * 10, {"scale": 10}),
         (scipy.sparse.csr_array(MATRIX), {}),
-        (scipy.sparse.triu(MATRIX), {}),
+        (scipy.sparse.coo_matrix(np.triu(MATRIX)), {}),
         (pandas.DataFrame(MATRIX), {}),
     ],
 )

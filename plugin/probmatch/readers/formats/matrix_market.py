@@ -49,7 +49,7 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
         "",
     ]
     try:
-        matrix = scipy.io.mmread(io.BytesIO("\n".join(checked).encode()))
+        matrix = scipy.io.mmread(io.BytesIO("\n".join(checked).encode()), spmatrix=False)
     except (ValueError, OverflowError) as error:
         raise InputError(f"the matrix cannot be read: {error}") from None
     if values == "pattern":
