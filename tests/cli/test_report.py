@@ -17,7 +17,7 @@ def opened(page):
     events = []
     page.context.set_offline(True)
     for event in ("request", "pageerror", "console", "dialog"):
-        page.on(event, events.append)
+        page.on(event, lambda own: events.append(own))
     yield lambda path: page.goto(path.as_uri())
     assert [getattr(own, "url", str(own))[:5] for own in events] == ["file:"]
 
