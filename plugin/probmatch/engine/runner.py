@@ -21,7 +21,7 @@ from probmatch.engine.source import Fetched, Supply, chunks
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.matching.verifier import Findings, Goal, share_of, verify
-from probmatch.native.pool import Pool
+from probmatch.native.pool import WAKE_SECONDS, Pool
 
 T = TypeVar("T")
 
@@ -114,7 +114,8 @@ class Runner:
                     findings, *_ = [task.result() for task in tasks]  # they share them
                     ledger.record(chunk, findings)
                 if len(running) > most:
-                    wait([task for _, tasks in running for task in tasks if not task.done()], None, FIRST_COMPLETED)
+                    unfinished = [task for _, tasks in running for task in tasks if not task.done()]
+                    wait(unfinished, WAKE_SECONDS, FIRST_COMPLETED)
 
         for chunk, fetched in self.fetch(source, left, self.pool.stop):
             if fetched.changed or fetched.gone:

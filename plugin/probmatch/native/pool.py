@@ -8,7 +8,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -18,10 +18,19 @@ T = TypeVar("T")
 _CALLBACK = ctypes.CFUNCTYPE(None)
 
 NEVER = np.zeros(1, np.uint8)  # a stop flag that nobody raises
+# Ctrl-C does not wake a thread if it comes just before the wait or goes to another thread, and on Windows never.
+WAKE_SECONDS = 0.1
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Task(Future[T]):
+    def result(self, timeout: float | None = None) -> T:
+        while timeout is None and not self.done():
+            wait([self], WAKE_SECONDS)
+        return super().result(timeout)
 
 
 class Pool:
@@ -60,7 +69,7 @@ class Pool:
         return bool(self.stop[0])
 
     def submit(self, function: Callable[..., T], *arguments: Any) -> Future[T]:
-        future: Future[T] = Future()
+        future: Future[T] = _Task()
         self._tasks.put((future, lambda: function(*arguments)))
         with self._starting:
             if self._started < self.threads:
