@@ -3,6 +3,7 @@
 import itertools
 import multiprocessing
 import pickle
+import warnings
 from functools import cached_property
 from statistics import mean
 
@@ -48,6 +49,7 @@ class Indexed(MemorySource):
 
     def __init__(self, graphs, blocks, count):
         super().__init__([], SearchOptions())
+        warnings.filterwarnings("ignore", "no graph has")  # of labels, which this source does not list
         self.ids, self.directed, self._graphs = list(map(str, range(count))), False, graphs[:count]
         self.sizes = np.array([graph.size for graph in self._graphs])
         self._index = MemoryIndex(blocks[: -(-count // MOST_GRAPHS)])
