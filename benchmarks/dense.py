@@ -10,7 +10,7 @@ import numpy as np
 import probmatch
 from benchmarks import baseline
 from benchmarks.workloads import SEEDS, Workload, report, shared_module, timed
-from probmatch.model.convert import as_graph
+from probmatch.model.graphs.convert import as_graph
 
 GRAPHS, SECONDS = 12, 1.0
 

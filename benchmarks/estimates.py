@@ -4,7 +4,7 @@ import itertools
 
 import probmatch
 from benchmarks.workloads import SEEDS, Workload, report
-from probmatch.model.convert import as_graph
+from probmatch.model.graphs.convert import as_graph
 
 
 def accuracy(graphs):

@@ -11,10 +11,10 @@ from benchmarks import bare_writer
 from benchmarks.workloads import NAMES, Workload, ask, report, timed
 from probmatch.index.build import Block
 from probmatch.matching.graphs.opening import open_own
-from probmatch.model.packed import pack
-from probmatch.store.blocks import write_block
-from probmatch.store.lease import leased
+from probmatch.model.graphs.packed import pack
 from probmatch.store.state import create_collection
+from probmatch.store.writing.blocks import write_block
+from probmatch.store.writing.lease import leased
 
 _BLOCK = 1024
 
@@ -37,7 +37,7 @@ def writing(graphs, _server):
                 _load(db, "warm", workload, count)
                 bare_writer.write(db._database, ready[: count // 2])
             bare, _ = timed(bare_writer.write, db._database, ready)
-            with mock.patch("probmatch.store.blocks.build_block", _no_entries):
+            with mock.patch("probmatch.store.writing.blocks.build_block", _no_entries):
                 plain = _load(db, f"{name}-plain", workload, count, features="edges")
             default = _load(db, f"{name}-default", workload, count)
             rows.append([name, *(f"{own:.1f}" for own in (bare, plain, default))])

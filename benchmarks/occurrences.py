@@ -10,7 +10,7 @@ import numpy as np
 
 import probmatch
 from benchmarks.workloads import SEEDS, SHARED, report, timed
-from probmatch.model.convert import as_graph
+from probmatch.model.graphs.convert import as_graph
 
 # The connected graphs of three and four vertices.
 MOTIFS = {

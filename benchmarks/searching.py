@@ -10,7 +10,7 @@ import probmatch
 from benchmarks import baseline
 from benchmarks.workloads import NAMES, SEEDS, Workload, ask, report, timed
 from probmatch.matching.probabilities.intervals import inferences
-from probmatch.store.reading import read_packed
+from probmatch.store.reading.graphs import read_packed
 
 _BASELINE_SAMPLE = {4: 60, 6: 30, 8: 15, 10: 6, 12: 6}  # candidates a query, by its edges
 _SECONDS = 0.5  # a graph

@@ -11,7 +11,7 @@ import psutil
 
 import probmatch
 from benchmarks.workloads import SEEDS, report, timed
-from probmatch.synthetic import networks
+from probmatch.cli.synthetic import networks
 
 _NAME, _PATTERN = "benchmark-small", "(a:J)--(b:K)--(c:L)--(a)"
 _QUESTIONS, _IDLE_SECONDS = 10, 30

@@ -9,11 +9,11 @@ from statistics import median
 
 import probmatch
 from benchmarks.workloads import SEEDS, SHARED, report, shared_module, timed
+from probmatch.cli.synthetic import networks
 from probmatch.matching.embeddings import Host
 from probmatch.matching.placements.compiler import compile_query
-from probmatch.model.convert import as_graph
-from probmatch.model.pattern_input import as_pattern
-from probmatch.synthetic import networks
+from probmatch.model.graphs.convert import as_graph
+from probmatch.model.patterns.given import as_pattern
 
 
 def whole_organism(_graphs):

@@ -12,7 +12,7 @@ import pytest
 
 import probmatch
 from neo4j_server import serve
-from probmatch.engine import warm_up
+from probmatch.engine.running import warm_up
 from probmatch.output.browser import browser_link
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

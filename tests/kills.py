@@ -20,7 +20,7 @@ import pytest
 import cases
 import probmatch
 from neo4j_server import without_fallback
-from probmatch.model.convert import as_graph
+from probmatch.model.graphs.convert import as_graph
 from probmatch.server.local import LocalServer
 
 OPERATIONS = ("load", "replace", "drop", "index")
@@ -31,7 +31,11 @@ _CLIENT = """
 import sys
 import probmatch
 from probmatch.cli.main import run
-from probmatch.store import blocks, loader, records, reindex, sweep
+from probmatch.store.writing import blocks
+from probmatch.store.loading import loader
+from probmatch.store.upkeep import reindex
+from probmatch.store.writing import sweep
+from probmatch.store import records
 records.PIECE_ELEMENTS, blocks._PART_ENTRIES, sweep._LIMIT, sweep._GRAPHS = 150, 200, 100, 5
 loader.BLOCK_BYTES = reindex.BLOCK_BYTES = 4000
 print(flush=True)

@@ -22,9 +22,9 @@ from probmatch.index.memory import MemoryIndex
 from probmatch.index.mining import MiningOptions, mine
 from probmatch.matching.graphs.opening import open_own
 from probmatch.matching.placements.compiler import compile_query
-from probmatch.model.convert import as_graph
-from probmatch.model.packed import pack
-from probmatch.model.pattern_input import as_pattern
+from probmatch.model.graphs.convert import as_graph
+from probmatch.model.graphs.packed import pack
+from probmatch.model.patterns.given import as_pattern
 from probmatch.paper import pruning
 from probmatch.paper.entries import entry_bounds
 from probmatch.paper.worlds import Worlds

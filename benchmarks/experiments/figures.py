@@ -16,9 +16,9 @@ from probmatch.index.demand import make_demand
 from probmatch.index.mining import MiningOptions, mine
 from probmatch.matching.graphs.opening import open_own
 from probmatch.matching.placements.compiler import compile_query
-from probmatch.model.correlation import modelled
-from probmatch.model.packed import pack
-from probmatch.model.pattern_input import as_pattern
+from probmatch.model.correlations.from_scores import modelled
+from probmatch.model.graphs.packed import pack
+from probmatch.model.patterns.given import as_pattern
 from probmatch.paper import PrintedIndex
 from probmatch.readers import graphs_of
 

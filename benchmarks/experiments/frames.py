@@ -11,7 +11,7 @@ import numpy as np
 import probmatch
 from benchmarks.experiments.figures import Panel
 from benchmarks.workloads import CORRELATION, SEEDS, SHARED
-from probmatch.model.correlation import modelled
+from probmatch.model.correlations.from_scores import modelled
 
 DATA = ("receptor", "salt-bridges")
 SPLITS = ("random", "time")

@@ -11,10 +11,10 @@ import numpy as np
 
 from benchmarks.experiments.figures import panels
 from benchmarks.workloads import SEEDS, Workload, timed
-from probmatch.engine.memory_source import MemorySource
-from probmatch.engine.options import SearchOptions
-from probmatch.engine.phases import run_search
-from probmatch.engine.source import Screening
+from probmatch.engine.questions.options import SearchOptions
+from probmatch.engine.running.phases import run_search
+from probmatch.engine.sources.memory import MemorySource
+from probmatch.engine.sources.source import Screening
 from probmatch.index.bounds import upper_of
 from probmatch.index.build import build_block
 from probmatch.index.demand import make_demand
@@ -23,9 +23,9 @@ from probmatch.index.memory import MemoryIndex
 from probmatch.index.mining import SAMPLE_GRAPHS, MiningOptions, mine
 from probmatch.matching.graphs.opening import open_own
 from probmatch.matching.placements.compiler import compile_query
-from probmatch.model.correlation import modelled
-from probmatch.model.packed import pack
-from probmatch.model.pattern_input import as_pattern
+from probmatch.model.correlations.from_scores import modelled
+from probmatch.model.graphs.packed import pack
+from probmatch.model.patterns.given import as_pattern
 from probmatch.readers import graphs_of
 
 THRESHOLD, DELTA, SIZE, SECONDS = 0.5, 4, 150, 20
@@ -48,7 +48,7 @@ class Indexed(MemorySource):
     """The first so many graphs of a workload, with their index of edge types."""
 
     def __init__(self, graphs, blocks, count):
-        super().__init__([], SearchOptions())
+        super().__init__([])
         warnings.filterwarnings("ignore", "no graph has")  # of labels, which this source does not list
         self.ids, self.directed, self._graphs = list(map(str, range(count))), False, graphs[:count]
         self.sizes = np.array([graph.size for graph in self._graphs])

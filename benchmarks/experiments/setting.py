@@ -5,7 +5,7 @@ from functools import cached_property
 
 import probmatch
 from benchmarks.workloads import Workload, shared_module
-from probmatch.model.correlation import modelled
+from probmatch.model.correlations.from_scores import modelled
 from probmatch.paper import PrintedIndex
 from probmatch.readers import graphs_of
 

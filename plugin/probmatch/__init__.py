@@ -20,33 +20,33 @@ from probmatch.errors import (
 )
 
 if TYPE_CHECKING:
-    from probmatch.collection import Collection
-    from probmatch.connection import Connection, connect
-    from probmatch.direct import count, locate, probability, search
-    from probmatch.engine.answer import Count, Match, Stats, Witness
-    from probmatch.model.graph import Graph
+    from probmatch.api.collection import Collection
+    from probmatch.api.connection import Connection, connect
+    from probmatch.api.direct import count, locate, probability, search
+    from probmatch.api.result import Result
+    from probmatch.engine.answers import Count, Match, Stats, Witness
+    from probmatch.model.graphs.graph import Graph
     from probmatch.output.picture import draw
     from probmatch.output.report import report
     from probmatch.readers import read
     from probmatch.readers.worlds import learn
-    from probmatch.result import Result
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "Collection": "collection",
-    "Connection": "connection",
-    "connect": "connection",
-    "probability": "direct",
-    "search": "direct",
-    "locate": "direct",
-    "count": "direct",
-    "Count": "engine.answer",
-    "Match": "engine.answer",
-    "Result": "result",
-    "Stats": "engine.answer",
-    "Witness": "engine.answer",
-    "Graph": "model.graph",
+    "Collection": "api.collection",
+    "Connection": "api.connection",
+    "connect": "api.connection",
+    "probability": "api.direct",
+    "search": "api.direct",
+    "locate": "api.direct",
+    "count": "api.direct",
+    "Count": "engine.answers",
+    "Match": "engine.answers",
+    "Result": "api.result",
+    "Stats": "engine.answers",
+    "Witness": "engine.answers",
+    "Graph": "model.graphs.graph",
     "draw": "output.picture",
     "report": "output.report",
     "read": "readers",

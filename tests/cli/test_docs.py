@@ -11,10 +11,10 @@ import pytest
 
 import probmatch
 from probmatch import limits
+from probmatch.api.serving import Server
 from probmatch.cli.main import main
-from probmatch.engine.options import SearchOptions
-from probmatch.model.pattern_input import as_pattern
-from probmatch.serving import Server
+from probmatch.engine.questions.options import SearchOptions
+from probmatch.model.patterns.given import as_pattern
 
 TOP = Path(__file__).resolve().parents[2]
 

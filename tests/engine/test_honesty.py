@@ -10,7 +10,7 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.engine import phases
+from probmatch.engine.running import phases
 from probmatch.output.rows import columns_of, rows_of, to_csv
 
 TRIANGLE = "(a)--(b)--(c)--(a)"

@@ -6,11 +6,11 @@ import pytest
 
 import cases
 import probmatch
+from probmatch.cli.synthetic import networks
 from probmatch.index.features import Feature, canonical
 from probmatch.index.mining import MiningOptions, choose_features
-from probmatch.model.convert import as_graph
-from probmatch.model.pattern_input import as_pattern
-from probmatch.synthetic import networks
+from probmatch.model.graphs.convert import as_graph
+from probmatch.model.patterns.given import as_pattern
 
 PATH = "(a:A)--(b:B), (c:C)--(b)"
 

@@ -8,8 +8,8 @@ from probmatch.index.build import build_block
 from probmatch.index.cliques import Effort
 from probmatch.index.features import feature_from_text
 from probmatch.matching.graphs.opening import open_own
-from probmatch.model.convert import as_graph
-from probmatch.model.packed import pack
+from probmatch.model.graphs.convert import as_graph
+from probmatch.model.graphs.packed import pack
 
 
 def test_a_share_of_the_soundness_run_in_which_every_rule_fires():

@@ -8,8 +8,8 @@ import numpy as np
 import cases
 from probmatch.matching.graphs.opening import open_own, open_packed
 from probmatch.matching.graphs.view import Packed
-from probmatch.model import packed
-from probmatch.model.convert import as_graph
+from probmatch.model.graphs import packed
+from probmatch.model.graphs.convert import as_graph
 
 
 def blobs(count):

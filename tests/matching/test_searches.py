@@ -13,15 +13,15 @@ import cases
 import naive
 import planted
 import probmatch
-from probmatch.engine.source import allowed_in
+from probmatch.engine.sources.source import allowed_in
 from probmatch.matching import verifier
 from probmatch.matching.graphs.opening import open_own
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.matching.placements.race import BATCH, EITHER, SINGLE
 from probmatch.matching.probabilities.outcome import MATCH
-from probmatch.model.convert import as_graph
-from probmatch.model.packed import pack
-from probmatch.model.pattern_input import as_pattern
+from probmatch.model.graphs.convert import as_graph
+from probmatch.model.graphs.packed import pack
+from probmatch.model.patterns.given import as_pattern
 from probmatch.native.pool import Pool
 
 each_search = pytest.mark.parametrize("search", [BATCH, SINGLE, EITHER], ids=["batch", "single", "either"])

@@ -8,8 +8,8 @@ from scipy.optimize import minimize
 import cases
 import naive
 import probmatch
-from probmatch.model.convert import as_graph
-from probmatch.model.correlation import modelled
+from probmatch.model.correlations.from_scores import modelled
+from probmatch.model.graphs.convert import as_graph
 from probmatch.readers import graphs_of
 
 STAR = cases.simple_graph("ABBBB", [(0, leaf, 0.9) for leaf in range(1, 5)])

@@ -9,7 +9,7 @@ import pytest
 import cases
 import naive
 import probmatch
-from probmatch.model.convert import as_graph
+from probmatch.model.graphs.convert import as_graph
 
 GOOD = cases.simple_graph("ABCD", [(0, 1, 0.5), (0, 2, 0.5), (2, 3, 0.5)], "g7", [([0, 1], [0.1, 0.2, 0.3, 0.4])])
 

@@ -10,7 +10,7 @@ import scipy.stats
 
 import naive
 import probmatch
-from probmatch.model import learning
+from probmatch.model.correlations import learning
 
 pytestmark = pytest.mark.filterwarnings("error")
 

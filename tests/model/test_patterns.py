@@ -7,8 +7,8 @@ import pytest
 import cases
 import probmatch
 import queries
-from probmatch.model.pattern_input import as_pattern
-from probmatch.model.pattern_terms import value_from_text
+from probmatch.model.patterns.given import as_pattern
+from probmatch.model.patterns.terms import value_from_text
 
 
 @pytest.mark.parametrize(

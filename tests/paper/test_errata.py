@@ -15,9 +15,9 @@ from probmatch.index.cliques import Effort
 from probmatch.index.features import feature_from_text
 from probmatch.index.mining import MiningOptions, choose_features
 from probmatch.matching.graphs.opening import open_own
-from probmatch.model.convert import as_graph
-from probmatch.model.packed import pack
-from probmatch.model.pattern_input import as_pattern
+from probmatch.model.graphs.convert import as_graph
+from probmatch.model.graphs.packed import pack
+from probmatch.model.patterns.given import as_pattern
 from probmatch.paper import VARIANTS, PrintedIndex, entries, pruning, verification
 from probmatch.paper.worlds import TooLarge, Worlds, world_weight
 
@@ -144,7 +144,8 @@ def test_each_named_variant_runs(variant):
 
 
 def test_the_default_search_never_imports_the_printed_algorithms():
-    code = "import sys, probmatch.cli.main, probmatch.collection, probmatch.store.loader, probmatch.direct; "
+    code = "import sys, probmatch.cli.main, probmatch.api.collection, probmatch.api.direct; "
+    code += "import probmatch.store.loading.loader; "
     code += "sys.exit('probmatch.paper' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 

@@ -4,7 +4,8 @@ import random
 import warnings
 
 from probmatch.errors import InputError
-from probmatch.readers import read, text, unpack
+from probmatch.readers import read
+from probmatch.readers.files import text, unpack
 from probmatch.readers.tables import collect
 
 ODDITIES = [

@@ -9,7 +9,7 @@ import pytest
 
 from probmatch import limits
 from probmatch.errors import InputError, ProbmatchError
-from probmatch.model.rules import validated
+from probmatch.model.graphs.rules import validated
 from probmatch.readers import read, read_patterns
 
 SEEDS = [

@@ -4,7 +4,7 @@ import pytest
 
 from probmatch.errors import InputError, PatternError, ProbmatchWarning
 from probmatch.readers import read_patterns
-from probmatch.readers.members import MemberFile
+from probmatch.readers.patterns.members import MemberFile
 
 QUERY = {"vertices": [{"id": "a", "label": "J"}, {"id": "b"}], "edges": [{"source": "a", "target": "b"}]}
 

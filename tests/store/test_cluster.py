@@ -116,7 +116,7 @@ def test_an_adaptive_cluster_gets_its_tasks_before_it_has_a_worker(graphs, monke
         distributed.Client(cluster, set_as_default=False) as own,
     ):
         with monkeypatch.context() as patch, pytest.raises(probmatch.ProbmatchError, match="no worker"):
-            patch.setattr("probmatch.cluster._WORKER_SECONDS", 0.2)
+            patch.setattr("probmatch.support.cluster._WORKER_SECONDS", 0.2)
             graphs[0].search(TRIANGLE, scheduler=own)
         cluster.adapt(minimum=0, maximum=1, interval="100ms", wait_count=100)
         assert graphs[0].search(TRIANGLE, scheduler=own).matches == graphs[0].search(TRIANGLE).matches

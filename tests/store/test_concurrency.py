@@ -6,10 +6,10 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.engine.options import SearchOptions
-from probmatch.engine.phases import run_search
-from probmatch.model.pattern_input import as_pattern
-from probmatch.store.snapshot import Memory, Snapshot
+from probmatch.engine.questions.options import SearchOptions
+from probmatch.engine.running.phases import run_search
+from probmatch.model.patterns.given import as_pattern
+from probmatch.store.searching.snapshot import Memory, Snapshot
 
 PATH = "(a:A)--(b:B)--(c:C)"
 
@@ -94,7 +94,9 @@ def test_a_graph_that_changes_between_two_phases_is_judged_whole(db, stored, mom
             return super().fetch(positions)
 
     options = SearchOptions(method="sampling", precision=0.01)
-    result = run_search(lambda: Interrupted(db._database, stored.name, Memory(0), options), as_pattern(PATH), options)
+    result = run_search(
+        lambda: Interrupted(db._database, stored.name, Memory(0), options.selection, False), as_pattern(PATH), options
+    )
     cases.assert_right(result, {"replaced": 0.81, "moved": 0.64}, 0.5)
 
 

@@ -173,7 +173,7 @@ def test_conditions_follow_edits(stored, cypher):
 
 @pytest.mark.parametrize("moment", ["screen", "allowed", "fetch"])
 def test_a_graph_replaced_during_a_search_gets_its_own_vertices(db, stored, monkeypatch, moment):
-    from probmatch.store.snapshot import Snapshot
+    from probmatch.store.searching.snapshot import Snapshot
 
     stored.load([with_properties({"name": "x"})])
     step, waiting = getattr(Snapshot, moment), [with_properties(None, None, {"name": "x"})]

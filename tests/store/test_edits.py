@@ -6,7 +6,7 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.statements import FOLDER, statement
+from probmatch.support.statements import FOLDER, statement
 
 PATH = "(a:A)--(b:B)--(c:C)"
 

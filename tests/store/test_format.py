@@ -99,7 +99,7 @@ def test_a_file_that_format_1_read_otherwise_is_still_skipped(restore, stored, t
 # It upgrades a graph at a time, and is killed after so many writes.
 KILLED = """
 import os, signal, sys, probmatch
-from probmatch.store import upgrade
+from probmatch.store.upkeep import upgrade
 from probmatch.store.database import Database
 write, left = Database.write, [int(sys.argv[2])]
 def dying(*arguments, **parameters):

@@ -7,10 +7,13 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.model import graph as graphs
-from probmatch.model.convert import as_graph
-from probmatch.statements import statement
-from probmatch.store import blocks, reading, records, snapshot
+from probmatch.model.graphs import graph as graphs
+from probmatch.model.graphs.convert import as_graph
+from probmatch.store import records
+from probmatch.store.reading import graphs as reading
+from probmatch.store.searching import snapshot
+from probmatch.store.writing import blocks
+from probmatch.support.statements import statement
 
 STAR = cases.simple_graph("H" + "L" * 30, [(0, leaf, leaf / 40) for leaf in range(1, 31)] + [(29, 30, 1.0)], "star")
 

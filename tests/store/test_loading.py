@@ -6,7 +6,7 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.model.convert import as_graph
+from probmatch.model.graphs.convert import as_graph
 from probmatch.store import records
 
 EDGE = "(a:A)--(b:B)"

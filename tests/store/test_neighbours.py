@@ -5,8 +5,8 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.statements import FOLDER, statement
 from probmatch.store.database import Database
+from probmatch.support.statements import FOLDER, statement
 
 PATH = "(a:A)--(b:B)--(c:C)"
 GRAPH = cases.simple_graph("ABC", [(0, 1, 0.9), (1, 2, 0.9)], tables=[([0, 1], [0.1, 0.0, 0.0, 0.9])])

@@ -5,7 +5,7 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.statements import statement
+from probmatch.support.statements import statement
 
 pytestmark = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
 RINGS = cases.simple_graph("A" * 6, [(a + n, (a + 1) % 3 + n, p) for n, p in ((0, 0.9), (3, 0.5)) for a in range(3)])
@@ -65,7 +65,7 @@ def test_a_count_past_64_bits_can_be_saved(stored, cypher):
 
 
 def test_rows_of_a_graph_that_is_replaced_meanwhile_are_not_misnamed(db, stored, monkeypatch):
-    from probmatch.engine import locating
+    from probmatch.engine.running import locating
 
     stored.load([RINGS])
     decide, other = locating.decide, RINGS | {"vertices": RINGS["vertices"][::-1]}

@@ -9,11 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import cases
-from probmatch import serving
+from probmatch.api import serving
 from probmatch.errors import UnreachableError
 from probmatch.output.browser import filled_recipe
-from probmatch.statements import statement
-from probmatch.store import answers
+from probmatch.store.writing import answers
+from probmatch.support.statements import statement
 
 PATH = "(a:A)--(b:B)--(c:C)"
 

@@ -17,9 +17,9 @@ from probmatch.errors import OptionError, shown
 from probmatch.output.formats import picture_format
 
 if TYPE_CHECKING:
-    from probmatch.engine.answer import Answer, Match
-    from probmatch.engine.source import Source
-    from probmatch.model.graph import Graph
+    from probmatch.engine.answers import Answer, Match
+    from probmatch.engine.sources.source import Source
+    from probmatch.model.graphs.graph import Graph
 
 _UNDECIDED = 3
 _CACHE_MEGABYTES = 128  # where graphs are fetched more than once
@@ -85,8 +85,8 @@ def answer(question: str, options: dict[str, Any]) -> int:
 
 @contextlib.contextmanager
 def _stored(question: str, collection: str, fetches_again: bool) -> Iterator[_Graphs]:
-    from probmatch.engine import warm_up
-    from probmatch.engine.options import SearchOptions
+    from probmatch.engine.questions.options import SearchOptions
+    from probmatch.engine.running import warm_up
 
     warm_up.meanwhile(
         {"search": warm_up.for_searching, "locate": warm_up.for_locating, "count": warm_up.for_counting}[question]
@@ -104,18 +104,18 @@ def _in_files(
     options: dict[str, Any],
     keep: bool,
 ) -> Iterator[_Graphs]:
-    from probmatch.engine.memory_source import MemorySource
-    from probmatch.engine.options import SearchOptions, options_for
-    from probmatch.engine.questions import QUESTIONS
-    from probmatch.model.correlation import modelled
+    from probmatch.engine.questions.options import options_for
+    from probmatch.engine.running.ask import QUESTIONS
+    from probmatch.engine.sources.memory import MemorySource
+    from probmatch.model.correlations.from_scores import modelled
 
     graphs = modelled(probmatch.read(*files, **reading), **model)
     kept = list(graphs) if keep else []
-    source = MemorySource(kept or graphs, options_for(question, options))
+    source = MemorySource(kept or graphs, options_for(question, options).selection)
     yield _Graphs(
         lambda pattern, **own: QUESTIONS[question](lambda: source, pattern, options_for(question, own)),
         lambda match: next(graph for graph in kept if graph.id == match.graph),
-        lambda: source if len(source.ids) == len(kept) else MemorySource(kept, SearchOptions()),
+        lambda: source if len(source.ids) == len(kept) else MemorySource(kept),
     )
 
 

@@ -11,7 +11,7 @@ from probmatch.cli import flags
 from probmatch.cli.messages import say
 from probmatch.errors import DatabaseError, shown
 from probmatch.output.browser import browser_link, filled_recipe, public_addresses
-from probmatch.statements import FOLDER
+from probmatch.support.statements import FOLDER
 
 
 @click.command()

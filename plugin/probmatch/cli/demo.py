@@ -25,9 +25,9 @@ def demo(collection: str) -> None:
     Example:
       probmatch demo
     """
-    from probmatch.engine import warm_up
+    from probmatch.cli.synthetic import NETWORKS, networks
+    from probmatch.engine.running import warm_up
     from probmatch.output.text import probability_text, result_table
-    from probmatch.synthetic import NETWORKS, networks
 
     click.echo(
         f"Making {NETWORKS} synthetic protein-like networks; they are not real data. Vertices have functional\n"

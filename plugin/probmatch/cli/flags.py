@@ -11,7 +11,7 @@ import click
 import probmatch
 
 if TYPE_CHECKING:
-    from probmatch.collection import Collection
+    from probmatch.api.collection import Collection
 
 Decorator = Callable[[Any], Any]
 
@@ -50,7 +50,7 @@ scheduler = click.option("--scheduler", metavar="ADDRESS", help="Do the work on 
 def _parameters(_context: click.Context, _flag: click.Parameter, given: tuple[str, ...]) -> dict[str, Any]:
     if not given:
         return {}
-    from probmatch.model.pattern_terms import value_from_text
+    from probmatch.model.patterns.terms import value_from_text
 
     if not all("=" in own[1:] for own in given):
         raise click.BadParameter("write NAME=VALUE")

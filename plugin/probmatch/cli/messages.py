@@ -9,7 +9,7 @@ from typing import Any
 
 from probmatch.errors import ProbmatchWarning
 from probmatch.output.escaping import visible
-from probmatch.progress import write_above_bars
+from probmatch.support.progress import write_above_bars
 
 
 def say(message: str, keep_lines: bool = False) -> None:

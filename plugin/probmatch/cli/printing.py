@@ -10,8 +10,8 @@ import click
 
 from probmatch.cli.messages import say
 from probmatch.cli.questions import Questions
-from probmatch.engine.answer import Answer, Count
-from probmatch.model.pattern import Pattern
+from probmatch.engine.answers import Answer, Count
+from probmatch.model.patterns.pattern import Pattern
 from probmatch.output import rows, text
 from probmatch.output.escaping import visible
 
@@ -55,8 +55,8 @@ class Printer:
             click.echo(rows.to_csv(self._rows, list(self._columns)), nl=False)
 
     def _as_asked(self, result: Answer) -> Answer:
-        if result._witnessed and not self._witness:
-            result = replace(result, matches=[replace(own, witness=None) for own in result.matches], _witnessed=False)
+        if result.witnessed and not self._witness:
+            result = replace(result, matches=[replace(own, witness=None) for own in result.matches], witnessed=False)
         return result if self._all else replace(result, others=None)
 
     def _add_answer(self, name: str, named: dict[str, str], result: Answer) -> None:

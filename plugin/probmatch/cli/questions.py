@@ -13,8 +13,8 @@ from probmatch.cli.messages import say
 from probmatch.errors import OptionError, PatternError, counted
 
 if TYPE_CHECKING:
-    from probmatch.engine.source import Source
-    from probmatch.readers.patterns import NamedPattern
+    from probmatch.engine.sources.source import Source
+    from probmatch.readers.patterns.files import NamedPattern
 
 asking = flags.together(
     click.argument("pattern", required=False),
@@ -55,7 +55,7 @@ class Questions:
         self.by_example = self._like is not None or like_file is not None
         if self._graph is not None and not self.by_example:
             raise click.UsageError("--in goes with --like or --like-file; to search only one graph, give --only")
-        from probmatch.model.pattern_input import as_pattern
+        from probmatch.model.patterns.given import as_pattern
 
         self._given: list[NamedPattern] = [] if text is None else [("pattern", as_pattern(text, parameters), {})]
         self._sets = None
@@ -64,7 +64,7 @@ class Questions:
 
             self._given = read_patterns(path, parameters, labels=labels)
         if like_file is not None:
-            from probmatch.readers.members import MemberFile
+            from probmatch.readers.patterns.members import MemberFile
 
             self._sets = MemberFile(like_file)
         self.several = len(self._given) > 1 or like_file is not None
@@ -73,7 +73,7 @@ class Questions:
 
     def check(self, question: str, options: dict[str, Any]) -> None:
         """A mistake should not surface after half the patterns."""
-        from probmatch.engine.options import options_for
+        from probmatch.engine.questions.options import options_for
 
         self._options = options_for(question, options)
         for _, pattern, own in self._given:
@@ -82,7 +82,7 @@ class Questions:
             checked.keys_for(pattern)
 
     def patterns(self, all_graphs: Callable[[], Source]) -> list[NamedPattern]:
-        from probmatch.engine.example import Example, NoEdgeError, members_of
+        from probmatch.engine.questions.example import Example, NoEdgeError, members_of
 
         if not self.by_example:
             return self._given

@@ -22,7 +22,7 @@ def serve(timeout: float, poll: float) -> None:
       probmatch serve --timeout 10
       CREATE (:ProbQuestion {collection: 'demo', name: 'pairs', pattern: '(a:J)--(b:K)', threshold: 0.5})
     """
-    from probmatch.serving import Server
+    from probmatch.api.serving import Server
 
     signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
     with probmatch.connect() as connection:

@@ -17,7 +17,7 @@ from probmatch.output.escaping import visible
 from probmatch.output.tables import print_listing
 
 if TYPE_CHECKING:
-    from probmatch.store.loader import LoadReport
+    from probmatch.store.loading.loader import LoadReport
 
 
 def load_summary(report: LoadReport, collection: str) -> str:
@@ -50,7 +50,7 @@ def load(files: tuple[str, ...], collection: str, **options: Any) -> None:
     Example:
       probmatch load 511145.protein.links.v12.0.txt.gz --labels 511145.protein.info.v12.0.txt.gz --min-score 0.4
     """
-    from probmatch.engine import warm_up
+    from probmatch.engine.running import warm_up
 
     started = time.perf_counter()
     warm_up.meanwhile(warm_up.for_loading)

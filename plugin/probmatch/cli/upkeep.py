@@ -11,7 +11,7 @@ from probmatch.errors import counted
 from probmatch.output.tables import print_listing, table
 
 if TYPE_CHECKING:
-    from probmatch.store.check import Problem
+    from probmatch.store.upkeep.check import Problem
 
 
 @click.command()

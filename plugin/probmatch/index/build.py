@@ -13,7 +13,7 @@ from probmatch.index.edge_entries import LABEL_BITS, TypeEntries, edge_entries
 from probmatch.index.entries import ENTRY, MOST_GRAPHS, Row, rounded_down, rounded_up
 from probmatch.index.features import EdgeType, Feature
 from probmatch.matching.graphs.view import Packed, labels_in
-from probmatch.model import packed
+from probmatch.model.graphs import packed
 from probmatch.native.pool import NEVER
 
 _DEFAULT_EFFORT = Effort()

@@ -15,7 +15,7 @@ import numpy as np
 from probmatch.index.features import LOOP, EdgeType, Feature, edge_type_of
 from probmatch.matching.embeddings import Host
 from probmatch.matching.placements.query import Query
-from probmatch.model.pattern import Pattern
+from probmatch.model.patterns.pattern import Pattern
 from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
 

@@ -9,7 +9,7 @@ import numpy as np
 from probmatch.index.features import DIRECTED, EITHER, LOOP
 from probmatch.matching.graphs.inference import Inference, group_end, make_inference, weigh
 from probmatch.matching.graphs.view import GraphView, Packed, blank_view, code_of, look_at, row_of
-from probmatch.model import packed
+from probmatch.model.graphs import packed
 from probmatch.native.bits import count_bits
 from probmatch.native.jit import inline, kernel, routine
 from probmatch.native.meter import UNLIMITED, Meter

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.matching.placements.query import Query
-from probmatch.model.conditions import quoted
-from probmatch.model.pattern import Pattern, PatternEdge
-from probmatch.model.pattern_input import as_pattern
+from probmatch.model.patterns.conditions import quoted
+from probmatch.model.patterns.given import as_pattern
+from probmatch.model.patterns.pattern import Pattern, PatternEdge
 
 EITHER, DIRECTED, LOOP = range(3)
 _KEY_CHARACTERS = 400  # Neo4j's index keys hold about 8 kB

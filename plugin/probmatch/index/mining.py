@@ -13,7 +13,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from probmatch.checks import check_number
 from probmatch.errors import OptionError, shown
 from probmatch.index.bounds import upper_of
 from probmatch.index.build import build_block
@@ -24,10 +23,11 @@ from probmatch.index.memory import MemoryIndex
 from probmatch.matching.graphs.opening import open_own
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.compiler import compile_query
-from probmatch.model.graph import Graph
-from probmatch.model.packed import pack
-from probmatch.model.pattern import Pattern, PatternEdge
+from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.packed import pack
+from probmatch.model.patterns.pattern import Pattern, PatternEdge
 from probmatch.native.pool import NEVER
+from probmatch.options.checks import check_number
 
 SAMPLE_GRAPHS, SAMPLE_EDGES = 200, 200_000
 FEATURE_CHOICES = ("auto", "mined", "edges")

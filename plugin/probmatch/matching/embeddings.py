@@ -12,8 +12,8 @@ from probmatch.matching.placements.selection import lacking_edges
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
 from probmatch.matching.probabilities.terms import EMBEDDINGS, MOST_TERMS, list_terms
 from probmatch.matching.workspace import Workspace, run_in_workspace
-from probmatch.model.graph import Graph
-from probmatch.model.packed import edge_order, pack
+from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.packed import edge_order, pack
 from probmatch.native.jit import kernel, routine
 from probmatch.native.meter import UNLIMITED, allow
 from probmatch.native.pool import NEVER

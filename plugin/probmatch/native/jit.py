@@ -25,7 +25,7 @@ _CONFIG: Any = numba.config
 _PACKAGE = Path(__file__).resolve().parents[1]
 # Most loops of a search run once or twice. Unrolled, vectorised or turned into calls of memset, they are slower.
 _LEAVE_LOOPS = ("optsize", "noimplicitfloat", '"no-builtins"')
-_KERNEL_SOURCES = ("native/*.py", "matching/**/*.py", "index/*.py", "model/packed.py")
+_KERNEL_SOURCES = ("native/*.py", "matching/**/*.py", "index/*.py", "model/graphs/packed.py")
 
 
 @cache

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from urllib.parse import quote, urlencode, urlsplit
 
-from probmatch.addresses import parts_of
-from probmatch.statements import statement
+from probmatch.support.addresses import parts_of
+from probmatch.support.statements import statement
 
 
 def cypher_text(text: str) -> str:

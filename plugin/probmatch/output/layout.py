@@ -10,8 +10,8 @@ from typing import NamedTuple
 import networkx
 import numpy as np
 
-from probmatch.engine.answer import Fullest, WitnessEdge
-from probmatch.model.pattern import PatternEdge
+from probmatch.engine.answers import Fullest, WitnessEdge
+from probmatch.model.patterns.pattern import PatternEdge
 from probmatch.output.escaping import visible
 
 RADIUS = 13  # of a dot

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 
-from probmatch.engine.answer import Answer, Count
+from probmatch.engine.answers import Answer, Count
 from probmatch.output.escaping import visible
 from probmatch.output.text import TITLES, Cells, count_cells, match_cells, summary
 

@@ -17,9 +17,9 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from probmatch.engine.answer import Fullest, Match
+from probmatch.engine.answers import Fullest, Match
 from probmatch.errors import OptionError, ProbmatchError, shown
-from probmatch.model.graph import Graph, Vertex
+from probmatch.model.graphs.graph import Graph, Vertex
 from probmatch.output.formats import picture_format
 from probmatch.output.layout import RADIUS, Layout, edges_of, label_of, lay_out, short
 from probmatch.output.rows import score_text

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from probmatch.engine.answer import Answer, Fullest, Match, Row
+from probmatch.engine.answers import Answer, Fullest, Match, Row
 from probmatch.errors import OptionError, ProbmatchError, shown, warn
 from probmatch.output.escaping import visible
 from probmatch.output.layout import RADIUS, edges_of, label_of, lay_out, short

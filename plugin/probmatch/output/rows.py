@@ -7,7 +7,7 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from probmatch.engine.answer import Answer, Count, Fullest, Row
+from probmatch.engine.answers import Answer, Count, Fullest, Row
 from probmatch.errors import ProbmatchError
 from probmatch.output.escaping import spreadsheet_text
 
@@ -53,9 +53,9 @@ def columns_of(result: Answer) -> list[str]:
         COLUMNS[0],
         *variables,
         *COLUMNS[1:],
-        *WITNESS_COLUMNS * result._witnessed,
+        *WITNESS_COLUMNS * result.witnessed,
         "rough",
-        *LATER_COLUMNS * result._witnessed,
+        *LATER_COLUMNS * result.witnessed,
     ]
 
 

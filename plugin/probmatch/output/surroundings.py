@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from probmatch.model.graph import Graph
+from probmatch.model.graphs.graph import Graph
 from probmatch.output.formats import MOST_NEIGHBOURS
 
 

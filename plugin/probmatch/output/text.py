@@ -7,7 +7,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from probmatch.engine.answer import Answer, Count, Explanation, Fullest, Match, Row
+from probmatch.engine.answers import Answer, Count, Explanation, Fullest, Match, Row
 from probmatch.errors import counted
 from probmatch.output.escaping import visible
 from probmatch.output.rows import edges_text, placement_text

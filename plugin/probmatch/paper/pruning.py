@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from probmatch.index.bounds import greedy_cover
-from probmatch.model.pattern import Pattern
+from probmatch.model.patterns.pattern import Pattern
 from probmatch.native.jit import kernel
 from probmatch.native.spans import span_of
 from probmatch.paper.worlds import TooLarge

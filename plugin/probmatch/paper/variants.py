@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from probmatch.checks import check_number, from_keywords
 from probmatch.errors import OptionError, shown
 from probmatch.index.build import build_block
 from probmatch.index.demand import make_demand
@@ -19,9 +18,10 @@ from probmatch.index.memory import MemoryIndex
 from probmatch.index.mining import SAMPLE_GRAPHS, MiningOptions, mine
 from probmatch.matching.graphs.opening import open_own
 from probmatch.matching.placements.compiler import compile_query
-from probmatch.model.packed import pack
-from probmatch.model.pattern import Pattern
-from probmatch.model.pattern_input import as_pattern
+from probmatch.model.graphs.packed import pack
+from probmatch.model.patterns.given import as_pattern
+from probmatch.model.patterns.pattern import Pattern
+from probmatch.options.checks import check_number, from_keywords
 from probmatch.paper import pruning
 from probmatch.paper.entries import entry_bounds
 from probmatch.paper.verification import inclusion_exclusion, smp

@@ -12,9 +12,9 @@ import numpy as np
 from probmatch.errors import InputError, ProbmatchError
 from probmatch.matching.embeddings import Host
 from probmatch.matching.placements.compiler import compile_query
-from probmatch.model.graph import Graph
-from probmatch.model.junction import table_groups
-from probmatch.model.pattern import Pattern
+from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.junction import table_groups
+from probmatch.model.patterns.pattern import Pattern
 
 Edges = frozenset[int]
 

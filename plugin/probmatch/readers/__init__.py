@@ -7,6 +7,6 @@ the same rows. `vertices` adds labels and properties.
 
 from probmatch.readers.graphs import graphs_of, read
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.patterns import read_patterns
+from probmatch.readers.patterns.files import read_patterns
 
 __all__ = ["ReadOptions", "graphs_of", "read", "read_patterns"]

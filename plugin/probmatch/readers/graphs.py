@@ -8,11 +8,11 @@ from collections.abc import Generator, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from probmatch.checks import from_keywords
 from probmatch.errors import InputError, OptionError, shown
-from probmatch.model.convert import is_networkx
-from probmatch.model.graph import Graph
-from probmatch.readers.files import find_files, is_path
+from probmatch.model.graphs.convert import is_networkx
+from probmatch.model.graphs.graph import Graph
+from probmatch.options.checks import from_keywords
+from probmatch.readers.files.finding import find_files, is_path
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.reader import Reader
 from probmatch.readers.vertices.labels import Labels

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 
 from probmatch.errors import InputError, shown
-from probmatch.model.convert import is_networkx
-from probmatch.model.graph import Graph
-from probmatch.readers.files import is_path
+from probmatch.model.graphs.convert import is_networkx
+from probmatch.model.graphs.graph import Graph
+from probmatch.readers.files.finding import is_path
 from probmatch.readers.formats.documents import TABLE_OPTIONS
 from probmatch.readers.formats.edge_list import edge_table_graphs
 from probmatch.readers.formats.json_graphs import is_edge_record, json_graph, record_table
 from probmatch.readers.formats.matrix import Entries, counting_from, matrix_graph
 from probmatch.readers.formats.networks import network_graph
-from probmatch.readers.found import Found, Source
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.spelling import cell_text
+from probmatch.readers.shared.found import Found, Source
+from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.frames import frame_table, is_frame, row_table
 
 

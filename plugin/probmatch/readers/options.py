@@ -11,7 +11,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from probmatch.errors import OptionError, shown
-from probmatch.readers.names import CHANNELS, channel_named
+from probmatch.readers.shared.names import CHANNELS, channel_named
 
 FORMATS = ("json", "edges", "mitab", "graphml", "gml", "gspan", "sif", "matrix")
 DUPLICATES = ("max", "min", "mean")

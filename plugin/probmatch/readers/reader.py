@@ -9,16 +9,16 @@ from dataclasses import replace
 from typing import Any
 
 from probmatch.errors import InputError, counted, listed, shown, warn
-from probmatch.model.convert import is_networkx
-from probmatch.model.graph import Graph, known_formerly, with_labels, with_properties
-from probmatch.readers.files import File, find_files, is_path
+from probmatch.model.graphs.convert import is_networkx
+from probmatch.model.graphs.graph import Graph, known_formerly, with_labels, with_properties
+from probmatch.readers.files.finding import File, find_files, is_path
+from probmatch.readers.files.text import Text
 from probmatch.readers.formats import read_text
-from probmatch.readers.found import Found, LabelTableError, Source, located
-from probmatch.readers.notes import Journal, Notes, log
 from probmatch.readers.objects import is_one_source, object_graphs
 from probmatch.readers.options import ReadOptions, as_keywords
 from probmatch.readers.recognise import recognise
-from probmatch.readers.text import Text
+from probmatch.readers.shared.found import Found, LabelTableError, Source, located
+from probmatch.readers.shared.notes import Journal, Notes, log
 from probmatch.readers.vertices.labels import Labels
 from probmatch.readers.vertices.properties import Properties
 

@@ -3,10 +3,10 @@
 import re
 
 from probmatch.errors import InputError
-from probmatch.readers import names
+from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared import names
 from probmatch.readers.tables.values import Values
-from probmatch.readers.text import Text
 
 _SIGNS = {
     "matrix market": r"%%?MatrixMarket\s",

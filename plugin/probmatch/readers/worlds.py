@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from probmatch.checks import from_keywords
 from probmatch.errors import InputError, OptionError, shown
-from probmatch.model.convert import is_networkx, networkx_vertices
-from probmatch.model.document import as_name, from_document
-from probmatch.model.graph import Graph
-from probmatch.readers.files import is_path
+from probmatch.model.graphs.convert import is_networkx, networkx_vertices
+from probmatch.model.graphs.document import as_name, from_document
+from probmatch.model.graphs.graph import Graph
+from probmatch.options.checks import from_keywords
+from probmatch.readers.files.finding import is_path
 from probmatch.readers.formats.tabular import table_graphs
-from probmatch.readers.found import Source, Vertex, located
 from probmatch.readers.graphs import one_graph
-from probmatch.readers.notes import Journal, Notes
 from probmatch.readers.options import ReadOptions, as_keywords
+from probmatch.readers.shared.found import Source, Vertex, located
+from probmatch.readers.shared.notes import Journal, Notes
 from probmatch.readers.tables.columns import Columns, is_score_name
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.frames import is_frame

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import IO
 
 from probmatch.errors import ServerError, shown
-from probmatch.progress import progress_bar
 from probmatch.server.releases import Release
+from probmatch.support.progress import progress_bar
 
 _ADDRESS = "https://dist.neo4j.org/neo4j-community-{version}-unix.tar.gz"
 _REMEDY = "try again, or set PROBMATCH_NEO4J_URL to a copy of neo4j-community-{version}-unix.tar.gz"

@@ -18,11 +18,11 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j import exceptions
 
-from probmatch.addresses import parts_of
 from probmatch.errors import DatabaseError, OptionError, shown
 from probmatch.server.local import LocalServer
-from probmatch.statements import statement
 from probmatch.store.failures import FAILURES, LOST, explained, first_line, is_failed_hint, patience
+from probmatch.support.addresses import parts_of
+from probmatch.support.statements import statement
 
 T = TypeVar("T")
 _HINT = re.compile(r"USING INDEX \w+:\w+\([\w, ]+\)")

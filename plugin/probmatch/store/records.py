@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from probmatch.errors import InputError, shown
-from probmatch.model.document import usable_properties
-from probmatch.model.graph import Graph, label_value
-from probmatch.model.rules import table_anchors
-from probmatch.model.values import is_storable, testable
+from probmatch.model.graphs.document import usable_properties
+from probmatch.model.graphs.graph import Graph, label_value
+from probmatch.model.graphs.rules import table_anchors
+from probmatch.model.graphs.values import is_storable, testable
 
 PIECE_ELEMENTS = 25_000  # vertices, edges and table rows in one transaction
 _LONG_RUN = 4  # times so many edges of one graph, since each transaction locks and updates most of its vertices

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import neo4j
 
 from probmatch.errors import DatabaseError, shown, warn
-from probmatch.statements import statement
 from probmatch.store.database import Database
+from probmatch.support.statements import statement
 
 FORMAT = 2
 _INDEX_SECONDS = 120

@@ -10,7 +10,7 @@ import numpy as np
 
 from probmatch import limits
 from probmatch.matching.graphs.view import HEADER_BYTES, GraphView, Packed, blank_view, look_at
-from probmatch.model import packed
+from probmatch.model.graphs import packed
 from probmatch.native.jit import bulk, inline, kernel
 from probmatch.native.spans import Span, span_at
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from probmatch.model import packed
+from probmatch.model.graphs import packed
 from probmatch.native.jit import inline, kernel
 from probmatch.native.spans import Span, prefetch, span_at
 from probmatch.native.structs import Byte, Int32, Struct, on_stack

@@ -37,7 +37,7 @@ from probmatch.matching.placements.structure import (
     pendant_parents,
 )
 from probmatch.matching.placements.symmetry import find_swaps
-from probmatch.model.pattern import Pattern, PatternEdge
+from probmatch.model.patterns.pattern import Pattern, PatternEdge
 
 _Row = tuple[int, ...]
 _Strands = dict[Link, list[_Row]]  # the two ends, each way -> rows that begin with the fields of a `Strand`

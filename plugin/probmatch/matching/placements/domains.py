@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from probmatch.matching.placements.query import ANYWHERE
 from probmatch.matching.placements.structure import Links, farthest_from, numbered
-from probmatch.model.conditions import alternatives, listed_values
-from probmatch.model.pattern import Pattern
+from probmatch.model.patterns.conditions import alternatives, listed_values
+from probmatch.model.patterns.pattern import Pattern
 
 Choice = tuple[str, ...]
 

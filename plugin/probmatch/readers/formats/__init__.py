@@ -6,9 +6,9 @@ import importlib
 from collections.abc import Iterator
 
 from probmatch.errors import InputError
-from probmatch.readers.found import Found
+from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.text import Text
+from probmatch.readers.shared.found import Found
 
 _MODULES = {"json": "json_graphs", "edges": "edge_list", "matrix": "matrix_text"}  # the others have their format's name
 

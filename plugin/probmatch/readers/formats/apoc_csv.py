@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from probmatch.readers.formats.attributed import AttributedGraph, attributed_graphs
-from probmatch.readers.found import Found, Vertex, located
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared.found import Found, Vertex, located
 from probmatch.readers.tables.table import Table
 from probmatch.readers.vertices.properties import typed_column
 

@@ -8,10 +8,10 @@ import re
 from collections.abc import Iterator
 
 from probmatch.errors import InputError, shown
+from probmatch.readers.files.text import Text
 from probmatch.readers.formats.attributed import AttributedGraph, as_cells, attributed_graphs
-from probmatch.readers.found import Found, located
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.text import Text
+from probmatch.readers.shared.found import Found, located
 
 _NUMPY = re.compile(r"\bnp\.\w{1,12}\(([^()]{0,100})\)")
 _NAN = re.compile(r"(?<=: )nan(?=[,}])")

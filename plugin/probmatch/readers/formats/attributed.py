@@ -9,12 +9,12 @@ from typing import Any
 
 from probmatch import limits
 from probmatch.errors import InputError, shown
-from probmatch.model.document import as_properties, usable_properties, warn_of_unusable
-from probmatch.readers import names
+from probmatch.model.graphs.document import as_properties, usable_properties, warn_of_unusable
 from probmatch.readers.formats.tabular import table_graphs
-from probmatch.readers.found import Found, Source, Vertex, located, numbered
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.spelling import cell_text
+from probmatch.readers.shared import names
+from probmatch.readers.shared.found import Found, Source, Vertex, located, numbered
+from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.collect import check_name
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.doubts import choose_columns

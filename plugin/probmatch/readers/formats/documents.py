@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from probmatch.errors import InputError, shown
-from probmatch.model.document import from_document
-from probmatch.model.graph import Graph, Table
+from probmatch.model.graphs.document import from_document
+from probmatch.model.graphs.graph import Graph, Table
 from probmatch.readers.formats.string_db import NO_CHANNELS
-from probmatch.readers.found import Source
 from probmatch.readers.options import ReadOptions, flag
+from probmatch.readers.shared.found import Source
 
 TABLE_OPTIONS = ("scale", "score_column", "duplicates", "graph_column", "edge_label_column", "world_column")
 

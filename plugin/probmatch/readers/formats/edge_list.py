@@ -7,19 +7,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from probmatch.errors import InputError
-from probmatch.readers import names
-from probmatch.readers.files import File
+from probmatch.readers.files.finding import File
+from probmatch.readers.files.text import Text
 from probmatch.readers.formats import apoc_csv, matrix_text, string_db
 from probmatch.readers.formats.tabular import table_graphs
-from probmatch.readers.found import Found, LabelTableError
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared import names
+from probmatch.readers.shared.found import Found, LabelTableError
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.delimited import read_cells, read_table
 from probmatch.readers.tables.dialects import with_ends_from_names, without_inner_quotes
 from probmatch.readers.tables.doubts import choose_columns
 from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.table import Table
-from probmatch.readers.text import Text
 
 _ENTITY = re.compile(r"\(:\w.*\)|\[:\w.*\]|\{.*:.*\}")  # a node or a relationship, as Neo4j Browser saves one
 

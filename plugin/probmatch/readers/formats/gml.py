@@ -11,10 +11,10 @@ from typing import Any
 
 from probmatch import limits
 from probmatch.errors import InputError, shown
+from probmatch.readers.files.text import Text
 from probmatch.readers.formats.attributed import AttributedGraph, attributed_graphs
-from probmatch.readers.found import Found, Vertex, located
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.text import Text
+from probmatch.readers.shared.found import Found, Vertex, located
 
 _TOKEN = re.compile(r'#.*|"[^"]*"|[^\s\[\]"]+|\S')
 _ENTITY = re.compile(r"&#?\w{1,10};")

@@ -11,10 +11,10 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from probmatch import limits
 from probmatch.errors import InputError, shown
+from probmatch.readers.files.text import Text
 from probmatch.readers.formats.attributed import AttributedGraph, attributed_graphs, named_vertex
-from probmatch.readers.found import Found, Source, Vertex
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.text import Text
+from probmatch.readers.shared.found import Found, Source, Vertex
 
 _MISSING = (("float", "nan"), ("double", "nan"))
 

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from probmatch.errors import InputError, shown
-from probmatch.readers.found import Found, Vertex, located, numbered
+from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared.found import Found, Vertex, located, numbered
 from probmatch.readers.tables.collect import NO_SCORES, check_name
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.scores import Scores
 from probmatch.readers.tables.table import Row
-from probmatch.readers.text import Text
 
 _FRACTION = re.compile(r"0?\.\d*[1-9]\d*")
 

@@ -7,17 +7,17 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from probmatch.errors import InputError, shown
-from probmatch.readers import names
+from probmatch.readers.files.text import Text
 from probmatch.readers.formats.documents import document_graph
 from probmatch.readers.formats.edge_list import edge_table_graphs
 from probmatch.readers.formats.json_values import records
 from probmatch.readers.formats.node_link import cytoscape_graph, is_cytoscape, is_node_link, node_link_graph
-from probmatch.readers.found import Found, Source, located, numbered
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.spelling import cell_text
+from probmatch.readers.shared import names
+from probmatch.readers.shared.found import Found, Source, located, numbered
+from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.collect import NO_SCORES
 from probmatch.readers.tables.table import SAMPLE_ROWS, Row, Table
-from probmatch.readers.text import Text
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from probmatch import limits
 from probmatch.errors import InputError, shown
-from probmatch.readers.text import Text, joined
+from probmatch.readers.files.text import Text, joined
 
 _CONTENT = re.compile(r"\S")
 

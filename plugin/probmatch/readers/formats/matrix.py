@@ -12,9 +12,9 @@ import numpy as np
 from probmatch import limits
 from probmatch.errors import InputError, shown
 from probmatch.readers.formats.tabular import table_graphs
-from probmatch.readers.found import Found, Source
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.spelling import cell_text
+from probmatch.readers.shared.found import Found, Source
+from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.collect import check_name
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_set import EdgeSet

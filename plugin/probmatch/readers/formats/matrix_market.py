@@ -10,10 +10,10 @@ from dataclasses import replace
 import scipy.io
 
 from probmatch.errors import InputError, shown
+from probmatch.readers.files.text import Text
 from probmatch.readers.formats.matrix import Entries, counting_from, matrix_graph
-from probmatch.readers.found import Found
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.text import Text
+from probmatch.readers.shared.found import Found
 
 _BANNER = re.compile(
     r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric)"

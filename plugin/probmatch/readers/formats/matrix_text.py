@@ -8,15 +8,15 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from probmatch.errors import InputError, counted, shown
-from probmatch.readers import names
+from probmatch.readers.files.text import Text
 from probmatch.readers.formats.matrix import Entries, counting_from, matrix_graph
-from probmatch.readers.found import Found
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared import names
+from probmatch.readers.shared.found import Found
 from probmatch.readers.tables.delimited import Cells, read_cells
 from probmatch.readers.tables.header import filled_width, is_comment
 from probmatch.readers.tables.scores import as_number, is_missing, is_number
 from probmatch.readers.tables.table import SAMPLE_ROWS, Row
-from probmatch.readers.text import Text
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:

@@ -8,16 +8,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from probmatch.errors import InputError, counted, shown
+from probmatch.readers.files.text import Text
 from probmatch.readers.formats.tabular import table_graphs
-from probmatch.readers.found import Found, Source, Vertex
-from probmatch.readers.names import plain
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.recognise import is_mitab_header
+from probmatch.readers.shared.found import Found, Source, Vertex
+from probmatch.readers.shared.names import plain
 from probmatch.readers.tables.cells import split_lines
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.table import SAMPLE_ROWS, Row, Table
-from probmatch.readers.text import Text
 
 _CONFIDENCE, _NEGATIVE = 14, 35
 _PREFERRED_SCORES = ("intactmiscore", "miscore", "score")

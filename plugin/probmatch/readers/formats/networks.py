@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from probmatch.errors import InputError
-from probmatch.model.convert import networkx_document
-from probmatch.model.document import as_name, from_document
-from probmatch.readers import names
+from probmatch.model.graphs.convert import networkx_document
+from probmatch.model.graphs.document import as_name, from_document
 from probmatch.readers.formats.attributed import AttributedGraph, as_cells, edge_table, found_in
 from probmatch.readers.formats.documents import TABLE_OPTIONS, document_graph
-from probmatch.readers.found import Found, Source, Vertex
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared import names
+from probmatch.readers.shared.found import Found, Source, Vertex
 from probmatch.readers.tables.columns import is_score_name
 
 if TYPE_CHECKING:

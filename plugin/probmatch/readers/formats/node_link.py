@@ -8,8 +8,8 @@ from typing import Any
 from probmatch.errors import InputError, shown
 from probmatch.readers.formats.attributed import AttributedGraph, as_cells, attributed_graphs, named_vertex
 from probmatch.readers.formats.networks import network_graph
-from probmatch.readers.found import Found, Source
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared.found import Found, Source
 
 
 def is_node_link(value: object) -> bool:

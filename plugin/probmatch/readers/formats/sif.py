@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from probmatch.errors import InputError
+from probmatch.readers.files.text import Text
 from probmatch.readers.formats.tabular import table_graphs
-from probmatch.readers.found import Found
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared.found import Found
 from probmatch.readers.tables.collect import check_name
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.delimited import read_cells
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.header import filled_width
 from probmatch.readers.tables.table import Row, Table
-from probmatch.readers.text import Text
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:

@@ -10,9 +10,9 @@ import re
 from collections.abc import Iterator
 
 from probmatch.errors import InputError, shown
-from probmatch.readers.found import Vertex
-from probmatch.readers.names import channel_named
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared.found import Vertex
+from probmatch.readers.shared.names import channel_named
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.scores import Scores, is_number
 from probmatch.readers.tables.table import Row, Table

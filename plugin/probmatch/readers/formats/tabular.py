@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from probmatch.errors import shown
-from probmatch.model.graph import Graph
+from probmatch.model.graphs.graph import Graph
 from probmatch.readers.formats import string_db
-from probmatch.readers.found import ChoiceError, Found
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared.found import ChoiceError, Found
 from probmatch.readers.tables.collect import collect, report
 from probmatch.readers.tables.columns import Columns, refusal
 from probmatch.readers.tables.dialects import oriented

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from probmatch.errors import InputError, counted, shown
-from probmatch.readers.found import Found, Vertex, located
+from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared.found import Found, Vertex, located
 from probmatch.readers.tables.collect import NO_SCORES, check_name
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.scores import Scores, as_number, is_number
-from probmatch.readers.text import Text
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:

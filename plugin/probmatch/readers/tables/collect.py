@@ -6,8 +6,8 @@ from functools import partial
 
 from probmatch import limits
 from probmatch.errors import InputError, counted, shown
-from probmatch.readers.found import ChoiceError
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared.found import ChoiceError
 from probmatch.readers.tables.bulk import collect_plain
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_set import EdgeSet

@@ -9,9 +9,9 @@ import re
 from typing import NamedTuple
 
 from probmatch.errors import InputError, shown
-from probmatch.readers import names
-from probmatch.readers.found import ChoiceError
 from probmatch.readers.options import ReadOptions, flag
+from probmatch.readers.shared import names
+from probmatch.readers.shared.found import ChoiceError
 from probmatch.readers.tables.table import SAMPLE_ROWS, Table
 
 _SCORE_WORDS = re.compile("score|prob|confidence|weight")

@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from probmatch.errors import InputError
-from probmatch.readers.found import Source
+from probmatch.readers.files.text import Text
+from probmatch.readers.shared.found import Source
 from probmatch.readers.tables import header as headers
 from probmatch.readers.tables.cells import COMMENT_MARKS, find_delimiter, split_lines
 from probmatch.readers.tables.header import filled_width, is_comment
 from probmatch.readers.tables.table import SAMPLE_ROWS, Lines, Row, Table
-from probmatch.readers.text import Text
 
 _LINES_ABOVE = 10_000  # comments and titles that are looked through for the header
 

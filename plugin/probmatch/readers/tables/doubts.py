@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator
 
 from probmatch.errors import shown
-from probmatch.readers import names
-from probmatch.readers.found import ChoiceError
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared import names
+from probmatch.readers.shared.found import ChoiceError
 from probmatch.readers.tables.columns import Choice, Columns, is_score_name, may_be_end, of_worlds, refusal
 from probmatch.readers.tables.scores import Scores
 from probmatch.readers.tables.table import Table

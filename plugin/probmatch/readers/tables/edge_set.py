@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from probmatch.errors import shown
-from probmatch.model.graph import Graph
-from probmatch.model.packed import SHORT_UNIT
-from probmatch.model.rules import validated
-from probmatch.model.sightings import Sightings
-from probmatch.readers.found import ChoiceError, Vertex
+from probmatch.model.correlations.sightings import Sightings
+from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.packed import SHORT_UNIT
+from probmatch.model.graphs.rules import validated
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared.found import ChoiceError, Vertex
 from probmatch.readers.tables.worlds import Worlds
 
 _SHORT_SCORES = (np.arange(SHORT_UNIT + 1) / SHORT_UNIT).astype(object)
@@ -78,7 +78,7 @@ class EdgeSet:
             },
         )
         if seen is not None and options.dependences is not False:
-            from probmatch.model.learning import with_learnt_tables
+            from probmatch.model.correlations.learning import with_learnt_tables
 
             graph = with_learnt_tables(graph, seen)
         return validated(graph, merged=True)

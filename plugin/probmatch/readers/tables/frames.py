@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from probmatch.readers.found import Source
-from probmatch.readers.spelling import cell_text
+from probmatch.readers.shared.found import Source
+from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.table import Table
 
 

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from probmatch.errors import InputError
-from probmatch.readers.names import SCORES, plain
+from probmatch.readers.shared.names import SCORES, plain
 from probmatch.readers.tables.cells import COMMENT_MARKS
 from probmatch.readers.tables.scores import is_missing, is_number, is_numeric
 from probmatch.readers.tables.table import Row

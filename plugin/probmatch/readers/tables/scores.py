@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from probmatch.errors import shown
-from probmatch.readers.found import ChoiceError
+from probmatch.readers.shared.found import ChoiceError
 
 MISSING = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"})
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(%?)")

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from probmatch.errors import InputError, shown
-from probmatch.readers.found import Source, Vertex
-from probmatch.readers.names import plain
+from probmatch.readers.files.text import Text
 from probmatch.readers.options import Column
+from probmatch.readers.shared.found import Source, Vertex
+from probmatch.readers.shared.names import plain
 from probmatch.readers.tables.values import Values
-from probmatch.readers.text import Text
 
 SAMPLE_ROWS = 200
 Row = tuple[int, list[str]]  # where it stands in the file, and its cells

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from probmatch.errors import InputError, counted, shown
-from probmatch.model.graph import Graph
-from probmatch.readers.notes import Notes
+from probmatch.model.graphs.graph import Graph
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared.notes import Notes
 from probmatch.readers.tables.scores import Scores, as_number, is_number
 
 

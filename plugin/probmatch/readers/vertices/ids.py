@@ -10,9 +10,9 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from probmatch.errors import InputError
-from probmatch.readers import names
-from probmatch.readers.found import Found
 from probmatch.readers.options import Column
+from probmatch.readers.shared import names
+from probmatch.readers.shared.found import Found
 from probmatch.readers.tables.table import Table
 
 ID_NAMES = (*names.VERTEX_IDS, *names.STRING_INFO_IDS, "sharedname", "query", "queryname", "entry", "locustag")

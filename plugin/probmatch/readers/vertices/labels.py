@@ -8,17 +8,17 @@ from dataclasses import replace
 
 from probmatch import limits
 from probmatch.errors import InputError, OptionError, listed, shown
-from probmatch.readers import names
-from probmatch.readers.found import Found
+from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.spelling import cell_text
+from probmatch.readers.shared import names
+from probmatch.readers.shared.found import Found
+from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.collect import check_name
 from probmatch.readers.tables.delimited import read_cells, read_table
 from probmatch.readers.tables.dialects import without_inner_quotes
 from probmatch.readers.tables.header import filled_width
 from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.table import Table
-from probmatch.readers.text import Text
 from probmatch.readers.vertices.ids import ID_NAMES, IdColumn, VertexTable
 from probmatch.readers.vertices.tables import VertexTables
 

@@ -8,16 +8,16 @@ from collections.abc import Callable
 from typing import Any
 
 from probmatch.errors import InputError, listed, shown
-from probmatch.model.document import as_properties
-from probmatch.readers import names
-from probmatch.readers.found import Found
-from probmatch.readers.notes import Notes
+from probmatch.model.graphs.document import as_properties
+from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared import names
+from probmatch.readers.shared.found import Found
+from probmatch.readers.shared.notes import Notes
 from probmatch.readers.tables.delimited import read_cells, read_table
 from probmatch.readers.tables.dialects import without_inner_quotes
 from probmatch.readers.tables.scores import is_missing, is_number
 from probmatch.readers.tables.table import Table
-from probmatch.readers.text import Text
 from probmatch.readers.vertices.ids import ID_NAMES, IdColumn, VertexTable
 from probmatch.readers.vertices.tables import VertexTables
 

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
 from probmatch.errors import InputError, shown, warn
-from probmatch.readers.files import File, find_files, is_path
-from probmatch.readers.found import Found, Source, located
-from probmatch.readers.notes import Journal, Notes
+from probmatch.readers.files.finding import File, find_files, is_path
+from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions, as_keywords
 from probmatch.readers.recognise import recognise
+from probmatch.readers.shared.found import Found, Source, located
+from probmatch.readers.shared.notes import Journal, Notes
 from probmatch.readers.tables.frames import frame_table, is_frame, row_table
 from probmatch.readers.tables.table import Table
-from probmatch.readers.text import Text
 from probmatch.readers.vertices.ids import IdColumn, VertexTable, keys_of
 
 T = TypeVar("T")

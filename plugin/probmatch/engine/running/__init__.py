@@ -1,0 +1,1 @@
+"""Answering a question, phase by phase."""

@@ -1,0 +1,1 @@
+"""Where graphs come from, as the engine sees them."""

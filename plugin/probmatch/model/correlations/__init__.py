@@ -1,0 +1,1 @@
+"""Where tables come from: built from scores, fitted to marginals, or learnt from observed worlds."""

@@ -1,0 +1,115 @@
+"""The rules that make a graph valid."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from probmatch import limits
+from probmatch.errors import InputError, shown
+from probmatch.model.graphs.graph import Graph, Table
+
+
+def validated(graph: Graph, merged: bool = False) -> Graph:
+    """The graph itself, if it keeps every rule of the model. `merged` vouches for its edges' ends and probabilities."""
+    try:
+        check_text("its id", [graph.id])
+        _check_vertices(graph)
+        _check_edge_names(graph)
+        if not merged:
+            _check_edges(graph)
+        for number, table in enumerate(graph.tables, 1):
+            _check_table(graph, table, number)
+        graph.junction_tree  # noqa: B018 (building it refuses tables that allow no world or are too entangled)
+    except InputError as error:
+        raise InputError(f"graph {shown(graph.id)}: {error}") from None
+    return graph
+
+
+def check_text(what: str, texts: list[str]) -> None:
+    """Refuse names that are empty, too long, or that Neo4j could not hold."""
+    if not all(texts):
+        raise InputError(f"{what} is empty")
+    longest = max(texts, key=len, default="")
+    if len(longest) > limits.ID_CHARACTERS:
+        raise InputError(f"{what}, {shown(longest)}, is longer than the limit of {limits.ID_CHARACTERS} characters")
+    check_unicode(what, "".join(texts))
+
+
+def check_unicode(what: str, text: str) -> None:
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raise InputError(f"{what} is not valid Unicode: it holds half of a surrogate pair") from None
+
+
+def _first_repeat(values: list[Any]) -> int | None:
+    if len(set(values)) == len(values):
+        return None
+    first: dict[Any, int] = {}
+    return next(position for position, value in enumerate(values) if first.setdefault(value, position) != position)
+
+
+def _check_vertices(graph: Graph) -> None:
+    check_text("a vertex id", graph.vertex_ids)
+    if (repeat := _first_repeat(graph.vertex_ids)) is not None:
+        raise InputError(f"the vertex id {shown(graph.vertex_ids[repeat])} is used twice")
+    label_sets = set(graph.vertex_labels)
+    check_text("a vertex label", [label for labels in label_sets for label in labels])
+    if max(map(len, label_sets), default=0) > limits.VERTEX_LABELS:
+        raise InputError(f"a vertex has more than the limit of {limits.VERTEX_LABELS} labels")
+
+
+def _check_edge_names(graph: Graph) -> None:
+    ids = [edge_id for edge_id in graph.edge_ids if edge_id is not None]
+    check_text("an edge id", ids)
+    if (repeat := _first_repeat(ids)) is not None:
+        raise InputError(f"the edge id {shown(ids[repeat])} is used twice")
+    check_text("an edge label", [label for label in set(graph.edge_labels) if label is not None])
+
+
+def _check_edges(graph: Graph) -> None:
+    for edge, chance in enumerate(graph.probabilities):
+        if chance is not None and not 0 <= chance <= 1:
+            raise InputError(f"edge {graph.edge_name(edge)} has probability {chance}, which is not between 0 and 1")
+    ends = np.array([graph.sources, graph.targets], np.int32)
+    first, second = ends if graph.directed else (np.minimum(*ends), np.maximum(*ends))
+    pairs = np.multiply(first, len(graph.vertex_ids), dtype=np.int64) + second
+    ordered = np.sort(pairs)
+    parallel = np.flatnonzero(np.isin(pairs, ordered[1:][ordered[1:] == ordered[:-1]])).tolist()
+    keys = list(zip(pairs[parallel].tolist(), map(graph.edge_labels.__getitem__, parallel), strict=True))
+    if (repeat := _first_repeat(keys)) is not None:
+        raise InputError(
+            f"edge {graph.edge_name(parallel[repeat])} repeats an earlier edge; parallel edges need different labels"
+        )
+
+
+def _check_table(graph: Graph, table: Table, number: int) -> None:
+    edges, rows = table
+    if not 1 <= len(edges) <= limits.TABLE_EDGES:
+        raise InputError(f"table {number} has {len(edges)} edges; a table takes 1 to {limits.TABLE_EDGES}")
+    if len(set(edges)) != len(edges):
+        raise InputError(f"table {number} names an edge twice")
+    if len(rows) != 1 << len(edges):
+        raise InputError(f"table {number} has {len(rows)} rows, but its {len(edges)} edges need {1 << len(edges)}")
+    total = sum(rows)
+    if not math.isfinite(total) or min(rows) < 0:
+        row = next((row for row, weight in enumerate(rows) if not 0 <= weight < math.inf), 0)
+        raise InputError(f"table {number}, row {row + 1}: {rows[row]} is negative, too large or not a number")
+    if total == 0:
+        raise InputError(f"table {number} allows no world: all its rows are 0")
+    if not table_anchors(graph, table):
+        raise InputError(f"table {number} is not over neighbour edges: they must share a vertex or form a triangle")
+
+
+def table_anchors(graph: Graph, table: Table) -> list[int]:
+    """The vertex that the table's edges share, or the three of their triangle; nothing if they are no neighbours."""
+    pairs = [(graph.sources[edge], graph.targets[edge]) for edge in table.edges]
+    for vertex in pairs[0]:
+        if all(vertex in pair for pair in pairs):
+            return [vertex]
+    corners = sorted({vertex for pair in pairs for vertex in pair})
+    sides = {frozenset(pair) for pair in pairs}
+    return corners if len(corners) == len(sides) == 3 and all(len(side) == 2 for side in sides) else []

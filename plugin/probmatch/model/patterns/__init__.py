@@ -1,0 +1,1 @@
+"""What is searched for, and the language in which it is written."""

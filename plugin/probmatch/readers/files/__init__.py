@@ -1,0 +1,1 @@
+"""From paths to text: folders, archives, workbooks, compression and encodings."""

@@ -1,0 +1,1 @@
+"""Files that say what to look for: patterns, and sets of members."""

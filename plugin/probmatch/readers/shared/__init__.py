@@ -1,0 +1,1 @@
+"""What every reader uses: its source, its notes, and the names and spellings that have a meaning."""

@@ -1,0 +1,73 @@
+"""What a format's reader hands back, and how it says where a fault lies."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+from probmatch.errors import InputError
+from probmatch.model.graphs.graph import Graph
+from probmatch.readers.shared.notes import Notes
+
+T = TypeVar("T")
+
+
+@dataclass
+class Source:
+    """A file or a Python object that is being read."""
+
+    notes: Notes
+    graph_id: str  # for a graph that has none of its own
+    in_folder: bool = False  # found in a folder or an archive, not named by the user
+    is_object: bool = False  # programs rely on dicts and NetworkX graphs being taken, so a doubt there only warns
+
+    @property
+    def name(self) -> str:
+        """For a message."""
+        return self.notes.name
+
+
+class Vertex(NamedTuple):
+    """What a file says about a vertex besides its id."""
+
+    labels: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()  # other ids by which a table of vertices may know it
+    properties: Mapping[str, Any] = {}
+
+
+class Found(NamedTuple):
+    """A valid graph with only the labels that its own file gave it."""
+
+    graph: Graph
+    vertices: Mapping[str, Vertex] = {}
+    formerly: str | None = None  # see `Graph.formerly`; needed only where the id was another
+
+
+class LabelTableError(InputError):
+    """The file holds labels and not edges. Among other files, it is skipped."""
+
+
+class ChoiceError(InputError):
+    """A fault that an option would settle. Whatever else is in doubt is added to its message."""
+
+
+def numbered(items: Iterable[T], name: str) -> Iterator[tuple[str, T]]:
+    """With the ids that graphs get from their source: its name for one alone, and name-1, name-2 for several."""
+    items = iter(items)
+    start = list(itertools.islice(items, 2))
+    for number, item in enumerate(itertools.chain(start, items), 1):
+        yield name if len(start) == 1 else f"{name}-{number}", item
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put the place before the message of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{place}: there is not enough memory to read it; split it into smaller parts") from None

@@ -1,0 +1,1 @@
+"""Putting graphs into a collection, from a reader or from a user's query."""

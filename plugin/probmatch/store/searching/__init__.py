@@ -1,0 +1,1 @@
+"""A stored collection as the source of a question."""

@@ -1,0 +1,1 @@
+"""Keeping a collection right: checking, indexing again, and upgrading."""

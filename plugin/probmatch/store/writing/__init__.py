@@ -1,0 +1,1 @@
+"""What every writer uses: leases, blocks of the index, and the sweep. Also saved answers."""
