@@ -165,7 +165,7 @@ def test_a_damaged_tudataset(write, tmp_path, part, content, message):
 
 def test_the_dialects_of_gspan(graphs):
     (graph,) = graphs("t 3 2\nv 0 5 2\nv 1 6 1\nv 2 6 1\ne 0 1\ne 0 2\n")
-    assert (graph.id, graph.formerly, graph.vertex_labels) == ("sample", "3", [("5",), ("6",), ("6",)])
+    assert (graph.id, graph.alias, graph.vertex_labels) == ("sample", "3", [("5",), ("6",), ("6",)])
     assert graphs("t # 3\nv 0 5 1\nv 1 6 1\ne 0 1 x\n")[0].vertex_labels == [("5", "1"), ("6", "1")]
     body = "v 0 C\nv 1 N\ne 0 1 1\n"
     assert [graph.id for graph in graphs(body) + graphs(f"# t 1\n{body}" * 2)] == ["sample", "sample-1", "sample-2"]

@@ -10,7 +10,7 @@ from typing import Any
 
 from probmatch.errors import InputError, counted, listed, shown, warn
 from probmatch.model.graphs.convert import is_networkx
-from probmatch.model.graphs.graph import Graph, known_formerly, with_labels, with_properties
+from probmatch.model.graphs.graph import Graph, with_alias, with_labels, with_properties
 from probmatch.readers.files.finding import File, find_files, is_path
 from probmatch.readers.files.text import Text
 from probmatch.readers.formats import read_text
@@ -124,8 +124,8 @@ class Reader:
         notes.labelled += len(labels)
         for vertex, own in itertools.islice(labels.items(), not notes.example):
             notes.example = f"{listed(list(map(shown, own)), 3)} for {shown(vertex)}"
-        if found.formerly or notes.corrected or self._labels.corrected:
-            return known_formerly(graph, found.formerly or graph.id)
+        if found.alias or notes.corrected or self._labels.corrected:
+            return with_alias(graph, found.alias or graph.id)
         return graph
 
 

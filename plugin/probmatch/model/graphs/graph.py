@@ -72,8 +72,8 @@ class Graph:
     properties: dict[str, Any] = field(default_factory=dict)
     vertex_properties: dict[int, dict[str, Any]] = field(default_factory=dict)  # of the vertices that have any
     labelled_by_id: int = field(default=0, compare=False)  # how many vertices came without a label
-    # If the release of storage format 1 made another graph of the same input: that graph's id.
-    formerly: str | None = field(default=None, compare=False)
+    # Another id by which its source knows it, such as the name of its file.
+    alias: str | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.vertex_ids)} vertices, {len(self.sources)} edges, {len(self.tables)} tables"
@@ -192,8 +192,8 @@ def with_properties(graph: Graph, more: Mapping[int, Mapping[str, Any]]) -> Grap
     return _with_vertices(graph, vertex_properties=own | merged) if more else graph
 
 
-def known_formerly(graph: Graph, graph_id: str) -> Graph:
-    return _with_vertices(graph, formerly=graph_id)
+def with_alias(graph: Graph, graph_id: str) -> Graph:
+    return _with_vertices(graph, alias=graph_id)
 
 
 def _with_vertices(graph: Graph, **changes: Any) -> Graph:

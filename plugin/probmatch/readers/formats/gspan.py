@@ -37,7 +37,7 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
         found = _found(record, name if has_sizes else graph_id, scores, options)
         if any(_FRACTION.fullmatch(label or "") for label in set(found.graph.edge_labels)) and not scores:
             notes.warn("the edges' labels look like scores; a probability comes after the label, as in e 0 1 x 0.5")
-        yield found._replace(formerly=graph_id) if has_sizes else found
+        yield found._replace(alias=graph_id) if has_sizes else found
     notes.taken = "gSpan"
     notes.say(f"scores from the fifth word of e lines, scale {scores.scale:g}" if scores else NO_SCORES)
 

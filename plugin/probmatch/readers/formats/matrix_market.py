@@ -55,7 +55,7 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     if values == "pattern":
         options = replace(options, score_column="none")
     named = replace(text.file, graph_id=re.sub(r"(?i)(?<=.)\.mtx$", "", text.file.graph_id))
-    yield matrix_graph(Entries.of(matrix), ids, ids, named, options)._replace(formerly=text.file.graph_id)
+    yield matrix_graph(Entries.of(matrix), ids, ids, named, options)._replace(alias=text.file.graph_id)
 
 
 def _check(lines: list[tuple[int, str]], words: list[str], what: str) -> None:

@@ -63,7 +63,7 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
         position = int(own) - 1 if lines["graph_labels"] or lines["graph_attributes"] else 0
         properties = {"class": _value(lines["graph_labels"][position])} if lines["graph_labels"] else {}
         graph = edges.graph(vertices, options, properties | _attributes(lines["graph_attributes"], position))
-        yield Found(graph, formerly=file.graph_id)
+        yield Found(graph, alias=file.graph_id)
 
 
 def _companion(text: Text, part: str, options: ReadOptions, size: int | None = None) -> list[str]:

@@ -43,7 +43,7 @@ class Found(NamedTuple):
 
     graph: Graph
     vertices: Mapping[str, Vertex] = {}
-    formerly: str | None = None  # see `Graph.formerly`; needed only where the id was another
+    alias: str | None = None  # see `Graph.alias`
 
 
 class LabelTableError(InputError):

@@ -57,7 +57,7 @@ class _Staged(NamedTuple):
     key: str
     derived: dict[str, Any]
     labelled_by_id: int
-    formerly: str | None
+    alias: str | None
 
 
 def load_graphs(
@@ -155,15 +155,15 @@ class _Loader:
 
     def _stage(self, batch: list[Graph]) -> None:
         was_released = self._lease.state.first_format == 1
-        former = [graph.formerly if was_released else None for graph in batch]
+        former = [graph.alias if was_released else None for graph in batch]
         ids = list({*(graph.id for graph in batch), *filter(None, former)})
         stored = dict(self._database.read("load/stored", collection=self._lease.state.name, ids=ids))
         pieces: list[Pieces] = []
         try:
-            for graph, formerly in zip(batch, former, strict=True):
+            for graph, alias in zip(batch, former, strict=True):
                 derived = records.derived(graph, pack(graph))
-                own = _Staged(graph.id, next(self._keys), derived, graph.labelled_by_id, formerly)
-                taken = graph.id if graph.id in stored else formerly
+                own = _Staged(graph.id, next(self._keys), derived, graph.labelled_by_id, alias)
+                taken = graph.id if graph.id in stored else alias
                 if taken in stored and self._is_stored(own, stored[taken]):
                     self._progress(len(graph.sources))
                     continue
@@ -192,7 +192,7 @@ class _Loader:
         if own != stored_digest:
             # A file that gives vertex properties today gave none in format 1, and its graphs must still be skipped.
             is_alike = stored_digest == bare(own) or own == bare(stored_digest)
-            if not is_alike and graph.formerly is None:
+            if not is_alike and graph.alias is None:
                 raise InputError(
                     f"graph {shown(graph.id)} is already stored with other content; --replace overwrites it"
                 )
