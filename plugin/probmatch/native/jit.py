@@ -1,108 +1,63 @@
-"""The decorators that compile kernels, once per install, into the user's cache folder."""
+"""The decorators that turn Python functions into machine code.
+
+A `kernel` is called from Python, and is kept on disk once compiled. A `routine` is called only from compiled code, and
+becomes part of each kernel that uses it; `inline` and `bulk` are routines with a hint for the optimiser.
+"""
 
 from __future__ import annotations
 
-import hashlib
-import logging
-import os
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
-from numba.core import compiler, event, types
+from llvmlite import ir
+from numba.core import compiler, types
+from numba.core.base import BaseContext
 from numba.core.codegen import JITCodeLibrary
+from numba.core.dispatcher import Dispatcher
 from numba.core.imputils import lower_builtin
 from numba.core.registry import cpu_target
-from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.core.typing.templates import AbstractTemplate, Signature, infer_global
+
+from probmatch.native.cache import ArgumentTypes, cache_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_CONFIG: Any = numba.config
-_PACKAGE = Path(__file__).resolve().parents[1]
 # Most loops of a search run once or twice. Unrolled, vectorised or turned into calls of memset, they are slower.
 _LEAVE_LOOPS = ("optsize", "noimplicitfloat", '"no-builtins"')
-_KERNEL_SOURCES = ("native/*.py", "matching/**/*.py", "index/*.py", "model/graphs/packed.py")
-
-
-@cache
-def _cache_folder() -> str:
-    """A folder for this exact source. Numba alone would miss a change to a function that another file calls."""
-    digest = hashlib.sha256(f"{numba.__version__} {_CONFIG.BOUNDSCHECK}".encode())
-    for path in sorted(path for sources in _KERNEL_SOURCES for path in _PACKAGE.glob(sources)):
-        digest.update(path.read_bytes())
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("probmatch") / "kernels"
-    return str(Path(root, digest.hexdigest()[:16]))
 
 
 def kernel(function: F) -> F:
     """An entry point from Python. It runs without the interpreter lock."""
-    dispatcher: Any = numba.njit(error_model="numpy", no_cfunc_wrapper=True, nogil=True)(function)  # type: ignore
-    callers_folder, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, _cache_folder()
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:
-        pass  # nowhere to write: each process compiles for itself
-    finally:
-        _CONFIG.CACHE_DIR = callers_folder
-    return dispatcher
-
-
-class _Fragment(JITCodeLibrary):
-    """LLVM code that only becomes machine code inside a kernel.
-
-    Numba would optimise and assemble every routine together with all that it calls, which doubles the wait.
-    """
-
-    short_loops = True
-
-    def add_ir_module(self, module: Any) -> None:
-        for function in module.functions:
-            if self.short_loops and not function.is_declaration:
-                set.update(function.attributes, _LEAVE_LOOPS)
-        super().add_ir_module(module)
-
-    def _optimize_final_module(self) -> None:
-        """Left to the kernel."""
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-def _widened(argument: Any) -> Any:
-    plain = types.unliteral(argument)
-    return types.int64 if isinstance(plain, types.Integer) and plain != types.uint64 else plain
+    options: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
+    dispatcher = numba.njit(**options)(function)
+    cache_on_disk(cast(Dispatcher, dispatcher))
+    return cast(F, dispatcher)
 
 
 def routine(function: F, forceinline: bool = False, short_loops: bool = True) -> F:
     """A function that only kernels call. It is compiled once, not once for each width or literal of an argument."""
 
     @cache
-    def compiled(arguments: tuple[Any, ...]) -> Any:
-        flags: Any = compiler.Flags()
-        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.nrt = True
-        flags.error_model, flags.forceinline = "numpy", forceinline
-        typing, target = cpu_target.typing_context, cpu_target.target_context
-        fragment = _Fragment(target.codegen(), function.__name__)
-        fragment.short_loops = short_loops
-        return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, fragment)
+    def compiled_for(arguments: ArgumentTypes) -> Any:
+        return _compile_fragment(function, arguments, forceinline=forceinline, short_loops=short_loops)
 
-    class Call(AbstractTemplate):
+    class CallType(AbstractTemplate):
         key = function
 
-        def generic(self, arguments: Any, _named: Any) -> Any:
-            return compiled(tuple(map(_widened, arguments))).signature
+        def generic(self, arguments: ArgumentTypes, _keywords: object) -> Signature:
+            return compiled_for(tuple(map(_widened_argument, arguments))).signature
 
     @lower_builtin(function, types.VarArg(types.Any))
-    def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = compiled(signature.args)
-        context.add_linking_libs([result.library])
-        return context.call_internal(builder, result.fndesc, signature, values)
+    def emit_call(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
+        compiled = compiled_for(signature.args)
+        context.add_linking_libs([compiled.library])
+        return context.call_internal(builder, compiled.fndesc, signature, values)
 
-    infer_global(function, types.Function(Call))
+    infer_global(function, types.Function(CallType))
     return function
 
 
@@ -116,19 +71,53 @@ def bulk(function: F) -> F:
     return routine(function, short_loops=False)
 
 
-class _Notice(event.Listener):
-    """Tells the user, once, why nothing seems to happen."""
-
-    def __init__(self) -> None:
-        self.given = threading.Event()
-
-    def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].py_func.__module__.startswith("probmatch") and not self.given.is_set():
-            self.given.set()
-            logging.getLogger("probmatch").warning("Compiling kernels for this machine; each is compiled only once.")
-
-    def on_end(self, ended: Any) -> None:
-        """Nothing to say."""
+def _widened_argument(argument: types.Type) -> types.Type:
+    plain = types.unliteral(argument)
+    if isinstance(plain, types.Integer) and plain != types.uint64:
+        return types.int64
+    return plain
 
 
-event.register("numba:compile", _Notice())
+def _compile_fragment(
+    function: Callable[..., object], arguments: ArgumentTypes, *, forceinline: bool, short_loops: bool
+) -> Any:
+    flags: Any = compiler.Flags()
+    flags.no_compile = True
+    flags.no_cpython_wrapper = True
+    flags.no_cfunc_wrapper = True
+    flags.nrt = True
+    flags.error_model = "numpy"
+    flags.forceinline = forceinline
+    fragment = _Fragment(cpu_target.target_context.codegen(), function.__name__)
+    fragment.short_loops = short_loops
+    return compiler.compile_extra(
+        cpu_target.typing_context,
+        cpu_target.target_context,
+        function,
+        arguments,
+        return_type=None,
+        flags=flags,
+        locals={},
+        library=fragment,
+    )
+
+
+class _Fragment(JITCodeLibrary):
+    """LLVM code that only becomes machine code inside a kernel.
+
+    Numba would optimise and assemble every routine together with all that it calls, which doubles the wait.
+    """
+
+    short_loops = True
+
+    def add_ir_module(self, module: ir.Module) -> None:
+        for function in module.functions:
+            if self.short_loops and not function.is_declaration:
+                set.update(function.attributes, _LEAVE_LOOPS)  # llvmlite's own `add` refuses some of these
+        super().add_ir_module(module)
+
+    def _optimize_final_module(self) -> None:
+        """The kernel that links this fragment optimises it."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
