@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
 
-from probmatch.engine.answers import Explanation
+from probmatch.engine.answers import Explanation, GraphStory
 from probmatch.engine.running.ledger import BOUND, Ledger
 from probmatch.engine.sources.source import Screening, Source
 from probmatch.index.bounds import UPPER_RULES
@@ -15,6 +14,7 @@ _ANSWERS = {MATCH: "match", NO_MATCH: "no match", UNDECIDED: "undecided"}
 
 
 def explain(source: Source, screening: Screening, ledger: Ledger, watched: int | None) -> Explanation:
+    """`watched` is the position of the graph whose whole story is wanted."""
     settled_by = Counter(_decider(screening, ledger, position) for position in range(len(source.ids)))
     story = None if watched is None else _story(screening, ledger, watched)
     return Explanation(source.statements, dict(settled_by.most_common()), story)
@@ -29,23 +29,29 @@ def _decider(screening: Screening, ledger: Ledger, position: int) -> str:
         return ledger.method_name(position)
     if ledger.status[position] == MATCH:
         return "lower bound"
-    return f"{min(UPPER_RULES, key=screening.bounds[position].__getitem__)} bound"
+    bounds = screening.bounds[position]
+    tightest_rule = min(UPPER_RULES, key=lambda rule: bounds[rule])
+    return f"{tightest_rule} bound"
 
 
-def _story(screening: Screening, ledger: Ledger, position: int) -> dict[str, Any]:
-    outcome, bounds = ledger.outcomes[position], screening.bounds[position]
-    story = {
-        "graph": ledger.ids[position],
-        "answer": _ANSWERS[int(outcome["status"])],
-        "decided_by": _decider(screening, ledger, position),
-        **{name: float(outcome[name]) for name in ("probability", "lower", "upper")},
-        "rough": bool(ledger.is_rough(position)),
-        "filters": screening.filters,
-    }
+def _story(screening: Screening, ledger: Ledger, position: int) -> GraphStory:
+    outcome = ledger.outcomes[position]
+    story = GraphStory(
+        graph=ledger.ids[position],
+        answer=_ANSWERS[int(outcome["status"])],
+        decided_by=_decider(screening, ledger, position),
+        probability=float(outcome["probability"]),
+        lower=float(outcome["lower"]),
+        upper=float(outcome["upper"]),
+        rough=bool(ledger.is_rough(position)),
+        filters=screening.filters,
+    )
     if screening.unmet:
         story["unmet"] = screening.unmet
     if screening.passed[position]:
+        bounds = screening.bounds[position]
         story["bounds"] = {rule: float(bounds[rule]) for rule in (*UPPER_RULES, "lower")}
     if ledger.method[position] != BOUND:
-        story |= {"samples": int(outcome["samples"]), "steps": int(outcome["steps"])}
+        story["samples"] = int(outcome["samples"])
+        story["steps"] = int(outcome["steps"])
     return story

@@ -1,0 +1,62 @@
+"""How often graphs have a pattern."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass
+class Count:
+    """How often a graph has a pattern, up to its symmetries.
+
+    Attributes
+    ----------
+    graph
+        The graph's id.
+    possible
+        The occurrences whose probability is above 0, or None unless they were listed.
+    mappings
+        The same, with symmetric placements counted apart.
+    expected, lower, upper
+        The mean number in a world, and its interval. `upper` is None if the time ran out before any was known.
+    method
+        exact, sampling or none.
+    rough
+        The interval misses `exact` or `precision`, or else is wider than a tenth of `expected` each way.
+    deviation, quantiles
+        Of the number in sampled worlds, if the distribution was asked for.
+    """
+
+    graph: str
+    possible: int | None
+    mappings: int | None
+    expected: float
+    lower: float
+    upper: float | None
+    method: str
+    rough: bool = False
+    deviation: float | None = None
+    quantiles: dict[float, float] | None = None
+
+    def __getitem__(self, name: str) -> Any:
+        return vars(self)[name]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The count as `--format json` prints it.
+
+        Examples
+        --------
+        >>> probmatch.count([("a", "b", 0.5), ("b", "c", 0.25)], "()--()")[0].to_dict()["expected"]
+        0.75
+        """
+        return asdict(self)
+
+
+@dataclass
+class CountAnswer:
+    """The counts in the order of the graphs' ids, and what was counted."""
+
+    counts: list[Count]
+    pattern: str
+    induced: bool

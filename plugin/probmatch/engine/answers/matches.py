@@ -1,0 +1,87 @@
+"""The probability of one graph, or of one row."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from probmatch.engine.answers.witness import Placing, Witness
+
+
+@dataclass(slots=True)
+class Match:
+    """A graph's probability of matching: an estimate, and an interval that holds it.
+
+    Attributes
+    ----------
+    graph
+        The graph's id.
+    probability, lower, upper
+        The estimate, and the ends of its interval.
+    method
+        exact, sampling, karp-luby, bound (the index alone), or none (the time ran out first).
+    witness
+        Where the match is, if that was asked for.
+    rough
+        The work allowed gave no estimate within 0.1, so only the interval can be trusted.
+    """
+
+    graph: str
+    probability: float
+    lower: float
+    upper: float
+    method: str
+    witness: Witness | None = None
+    rough: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        """The match as `--format json` prints it.
+
+        Examples
+        --------
+        >>> probmatch.probability([("a", "b", 0.9)], "(:a)--(:b)").to_dict()["probability"]
+        0.9
+        """
+        record: dict[str, Any] = {
+            "graph": self.graph,
+            "probability": self.probability,
+            "lower": self.lower,
+            "upper": self.upper,
+            "method": self.method,
+            "rough": self.rough,
+        }
+        if self.witness is not None:
+            record["witness"] = asdict(self.witness)
+        return record
+
+
+@dataclass
+class Row(Match, Placing):
+    """The probability of the matches that have some variables on these vertices.
+
+    A row with no vertices stands for all the rows of its graph that were not found in time.
+
+    Attributes
+    ----------
+    vertices
+        Each variable's vertex id.
+    names
+        Each variable's vertex name, where the vertex has one.
+    """
+
+    vertices: dict[str, str] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The row as `--format json` prints it.
+
+        Examples
+        --------
+        >>> probmatch.locate([("a", "b", 0.9)], "(x:a)--(y)")[0].to_dict()["vertices"]
+        {'x': 'a', 'y': 'b'}
+        """
+        record = super().to_dict()
+        record["vertices"] = self.vertices
+        if self.names:
+            record["names"] = self.names
+        return record

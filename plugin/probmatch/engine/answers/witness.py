@@ -1,0 +1,101 @@
+"""Where a match is: its most probable placement, and its fullest."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from probmatch.errors import OptionError, shown
+from probmatch.model.patterns.conditions import quoted
+from probmatch.model.patterns.pattern import EdgeLabel, arrow
+
+Node = TypeVar("Node")
+
+
+@dataclass(frozen=True)
+class WitnessEdge:
+    """A pattern edge, between two of the pattern's variables."""
+
+    source: str
+    target: str
+    label: EdgeLabel
+    directed: bool
+
+    def __str__(self) -> str:
+        return f"({quoted(self.source)}){arrow(self.label, self.directed)}({quoted(self.target)})"
+
+
+@dataclass(frozen=True)
+class ScoredEdge(WitnessEdge):
+    """A pattern edge, with the probability of the graph's edge in its place."""
+
+    probability: float
+
+
+class Placing:
+    """Something that puts a pattern's variables on vertices."""
+
+    vertices: Mapping[str, str | None]
+
+    def nodes(self, graph: Iterable[Node]) -> dict[str, Node | None]:
+        """`vertices`, with your NetworkX nodes in place of their ids, which are always text.
+
+        Parameters
+        ----------
+        graph
+            The NetworkX graph that was searched or loaded.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> graph = networkx.Graph([(1, 2, {"probability": 0.9})])
+        >>> probmatch.locate([graph], "(a {id: '1'})--(b)")[0].nodes(graph)
+        {'a': 1, 'b': 2}
+        """
+        placed_ids = {vertex for vertex in self.vertices.values() if vertex is not None}
+        node_by_id: dict[str | None, Node] = {str(node): node for node in graph if str(node) in placed_ids}
+        unknown_ids = placed_ids - node_by_id.keys()
+        if unknown_ids:
+            raise OptionError(f"the graph has no node {shown(min(unknown_ids))}: it is not the match's graph")
+        return {variable: node_by_id.get(vertex) for variable, vertex in self.vertices.items()}
+
+
+@dataclass(frozen=True)
+class Fullest(Placing):
+    """Of the placements that lack the fewest pattern edges, the most probable."""
+
+    vertices: dict[str, str | None]
+    names: dict[str, str]
+    lacks: list[WitnessEdge]
+    edges: list[ScoredEdge]
+    proved: bool  # False if the budget ended first, so that another may lack fewer
+
+
+@dataclass(frozen=True)
+class Witness(Placing):
+    """The most probable placement of the pattern in a graph.
+
+    Attributes
+    ----------
+    vertices
+        Each variable's vertex id, or None where all its edges are left out.
+    kept, left_out
+        The pattern's edges that the placement has, and those that delta excuses.
+    probability
+        That all the kept edges are present, and the forbidden ones absent.
+    most_probable
+        False if the budget ended first, so that this is only the best that was found.
+    names
+        Each variable's vertex name, where the vertex has one.
+    fullest
+        Of the placements that lack the fewest edges, the most probable.
+    """
+
+    vertices: dict[str, str | None]
+    kept: list[WitnessEdge]
+    left_out: list[WitnessEdge]
+    probability: float
+    most_probable: bool
+    names: dict[str, str]
+    fullest: Fullest
