@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import random
+import re
 import warnings
 import zipfile
 
@@ -23,11 +24,23 @@ TEXT = b"from,to,score\n7,\xc3\xa9 b,0.5\n"
 ROWS = [["Table S1"], [], ["from", "to", "score"], [7, "é b", 0.5]]
 
 
+def gzipped(content):
+    return gzip.compress(content, mtime=0)
+
+
 def zipped(files):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def without_dates(workbook):
+    """openpyxl writes the time into the workbook's properties and beside each member of its archive."""
+    with zipfile.ZipFile(workbook) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    members["docProps/core.xml"] = re.sub(rb"[-\d]{10}T[:\d]{8}", b"2020-01-01T00:00:00", members["docProps/core.xml"])
+    return zipped(members)
 
 
 def xlsx(**sheets):
@@ -37,7 +50,7 @@ def xlsx(**sheets):
         for row in rows:
             sheet.append(row)
     book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
+    return without_dates(buffer)
 
 
 def xls(rows):
@@ -50,10 +63,10 @@ def xls(rows):
     return buffer.getvalue()
 
 
-PACKERS = {"gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress, "zip": lambda own: zipped({"net.csv": own})}
+PACKERS = {"gz": gzipped, "bz2": bz2.compress, "xz": lzma.compress, "zip": lambda own: zipped({"net.csv": own})}
 FILES = {
     **{f"net.csv.{ending}": pack(TEXT) for ending, pack in PACKERS.items()},
-    "nested.zip": zipped({"in/net.csv.gz": gzip.compress(TEXT), "README": b"Hello", "__MACOSX/in/._net": b"\0"}),
+    "nested.zip": zipped({"in/net.csv.gz": gzipped(TEXT), "README": b"Hello", "__MACOSX/in/._net": b"\0"}),
     "net.xlsx": xlsx(Edges=ROWS),
     "net.xls": xls(ROWS),
     "book.zip": zipped({"net.xlsx": xlsx(Edges=ROWS)}),
@@ -116,7 +129,7 @@ def test_a_gene_that_excel_made_a_date(write):
         (FILES["net.csv.zip"][:-9], "cut short"),
         (FILES["net.csv.xz"][:-9], "cut short"),
         (FILES["net.csv.bz2"][:-9], "cut short"),
-        (gzip.compress(FILES["net.xlsx"]), "give its path"),
+        (gzipped(FILES["net.xlsx"]), "give its path"),
         (xlsx(Edges=[*ROWS, ["a", "b"]]), "line 5: the score is empty"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -9,9 +9,10 @@ pytestmark = pytest.mark.filterwarnings("error")
 CLEAN = "source,target,score\nNA,007,0.853\n007,1e5,0.5\nCafé,NA,1\n"
 EDGES = [("NA", "007", 0.853), ("007", "1e5", 0.5), ("Café", "NA", 1.0)]
 BARE = CLEAN.partition("\n")[2]
+GZIPPED = gzip.compress(CLEAN.encode(), mtime=0)
 FORMS = {
     "clean": CLEAN,
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": GZIPPED,
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
@@ -84,7 +85,7 @@ def test_a_code_page_may_show_only_late_in_the_file(edges):
         ("(a:J)--(b:K)\n", "--pattern-file"),
         (b"a,b,0.5\n\xeb,M\xc3\xbcller,0.5\n", "line 2: .*not valid utf-8"),
         (b"PK\x03\x04....", "zip"),
-        (gzip.compress(CLEAN.encode())[:-6], "cut short"),
+        pytest.param(GZIPPED[:-6], "cut short", id="gzip cut short"),
     ],
 )
 def test_a_refusal_names_the_file_the_place_and_the_cause(edges, content, message):

@@ -83,7 +83,7 @@ def outcomes(path, truth, places, options):
             (graph,) = read(path, **options)
         except InputError as error:
             yield "refused", options
-            for flag in set(re.findall("--[a-z-]+", str(error))) & ADVICE.keys():
+            for flag in sorted(set(re.findall("--[a-z-]+", str(error))) & ADVICE.keys()):
                 if (more := ADVICE[flag](places)).keys() - options.keys():
                     yield from outcomes(path, truth, places, options | more)
             return

@@ -44,7 +44,7 @@ def test_a_missing_path_is_refused_at_the_call(write, tmp_path):
 
 
 def test_a_folder_is_read_in_order_without_its_labels_and_documents(write, tmp_path):
-    write(gzip.compress(b"a b 0.5\n"), "more/511145.links.txt.gz")
+    write(gzip.compress(b"a b 0.5\n", mtime=0), "more/511145.links.txt.gz")
     write("a b 0.5\n", "first.v1.5")
     write("protein\tcog\na\tJ\n", "table.tsv")
     write("About these files", "README.md")
@@ -86,10 +86,10 @@ def test_labels_that_name_no_vertex_draw_a_warning(graphs, write):
 
 
 @pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs /dev/fd")
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
-def test_a_pipe(pack):
+@pytest.mark.parametrize("content", [b"a b 0.5\n", gzip.compress(b"a b 0.5\n", mtime=0)], ids=["plain", "gzip"])
+def test_a_pipe(content):
     out, into = os.pipe()
-    os.write(into, pack(b"a b 0.5\n"))
+    os.write(into, content)
     os.close(into)
     try:
         assert [graph.probabilities for graph in read(f"/dev/fd/{out}")] == [[0.5]]

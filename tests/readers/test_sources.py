@@ -1,6 +1,7 @@
 """Matrices, SIF, other programs' JSON and CSV, TUDatasets, and the dialects of the older formats."""
 
 import json
+import re
 import runpy
 import warnings
 
@@ -32,6 +33,10 @@ def node_link(graph, key):
         return {
             key if own in ("links", "edges") else own: value for own, value in networkx.node_link_data(graph).items()
         }
+
+
+def undated_gexf(graph):
+    return re.sub(r' lastmodifieddate="[^"]*"', "", "\n".join(networkx.generate_gexf(graph)))
 
 
 def as_text(matrix):
@@ -189,7 +194,7 @@ def test_gene_names_in_biogrids_mitab_and_cytoscapes_graphml(graphs):
         ('[{"CXVersion": "2.0"}, {"nodes": []}]', "CX.*GraphML"),
         ('[{"numberVerification": [{"longNumber": 1}]}]', "CX.*GraphML"),
         ('<?xml version="1.0"?>\n<graph label="n" xmlns="http://www.cs.rpi.edu/XGMML">', "XGMML.*GraphML"),
-        ("\n".join(networkx.generate_gexf(networkx.path_graph(2))), "GEXF.*read_gexf"),
+        pytest.param(undated_gexf(networkx.path_graph(2)), "GEXF.*read_gexf", id="GEXF"),
         ("\n".join(networkx.generate_pajek(networkx.path_graph(2))), "Pajek.*read_pajek"),
         ('{"type":"node","id":"0","labels":["A"]}\n', "APOC.*project"),
         ('{"id":"3","type":"relationship","label":"R","start":{"id":"0"}}\n', "APOC.*project"),
