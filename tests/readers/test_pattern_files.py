@@ -44,6 +44,35 @@ def test_forms(write, content, expected):
     assert [(name, str(pattern), own.get("delta")) for name, pattern, own in read_patterns(write(content))] == expected
 
 
+def records_with_ids(*ids):
+    return "".join(json.dumps({"id": pattern_id, **QUERY}) + "\n" for pattern_id in ids)
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        (records_with_ids("x", "x", "y", "x"), ["x", "x-2", "y", "x-3"]),
+        (records_with_ids("x", "x", "x-2", "x-2"), ["x", "x-3", "x-2", "x-2-2"]),
+        (records_with_ids("sample-2") + json.dumps(QUERY), ["sample-2", "sample-2-2"]),
+        ("t # 7\nv 0 C\nv 1 N\ne 0 1 2\n" * 2, ["7", "7-2"]),
+    ],
+    ids=["repeated", "beside a real one", "like the file's", "gSpan"],
+)
+def test_patterns_that_share_an_id_get_different_names(write, content, names):
+    with pytest.warns(ProbmatchWarning, match=f"sample.txt: .*{names[0]!r}.*{names[1]!r}") as caught:
+        assert [named.name for named in read_patterns(write(content))] == names
+    assert len(caught) == 1
+
+
+def test_files_in_a_folder_that_share_a_name_keep_their_patterns_apart(write, tmp_path):
+    write("(a:J)--(b)", "a/motif.txt")
+    write('{"query": "(a:K)--(b)--(c)", "delta": 1}', "b/motif.json")
+    with pytest.warns(ProbmatchWarning, match="'motif-2'"):
+        first, second = read_patterns(tmp_path)
+    assert (first.name, str(first.pattern), first.options) == ("motif", "(a:J)--(b)", {})
+    assert (second.name, str(second.pattern), second.options) == ("motif-2", "(a:K)--(b), (b)--(c)", {"delta": 1})
+
+
 def test_labels_replace_the_ids_of_an_edge_list(write):
     ((_, pattern, _),) = read_patterns(write("a b\n"), labels=write("a\tJ\nb\tJ\n", "labels.tsv"))
     assert str(pattern) == "(a:J)--(b:J)"
