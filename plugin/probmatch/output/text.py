@@ -5,9 +5,9 @@ from __future__ import annotations
 import decimal
 import json
 from collections.abc import Sequence
-from typing import Any
 
-from probmatch.engine.answers import Answer, Count, Explanation, Fullest, Match, Row
+
+from probmatch.engine.answers import Answer, Count, Explanation, Fullest, GraphStory, Match, Row
 from probmatch.errors import counted
 from probmatch.output.escaping import visible
 from probmatch.output.rows import edges_text, placement_text
@@ -179,7 +179,7 @@ def _shortened(value: object) -> str:
     return visible(json.dumps(value, ensure_ascii=False))
 
 
-def _story(story: dict[str, Any]) -> str:
+def _story(story: GraphStory) -> str:
     lines = [f"Graph {story['graph']}: {story['answer']}, decided by {story['decided_by']}."]
     for own in story["filters"]:
         lacks = ", ".join(f"{count} of {text}" for text, count in own["lacks"].items()) or "none"
