@@ -1,1 +1,1 @@
-"""One pattern against one graph, with no database. The modules here are the entry points into the three folders."""
+"""One pattern against one graph, with no database. The modules here are the entry points into the folders."""

@@ -15,113 +15,147 @@ from probmatch.matching.occurrences.arcs import ALL_WORLDS, weigh_arcs
 from probmatch.matching.occurrences.counting import add_up
 from probmatch.matching.occurrences.course import Charted
 from probmatch.matching.occurrences.estimate import grow_forest, run_trials
+from probmatch.matching.occurrences.planner import PlannedWalk
 from probmatch.matching.placements.query import Query
-from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
+from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, allowed_address, select
 from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.native.bits import LANES
 from probmatch.native.jit import kernel
 
-_MODULUS = (1 << 61) - 1
-_SHORT = 10_000_000  # steps
+_LARGEST_MODULUS = (1 << 61) - 1
+_SHORT_LISTING = 10_000_000  # steps
+_FIRST_TRIALS = 256
 _LOOKS = 40  # at an estimate, each after twice the trials; they share its risk
 
 
-class Demands(NamedTuple):
-    budget: int
+class CountGoal(NamedTuple):
+    """How exactly a graph is to be counted, and at what cost."""
+
+    budget: int  # steps
     seed: int
-    risk: float
+    risk: float  # that an estimate's interval is wrong
     precision: float  # of an estimate, as a share of it
     method: str  # auto, exact or sampling
-    distribution: bool
+    distribution: bool  # whether to count in sampled worlds as well
 
 
 @dataclass
-class Counted:
-    possible: int | None = None  # known if it was listed
+class OccurrenceCount:
+    possible: int | None = None  # the occurrences that some world has; known if they were listed
     expected: float = 0.0
     lower: float = 0.0
     upper: float = math.inf
     estimated: bool = False
-    in_worlds: np.ndarray = field(default_factory=lambda: np.empty(0))
+    in_worlds: np.ndarray = field(default_factory=lambda: np.empty(0))  # the count in each sampled world
 
 
-def count_in(graph: Packed, query: Query, charted: Charted, demands: Demands, stop: np.ndarray) -> Counted:
-    counted = Counted()
+def count_occurrences(
+    graph: Packed, query: Query, walk: PlannedWalk, goal: CountGoal, stop: np.ndarray
+) -> OccurrenceCount:
+    """The query and the walk must come from one analysis at delta 0, and all variables must be keys."""
+    count = OccurrenceCount()
 
-    def run(work: Workspace, _first: int) -> int:
-        work.walk.course = charted.course
-        state = _begin(work, graph.address, graph.allowed_at if query.sets else 0)
-        if state == SELECTED:
-            _count(work, counted, charted.symmetries, demands)
-        if state == SELECTED and demands.distribution:
-            counts = np.empty(LANES)
-            counted.in_worlds = counts[: _count_worlds(work, demands.seed, demands.budget, counts)]
-        return state != TOO_LARGE
+    def count_with(work: Workspace, _first: int) -> int:
+        work.walk.plan = walk.plan
+        selected = _select_and_weigh(work, graph.address, allowed_address(graph, query))
+        if selected == SELECTED:
+            _list_or_estimate(work, count, walk.symmetries, goal)
+            if goal.distribution:
+                in_worlds = np.empty(LANES)
+                worlds = _count_in_worlds(work, goal.seed, goal.budget, in_worlds)
+                count.in_worlds = in_worlds[:worlds]
+        return 0 if selected == TOO_LARGE else 1
 
-    run_in_workspace(query, addresses([graph]), stop, run)
-    return counted
+    run_in_workspace(query, addresses([graph]), stop, count_with)
+    return count
 
 
-def _count(work: Workspace, counted: Counted, symmetries: int, demands: Demands) -> None:
-    """A short listing first. The estimate comes before a long one, so that a timeout leaves an interval."""
-    short = min(demands.budget // 2, _SHORT)
-    if demands.method != "sampling" and _list(work, counted, short):
+Demands = CountGoal  # TEMPORARY
+Counted = OccurrenceCount  # TEMPORARY
+
+
+# TEMPORARY: use `count_occurrences`.
+def count_in(graph: Packed, query: Query, charted: Charted, demands: CountGoal, stop: np.ndarray) -> OccurrenceCount:
+    return count_occurrences(graph, query, PlannedWalk(*charted), demands, stop)
+
+
+def _list_or_estimate(work: Workspace, count: OccurrenceCount, symmetries: int, goal: CountGoal) -> None:
+    """Try a short listing first. The estimate comes before a long one, so that a timeout leaves an interval."""
+    short_steps = min(goal.budget // 2, _SHORT_LISTING)
+    if goal.method != "sampling" and _list(work, count, short_steps):
         return
-    listed = counted.lower
-    _estimate(work, counted, symmetries, demands)
-    left = demands.budget - work.meter.steps
-    hopeless = 0 < listed * left * 4 < counted.expected * short  # at the pace of the short listing
-    if demands.method == "exact" or (demands.method == "auto" and not hopeless):
-        _list(work, counted, left)
-    counted.expected = min(max(counted.expected, counted.lower), counted.upper)
+    listed = count.lower
+    _estimate(work, count, symmetries, goal)
+    steps_left = goal.budget - work.meter.steps
+    # At the pace of the short listing, the steps that are left would not reach a quarter of the estimate.
+    hopeless = 0 < listed * steps_left * 4 < count.expected * short_steps
+    if goal.method == "exact" or (goal.method == "auto" and not hopeless):
+        _list(work, count, steps_left)
+    count.expected = min(max(count.expected, count.lower), count.upper)
 
 
-def _list(work: Workspace, counted: Counted, steps: int) -> bool:
-    """A large number is put together from its residues, by the Chinese remainder theorem."""
-    total, number, product = work.tally.total, 0, 1
-    for modulus in (own for own in itertools.count(_MODULUS, -2) if math.gcd(own, product) == 1):
+def _list(work: Workspace, count: OccurrenceCount, steps: int) -> bool:
+    """Count exactly, or else raise the lower limit by what was listed. Returns whether the steps sufficed.
+
+    A large number is put together from its residues, by the Chinese remainder theorem.
+    """
+    total = work.tally.total
+    possible, product = 0, 1  # `possible` is right modulo `product`
+    for modulus in itertools.count(_LARGEST_MODULUS, -2):
+        if math.gcd(modulus, product) != 1:
+            continue
         work.tally.modulus = modulus
         finished = _add_up(work, steps)
         if not (finished and math.isfinite(total.possible)):
-            counted.lower = max(counted.lower, total.expected if math.isfinite(total.expected) else 0.0)
-            counted.upper = max(counted.upper, counted.lower)
+            if math.isfinite(total.expected):
+                count.lower = max(count.lower, total.expected)
+            count.upper = max(count.upper, count.lower)
             return False
-        number += product * ((total.residue - number) * pow(product, -1, modulus) % modulus)
+        multiple = (total.residue - possible) * pow(product, -1, modulus) % modulus
+        possible += product * multiple
         product *= modulus
         if product > 2 * total.possible:
             break
-    counted.possible, counted.estimated = number, False
-    counted.expected = counted.lower = counted.upper = total.expected
+    count.possible = possible
+    count.estimated = False
+    count.expected = count.lower = count.upper = total.expected
     return True
 
 
-def _estimate(work: Workspace, counted: Counted, symmetries: int, demands: Demands) -> None:
+def _estimate(work: Workspace, count: OccurrenceCount, symmetries: int, goal: CountGoal) -> None:
     """The interval is the empirical Bernstein bound (Maurer and Pontil, COLT 2009), for trials from 0 to 1."""
-    forest, level = work.forest, math.log(4 * _LOOKS / demands.risk)
-    limit = work.meter.steps + demands.budget // (1 if demands.method == "sampling" else 4)
-    _grow(work, demands.seed, limit)
+    forest = work.forest
+    steps = goal.budget if goal.method == "sampling" else goal.budget // 4
+    _grow_forest(work, goal.seed, work.meter.steps + steps)
     if not math.isfinite(forest.total):
         return
+    # The number of symmetries may be too large for a float, so the division goes by logarithms.
     scale = math.exp(math.log(forest.total) - math.log(symmetries)) if forest.total else 0.0
-    counted.upper, counted.estimated = max(scale * (1 + 1e-9), counted.lower), True
-    for trials in (1 << power for power in range(8, 8 + _LOOKS if scale else 0)):
-        if not _try(work, trials):
+    count.upper = max(scale * (1 + 1e-9), count.lower)
+    count.estimated = True
+    if scale == 0:
+        return
+    level = math.log(4 * _LOOKS / goal.risk)
+    for look in range(_LOOKS):
+        trials = _FIRST_TRIALS << look
+        if not _run_trials(work, trials):
             return
         mean = forest.sum / trials
         variance = max(forest.squares - trials * mean**2, 0) / (trials - 1)
         radius = math.sqrt(2 * variance * level / trials) + 7 * level / (3 * (trials - 1))
-        counted.expected, counted.lower = scale * mean, max(counted.lower, scale * (mean - radius))
-        counted.upper = max(min(counted.upper, scale * (mean + radius)), counted.lower)
-        if radius <= demands.precision * mean:
+        count.expected = scale * mean
+        count.lower = max(count.lower, scale * (mean - radius))
+        count.upper = max(min(count.upper, scale * (mean + radius)), count.lower)
+        if radius <= goal.precision * mean:
             return
 
 
 @kernel
-def _begin(work: Workspace, address: int, allowed: int) -> int:
-    state = select(work.selection, address, allowed)
-    if state == SELECTED:
-        weigh_arcs(work.walk.arcs, ALL_WORLDS, work.walk.course.overlapping, False)
-    return state
+def _select_and_weigh(work: Workspace, address: int, allowed: int) -> int:
+    selected = select(work.selection, address, allowed)
+    if selected == SELECTED:
+        weigh_arcs(work.walk.arcs, ALL_WORLDS, work.walk.plan.overlapping, False)
+    return selected
 
 
 @kernel
@@ -131,18 +165,18 @@ def _add_up(work: Workspace, steps: int) -> bool:
 
 
 @kernel
-def _grow(work: Workspace, seed: int, limit: int) -> None:
+def _grow_forest(work: Workspace, seed: int, limit: int) -> None:
     work.meter.limit = limit
     grow_forest(work.walk, work.forest, seed)
 
 
 @kernel
-def _try(work: Workspace, trials: int) -> bool:
+def _run_trials(work: Workspace, trials: int) -> bool:
     return run_trials(work.walk, work.forest, trials)
 
 
 @kernel
-def _count_worlds(work: Workspace, seed: int, steps: int, counts: np.ndarray) -> int:
+def _count_in_worlds(work: Workspace, seed: int, steps: int, counts: np.ndarray) -> int:
     """Count in the worlds of one batch, as far as the steps go. Returns in how many."""
     work.meter.limit = work.meter.steps + steps
     reseed(work.selection.sampler, seed)

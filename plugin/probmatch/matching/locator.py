@@ -1,4 +1,4 @@
-"""The rows of one graph that may be probable enough."""
+"""The rows of one graph that may be probable enough, each with bounds on its probability."""
 
 from __future__ import annotations
 
@@ -8,70 +8,99 @@ import numpy as np
 
 from probmatch.matching.graphs.view import Packed, addresses
 from probmatch.matching.occurrences.arcs import ALL_WORLDS, weigh_arcs
-from probmatch.matching.occurrences.course import Course
-from probmatch.matching.occurrences.rows import FULL, Row, Rows, gather_keys, gather_placements
+from probmatch.matching.occurrences.plan import WalkPlan
+from probmatch.matching.occurrences.rows import FULL, RowBounds, Rows, gather_keys, gather_placements
 from probmatch.matching.occurrences.state import clear, retreat
 from probmatch.matching.occurrences.walk import EXHAUSTED, FINISHED, descend
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selection import lacking_edges
-from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
+from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, allowed_address, select
 from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.native.jit import kernel
 
-_NO_ROOM = -1
+_NO_ROOM = -1  # beside the outcomes of gathering rows: the selection does not fit the workspace
+_FIRST_CAPACITY = 1 << 12  # rows
+_GROWTH = 16  # of the capacity, each time that the rows do not fit
 
 
-class Wish(NamedTuple):
+class RowGoal(NamedTuple):
+    """Which rows are wanted, and at what cost."""
+
     cut: float  # the least probability
-    top: int  # 0 for all rows
-    most: int  # rows
-    budget: int
+    top: int  # how many of the most probable rows; 0 for all
+    most: int  # rows; beyond so many there are too many
+    budget: int  # steps
 
 
-class Located(NamedTuple):
-    bounds: np.ndarray  # a `Row` for each
+class LocatedRows(NamedTuple):
+    bounds: np.ndarray  # `RowBounds` for each
     vertices: np.ndarray  # row, key -> the vertex
     complete: bool  # False if the time or the budget ended first
     too_many: bool
 
 
-def locate_rows(graph: Packed, query: Query, course: Course, wish: Wish, stop: np.ndarray) -> Located:
-    width, allowed, capacity = len(course.keys), graph.allowed_at if query.sets else 0, 1 << 12
+def find_rows(graph: Packed, query: Query, plan: WalkPlan, goal: RowGoal, stop: np.ndarray) -> LocatedRows:
+    """The query and the plan must come from one analysis, in which the plan's keys are held."""
+    capacity = _FIRST_CAPACITY
     while True:
-        rows = Rows(
-            floor=wish.cut,
-            each=Row.array(capacity),
-            vertices=np.empty(capacity * width, np.int32),
-            heap=np.zeros(wish.top if wish.top < capacity else 0),
-            buckets=np.zeros(2 * capacity * (not course.whole), np.int64),
-        )
-        states: list[int] = []
-
-        def run(work: Workspace, _first: int, rows: Rows = rows, states: list[int] = states) -> int:
-            work.walk.course = course
-            states.append(_locate(work, graph.address, allowed, rows, wish.budget))
-            return states[-1] != _NO_ROOM
-
-        run_in_workspace(query, addresses([graph]), stop, run)
-        if states[-1] != FULL or capacity > wish.most:
+        rows = _make_rows(plan, goal, capacity)
+        outcome = _walk_graph(graph, query, plan, rows, goal.budget, stop)
+        if outcome != FULL or capacity > goal.most:
             break
-        capacity *= 16
-    bounds, vertices = rows.each[: rows.count], rows.vertices[: rows.count * width].reshape(-1, width)
+        capacity *= _GROWTH
+    width = len(plan.keys)
+    bounds = rows.each[: rows.count]
+    vertices = rows.vertices[: rows.count * width].reshape(-1, width)
     kept = (bounds["upper"] >= rows.floor) & (bounds["upper"] > 0)
-    return Located(bounds[kept], vertices[kept], states[-1] == FINISHED, states[-1] == FULL)
+    return LocatedRows(bounds[kept], vertices[kept], complete=outcome == FINISHED, too_many=outcome == FULL)
+
+
+Wish = RowGoal  # TEMPORARY
+
+
+# TEMPORARY: use `find_rows`.
+def locate_rows(graph: Packed, query: Query, course: WalkPlan, wish: RowGoal, stop: np.ndarray) -> LocatedRows:
+    return find_rows(graph, query, course, wish, stop)
+
+
+def _make_rows(plan: WalkPlan, goal: RowGoal, capacity: int) -> Rows:
+    return Rows(
+        floor=goal.cut,
+        each=RowBounds.array(capacity),
+        vertices=np.empty(capacity * len(plan.keys), np.int32),
+        heap=np.zeros(goal.top if goal.top < capacity else 0),
+        buckets=np.zeros(0 if plan.all_keys else 2 * capacity, np.int64),
+    )
+
+
+def _walk_graph(graph: Packed, query: Query, plan: WalkPlan, rows: Rows, budget: int, stop: np.ndarray) -> int:
+    """Fill `rows`. Returns FINISHED, EXHAUSTED or FULL."""
+    outcome = _NO_ROOM
+
+    def walk_in(work: Workspace, _first: int) -> int:
+        nonlocal outcome
+        work.walk.plan = plan
+        outcome = _locate(work, graph.address, allowed_address(graph, query), rows, budget)
+        return 0 if outcome == _NO_ROOM else 1
+
+    run_in_workspace(query, addresses([graph]), stop, walk_in)
+    return outcome
 
 
 @kernel
 def _locate(work: Workspace, address: int, allowed: int, rows: Rows, budget: int) -> int:
-    state, walk = select(work.selection, address, allowed), work.walk
-    if state != SELECTED:
-        return _NO_ROOM if state == TOO_LARGE else EXHAUSTED
+    selected = select(work.selection, address, allowed)
+    if selected != SELECTED:
+        return _NO_ROOM if selected == TOO_LARGE else EXHAUSTED
     if lacking_edges(work.selection) > work.selection.query.delta:
         return FINISHED
-    weigh_arcs(walk.arcs, ALL_WORLDS, walk.course.overlapping, True)
+    walk = work.walk
+    weigh_arcs(walk.arcs, ALL_WORLDS, walk.plan.overlapping, True)
     clear(walk)
-    walk.cut, walk.counting, work.meter.limit = rows.floor, False, budget
+    walk.cut = rows.floor
+    walk.counting = False
+    work.meter.limit = budget
     descend(walk)
-    state = gather_placements(walk, rows) if walk.course.whole else gather_keys(walk, rows)
+    outcome = gather_placements(walk, rows) if walk.plan.all_keys else gather_keys(walk, rows)
     retreat(walk, 0)
-    return state
+    return outcome

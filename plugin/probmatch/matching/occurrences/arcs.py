@@ -72,7 +72,7 @@ def weigh_arcs(arcs: Arcs, lane: int, overlapping: bool, sorting: bool) -> None:
     count = 0
     for link_type in range(len(query.link_types)):
         domain, arcs.best[link_type] = query.link_types[link_type].origin, 0.0
-        if query.link_types[link_type].rules:
+        if query.link_types[link_type].ban_strands:
             continue
         for candidate in range(selection.domain_starts[domain], selection.domain_starts[domain + 1]):
             run, number = run_of(arcs, link_type, candidate), adjacency_of(selection, link_type, candidate).first
@@ -98,7 +98,7 @@ def _weigh(selection: Selection, arc: Arc, worth: Worth, overlapping: bool) -> N
             worth.group = graph.groups[node] if node >= 0 else worth.group
     worth.chance = either if worth.group == FREE else min(total, 1.0)
     worth.group = MIXED if worth.group != FREE and fitting > 1 else worth.group
-    worth.plain = worth.group == FREE and link_type.size == 1 and not (overlapping and link_type.rules > 0)
+    worth.plain = worth.group == FREE and link_type.size == 1 and not (overlapping and link_type.ban_strands > 0)
 
 
 @inline

@@ -10,10 +10,10 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch.matching.occurrences.arcs import run_of
-from probmatch.matching.occurrences.course import MOST_STATES
+from probmatch.matching.occurrences.plan import MOST_STATES
+from probmatch.matching.occurrences.probability import probability_of
 from probmatch.matching.occurrences.state import Walk, clear, retreat
 from probmatch.matching.occurrences.walk import EXHAUSTED, FINISHED, PLACED, advance, descend
-from probmatch.matching.occurrences.worth import probability_of
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import UNLIMITED, exhausted
 from probmatch.native.spans import Span
@@ -55,7 +55,7 @@ def add_up(walk: Walk, tally: Tally) -> bool:
     total = tally.total
     total.expected, total.possible, total.residue = 0.0, 0.0, 0
     clear(walk)
-    walk.cut, walk.counting = 0.0, walk.arcs.plain and len(walk.course.classes) > 0
+    walk.cut, walk.counting = 0.0, walk.arcs.plain and len(walk.plan.classes) > 0
     state = advance(walk, 1, False) if descend(walk) else FINISHED
     while state == PLACED:
         lower, upper = probability_of(walk, UNLIMITED // 2)
@@ -63,7 +63,7 @@ def add_up(walk: Walk, tally: Tally) -> bool:
             state = EXHAUSTED
             break
         if walk.counting:
-            _add(total, tally.states[walk.course.states - 1], lower, tally.modulus)
+            _add(total, tally.states[walk.plan.states - 1], lower, tally.modulus)
         elif lower > 0:
             total.expected, total.possible, total.residue = (
                 total.expected + lower,
@@ -85,9 +85,9 @@ def _add(total: Sum, part: Sum, chance: float, modulus: int) -> None:
 @routine
 def _count_leaves(walk: Walk, tally: Tally) -> bool:
     """Leave the result in the last state. False if the steps ran out."""
-    course, states, count = walk.course, tally.states, 0
-    for kind in range(len(course.classes)):
-        run = run_of(walk.arcs, course.classes[kind].link_type, walk.candidates[course.classes[kind].parent])
+    plan, states, count = walk.plan, tally.states, 0
+    for kind in range(len(plan.classes)):
+        run = run_of(walk.arcs, plan.classes[kind].link_type, walk.candidates[plan.classes[kind].parent])
         for place in range(run.start, run.end):
             arc, offer = walk.arcs.ordered[place], tally.offers[count]
             vertex = walk.selection.candidates[walk.selection.arcs[arc].target].vertex
@@ -99,9 +99,9 @@ def _count_leaves(walk: Walk, tally: Tally) -> bool:
                     walk.arcs.worths[arc].chance,
                 )
                 tally.latest[vertex], count = count, count + 1
-    for state in range(course.states):
+    for state in range(plan.states):
         states[state].expected = states[state].possible = states[state].residue = state == 0
-    walk.meter.steps += count + course.states
+    walk.meter.steps += count + plan.states
     for number in range(count - 1, -1, -1):
         vertex = tally.offers[number].vertex
         if tally.latest[vertex] == number and not exhausted(walk.meter):
@@ -113,12 +113,12 @@ def _count_leaves(walk: Walk, tally: Tally) -> bool:
 @inline
 def _multiply(walk: Walk, tally: Tally, last: int) -> None:
     """By the factor of one vertex, given its last offer."""
-    for state in range(walk.course.states - 1, 0, -1):
+    for state in range(walk.plan.states - 1, 0, -1):
         number = last
         while number >= 0:
             offer = tally.offers[number]
-            kind = walk.course.classes[offer.kind]
-            if len(walk.course.classes) == 1 or np.uint32(state) // np.uint32(kind.stride) % np.uint32(kind.size + 1):
+            kind = walk.plan.classes[offer.kind]
+            if len(walk.plan.classes) == 1 or np.uint32(state) // np.uint32(kind.stride) % np.uint32(kind.size + 1):
                 _add(tally.states[state], tally.states[state - kind.stride], offer.chance, tally.modulus)
             number = offer.next
-    walk.meter.steps += 1 + walk.course.states // 2
+    walk.meter.steps += 1 + walk.plan.states // 2

@@ -11,8 +11,8 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch.matching.occurrences.arcs import FREE, run_of
+from probmatch.matching.occurrences.probability import probability_of
 from probmatch.matching.occurrences.state import Walk, clear, place, retreat
-from probmatch.matching.occurrences.worth import probability_of
 from probmatch.matching.placements.selection import domain_size
 from probmatch.native.hashing import GOLDEN, scramble, uniform
 from probmatch.native.jit import inline, routine
@@ -54,19 +54,19 @@ def grow_forest(walk: Walk, forest: Forest, seed: int) -> None:
     forest.total, forest.trials, forest.sum, forest.squares = 1.0, 0, 0.0, 0.0
     forest.counter = scramble(scramble(seed) + selection.graph.checksum)
     for number in range(len(query.variables)):
-        variable, branch, rank = query.variables[number], forest.branches[number], walk.course.steps[number].rank
+        variable, branch, rank = query.variables[number], forest.branches[number], walk.plan.variables[number].rank
         branch.parent, branch.base = -1, count - selection.domain_starts[variable.domain]
         count += domain_size(selection, variable.domain)
         for incidence in range(variable.first_link, variable.first_link + variable.links):
             other = query.incidences[incidence].other
-            if walk.course.steps[other].rank < rank:
-                branch.parent, rank = other, walk.course.steps[other].rank
+            if walk.plan.variables[other].rank < rank:
+                branch.parent, rank = other, walk.plan.variables[other].rank
                 branch.link_type = query.link_types[query.incidences[incidence].link_type].reverse
     for own in range(count):
         forest.weights[own] = 1.0
     for rank in range(len(query.variables) - 1, -1, -1):
-        branch, total = forest.branches[walk.course.order[rank]], 0.0
-        domain = query.variables[walk.course.order[rank] if branch.parent < 0 else branch.parent].domain
+        branch, total = forest.branches[walk.plan.order[rank]], 0.0
+        domain = query.variables[walk.plan.order[rank] if branch.parent < 0 else branch.parent].domain
         for candidate in range(selection.domain_starts[domain], selection.domain_starts[domain + 1]):
             if branch.parent < 0:
                 forest.weights[branch.base + candidate] = total = total + forest.weights[branch.base + candidate]
@@ -112,8 +112,8 @@ def run_trials(walk: Walk, forest: Forest, trials: int) -> bool:
 @inline
 def _trial(walk: Walk, forest: Forest) -> float:
     weight = 1.0
-    for rank in range(len(walk.course.order)):
-        variable = walk.course.order[rank]
+    for rank in range(len(walk.plan.order)):
+        variable = walk.plan.order[rank]
         branch, forest.counter = forest.branches[variable], forest.counter + GOLDEN
         if branch.parent < 0:
             candidate = _draw_root(walk, forest, variable)
@@ -124,7 +124,7 @@ def _trial(walk: Walk, forest: Forest) -> float:
             candidate, weight = walk.selection.arcs[arc].target, weight * _weight(walk, arc)
         walk.depth += 1
         frame = walk.frames[walk.depth]
-        frame.variable, frame.leg, frame.taken, frame.cursor, frame.end = variable, -1, 0, 0, 0
+        frame.variable, frame.link, frame.taken, frame.cursor, frame.end = variable, -1, 0, 0, 0
         if walk.used[walk.selection.candidates[candidate].vertex] or not place(walk, frame, candidate, -1):
             return 0.0
     return min(probability_of(walk, UNLIMITED // 2)[0] / weight, 1.0)

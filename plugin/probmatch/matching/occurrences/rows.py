@@ -6,9 +6,9 @@ its best placement, and at most as all of them together; where those are many, i
 
 from __future__ import annotations
 
+from probmatch.matching.occurrences.probability import bound, is_simple, probability_of
 from probmatch.matching.occurrences.state import Walk, retreat
 from probmatch.matching.occurrences.walk import EXHAUSTED, FINISHED, PLACED, advance, descend
-from probmatch.matching.occurrences.worth import bound, is_simple, probability_of
 from probmatch.native.hashing import scramble
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import allow
@@ -22,16 +22,19 @@ _EXACT_STEPS, _GATHERING_STEPS = 100_000, 2000  # for one row
 _OUTWARDS = 1 + 1e-9
 
 
-class Row(Struct):
+class RowBounds(Struct):
     lower: float
     upper: float
+
+
+Row = RowBounds  # TEMPORARY
 
 
 class Rows(Struct):
     count: int
     floor: float  # rows that cannot reach it are not wanted
     epoch: int  # of `buckets`; it rises with the first variable's vertex
-    each: Span[Row]
+    each: Span[RowBounds]
     vertices: Span[Int32]  # row * keys + key
     heap: Span[float]  # the highest lower bounds, the least first; empty unless only so many rows are wanted
     buckets: Span[int]  # epoch << 32 | row; twice as many as rows, and a power of two
@@ -55,7 +58,7 @@ def gather_placements(walk: Walk, rows: Rows) -> int:
 
 @inline
 def _add(walk: Walk, rows: Rows, lower: float, upper: float) -> None:
-    keys, row = walk.course.keys, rows.each[rows.count]
+    keys, row = walk.plan.keys, rows.each[rows.count]
     for key in range(len(keys)):
         rows.vertices[rows.count * len(keys) + key] = walk.vertices[keys[key]]
     row.lower, row.upper = lower, upper
@@ -64,7 +67,7 @@ def _add(walk: Walk, rows: Rows, lower: float, upper: float) -> None:
 
 @routine
 def _drop_weak(walk: Walk, rows: Rows, first: int) -> None:
-    width, end, rows.count = len(walk.course.keys), rows.count, first
+    width, end, rows.count = len(walk.plan.keys), rows.count, first
     for number in range(first, end):
         if rows.each[number].upper >= rows.floor and rows.each[number].upper > 0:
             rows.each[rows.count] = rows.each[number]
@@ -99,11 +102,11 @@ def gather_keys(walk: Walk, rows: Rows) -> int:
             for number in range(first, rows.count):
                 rows.each[number].upper = 1.0
             return state
-        if state == FINISHED or walk.vertices[walk.course.order[0]] != root:
+        if state == FINISHED or walk.vertices[walk.plan.order[0]] != root:
             _drop_weak(walk, rows, first)
             for number in range(first, rows.count):
                 _rank(walk, rows, rows.each[number].lower)
-            first, root = rows.count, walk.vertices[walk.course.order[0]]
+            first, root = rows.count, walk.vertices[walk.plan.order[0]]
             rows.epoch += 1
         if state == FINISHED or rows.count == len(rows.each):
             return FINISHED if state == FINISHED else FULL
@@ -112,7 +115,7 @@ def gather_keys(walk: Walk, rows: Rows) -> int:
 
 @inline
 def _row_of(walk: Walk, rows: Rows) -> int:
-    keys, digest = walk.course.keys, 0
+    keys, digest = walk.plan.keys, 0
     for key in range(len(keys)):
         digest = scramble(digest + walk.vertices[keys[key]])
     walk.meter.steps += 2 * len(keys)
@@ -130,7 +133,7 @@ def _row_of(walk: Walk, rows: Rows) -> int:
 
 
 @routine
-def _complete(walk: Walk, row: Row) -> None:
+def _complete(walk: Walk, row: RowBounds) -> None:
     """Take in the placements that extend the keys, as they are now reached."""
     depth, limit, most = walk.depth, walk.meter.limit, min(bound(walk, True, -1) * _OUTWARDS + 1e-300, 1.0)
     if row.upper >= most:

@@ -6,7 +6,7 @@ import numpy as np
 
 from probmatch import limits
 from probmatch.matching.occurrences.arcs import Arcs, make_arcs, run_of
-from probmatch.matching.occurrences.course import Course
+from probmatch.matching.occurrences.plan import WalkPlan
 from probmatch.matching.placements.selection import Selection, arc_between, domain_size
 from probmatch.matching.probabilities.solver import Solver
 from probmatch.native.jit import inline, routine
@@ -22,7 +22,7 @@ class Frame(Struct):
     """One decision, and what holds once it is made."""
 
     variable: Int32
-    leg: Int32  # by whose arcs it gets its candidates; -1 if it begins a piece
+    link: Int32  # by whose arcs it gets its candidates; -1 if it begins a piece
     cursor: Int32  # in `Arcs.ordered`, or among the candidates; at `end` it goes without
     end: Int32
     taken: Int32  # whether there is anything to take back
@@ -30,12 +30,12 @@ class Frame(Struct):
     plain: Int32  # whether all arcs so far are
     product: float  # of their chances
     unbroken: float  # the chance that no plain arc breaks a ban
-    present: float  # bounds for whatever follows, if the leg's edge is present
+    present: float  # bounds for whatever follows, if the link's edge is present
     absent: float  # and if it is not
 
 
 class Decision(Struct):
-    """About a leg."""
+    """About a link."""
 
     arc: Int32
     depth: Int32  # of the frame that made it
@@ -59,7 +59,7 @@ class Walk(Struct):
     meter: Meter
     solver: Solver
     arcs: Arcs
-    course: Course
+    plan: WalkPlan
     depth: int  # frame 0 stands before any decision
     keys_left: int
     counting: bool  # whether the leaves that can be counted are left out
@@ -99,7 +99,7 @@ def make_walk(selection: Selection, solver: Solver, vertices: int, pattern_edges
 @routine
 def clear(walk: Walk) -> None:
     selection, count = walk.selection, 0
-    for number in range(len(walk.course.steps)):
+    for number in range(len(walk.plan.variables)):
         walk.candidates[number] = walk.vertices[number] = UNPLACED
         variable = selection.query.variables[number]
         for incidence in range(variable.first_link, variable.first_link + variable.links):
@@ -111,11 +111,11 @@ def clear(walk: Walk) -> None:
     if walk.clock >> 30:  # before the stamps overflow
         for own in range(len(walk.looked_up)):
             walk.looked_up[own] = walk.clock = 0
-    for leg in range(len(walk.course.legs)):
-        walk.decisions[leg].arc = OPEN
+    for link in range(len(walk.plan.links)):
+        walk.decisions[link].arc = OPEN
     frame = walk.frames[0]
     frame.missing, frame.plain, frame.product, frame.unbroken = 0, 1, 1.0, 1.0
-    walk.depth, walk.keys_left = 0, len(walk.course.keys)
+    walk.depth, walk.keys_left = 0, len(walk.plan.keys)
 
 
 @inline
@@ -164,16 +164,16 @@ def place(walk: Walk, frame: Frame, candidate: int, by_arc: int) -> bool:
     _begin(walk, frame)
     walk.candidates[number], walk.vertices[number], walk.used[vertex] = candidate, vertex, 1
     walk.meter.steps += 1 + variable.links // 2
-    walk.keys_left -= walk.course.steps[number].key
+    walk.keys_left -= walk.plan.variables[number].is_key
     for incidence in range(variable.first_link, variable.first_link + variable.links):
-        other, leg = walk.vertices[query.incidences[incidence].other], walk.course.leg_of[incidence]
+        other, link = walk.vertices[query.incidences[incidence].other], walk.plan.link_of[incidence]
         if other < 0:
             continue
-        arc = by_arc if leg == frame.leg else _look_up(walk, frame, incidence, candidate)
-        if walk.decisions[leg].arc == LACKING:
+        arc = by_arc if link == frame.link else _look_up(walk, frame, incidence, candidate)
+        if walk.decisions[link].arc == LACKING:
             if arc >= 0:
                 return False  # the walk meets this placement by that arc
-        elif not _decide(walk, frame, leg, arc):
+        elif not _decide(walk, frame, link, arc):
             return False
     for ban in range(variable.first_ban, variable.first_ban + variable.bans):
         other = walk.vertices[query.bans[ban].other]
@@ -189,13 +189,13 @@ def place(walk: Walk, frame: Frame, candidate: int, by_arc: int) -> bool:
 
 @inline
 def _decide(walk: Walk, frame: Frame, number: int, arc: int) -> bool:
-    leg, decision = walk.course.legs[number], walk.decisions[number]
+    link, decision = walk.plan.links[number], walk.decisions[number]
     decision.arc, decision.depth = arc, walk.depth
-    frame.missing += leg.size - (walk.selection.arcs[arc].size if arc >= 0 else 0)
+    frame.missing += link.size - (walk.selection.arcs[arc].size if arc >= 0 else 0)
     if frame.missing > walk.selection.query.delta:
         return False
     if arc < 0:
-        return _may_lose(walk, leg.a) and _may_lose(walk, leg.b)
+        return _may_lose(walk, link.a) and _may_lose(walk, link.b)
     frame.plain &= walk.arcs.worths[arc].plain
     frame.product *= walk.arcs.worths[arc].chance
     return True
@@ -204,29 +204,31 @@ def _decide(walk: Walk, frame: Frame, number: int, arc: int) -> bool:
 @inline
 def _may_lose(walk: Walk, variable: int) -> bool:
     """A key needs an edge; and any other variable without one is met as bare."""
-    return (walk.candidates[variable] < 0 and not walk.course.steps[variable].key) or can_keep_an_edge(walk, variable)
+    return (walk.candidates[variable] < 0 and not walk.plan.variables[variable].is_key) or can_keep_an_edge(
+        walk, variable
+    )
 
 
 @routine
 def can_keep_an_edge(walk: Walk, number: int) -> bool:
     variable = walk.selection.query.variables[number]
     incidence, end = variable.first_link, variable.first_link + variable.links
-    while incidence < end and walk.decisions[walk.course.leg_of[incidence]].arc == LACKING:
+    while incidence < end and walk.decisions[walk.plan.link_of[incidence]].arc == LACKING:
         incidence += 1
     return incidence < end
 
 
 @routine
 def go_without(walk: Walk, frame: Frame) -> bool:
-    """Decide that the graph lacks the frame's leg; or, if it has none, that its variable is bare."""
+    """Decide that the graph lacks the frame's link; or, if it has none, that its variable is bare."""
     _begin(walk, frame)
-    if frame.leg >= 0:
-        return _decide(walk, frame, frame.leg, LACKING)
-    variable, alive = walk.selection.query.variables[frame.variable], not walk.course.steps[frame.variable].key
+    if frame.link >= 0:
+        return _decide(walk, frame, frame.link, LACKING)
+    variable, alive = walk.selection.query.variables[frame.variable], not walk.plan.variables[frame.variable].is_key
     walk.candidates[frame.variable] = BARE
     for incidence in range(variable.first_link, variable.first_link + variable.links):
-        if alive and walk.decisions[walk.course.leg_of[incidence]].arc == OPEN:
-            alive = _decide(walk, frame, walk.course.leg_of[incidence], LACKING)
+        if alive and walk.decisions[walk.plan.link_of[incidence]].arc == OPEN:
+            alive = _decide(walk, frame, walk.plan.link_of[incidence], LACKING)
     return alive
 
 
@@ -237,10 +239,10 @@ def take_back(walk: Walk, frame: Frame) -> None:
         number, variable, frame.taken = frame.variable, walk.selection.query.variables[frame.variable], 0
         if walk.vertices[number] >= 0:
             walk.used[walk.vertices[number]] = 0
-            walk.keys_left += walk.course.steps[number].key
+            walk.keys_left += walk.plan.variables[number].is_key
         walk.candidates[number] = walk.vertices[number] = UNPLACED
         for incidence in range(variable.first_link, variable.first_link + variable.links):
-            decision = walk.decisions[walk.course.leg_of[incidence]]
+            decision = walk.decisions[walk.plan.link_of[incidence]]
             decision.arc = OPEN if decision.depth == walk.depth else decision.arc
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from probmatch.matching.placements.query import ANYWHERE
+from probmatch.matching.analysis.domains import ANYWHERE
 from probmatch.matching.placements.selection import Selection
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span, is_raised
@@ -12,13 +12,13 @@ from probmatch.native.spans import Span, is_raised
 def find_candidates(selection: Selection) -> bool:
     """False if there is no room. A domain's vertices are drawn from its set, or else from its first choice."""
     graph, query, fits = selection.graph, selection.query, True
-    if query.reach:
+    if query.largest_radius:
         _measure_distances(selection)
     selection.domain_starts[0] = 0
     for number in range(len(query.domains)):
         domain = query.domains[number]
-        if domain.allowed >= 0:
-            low, high = selection.allowed[domain.allowed], selection.allowed[domain.allowed + 1]
+        if domain.allowed_set >= 0:
+            low, high = selection.allowed[domain.allowed_set], selection.allowed[domain.allowed_set + 1]
             for place in range(low, high):
                 if 0 <= selection.allowed[place] < len(graph.edge_starts) - 1:  # the subgraph may have been edited
                     fits &= _admit(selection, number, selection.allowed[place], 0)
@@ -89,14 +89,14 @@ def _contains(ascending: Span[int], low: int, high: int, value: int) -> bool:
 @routine
 def _measure_distances(selection: Selection) -> None:
     """Breadth first from the anchor's set. An edge is listed only at its lower end, so each round asks every vertex."""
-    graph, distances, anchor = selection.graph, selection.distances, selection.query.anchor
+    graph, distances, anchor = selection.graph, selection.distances, selection.query.anchor_set
     vertices = len(graph.edge_starts) - 1
     for vertex in range(vertices):
         distances[vertex] = ANYWHERE
     for place in range(selection.allowed[anchor], selection.allowed[anchor + 1]):
         if 0 <= selection.allowed[place] < vertices:
             distances[selection.allowed[place]] = 0
-    for distance in range(selection.query.reach):
+    for distance in range(selection.query.largest_radius):
         count = 0  # of the rim's vertices above the one at hand
         for vertex in range(vertices - 1, -1, -1):
             if distances[vertex] == distance:

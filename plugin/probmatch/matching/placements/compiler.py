@@ -1,223 +1,267 @@
-"""Turn a pattern into a `Query`."""
+"""Lay the analysis of a pattern out as a `Query`. Nothing here decides what the pattern means."""
 
 from __future__ import annotations
 
 import itertools
-from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Hashable
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from probmatch.matching.placements.domains import Choice, describe_domains
+from probmatch.matching.analysis.domains import ANYWHERE
+from probmatch.matching.analysis.links import LOOP
+from probmatch.matching.analysis.meaning import Analysis, Semantics, analyse
+from probmatch.matching.analysis.numbering import numbered
+from probmatch.matching.analysis.shape import IN_CORE
+from probmatch.matching.analysis.symmetry import Symmetry
+from probmatch.matching.placements.layout import boundaries, records, starts
 from probmatch.matching.placements.query import (
-    ANY_LABEL,
-    ANYWHERE,
-    CARRIES,
-    EXCUSES,
-    FORBIDS,
-    NO_EDGE,
     Ban,
-    Domain,
+    CompiledDomain,
+    CompiledLinkType,
+    CompiledStrand,
     Incidence,
-    LinkType,
     Move,
     Need,
     Query,
     Role,
-    Strand,
     Variable,
 )
-from probmatch.matching.placements.structure import (
-    Around,
-    Link,
-    doomed_links,
-    essential_links,
-    numbered,
-    pendant_parents,
-)
-from probmatch.matching.placements.symmetry import find_swaps
-from probmatch.model.patterns.pattern import Pattern, PatternEdge
+from probmatch.model.patterns.pattern import Pattern
 
-_Row = tuple[int, ...]
-_Strands = dict[Link, list[_Row]]  # the two ends, each way -> rows that begin with the fields of a `Strand`
+# TEMPORARY: the analysis behind each query of `compile_query`, which only `occurrences.course.chart` needs.
+ANALYSIS_OF: WeakKeyDictionary[Query, Analysis] = WeakKeyDictionary()
 
 
-class _Types(NamedTuple):
-    links: Around
-    bans: Around
-    first: np.ndarray
-    records: np.ndarray
-    strands: np.ndarray
-    layers: int
+_MoveFields = tuple[int, int]  # of a `Move`
+_NeedFields = tuple[int, int, int, int]  # of a `Need`
 
 
+class _Layers(NamedTuple):
+    """A *layer* is an adjacency matrix of one world. A link type's n-th has the pairs that carry n of its strands."""
+
+    total: int
+    first: list[int]  # by link type
+    last: list[int]  # likewise; there the whole link is carried
+
+
+class _TypeChains(NamedTuple):
+    """For each pair of domains, the link types between them as a linked list."""
+
+    first: np.ndarray  # as `Query.first_type`
+    next: list[int]  # by link type
+
+
+class _RoleKey(NamedTuple):
+    """What variables must have in common to share a `Role`."""
+
+    domain: int
+    loop: int
+    banned_loop: int
+    needs: tuple[_NeedFields, ...]
+
+
+class _Roles(NamedTuple):
+    distinct: list[_RoleKey]
+    of_variable: list[int]
+
+
+# TEMPORARY: use `lay_out_query(analyse(...))`.
 def compile_query(
     pattern: Pattern, delta: int, connected: bool = False, induced: bool = False, held: Collection[int] = ()
 ) -> Query:
-    """`pattern` must be oriented. The `held` variables may not be left bare."""
-    links = Counter((min(edge[:2]), max(edge[:2])) for edge in pattern.edges)
-    described, anchor = describe_domains(pattern, links, delta)
-    domains = numbered(described)
-    domain_of = [domains[own] for own in described]
-    on_edges = (_choice_of(edge) for edge in pattern.edges + pattern.forbidden if edge.labels)
-    choices = numbered([*(choice for domain in domains for choice in domain.choices), *on_edges])
-    labels = numbered(itertools.chain(*choices))
+    """Analyse an oriented pattern and lay it out, for a caller that needs only the query."""
+    analysis = analyse(pattern, Semantics(delta, connected, induced, held))
+    query = lay_out_query(analysis)
+    ANALYSIS_OF[query] = analysis
+    return query
 
-    doomed, essential = (doomed_links(links, delta), essential_links(links, delta)) if connected else (set(), set())
-    bundles, forbidden = _strands(pattern.edges, choices, CARRIES), _strands(pattern.forbidden, choices, FORBIDS)
-    rules = _induced(forbidden, bundles, len(domain_of)) if induced else forbidden
-    for a, b in doomed:  # they fit no edge, so that every bound counts them as missed
-        bundles |= {ends: [(NO_EDGE, *own[1:]) for own in bundles[ends]] for ends in ((a, b), (b, a))}
-    types = _link_types(bundles, rules, domain_of)
 
-    # The search of single worlds sees bans only between variables of the core.
-    parents = pendant_parents(types.links, {a for a, b in rules if a != b})
-    colours = [2 * domain + (variable in held) for variable, domain in enumerate(domain_of)]
-    swaps = find_swaps(_with_bans(types, rules.keys() & (forbidden.keys() | bundles.keys())), colours)
-    role_of, roles, needs = _roles(types, domain_of, parents)
-    subtrees = Counter(parents.keys())
-    for child, parent in parents.items():
-        subtrees[parent] += subtrees[child]
-    moves_of = defaultdict(list)
-    for number, swap in enumerate(swaps):
-        for variable, partner in swap.items():
-            moves_of[variable].append((number, partner))
+def lay_out_query(analysis: Analysis) -> Query:
+    labels = numbered(itertools.chain(*analysis.choices))
+    label_texts = [label.encode() for label in labels]
+    choice_numbers = numbered(analysis.choices)
+    domain_choices = [choice_numbers[choice] for domain in analysis.domains for choice in domain.choices]
+    radii = [domain.radius for domain in analysis.domains if domain.radius != ANYWHERE]
 
-    at_risk = {own for own in held if sum(own in edge[:2] for edge in pattern.edges) <= delta}
-    variables: list[_Row] = []
-    incidences: list[_Row] = []
-    moves: list[_Row] = []
-    bans: list[_Row] = []
-    pattern_edges: list[int] = []
-    for a, own in enumerate(types.links):
-        place = domain_of[a], len(incidences), len(own), parents[a], subtrees[a], role_of[a]
-        variables.append((*place, len(moves), len(moves_of[a]), len(bans), len(types.bans[a]), a in at_risk))
-        moves += moves_of[a]
-        bans += types.bans[a].items()
-        for b, link_type in own.items():
-            incidences.append((b, link_type, (min(a, b), max(a, b)) in essential, len(pattern_edges)))
-            pattern_edges += [strand[-1] for strand in bundles[a, b]]
+    layers = _assign_layers(analysis)
+    chains = _chain_types(analysis)
+    strands = [strand for link_type in analysis.link_types for strand in link_type.strands]
+    link_edges = [analysis.edges_of[a, b] for a, links in enumerate(analysis.links) for b in links]
+    bans = [ban for of_variable in analysis.bans for ban in of_variable.items()]
 
-    texts = [label.encode() for label in labels]
-    firsts = itertools.accumulate((len(domain.choices) for domain in domains), initial=0)
+    swaps = analysis.swaps()
+    moves = _moves_by_variable(analysis, swaps)
+    roles = _find_roles(analysis, layers)
+    needs = [need for role in roles.distinct for need in role.needs]
+    checks_kept_edges = analysis.connected or bool(analysis.at_risk)
     return Query(
-        delta=delta,
-        connected=connected,
-        picky=connected or bool(at_risk),
-        edges=len(pattern.edges),
-        layers=types.layers,
+        delta=analysis.delta,
+        connected=analysis.connected,
+        checks_kept_edges=checks_kept_edges,
+        picky=checks_kept_edges,
+        edges=analysis.edge_count,
+        layers=layers.total,
         swaps=len(swaps),
-        least_degree=min(len(own) - (a in own) for a, own in enumerate(types.links)),
-        sets=len(pattern.distinct_tests),
-        anchor=anchor,
-        reach=max((domain.radius for domain in domains if domain.radius != ANYWHERE), default=0),
-        label_starts=np.cumsum([0, *map(len, texts)], dtype=np.int32),
-        label_text=np.frombuffer(b"".join(texts), np.uint8),
-        choice_starts=np.cumsum([0, *map(len, choices)], dtype=np.int32),
-        choice_labels=np.array([labels[label] for choice in choices for label in choice], np.int32),
-        domains=np.array(
-            [(first, len(own.choices), *own[1:]) for own, first in zip(domains, firsts, strict=False)], Domain.dtype
-        ),
-        domain_choices=np.array([choices[choice] for domain in domains for choice in domain.choices], np.int32),
-        first_type=types.first,
-        link_types=types.records,
-        strands=types.strands,
-        variables=np.array(variables, Variable.dtype),
-        incidences=np.array(incidences, Incidence.dtype),
+        least_degree=_least_degree(analysis),
+        sets=analysis.allowed_sets.total,
+        anchor_set=analysis.anchor_set,
+        largest_radius=max(radii, default=0),
+        label_starts=np.array(boundaries(label_texts), np.int32),
+        label_text=np.frombuffer(b"".join(label_texts), np.uint8),
+        choice_starts=np.array(boundaries(analysis.choices), np.int32),
+        choice_labels=np.array([labels[label] for choice in analysis.choices for label in choice], np.int32),
+        domains=_domain_records(analysis),
+        domain_choices=np.array(domain_choices, np.int32),
+        first_type=chains.first,
+        link_types=_link_type_records(analysis, layers, chains),
+        strands=np.array(strands, CompiledStrand.dtype),
+        variables=_variable_records(analysis, roles, moves),
+        incidences=_incidence_records(analysis, link_edges),
         bans=np.array(bans, Ban.dtype),
-        pattern_edges=np.array(pattern_edges, np.int32),
-        moves=np.array(moves, Move.dtype),
-        roles=np.array(roles, Role.dtype),
+        pattern_edges=np.array(list(itertools.chain(*link_edges)), np.int32),
+        moves=np.array(list(itertools.chain(*moves)), Move.dtype),
+        roles=_role_records(roles),
         needs=np.array(needs, Need.dtype),
     )
 
 
-def _choice_of(edge: PatternEdge) -> Choice:
-    return tuple(sorted(edge.labels))
+def _least_degree(analysis: Analysis) -> int:
+    """A loop does not count, as it leads to no neighbour."""
+    return min(len(links) - 1 if variable in links else len(links) for variable, links in enumerate(analysis.links))
 
 
-def _strands(edges: tuple[PatternEdge, ...], choices: dict[Choice, int], effect: int) -> _Strands:
-    """Each row ends with the number of its edge."""
-    found: _Strands = defaultdict(list)
-    for number, edge in enumerate(edges):
-        choice = choices[_choice_of(edge)] if edge.labels else ANY_LABEL
-        direction = int(bool(edge.directed) and edge.source != edge.target)
-        found[edge.source, edge.target].append((choice, direction, effect, number))
-        if edge.source != edge.target:
-            found[edge.target, edge.source].append((choice, -direction, effect, number))
-    return {link: sorted(strands) for link, strands in found.items()}
+def _domain_records(analysis: Analysis) -> np.ndarray:
+    choices = [domain.choices for domain in analysis.domains]
+    return records(
+        CompiledDomain,
+        first_choice=starts(choices),
+        choices=map(len, choices),
+        allowed_set=[domain.allowed_set for domain in analysis.domains],
+        radius=[domain.radius for domain in analysis.domains],
+    )
 
 
-def _induced(forbidden: _Strands, bundles: _Strands, variables: int) -> _Strands:
-    """Between any two variables, also forbid every edge that fits none of the pattern's."""
-    rules = dict(forbidden)
-    for ends in itertools.product(range(variables), range(variables)):
-        excuses = [(choice, direction, EXCUSES) for choice, direction, *_ in bundles.get(ends, ())]
-        if (ANY_LABEL, 0, EXCUSES) not in excuses:
-            rules[ends] = [*forbidden.get(ends, ()), *excuses, (ANY_LABEL, 0, FORBIDS)]
-    return rules
+def _assign_layers(analysis: Analysis) -> _Layers:
+    first_of_form: dict[Hashable, int] = {}
+    first, last = [], []
+    total = 0
+    for link_type in analysis.link_types:
+        size = link_type.size
+        layer = first_of_form.setdefault(link_type.form, total)
+        if layer == total:
+            total += size
+        first.append(layer)
+        last.append(layer + size - 1)
+    return _Layers(total, first, last)
 
 
-def _link_types(bundles: _Strands, rules: _Strands, domain_of: list[int]) -> _Types:
-    loops = max(domain_of) + 1  # in place of a loop's target domain
-    signatures = {
-        (banned, a, b): (domain_of[a], loops if a == b else domain_of[b], banned, tuple(own[:3] for own in strands))
-        for banned, kind in enumerate((bundles, rules))
-        for (a, b), strands in kind.items()
-    }
-    numbers = numbered(signatures.values())
-    types: tuple[Around, Around] = [{} for _ in domain_of], [{} for _ in domain_of]
-    for (banned, a, b), signature in signatures.items():
-        types[banned][a][b] = numbers[signature]
-    reverse = {types[banned][a][b]: types[banned][b][a] for banned, a, b in signatures}
-    need = Counter(min(types[0][a][b], types[0][b][a]) for a, b in bundles if a <= b)
-
-    first = np.full(loops * (loops + 1), -1, np.int32)
-    first_layer: dict[object, int] = {}
-    records: list[_Row] = []
-    strands: list[_Row] = []
-    layers = 0
-    for (origin, target, banned, own), number in numbers.items():
-        cell, size = origin * (loops + 1) + target, 1 if banned else len(own)
-        layer = first_layer.setdefault((target == loops, own), layers)
-        layers += size * (layer == layers)
-        records.append(
-            (origin, reverse[number], len(strands), size, banned * len(own), need[number], first[cell], layer)
-        )
-        first[cell] = number
-        strands += own
-    return _Types(*types, first, np.array(records, LinkType.dtype), np.array(strands, Strand.dtype), layers)
+def _chain_types(analysis: Analysis) -> _TypeChains:
+    domains = len(analysis.domains)
+    heads: dict[int, int] = {}
+    following = []
+    for number, link_type in enumerate(analysis.link_types):
+        column = domains if link_type.target == LOOP else link_type.target
+        cell = link_type.origin * (domains + 1) + column
+        following.append(heads.get(cell, -1))
+        heads[cell] = number
+    first = np.full(domains * (domains + 1), -1, np.int32)
+    first[list(heads)] = list(heads.values())
+    return _TypeChains(first, following)
 
 
-def _with_bans(types: _Types, pairs: set[Link]) -> Around:
-    """The links, told apart by the bans of these pairs. The other bans are alike, so any symmetry keeps them."""
-    around = [dict(own) for own in types.links]
-    for a, b in sorted(pairs):
-        around[a][b] = (types.bans[a][b] + 1) * (len(types.records) + 1) + types.links[a].get(b, len(types.records))
-    return around
+def _link_type_records(analysis: Analysis, layers: _Layers, chains: _TypeChains) -> np.ndarray:
+    types = analysis.link_types
+    reverse = [0 for _ in types]
+    for around in (analysis.links, analysis.bans):
+        for a, neighbours in enumerate(around):
+            for b, number in neighbours.items():
+                reverse[number] = around[b][a]
+    need = [0 for _ in types]
+    for a, links in enumerate(analysis.links):
+        for b, number in links.items():
+            if a <= b:
+                need[min(number, reverse[number])] += 1
+    return records(
+        CompiledLinkType,
+        origin=[link_type.origin for link_type in types],
+        reverse=reverse,
+        first_strand=starts([link_type.strands for link_type in types]),
+        size=[link_type.size for link_type in types],
+        ban_strands=[len(link_type.strands) if link_type.is_ban else 0 for link_type in types],
+        need=need,
+        next=chains.next,
+        first_layer=layers.first,
+    )
 
 
-def _roles(
-    types: _Types, domain_of: list[int], parents: dict[int, int]
-) -> tuple[dict[int, int], list[_Row], list[_Row]]:
-    """Each variable's role, the roles, and their needs."""
-    whole_layer = (types.records["first_layer"] + types.records["size"] - 1).tolist()
-    role_of: dict[int, int] = {}
-    numbers: dict[object, int] = {}
-    roles: list[_Row] = []
-    needs: list[_Row] = []
+def _moves_by_variable(analysis: Analysis, swaps: list[Symmetry]) -> list[list[_MoveFields]]:
+    moves: list[list[_MoveFields]] = [[] for _ in analysis.variables]
+    for number, swap in enumerate(swaps):
+        for variable, partner in swap.items():
+            moves[variable].append((number, partner))
+    return moves
+
+
+def _variable_records(analysis: Analysis, roles: _Roles, moves: list[list[_MoveFields]]) -> np.ndarray:
+    subtrees = [1 for _ in analysis.variables]
+    for child, parent in analysis.parents.items():
+        if parent != IN_CORE:
+            subtrees[parent] += subtrees[child]
+    return records(
+        Variable,
+        domain=analysis.domain_of,
+        first_link=starts(analysis.links),
+        links=map(len, analysis.links),
+        parent=[analysis.parents[variable] for variable in analysis.variables],
+        subtree=subtrees,
+        role=roles.of_variable,
+        first_move=starts(moves),
+        moves=map(len, moves),
+        first_ban=starts(analysis.bans),
+        bans=map(len, analysis.bans),
+        held=[variable in analysis.at_risk for variable in analysis.variables],
+    )
+
+
+def _incidence_records(analysis: Analysis, link_edges: list[list[int]]) -> np.ndarray:
+    return records(
+        Incidence,
+        other=itertools.chain(*analysis.links),
+        link_type=[number for links in analysis.links for number in links.values()],
+        essential=[(a, b) in analysis.essential for a, links in enumerate(analysis.links) for b in links],
+        first_edge=starts(link_edges),
+    )
+
+
+def _find_roles(analysis: Analysis, layers: _Layers) -> _Roles:
+    """A variable's role depends on those of its children, which `Analysis.parents` lists before it."""
+    domain_of, parents = analysis.domain_of, analysis.parents
+    numbers: dict[_RoleKey, int] = {}
+    role_of = [-1 for _ in analysis.variables]
     for variable in parents:
-        links, bans = types.links[variable], types.bans[variable]
-        wanted = Counter(
-            (domain_of[other], role_of[other] if parents[other] == variable else -1, whole_layer[link_type])
-            for other, link_type in links.items()
-            if other != variable
-        )
-        own = [(*need, wanted[need]) for need in sorted(wanted, reverse=True)]
-        head = domain_of[variable], links.get(variable, -1), whole_layer[bans[variable]] if variable in bans else -1
-        role_of[variable] = numbers.setdefault((head, *own), len(roles))
-        if role_of[variable] == len(roles):
-            roles.append((*head, len(needs), len(own)))
-            needs += own
-    return role_of, roles, needs
+        links, bans = analysis.links[variable], analysis.bans[variable]
+        alike: dict[tuple[int, int, int], int] = defaultdict(int)  # neighbours, by the first fields of a `Need`
+        for other, link_type in links.items():
+            if other != variable:
+                child_role = role_of[other] if parents[other] == variable else -1
+                alike[domain_of[other], child_role, layers.last[link_type]] += 1
+        needs = [(*kind, alike[kind]) for kind in sorted(alike, reverse=True)]
+        banned_loop = layers.last[bans[variable]] if variable in bans else -1
+        role = _RoleKey(domain_of[variable], links.get(variable, -1), banned_loop, tuple(needs))
+        role_of[variable] = numbers.setdefault(role, len(numbers))
+    return _Roles(list(numbers), role_of)
+
+
+def _role_records(roles: _Roles) -> np.ndarray:
+    needs = [role.needs for role in roles.distinct]
+    return records(
+        Role,
+        domain=[role.domain for role in roles.distinct],
+        loop=[role.loop for role in roles.distinct],
+        banned_loop=[role.banned_loop for role in roles.distinct],
+        first_need=starts(needs),
+        needs=map(len, needs),
+    )

@@ -1,11 +1,7 @@
-"""A pattern as the kernels read it. `compiler` makes one.
+"""The analysis of a pattern as the kernels read it: flat arrays of records that refer to each other by number.
 
-The pattern's vertices are *variables*, and those that may take the same vertices have one *domain*. All edges between
-two variables form a *link*, each of them a *strand* of it. Links with the same domains and strands, seen from one end,
-have one *link type*. The work of finding what fits in a graph is done once for each domain and link type.
-
-A *ban* says which edges must be absent between two variables. It has a link type too, so the edges that would break it
-are found and drawn like those that would carry a link. A *choice* is a list of labels of which any one will do.
+`compiler` makes one. The words are explained in `analysis/`: variables, domains, choices and allowed sets; links, bans,
+their strands and their types; pendant trees and swaps.
 """
 
 from __future__ import annotations
@@ -13,30 +9,26 @@ from __future__ import annotations
 from probmatch.native.spans import Span
 from probmatch.native.structs import Byte, Int32, Struct
 
-ANY_LABEL, NO_EDGE = -1, -2  # in `Strand.choice`
-CARRIES, FORBIDS, EXCUSES = range(3)  # what an edge that fits a strand does
-ANYWHERE = 1 << 20  # as a radius
 
-
-class Domain(Struct):
+class CompiledDomain(Struct):
     first_choice: Int32  # in `Query.domain_choices`; a vertex must satisfy all
     choices: Int32
-    allowed: Int32  # which of the graph's sets of allowed vertices it must be in, or -1
+    allowed_set: Int32  # which of the graph's sets of allowed vertices it must be in, or NO_SET
     radius: Int32  # the most edges that it can be away from the anchor's set
 
 
-class LinkType(Struct):
+class CompiledLinkType(Struct):
     origin: Int32  # domain
     reverse: Int32  # the same link, seen from its other end
     first_strand: Int32
     size: Int32  # strands; 1 for a ban
-    rules: Int32  # 0 for a link. A ban has so many strands, and the first that fits an edge decides
+    ban_strands: Int32  # 0 for a link. A ban has so many strands, and the first that fits an edge decides
     need: Int32  # how many of the pattern's links have it; 0 for the later of a type and its reverse
     next: Int32  # between the same domains, or -1
-    first_layer: Int32  # one world has `size` adjacency matrices for it, shared by the types with the same strands
+    first_layer: Int32  # one world has `size` adjacency matrices for it, shared by the types of the same form
 
 
-class Strand(Struct):
+class CompiledStrand(Struct):
     choice: Int32
     direction: Int32  # 1 leaves the origin, -1 enters it, 0 is either
     effect: Int32
@@ -66,14 +58,14 @@ class Incidence(Struct):
 
 
 class Ban(Struct):
-    """Seen from one of its ends."""
+    """A ban, seen from one of its ends."""
 
     other: Int32
     link_type: Int32
 
 
 class Move(Struct):
-    """What a symmetry does to one variable."""
+    """What a swap does to one variable."""
 
     swap: Int32
     partner: Int32
@@ -101,23 +93,24 @@ class Need(Struct):
 class Query(Struct):
     delta: int
     connected: bool
-    picky: bool  # whether it matters which edges are dropped: if connected, or a variable is held
+    checks_kept_edges: bool  # whether it matters which edges a match keeps: if connected, or if a variable is held
+    picky: bool  # TEMPORARY: another name for `checks_kept_edges`
     edges: int
     layers: int
     swaps: int
     least_degree: int  # the fewest neighbours of any variable
     sets: int  # of allowed vertices, which each graph brings along
-    anchor: int  # the set from which radii are measured
-    reach: int  # the largest radius but ANYWHERE; 0 if there is none
+    anchor_set: int  # the set from which radii are measured
+    largest_radius: int  # but for ANYWHERE; 0 if there is none
     label_starts: Span[Int32]
     label_text: Span[Byte]
     choice_starts: Span[Int32]  # choice -> its labels
     choice_labels: Span[Int32]
-    domains: Span[Domain]
+    domains: Span[CompiledDomain]
     domain_choices: Span[Int32]
     first_type: Span[Int32]  # origin domain * (domains + 1) + target domain -> link type; the last column is for loops
-    link_types: Span[LinkType]
-    strands: Span[Strand]
+    link_types: Span[CompiledLinkType]
+    strands: Span[CompiledStrand]
     variables: Span[Variable]
     incidences: Span[Incidence]
     bans: Span[Ban]

@@ -9,9 +9,10 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch import limits
+from probmatch.matching.analysis.links import ANY_LABEL, FORBIDS, NO_EDGE
 from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row
 from probmatch.matching.graphs.view import GraphView, code_of, row_of
-from probmatch.matching.placements.query import ANY_LABEL, FORBIDS, NO_EDGE, LinkType, Query, Strand
+from probmatch.matching.placements.query import CompiledLinkType, CompiledStrand, Query
 from probmatch.native.bits import bits_array, count_bits, repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import Meter
@@ -119,7 +120,7 @@ def adjacency_of(selection: Selection, link_type: int, candidate: int) -> Adjace
 
 
 @inline
-def carries(selection: Selection, strand: Strand, edge: int, descending: bool) -> bool:
+def carries(selection: Selection, strand: CompiledStrand, edge: int, descending: bool) -> bool:
     """Whether an edge fits a strand of an arc, which is `descending` if it starts at the edge's higher end."""
     code = code_of(selection.graph, edge)
     if strand.choice != ANY_LABEL and (
@@ -139,17 +140,17 @@ def _is_chosen(selection: Selection, choice: int, label: int) -> bool:
 
 
 @routine
-def _breaks(selection: Selection, ban: LinkType, edge: int, descending: bool) -> bool:
-    for place in range(ban.first_strand, ban.first_strand + ban.rules):
+def _breaks(selection: Selection, ban: CompiledLinkType, edge: int, descending: bool) -> bool:
+    for place in range(ban.first_strand, ban.first_strand + ban.ban_strands):
         if carries(selection, selection.query.strands[place], edge, descending):
             return selection.query.strands[place].effect == FORBIDS
     return False
 
 
 @inline
-def fitting_strands(selection: Selection, link_type: LinkType, edge: int, descending: bool) -> int:
+def fitting_strands(selection: Selection, link_type: CompiledLinkType, edge: int, descending: bool) -> int:
     """As bits. A ban counts as one strand, which an edge fits if it breaks the ban."""
-    if link_type.rules:
+    if link_type.ban_strands:
         return int(_breaks(selection, link_type, edge, descending))
     fitting = 0
     for strand in range(link_type.size):
@@ -218,7 +219,7 @@ def arc_worlds(selection: Selection, arc: Arc, strand: int) -> Worlds:
 
 @routine
 def match_strands(
-    selection: Selection, link_type: LinkType, first: int, edges: int, descending: bool, sampled: bool
+    selection: Selection, link_type: CompiledLinkType, first: int, edges: int, descending: bool, sampled: bool
 ) -> None:
     """Set `matchings[s]` to the worlds in which the strands in s have one each of these parallel edges.
 

@@ -7,15 +7,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.graphs.view import GraphView, look_at, row_of
+from probmatch.matching.graphs.view import GraphView, Packed, look_at, row_of
 from probmatch.matching.placements.candidates import find_candidates
-from probmatch.matching.placements.query import LinkType, Query
+from probmatch.matching.placements.query import CompiledLinkType, Query
 from probmatch.matching.placements.selection import Selection, adjacency_of, domain_size, fitting_strands, match_strands
 from probmatch.native.bits import any_of, count_bits
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import is_raised, span_at
 
 SELECTED, TOO_LARGE, STOPPED = range(3)
+
+
+def allowed_address(graph: Packed, query: Query) -> int:
+    """What `select` takes as `allowed`. A graph need not have allowed sets if the query reads none."""
+    return graph.allowed_at if query.sets else 0
 
 
 @routine
@@ -142,7 +147,7 @@ def _add_arc(selection: Selection, origin: int, target: int, link_type: int, edg
 
 
 @routine
-def _largest_matching(selection: Selection, link_type: LinkType, first: int, edges: int) -> int:
+def _largest_matching(selection: Selection, link_type: CompiledLinkType, first: int, edges: int) -> int:
     match_strands(selection, link_type, first, edges, False, False)
     size = 0
     for subset in range(1 << link_type.size):

@@ -135,7 +135,7 @@ def matching_worlds(slots: Slots) -> Worlds:
         reach[variable] = repeated(-1)
     if not query.connected:
         safe &= _spread(slots)
-        if query.picky:
+        if query.checks_kept_edges:
             _reach_by_any_edge(slots)
         return safe & _holding(slots)
     result = repeated(0)
@@ -160,7 +160,7 @@ def _reach_by_any_edge(slots: Slots) -> None:
 def _holding(slots: Slots) -> Worlds:
     """The worlds in which `reach` has every held variable."""
     worlds, variables = repeated(-1), slots.selection.query.variables
-    for number in range(len(variables) if slots.selection.query.picky else 0):
+    for number in range(len(variables) if slots.selection.query.checks_kept_edges else 0):
         worlds &= slots.reach[number] | repeated(variables[number].held - 1)
     return worlds
 
@@ -227,7 +227,7 @@ def note_keeping(slots: Slots, count: int) -> None:
 def keeps_enough(slots: Slots) -> bool:
     """Whether the kept edges suit a picky query: each held variable has one, and they are connected if asked."""
     query = slots.selection.query
-    if not query.picky:
+    if not query.checks_kept_edges:
         return True
     note_keeping(slots, slots.count)
     for number in range(len(query.variables)):

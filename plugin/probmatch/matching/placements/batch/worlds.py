@@ -46,9 +46,9 @@ def _search(stack: Stack, slots: Slots, task: Task, left: Worlds) -> Worlds:
             if outcome != PLACED:
                 break
             matching = surviving(stack, depth) & left
-            if query.picky or not task.placed:
+            if query.checks_kept_edges or not task.placed:
                 fill_slots(stack, slots, depth)
-                matching &= matching_worlds(slots) if query.picky else matching
+                matching &= matching_worlds(slots) if query.checks_kept_edges else matching
             if any_of(matching):
                 keep_placement(task, slots)
             task.worlds[MATCHED] |= matching

@@ -167,7 +167,7 @@ def _finish(search: Search, node: Node) -> int:
 @inline
 def _can_suit(search: Search) -> bool:
     query = query_of(search.frontier)
-    return not query.picky or (_can_hold(search.frontier) and (not query.connected or _are_joined(search)))
+    return not query.checks_kept_edges or (_can_hold(search.frontier) and (not query.connected or _are_joined(search)))
 
 
 @routine

@@ -120,7 +120,7 @@ def load_word(world: World, word: int) -> None:
                 link_type.first_layer + strand,
                 link_types[link_type.reverse].first_layer + strand,
             )
-            pair.carrying = link_type.rules == 0
+            pair.carrying = link_type.ban_strands == 0
             world.presence[count] = words[(arc.row + strand) * WORDS + word % WORDS] ^ (pair.carrying - 1)
             count += 1
     world.pair_count, world.loaded, world.loaded_for = count, word, selection.serial

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from probmatch.matching.graphs.inference import SMALLEST, all_equal
 from probmatch.matching.occurrences.arcs import FREE, run_of
-from probmatch.matching.occurrences.course import Leg
+from probmatch.matching.occurrences.plan import PlannedLink
 from probmatch.matching.occurrences.state import LACKING, OPEN, Walk
 from probmatch.matching.placements.slots import link_vertices
 from probmatch.matching.probabilities.exact import solve
@@ -17,18 +17,18 @@ from probmatch.native.meter import allow
 def bound(walk: Walk, keyed_only: bool, skipped: int) -> float:
     """Set `within[j]` to at least the chance that no more than j edges are missed; returns that for delta.
 
-    The `skipped` leg counts as present. Of a group of tables only the weakest edge counts, which holds under any
+    The `skipped` link counts as present. Of a group of tables only the weakest edge counts, which holds under any
     correlation.
     """
     delta, groups = walk.selection.query.delta, 0
     for missed in range(delta + 1):
         walk.within[missed] = 1.0
-    for number in range(len(walk.course.legs)):
-        leg, arc = walk.course.legs[number], walk.decisions[number].arc
-        hope = _hope(walk, leg) if arc == OPEN else 0.0
-        if number == skipped or (keyed_only and not leg.keyed):
+    for number in range(len(walk.plan.links)):
+        link, arc = walk.plan.links[number], walk.decisions[number].arc
+        hope = _hope(walk, link) if arc == OPEN else 0.0
+        if number == skipped or (keyed_only and not link.keyed):
             continue
-        for _ in range(leg.size - (walk.selection.arcs[arc].size if arc >= 0 else 0 if arc == LACKING else leg.size)):
+        for _ in range(link.size - (walk.selection.arcs[arc].size if arc >= 0 else 0 if arc == LACKING else link.size)):
             _count_edge(walk, 0.0)
         if arc == OPEN:
             _count_edge(walk, hope if walk.arcs.independent or hope == 0 else 1.0)
@@ -38,7 +38,7 @@ def bound(walk: Walk, keyed_only: bool, skipped: int) -> float:
             groups = _join_group(walk, groups, walk.arcs.worths[arc].group, walk.arcs.worths[arc].chance)
     for number in range(groups):
         _count_edge(walk, walk.factors[number].chance)
-    walk.meter.steps += 1 + len(walk.course.legs) * (2 + delta + groups) // 4
+    walk.meter.steps += 1 + len(walk.plan.links) * (2 + delta + groups) // 4
     return walk.within[delta]
 
 
@@ -60,22 +60,22 @@ def _join_group(walk: Walk, groups: int, group: int, chance: float) -> int:
 
 
 @inline
-def _hope(walk: Walk, leg: Leg) -> float:
-    """The best chance that an open leg can get. A leaf's arc comes after its elder's; the runs must be sorted."""
-    a, b = walk.candidates[leg.a], walk.candidates[leg.b]
+def _hope(walk: Walk, link: PlannedLink) -> float:
+    """The best chance that an open link can get. A leaf's arc comes after its sibling's; the runs must be sorted."""
+    a, b = walk.candidates[link.a], walk.candidates[link.b]
     if a < 0 and b < 0:
-        return walk.arcs.best[leg.from_a]
-    run = run_of(walk.arcs, leg.from_a, a) if a >= 0 else run_of(walk.arcs, leg.from_b, b)
-    step = walk.course.steps[leg.b]
-    place = walk.places[step.elder] + 1 if step.elder >= 0 else run.start
-    if step.leaf:
-        walk.places[leg.b] = place
+        return walk.arcs.best[link.from_a]
+    run = run_of(walk.arcs, link.from_a, a) if a >= 0 else run_of(walk.arcs, link.from_b, b)
+    step = walk.plan.variables[link.b]
+    place = walk.places[step.previous_sibling] + 1 if step.previous_sibling >= 0 else run.start
+    if step.in_class:
+        walk.places[link.b] = place
     return walk.arcs.worths[walk.arcs.ordered[place]].chance if place < run.end else 0.0
 
 
 @inline
 def is_simple(walk: Walk) -> bool:
-    return walk.frames[walk.depth].plain > 0 and not walk.selection.query.picky
+    return walk.frames[walk.depth].plain > 0 and not walk.selection.query.checks_kept_edges
 
 
 @routine
