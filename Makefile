@@ -10,7 +10,7 @@ demo: .venv/product
 # The tests start hundreds of commands, each of which would otherwise compile the source where bytecode is not kept.
 test: .venv/tools .venv/chromium
 	@$(BIN)/python -m compileall -q plugin
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/python -m pytest --numprocesses 2
 
 lint: .venv/tools
 	$(BIN)/ruff check .

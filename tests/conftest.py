@@ -1,52 +1,69 @@
+"""The fixtures that tests of every subject share, and the hooks by which a run's processes share one Neo4j."""
+
+import gc
 import itertools
 import json
 import os
 import shutil
-import subprocess
-import sys
+from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple
 
 import neo4j
 import pytest
 
 import probmatch
-from neo4j_server import serve
-from probmatch.engine.running import warm_up
-from probmatch.output.browser import browser_link
+from in_process import run_command
+from neo4j_server import JAVA_OPTIONS
+from running_order import STAGE, Stage, arrange
+from shared_server import SharedServer
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-_numbers = itertools.count()
+SERVER = pytest.StashKey[SharedServer]()
+_collection_numbers = itertools.count()
 
 
-@pytest.hookimpl(tryfirst=True)
+def pytest_configure(config):
+    if hasattr(config, "workerinput"):  # a worker of pytest-xdist
+        config.stash[SERVER] = SharedServer(config.workerinput["shared_server"])
+    else:
+        until_the_end = ExitStack()
+        config.add_cleanup(until_the_end.close)
+        config.stash[SERVER] = until_the_end.enter_context(SharedServer.for_one_run())
+
+
+def pytest_configure_node(node):
+    node.workerinput["shared_server"] = str(node.config.stash[SERVER].folder)
+
+
+@pytest.hookimpl(tryfirst=True)  # pytest-xdist reads the groups in its own hook, and `-m` the markers
 def pytest_collection_modifyitems(items):
-    """In a parallel run, the suite's server is started once, and the tests that start their own take turns."""
-    for item in items:
-        own_server = item.path.parent.name == "server" or item.path.name == "test_faults.py"
-        group = "served" if "served" in item.fixturenames else "own servers" if own_server else item.path.stem
-        item.add_marker(pytest.mark.xdist_group(group))
+    arrange(items)
 
 
-class Served(NamedTuple):
-    uri: str
-    auth: tuple
-    browser: str
+def pytest_collection_finish():
+    """The imported libraries stay to the end, so Python need not search their million objects for garbage."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
-    @property
-    def environment(self):
-        return {"NEO4J_URI": self.uri, "NEO4J_USERNAME": self.auth[0], "NEO4J_PASSWORD": self.auth[1]}
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """A test's turn at the database includes the set-up and tear-down of its fixtures, also those of its module."""
+    stage = item.stash[STAGE]
+    if stage not in (Stage.ALONE, Stage.DATABASE):
+        return (yield)
+    with item.config.stash[SERVER].turn(alone=stage is Stage.ALONE):
+        return (yield)
 
 
 @pytest.fixture(scope="session", autouse=True)
-def own_settings(tmp_path_factory):
+def isolated_settings(tmp_path_factory):
     """No test may reach the developer's own database or local server."""
     with pytest.MonkeyPatch.context() as patch:
         for name in ("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE"):
             patch.delenv(name, raising=False)
         patch.setenv("PROBMATCH_HOME", str(tmp_path_factory.mktemp("unused-home")))
-        # The tests' servers are too short-lived to repay Java's optimising compiler, which takes a core of its own.
-        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
+        patch.setenv("JAVA_TOOL_OPTIONS", " ".join(JAVA_OPTIONS))
         yield
 
 
@@ -62,12 +79,25 @@ def exact_cases(shared):
     return [json.loads(line) for line in (shared / "cases/exact/cases.jsonl").read_text().splitlines()]
 
 
-@pytest.fixture(scope="session")
-def served(tmp_path_factory):
-    warm_up.for_loading()  # one process compiles the kernels sooner than several commands, each with its own routines
+def load_kernels():
+    from probmatch.engine.running import warm_up
+
+    warm_up.for_loading()
     warm_up.for_every_question()
-    with serve(tmp_path_factory.mktemp("neo4j")) as found:
-        yield Served(*found)
+
+
+@pytest.fixture(scope="session")
+def kernels():
+    """Every kernel is compiled. One process does that sooner than several, each of which would compile the routines."""
+    load_kernels()
+
+
+@pytest.fixture(scope="session")
+def served(request, tmp_path_factory):
+    """The Neo4j that the whole run shares. A test that looks beyond its own collections must be marked `alone`."""
+    served = request.config.stash[SERVER].ensure_running(tmp_path_factory.mktemp("neo4j"), meanwhile=load_kernels)
+    load_kernels()
+    return served
 
 
 @pytest.fixture(scope="session")
@@ -85,17 +115,20 @@ def cypher(served):
 
 @pytest.fixture
 def stored(db):
-    """A collection that does not exist yet."""
-    return db.collection(f"test-{next(_numbers)}")
+    """A collection that does not exist yet, and whose name no other test of the run has."""
+    worker = os.environ.get("PYTEST_XDIST_WORKER", "main")
+    return db.collection(f"test-{worker}-{next(_collection_numbers)}")
 
 
 @pytest.fixture(scope="session")
-def command():
-    """Run `probmatch` in a process of its own, and check its exit status."""
+def command(kernels):
+    """Run `probmatch` in this process, and check its exit status. It takes an `environment`, a `cwd` and an `input`.
 
-    def run(*arguments, status=0, environment=None, **options):
-        line = [sys.executable, "-m", "probmatch", *map(str, arguments)]
-        done = subprocess.run(line, capture_output=True, text=True, env=os.environ | (environment or {}), **options)
+    A command that met cold kernels would leave a thread compiling them, which may not survive the end of the run.
+    """
+
+    def run(*arguments, status=0, **surroundings):
+        done = run_command(arguments, **surroundings)
         assert "Traceback" not in done.stderr, done.stderr
         assert done.returncode == status, done.stderr
         return done
@@ -104,17 +137,18 @@ def command():
 
 
 @pytest.fixture(scope="session")
-def online(command, served):
+def online(served, command):
     """`command`, against the suite's server."""
     return lambda *arguments, **options: command(*arguments, environment=served.environment, **options)
 
 
 @pytest.fixture
 def page():
-    """Of a headless Chromium in which no host but loopback resolves."""
+    """A page of a headless Chromium in which no host but loopback resolves."""
     from playwright.sync_api import sync_playwright
 
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    # With none of these on the PATH, Playwright takes its own.
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     quiet = [
         "--disable-quic",
         "--no-first-run",
@@ -128,13 +162,23 @@ def page():
 
 
 @pytest.fixture
-def run_in_browser(page, served):
-    """Log in to Neo4j Browser; returns a function that types a statement there and runs it."""
-    page.set_default_timeout(60_000)
-    page.goto(browser_link(served.browser, served.uri, served.auth[0], None, None))
-    page.fill("[data-testid=password]", served.auth[1])
-    page.click("[data-testid=connect]")
-    page.get_by_text("You are connected as user").first.wait_for()
+def log_in_to_browser(page, served):
+    """A function that opens a link to Neo4j Browser in `page`, and logs in."""
+
+    def log_in(link):
+        _, password = served.auth
+        page.set_default_timeout(60_000)
+        page.goto(link)
+        page.fill("[data-testid=password]", password)
+        page.click("[data-testid=connect]")
+        page.get_by_text("You are connected as user").first.wait_for()
+
+    return log_in
+
+
+@pytest.fixture
+def run_in_browser(page):
+    """A function that types a statement into Neo4j Browser, once logged in, and runs it."""
 
     def run(text):
         page.click("#monaco-main-editor")

@@ -1,4 +1,4 @@
-"""The real Neo4j that the suite shares: a container where a Docker engine answers, else the local server."""
+"""A real Neo4j for the tests: a container where a Docker engine answers, else the local server."""
 
 import os
 import secrets
@@ -6,33 +6,59 @@ import shutil
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
-from docker.errors import DockerException
-from testcontainers.community.neo4j import Neo4jContainer
-from testcontainers.core.docker_client import DockerClient
 
 from probmatch.server.local import LocalServer
 from probmatch.server.releases import Release, choose_release
 
-Served = tuple[str, tuple[str, str], str]
-
-BOLT_PORT, HTTP_PORT = 7687, 7474
+BOLT_PORT = 7687
+HTTP_PORT = 7474
 NO_REPORTING = (
     "dbms.usage_report.enabled=false",
     "client.allow_telemetry=false",
     "server.bolt.telemetry.enabled=false",
 )
+# The tests' servers are short-lived, so Java is told to spend little on what repays only in a long life.
+JAVA_OPTIONS = (
+    "-XX:TieredStopAtLevel=1",  # the optimising compiler would take a core of its own
+    "-XX:Tier3InvocationThreshold=2000",  # the quick compiler leaves out what runs only during a start
+    "-XX:Tier3MinInvocationThreshold=1000",
+    "-XX:Tier3CompileThreshold=10000",
+    "-XX:ReservedCodeCacheSize=200m",  # nothing is compiled twice for lack of room
+    "-XX:+UseSerialGC",
+    "-XX:MetaspaceSize=300m",  # loading classes sets off no collection
+    "-XX:+UnlockDiagnosticVMOptions",
+    "-XX:-BytecodeVerificationRemote",  # the jars' checksums have been checked
+)
+
+
+class Served(NamedTuple):
+    uri: str
+    auth: tuple[str, str]  # the user's name and the password
+    browser: str
+
+    @property
+    def environment(self):
+        """The variables that lead a command to this server."""
+        username, password = self.auth
+        return {"NEO4J_URI": self.uri, "NEO4J_USERNAME": username, "NEO4J_PASSWORD": password}
 
 
 @contextmanager
 def serve(home: Path) -> Iterator[Served]:
-    """Yield `(uri, (username, password), browser_url)`, and stop what was started."""
-    with _serve_container() if docker_answers() else _serve_locally(home) as served:
+    """Yield a running server, and stop what was started."""
+    server = _serve_container() if docker_answers() else _serve_locally(home)
+    with server as served:
         yield served
 
 
 def docker_answers() -> bool:
+    # These are slow to import, and most processes of a test run start no server.
+    from docker.errors import DockerException
+    from testcontainers.core.docker_client import DockerClient
+
     try:
         with closing(DockerClient(timeout=5).client) as client:
             return bool(client.ping())
@@ -42,8 +68,11 @@ def docker_answers() -> bool:
 
 def container_environment(release: Release) -> dict[str, str]:
     """Settings, under the names by which the image reads them."""
-    settings = (setting.split("=") for setting in (*NO_REPORTING, *release.settings))
-    return {"NEO4J_" + name.replace("_", "__").replace(".", "_"): value for name, value in settings}
+    environment = {}
+    for setting in (*NO_REPORTING, *release.settings):
+        name, value = setting.split("=")
+        environment["NEO4J_" + name.replace("_", "__").replace(".", "_")] = value
+    return environment
 
 
 @contextmanager
@@ -57,6 +86,8 @@ def without_fallback() -> Iterator[None]:
 
 @contextmanager
 def _serve_container() -> Iterator[Served]:
+    from testcontainers.community.neo4j import Neo4jContainer
+
     release = choose_release()
     container = Neo4jContainer(f"neo4j:{release.version}", username="neo4j", password=secrets.token_hex(16))
     container.with_envs(**container_environment(release))
@@ -64,7 +95,7 @@ def _serve_container() -> Iterator[Served]:
     container.ports = {str(port): ("127.0.0.1", None) for port in (BOLT_PORT, HTTP_PORT)}
     with container:
         browser = f"http://{container.get_container_host_ip()}:{container.get_exposed_port(HTTP_PORT)}/browser/"
-        yield container.get_connection_url(), (container.username, container.password), browser
+        yield Served(container.get_connection_url(), (container.username, container.password), browser)
 
 
 @contextmanager
@@ -74,7 +105,7 @@ def _serve_locally(home: Path) -> Iterator[Served]:
     try:
         with without_fallback():
             running = server.ensure_running()
-        yield running.uri, (running.username, running.password), running.browser
+        yield Served(running.uri, (running.username, running.password), running.browser)
     finally:
         if not was_running:
             server.stop()

@@ -1,3 +1,5 @@
+"""Links to Neo4j Browser, and the style that it is given."""
+
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -15,24 +17,22 @@ def test_text_in_a_link_stays_text(cypher, text):
     assert not set("&#\n") & set(cypher_text(text))
 
 
-def test_browser_draws_a_saved_match_in_our_style(stored, served, online, page):
+def test_browser_draws_a_saved_match_in_our_style(stored, served, online, page, log_in_to_browser, run_in_browser):
     graph = cases.simple_graph("ABCD", [(0, 1, 0.9), (1, 2, 0.8), (2, 3, 0.5)], HOSTILE)
     graph["vertices"][0]["properties"] = {"name": "uvrA"}
     stored.load([graph])
     stored.search("(a:A)--(b:B)--(c:C)", save=HOSTILE)
+
     link = online("browser", HOSTILE, "-c", stored.name, "--answer", HOSTILE, "--url", served.browser).stdout.strip()
-    assert served.auth[1] not in link and parse_qs(urlsplit(link).query)["cmd"] == ["edit"]
-    style = online("browser", "--style").stdout
-    page.set_default_timeout(60_000)
-    page.goto(link)
-    page.fill("[data-testid=password]", served.auth[1])
-    page.click("[data-testid=connect]")
-    page.get_by_text("You are connected as user").first.wait_for()
+    _, password = served.auth
+    assert password not in link
+    assert parse_qs(urlsplit(link).query)["cmd"] == ["edit"]
+
+    log_in_to_browser(link)
     page.click("[data-testid=editor-Run]")
     expect(page.locator("svg g.node")).to_have_count(4, timeout=60_000)  # the match and its three vertices
     expect(page.locator("svg g.relationship")).to_have_count(5)
-    page.click("#monaco-main-editor")
-    page.keyboard.insert_text(":style " + style.replace("\n", " "))
-    page.click("[data-testid=editor-Run]")
+
+    run_in_browser(":style " + online("browser", "--style").stdout)
     expect(page.locator("svg g.node circle[fill='#FDE68A']")).to_have_count(3, timeout=60_000)
     expect(page.locator("svg g.node", has_text="uvrA")).to_have_count(1)

@@ -1,15 +1,14 @@
 """The docs against the product."""
 
 import dataclasses
-import os
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 import probmatch
+from in_process import run_program
 from probmatch import limits
 from probmatch.api.serving import Server
 from probmatch.cli.main import main
@@ -17,83 +16,98 @@ from probmatch.engine.questions.options import SearchOptions
 from probmatch.model.patterns.given import as_pattern
 
 TOP = Path(__file__).resolve().parents[2]
+# A command runs on past a line break that is quoted or escaped. The lines under it are its output.
+COMMAND_AND_OUTPUT = re.compile(r"(?P<command>(?:'[^']*'|\\\n|[^\n])*)\n(?P<output>.*)", re.DOTALL)
 
 
-def text(name):
-    return (TOP / name).read_text()
+def text_of(page):
+    return (TOP / page).read_text()
 
 
-def blocks(name, language):
-    return re.findall(rf"```{language}\n(.*?)```", text(name), re.S)
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", text_of(page), re.DOTALL)
 
 
-def run_console_blocks(name, folder, served):
-    """Run each `$ command`, and find in its output each line shown under it, but for `...` and timings."""
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    steps = [step for block in blocks(name, "console") for step in re.split(r"^\$ ", block, flags=re.M)[1:]]
-    for step in steps:
-        line, shown = re.match(r"((?:'[^']*'|\\\n|[^\n])*)\n(.*)", step, re.S).groups()
-        done = subprocess.run(
-            line,
-            shell=True,
-            cwd=folder,
-            env=os.environ | served.environment | {"PATH": path},
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, done.stderr
-        printed = [re.sub(r"in [\d.]+ s", "", own).split() for own in (done.stdout + done.stderr).splitlines()]
-        for expected in (re.sub(r"in [\d.]+ s", "", own).split() for own in shown.splitlines() if own.strip(". ")):
-            assert expected in printed, done.stdout + done.stderr
-    return len(steps)
+def arguments_of(command_line, folder):
+    """What a real shell hands to `probmatch` when the line is typed in `folder`."""
+    stand_in = "probmatch() { printf '%s\\0' \"$@\"; }\n"
+    printed = subprocess.check_output(stand_in + command_line, shell=True, cwd=folder, text=True)
+    return printed.split("\0")[:-1]
 
 
-def test_the_readme_example_finds_the_repair_complex_in_11_of_13_organisms(shared, served, tmp_path):
-    (tmp_path / "string-cog").symlink_to(shared / "data/string-cog")
-    (tmp_path / "511145.protein.info.v12.0.txt.gz").symlink_to(
-        shared / "data/string-native/511145.protein.info.v12.0.txt.gz"
-    )
-    assert "11 of 13 graphs match" in text("README.md")
-    assert run_console_blocks("README.md", tmp_path, served) == 2
+def words_without_timing(line):
+    return re.sub(r"in [\d.]+ s", "", line).split()
 
 
-def test_the_walk_through_from_string_files(shared, served, tmp_path):
-    for path in (shared / "data/string-native").glob("511145.*"):
-        (tmp_path / path.name).symlink_to(path)
-    assert run_console_blocks("docs/from-string.md", tmp_path, served) >= 2
+@pytest.fixture
+def follow(online, tmp_path):
+    """A function that runs each `$ command` of a page in `tmp_path`, and returns how many there were.
+
+    Each line that is shown under a command must be in its output, apart from `...` and from timings.
+    """
+
+    def follow(page):
+        steps = []
+        for block in blocks(page, "console"):
+            steps += re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]
+        for step in map(COMMAND_AND_OUTPUT.match, steps):
+            done = online(*arguments_of(step["command"], tmp_path), cwd=tmp_path)
+            output = done.stdout + done.stderr
+            printed = [words_without_timing(line) for line in output.splitlines()]
+            for line in step["output"].splitlines():
+                if line.strip(". "):
+                    assert words_without_timing(line) in printed, output
+        return len(steps)
+
+    return follow
+
+
+def link_into(folder, *paths):
+    for path in paths:
+        (folder / path.name).symlink_to(path)
+
+
+def test_the_readme_example_finds_the_repair_complex_in_11_of_13_organisms(shared, follow, tmp_path):
+    link_into(tmp_path, shared / "data/string-cog", shared / "data/string-native/511145.protein.info.v12.0.txt.gz")
+    assert "11 of 13 graphs match" in text_of("README.md")
+    assert follow("README.md") == 2
+
+
+def test_the_walk_through_from_string_files(shared, follow, tmp_path):
+    link_into(tmp_path, *(shared / "data/string-native").glob("511145.*"))
+    assert follow("docs/from-string.md") >= 2
     assert list(tmp_path.glob("*.svg"))
 
 
-def test_the_walk_through_of_a_food_web(shared, served, tmp_path):
-    (tmp_path / "food-web.csv").symlink_to(shared / "data/dense/food-web.csv")
+def test_the_walk_through_of_a_food_web(shared, follow, tmp_path):
+    link_into(tmp_path, shared / "data/dense/food-web.csv")
     (tmp_path / "motifs.txt").write_text(blocks("docs/where-and-how-often.md", "text")[0])
-    assert run_console_blocks("docs/where-and-how-often.md", tmp_path, served) >= 4
+    assert follow("docs/where-and-how-often.md") >= 4
 
 
-def test_the_walk_through_from_frames(shared, served, tmp_path):
-    (tmp_path / "salt-bridges.tsv.gz").symlink_to(shared / "data/frames/salt-bridges.tsv.gz")
-    assert run_console_blocks("docs/learning.md", tmp_path, served) == 3
+def test_the_walk_through_from_frames(shared, follow, tmp_path):
+    link_into(tmp_path, shared / "data/frames/salt-bridges.tsv.gz")
+    assert follow("docs/learning.md") == 3
 
 
-def test_the_walk_through_from_neo4j(served, db, cypher, tmp_path):
-    setup, join, ask, read = blocks("docs/from-neo4j.md", "cypher")
-    cypher(setup)
-    assert run_console_blocks("docs/from-neo4j.md", tmp_path, served) >= 2
+@pytest.mark.alone  # a server takes any question in the database
+def test_the_walk_through_from_neo4j(follow, db, cypher, tmp_path):
+    create_services, join_with_owners, ask, read_answer = blocks("docs/from-neo4j.md", "cypher")
+    cypher(create_services)
+    assert follow("docs/from-neo4j.md") >= 2
     assert list(tmp_path.glob("*.png"))
-    assert [row["owner"] for row in cypher(join)] == ["web team", "platform team", "data team"]
+    assert [row["owner"] for row in cypher(join_with_owners)] == ["web team", "platform team", "data team"]
     cypher(ask)
-    Server(db._database, 60, 1).step()
-    assert [row.values() for row in cypher(read)] == [["eu", 0.9]]
+    Server(db._database, timeout=60, poll=1).step()
+    assert [row.values() for row in cypher(read_answer)] == [["eu", 0.9]]
     cypher("MATCH (question:ProbQuestion) DELETE question")
 
 
-@pytest.mark.parametrize("page", ["docs/python.md", "docs/matching.md", "docs/learning.md"])
-def test_the_python_examples(page, served, tmp_path):
-    line = [sys.executable, "-c", blocks(page, "python")[0]]
-    done = subprocess.run(
-        line, cwd=tmp_path, env=os.environ | served.environment, capture_output=True, text=True, check=True
-    )
-    assert done.stdout == blocks(page, "text")[0]
+@pytest.mark.parametrize("doc_page", ["docs/python.md", "docs/matching.md", "docs/learning.md"])
+def test_the_python_examples(doc_page, served, tmp_path):
+    example = blocks(doc_page, "python")[0]
+    done = run_program(lambda: exec(example, {"__name__": "__main__"}), environment=served.environment, cwd=tmp_path)
+    assert done.stdout == blocks(doc_page, "text")[0]
 
 
 def test_the_example_of_the_pattern_language():
@@ -101,23 +115,32 @@ def test_the_example_of_the_pattern_language():
     assert len(as_pattern(query, {"ids": ["x"]}).forbidden) == 1
 
 
-def test_the_references_name_everything_public():
-    reference = text("docs/commands.md") + text("docs/formats.md")
-    flags = {
-        own
-        for command in main.commands.values()
-        for option in command.params
-        for own in option.opts
-        if own.startswith("--")
-    }
-    assert [own for own in (*flags, *main.commands) if not re.search(rf"`{own}\b", reference)] == []
-    methods = [own for kind in (probmatch.Collection, probmatch.Connection) for own in vars(kind) if own[0] != "_"]
-    names = [*probmatch.__all__, *methods, *(field.name for field in dataclasses.fields(SearchOptions))]
-    assert [own for own in names if not re.search(rf"`{own}\b", text("docs/python.md"))] == []
-    assert [own for own in vars(limits) if own.isupper() and f"`{own}`" not in text("docs/limits.md")] == []
+def missing_from(reference, names):
+    return [name for name in names if not re.search(rf"`{name}\b", reference)]
+
+
+def test_the_reference_names_every_command_and_flag():
+    names = set(main.commands)
+    for command in main.commands.values():
+        for parameter in command.params:
+            names.update(flag for flag in parameter.opts if flag.startswith("--"))
+    assert missing_from(text_of("docs/commands.md") + text_of("docs/formats.md"), sorted(names)) == []
+
+
+def test_the_reference_names_everything_public_in_python():
+    members = [*vars(probmatch.Collection), *vars(probmatch.Connection)]
+    methods = [name for name in members if not name.startswith("_")]
+    options = [field.name for field in dataclasses.fields(SearchOptions)]
+    assert missing_from(text_of("docs/python.md"), [*probmatch.__all__, *methods, *options]) == []
+
+
+def test_the_reference_names_every_limit():
+    reference = text_of("docs/limits.md")
+    assert [name for name in vars(limits) if name.isupper() and f"`{name}`" not in reference] == []
 
 
 @pytest.mark.parametrize("path", [TOP / "README.md", *sorted(TOP.glob("docs/*.md"))], ids=lambda path: path.name)
 def test_links_lead_somewhere(path):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", re.sub(r"```.*?```|`[^`]*`", "", path.read_text(), flags=re.S))
-    assert [own for own in targets if not (path.parent / own).exists()] == []
+    prose = re.sub(r"```.*?```|`[^`]*`", "", path.read_text(), flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
+    assert [target for target in targets if not (path.parent / target).exists()] == []

@@ -54,6 +54,7 @@ class Relay:
             target.shutdown(socket.SHUT_RDWR)
 
 
+@pytest.mark.alone  # it counts all nodes
 def test_dropped_connections_and_commits_of_unknown_outcome_are_survived(served, stored, cypher, monkeypatch):
     monkeypatch.setattr(records, "PIECE_ELEMENTS", 12)
     documents, (case, *_) = cases.collection_of(3)
@@ -93,7 +94,7 @@ def test_too_little_server_memory_is_one_line_with_the_remedy(tmp_path, monkeypa
     heavy = cases.simple_graph("AB", [(0, 1, 0.5)]) | {"properties": {f"text{n}": "x" * 4_000_000 for n in range(14)}}
     try:
         with without_fallback():
-            done = command("load", cases.write_lines(tmp_path / "heavy.jsonl", [heavy]), status=1, timeout=300)
+            done = command("load", cases.write_lines(tmp_path / "heavy.jsonl", [heavy]), status=1)
         status = command("server", "status").stdout
     finally:
         LocalServer().stop()

@@ -11,9 +11,11 @@ import pytest
 import cases
 from probmatch.api import serving
 from probmatch.errors import UnreachableError
-from probmatch.output.browser import filled_recipe
+from probmatch.output.browser import browser_link, filled_recipe
 from probmatch.store.writing import answers
 from probmatch.support.statements import statement
+
+pytestmark = pytest.mark.alone  # a server takes any question in the database
 
 PATH = "(a:A)--(b:B)--(c:C)"
 
@@ -132,10 +134,11 @@ def test_a_question_that_lost_its_database_is_taken_up_again(ask, server, monkey
     assert (question()["status"], question()["attempts"]) == ("answered", 1)
 
 
-def test_asked_from_browser_and_answered_by_the_command(ask, stored, served, page, run_in_browser):
+def test_asked_from_browser_and_answered_by_the_command(ask, stored, served, page, log_in_to_browser, run_in_browser):
     line = [sys.executable, "-m", "probmatch", "serve", "--poll", "0.05"]
     with subprocess.Popen(line, env=os.environ | served.environment, stderr=subprocess.PIPE, text=True) as process:
         try:
+            log_in_to_browser(browser_link(served.browser, served.uri, served.auth[0], None, None))
             names = {"collection": stored.name, "answer": "asked"}
             run_in_browser(filled_recipe("ask", pattern=PATH, **names))
             assert any("'asked'" in said and "answered in" in said for said in process.stderr)

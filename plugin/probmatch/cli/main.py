@@ -7,16 +7,23 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Sequence
 from typing import NoReturn
 
 import click
 
 import probmatch
 from probmatch.cli import asking, browser, demo, serve, server, storing, upkeep
-from probmatch.cli.messages import route_messages, say
+from probmatch.cli.messages import messages_routed, say
 from probmatch.errors import OptionError, PatternError, ProbmatchError
 
+# Exit statuses. A command returns any other status itself.
+_SUCCESS = 0
+_FAILURE = 1
+_WRONG_USAGE = 2
 _INTERRUPTED = 130
+
+_UNWINDING_SECONDS = 1.0
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -48,33 +55,41 @@ for _command in (
 
 
 def run() -> NoReturn:
+    """The program: carry out the command line, then end the process."""
     signal.signal(signal.SIGINT, _interrupt)
-    route_messages()
+    with messages_routed():
+        _leave(execute(sys.argv[1:]))
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Carry out one command line and return its exit status. An error that users can meet becomes a message."""
     try:
-        status = main(asking.spread_files(sys.argv[1:]), "probmatch", standalone_mode=False) or 0
-        sys.stdout.flush()
+        status = main(asking.spread_files(list(arguments)), "probmatch", standalone_mode=False)
+        sys.stdout.flush()  # so that a failure to write is reported below
     except click.ClickException as error:
         error.show()
-        status = error.exit_code
+        return error.exit_code
     except (click.Abort, KeyboardInterrupt):
         say("Interrupted.")
-        status = _INTERRUPTED
+        return _INTERRUPTED
     except ProbmatchError as error:
+        # An error in a pattern takes several lines, to point at its place.
         say(f"Error: {error}", keep_lines=isinstance(error, PatternError))
-        status = 2 if isinstance(error, OptionError) else 1
+        return _WRONG_USAGE if isinstance(error, OptionError) else _FAILURE
     except MemoryError:
         say("Error: out of memory; give this machine more, or work on smaller graphs")
-        status = 1
+        return _FAILURE
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        return _FAILURE
     except OSError as error:
-        if not isinstance(error, BrokenPipeError):
-            say(f"Error: {error.filename or 'the output'}: {error.strerror or error}")
-        status = 1
-    _leave(status)
+        say(f"Error: {error.filename or 'the output'}: {error.strerror or error}")
+        return _FAILURE
+    return _SUCCESS if status is None else status
 
 
 def _interrupt(*_: object) -> NoReturn:
     """Unwind, but not for long: what is stored is consistent at every moment, so no clean-up must finish."""
-    timer = threading.Timer(1.0, os._exit, [_INTERRUPTED])
+    timer = threading.Timer(_UNWINDING_SECONDS, os._exit, [_INTERRUPTED])
     timer.daemon = True
     timer.start()
     raise KeyboardInterrupt

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import sys
 import warnings
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from probmatch.errors import ProbmatchWarning
 from probmatch.output.escaping import visible
@@ -13,21 +15,58 @@ from probmatch.support.progress import write_above_bars
 
 
 def say(message: str, keep_lines: bool = False) -> None:
-    write_above_bars("\n".join(map(visible, message.split("\n"))) if keep_lines else visible(message))
+    """Write to standard error. Control characters are escaped, and so are line breaks unless `keep_lines` is set."""
+    lines = message.split("\n") if keep_lines else [message]
+    write_above_bars("\n".join(visible(line) for line in lines))
 
 
-class _Notes(logging.Handler):
+@contextmanager
+def messages_routed() -> Iterator[None]:
+    """Inside, the library's notes and warnings reach the user as plain lines. Afterwards both are as they were."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # An id that the terminal's encoding lacks must not end the command.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with _notes_said(), _driver_silenced(), warnings.catch_warnings():
+        warnings.simplefilter("default", ProbmatchWarning)
+        warnings.showwarning = _say_warning
+        yield
+
+
+def _say_warning(message: Warning | str, *_origin: object, **_named_origin: object) -> None:
+    say(f"Warning: {message}")
+
+
+class _NoteHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         say(record.getMessage())
 
 
-def route_messages() -> None:
-    ours = logging.getLogger("probmatch")
-    ours.setLevel(logging.INFO)
-    ours.addHandler(_Notes())
-    ours.propagate = False
-    logging.getLogger("neo4j").addHandler(logging.NullHandler())  # its errors reach the user as ours
-    warnings.simplefilter("default", ProbmatchWarning)
-    warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
-    stdout: Any = sys.stdout
-    stdout.reconfigure(errors="backslashreplace")
+@contextmanager
+def _notes_said() -> Iterator[None]:
+    logger = logging.getLogger("probmatch")
+    earlier_level = logger.level
+    earlier_propagate = logger.propagate
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    try:
+        with _handled(logger, _NoteHandler()):
+            yield
+    finally:
+        logger.setLevel(earlier_level)
+        logger.propagate = earlier_propagate
+
+
+@contextmanager
+def _driver_silenced() -> Iterator[None]:
+    """The driver's errors reach the user in our words. With no handler, Python would print its log lines as well."""
+    with _handled(logging.getLogger("neo4j"), logging.NullHandler()):
+        yield
+
+
+@contextmanager
+def _handled(logger: logging.Logger, handler: logging.Handler) -> Iterator[None]:
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
