@@ -19,7 +19,7 @@ import pytest
 
 from neo4j_server import serve
 from probmatch.errors import ServerError
-from probmatch.server.layout import Layout
+from probmatch.server.layout import HomeLayout
 from probmatch.server.local import LocalServer
 from probmatch.server.log import has_started
 from probmatch.server.process import end, find_unrecorded, is_alive
@@ -119,15 +119,15 @@ def test_another_version_is_refused_while_it_runs(shared_server, monkeypatch):
 
 def test_a_copied_home_does_not_stop_the_original(shared_server, server):
     running = shared_server.ensure_running()
-    Layout(server.home).root.mkdir(parents=True)
-    shutil.copy(Layout(shared_server.home).record, Layout(server.home).record)
+    HomeLayout(server.home).root.mkdir(parents=True)
+    shutil.copy(HomeLayout(shared_server.home).record, HomeLayout(server.home).record)
     assert server.stop() is False
     assert shared_server.status() == running
 
 
 def test_a_client_killed_just_after_changing_the_password(shared_server):
     running = shared_server.ensure_running()
-    layout = Layout(shared_server.home)
+    layout = HomeLayout(shared_server.home)
     layout.password.rename(layout.pending_password)
     assert shared_server.status() is None
     assert shared_server.ensure_running() == running
@@ -135,7 +135,7 @@ def test_a_client_killed_just_after_changing_the_password(shared_server):
 
 def test_a_killed_server_comes_back_with_its_data_though_a_port_is_snatched(shared_server, caplog):
     caplog.set_level(logging.INFO, "probmatch")
-    layout = Layout(shared_server.home)
+    layout = HomeLayout(shared_server.home)
     before = shared_server.ensure_running()
     query(before, "CREATE (:Kept)")
     killed = read_record(layout.record)
@@ -156,7 +156,7 @@ def test_a_killed_server_comes_back_with_its_data_though_a_port_is_snatched(shar
 
 def test_an_interrupted_first_start_is_completed_beside_another_home(shared_server, server):
     neighbour = shared_server.ensure_running()
-    layout = Layout(server.home)
+    layout = HomeLayout(server.home)
 
     # Ctrl-C while the store is being created leaves no server behind.
     client = start_client(server)
@@ -205,7 +205,7 @@ def test_the_suite_leaves_running_a_server_that_it_did_not_start(shared_server):
 def test_a_home_whose_data_was_deleted_starts_empty(shared_server):
     before = shared_server.ensure_running()
     assert shared_server.stop() is True
-    shutil.rmtree(Layout(shared_server.home).data)
+    shutil.rmtree(HomeLayout(shared_server.home).data)
     after = shared_server.ensure_running()
     assert (after.uri, after.password) == (before.uri, before.password)
     assert query(after, "MATCH (node) RETURN node") == []

@@ -1,12 +1,12 @@
 import pytest
 
 from probmatch.errors import ServerError
-from probmatch.server.memory import MEGABYTE, Memory, plan_memory, total_memory
+from probmatch.server.memory import MEGABYTE, MemoryPlan, plan_memory, total_memory
 
 
 @pytest.mark.parametrize(("total", "share"), [(1024, 256), (4096, 1024), (65536, 2048)])
 def test_sizes_follow_the_machine(total, share):
-    assert plan_memory(total) == Memory(share, share)
+    assert plan_memory(total) == MemoryPlan(share, share)
 
 
 def test_a_tiny_machine_is_refused():
@@ -17,7 +17,7 @@ def test_a_tiny_machine_is_refused():
 def test_variables_override(monkeypatch):
     monkeypatch.setenv("PROBMATCH_HEAP", "3.5G")
     monkeypatch.setenv("PROBMATCH_PAGECACHE", "512 MB")
-    assert plan_memory(8192) == Memory(3584, 512)
+    assert plan_memory(8192) == MemoryPlan(3584, 512)
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ import psutil
 import pytest
 
 from probmatch.errors import ServerError
-from probmatch.server.layout import Layout
+from probmatch.server.layout import HomeLayout
 from probmatch.server.local import LocalServer
-from probmatch.server.record import Record, read_record
+from probmatch.server.record import ProcessRecord, read_record
 from probmatch.server.releases import DEFAULT, NEWEST, choose_release
 
 
@@ -21,7 +21,7 @@ def refusal(server):
 
 
 def used_home(server, version):
-    layout = Layout(server.home)
+    layout = HomeLayout(server.home)
     layout.data.mkdir(parents=True)
     layout.password.write_text("a password\n")
     layout.version.write_text(version)
@@ -81,7 +81,7 @@ def test_a_process_that_inherited_the_id_is_not_signalled(server):
     layout = used_home(server, DEFAULT.version)
     with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE, cwd=layout.root) as bystander:
         created = psutil.Process(bystander.pid).create_time()
-        Record(bystander.pid, created, 1, 2, DEFAULT.version, ready=True).write(layout.record)
+        ProcessRecord(bystander.pid, created, 1, 2, DEFAULT.version, ready=True).write(layout.record)
         assert server.status() is None
         assert server.stop() is False
         bystander.communicate(b"\n")

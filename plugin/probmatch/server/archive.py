@@ -21,6 +21,7 @@ _ADDRESS = "https://dist.neo4j.org/neo4j-community-{version}-unix.tar.gz"
 _REMEDY = "try again, or set PROBMATCH_NEO4J_URL to a copy of neo4j-community-{version}-unix.tar.gz"
 _KEPT_FOLDERS = ("lib", "web")
 _TIMEOUT_SECONDS = 60
+_CHUNK_BYTES = 2**16
 
 
 def fetch_archive(release: Release, folder: Path) -> None:
@@ -44,14 +45,15 @@ def fetch_archive(release: Release, folder: Path) -> None:
 
 
 def _download(address: str, source: str, remedy: str) -> Iterator[bytes]:
-    """A generator, so that a failure to write the file is not blamed on the network."""
-    quiet = not logging.getLogger("probmatch").isEnabledFor(logging.INFO)
+    """Yield the archive in chunks. The caller writes them, so a failure to write is not blamed on the network."""
+    # The bar goes with the notes: never without them, and otherwise on a terminal, which None stands for.
+    show_bar = None if logging.getLogger("probmatch").isEnabledFor(logging.INFO) else False
     received = 0
     try:
         with urllib.request.urlopen(address, timeout=_TIMEOUT_SECONDS) as response:
             size = int(response.headers.get("Content-Length", 0))
-            with progress_bar("Downloading", False if quiet else None, size or None, "bytes") as advance:
-                while chunk := response.read(2**16):
+            with progress_bar("Downloading", show_bar, size or None, "bytes") as advance:
+                while chunk := response.read(_CHUNK_BYTES):
                     received += len(chunk)
                     advance(len(chunk))
                     yield chunk
@@ -64,25 +66,38 @@ def _download(address: str, source: str, remedy: str) -> Iterator[bytes]:
 def _cause(error: Exception) -> str:
     if isinstance(error, urllib.error.HTTPError):
         return f"HTTP status {error.code}"
+    # A refused certificate is both a ValueError and an OSError, and says nothing against the address.
     if isinstance(error, ValueError | http.client.InvalidURL) and not isinstance(error, OSError):
         return "not a usable http, https or file address"
     reason = error.reason if isinstance(error, urllib.error.URLError) else error
-    return " ".join(str(getattr(reason, "strerror", None) or reason).split())
+    if isinstance(reason, OSError) and reason.strerror:
+        reason = reason.strerror
+    return " ".join(str(reason).split())
 
 
 def _unpack(file: IO[bytes], folder: Path) -> None:
     """Copy out plain files under names that we have checked; links, devices and modes are never applied."""
     with tarfile.open(fileobj=file, mode="r:gz") as archive:
         for member in archive:
-            parts = member.name.split("/")
-            if not parts[0] or ".." in parts or "\\" in member.name or ":" in member.name:
+            if _points_outside(member.name):
                 raise tarfile.TarError(f"its member {shown(member.name)} points outside the folder")
-            if len(parts) > 2 and parts[1] in _KEPT_FOLDERS and member.isfile():
-                target = folder.joinpath(*parts[1:])
-                target.parent.mkdir(parents=True, exist_ok=True)
-                content = archive.extractfile(member)
-                assert content is not None
-                with target.open("wb") as copy:
-                    shutil.copyfileobj(content, copy)
+            _top_folder, *path = member.name.split("/")
+            if member.isfile() and len(path) > 1 and path[0] in _KEPT_FOLDERS:
+                _copy_member(archive, member, folder.joinpath(*path))
     if not any(folder.glob("lib/*.jar")):
         raise tarfile.TarError("it holds no jars")
+
+
+def _points_outside(name: str) -> bool:
+    """Whether a member's name could leave the folder that it is unpacked in, on any system."""
+    parts = name.split("/")
+    is_absolute = not parts[0]
+    return is_absolute or ".." in parts or "\\" in name or ":" in name
+
+
+def _copy_member(archive: tarfile.TarFile, member: tarfile.TarInfo, target: Path) -> None:
+    content = archive.extractfile(member)
+    assert content is not None  # it is a plain file
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with target.open("wb") as copy:
+        shutil.copyfileobj(content, copy)

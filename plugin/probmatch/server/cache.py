@@ -29,7 +29,7 @@ def install(release: Release, java: Path) -> Path:
         cache.mkdir(parents=True, exist_ok=True)
         with locked(cache / f"{installation.name}.lock", "fetching Neo4j"):
             if not _is_whole(installation):
-                _replace(installation, release, java)
+                _fetch_anew(installation, release, java)
     except OSError as error:
         raise ServerError(
             f"Neo4j cannot be stored in {cache} ({error.strerror or error}): "
@@ -38,7 +38,7 @@ def install(release: Release, java: Path) -> Path:
     return installation
 
 
-def _replace(installation: Path, release: Release, java: Path) -> None:
+def _fetch_anew(installation: Path, release: Release, java: Path) -> None:
     if installation.exists():
         _logger.info("The copy of Neo4j in %s is damaged.", installation)
     _logger.info("Fetching Neo4j %s (about 150 MB, once) into %s.", release.version, installation)
@@ -47,15 +47,17 @@ def _replace(installation: Path, release: Release, java: Path) -> None:
         shutil.rmtree(abandoned, ignore_errors=True)
     # A new name each time, because the Maven of a killed command may still be writing to the last one.
     with tempfile.TemporaryDirectory(prefix=prefix, dir=installation.parent, ignore_cleanup_errors=True) as scratch:
-        fetched = _fetch(release, java, Path(scratch))
+        fetched = _fetch_by_any_means(release, java, Path(scratch))
         (fetched / _MANIFEST).write_text(json.dumps(_checksums(fetched)), encoding="utf-8")
         if installation.exists():
             installation.rename(Path(scratch) / "damaged")
         fetched.rename(installation)
 
 
-def _fetch(release: Release, java: Path, scratch: Path) -> Path:
-    from_maven, from_archive = scratch / "maven", scratch / "archive"
+def _fetch_by_any_means(release: Release, java: Path, scratch: Path) -> Path:
+    """Try Maven, then Neo4j's archive. Returns the folder under `scratch` that was filled."""
+    from_maven = scratch / "maven"
+    from_archive = scratch / "archive"
     earlier_failure = ""
     if maven := shutil.which("mvn"):
         from_maven.mkdir()
@@ -74,14 +76,17 @@ def _fetch(release: Release, java: Path, scratch: Path) -> Path:
 
 
 def _is_whole(installation: Path) -> bool:
+    """Whether the files are those that the manifest listed when they were fetched."""
     try:
-        return bool(json.loads((installation / _MANIFEST).read_bytes()) == _checksums(installation))
+        listed = json.loads((installation / _MANIFEST).read_bytes())
+        return bool(listed == _checksums(installation))
     except (OSError, ValueError):
         return False
 
 
 def _checksums(installation: Path) -> dict[str, int]:
-    files = [*installation.glob("lib/*.jar"), *installation.glob("web/**/*")]
-    return {
-        file.relative_to(installation).as_posix(): zlib.crc32(file.read_bytes()) for file in files if file.is_file()
-    }
+    checksums = {}
+    for file in (*installation.glob("lib/*.jar"), *installation.glob("web/**/*")):
+        if file.is_file():
+            checksums[file.relative_to(installation).as_posix()] = zlib.crc32(file.read_bytes())
+    return checksums

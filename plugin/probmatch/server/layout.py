@@ -4,9 +4,11 @@ import os
 from pathlib import Path
 
 
-class Layout:
+class HomeLayout:
+    """The paths of the server's files in one home."""
+
     def __init__(self, home: Path) -> None:
-        # A folder of our own, so that a home which already has a `data` or a `logs` is left alone.
+        # Everything is in one folder, so that a home which already has a `data` or a `logs` is left alone.
         self.root = home / "server"
         self.data = self.root / "data"
         self.initial_password = self.data / "dbms" / "auth.ini"
@@ -18,7 +20,7 @@ class Layout:
         self.record = self.root / "process.json"
         self.version = self.root / "version"
         self.password = self.root / "password"
-        # Becomes `password` once the server has accepted it, which completes the first start.
+        # This file becomes `password` once the server has accepted it, which completes the first start.
         self.pending_password = self.root / "password.pending"
 
 
@@ -35,8 +37,12 @@ def write_private(path: Path, text: str) -> None:
     path.parent.mkdir(exist_ok=True)
     draft = path.with_name(path.name + ".draft")
     draft.unlink(missing_ok=True)
-    with open(draft, "x", encoding="utf-8", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+    with open(draft, "x", encoding="utf-8", opener=_open_privately) as file:
         file.write(text + "\n")
         file.flush()
         os.fsync(file.fileno())
     draft.replace(path)
+
+
+def _open_privately(name: str, flags: int) -> int:
+    return os.open(name, flags, 0o600)

@@ -13,7 +13,7 @@ from pathlib import Path
 import platformdirs
 
 from probmatch.errors import ServerError
-from probmatch.server.layout import Layout
+from probmatch.server.layout import HomeLayout
 from probmatch.server.locking import locked
 from probmatch.server.log import has_started, is_disk_full
 from probmatch.server.password import USERNAME, is_first_start, read_password
@@ -43,7 +43,7 @@ class LocalServer:
         chosen = home or os.environ.get("PROBMATCH_HOME") or platformdirs.user_data_path("probmatch")
         # The server is recognised by this path, so every spelling of it must come to the same one.
         self.home = Path(os.path.realpath(os.path.expanduser(chosen)))
-        self._layout = Layout(self.home)
+        self._layout = HomeLayout(self.home)
         self.log_file = self._layout.log
         self.password_file = self._layout.password
 
@@ -63,7 +63,14 @@ class LocalServer:
             # The command that started it may not have lived to mark it ready.
             if not (record.ready or has_started(layout.log)):
                 return None
-            return Running(record.uri, record.browser, USERNAME, read_password(layout), record.pid, record.version)
+            return Running(
+                uri=record.uri,
+                browser=record.browser,
+                username=USERNAME,
+                password=read_password(layout),
+                pid=record.pid,
+                version=record.version,
+            )
 
     def stop(self) -> bool:
         """End the server, even one that is still starting, and keep its data. False if none was running."""
@@ -73,10 +80,11 @@ class LocalServer:
                 return False
             with locked(layout.lock, _ACTIVITY):
                 process = find_recorded(read_record(layout.record), layout) or find_unrecorded(layout)
-                if process is not None:
-                    # On a full disk a clean shutdown hangs. The next start recovers what was committed.
-                    end(process, gently=not is_disk_full(layout.root))
-                return process is not None
+                if process is None:
+                    return False
+                # On a full disk a clean shutdown hangs. The next start recovers what was committed.
+                end(process, gently=not is_disk_full(layout.root))
+                return True
 
     def _start(self) -> Running:
         from probmatch.server.startup import bring_up
@@ -84,7 +92,7 @@ class LocalServer:
         with self._explaining_file_errors():
             self._layout.root.mkdir(mode=0o700, parents=True, exist_ok=True)
             with locked(self._layout.lock, _ACTIVITY):
-                if self.status() is None:  # or another command started it while we waited
+                if self.status() is None:  # another command may have started it while we waited for the lock
                     bring_up(self._layout)
                 running = self.status()
         if running is None:

@@ -7,8 +7,11 @@ from pathlib import Path
 
 from probmatch.errors import ServerError
 
-_SMALLEST_FREE_DISK = 32 * 2**20
-_TAIL_BYTES, _JUST_SECONDS = 20_000, 5
+_LEAST_FREE_BYTES = 32 * 2**20
+# A complaint is recent if it is this near the end of a log that was written to this lately.
+_RECENT_BYTES = 20_000
+_RECENT_SECONDS = 5
+_LONGEST_CAUSE = 200
 _OUT_OF_MEMORY = re.compile(
     "OutOfMemoryError|Could not reserve enough space|insufficient memory|Invalid memory configuration"
     "|Too small maximum heap|Could not allocate|Cannot allocate memory"
@@ -24,16 +27,18 @@ def has_started(log: Path) -> bool:
 
 
 def is_disk_full(folder: Path) -> bool:
-    return shutil.disk_usage(folder).free < _SMALLEST_FREE_DISK
+    return shutil.disk_usage(folder).free < _LEAST_FREE_BYTES
 
 
 def just_ran_out_of_memory(debug_log: Path) -> bool:
-    """With no room for a statement's parameters, Neo4j only hangs up."""
+    """With no room for a statement's parameters, Neo4j hangs up, and gives the reason only in this log."""
     try:
+        file_status = debug_log.stat()
+        if time.time() - file_status.st_mtime >= _RECENT_SECONDS:
+            return False
         with debug_log.open("rb") as file:
-            status = debug_log.stat()
-            file.seek(max(status.st_size - _TAIL_BYTES, 0))
-            return time.time() - status.st_mtime < _JUST_SECONDS and b"OutOfDirectMemoryError" in file.read()
+            file.seek(max(file_status.st_size - _RECENT_BYTES, 0))
+            return b"OutOfDirectMemoryError" in file.read()
     except OSError:
         return False
 
@@ -58,7 +63,8 @@ def explain_exit(log: Path) -> ServerError:
     causes = re.findall(r"^Caused by: (.+)", text, re.MULTILINE) or re.findall(r"(?:ERROR|Error:?) +(.+)", text)
     if not causes:
         return ServerError(f"{failed} and gave no reason, as when the system kills it for lack of memory: see {log}")
-    return ServerError(f"{failed} ({causes[-1].strip()[:200]}): see {log}")
+    deepest_cause = causes[-1].strip()[:_LONGEST_CAUSE]
+    return ServerError(f"{failed} ({deepest_cause}): see {log}")
 
 
 def _read(log: Path) -> str:

@@ -9,7 +9,10 @@ from probmatch.server.java import java_environment
 from probmatch.server.releases import Release
 
 _GOAL = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies"
-_TIMEOUT_SECONDS = 1800
+_FETCH_SECONDS = 1800
+_ANSWER_SECONDS = 60
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
+_LONGEST_COMPLAINT = 200
 _PROJECT = """\
 <project>
   <modelVersion>4.0.0</modelVersion>
@@ -27,7 +30,7 @@ _PROJECT = """\
 
 
 def fetch_with_maven(maven: str, java: Path, release: Release, folder: Path) -> None:
-    """Fill `folder/lib`."""
+    """Fill `folder/lib` with the release's jars. Maven runs on `java` only if it finds no other."""
     project = folder / "pom.xml"
     project.write_text(_PROJECT.format(version=release.version), encoding="utf-8")
     command = [maven, "--batch-mode", "--quiet", "--strict-checksums", _GOAL]
@@ -40,31 +43,39 @@ def fetch_with_maven(maven: str, java: Path, release: Release, folder: Path) -> 
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            timeout=_TIMEOUT_SECONDS,
+            timeout=_FETCH_SECONDS,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         cause = error.strerror if isinstance(error, OSError) else "it took too long"
         raise ServerError(f"Maven failed ({cause})") from error
     if result.returncode != 0 or not any(folder.glob("lib/*.jar")):
-        raise ServerError(f"Maven failed ({_first_complaint(result.stdout.decode(errors='replace'))})")
+        complaint = _first_complaint(result.stdout.decode(errors="replace"))
+        raise ServerError(f"Maven failed ({complaint})")
     project.unlink()
 
 
 def _environment(maven: str, java: Path) -> dict[str, str]:
     """Maven keeps its own Java if that works, because it trusts the certificates of the user's network."""
     environment = java_environment()
-    candidates = [environment, {name: value for name, value in environment.items() if name != "JAVA_HOME"}]
-    for candidate in candidates:
+    without_java_home = {name: value for name, value in environment.items() if name != "JAVA_HOME"}
+    for candidate in (environment, without_java_home):
         probe = subprocess.run(
-            [maven, "--version"], env=candidate, stdin=subprocess.DEVNULL, capture_output=True, timeout=60
+            [maven, "--version"], env=candidate, stdin=subprocess.DEVNULL, capture_output=True, timeout=_ANSWER_SECONDS
         )
         if probe.returncode == 0:
             return candidate
-    return environment | {"JAVA_HOME": str(java.resolve().parents[1])}
+    our_java_home = java.resolve().parents[1]
+    return environment | {"JAVA_HOME": str(our_java_home)}
 
 
 def _first_complaint(output: str) -> str:
-    lines = re.sub(r"\x1b\[[0-9;]*m", "", output).strip().splitlines() or ["it gave no reason"]
-    line = next((line for line in lines if line.startswith("[ERROR]")), lines[0]).removeprefix("[ERROR]").strip()
+    lines = _COLOUR_CODE.sub("", output).strip().splitlines()
+    if not lines:
+        return "it gave no reason"
+    errors = [line for line in lines if line.startswith("[ERROR]")]
+    complaint = (errors or lines)[0].removeprefix("[ERROR]").strip()
+    if len(complaint) <= _LONGEST_COMPLAINT:
+        return complaint
     # Maven chains its causes, so the end of the line says the most.
-    return line if len(line) <= 200 else "..." + line[-197:]
+    kept = _LONGEST_COMPLAINT - len("...")
+    return "..." + complaint[-kept:]

@@ -12,33 +12,36 @@ import psutil
 from probmatch.errors import ServerError, shown
 
 MEGABYTE = 2**20
+# The sizes below are in megabytes.
 _LARGEST_DEFAULT = 2048
 _SMALLEST_HEAP = 128
 _SMALLEST_PAGE_CACHE = 8
 # Classes, compiled code, threads and buffers, which Java keeps outside the heap.
 _JAVA_OVERHEAD = 384
+_SIZE = re.compile(r"(?P<number>[0-9]{1,9}(?:\.[0-9]+)?) ?(?P<unit>[mg])(?:i?b)?")
+_MEGABYTES_IN = {"m": 1, "g": 1024}
 
 
 @dataclass(frozen=True)
-class Memory:
+class MemoryPlan:
     """Sizes in megabytes."""
 
     heap: int
     page_cache: int
 
 
-def plan_memory(total: int) -> Memory:
+def plan_memory(total: int) -> MemoryPlan:
     """Share out `total` megabytes, leaving half for the client and the system."""
     share = min(total // 4, _LARGEST_DEFAULT)
-    heap = _requested("PROBMATCH_HEAP", _SMALLEST_HEAP) or max(share, _SMALLEST_HEAP)
-    page_cache = _requested("PROBMATCH_PAGECACHE", _SMALLEST_PAGE_CACHE) or max(share, _SMALLEST_PAGE_CACHE)
+    heap = _size_from("PROBMATCH_HEAP", default=share, smallest=_SMALLEST_HEAP)
+    page_cache = _size_from("PROBMATCH_PAGECACHE", default=share, smallest=_SMALLEST_PAGE_CACHE)
     if heap + page_cache + _JAVA_OVERHEAD > total:
         raise ServerError(
             f"too little memory for the local server: {total} MB cannot hold a heap of {heap} MB, a page cache of "
             f"{page_cache} MB and Java itself: lower PROBMATCH_HEAP and PROBMATCH_PAGECACHE, or use another server "
             "through NEO4J_URI"
         )
-    return Memory(heap, page_cache)
+    return MemoryPlan(heap, page_cache)
 
 
 def total_memory(system: Path = Path("/")) -> int:
@@ -46,34 +49,38 @@ def total_memory(system: Path = Path("/")) -> int:
     return min([psutil.virtual_memory().total, *_group_limits(system)]) // MEGABYTE
 
 
-def _requested(variable: str, smallest: int) -> int | None:
+def _size_from(variable: str, default: int, smallest: int) -> int:
+    """The megabytes that an environment variable asks for."""
     text = os.environ.get(variable, "").strip()
     if not text:
-        return None
-    size = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([mg])(?:i?b)?", text.lower())
+        return max(default, smallest)
+    size = _SIZE.fullmatch(text.lower())
     if size is None:
         raise ServerError(f"{variable} is {shown(text)}, which is not a size: write it like 512m or 4g")
-    megabytes = int(float(size[1]) * (1024 if size[2] == "g" else 1))
+    megabytes = int(float(size["number"]) * _MEGABYTES_IN[size["unit"]])
     if megabytes < smallest:
         raise ServerError(f"{variable} is {shown(text)}, too little memory for Neo4j: give it at least {smallest}m")
     return megabytes
 
 
 def _group_limits(system: Path) -> Iterator[int]:
+    """The limits, in bytes, of the Linux control groups that this process is in. `system` is the root folder."""
     try:
         memberships = (system / "proc/self/cgroup").read_text(errors="replace").splitlines()
     except OSError:
         return
     for membership in memberships:
         _, controllers, name = membership.split(":", 2)
-        if not controllers:
-            mount, limit = "sys/fs/cgroup", "memory.max"
-        elif "memory" in controllers.split(","):
-            mount, limit = "sys/fs/cgroup/memory", "memory.limit_in_bytes"
+        if not controllers:  # version 2 of control groups
+            mount = "sys/fs/cgroup"
+            limit_file = "memory.max"
+        elif "memory" in controllers.split(","):  # version 1
+            mount = "sys/fs/cgroup/memory"
+            limit_file = "memory.limit_in_bytes"
         else:
             continue
         # Every ancestor's limit binds, and a container sees its own group at the root of the mount.
         group = PurePosixPath(name.lstrip("/"))
         for ancestor in (group, *group.parents):
             with suppress(OSError, ValueError):  # no such file, or "max"
-                yield int((system / mount / ancestor / limit).read_text())
+                yield int((system / mount / ancestor / limit_file).read_text())

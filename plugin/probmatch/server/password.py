@@ -5,13 +5,13 @@ import os
 import secrets
 
 from probmatch.errors import ServerError
-from probmatch.server.layout import Layout, read_line, write_private
+from probmatch.server.layout import HomeLayout, read_line, write_private
 
 USERNAME = "neo4j"
 _HASH_ROUNDS = 1024
 
 
-def read_password(layout: Layout) -> str:
+def read_password(layout: HomeLayout) -> str:
     password = read_line(layout.password)
     if password is None:
         raise ServerError(
@@ -21,13 +21,15 @@ def read_password(layout: Layout) -> str:
     return password
 
 
-def is_first_start(layout: Layout) -> bool:
+def is_first_start(layout: HomeLayout) -> bool:
     """True until the password is confirmed. Until then no client has been let in, so the store holds nothing."""
-    return not os.path.lexists(layout.data) or (layout.pending_password.exists() and not layout.password.exists())
+    if not os.path.lexists(layout.data):
+        return True
+    return layout.pending_password.exists() and not layout.password.exists()
 
 
-def write_initial_password(layout: Layout, password: str) -> None:
-    """The file that `neo4j-admin dbms set-initial-password` writes, which would show it on its command line."""
+def write_initial_password(layout: HomeLayout, password: str) -> None:
+    """Write the file that `neo4j-admin dbms set-initial-password` would, without the password on a command line."""
     salt = secrets.token_bytes(32)
     hashed = salt + password.encode()
     for _ in range(_HASH_ROUNDS):
@@ -36,14 +38,14 @@ def write_initial_password(layout: Layout, password: str) -> None:
     write_private(layout.initial_password, f"{USERNAME}:SHA-256,{hashed.hex()},{salt.hex()},{_HASH_ROUNDS}:")
 
 
-def confirm_password(uri: str, layout: Layout) -> None:
+def confirm_password(uri: str, layout: HomeLayout) -> None:
     """Complete the first start, once the pending password is seen to open the server."""
     from neo4j import GraphDatabase
     from neo4j.exceptions import DriverError, Neo4jError
 
-    auth = USERNAME, read_line(layout.pending_password) or ""
+    password = read_line(layout.pending_password) or ""
     try:
-        with GraphDatabase.driver(uri, auth=auth, telemetry_disabled=True) as driver:
+        with GraphDatabase.driver(uri, auth=(USERNAME, password), telemetry_disabled=True) as driver:
             driver.verify_connectivity()
     except (DriverError, Neo4jError) as error:
         raise ServerError(

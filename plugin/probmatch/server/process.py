@@ -10,8 +10,8 @@ from contextlib import suppress
 import psutil
 
 from probmatch.errors import ServerError
-from probmatch.server.layout import Layout
-from probmatch.server.record import Record
+from probmatch.server.layout import HomeLayout
+from probmatch.server.record import ProcessRecord
 from probmatch.server.releases import RELEASES
 
 _MAIN_CLASSES = {release.main_class for release in RELEASES.values()}
@@ -21,7 +21,7 @@ _SHUTDOWN_SECONDS = 60
 _KILL_SECONDS = 10
 
 
-def launch(command: list[str], environment: dict[str, str], layout: Layout) -> psutil.Process:
+def launch(command: list[str], environment: dict[str, str], layout: HomeLayout) -> psutil.Process:
     """Start a process that neither Ctrl-C nor a closed terminal reaches."""
     flags = 0
     if sys.platform == "win32":
@@ -44,22 +44,25 @@ def launch(command: list[str], environment: dict[str, str], layout: Layout) -> p
     return process
 
 
-def find_recorded(record: Record | None, layout: Layout) -> psutil.Process | None:
+def find_recorded(record: ProcessRecord | None, layout: HomeLayout) -> psutil.Process | None:
     """The recorded process, unless it has ended or its id has passed to another."""
-    if record is not None:
-        with suppress(psutil.Error, ValueError, OverflowError):
-            process = psutil.Process(record.pid)
-            if abs(process.create_time() - record.created) <= _CLOCK_TOLERANCE_SECONDS and _serves(process, layout):
-                return process
+    if record is None:
+        return None
+    with suppress(psutil.Error, ValueError, OverflowError):
+        process = psutil.Process(record.pid)
+        is_as_old = abs(process.create_time() - record.created) <= _CLOCK_TOLERANCE_SECONDS
+        if is_as_old and _serves(process, layout):
+            return process
     return None
 
 
-def find_unrecorded(layout: Layout) -> psutil.Process | None:
+def find_unrecorded(layout: HomeLayout) -> psutil.Process | None:
     """Look through all processes, for a server whose record was lost or never written."""
     return next((process for process in psutil.process_iter() if _serves(process, layout)), None)
 
 
-def _serves(process: psutil.Process, layout: Layout) -> bool:
+def _serves(process: psutil.Process, layout: HomeLayout) -> bool:
+    """Whether the process is a Neo4j that runs in this home."""
     try:
         command = process.cmdline()
         return (
@@ -73,8 +76,10 @@ def _serves(process: psutil.Process, layout: Layout) -> bool:
 
 def is_alive(process: psutil.Process) -> bool:
     try:
+        if not process.is_running():
+            return False
         # Linux calls a process a zombie while its other threads are still closing its files and ports.
-        return process.is_running() and (process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1)
+        return process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
     except psutil.NoSuchProcess:
         return False
 

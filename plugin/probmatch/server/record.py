@@ -10,15 +10,15 @@ HOST = "127.0.0.1"
 
 
 @dataclass(frozen=True)
-class Record:
-    """It outlives the process, so that the next start can take the same ports."""
+class ProcessRecord:
+    """The record outlives the process, so that the next start can take the same ports."""
 
     pid: int
-    created: float
+    created: float  # tells the process from a later one with the same id
     bolt_port: int
     http_port: int
     version: str
-    ready: bool = False
+    ready: bool = False  # whether a command has seen the server complete its start
 
     @property
     def uri(self) -> str:
@@ -32,10 +32,17 @@ class Record:
         write_private(path, json.dumps(asdict(self)))
 
 
-def read_record(path: Path) -> Record | None:
+def read_record(path: Path) -> ProcessRecord | None:
     """The record, or None if it is absent or damaged: it holds nothing that a new start cannot replace."""
     try:
         fields = json.loads(path.read_bytes())
-        return Record(**{name: kind(fields[name]) for name, kind in Record.__annotations__.items()})
+        return ProcessRecord(
+            pid=int(fields["pid"]),
+            created=float(fields["created"]),
+            bolt_port=int(fields["bolt_port"]),
+            http_port=int(fields["http_port"]),
+            version=str(fields["version"]),
+            ready=bool(fields["ready"]),
+        )
     except (FileNotFoundError, ValueError, TypeError, KeyError, OverflowError):
         return None

@@ -12,7 +12,7 @@ class Release:
     main_class: str
     java_versions: tuple[int, ...]
     archive_sha256: str  # as in the Dockerfile of the official image
-    settings: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()  # lines of `neo4j.conf` that only this release knows
 
 
 DEFAULT = Release(
@@ -38,7 +38,8 @@ RELEASES = {release.version: release for release in (DEFAULT, NEWEST)}
 
 def choose_release(made_by: str | None = None) -> Release:
     """The release to run on data that version `made_by` wrote, or on a new home."""
-    version = os.environ.get("PROBMATCH_NEO4J_VERSION", "").strip() or made_by or DEFAULT.version
+    requested = os.environ.get("PROBMATCH_NEO4J_VERSION", "").strip()
+    version = requested or made_by or DEFAULT.version
     # A newer server upgrades a store as it opens it, and there is no way back.
     if made_by is not None and version != made_by:
         raise ServerError(

@@ -1,13 +1,15 @@
 """The server's ports and its `neo4j.conf`."""
 
 import socket
-from contextlib import ExitStack, suppress
+from contextlib import suppress
+from typing import NamedTuple
 
-from probmatch.server.memory import Memory
-from probmatch.server.record import HOST, Record
+from probmatch.server.memory import MemoryPlan
+from probmatch.server.record import HOST, ProcessRecord
 from probmatch.server.releases import Release
 
-_CONSTANT = (
+_ANY_PORT = 0
+_COMMON_SETTINGS = (
     "# Written anew by probmatch at every start.",
     f"server.default_listen_address={HOST}",
     # The HTTP port answers any web page, so loopback alone is no protection.
@@ -24,9 +26,14 @@ _CONSTANT = (
 )
 
 
-def settings_text(release: Release, memory: Memory, bolt_port: int, http_port: int) -> str:
-    lines = [*_CONSTANT, *release.settings, f"server.memory.pagecache.size={memory.page_cache}m"]
-    for connector, port in (("bolt", bolt_port), ("http", http_port)):
+class Ports(NamedTuple):
+    bolt: int
+    http: int
+
+
+def settings_text(release: Release, memory: MemoryPlan, ports: Ports) -> str:
+    lines = [*_COMMON_SETTINGS, *release.settings, f"server.memory.pagecache.size={memory.page_cache}m"]
+    for connector, port in (("bolt", ports.bolt), ("http", ports.http)):
         lines += [
             f"server.{connector}.enabled=true",
             f"server.{connector}.listen_address={HOST}:{port}",
@@ -35,16 +42,17 @@ def settings_text(release: Release, memory: Memory, bolt_port: int, http_port: i
     return "\n".join(lines)
 
 
-def choose_ports(previous: Record | None) -> tuple[int, int]:
+def choose_ports(previous: ProcessRecord | None) -> Ports:
     """Free Bolt and HTTP ports: the previous ones where possible, so that bookmarks keep working."""
-    wanted = (previous.bolt_port, previous.http_port) if previous else (0, 0)
-    with ExitStack() as held:  # holding the first port keeps the second from being the same
-        bolt_port, http_port = (held.enter_context(_listen(port)).getsockname()[1] for port in wanted)
-    return bolt_port, http_port
+    wanted = Ports(previous.bolt_port, previous.http_port) if previous else Ports(_ANY_PORT, _ANY_PORT)
+    # The first port is held while the second is chosen, so that they cannot be the same.
+    with _listen(wanted.bolt) as bolt, _listen(wanted.http) as http:
+        return Ports(bolt=bolt.getsockname()[1], http=http.getsockname()[1])
 
 
 def _listen(port: int) -> socket.socket:
-    if port:
+    """Listen on that port if it is free, and else on any."""
+    if port != _ANY_PORT:
         with suppress(OSError, OverflowError):
             return socket.create_server((HOST, port))
-    return socket.create_server((HOST, 0))
+    return socket.create_server((HOST, _ANY_PORT))
