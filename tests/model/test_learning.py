@@ -76,7 +76,7 @@ def test_the_test_of_dependence_is_never_bolder_than_fishers():
     ]
     both, one, other = np.array(cases, float).T
     tails = scipy.stats.hypergeom.cdf(both, 14, one, other), scipy.stats.hypergeom.sf(both - 1, 14, one, other)
-    exact, ours = 2 * np.minimum(*tails), np.exp(learning._log_chance(both, one, other, 14))
+    exact, ours = 2 * np.minimum(*tails), np.exp(learning.log_chance(both, one, other, 14))
     assert (ours >= exact * (1 - 1e-9)).all() and (ours[exact < 0.05] < 1.1 * exact[exact < 0.05]).all()
 
 

@@ -10,6 +10,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +20,9 @@ from probmatch.model.graphs.graph import Graph, Table
 
 SET_SIZE = 4
 
-# The chance of each edge's own state in each row (sets, rows, edges), and which edges a row has -> the rows.
+# A rule gives the weights of the rows of many tables of one size, indexed by table and row. It takes:
+# - the chance that each edge, taken alone, is as the row has it, indexed by table, row and edge;
+# - whether the row has the edge, indexed by row and edge.
 Rule = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
@@ -28,8 +31,11 @@ def modelled(
 ) -> Iterator[Graph]:
     """The graphs with their tables read as marginals if asked, and with the model's tables added."""
     rule = correlation_rule(correlation)
-    graphs = map(fit_marginals, graphs) if marginals else graphs
-    return graphs if rule is None else (correlate(graph, rule) for graph in graphs)
+    if marginals:
+        graphs = map(fit_marginals, graphs)
+    if rule is None:
+        return graphs
+    return (correlate(graph, rule) for graph in graphs)
 
 
 def correlation_rule(model: str | float) -> Rule | None:
@@ -38,53 +44,75 @@ def correlation_rule(model: str | float) -> Rule | None:
     if name == "independent":
         return None
     if name == "max":
-        return lambda own, _present: own.max(axis=2)
+        return _largest
     try:
         strength = float(name.removeprefix("mixture:"))
     except ValueError:
-        strength = -1
-    if not 0 <= strength <= 1:
+        strength = None
+    if strength is None or not 0 <= strength <= 1:
         raise OptionError(
             f"correlation must be independent, max, or mixture:S with a strength S from 0 to 1, not {shown(model)}"
         )
-    return lambda own, present: (1 - strength) * own.prod(axis=2) + strength * _in_step(own, present)
+    return partial(_mixture, strength)
 
 
-def _in_step(own: np.ndarray, present: np.ndarray) -> np.ndarray:
-    """One uniform number decides all edges: each is present if it falls under the edge's score."""
-    return np.maximum(np.where(present, own, 1).min(axis=2) - np.where(present, 0, 1 - own).max(axis=2), 0)
+def _largest(state_chances: np.ndarray, _present: np.ndarray) -> np.ndarray:
+    """The paper's rule: a row weighs as much as the most probable of its edges' states."""
+    return state_chances.max(axis=2)
+
+
+def _mixture(strength: float, state_chances: np.ndarray, present: np.ndarray) -> np.ndarray:
+    independent = state_chances.prod(axis=2)
+    return (1 - strength) * independent + strength * _in_step(state_chances, present)
+
+
+def _in_step(state_chances: np.ndarray, present: np.ndarray) -> np.ndarray:
+    """One uniform number decides all edges: each is present if the number falls under the edge's score."""
+    lowest_present_score = np.where(present, state_chances, 1).min(axis=2)
+    highest_absent_score = np.where(present, 0, 1 - state_chances).max(axis=2)
+    return np.maximum(lowest_present_score - highest_absent_score, 0)
 
 
 def correlate(graph: Graph, rule: Rule) -> Graph:
-    by_size = defaultdict(list)
+    sets_by_size = defaultdict(list)
     for edges in _neighbour_sets(graph):
-        by_size[len(edges)].append(edges)
+        sets_by_size[len(edges)].append(edges)
     scores = np.array(graph.probabilities, dtype=float)
     tables: list[Table] = []
-    for size, sets in by_size.items():
+    for size, edge_sets in sets_by_size.items():
         present = np.array(list(itertools.product((False, True), repeat=size)))
-        chances = scores[np.array(sets)][:, None, :]
-        rows = rule(np.where(present, chances, 1 - chances), present)
-        tables += map(Table, sets, map(tuple, (rows / rows.sum(axis=1, keepdims=True)).tolist()))
+        set_scores = scores[np.array(edge_sets)][:, None, :]
+        weights = rule(np.where(present, set_scores, 1 - set_scores), present)
+        rows = (weights / weights.sum(axis=1, keepdims=True)).tolist()
+        tables += map(Table, edge_sets, map(tuple, rows))
+    return replace(graph, edge_ids=_edge_ids_for(graph, tables), tables=[*graph.tables, *tables])
+
+
+def _edge_ids_for(graph: Graph, tables: list[Table]) -> list[str | None]:
+    """The graph's edge ids, with a new one for each edge of these tables that has none."""
     taken = set(graph.edge_ids)
-    fresh = (name for number in itertools.count(1) if (name := f"e{number}") not in taken)
+    numbered_ids = (f"e{number}" for number in itertools.count(1))
+    free_ids = itertools.filterfalse(taken.__contains__, numbered_ids)
     tabled = {edge for table in tables for edge in table.edges}
-    edge_ids = [next(fresh) if own is None and edge in tabled else own for edge, own in enumerate(graph.edge_ids)]
-    return replace(graph, edge_ids=edge_ids, tables=[*graph.tables, *tables])
+    return [
+        next(free_ids) if edge_id is None and edge in tabled else edge_id for edge, edge_id in enumerate(graph.edge_ids)
+    ]
 
 
 def _neighbour_sets(graph: Graph) -> list[tuple[int, ...]]:
     taken = {edge for table in graph.tables for edge in table.edges}
-    free = [(-chance, edge) for edge, chance in enumerate(graph.probabilities) if chance and chance < 1]
-    around = defaultdict(list)
-    for _, edge in sorted(free):
+    strongest_first = sorted((-score, edge) for edge, score in enumerate(graph.probabilities) if score and score < 1)
+    edges_around = defaultdict(list)
+    for _, edge in strongest_first:
         if edge not in taken:
             for vertex in {graph.sources[edge], graph.targets[edge]}:
-                around[vertex].append(edge)
-    sets = []
-    for vertex in sorted(around, key=lambda vertex: (-len(around[vertex]), vertex)):
-        edges = [edge for edge in around[vertex] if edge not in taken]
-        for start in range(0, len(edges) - 1, SET_SIZE):
-            sets.append(tuple(edges[start : start + SET_SIZE]))
-            taken.update(sets[-1])
-    return sets
+                edges_around[vertex].append(edge)
+    busiest_first = sorted(edges_around, key=lambda vertex: (-len(edges_around[vertex]), vertex))
+    edge_sets = []
+    for vertex in busiest_first:
+        edges = [edge for edge in edges_around[vertex] if edge not in taken]
+        for start in range(0, len(edges) - 1, SET_SIZE):  # a last single edge is left for its other end
+            edge_set = tuple(edges[start : start + SET_SIZE])
+            edge_sets.append(edge_set)
+            taken.update(edge_set)
+    return edge_sets

@@ -14,82 +14,105 @@ from probmatch.errors import InputError, shown
 from probmatch.model.graphs.graph import Graph, Table
 from probmatch.model.graphs.junction import calibrate, project, spread, table_groups, table_numbers
 
-_EXACT = 1e-11
-_CLOSE = 1e-4  # tables typed with a few decimals do not agree more closely than this
-_SWEEPS = 10_000
+_EXACT = 1e-11  # the error at which fitting stops
+_CLOSE = 1e-4  # the largest error that is accepted: tables typed with a few decimals do not agree more closely
+_MOST_SWEEPS = 10_000
+_PATIENT_SWEEPS = 20  # a fit is never given up before so many
+_NEGLIGIBLE = 1e-290  # dividing by less could overflow
 
 
 def fit_marginals(graph: Graph) -> Graph:
     tables = list(graph.tables)
-    for numbers in table_groups(tables):
-        if len(numbers) > 1:
-            for number, factor in zip(numbers, _fit_group(graph, numbers), strict=True):
-                tables[number] = Table(tables[number].edges, tuple((factor / factor.sum()).ravel().tolist()))
+    for group in table_groups(tables):
+        if len(group) == 1:  # a table that overlaps no other is its own marginal
+            continue
+        for number, factor in zip(group, _fit_group(graph, group), strict=True):
+            rows = (factor / factor.sum()).ravel()
+            tables[number] = Table(tables[number].edges, tuple(rows.tolist()))
     return replace(graph, tables=tables)
 
 
 class _Beliefs:
     """The cliques' joint probabilities. Only the clique in focus is current; moving the focus updates the others."""
 
-    def __init__(self, graph: Graph, numbers: list[int]) -> None:
+    def __init__(self, graph: Graph, group: list[int]) -> None:
         """At first every world that no table rules out is equally likely."""
-        allowed = {
-            n: (graph.tables[n].edges, [float(row > 0) for row in graph.tables[n].probabilities]) for n in numbers
-        }
-        cliques = calibrate(allowed, numbers, graph.edge_name)
-        self.rank = {clique.edges[-1]: position for position, clique in enumerate(cliques)}
-        self.scopes = [clique.edges for clique in cliques]
-        self.joints = [clique.joint for clique in cliques]
-        self.focus = 0
+        allowed_rows = {}
+        for number in group:
+            edges, rows = graph.tables[number]
+            allowed_rows[number] = edges, [float(row > 0) for row in rows]
+        cliques = calibrate(allowed_rows, group, graph.edge_name)
+        self._node_of_edge = {clique.edges[-1]: node for node, clique in enumerate(cliques)}
+        self._scopes = [clique.edges for clique in cliques]
+        self._joints = [clique.joint for clique in cliques]
+        self._focus = 0
 
-    def move(self, target: int) -> None:
+    def focus_on(self, edges: tuple[int, ...]) -> None:
+        """Move to the clique that holds a table's edges: up to the nearest clique above both, and down from there."""
+        target = max(self._node_of_edge[edge] for edge in edges)
         descent = []
-        while self.focus != target:
-            if self.focus > target:
-                self._step(self.rank[self.scopes[self.focus][-2]])
+        while self._focus != target:
+            if self._focus > target:
+                self._step(self._above(self._focus))
             else:
                 descent.append(target)
-                target = self.rank[self.scopes[target][-2]]
-        for clique in reversed(descent):
-            self._step(clique)
+                target = self._above(target)
+        for node in reversed(descent):
+            self._step(node)
 
     def marginal(self, edges: tuple[int, ...]) -> np.ndarray:
-        return project(self.joints[self.focus], self.scopes[self.focus], edges)
+        return project(self._joints[self._focus], self._scopes[self._focus], edges)
 
     def impose(self, edges: tuple[int, ...], wanted: np.ndarray) -> np.ndarray:
-        """Scale the clique in focus to have this marginal; returns the factor."""
-        have = self.marginal(edges)
-        factor = np.divide(wanted, have, out=np.zeros_like(have), where=have > 1e-290)
-        self.joints[self.focus] = self.joints[self.focus] * spread(factor, edges, self.scopes[self.focus])
+        """Scale the clique in focus to have this marginal, and return the factor."""
+        current = self.marginal(edges)
+        factor = np.divide(wanted, current, out=np.zeros_like(current), where=current > _NEGLIGIBLE)
+        self._joints[self._focus] = self._joints[self._focus] * spread(factor, edges, self._scopes[self._focus])
         return factor
 
+    def _above(self, node: int) -> int:
+        last_parent = self._scopes[node][-2]
+        return self._node_of_edge[last_parent]
+
     def _step(self, neighbour: int) -> None:
-        shared = self.scopes[max(self.focus, neighbour)][:-1]
-        wanted, self.focus = self.marginal(shared), neighbour
-        self.impose(shared, wanted)
+        """Two neighbouring cliques share the parents of the lower one, and must agree on those."""
+        lower = max(self._focus, neighbour)
+        shared_edges = self._scopes[lower][:-1]
+        wanted = self.marginal(shared_edges)
+        self._focus = neighbour
+        self.impose(shared_edges, wanted)
 
 
-def _fit_group(graph: Graph, numbers: list[int]) -> list[np.ndarray]:
-    tables = [graph.tables[number] for number in numbers]
+def _fit_group(graph: Graph, group: list[int]) -> list[np.ndarray]:
+    """The factor of each table. A sweep imposes every table once, and successive sweeps run in opposite directions."""
+    tables = [graph.tables[number] for number in group]
     wanted = [np.reshape(rows, (2,) * len(edges)) / sum(rows) for edges, rows in tables]
     factors = [(rows > 0).astype(float) for rows in wanted]
-    beliefs = _Beliefs(graph, numbers)
-    order, errors = list(range(len(tables))), []
-    for sweep in range(_SWEEPS):
+    beliefs = _Beliefs(graph, group)
+    order = list(range(len(tables)))
+    errors = []
+    for _ in range(_MOST_SWEEPS):
         error = 0.0
         for place in order:
             edges = tables[place].edges
-            beliefs.move(max(beliefs.rank[edge] for edge in edges))
+            beliefs.focus_on(edges)
             error = max(error, np.abs(beliefs.marginal(edges) - wanted[place]).max())
             factors[place] *= beliefs.impose(edges, wanted[place])
             factors[place] /= factors[place].max() or 1
         errors.append(error)
         order.reverse()
-        if error < _EXACT or (sweep >= 20 and error > 0.99 * errors[sweep // 4 * 2 + sweep % 2]):
+        if error < _EXACT or _has_stalled(errors):
             break
     if not error < _CLOSE:
         raise InputError(
-            f"graph {shown(graph.id)}: tables {table_numbers(numbers)} contradict each other as marginals: "
+            f"graph {shown(graph.id)}: tables {table_numbers(group)} contradict each other as marginals: "
             f"the fit stays {error:.2g} away from one of their rows"
         )
     return factors
+
+
+def _has_stalled(errors: list[float]) -> bool:
+    """Whether the last sweep is hardly better than the one, about halfway back, that ran in the same direction."""
+    sweep = len(errors) - 1
+    halfway = sweep // 4 * 2 + sweep % 2
+    return sweep >= _PATIENT_SWEEPS and errors[sweep] > 0.99 * errors[halfway]

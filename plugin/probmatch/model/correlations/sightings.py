@@ -15,8 +15,9 @@ class Sightings(NamedTuple):
     world_count: int
 
     def of_edges(self, kept: np.ndarray) -> Sightings:
-        """Of only these edges, numbered by their places in the list."""
+        """The sightings of only these edges, which are numbered by their places in `kept`."""
         places = np.full(int(self.edges.max(initial=-1)) + 1, -1)
         places[kept] = np.arange(len(kept))
-        edges = places[self.edges]
-        return Sightings(edges[edges >= 0], self.worlds[edges >= 0], self.world_count)
+        renumbered = places[self.edges]
+        is_kept = renumbered >= 0
+        return Sightings(renumbered[is_kept], self.worlds[is_kept], self.world_count)

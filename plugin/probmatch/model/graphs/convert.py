@@ -1,4 +1,4 @@
-"""Dicts to `Graph`, and NetworkX graphs to dicts."""
+"""Dicts to `Graph`, and NetworkX graphs to dicts. The dicts that this makes hold unchecked outside data."""
 
 from __future__ import annotations
 
@@ -6,13 +6,14 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from probmatch.model.graphs.document import from_document, usable_properties, warn_of_unusable
+from probmatch.model.graphs.document import from_document
 from probmatch.model.graphs.graph import Graph, with_labels
+from probmatch.model.graphs.properties import usable_properties, warn_of_unusable
 
 if TYPE_CHECKING:
     import networkx
 
-_ON_EDGES = ("id", "label", "probability")
+MEANINGFUL_ON_EDGES = ("id", "label", "probability")  # all other attributes of a NetworkX edge are dropped
 
 
 def is_networkx(value: object) -> bool:
@@ -21,41 +22,57 @@ def is_networkx(value: object) -> bool:
 
 
 def as_graph(value: object, default_id: str | None = None) -> Graph:
-    """From a dict in the JSON form. The readers take everything else."""
-    return value if isinstance(value, Graph) else with_labels(from_document(value, default_id))
+    """A graph from a dict in the JSON format. The readers take everything else."""
+    if isinstance(value, Graph):
+        return value
+    return with_labels(from_document(value, default_id))
 
 
 def networkx_document(graph: networkx.Graph) -> dict[str, Any]:
-    """The JSON form of a NetworkX graph. Attributes with no meaning of their own become properties, but on edges."""
+    """A NetworkX graph in the JSON format.
+
+    Attributes that mean nothing to probmatch become properties of the graph or of a vertex. On edges they are dropped.
+    """
     attributes = dict(graph.graph)
     graph_id = attributes.pop("id", None)
     if graph_id is None:
         graph_id = attributes.pop("name", None) or None
     tables = attributes.pop("tables", None)
     properties = attributes.pop("properties", None)
+    if isinstance(properties, Mapping):
+        attributes.update(properties)
     return {
         "id": graph_id,
         "directed": graph.is_directed(),
-        "properties": {**attributes, **properties} if isinstance(properties, Mapping) else attributes,
+        "properties": attributes,
         "vertices": networkx_vertices(graph.nodes(data=True)),
-        "edges": [
-            {"source": str(a), "target": str(b), **{key: data[key] for key in _ON_EDGES if key in data}}
-            for a, b, data in graph.edges(data=True)
-        ],
+        "edges": [_edge(source, target, data) for source, target, data in graph.edges(data=True)],
         "tables": tables,
     }
 
 
 def networkx_vertices(nodes: Iterable[tuple[object, Mapping[Any, Any]]]) -> list[dict[str, Any]]:
+    """Nodes, each with its attributes, as vertices in the JSON format."""
     unusable: set[str] = set()
     vertices = [_vertex(node, data, unusable) for node, data in nodes]
     warn_of_unusable(unusable)
     return vertices
 
 
-def _vertex(node: object, data: Mapping[Any, Any], unusable: set[str]) -> dict[str, Any]:
+def _vertex(node: object, data: Mapping[Any, Any], unusable: set[str]) -> dict[str, object]:
     attributes = dict(data)
-    vertex = {"id": str(node), "label": attributes.pop("label" if "label" in data else "labels", None)}
+    label_key = "label" if "label" in attributes else "labels"
+    vertex: dict[str, object] = {"id": str(node), "label": attributes.pop(label_key, None)}
     if isinstance(attributes.get("properties"), Mapping):
         attributes |= attributes.pop("properties")
-    return vertex | {"properties": usable_properties(attributes, unusable)} if attributes else vertex
+    if attributes:
+        vertex["properties"] = usable_properties(attributes, unusable)
+    return vertex
+
+
+def _edge(source: object, target: object, data: Mapping[str, object]) -> dict[str, object]:
+    edge: dict[str, object] = {"source": str(source), "target": str(target)}
+    for key in MEANINGFUL_ON_EDGES:
+        if key in data:
+            edge[key] = data[key]
+    return edge

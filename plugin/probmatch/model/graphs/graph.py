@@ -6,16 +6,17 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from probmatch.errors import shown
+from probmatch.model.graphs.json_types import EdgeJson, GraphJson, HeadingJson, PropertyValue, TableJson, VertexJson
 from probmatch.model.graphs.junction import JunctionTree, build_junction_tree
 from probmatch.model.graphs.values import testable
 
 if TYPE_CHECKING:
     import networkx
 
-_PIECE_EDGES = 50_000
+_PIECE_EDGES = 50_000  # the most edges in one piece of a graph's JSON text
 
 
 class Table(NamedTuple):
@@ -28,7 +29,7 @@ class Table(NamedTuple):
 class Vertex(NamedTuple):
     id: str
     labels: tuple[str, ...]
-    properties: Mapping[str, Any]
+    properties: Mapping[str, PropertyValue]
 
     @property
     def name(self) -> str | None:
@@ -42,7 +43,7 @@ class Vertices(NamedTuple):
 
     ids: list[str]
     labels: list[tuple[str, ...]]
-    properties: Mapping[int, Mapping[str, Any]]
+    properties: Mapping[int, Mapping[str, PropertyValue]]  # by position, for the vertices that have any
 
     def at(self, position: int) -> Vertex:
         return Vertex(self.ids[position], self.labels[position], self.properties.get(position, {}))
@@ -53,24 +54,43 @@ class Vertices(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Graph:
-    """Certain vertices and uncertain edges. Get one from `probmatch.read` or `Collection.graph`.
+    """A graph whose vertices are certain and whose edges are not.
 
-    The supported attributes are `id`, `directed` and `properties`; `to_dict` and `to_networkx` give the rest.
-    Inside, vertices and edges are known by their position in the lists.
+    Get one from `probmatch.read`, `probmatch.learn` or `Collection.graph`; the constructor is not part of the API.
+    The three attributes below are supported, and `to_dict` and `to_networkx` give the rest.
+
+    Attributes
+    ----------
+    id : str
+        The name by which answers refer to the graph.
+    directed : bool
+        Whether its edges have directions.
+    properties : dict
+        The properties of the graph as a whole, which `where` tests.
+
+    Examples
+    --------
+    >>> (graph,) = probmatch.read([("a", "b", 0.9), ("b", "c", 0.8)])
+    >>> graph
+    <Graph '0': 3 vertices, 2 edges, 0 tables>
+    >>> graph.directed
+    False
     """
 
+    # Inside the package, a vertex or an edge is known by its position in these lists.
     id: str
     vertex_ids: list[str]
     vertex_labels: list[tuple[str, ...]]
     sources: list[int]
     targets: list[int]
-    edge_ids: list[str | None]
+    edge_ids: list[str | None]  # an edge that a table covers always has one
     edge_labels: list[str | None]
-    probabilities: list[float | None]  # None: certain, unless a table covers the edge
+    probabilities: list[float | None]  # None means certain, unless a table covers the edge
     tables: list[Table] = field(default_factory=list)
     directed: bool = False
-    properties: dict[str, Any] = field(default_factory=dict)
-    vertex_properties: dict[int, dict[str, Any]] = field(default_factory=dict)  # of the vertices that have any
+    properties: dict[str, PropertyValue] = field(default_factory=dict)
+    # Only the vertices that have properties are in it.
+    vertex_properties: dict[int, dict[str, PropertyValue]] = field(default_factory=dict)
     labelled_by_id: int = field(default=0, compare=False)  # how many vertices came without a label
     # Another id by which its source knows it, such as the name of its file.
     alias: str | None = field(default=None, compare=False)
@@ -83,75 +103,9 @@ class Graph:
     def vertices(self) -> Vertices:
         return Vertices(self.vertex_ids, self.vertex_labels, self.vertex_properties)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The graph in the JSON format."""
-        return self._document(self._edge_records(slice(None)))
-
-    def json_pieces(self) -> Iterator[str]:
-        """That as text, made a little at a time."""
-        for number, (key, value) in enumerate(self._document([]).items()):
-            yield f'{", " if number else "{"}"{key}": ' + ("[" if key == "edges" else json.dumps(value))
-            for start in range(0, len(self.sources) if key == "edges" else 0, _PIECE_EDGES):
-                yield ", " * bool(start) + json.dumps(self._edge_records(slice(start, start + _PIECE_EDGES)))[1:-1]
-            yield "]" * (key == "edges")
-        yield "}"
-
-    def _edge_records(self, run: slice) -> list[dict[str, Any]]:
-        names, columns = (
-            self.vertex_ids,
-            (self.edge_ids, self.sources, self.targets, self.edge_labels, self.probabilities),
-        )
-        edges = (
-            {"id": edge_id, "source": names[source], "target": names[target], "label": label, "probability": chance}
-            for edge_id, source, target, label, chance in zip(*(own[run] for own in columns), strict=True)
-        )
-        return [{key: value for key, value in edge.items() if value is not None} for edge in edges]
-
-    def _document(self, edges: list[dict[str, Any]]) -> dict[str, Any]:
-        document: dict[str, Any] = {"id": self.id}
-        if self.directed:
-            document["directed"] = True
-        if self.properties:
-            document["properties"] = dict(self.properties)
-        names = self.vertex_ids
-        document["vertices"] = [
-            {"id": name, "label": label_value(labels)} for name, labels in zip(names, self.vertex_labels, strict=True)
-        ]
-        for position, properties in self.vertex_properties.items():
-            document["vertices"][position]["properties"] = dict(properties)
-        document["edges"] = edges
-        if self.tables:
-            document["tables"] = [
-                {"edges": [self.edge_ids[edge] for edge in table.edges], "probabilities": list(table.probabilities)}
-                for table in self.tables
-            ]
-        return document
-
-    def to_networkx(self) -> networkx.Graph:
-        """The graph with `label`, `id` and `probability` attributes, and with its vertices' properties as theirs.
-
-        Its id and tables are graph attributes.
-        """
-        import networkx
-
-        document = self.to_dict()
-        result = networkx.MultiDiGraph() if self.directed else networkx.MultiGraph()
-        result.graph.update({key: document[key] for key in ("id", "properties", "tables") if key in document})
-        result.add_nodes_from((vertex.id, _node_attributes(vertex)) for vertex in self.vertices.each())
-        result.add_edges_from((edge.pop("source"), edge.pop("target"), edge) for edge in document["edges"])
-        simple = networkx.DiGraph(result) if self.directed else networkx.Graph(result)
-        return simple if simple.number_of_edges() == result.number_of_edges() else result
-
     @cached_property
     def junction_tree(self) -> JunctionTree:
         return build_junction_tree(self.tables, self.edge_name)
-
-    def edge_name(self, edge: int) -> str:
-        """How a message refers to an edge."""
-        if self.edge_ids[edge] is not None:
-            return shown(self.edge_ids[edge])
-        source, target = self.vertex_ids[self.sources[edge]], self.vertex_ids[self.targets[edge]]
-        return f"{shown(source)}{'->' if self.directed else '--'}{shown(target)}"
 
     def marginals(self) -> list[float]:
         """The probability that each edge is present, tables taken into account."""
@@ -161,12 +115,139 @@ class Graph:
             chances[edge] = chance
         return chances
 
+    def edge_name(self, edge: int) -> str:
+        """How a message refers to an edge."""
+        if self.edge_ids[edge] is not None:
+            return shown(self.edge_ids[edge])
+        source = self.vertex_ids[self.sources[edge]]
+        target = self.vertex_ids[self.targets[edge]]
+        line = "->" if self.directed else "--"
+        return f"{shown(source)}{line}{shown(target)}"
 
-def _node_attributes(vertex: Vertex) -> dict[str, Any]:
-    """A property whose name has a meaning of its own there goes inside `properties`."""
-    attributes = dict(vertex.properties)
-    inner = {key: attributes.pop(key) for key in ("label", "properties") if key in attributes}
-    return {"label": label_value(vertex.labels), **attributes} | ({"properties": inner} if inner else {})
+    def to_dict(self) -> GraphJson:
+        """Return the graph in the JSON format, which `probmatch.read` takes back.
+
+        Returns
+        -------
+        dict
+            It has the keys `id`, `vertices` and `edges`, and also `directed`, `properties` and `tables` where they
+            apply. An edge has a `label`, an `id` and a `probability` only if it was given them.
+
+        Examples
+        --------
+        >>> (graph,) = probmatch.read([("a", "b", 0.9), ("b", "c", 0.8)])
+        >>> graph.to_dict()["edges"][0]
+        {'source': 'a', 'target': 'b', 'probability': 0.9}
+        """
+        return self._document(self._edge_records(slice(None)))
+
+    def to_networkx(self) -> networkx.Graph:
+        """Return the graph as a NetworkX graph, which `probmatch.read` takes back.
+
+        Returns
+        -------
+        networkx.Graph
+            It is a `DiGraph` if the graph is directed, and a multigraph if it has parallel edges. A node's attributes
+            are its `label` and its properties. An edge's are its `label`, `id` and `probability`, where it has them.
+            The graph's `id`, `properties` and `tables` are graph attributes.
+
+        Examples
+        --------
+        >>> (graph,) = probmatch.read([("a", "b", 0.9), ("b", "c", 0.8)])
+        >>> graph.to_networkx().edges["a", "b"]
+        {'probability': 0.9}
+        """
+        import networkx
+
+        multigraph = networkx.MultiDiGraph() if self.directed else networkx.MultiGraph()
+        multigraph.graph["id"] = self.id
+        if self.properties:
+            multigraph.graph["properties"] = dict(self.properties)
+        if self.tables:
+            multigraph.graph["tables"] = self._table_records()
+        multigraph.add_nodes_from((vertex.id, _node_attributes(vertex)) for vertex in self.vertices.each())
+        multigraph.add_edges_from(map(_networkx_edge, self._edge_records(slice(None))))
+        simple = networkx.DiGraph(multigraph) if self.directed else networkx.Graph(multigraph)
+        has_parallel_edges = simple.number_of_edges() < multigraph.number_of_edges()
+        return multigraph if has_parallel_edges else simple
+
+    def json_pieces(self) -> Iterator[str]:
+        """The text of `json.dumps(self.to_dict())` in pieces, so that millions of edges are never all records."""
+        separator = "{"
+        for key, value in self._document(edges=[]).items():
+            yield f'{separator}"{key}": '
+            if key == "edges":
+                yield from self._edge_pieces()
+            else:
+                yield json.dumps(value)
+            separator = ", "
+        yield "}"
+
+    def _edge_pieces(self) -> Iterator[str]:
+        yield "["
+        for start in range(0, len(self.sources), _PIECE_EDGES):
+            if start:
+                yield ", "
+            records = self._edge_records(slice(start, start + _PIECE_EDGES))
+            yield json.dumps(records)[1:-1]  # without the list's brackets
+        yield "]"
+
+    def _document(self, edges: list[EdgeJson]) -> GraphJson:
+        heading: HeadingJson = {"id": self.id}
+        if self.directed:
+            heading["directed"] = True
+        if self.properties:
+            heading["properties"] = dict(self.properties)
+        document: GraphJson = {**heading, "vertices": self._vertex_records(), "edges": edges}
+        if self.tables:
+            document["tables"] = self._table_records()
+        return document
+
+    def _vertex_records(self) -> list[VertexJson]:
+        records: list[VertexJson] = [
+            {"id": vertex_id, "label": label_value(labels)}
+            for vertex_id, labels in zip(self.vertex_ids, self.vertex_labels, strict=True)
+        ]
+        for position, properties in self.vertex_properties.items():
+            records[position]["properties"] = dict(properties)
+        return records
+
+    def _edge_records(self, run: slice) -> list[EdgeJson]:
+        vertex_ids = self.vertex_ids
+        columns = self.edge_ids[run], self.sources[run], self.targets[run], self.edge_labels[run]
+        records = []
+        for edge_id, source, target, label, chance in zip(*columns, self.probabilities[run], strict=True):
+            record: EdgeJson = {"source": vertex_ids[source], "target": vertex_ids[target]}
+            if edge_id is not None:
+                record = {"id": edge_id, **record}
+            if label is not None:
+                record["label"] = label
+            if chance is not None:
+                record["probability"] = chance
+            records.append(record)
+        return records
+
+    def _table_records(self) -> list[TableJson]:
+        edge_ids = cast("list[str]", self.edge_ids)  # tables cover only edges that have ids
+        return [
+            {"edges": [edge_ids[edge] for edge in table.edges], "probabilities": list(table.probabilities)}
+            for table in self.tables
+        ]
+
+
+def _node_attributes(vertex: Vertex) -> dict[str, PropertyValue]:
+    """The attributes `label` and `properties` have a meaning, so properties of those names go inside `properties`."""
+    properties = dict(vertex.properties)
+    clashing = {key: properties.pop(key) for key in ("label", "properties") if key in properties}
+    attributes = {"label": label_value(vertex.labels), **properties}
+    if clashing:
+        attributes["properties"] = clashing
+    return attributes
+
+
+def _networkx_edge(record: EdgeJson) -> tuple[object, object, dict[str, object]]:
+    attributes = dict(record)
+    return attributes.pop("source"), attributes.pop("target"), attributes
 
 
 def label_value(labels: tuple[str, ...]) -> str | list[str]:
@@ -175,28 +256,31 @@ def label_value(labels: tuple[str, ...]) -> str | list[str]:
 
 
 def with_labels(graph: Graph, labels: Mapping[str, tuple[str, ...]] | None = None) -> Graph:
-    """The graph with `labels` given to the vertices they name, and its own id to every vertex left without."""
+    """The graph with `labels` given to the vertices that they name. A vertex left without any is labelled by its id."""
+    vertex_ids = graph.vertex_ids
     given = graph.vertex_labels
     if labels:
-        given = [labels.get(vertex) or own for vertex, own in zip(graph.vertex_ids, given, strict=True)]
+        given = [labels.get(vertex_id) or earlier for vertex_id, earlier in zip(vertex_ids, given, strict=True)]
     elif all(given):
         return graph
-    filled = [own or (vertex,) for vertex, own in zip(graph.vertex_ids, given, strict=True)]
-    return _with_vertices(graph, vertex_labels=filled, labelled_by_id=given.count(()))
+    filled = [vertex_labels or (vertex_id,) for vertex_id, vertex_labels in zip(vertex_ids, given, strict=True)]
+    return _sharing_tree(graph, replace(graph, vertex_labels=filled, labelled_by_id=given.count(())))
 
 
-def with_properties(graph: Graph, more: Mapping[int, Mapping[str, Any]]) -> Graph:
-    """The graph with more properties on some vertices, in place of their own of the same names."""
-    own = graph.vertex_properties
-    merged = {position: {**own.get(position, {}), **properties} for position, properties in more.items()}
-    return _with_vertices(graph, vertex_properties=own | merged) if more else graph
+def with_properties(graph: Graph, more: Mapping[int, Mapping[str, PropertyValue]]) -> Graph:
+    """The graph with more properties on some vertices. A new property replaces one of the same name."""
+    if not more:
+        return graph
+    earlier = graph.vertex_properties
+    merged = {position: {**earlier.get(position, {}), **properties} for position, properties in more.items()}
+    return _sharing_tree(graph, replace(graph, vertex_properties=earlier | merged))
 
 
 def with_alias(graph: Graph, graph_id: str) -> Graph:
-    return _with_vertices(graph, alias=graph_id)
+    return _sharing_tree(graph, replace(graph, alias=graph_id))
 
 
-def _with_vertices(graph: Graph, **changes: Any) -> Graph:
-    changed = replace(graph, **changes)
-    vars(changed)["junction_tree"] = graph.junction_tree  # the distribution stays the same
+def _sharing_tree(original: Graph, changed: Graph) -> Graph:
+    """A copy whose edges and tables are unchanged has the same junction tree, which need not be built again."""
+    vars(changed)["junction_tree"] = original.junction_tree
     return changed

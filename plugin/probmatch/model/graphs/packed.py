@@ -15,25 +15,25 @@ from probmatch.model.graphs.graph import Graph
 
 MAGIC = 0x01474D50  # "PMG" and layout version 1
 
-# The header's int32 words. The checksum covers everything after itself.
-(
-    MARK,
-    CHECKSUM,
-    FLAGS,
-    VERTICES,
-    EDGES,
-    LABELS,
-    LABEL_BYTES,
-    MEMBERS,
-    CODES,
-    NODES,
-    PARENTS,
-    CHANCES,
-    HEADER_WORDS,
-) = range(13)
+# The header's int32 words, by position.
+MARK = 0  # holds MAGIC
+CHECKSUM = 1  # covers everything after itself
+FLAGS = 2
+VERTICES = 3
+EDGES = 4
+LABELS = 5  # distinct labels, of vertices and of edges
+LABEL_BYTES = 6
+MEMBERS = 7  # pairs of a label and a vertex that has it
+CODES = 8  # one for each edge, or none if the graph is undirected and no edge has a label
+NODES = 9  # of the junction tree, as are the next two
+PARENTS = 10
+CHANCES = 11
+HEADER_WORDS = 12
 
 # The flags. Fetching costs by the byte, so numbers take 16 bits where all of a kind fit exactly.
-DIRECTED, SHORT_INTEGERS, SHORT_PROBABILITIES = 1, 2, 4
+DIRECTED = 1
+SHORT_INTEGERS = 2
+SHORT_PROBABILITIES = 4
 SHORT_UNIT = 10_000  # a short probability is so many ten-thousandths
 
 
@@ -41,60 +41,106 @@ def edge_order(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     """For each packed edge, its position in the graph and the probability that it is present."""
     chances = np.array(graph.marginals(), dtype=float)
     ends = np.array([graph.sources, graph.targets], dtype=np.int64)
-    order = np.argsort(ends.min(axis=0) << 32 | ends.max(axis=0), kind="stable")
+    lower_then_higher = ends.min(axis=0) << 32 | ends.max(axis=0)
+    order = np.argsort(lower_then_higher, kind="stable")
     order = order[chances[order] > 0]
     return order, chances[order]
 
 
 def pack(graph: Graph) -> bytes:
-    order, chances = edge_order(graph)
+    order, probabilities = edge_order(graph)
     sources = np.array(graph.sources, dtype=np.int64)[order]
     targets = np.array(graph.targets, dtype=np.int64)[order]
-    members: dict[str, list[int]] = {label: [] for label in set(graph.edge_labels) if label is not None}
-    has_codes = graph.directed or bool(members)
-    for vertex, own in enumerate(graph.vertex_labels):
-        for label in own:
-            members.setdefault(label, []).append(vertex)
-    labels = sorted(members)  # code points sort as their UTF-8 bytes do
-    texts = [label.encode() for label in labels]
-    codes = np.zeros(0)
-    if has_codes:
-        number: dict[str | None, int] = {label: position for position, label in enumerate([None, *labels])}
-        codes = 2 * np.array([number[label] for label in graph.edge_labels], dtype=np.int64)[order]
-        codes += (sources > targets) & graph.directed
     tree = graph.junction_tree
-    nodes = np.full(len(graph.sources), -1)
-    nodes[tree.edges] = np.arange(len(tree.edges))
-    member_list = list(itertools.chain.from_iterable(members[label] for label in labels))
-    text = b"".join(texts)
-    counts = [len(graph.vertex_ids), len(order), len(labels), len(text), len(member_list)]
-    counts += [len(codes), len(tree.edges), len(tree.parents), len(tree.chances)]
+
+    edge_labels = {label for label in set(graph.edge_labels) if label is not None}
+    vertices_by_label = _vertices_by_label(graph, edge_labels)
+    labels = sorted(vertices_by_label)  # code points sort as their UTF-8 bytes do
+    encoded_labels = [label.encode() for label in labels]
+    label_text = b"".join(encoded_labels)
+    members = list(itertools.chain.from_iterable(vertices_by_label[label] for label in labels))
+
+    # An edge's code is twice the number of its label, plus 1 if it points from its higher end to its lower.
+    codes = np.zeros(0)
+    if graph.directed or edge_labels:
+        codes = 2 * _label_numbers(graph, labels)[order]
+    if graph.directed:
+        codes += sources > targets
+
+    edges_by_lower_end = np.bincount(np.minimum(sources, targets), minlength=len(graph.vertex_ids))
     sections = [
-        _starts([len(label) for label in texts]),
-        _starts([len(members[label]) for label in labels]),
-        member_list,
-        _starts(np.bincount(np.minimum(sources, targets), minlength=len(graph.vertex_ids))),
+        _starts([len(label) for label in encoded_labels]),
+        _starts([len(vertices_by_label[label]) for label in labels]),
+        members,
+        _starts(edges_by_lower_end),
         np.maximum(sources, targets),
         codes,
-        nodes[order] if len(tree.edges) else [],
+        _tree_nodes(graph)[order] if len(tree.edges) else [],
         tree.groups,
         _starts(tree.parent_counts),
         tree.parents,
         _starts(1 << tree.parent_counts),
     ]
-    integers, units = np.concatenate(sections, dtype=np.int64, casting="unsafe"), np.rint(chances * SHORT_UNIT)
-    short_integers, short_chances = integers.max() < 1 << 15, np.array_equal(units / SHORT_UNIT, chances)
-    flags = DIRECTED * graph.directed + SHORT_INTEGERS * short_integers + SHORT_PROBABILITIES * short_chances
-    arrays = [
-        np.array([flags, *counts], "<i4"),
-        tree.chances.astype("<f8"),
-        np.append(units, [0] * (len(units) % 2)).astype("<i2") if short_chances else chances.astype("<f8"),
-        integers.astype("<i2" if short_integers else "<i4"),
-    ]
-    body = b"".join([*(array.tobytes() for array in arrays), text])
+    integer_flag, integer_bytes = _packed_integers(np.concatenate(sections, dtype=np.int64, casting="unsafe"))
+    probability_flag, probability_bytes = _packed_probabilities(probabilities)
+
+    header = [0] * HEADER_WORDS
+    header[FLAGS] = integer_flag | probability_flag | (DIRECTED if graph.directed else 0)
+    header[VERTICES] = len(graph.vertex_ids)
+    header[EDGES] = len(order)
+    header[LABELS] = len(labels)
+    header[LABEL_BYTES] = len(label_text)
+    header[MEMBERS] = len(members)
+    header[CODES] = len(codes)
+    header[NODES] = len(tree.edges)
+    header[PARENTS] = len(tree.parents)
+    header[CHANCES] = len(tree.chances)
+
+    header_bytes = np.array(header[FLAGS:], "<i4").tobytes()
+    body = b"".join([header_bytes, tree.chances.astype("<f8").tobytes(), probability_bytes, integer_bytes, label_text])
     body += bytes(-len(body) % 8)
     return np.array([MAGIC, zlib.crc32(body)], "<u4").tobytes() + body
 
 
+def _vertices_by_label(graph: Graph, edge_labels: set[str]) -> dict[str, list[int]]:
+    """Vertices and edges share one list of labels, so a label that only edges have is in it with no vertex."""
+    vertices_by_label: dict[str, list[int]] = {label: [] for label in edge_labels}
+    for vertex, labels in enumerate(graph.vertex_labels):
+        for label in labels:
+            vertices_by_label.setdefault(label, []).append(vertex)
+    return vertices_by_label
+
+
+def _label_numbers(graph: Graph, labels: list[str]) -> np.ndarray:
+    """For each edge, the number of its label, counted from 1; or 0 if it has none."""
+    numbers = {label: number for number, label in enumerate([None, *labels])}
+    return np.array([numbers[label] for label in graph.edge_labels], dtype=np.int64)
+
+
+def _tree_nodes(graph: Graph) -> np.ndarray:
+    """For each edge, its node in the junction tree; or -1 if no table covers it."""
+    tabled_edges = graph.junction_tree.edges
+    nodes = np.full(len(graph.sources), -1)
+    nodes[tabled_edges] = np.arange(len(tabled_edges))
+    return nodes
+
+
+def _packed_integers(integers: np.ndarray) -> tuple[int, bytes]:
+    """The flag that says how the integers are stored, and their bytes."""
+    if integers.max() < 1 << 15:
+        return SHORT_INTEGERS, integers.astype("<i2").tobytes()
+    return 0, integers.astype("<i4").tobytes()
+
+
+def _packed_probabilities(probabilities: np.ndarray) -> tuple[int, bytes]:
+    """The flag that says how the probabilities are stored, and their bytes."""
+    units = np.rint(probabilities * SHORT_UNIT)
+    if not np.array_equal(units / SHORT_UNIT, probabilities):
+        return 0, probabilities.astype("<f8").tobytes()
+    short = units.astype("<i2").tobytes()
+    return SHORT_PROBABILITIES, short + bytes(-len(short) % 4)  # the integers that follow may take 32 bits
+
+
 def _starts(sizes: list[int] | np.ndarray) -> np.ndarray:
+    """Where each of several consecutive runs starts, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])

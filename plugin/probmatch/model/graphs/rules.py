@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -13,13 +13,17 @@ from probmatch.model.graphs.graph import Graph, Table
 
 
 def validated(graph: Graph, merged: bool = False) -> Graph:
-    """The graph itself, if it keeps every rule of the model. `merged` vouches for its edges' ends and probabilities."""
+    """The graph itself, if it keeps every rule of the model.
+
+    With `merged`, the caller vouches that no edge repeats another and that every probability is from 0 to 1.
+    """
     try:
         check_text("its id", [graph.id])
         _check_vertices(graph)
         _check_edge_names(graph)
         if not merged:
-            _check_edges(graph)
+            _check_probabilities(graph)
+            _check_parallel_edges(graph)
         for number, table in enumerate(graph.tables, 1):
             _check_table(graph, table, number)
         graph.junction_tree  # noqa: B018 (building it refuses tables that allow no world or are too entangled)
@@ -45,16 +49,22 @@ def check_unicode(what: str, text: str) -> None:
         raise InputError(f"{what} is not valid Unicode: it holds half of a surrogate pair") from None
 
 
-def _first_repeat(values: list[Any]) -> int | None:
-    if len(set(values)) == len(values):
+def _first_repeat(values: Sequence[Hashable]) -> int | None:
+    """The position of the first value that has come before."""
+    if len(set(values)) == len(values):  # the usual case needs no loop
         return None
-    first: dict[Any, int] = {}
-    return next(position for position, value in enumerate(values) if first.setdefault(value, position) != position)
+    seen = set()
+    for position, value in enumerate(values):
+        if value in seen:
+            return position
+        seen.add(value)
+    return None
 
 
 def _check_vertices(graph: Graph) -> None:
     check_text("a vertex id", graph.vertex_ids)
-    if (repeat := _first_repeat(graph.vertex_ids)) is not None:
+    repeat = _first_repeat(graph.vertex_ids)
+    if repeat is not None:
         raise InputError(f"the vertex id {shown(graph.vertex_ids[repeat])} is used twice")
     label_sets = set(graph.vertex_labels)
     check_text("a vertex label", [label for labels in label_sets for label in labels])
@@ -63,24 +73,32 @@ def _check_vertices(graph: Graph) -> None:
 
 
 def _check_edge_names(graph: Graph) -> None:
-    ids = [edge_id for edge_id in graph.edge_ids if edge_id is not None]
-    check_text("an edge id", ids)
-    if (repeat := _first_repeat(ids)) is not None:
-        raise InputError(f"the edge id {shown(ids[repeat])} is used twice")
+    edge_ids = [edge_id for edge_id in graph.edge_ids if edge_id is not None]
+    check_text("an edge id", edge_ids)
+    repeat = _first_repeat(edge_ids)
+    if repeat is not None:
+        raise InputError(f"the edge id {shown(edge_ids[repeat])} is used twice")
     check_text("an edge label", [label for label in set(graph.edge_labels) if label is not None])
 
 
-def _check_edges(graph: Graph) -> None:
+def _check_probabilities(graph: Graph) -> None:
     for edge, chance in enumerate(graph.probabilities):
         if chance is not None and not 0 <= chance <= 1:
             raise InputError(f"edge {graph.edge_name(edge)} has probability {chance}, which is not between 0 and 1")
-    ends = np.array([graph.sources, graph.targets], np.int32)
-    first, second = ends if graph.directed else (np.minimum(*ends), np.maximum(*ends))
-    pairs = np.multiply(first, len(graph.vertex_ids), dtype=np.int64) + second
+
+
+def _check_parallel_edges(graph: Graph) -> None:
+    """NumPy finds the edges that share their ends, so that only those few have their labels compared in Python."""
+    sources, targets = np.array([graph.sources, graph.targets], np.int32)
+    if not graph.directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+    pairs = np.multiply(sources, len(graph.vertex_ids), dtype=np.int64) + targets  # one number for both ends
     ordered = np.sort(pairs)
-    parallel = np.flatnonzero(np.isin(pairs, ordered[1:][ordered[1:] == ordered[:-1]])).tolist()
-    keys = list(zip(pairs[parallel].tolist(), map(graph.edge_labels.__getitem__, parallel), strict=True))
-    if (repeat := _first_repeat(keys)) is not None:
+    shared_pairs = ordered[1:][ordered[1:] == ordered[:-1]]
+    parallel = np.flatnonzero(np.isin(pairs, shared_pairs)).tolist()
+    labels = [graph.edge_labels[edge] for edge in parallel]
+    repeat = _first_repeat(list(zip(pairs[parallel].tolist(), labels, strict=True)))
+    if repeat is not None:
         raise InputError(
             f"edge {graph.edge_name(parallel[repeat])} repeats an earlier edge; parallel edges need different labels"
         )
@@ -96,7 +114,8 @@ def _check_table(graph: Graph, table: Table, number: int) -> None:
         raise InputError(f"table {number} has {len(rows)} rows, but its {len(edges)} edges need {1 << len(edges)}")
     total = sum(rows)
     if not math.isfinite(total) or min(rows) < 0:
-        row = next((row for row, weight in enumerate(rows) if not 0 <= weight < math.inf), 0)
+        faulty = [row for row, weight in enumerate(rows) if not 0 <= weight < math.inf]
+        row = faulty[0] if faulty else 0  # finite rows can still have an infinite sum
         raise InputError(f"table {number}, row {row + 1}: {rows[row]} is negative, too large or not a number")
     if total == 0:
         raise InputError(f"table {number} allows no world: all its rows are 0")
@@ -112,4 +131,5 @@ def table_anchors(graph: Graph, table: Table) -> list[int]:
             return [vertex]
     corners = sorted({vertex for pair in pairs for vertex in pair})
     sides = {frozenset(pair) for pair in pairs}
-    return corners if len(corners) == len(sides) == 3 and all(len(side) == 2 for side in sides) else []
+    is_triangle = len(corners) == len(sides) == 3 and all(len(side) == 2 for side in sides)
+    return corners if is_triangle else []

@@ -7,29 +7,38 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from probmatch import limits
+from probmatch.model.graphs.json_types import PropertyValue
 
 Truth = bool | None
 
-_KINDS = {bool: bool, int: float, float: float, str: str, list: list}  # only values of one kind can be compared
+_KINDS = {bool: bool, int: float, float: float, str: str, list: list}
 
 
 def is_storable(value: object) -> bool:
-    """Whether Neo4j can hold the value as it is."""
+    """Whether Neo4j can hold the value as it is. Its lists are flat and of one type, and its integers have 64 bits."""
     if isinstance(value, list):
-        return len(set(map(type, value))) <= 1 and all(not isinstance(own, list) and is_storable(own) for own in value)
-    return -(2**63) <= value < 2**63 if isinstance(value, int) else isinstance(value, str | float)
+        if len(set(map(type, value))) > 1:
+            return False
+        return all(not isinstance(item, list) and is_storable(item) for item in value)
+    if isinstance(value, int):
+        return -(2**63) <= value < 2**63
+    return isinstance(value, str | float)
 
 
-def testable(properties: Mapping[str, Any], key: str) -> Any:
-    """A vertex's property as conditions see it: None unless it stands on the vertex's node. Names are indexed there."""
+def testable(properties: Mapping[str, PropertyValue], key: str) -> PropertyValue:
+    """A vertex's property as conditions see it, which is None unless the vertex's node in Neo4j could hold it."""
     value = properties.get(key)
-    return value if is_storable(value) and (key != "name" or len(str(value)) <= limits.ID_CHARACTERS) else None
+    if not is_storable(value):
+        return None
+    if key == "name" and len(str(value)) > limits.ID_CHARACTERS:  # names are indexed, and an index takes no long text
+        return None
+    return value
 
 
 def kind_of(value: object) -> type | None:
+    """Only values of one kind can be compared. All numbers are one kind, and null has none."""
     return _KINDS.get(type(value))
 
 
@@ -38,7 +47,8 @@ def all_true(outcomes: Iterable[Truth]) -> Truth:
     for outcome in outcomes:
         if outcome is False:
             return False
-        result = result and outcome
+        if outcome is None:
+            result = None
     return result
 
 
@@ -50,21 +60,28 @@ def negated(outcome: Truth) -> Truth:
     return None if outcome is None else not outcome
 
 
-def equal(left: Any, right: Any) -> Truth:
+def equal(left: PropertyValue, right: PropertyValue) -> Truth:
     if left is None or right is None:
         return None
     if type(left) is type(right) is list:
-        return len(left) == len(right) and all_true(map(equal, left, right))
+        if len(left) != len(right):
+            return False
+        return all_true(map(equal, left, right))
     return kind_of(left) is kind_of(right) and left == right
 
 
-def order(left: Any, right: Any) -> int | None:
-    """-1, 0 or 1 as the left value is the lesser, the same or the greater."""
+def order(left: PropertyValue, right: PropertyValue) -> int | None:
+    """-1, 0 or 1 as the left value is the lesser, the same or the greater; None if the two cannot be compared."""
     if left is None or kind_of(left) is not kind_of(right):
         return None
     if type(left) is list:
-        return next((own for own in map(order, left, right) if own != 0), order(len(left), len(right)))
-    return (left > right) - (left < right)
+        for item_order in map(order, left, right):
+            if item_order != 0:
+                return item_order
+        return order(len(left), len(right))
+    if left < right:
+        return -1
+    return 1 if left > right else 0
 
 
 def literal(value: object) -> str:
@@ -73,5 +90,6 @@ def literal(value: object) -> str:
         return "[" + ", ".join(map(literal, value)) + "]"
     if isinstance(value, str):
         text = re.sub(r"['\\]", r"\\\g<0>", value)
-        return "'" + re.sub("[\x00-\x1f\x7f]", lambda found: f"\\u{ord(found[0]):04x}", text) + "'"
+        text = re.sub("[\x00-\x1f\x7f]", lambda control: f"\\u{ord(control[0]):04x}", text)
+        return f"'{text}'"
     return "null" if value is None else str(value).lower()

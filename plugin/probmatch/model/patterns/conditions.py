@@ -1,4 +1,8 @@
-"""What a pattern may ask of one vertex. `holds` decides it as Neo4j does for a stored vertex."""
+"""What a pattern may ask of one vertex. `holds` decides it as Neo4j does for a stored vertex.
+
+A *condition* is a tree. Its inner nodes are combinations, and its tips are *tests*: a label, or a comparison of two
+operands, each of which is a property or a constant.
+"""
 
 from __future__ import annotations
 
@@ -6,12 +10,13 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 from probmatch.model.graphs.graph import Vertex
+from probmatch.model.graphs.json_types import PropertyValue
 from probmatch.model.graphs.values import Truth, all_true, any_true, equal, kind_of, literal, negated, order, testable
 
-_KEYWORDS = ("not", "exists", "true", "false", "null", "distinct")
+_KEYWORDS = ("not", "exists", "true", "false", "null", "distinct")  # the words that can stand where a name can
 
 
 @dataclass(frozen=True)
@@ -21,17 +26,21 @@ class Property:
 
 @dataclass(frozen=True)
 class Constant:
-    value: Any = field(compare=False)
-    text: str  # it tells 1 from true, which Python takes for equal
+    value: PropertyValue = field(compare=False)
+    text: str  # constants are compared by their text, because Python takes 1 and True for equal
 
     @staticmethod
-    def of(value: Any) -> Constant:
+    def of(value: PropertyValue) -> Constant:
         return Constant(value, literal(value))
 
     @cached_property
-    def scalars(self) -> frozenset[tuple[type | None, Any]]:
+    def scalars(self) -> frozenset[tuple[type | None, PropertyValue]]:
         """A list's members with their kinds, so that a long one is searched quickly."""
-        return frozenset((kind_of(own), own) for own in self.value or () if type(own) is not list)
+        members = self.value or ()
+        return frozenset((kind_of(member), member) for member in members if type(member) is not list)
+
+
+Operand = Property | Constant
 
 
 @dataclass(frozen=True)
@@ -42,8 +51,8 @@ class HasLabel:
 @dataclass(frozen=True)
 class Comparison:
     operator: str  # one of `_OPERATORS`
-    left: Property | Constant
-    right: Property | Constant
+    left: Operand
+    right: Operand
 
 
 @dataclass(frozen=True)
@@ -58,8 +67,16 @@ Leaf = HasLabel | Property | Constant
 NULL = Constant.of(None)
 
 
+class ListedValues(NamedTuple):
+    """A property, and the values that it may have."""
+
+    key: str
+    values: list[PropertyValue]
+
+
 def combined(operator: str, parts: list[Condition]) -> Condition:
-    flat = [own for part in parts for own in parts_of(part, operator)]
+    """The parts joined by the operator. A part that is itself joined by that operator is flattened."""
+    flat = [inner for part in parts for inner in parts_of(part, operator)]
     return flat[0] if len(flat) == 1 else Combination(operator, tuple(flat))
 
 
@@ -68,8 +85,10 @@ def negation(condition: Condition) -> Condition:
 
 
 def parts_of(condition: Condition, operator: str) -> tuple[Condition, ...]:
-    joined = isinstance(condition, Combination) and condition.operator == operator
-    return condition.parts if joined else (condition,)  # type: ignore[union-attr]
+    """What the operator joins. A condition that it does not join is its own only part."""
+    if isinstance(condition, Combination) and condition.operator == operator:
+        return condition.parts
+    return (condition,)
 
 
 def alternatives(condition: Condition) -> tuple[str, ...]:
@@ -87,34 +106,50 @@ def tests_in(condition: Condition) -> Iterator[HasLabel | Comparison]:
         yield condition
 
 
-def listed_values(condition: Condition) -> tuple[str, list[Any]] | None:
+def listed_values(condition: Condition) -> ListedValues | None:
     """The property and the values, if all that is asked is that it be one of them."""
     match condition:
         case Comparison("=", Property(key), Constant(value)) | Comparison("=", Constant(value), Property(key)):
-            return key, [value]
+            return ListedValues(key, [value])
         case Comparison("IN", Property(key), Constant(values)):
-            return key, values or []
+            return ListedValues(key, values or [])
         case Combination("OR", parts):
-            found = [own for own in map(listed_values, parts) if own]
-            if len(found) == len(parts) and len({key for key, _ in found}) == 1:
-                return found[0][0], [value for _, values in found for value in values]
+            listings = [listing for listing in map(listed_values, parts) if listing is not None]
+            keys = {listing.key for listing in listings}
+            if len(listings) == len(parts) and len(keys) == 1:
+                return ListedValues(keys.pop(), [value for listing in listings for value in listing.values])
     return None
 
 
-def _ordered(*wanted: int) -> Callable[[Any, Any], Truth]:
-    return lambda left, right: None if (found := order(left, right)) is None else found in wanted
+_Operator = Callable[[PropertyValue, PropertyValue], Truth]
 
 
-def _on_text(test: Callable[[str, str], bool]) -> Callable[[Any, Any], Truth]:
-    return lambda left, right: test(left, right) if type(left) is type(right) is str else None
+def _ordered(*accepted: int) -> _Operator:
+    """The operator that is true where `order` gives one of these."""
+
+    def compare(left: PropertyValue, right: PropertyValue) -> Truth:
+        sign = order(left, right)
+        return None if sign is None else sign in accepted
+
+    return compare
 
 
-def _is_in(value: Any, values: Any) -> Truth:
+def _on_text(test: Callable[[str, str], bool]) -> _Operator:
+    """The operator that applies this test to two texts, and is null for anything else."""
+
+    def compare(left: PropertyValue, right: PropertyValue) -> Truth:
+        return test(left, right) if type(left) is type(right) is str else None
+
+    return compare
+
+
+def _is_in(value: PropertyValue, values: PropertyValue) -> Truth:
     """Neo4j takes a property that is no list for a list of one."""
-    return any_true(equal(value, own) for own in (values if type(values) is list else [values]))
+    members = values if type(values) is list else [values]
+    return any_true(equal(value, member) for member in members)
 
 
-_OPERATORS: dict[str, Callable[[Any, Any], Truth]] = {
+_OPERATORS: dict[str, _Operator] = {
     "=": equal,
     "<>": lambda left, right: negated(equal(left, right)),
     "<": _ordered(-1),
@@ -130,32 +165,41 @@ _OPERATORS: dict[str, Callable[[Any, Any], Truth]] = {
 }
 
 
-def _value(operand: Property | Constant, vertex: Vertex) -> Any:
+def _value(operand: Operand, vertex: Vertex) -> PropertyValue:
     if isinstance(operand, Constant):
         return operand.value
     return vertex.id if operand.key == "id" else testable(vertex.properties, operand.key)
 
 
 def holds(condition: Condition, vertex: Vertex) -> Truth:
+    """Whether the vertex meets the condition. It runs for every vertex of a graph, so it makes few calls."""
     if isinstance(condition, HasLabel):
         return condition.label in vertex.labels
+
     if isinstance(condition, Comparison):
-        left, right = _value(condition.left, vertex), condition.right
-        if (
-            condition.operator == "IN"
-            and isinstance(right, Constant)
-            and right.value
-            and kind_of(left) not in (None, list)
-        ):
-            return (kind_of(left), left) in right.scalars or (None if (None, None) in right.scalars else False)
+        left = _value(condition.left, vertex)
+        right = condition.right
+        if condition.operator == "IN" and isinstance(right, Constant) and right.value:
+            kind = kind_of(left)
+            if kind is not None and kind is not list:  # one look-up gives what `_is_in` would
+                if (kind, left) in right.scalars:
+                    return True
+                lists_null = (None, None) in right.scalars
+                return None if lists_null else False
         return _OPERATORS[condition.operator](left, _value(right, vertex))
+
     outcomes = (holds(part, vertex) for part in condition.parts)
-    if condition.operator == "XOR":
-        known = list(outcomes)
-        return None if None in known else known.count(True) % 2 == 1
+    if condition.operator == "AND":
+        return all_true(outcomes)
+    if condition.operator == "OR":
+        return any_true(outcomes)
     if condition.operator == "NOT":
         return negated(next(outcomes))
-    return all_true(outcomes) if condition.operator == "AND" else any_true(outcomes)
+    return _odd_number_true(list(outcomes))
+
+
+def _odd_number_true(outcomes: list[Truth]) -> Truth:
+    return None if None in outcomes else outcomes.count(True) % 2 == 1
 
 
 def spelled(condition: Condition, spell: Callable[[Leaf], str]) -> str:
@@ -166,7 +210,9 @@ def spelled(condition: Condition, spell: Callable[[Leaf], str]) -> str:
         right = "NULL" if condition.operator.startswith("IS") else spell(condition.right)
         return f"{spell(condition.left)} {condition.operator} {right}"
     parts = [spelled(part, spell) for part in condition.parts]
-    return f"NOT {parts[0]}" if condition.operator == "NOT" else "(" + f" {condition.operator} ".join(parts) + ")"
+    if condition.operator == "NOT":
+        return f"NOT {parts[0]}"
+    return "(" + f" {condition.operator} ".join(parts) + ")"
 
 
 def written(condition: Condition, variable: str) -> str:
@@ -175,7 +221,9 @@ def written(condition: Condition, variable: str) -> str:
     def spell(leaf: Leaf) -> str:
         if isinstance(leaf, HasLabel):
             return f"{quoted_word(variable)}:{quoted(leaf.label)}"
-        return f"{quoted_word(variable)}.{quoted_word(leaf.key)}" if isinstance(leaf, Property) else leaf.text
+        if isinstance(leaf, Property):
+            return f"{quoted_word(variable)}.{quoted_word(leaf.key)}"
+        return leaf.text
 
     return spelled(condition, spell)
 
@@ -186,8 +234,10 @@ def quoted(name: str) -> str:
 
 
 def quoted_word(name: str) -> str:
-    """The same in a condition, where a name could be taken for a number or a keyword."""
-    return name if re.fullmatch(r"[^\W\d]\w*", name) and name.casefold() not in _KEYWORDS else _in_backticks(name)
+    """A name as a condition writes it, where it must not be taken for a number or a keyword."""
+    if re.fullmatch(r"[^\W\d]\w*", name) and name.casefold() not in _KEYWORDS:
+        return name
+    return _in_backticks(name)
 
 
 def _in_backticks(name: str) -> str:

@@ -4,51 +4,63 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 from probmatch import limits
 from probmatch.errors import InputError, OptionError, PatternError, listed, shown, warn
-from probmatch.model.graphs.convert import is_networkx, networkx_document
-from probmatch.model.graphs.document import read_parts
+from probmatch.model.graphs.convert import MEANINGFUL_ON_EDGES, is_networkx, networkx_document
+from probmatch.model.graphs.document import Unchecked, read_parts
 from probmatch.model.graphs.graph import Graph
 from probmatch.model.graphs.rules import check_text
 from probmatch.model.graphs.values import literal
-from probmatch.model.patterns.conditions import HasLabel, quoted_word, tests_in
+from probmatch.model.patterns.conditions import Comparison, HasLabel, quoted_word, tests_in
 from probmatch.model.patterns.pattern import Pattern, PatternEdge
 from probmatch.model.patterns.text import parse_pattern
 
+if TYPE_CHECKING:
+    import networkx
 
-def as_pattern(value: object, parameters: Mapping[str, Any] | None = None) -> Pattern:
+
+def as_pattern(value: object, parameters: Mapping[str, object] | None = None) -> Pattern:
     """A checked pattern from Cypher-style text, a NetworkX graph, a dict in the JSON format, or a `Graph`."""
     if not isinstance(parameters, Mapping | None):
         raise OptionError(f"parameters must be a dict from names to values, not {shown(parameters)}")
     try:
-        if isinstance(value, Pattern):
-            pattern = value
-        elif isinstance(value, str):
-            pattern = parse_pattern(value, parameters or {})
-        elif isinstance(value, Graph):
-            pattern = _from_graph(value, value.directed or None)
-        elif isinstance(value, Mapping):
-            pattern = _from_document(value)
-        elif is_networkx(value):
-            pattern = _from_networkx(value)
-        else:
-            raise PatternError(f"a pattern is text, a NetworkX graph or a dict, not {shown(value)}")
-        _check(pattern)
+        pattern = _converted(value, parameters or {})
+        _check_size(pattern)
+        _check_names(pattern)
+        _check_test_count(pattern)
+        _check_shape(pattern)
     except PatternError:
         raise
-    except InputError as error:
+    except InputError as error:  # it comes from a check that graphs share
         raise PatternError(f"the pattern: {error}") from None
     return pattern
 
 
-def _from_document(document: Mapping[str, Any]) -> Pattern:
-    return _from_graph(read_parts(document, "pattern", False), document.get("directed"))
+def _converted(value: object, parameters: Mapping[str, object]) -> Pattern:
+    if isinstance(value, Pattern):
+        return value
+    if isinstance(value, str):
+        return parse_pattern(value, parameters)
+    if isinstance(value, Graph):
+        return _from_graph(value, directed=True if value.directed else None)
+    if isinstance(value, Mapping):
+        return _from_document(value)
+    if is_networkx(value):
+        return _from_networkx(value)
+    raise PatternError(f"a pattern is text, a NetworkX graph or a dict, not {shown(value)}")
 
 
-def _from_networkx(graph: Any) -> Pattern:
-    if ignored := {key for *_, data in graph.edges(data=True) for key in data} - {"id", "label", "probability"}:
+def _from_document(document: Unchecked) -> Pattern:
+    graph = read_parts(document, "pattern", directed=False)
+    return _from_graph(graph, directed=document.get("directed"))
+
+
+def _from_networkx(graph: networkx.Graph) -> Pattern:
+    keys = {key for _source, _target, attributes in graph.edges(data=True) for key in attributes}
+    ignored = keys.difference(MEANINGFUL_ON_EDGES)
+    if ignored:
         warn(
             f"the pattern's edges have attributes that are ignored: {listed(sorted(map(shown, ignored)))}; "
             'an edge is matched by its "label" alone'
@@ -57,40 +69,59 @@ def _from_networkx(graph: Any) -> Pattern:
 
 
 def _from_graph(graph: Graph, directed: bool | None) -> Pattern:
-    if ignored := {key: value for own in graph.vertex_properties.values() for key, value in own.items()}:
-        example = f"{quoted_word(min(ignored))}: {literal(ignored[min(ignored)])[:60]}"
+    """With `directed` None, the edges follow the graphs that are searched."""
+    ignored = {key: value for properties in graph.vertex_properties.values() for key, value in properties.items()}
+    if ignored:
+        key = min(ignored)
+        example = f"{quoted_word(key)}: {literal(ignored[key])[:60]}"
         warn(
             f"the pattern's vertices have attributes that are ignored: {listed(sorted(map(shown, ignored)))}; "
             f'give them a "label", or write the pattern as text, as in (a {{{example}}})--(b)'
         )
     edges = zip(graph.sources, graph.targets, graph.edge_labels, strict=True)
     return Pattern(
-        tuple(graph.vertex_ids), tuple(graph.vertex_labels), tuple(PatternEdge(*edge, directed) for edge in edges)
+        variables=tuple(graph.vertex_ids),
+        labels=tuple(graph.vertex_labels),
+        edges=tuple(PatternEdge(source, target, label, directed) for source, target, label in edges),
     )
 
 
-def _check(pattern: Pattern) -> None:
+def _check_size(pattern: Pattern) -> None:
     if not pattern.edges:
         raise PatternError("the pattern has no edge; it needs at least one, as in (a:J)--(b:K)")
     if len(pattern.edges) > limits.PATTERN_EDGES:
         raise PatternError(f"the pattern has {len(pattern.edges)} edges; the limit is {limits.PATTERN_EDGES}")
+
+
+def _check_names(pattern: Pattern) -> None:
     check_text("a variable", list(pattern.variables))
     check_text("a label", [label for labels in pattern.labels for label in labels])
     check_text("a label", [label for edge in pattern.edges + pattern.forbidden for label in edge.labels])
-    tests = [test for _, condition in pattern.conditions for test in tests_in(condition)]
-    check_text("a label", [test.label for test in tests if isinstance(test, HasLabel)])
-    if sum(not isinstance(test, HasLabel) for test in tests) > limits.PATTERN_TESTS:
+    check_text("a label", [test.label for test in _tests(pattern) if isinstance(test, HasLabel)])
+
+
+def _check_test_count(pattern: Pattern) -> None:
+    comparisons = [test for test in _tests(pattern) if isinstance(test, Comparison)]
+    if len(comparisons) > limits.PATTERN_TESTS:
         raise PatternError(
             f"the pattern passes the limit of {limits.PATTERN_TESTS} tests of properties; use IN and a list"
         )
-    variable, uses = Counter(pattern.variables).most_common(1)[0]
+
+
+def _tests(pattern: Pattern) -> list[HasLabel | Comparison]:
+    return [test for _, condition in pattern.conditions for test in tests_in(condition)]
+
+
+def _check_shape(pattern: Pattern) -> None:
+    commonest, uses = Counter(pattern.variables).most_common(1)[0]
     if uses > 1:
-        raise PatternError(f"the pattern uses the vertex id {shown(variable)} twice")
-    touched = {end for edge in pattern.edges for end in edge[:2]}
-    for number, variable in enumerate(pattern.variables):
-        if number not in touched:
+        raise PatternError(f"the pattern uses the vertex id {shown(commonest)} twice")
+    joined = {end for edge in pattern.edges for end in edge.ends}
+    for variable, name in enumerate(pattern.variables):
+        if variable not in joined:
             raise PatternError(
-                f"the pattern's vertex {shown(variable)} is isolated; matching counts edges, so join it or remove it"
+                f"the pattern's vertex {shown(name)} is isolated; matching counts edges, so join it or remove it"
             )
-    if max(Counter(frozenset(edge[:2]) for edge in pattern.edges).values()) > limits.PATTERN_PARALLEL_EDGES:
+    edges_by_pair = Counter(frozenset(edge.ends) for edge in pattern.edges)
+    if max(edges_by_pair.values()) > limits.PATTERN_PARALLEL_EDGES:
         raise PatternError(f"the pattern passes the limit of {limits.PATTERN_PARALLEL_EDGES} parallel edges")

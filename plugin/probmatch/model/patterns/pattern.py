@@ -21,8 +21,12 @@ class PatternEdge(NamedTuple):
     directed: bool | None = False  # False matches either direction; None follows the graphs that are searched
 
     @property
+    def ends(self) -> tuple[int, int]:
+        return self.source, self.target
+
+    @property
     def labels(self) -> tuple[str, ...]:
-        return (self.label,) if isinstance(self.label, str) else self.label or ()
+        return label_choices(self.label)
 
     @property
     def sure_label(self) -> str | None:
@@ -32,35 +36,44 @@ class PatternEdge(NamedTuple):
 
 @dataclass(frozen=True)
 class Pattern:
+    """Its vertices are *variables*, and every other field refers to one by its position in `variables`."""
+
     variables: tuple[str, ...]
-    labels: tuple[tuple[str, ...], ...]  # a vertex must have all of them, so none matches any
+    labels: tuple[tuple[str, ...], ...]  # a variable's vertex must have all of its labels, so with none any will do
     edges: tuple[PatternEdge, ...]
-    conditions: tuple[tuple[int, Condition], ...] = ()  # what else a variable's vertex must meet; none is an AND
-    forbidden: tuple[PatternEdge, ...] = ()  # absent wherever both ends are placed
-    returned: tuple[int, ...] = ()  # the variables that RETURN names; none for all
+    # What else a variable's vertex must meet. An AND is split into its parts, so a variable may have several entries.
+    conditions: tuple[tuple[int, Condition], ...] = ()
+    forbidden: tuple[PatternEdge, ...] = ()  # these must be absent wherever both their ends are placed
+    returned: tuple[int, ...] = ()  # the variables that RETURN names; empty if it names all, or if there is none
     open_edges: tuple[str, ...] = field(default=(), compare=False)  # the names of edges with no label, as in -[r]-
 
     def __str__(self) -> str:
         """Text that parses back to this pattern, up to the order of its vertices and conditions."""
-        labels = [list(map(quoted, own)) for own in self.labels]
+        unwritten_labels = [[quoted(label) for label in labels] for labels in self.labels]
         tests = []
-        for number, condition in self.conditions:
-            if not labels[number] and (choice := alternatives(condition)):
-                labels[number] = ["|".join(map(quoted, choice))]
+        for variable, condition in self.conditions:
+            choices = alternatives(condition)
+            if choices and not unwritten_labels[variable]:
+                unwritten_labels[variable] = ["|".join(map(quoted, choices))]
             else:
-                tests.append(written(condition, self.variables[number]))
+                tests.append(written(condition, self.variables[variable]))
 
-        def vertex(number: int) -> str:
-            own, labels[number] = labels[number], []
-            return "(" + ":".join([quoted(self.variables[number]), *own]) + ")"
+        def vertex_text(variable: int) -> str:
+            """Only a variable's first mention has its labels."""
+            words = [quoted(self.variables[variable]), *unwritten_labels[variable]]
+            unwritten_labels[variable] = []
+            return "(" + ":".join(words) + ")"
 
-        def drawn(edge: PatternEdge) -> str:
-            return vertex(edge.source) + arrow(*edge[2:]) + vertex(edge.target)
+        def edge_text(edge: PatternEdge) -> str:
+            return vertex_text(edge.source) + arrow(edge.label, edge.directed) + vertex_text(edge.target)
 
-        text = ", ".join(map(drawn, self.edges))
-        tests += ["NOT " + drawn(edge) for edge in self.forbidden]
-        returned = ", ".join(quoted_word(self.variables[number]) for number in self.returned)
-        return text + f" WHERE {' AND '.join(tests)}" * bool(tests) + f" RETURN {returned}" * bool(returned)
+        text = ", ".join(map(edge_text, self.edges))
+        tests += ["NOT " + edge_text(edge) for edge in self.forbidden]
+        if tests:
+            text += " WHERE " + " AND ".join(tests)
+        if self.returned:
+            text += " RETURN " + ", ".join(quoted_word(self.variables[variable]) for variable in self.returned)
+        return text
 
     @property
     def is_plain(self) -> bool:
@@ -70,11 +83,12 @@ class Pattern:
     @cached_property
     def tests(self) -> dict[int, Condition]:
         """For each variable that has any, the conditions that labels alone do not decide, as one."""
-        parts = defaultdict(list)
-        for number, condition in self.conditions:
+        by_variable = defaultdict(list)
+        for variable, condition in self.conditions:
             if not alternatives(condition):
-                parts[number].append(condition)
-        return {number: combined("AND", sorted(own, key=repr)) for number, own in parts.items()}
+                by_variable[variable].append(condition)
+        # Sorting makes two variables' tests equal whatever the order in which they were written.
+        return {variable: combined("AND", sorted(parts, key=repr)) for variable, parts in by_variable.items()}
 
     @property
     def distinct_tests(self) -> list[Condition]:
@@ -86,21 +100,29 @@ class Pattern:
         if not directed and any(edge.directed for edge in self.edges + self.forbidden):
             raise PatternError("the pattern has directed edges, but the graphs are undirected; write -- for -->")
         edges = tuple(edge._replace(directed=directed) if edge.directed is None else edge for edge in self.edges)
-        labelled: set[tuple[object, str]] = set()
-        for source, target, label, pointed in edges:
-            if isinstance(label, str) and (pointed or not directed):
-                key = (source, target) if pointed else frozenset((source, target)), label
-                if key in labelled:
-                    ends = f"{shown(self.variables[source])} and {shown(self.variables[target])}"
-                    raise PatternError(f"the pattern repeats the edge {shown(label)} between {ends}; no graph can")
-                labelled.add(key)
+        self._refuse_repeats(edges, directed)
         return replace(self, edges=edges)
+
+    def _refuse_repeats(self, edges: tuple[PatternEdge, ...], directed: bool) -> None:
+        """No graph has two edges with the same ends and label, so a pattern that needs them is a mistake."""
+        seen: set[tuple[object, str]] = set()
+        for edge in edges:
+            label = edge.sure_label
+            may_lie_either_way = directed and not edge.directed
+            if label is None or may_lie_either_way:
+                continue
+            ends = edge.ends if edge.directed else frozenset(edge.ends)
+            if (ends, label) in seen:
+                between = f"{shown(self.variables[edge.source])} and {shown(self.variables[edge.target])}"
+                raise PatternError(f"the pattern repeats the edge {shown(label)} between {between}; no graph can")
+            seen.add((ends, label))
 
     def as_graph(self, directed: bool) -> Graph:
         """The certain graph that every embedding contains: labels that may vary are left off.
 
         Among directed graphs an edge of either direction promises no particular one, so it gets probability 0.
         """
+        is_promised = [not directed or bool(edge.directed) or edge.source == edge.target for edge in self.edges]
         return Graph(
             id="pattern",
             vertex_ids=list(self.variables),
@@ -109,11 +131,21 @@ class Pattern:
             targets=[edge.target for edge in self.edges],
             edge_ids=[None] * len(self.edges),
             edge_labels=[edge.sure_label for edge in self.edges],
-            probabilities=[float(edge.directed or not directed or edge.source == edge.target) for edge in self.edges],
+            probabilities=[1.0 if promised else 0.0 for promised in is_promised],
             directed=directed,
         )
 
 
+def label_choices(label: EdgeLabel) -> tuple[str, ...]:
+    """The labels of which an edge must have one; none if any will do."""
+    if isinstance(label, str):
+        return (label,)
+    return label or ()
+
+
 def arrow(label: EdgeLabel, directed: bool | None) -> str:
-    labels = "|".join(map(quoted, PatternEdge(0, 0, label).labels))
-    return "-" + f"[:{labels}]" * bool(labels) + ("->" if directed else "-")
+    """An edge without its ends, as the pattern language writes it."""
+    choices = "|".join(map(quoted, label_choices(label)))
+    middle = f"[:{choices}]" if choices else ""
+    head = "->" if directed else "-"
+    return f"-{middle}{head}"

@@ -6,13 +6,13 @@ import itertools
 import math
 import re
 from collections.abc import Mapping
-from typing import Any
 
 import lark
 
 from probmatch import limits
 from probmatch.errors import InputError, PatternError, shown
-from probmatch.model.graphs.document import as_properties
+from probmatch.model.graphs.json_types import PropertyValue
+from probmatch.model.graphs.properties import as_properties
 from probmatch.model.graphs.rules import check_text, check_unicode
 from probmatch.model.patterns.conditions import (
     NULL,
@@ -20,131 +20,158 @@ from probmatch.model.patterns.conditions import (
     Condition,
     Constant,
     HasLabel,
+    Operand,
     Property,
     combined,
     negation,
 )
-from probmatch.model.patterns.syntax import fault, syntax_tree
+from probmatch.model.patterns.refusals import fault
+from probmatch.model.patterns.syntax import Node, syntax_tree
 
+# For each rule of the grammar that joins its children, the operator that does so.
 _JOINS = {"either": "OR", "any_label": "OR", "only_one": "XOR", "both": "AND", "all_labels": "AND", "labels": "AND"}
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "b": "\b", "f": "\f", "'": "'", '"': '"', "\\": "\\"}
 
 
 def name_of(token: str | None) -> str:
+    """The name without its backticks. A name that the text omits is empty."""
     text = str(token or "")
     return text[1:-1].replace("``", "`") if text.startswith("`") else text
 
 
-def is_a(node: Any, kind: str) -> bool:
-    return isinstance(node, lark.Tree) and node.data == kind
+def is_a(child: object, rule: str) -> bool:
+    """Whether this rule of the grammar made the child."""
+    return isinstance(child, lark.Tree) and child.data == rule
 
 
-def value_from_text(text: str) -> Any:
-    """A value as a command line gives it: as in a pattern, or else text with no quotes. 007 is text."""
+def value_from_text(text: str) -> PropertyValue:
+    """A value as a command line gives it: as in a pattern, or else text with no quotes."""
+    # The grammar would take $x for a parameter, 007 for the number 7, and the end of 1//2 for a comment.
+    if re.match(r"\s*(\$|[-+]?0\d)|.*/[/*]", text):
+        return text
     try:
-        return (
-            text if re.match(r"\s*(\$|[-+]?0\d)|.*/[/*]", text) else Terms(text, {}).value(syntax_tree(text, "value"))
-        )
+        return Terms(text, {}).value(syntax_tree(text, "value"))
     except InputError:
         return text
 
 
 class Terms:
-    def __init__(self, text: str, parameters: Mapping[str, Any]) -> None:
-        self._text, self._parameters = text, parameters
+    """Turns nodes of one text's tree into conditions and values, and points into that text where one is at fault."""
 
-    def fault(self, node: Any, cause: str) -> PatternError:
+    def __init__(self, text: str, parameters: Mapping[str, object]) -> None:
+        self._text = text
+        self._parameters = parameters
+
+    def fault(self, node: Node | lark.Token, cause: str) -> PatternError:
         """The fault lies at the node's first name or value."""
-        tokens = (
-            [node] if isinstance(node, lark.Token) else (own for tree in node.iter_subtrees() for own in tree.children)
-        )
-        return fault(
-            self._text, min((own.start_pos or 0 for own in tokens if isinstance(own, lark.Token)), default=0), cause
-        )
+        if isinstance(node, lark.Token):
+            tokens = [node]
+        else:
+            children = (child for subtree in node.iter_subtrees() for child in subtree.children)
+            tokens = [child for child in children if isinstance(child, lark.Token)]
+        place = min((token.start_pos or 0 for token in tokens), default=0)
+        return fault(self._text, place, cause)
 
-    def condition(self, node: Any, depth: int = 0) -> Condition:
-        """From a label expression or a test, whichever variable that is about."""
+    def condition(self, node: Node | lark.Token, depth: int = 0) -> Condition:
+        """The condition in a label expression or a test, whichever variable that is about."""
         if depth > limits.NESTING:
             raise self.fault(node, f"it is nested deeper than the limit of {limits.NESTING} levels")
         if isinstance(node, lark.Token):
             return HasLabel(name_of(node))
-        if node.data == "labels" and len(node.children) > 1 and any(is_a(own, "any_label") for own in node.children):
+        rule = node.data
+        children = node.children
+        if rule == "labels" and len(children) > 1 and any(is_a(child, "any_label") for child in children):
             raise self.fault(node, "it is not clear how : and | combine; write & for :, with brackets, as in :A&(B|C)")
-        if node.data in _JOINS:
-            return combined(_JOINS[node.data], [self.condition(own, depth + 1) for own in node.children])
-        if node.data == "negation":
-            return negation(self.condition(node.children[0], depth + 1))
-        if node.data == "labelled":
-            return self.condition(node.children[1], depth)
-        if node.data == "comparison":
+        if rule in _JOINS:
+            return combined(_JOINS[rule], [self.condition(child, depth + 1) for child in children])
+        if rule == "negation":
+            return negation(self.condition(children[0], depth + 1))
+        if rule == "labelled":
+            _variable, labels = children
+            return self.condition(labels, depth)
+        if rule == "comparison":
             return self._chain(node)
-        return self._test(node)
+        return self._keyword_test(node)
 
-    def equalities(self, node: Any) -> list[Condition]:
-        """From a map of properties."""
-        pairs = zip(node.children[::2], node.children[1::2], strict=True)
-        return [Comparison("=", self._property(name_of(key)), Constant.of(self.value(own))) for key, own in pairs]
+    def equalities(self, node: Node) -> list[Condition]:
+        """The conditions in a map of properties, such as {name: 'Ann'}."""
+        keys = node.children[::2]
+        values = node.children[1::2]
+        return [
+            Comparison("=", _property(name_of(key)), Constant.of(self.value(value)))
+            for key, value in zip(keys, values, strict=True)
+        ]
 
-    def _chain(self, node: Any) -> Condition:
-        operands = list(map(self._operand, node.children[::2]))
-        if len(operands) == 1:  # true for true, false for false, and null for all else
+    def _chain(self, node: Node) -> Condition:
+        """A chain such as 1 < a.n < 5, or an operand that stands alone."""
+        operands = [self._operand(child) for child in node.children[::2]]
+        if len(operands) == 1:
+            # This is true for true, false for false, and null for all else, as the operand alone is in Cypher.
             return Comparison(">", operands[0], Constant.of(False))
-        signs = (str(sign).replace("!=", "<>") for sign in node.children[1::2])
-        pairs = zip(signs, itertools.pairwise(operands), strict=True)
-        return combined("AND", [Comparison(sign, *pair) for sign, pair in pairs])
+        signs = [str(sign).replace("!=", "<>") for sign in node.children[1::2]]
+        steps = zip(signs, itertools.pairwise(operands), strict=True)
+        return combined("AND", [Comparison(sign, left, right) for sign, (left, right) in steps])
 
-    def _test(self, node: Any) -> Condition:
+    def _keyword_test(self, node: Node) -> Condition:
+        """A test such as IN or STARTS WITH, whose rule in the grammar is named after its operator."""
         operator = node.data.replace("_", " ").upper()
-        left, right = [*map(self._operand, node.children), NULL][:2]
+        operands = [self._operand(child) for child in node.children]
+        if operator in ("IS", "IS NOT"):
+            return Comparison(operator, operands[0], NULL)
+        left, right = operands
         if operator == "IN":
-            wanted, kind, checked = "a list, such as ['x', 'y']", list, [right]
+            self._check_type(node, right, list, "IN takes a list, such as ['x', 'y']")
         else:
-            wanted, kind, checked = "text", str, [] if operator.startswith("IS") else [left, right]  # type: ignore
-        for own in checked:
-            if isinstance(own, Constant) and not isinstance(own.value, kind | None):
-                raise self.fault(node, f"{operator} takes {wanted}, not {shown(own.value)}")
+            for operand in operands:
+                self._check_type(node, operand, str, f"{operator} takes text")
         return Comparison(operator, left, right)
 
-    def _operand(self, node: Any) -> Property | Constant:
+    def _check_type(self, node: Node, operand: Operand, wanted: type, demand: str) -> None:
+        if isinstance(operand, Constant) and operand.value is not None and not isinstance(operand.value, wanted):
+            raise self.fault(node, f"{demand}, not {shown(operand.value)}")
+
+    def _operand(self, node: Node) -> Operand:
         if node.data == "value":
             return Constant.of(self.value(node))
         if node.data == "variable":
             name = str(node.children[0])
             raise self.fault(node, f"a whole vertex cannot be tested; test a property, as in {name}.id or {name}.name")
-        key = name_of(node.children[1]) if isinstance(node.children[1], lark.Token) else self.value(node.children[1])
+        _variable, selector = node.children  # a.key, or a['key']
+        key = name_of(selector) if isinstance(selector, lark.Token) else self.value(selector)
         if not isinstance(key, str):
             raise self.fault(node, f"a property's name is text, not {shown(key)}")
-        return self._property(key)
+        return _property(key)
 
-    def _property(self, key: str) -> Property:
-        check_text("a property name", [key])
-        return Property(key)
-
-    def value(self, node: Any, depth: int = 0) -> Any:
+    def value(self, node: Node, depth: int = 0) -> PropertyValue:
         if depth > limits.NESTING:
             raise self.fault(node, f"a list is nested deeper than the limit of {limits.NESTING} levels")
-        if not node.children:
+        if not node.children:  # NULL is a keyword, and keywords leave no token in the tree
             return None
-        (own,) = node.children
-        if is_a(own, "list"):
-            return [self.value(item, depth + 1) for item in own.children]
-        if own.type == "STRING":
-            return _unescaped(own[1:-1])
-        if own.type == "PARAMETER":
-            return self._checked(own, self._parameter(own))
-        if own.type == "NUMBER":
-            return self._checked(own, int(own) if re.fullmatch(r"[-+]?\d{1,30}", own) else float(own))
-        return own.type == "TRUE"
+        (content,) = node.children
+        if isinstance(content, lark.Tree):
+            return [self.value(item, depth + 1) for item in content.children]
+        if content.type == "STRING":
+            return _unescaped(content[1:-1])
+        if content.type == "PARAMETER":
+            return self._checked(content, self._parameter(content))
+        if content.type == "NUMBER":
+            is_whole = re.fullmatch(r"[-+]?\d{1,30}", content)
+            return self._checked(content, int(content) if is_whole else float(content))
+        return content.type == "TRUE"
 
-    def _parameter(self, token: lark.Token) -> Any:
+    def _parameter(self, token: lark.Token) -> PropertyValue:
         name = name_of(token[1:])
         if name not in self._parameters:
             raise self.fault(token, f"the parameter {shown(name)} has no value; give it with --param, or in parameters")
         value = self._parameters[name]
-        value = sorted(value, key=str) if isinstance(value, set | frozenset) else value
-        return as_properties({name: value.tolist() if hasattr(value, "tolist") else value})[name]
+        if isinstance(value, set | frozenset):
+            value = sorted(value, key=str)
+        elif hasattr(value, "tolist"):  # an array of NumPy or a column of pandas
+            value = value.tolist()
+        return as_properties({name: value})[name]
 
-    def _checked(self, token: lark.Token, value: Any) -> Any:
+    def _checked(self, token: lark.Token, value: PropertyValue) -> PropertyValue:
+        """The value, if Neo4j can compare a property with it."""
         if isinstance(value, dict):
             raise self.fault(token, "a value is text, a number, true, false, null or a list of them, not a map")
         if isinstance(value, list):
@@ -154,13 +181,22 @@ class Terms:
         return value
 
 
+def _property(key: str) -> Property:
+    check_text("a property name", [key])
+    return Property(key)
+
+
 def _unescaped(text: str) -> str:
-    """As in Neo4j, a backslash before any other character stays."""
+    """The text that a literal means. As in Neo4j, a backslash before a character that needs none stays."""
 
-    def meant(found: re.Match[str]) -> str:
-        return chr(int(found[1], 16)) if found[1] else _ESCAPES.get(found[2], found[0])
+    def meaning(escape: re.Match[str]) -> str:
+        code, character = escape.groups()
+        if code:
+            return chr(int(code, 16))
+        return _ESCAPES.get(character, escape[0])
 
-    units = re.sub(r"\\(?:u([0-9a-fA-F]{4})|(.))", meant, text, flags=re.S).encode("utf-16", "surrogatepass")
-    paired = units.decode("utf-16", "surrogatepass")
-    check_unicode("a value", paired)
-    return paired
+    unescaped = re.sub(r"\\(?:u([0-9a-fA-F]{4})|(.))", meaning, text, flags=re.S)
+    # Two escapes may be the halves of one character, and a round trip through UTF-16 joins them.
+    joined = unescaped.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
+    check_unicode("a value", joined)
+    return joined

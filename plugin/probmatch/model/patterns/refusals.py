@@ -1,0 +1,166 @@
+"""What to say where a text leaves the grammar.
+
+Often the text is good Cypher that the pattern language lacks. The parser only knows where it stopped, so the text
+around that place is searched for signs of such Cypher, and the message then names it and says what to do instead.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from probmatch.errors import PatternError
+
+A_NAME = "a name"
+A_VALUE = "a value"
+A_COMPARISON = "a comparison"
+THE_END = "the end"
+
+ON_EDGES = (
+    "conditions on edges are not supported; an edge has only a label, as in -[:binds]-, and a probability, which "
+    "the threshold is about"
+)
+_VARIABLE_LENGTH = "paths of variable length are not supported; write the edges out, and search once for each length"
+_ARITHMETIC = "arithmetic is not supported; work the value out, and pass it as a parameter"
+_AGGREGATES = "count|sum|avg|min|max|collect|stdev|stdevp|percentilecont|percentiledisc"
+# For the text that stands at a fault, the refusal. {} is that text in capitals.
+_UNSUPPORTED = {
+    r"optional\s+match": "{} is not supported; use MATCH, with a delta for the edges that may be missing",
+    r"order\s+by|limit|skip|offset": "{} is not supported; matches come most probable first, and top keeps the best",
+    r"union": "{} is not supported; search for each pattern, or put them all in a pattern file",
+    r"with|unwind|call|foreach|use|let|filter": "{} is not supported; a pattern is MATCH and WHERE, with values as "
+    "parameters. To go on in Cypher, save the answer",
+    r"create|merge|set|delete|detach|remove|insert": "{} is not supported; a pattern changes nothing. Use MATCH",
+    r"explain|profile": "{} is not supported; use the option explain",
+    r"as": "{} is not supported; RETURN takes the variables as MATCH names them",
+    r"case|when": "CASE is not supported; combine tests with AND, OR and NOT",
+    r"(all|any)\s+shortest|shortest|allshortestpaths|shortestpath": _VARIABLE_LENGTH,
+    r"=~": "regular expressions are not supported; use STARTS WITH, ENDS WITH, CONTAINS or IN",
+    r"==": "write = for ==",
+    r"not\s+in": "write NOT a.key IN [...]",
+}
+# For the name of a function, the refusal. {} is that name. The first that fits is taken.
+_CALLS = {
+    _AGGREGATES: "aggregates such as {}() are not supported; RETURN variables, and count a saved answer in Cypher",
+    "exists": "{}() takes only an edge; for a property, write a.key IS NOT NULL",
+    "labels": "the function {}() is not supported; test a label as in a:Person",
+    "id|elementid": "the function {}() is not supported; a vertex's id is a.id",
+    "type": "the function {}() is not supported; write the label in the edge, as in -[:binds|inhibits]-",
+    r"\w+": "the function {}() is not supported; store its value as a property, or pass it as a parameter",
+}
+
+_CONTEXT = 200  # how many characters on each side of a fault are searched
+
+
+@dataclass(frozen=True)
+class _Stop:
+    """The place at which the parser stopped."""
+
+    before: str
+    rest: str
+    expected: list[str]  # what could have stood there, as the message words it
+
+    @property
+    def in_condition(self) -> bool:
+        return A_VALUE in self.expected or A_COMPARISON in self.expected or "AND" in self.expected
+
+    @property
+    def in_edge(self) -> bool:
+        """Whether it is inside an edge's square brackets, and not a list's."""
+        return "']'" in self.expected and "','" not in self.expected and not self.in_condition
+
+    @property
+    def in_vertex(self) -> bool:
+        return "')'" in self.expected and not self.in_condition
+
+
+def syntax_error(text: str, place: int, expected: list[str], at_end: bool) -> PatternError:
+    stop = _Stop(before=text[max(place - _CONTEXT, 0) : place], rest=text[place : place + _CONTEXT], expected=expected)
+    refusal = _refusal(stop)
+    if refusal is not None:
+        return fault(text, place, refusal)
+    word = re.match(r"\w{1,30}|.", stop.rest, re.S)
+    found = THE_END if at_end or word is None else repr(word[0])
+    cause = f"expected {' or '.join(expected)}, found {found}{_hint(stop)}"
+    return fault(text, place, cause, lead="syntax error in")
+
+
+def _refusal(stop: _Stop) -> str | None:
+    """The name of the Cypher that stands here, if it is any, with what to do instead."""
+    if stop.in_edge and re.match(r"[{$]|where\b", stop.rest, re.I):
+        return ON_EDGES
+    if _is_variable_length(stop):
+        return _VARIABLE_LENGTH
+    refusal = _unsupported_keyword(stop) or _unsupported_call(stop)
+    if refusal is None and stop.in_condition and re.match(r"[-+*/%^]", stop.rest):
+        return _ARITHMETIC
+    return refusal
+
+
+def _is_variable_length(stop: _Stop) -> bool:
+    if stop.in_condition:
+        return False
+    if stop.in_edge and stop.rest.startswith("*"):  # as in -[*1..3]-
+        return True
+    if re.match(r"[*+]|\{\s*[\d,]", stop.rest) and re.search(r"[->)]\s*$", stop.before):  # as in -->{1,3}
+        return True
+    # A repeated part, as in (x)((a)-->(b))+, opens with two brackets. The parser may have stopped at either.
+    last_character = stop.before.rstrip()[-1:].strip(")")
+    return stop.rest.startswith("(") and re.match(r"\(\s*\(", last_character + stop.rest) is not None
+
+
+def _unsupported_keyword(stop: _Stop) -> str | None:
+    is_part_of_a_name = stop.in_vertex and stop.rest[:1].isalpha()
+    if not is_part_of_a_name:
+        for sign, refusal in _UNSUPPORTED.items():
+            keyword = re.match(rf"(?:{sign})(?!(?<=\w)\w)", stop.rest, re.I)  # not the start of a longer word
+            if keyword:
+                return refusal.format(" ".join(keyword[0].upper().split()))
+    if re.search(r"\bcase\s+$", stop.before, re.I):  # the parser took CASE for a variable
+        return _UNSUPPORTED["case|when"]
+    return None
+
+
+def _unsupported_call(stop: _Stop) -> str | None:
+    function = _called_function(stop)
+    is_map = stop.rest.startswith("{") and not stop.in_condition
+    if function is None or is_map:
+        return None
+    refusals = [refusal for sign, refusal in _CALLS.items() if re.fullmatch(sign, function, re.I)]
+    return refusals[0].format(function)
+
+
+def _called_function(stop: _Stop) -> str | None:
+    """The parser may have stopped at a function's name, at its bracket, or inside the brackets of EXISTS."""
+    call = None
+    if A_VALUE in stop.expected:
+        call = re.match(r"(\w+)\s*\(", stop.rest)
+    if call is None and stop.rest.startswith(("(", "{")):
+        call = re.search(r"(\w+)\s*$", stop.before)
+    if call is None:
+        call = re.search(r"\b(exists)\s*\(\s*$", stop.before, re.I)
+    return None if call is None else call[1]
+
+
+def _hint(stop: _Stop) -> str:
+    if not stop.rest:
+        return ""
+    if stop.rest.startswith("`"):
+        return " (a name in backticks must be closed and not empty)"
+    if A_VALUE in stop.expected:
+        return " (text stands in straight quotes, which must be closed)"
+    if "')'" in stop.expected and "AND" not in stop.expected:
+        return " (put a name with other characters than letters, digits, _ and . in backticks)"
+    return ""
+
+
+def fault(text: str, place: int, cause: str, lead: str = "in") -> PatternError:
+    """A message that quotes the line and puts a caret under the fault."""
+    line_start = text.rfind("\n", 0, place) + 1
+    line_number = text.count("\n", 0, place) + 1
+    excerpt_start = max(line_start, place - 60)
+    excerpt = text[excerpt_start : place + 40].split("\n")[0]
+    printable = "".join(character if character.isprintable() else " " for character in excerpt)
+    caret = " " * (place - excerpt_start) + "^"
+    where = f"{lead} the pattern at line {line_number}, column {place - line_start + 1}"
+    return PatternError(f"{where}: {cause}\n  {printable}\n  {caret}")
