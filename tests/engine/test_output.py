@@ -11,7 +11,7 @@ import cases
 import probmatch
 from probmatch.output import picture
 from probmatch.output.rows import columns_of, rows_of, to_csv
-from probmatch.output.text import chance
+from probmatch.output.wording import chance
 from probmatch.readers.graphs import one_graph
 
 HOSTILE = "=<b>$x^$\x1b[2J\n\"'`{}&"
@@ -107,7 +107,7 @@ def test_no_score_in_a_picture_covers_another_and_long_ids_stay_apart(shape):
     networkx.set_edge_attributes(graph, 0.987, "probability")
     with pytest.warns(probmatch.ProbmatchWarning, match="variable with no condition"):
         (match,) = probmatch.search([graph], graph, witness=True).matches
-    figure = picture._figure(one_graph(graph, "g"), match, match.witness.fullest)
+    figure = picture.figure_of(one_graph(graph, "g"), match, match.witness.fullest)
     renderer, texts = FigureCanvasAgg(figure).get_renderer(), figure.axes[0].texts
     boxes = [own.get_window_extent(renderer) for own in texts if own.get_text().endswith("0.987")]
     assert len(boxes) == graph.number_of_edges() and not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))

@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 from urllib.parse import quote, urlencode, urlsplit
 
 from probmatch.support.addresses import parts_of
 from probmatch.support.statements import statement
+
+
+class Addresses(NamedTuple):
+    bolt: str
+    browser: str
 
 
 def cypher_text(text: str) -> str:
@@ -16,36 +22,47 @@ def cypher_text(text: str) -> str:
     literal, lest a u follow it.
     """
 
-    def escaped(found: re.Match[str]) -> str:
-        special = {"'": "\\'", "\\": "\\\\' + '"}
-        units = found[0].encode("utf-16-be", "surrogatepass").hex(" ", 2).split()
-        return special.get(found[0]) or "".join(f"\\u{unit}" for unit in units)
+    literal = "'" + re.sub(r"[^A-Za-z0-9_. -]", _escaped, text) + "'"
+    is_a_sum = "\\" in text
+    return f"({literal})" if is_a_sum else literal
 
-    literal = "'" + re.sub(r"[^A-Za-z0-9_. -]", escaped, text) + "'"
-    return f"({literal})" if "\\" in text else literal
+
+def _escaped(found: re.Match[str]) -> str:
+    character = found[0]
+    if character == "'":
+        return "\\'"
+    if character == "\\":
+        return "\\\\' + '"
+    utf16_units = character.encode("utf-16-be", "surrogatepass").hex(" ", 2).split()
+    return "".join(f"\\u{unit}" for unit in utf16_units)
 
 
 def filled_recipe(name: str, **values: str) -> str:
     """A link cannot set parameters, so their values are written into the text."""
-    code = "\n".join(line for line in statement(f"recipes/{name}").splitlines() if not line.startswith("//"))
-    return re.sub(r"\$(\w+)", lambda found: cypher_text(values[found[1]]), code)
+    lines = statement(f"recipes/{name}").splitlines()
+    code = "\n".join(line for line in lines if not line.startswith("//"))
+    return re.sub(r"\$(\w+)", lambda parameter: cypher_text(values[parameter[1]]), code)
 
 
-def public_addresses(uri: str, host: str | None) -> tuple[str, str]:
-    """Those of Bolt and of Browser for the user's own browser, which may know the server by another `host`."""
-    scheme, own, port = parts_of(uri)
-    host = host or own
-    web = (
-        f"https://{host}"
-        if host.endswith(".neo4j.io")
-        else f"https://{host}:7473"
-        if "+s" in scheme
-        else f"http://{host}:7474"
-    )
-    return f"{scheme}://{host}{port}", f"{web}/browser/"
+def public_addresses(uri: str, host: str | None) -> Addresses:
+    """The addresses for the user's web browser, which may know the server by another `host`."""
+    scheme, host_in_uri, port = parts_of(uri)
+    host = host or host_in_uri
+    if host.endswith(".neo4j.io"):  # Aura
+        site = f"https://{host}"
+    elif "+s" in scheme:
+        site = f"https://{host}:7473"
+    else:
+        site = f"http://{host}:7474"
+    return Addresses(bolt=f"{scheme}://{host}{port}", browser=f"{site}/browser/")
 
 
 def browser_link(browser: str, uri: str, username: str, database: str | None, query: str | None) -> str:
     address = urlsplit(uri)
-    fields = {"dbms": f"{address.scheme}://{quote(username)}@{address.netloc}"} | ({"db": database} if database else {})
-    return browser + "?" + urlencode(fields | ({"cmd": "edit", "arg": query} if query else {}), quote_via=quote)
+    fields = {"dbms": f"{address.scheme}://{quote(username)}@{address.netloc}"}
+    if database:
+        fields["db"] = database
+    if query:
+        fields["cmd"] = "edit"
+        fields["arg"] = query
+    return browser + "?" + urlencode(fields, quote_via=quote)

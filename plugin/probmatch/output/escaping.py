@@ -13,5 +13,7 @@ def visible(text: str) -> str:
 
 def spreadsheet_text(text: str) -> str:
     """A CSV cell that no spreadsheet takes for a formula. Line breaks and tabs stay, since CSV quotes them."""
-    shown = "".join(part if part in "\n\t" else visible(part) for part in re.split("([\n\t])", text))
-    return "'" + shown if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith("\t") else shown
+    parts = re.split("([\n\t])", text)
+    cell = "".join(part if part in ("\n", "\t") else visible(part) for part in parts)
+    looks_like_a_formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith("\t")
+    return "'" + cell if looks_like_a_formula else cell

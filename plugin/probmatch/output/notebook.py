@@ -5,34 +5,40 @@ from __future__ import annotations
 import html
 
 from probmatch.engine.answers import Answer, Count
+from probmatch.output.cells import TITLES, Cells, count_cells, match_cells
 from probmatch.output.escaping import visible
-from probmatch.output.text import TITLES, Cells, count_cells, match_cells, summary
+from probmatch.output.wording import summary
 
 _MOST_ROWS = 25
 
 
-def result_html(result: Answer) -> str:
-    tables = (
-        _table(TITLES[status], match_cells(matches[:_MOST_ROWS], status, result.by), len(matches))
-        for status, matches in result.by_status.items()
-        if matches
-    )
-    return _unmathed(f"<p>{_text(summary(result))}</p>" + "".join(tables))
+def result_html(answer: Answer) -> str:
+    content = f"<p>{_text(summary(answer))}</p>"
+    for status, matches in answer.by_status.items():
+        if matches:
+            cells = match_cells(matches[:_MOST_ROWS], status, answer.by)
+            content += _table(cells, total=len(matches), title=TITLES[status])
+    return _without_mathematics(content)
 
 
 def counts_html(counts: list[Count]) -> str:
-    return _unmathed(_table("", count_cells(counts[:_MOST_ROWS]), len(counts)))
+    return _without_mathematics(_table(count_cells(counts[:_MOST_ROWS]), total=len(counts)))
 
 
-def _unmathed(content: str) -> str:
+def _without_mathematics(content: str) -> str:
     """The classes keep MathJax from typesetting what lies between two dollar signs."""
     return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
 
 
-def _table(title: str, cells: Cells, count: int) -> str:
-    caption, body = f"<caption>{title}</caption>" * bool(title), "".join(_row("td", row) for row in cells[1])
-    more = f"<p>... and {count - _MOST_ROWS:,} more; <code>to_pandas()</code> has all.</p>" * (count > _MOST_ROWS)
-    return f"<table>{caption}<thead>{_row('th', cells[0])}</thead><tbody>{body}</tbody></table>{more}"
+def _table(cells: Cells, total: int, title: str = "") -> str:
+    """The cells are those of the first rows, and a last line counts the rest."""
+    caption = f"<caption>{title}</caption>" if title else ""
+    head = _row("th", cells.header)
+    body = "".join(_row("td", row) for row in cells.rows)
+    markup = f"<table>{caption}<thead>{head}</thead><tbody>{body}</tbody></table>"
+    if total > _MOST_ROWS:
+        markup += f"<p>... and {total - _MOST_ROWS:,} more; <code>to_pandas()</code> has all.</p>"
+    return markup
 
 
 def _row(tag: str, cells: list[str]) -> str:

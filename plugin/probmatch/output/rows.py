@@ -1,116 +1,139 @@
-"""An answer as rows: CSV, and a pandas frame."""
+"""An answer as rows for programs to read: CSV, and a pandas frame."""
 
 from __future__ import annotations
 
 import csv
 import io
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from probmatch.engine.answers import Answer, Count, Fullest, Row
+from probmatch.engine.answers import Answer, Count, Match, Row, Witness
 from probmatch.errors import ProbmatchError
 from probmatch.output.escaping import spreadsheet_text
+from probmatch.output.wording import edges_text, placement_text
 
 if TYPE_CHECKING:
     import pandas
 
-COLUMNS = ["graph", "probability", "lower", "upper", "method", "status"]
-WITNESS_COLUMNS = ["witness", "left_out", "witness_probability", "most_probable"]
-LATER_COLUMNS = ["names", "fullest", "lacks", "edges"]  # of a witness too
-COUNT_COLUMNS = ["graph", "possible", "mappings", "expected", "lower", "upper", "method", "rough"]
+# A row's values by column. Its keys are not fixed, because a pattern's variables name some of the columns.
+Record: TypeAlias = dict[str, object]
+
+_PROBABILITY_COLUMNS = ["probability", "lower", "upper", "method", "status"]
+_WITNESS_COLUMNS = ["witness", "left_out", "witness_probability", "most_probable"]
+_LATER_WITNESS_COLUMNS = ["names", "fullest", "lacks", "edges"]
+_FIXED_COLUMNS = ["pattern", "graph", *_PROBABILITY_COLUMNS, *_WITNESS_COLUMNS, "rough", *_LATER_WITNESS_COLUMNS]
+_COUNT_COLUMNS = ["graph", "possible", "mappings", "expected", "lower", "upper", "method", "rough"]
 
 
-def placement_text(vertices: Mapping[str, str | None]) -> str:
-    return " ".join(f"{variable}={vertex}" for variable, vertex in vertices.items() if vertex is not None)
+class _VariableColumns(NamedTuple):
+    """The columns for the id and the name of one variable's vertex."""
+
+    id: str
+    name: str
 
 
-def score_text(chance: float) -> str:
-    """An edge's own probability. Only a certain one reads 1."""
-    return f"{chance if chance >= 1 else min(chance, 0.999):.3g}" if chance else "absent"
-
-
-def edges_text(fullest: Fullest) -> str:
-    return ", ".join(f"{edge} {score_text(edge.probability)}" for edge in fullest.edges)
-
-
-def _variable_columns(result: Answer) -> dict[str, tuple[str, str]]:
-    """For each variable of the rows, the columns of its vertex's id and name. They are named apart from all others."""
-    taken, columns = {"pattern", *COLUMNS, *WITNESS_COLUMNS, *LATER_COLUMNS, "rough"}, {}
-    for variable in result.by or ():
-        own = variable
-        while not taken.isdisjoint((own, f"{own}_name")):
-            own = "vertex_" + own
-        columns[variable] = own, f"{own}_name"
+def _variable_columns(answer: Answer) -> dict[str, _VariableColumns]:
+    """A column is named after its variable, with a prefix where another column has that name."""
+    taken = set(_FIXED_COLUMNS)
+    columns = {}
+    for variable in answer.by or ():
+        stem = variable
+        while stem in taken or f"{stem}_name" in taken:
+            stem = "vertex_" + stem
+        columns[variable] = _VariableColumns(id=stem, name=f"{stem}_name")
         taken.update(columns[variable])
     return columns
 
 
-def columns_of(result: Answer) -> list[str]:
+def columns_of(answer: Answer) -> list[str]:
     """New columns go last, as scripts may count them."""
-    named = any(isinstance(own, Row) and own.names for own in result.matches + result.undecided)
-    variables = [own for pair in _variable_columns(result).values() for own in pair[: 1 + named]]
+    has_names = any(isinstance(row, Row) and row.names for row in answer.matches + answer.undecided)
+    columns = ["graph"]
+    for of_variable in _variable_columns(answer).values():
+        columns.append(of_variable.id)
+        if has_names:
+            columns.append(of_variable.name)
+    columns += _PROBABILITY_COLUMNS
+    if answer.witnessed:
+        return [*columns, *_WITNESS_COLUMNS, "rough", *_LATER_WITNESS_COLUMNS]
+    return [*columns, "rough"]
+
+
+def rows_of(answer: Answer) -> list[Record]:
+    variable_columns = _variable_columns(answer)
     return [
-        COLUMNS[0],
-        *variables,
-        *COLUMNS[1:],
-        *WITNESS_COLUMNS * result.witnessed,
-        "rough",
-        *LATER_COLUMNS * result.witnessed,
+        _match_record(match, status, variable_columns)
+        for status, matches in answer.by_status.items()
+        for match in matches
     ]
 
 
-def rows_of(result: Answer) -> list[dict[str, Any]]:
-    rows, variables = [], _variable_columns(result)
-    for status, matches in result.by_status.items():
-        for match in matches:
-            row = {name: getattr(match, name) for name in COLUMNS[:-1]} | {"status": status, "rough": match.rough}
-            if isinstance(match, Row):
-                row |= {variables[variable][0]: vertex for variable, vertex in match.vertices.items()}
-                row |= {variables[variable][1]: name for variable, name in match.names.items()}
-            if own := match.witness:
-                values = (
-                    placement_text(own.vertices),
-                    ", ".join(map(str, own.left_out)),
-                    own.probability,
-                    own.most_probable,
-                )
-                later = (
-                    placement_text(own.names),
-                    placement_text(own.fullest.vertices),
-                    ", ".join(map(str, own.fullest.lacks)),
-                )
-                row |= zip(WITNESS_COLUMNS + LATER_COLUMNS, (*values, *later, edges_text(own.fullest)), strict=True)
-            rows.append(row)
-    return rows
+def _match_record(match: Match, status: str, variable_columns: dict[str, _VariableColumns]) -> Record:
+    record: Record = {
+        "graph": match.graph,
+        "probability": match.probability,
+        "lower": match.lower,
+        "upper": match.upper,
+        "method": match.method,
+        "status": status,
+        "rough": match.rough,
+    }
+    if isinstance(match, Row):
+        for variable, vertex_id in match.vertices.items():
+            record[variable_columns[variable].id] = vertex_id
+        for variable, name in match.names.items():
+            record[variable_columns[variable].name] = name
+    if match.witness:
+        record |= _witness_record(match.witness)
+    return record
 
 
-def count_rows(counts: list[Count]) -> list[dict[str, Any]]:
-    return [
-        {
-            key: value
-            for key, value in vars(count).items()
-            if key != "quantiles" and (key != "deviation" or count.quantiles)
-        }
-        | {f"quantile_{level}": value for level, value in (count.quantiles or {}).items()}
-        for count in counts
-    ]
+def _witness_record(witness: Witness) -> Record:
+    return {
+        "witness": placement_text(witness.vertices),
+        "left_out": ", ".join(map(str, witness.left_out)),
+        "witness_probability": witness.probability,
+        "most_probable": witness.most_probable,
+        "names": placement_text(witness.names),
+        "fullest": placement_text(witness.fullest.vertices),
+        "lacks": ", ".join(map(str, witness.fullest.lacks)),
+        "edges": edges_text(witness.fullest),
+    }
+
+
+def count_rows(counts: list[Count]) -> list[Record]:
+    return [_count_record(count) for count in counts]
+
+
+def _count_record(count: Count) -> Record:
+    record: Record = {column: count[column] for column in _COUNT_COLUMNS}
+    if count.quantiles:
+        record["deviation"] = count.deviation
+        for level, quantile in count.quantiles.items():
+            record[f"quantile_{level}"] = quantile
+    return record
 
 
 def count_columns(counts: list[Count]) -> list[str]:
-    return list(dict.fromkeys([*COUNT_COLUMNS, *(key for row in count_rows(counts) for key in row)]))
+    used = [column for record in count_rows(counts) for column in record]
+    return list(dict.fromkeys(_COUNT_COLUMNS + used))
 
 
-def to_csv(rows: Iterable[Mapping[str, Any]], columns: list[str], header: bool = True) -> str:
+def to_csv(rows: Iterable[Mapping[str, object]], columns: list[str], header: bool = True) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, columns, lineterminator="\n")
     if header:
         writer.writerow({column: spreadsheet_text(column) for column in columns})
     for row in rows:
-        writer.writerow({key: spreadsheet_text(own) if isinstance(own, str) else own for key, own in row.items()})
+        writer.writerow({column: _csv_cell(value) for column, value in row.items()})
     return text.getvalue()
 
 
-def to_frame(rows: list[dict[str, Any]], columns: list[str]) -> pandas.DataFrame:
+def _csv_cell(value: object) -> object:
+    return spreadsheet_text(value) if isinstance(value, str) else value
+
+
+def to_frame(rows: list[Record], columns: list[str]) -> pandas.DataFrame:
     try:
         import pandas
     except ImportError:

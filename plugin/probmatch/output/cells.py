@@ -1,0 +1,76 @@
+"""The cells of the tables that people read, whether in a terminal or in a notebook."""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from probmatch.engine.answers import Count, Fullest, Match, Row
+from probmatch.output.wording import edges_text, interval_text, number_text, placement_text, probability_text
+
+# The title of the table for each status. That of the matches has none.
+TITLES = {"match": "", "undecided": "Undecided (the time or the budget ran out)", "no match": "No match"}
+
+
+class Cells(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+
+
+def match_cells(matches: Sequence[Match], status: str, by: list[str] | None) -> Cells:
+    """A row for each match. Of a witness, people see the fullest placement."""
+    variables = by or []
+    header = ["graph", *variables, "probability", "interval", "method"]
+    if any(match.witness for match in matches):
+        header += ["lacks", "vertices", "edges"]
+    return _padded(header, [_match_row(match, status, variables) for match in matches])
+
+
+def _match_row(match: Match, status: str, variables: list[str]) -> list[str]:
+    row = [match.graph]
+    if variables:
+        row += _vertex_cells(match, variables)
+    interval = "-" if match.lower == match.upper else interval_text(match)
+    row += [probability_text(match, status), interval, match.method]
+    if match.witness:
+        row += _witness_cells(match.witness.fullest)
+    return row
+
+
+def _vertex_cells(match: Match, variables: list[str]) -> list[str]:
+    """A row with no vertices stands for the rows that were not found in time, and its first cell says so."""
+    placed = match.vertices | match.names if isinstance(match, Row) else {}
+    first, *others = variables
+    return [placed.get(first, "(more may follow)"), *(placed.get(variable, "") for variable in others)]
+
+
+def _witness_cells(fullest: Fullest) -> list[str]:
+    lacks = ", ".join(map(str, fullest.lacks)) or "-"
+    if not fullest.proved:
+        lacks += " (best found)"
+    return [lacks, placement_text(fullest.vertices | fullest.names), edges_text(fullest)]
+
+
+def count_cells(counts: Sequence[Count]) -> Cells:
+    header = ["graph", "possible", "mappings", "expected", "interval", "method"]
+    if any(count.quantiles for count in counts):
+        header += ["deviation", "5%, 25%, 50%, 75%, 95%"]
+    return _padded(header, [_count_row(count) for count in counts])
+
+
+def _count_row(count: Count) -> list[str]:
+    lower = number_text(count.lower, decimal.ROUND_FLOOR)
+    upper = number_text(count.upper, decimal.ROUND_CEILING)
+    expected = f"≥ {lower}" if count.rough else number_text(count.expected)
+    interval = "-" if count.method == "exact" else f"{lower} to {upper}"
+    row = [count.graph, number_text(count.possible), number_text(count.mappings), expected, interval, count.method]
+    if count.quantiles:
+        quantiles = "; ".join(number_text(int(quantile)) for quantile in count.quantiles.values())
+        row += [number_text(count.deviation), quantiles]
+    return row
+
+
+def _padded(header: list[str], rows: list[list[str]]) -> Cells:
+    """Empty cells make every row as long as the header."""
+    return Cells(header, [row + [""] * (len(header) - len(row)) for row in rows])

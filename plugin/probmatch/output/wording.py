@@ -1,0 +1,89 @@
+"""How numbers, placements and whole answers are worded, alike in tables, pictures and the report."""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Mapping
+
+from probmatch.engine.answers import Answer, Fullest, Match
+from probmatch.errors import counted
+
+
+def chance(value: float, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
+    """Four decimals, or three digits of a small value."""
+    # The last digits of a float are noise, which rounding outwards would show: 0.72 would become 0.7201.
+    digits = 12 if value <= 1 else 16
+    exact = decimal.Decimal(f"{value:.{digits}g}")
+    if 0 < value < 0.001:
+        rounded = decimal.Context(prec=3, rounding=rounding).create_decimal(exact)
+        return f"{float(rounded):.2e}"
+    return str(exact.quantize(decimal.Decimal("0.0001"), rounding))
+
+
+def probability_text(match: Match, status: str = "match") -> str:
+    """A rough value is not shown, only what the probability is known to reach; or for a no, to stay under."""
+    if not match.rough:
+        return chance(match.probability)
+    if status == "no match":
+        return f"≤ {chance(match.upper, decimal.ROUND_CEILING)}"
+    return f"≥ {chance(match.lower, decimal.ROUND_FLOOR)}"
+
+
+def interval_text(match: Match) -> str:
+    """The ends are rounded outwards, so that the interval as shown still holds the probability."""
+    return f"{chance(match.lower, decimal.ROUND_FLOOR)} to {chance(match.upper, decimal.ROUND_CEILING)}"
+
+
+def score_text(score: float) -> str:
+    """The probability of a single edge. Only a certain one reads 1."""
+    if not score:
+        return "absent"
+    if score < 1:
+        score = min(score, 0.999)
+    return f"{score:.3g}"
+
+
+def number_text(value: float | None, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
+    """A number of occurrences, whole or expected. It may be too large for a float, or unknown."""
+    if value is None:
+        return "?"
+    if isinstance(value, int):
+        return f"{value:,}" if value < 10**18 else f"{decimal.Decimal(value):.6e}"
+    if value >= 1e12:
+        rounded = decimal.Context(prec=7, rounding=rounding).create_decimal(value)
+        return f"{rounded:e}"
+    if value >= 1:
+        return f"{decimal.Decimal(chance(value, rounding)):,}"
+    return chance(value, rounding)
+
+
+def placement_text(vertices: Mapping[str, str | None]) -> str:
+    return " ".join(f"{variable}={vertex}" for variable, vertex in vertices.items() if vertex is not None)
+
+
+def edges_text(fullest: Fullest) -> str:
+    return ", ".join(f"{edge} {score_text(edge.probability)}" for edge in fullest.edges)
+
+
+def lacking_text(fullest: Fullest) -> str:
+    all_edges = counted(len(fullest.lacks) + len(fullest.edges), "edge")
+    if not fullest.lacks:
+        return f"It has the pattern's {all_edges}"
+    subject = "It" if fullest.proved else "The best placement found"
+    return f"{subject} lacks {len(fullest.lacks)} of the pattern's {all_edges}"
+
+
+def summary(answer: Answer) -> str:
+    """The sentence that says how many matches there are, and among how many graphs."""
+    found = len(answer.matches)
+    all_graphs = counted(answer.stats.graphs, "graph")
+    undecided = f"; {len(answer.undecided):,} undecided" if answer.undecided else ""
+    if answer.threshold is None:
+        preposition = "of" if answer.by is None else "in"
+        return f"The {found:,} most probable {preposition} {all_graphs}{undecided}."
+    level = f"probability at least {answer.threshold:g}" if answer.threshold > 1e-300 else "any probability"
+    if answer.by is not None:
+        graphs_with_rows = len({row.graph for row in answer.matches})
+        return f"{counted(found, 'row')} in {graphs_with_rows:,} of {all_graphs}, with {level}{undecided}."
+    verb = "matches" if found == 1 or answer.stats.graphs == 1 else "match"
+    return f"{found:,} of {all_graphs} {verb} with {level}{undecided}."
