@@ -5,7 +5,7 @@ import itertools
 import json
 import os
 import shutil
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import neo4j
@@ -13,7 +13,11 @@ import pytest
 
 import probmatch
 from in_process import run_command
-from neo4j_server import JAVA_OPTIONS
+from neo4j_server import JAVA_OPTIONS, without_fallback
+from probmatch.server.cache import install
+from probmatch.server.java import find_java
+from probmatch.server.releases import choose_release
+from probmatch.store.database import Database
 from running_order import STAGE, Stage, arrange
 from shared_server import SharedServer
 
@@ -93,6 +97,14 @@ def kernels():
 
 
 @pytest.fixture(scope="session")
+def jars():
+    """Neo4j's real jars, in the user's cache. A test that starts a server for itself asks for them."""
+    release = choose_release()
+    with without_fallback():
+        return install(release, find_java(release))
+
+
+@pytest.fixture(scope="session")
 def served(request, tmp_path_factory):
     """The Neo4j that the whole run shares. A test that looks beyond its own collections must be marked `alone`."""
     served = request.config.stash[SERVER].ensure_running(tmp_path_factory.mktemp("neo4j"), meanwhile=load_kernels)
@@ -104,6 +116,13 @@ def served(request, tmp_path_factory):
 def db(served):
     with probmatch.connect(served.uri, served.auth) as connection:
         yield connection
+
+
+@pytest.fixture(scope="session")
+def database(served):
+    """The store's door to the shared Neo4j, for tests of what lies beneath a connection."""
+    with closing(Database(served.uri, served.auth)) as database:
+        yield database
 
 
 @pytest.fixture(scope="session")

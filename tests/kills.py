@@ -1,20 +1,22 @@
 """SIGKILL the client or the server at a random moment of a load, a replacement, a drop or an index rebuild.
 
-The suite runs a few rounds. `python tests/kills.py` runs a hundred.
+After the kill, whatever is visible must be whole. After the same command has been run again, the result must be
+complete, with nothing left over. The suite runs a few rounds. `python tests/kills.py` runs a hundred.
 """
 
 import argparse
 import itertools
+import multiprocessing
 import os
 import random
 import signal
-import subprocess
-import sys
 import tempfile
 import time
 from collections import Counter
 from pathlib import Path
 
+import neo4j
+import psutil
 import pytest
 
 import cases
@@ -22,138 +24,196 @@ import probmatch
 from neo4j_server import without_fallback
 from probmatch.model.graphs.convert import as_graph
 from probmatch.server.local import LocalServer
+from probmatch.server.process import end
 
 OPERATIONS = ("load", "replace", "drop", "index")
+COLLECTION = "victim"
 PATTERN = "(a:A)--(b:B)--(c:A)"
-
-# The real command line, with transactions and blocks so small that a short run has dozens, and one graph spans many.
-_CLIENT = """
-import sys
-import probmatch
-from probmatch.cli.main import run
-from probmatch.store.writing import blocks
-from probmatch.store.loading import loader
-from probmatch.store.upkeep import reindex
-from probmatch.store.writing import sweep
-from probmatch.store import records
-records.PIECE_ELEMENTS, blocks._PART_ENTRIES, sweep._LIMIT, sweep._GRAPHS = 150, 200, 100, 5
-loader.BLOCK_BYTES = reindex.BLOCK_BYTES = 4000
-print(flush=True)
-run()
+PATIENCE_SECONDS = 600
+COUNT_NODES = "MATCH (n) RETURN count(n)"
+COUNT_LEFTOVERS = """
+MATCH (n) WHERE n:ProbLoad OR n.staged IS NOT NULL OR (n:ProbVertex AND NOT (n)-[:IN_GRAPH]->()) RETURN count(n)
 """
 
 
+def graphs_by_id(seed):
+    """Forty small graphs, with a large one in their middle. Every seed gives the same ids."""
+    rng = random.Random(seed)
+    graphs = [cases.random_graph(rng, cases.Kind(), f"g{number}") for number in range(40)]
+    ring = [(vertex, (vertex + 1) % 600, round(rng.random() / 10, 3)) for vertex in range(600)]
+    tables = [([edge, edge + 1], [0.7, 0.1, 0.1, 0.1]) for edge in range(0, 600, 2)]
+    graphs.insert(20, cases.simple_graph("AB" * 300, ring, "large", tables))
+    return {graph["id"]: as_graph(graph).to_dict() for graph in graphs}
+
+
+def start_client(arguments, output):
+    """Run the real command line in a new process, which writes to the file `output`. Returns the process.
+
+    The client is forked from a process that has its libraries and kernels loaded. That makes it cheap, and leaves no
+    long start in which a kill would test nothing.
+    """
+    forks = multiprocessing.get_context("forkserver")
+    forks.set_forkserver_preload(["kills", "kill_client"])
+    client = forks.Process(target=_be_the_client, args=(arguments, dict(os.environ), output), daemon=True)
+    with pytest.MonkeyPatch.context() as patch:
+        # The process that forks is started by the first call, and does not inherit `sys.path`.
+        patch.setenv("PYTHONPATH", str(Path(__file__).parent), prepend=os.pathsep)
+        client.start()
+    return client
+
+
+def _be_the_client(arguments, environment, output):
+    import kill_client  # importing it loads kernels, which must not happen while tests are collected
+
+    kill_client.main(arguments, environment, output)
+
+
 class Trial:
-    def __init__(self, folder, server):
-        self.server, self.rng = server, random.Random(0)
-        self.versions = [self._graphs(seed) for seed in (1, 2)]
-        self.files = [cases.write_lines(folder / f"{n}.jsonl", own.values()) for n, own in enumerate(self.versions)]
-        self.seconds = {}
+    """Rounds of kills in the database that the environment leads to, which nothing else may use meanwhile."""
 
-    @staticmethod
-    def _graphs(seed):
-        rng = random.Random(seed)
-        graphs = [cases.random_graph(rng, cases.Kind(), f"g{number}") for number in range(40)]
-        ring = [(n, (n + 1) % 600, round(rng.random() / 10, 3)) for n in range(600)]
-        graphs.insert(
-            20,
-            cases.simple_graph(
-                "AB" * 300, ring, "large", [([n, n + 1], [0.7, 0.1, 0.1, 0.1]) for n in range(0, 600, 2)]
-            ),
-        )
-        return {graph["id"]: as_graph(graph).to_dict() for graph in graphs}
-
-    def _start(self, operation, name):
-        arguments = {
-            "load": ["load", self.files[0]],
-            "replace": ["load", self.files[1], "--replace"],
+    def __init__(self, folder, seed=0):
+        self._rng = random.Random(seed)
+        self._output = folder / "client.log"
+        self._originals = graphs_by_id(seed=1)
+        self._replacements = graphs_by_id(seed=2)
+        original_file = cases.write_lines(folder / "originals.jsonl", self._originals.values())
+        replacement_file = cases.write_lines(folder / "replacements.jsonl", self._replacements.values())
+        self._arguments = {
+            "load": ["load", original_file],
+            "replace": ["load", replacement_file, "--replace"],
             "drop": ["drop"],
             "index": ["index", "--features", "mined"],
-        }[operation]
-        line = [sys.executable, "-c", _CLIENT, *arguments, "--collection", name]
-        client = subprocess.Popen(
-            line, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-        )
-        client.stdout.readline()
-        return client
+        }
+        self._seconds = {}  # how long each operation is thought to take
+        self._nodes_before = count(COUNT_NODES)
+        self._leftovers_before = count(COUNT_LEFTOVERS)
 
-    def _prepare(self, operation, name):
+    def kill_during(self, operation, victims):
+        """Kill the "client", the local "server" or both, and check the outcome.
+
+        A client whose server is killed lives on, to restart the server and finish. If the operation ends before the
+        kill, the round is repeated with an earlier aim.
+        """
+        if operation not in self._seconds:
+            self._prepare(operation)
+            self._seconds[operation] = self._complete(operation)
+        while not self._kill_at_random(operation, victims):
+            pass
+
+    def clear(self):
         with probmatch.connect() as db:
-            db.collection(name).drop(missing_ok=True)
-            if operation != "load":
-                db.collection(name).load(self.versions[0].values())
+            db.collection(COLLECTION).drop(missing_ok=True)
 
-    def _complete(self, operation, name):
-        client, started = self._start(operation, name), time.monotonic()
-        _, errors = client.communicate(timeout=600)
-        assert client.returncode == 0 or (operation == "drop" and "there is no collection" in errors), errors
+    def _kill_at_random(self, operation, victims):
+        """Returns whether the kill fell inside the operation."""
+        self._prepare(operation)
+        client = self._start(operation)
+        started = time.monotonic()
+        client.join(self._rng.uniform(0, 0.9) * self._seconds[operation])
+        if not client.is_alive():
+            self._seconds[operation] = time.monotonic() - started
+            assert client.exitcode == 0, self._output.read_text()
+            self._verify(operation, finished=True)
+            return False
+        if "client" in victims:
+            client.kill()
+        if "server" in victims:
+            end(psutil.Process(LocalServer().status().pid), gently=False)
+        client.join(PATIENCE_SECONDS)
+        allowed_statuses = (0, -signal.SIGKILL) if "client" in victims else (0,)
+        assert client.exitcode in allowed_statuses, self._output.read_text()
+        self._verify(operation, finished=False)
+        self._complete(operation)
+        self._verify(operation, finished=True)
+        return True
+
+    def _prepare(self, operation):
+        self.clear()
+        if operation != "load":
+            with probmatch.connect() as db:
+                db.collection(COLLECTION).load(self._originals.values())
+
+    def _start(self, operation):
+        return start_client([*self._arguments[operation], "--collection", COLLECTION], self._output)
+
+    def _complete(self, operation):
+        """Run the operation undisturbed. Returns how many seconds it took."""
+        client = self._start(operation)
+        started = time.monotonic()
+        client.join(PATIENCE_SECONDS)
+        output = self._output.read_text()
+        was_dropped_already = operation == "drop" and "there is no collection" in output
+        assert client.exitcode == 0 or was_dropped_already, output
         return time.monotonic() - started
 
-    def run(self, operation, victim):
-        """Returns whether the kill fell inside the operation."""
-        name = "victim"
-        if operation not in self.seconds:  # too long if it compiles kernels, and then the aim is corrected
-            self._prepare(operation, name)
-            self.seconds[operation] = self._complete(operation, name)
-        self._prepare(operation, name)
-        client, process = self._start(operation, name), self.server.status().pid
-        time.sleep(self.rng.uniform(0, 0.9) * self.seconds[operation])
-        inside = client.poll() is None
-        if victim == "server":
-            os.kill(process, signal.SIGKILL)
-        if victim != "server" or self.rng.random() < 0.5:  # else it lives on, to restart the server and finish
-            client.kill()
-        _, errors = client.communicate(timeout=600)
-        assert client.returncode in (0, -signal.SIGKILL), errors
-        self._verify(name, operation, finished=False)
-        self._complete(operation, name)
-        self._verify(name, operation, finished=True)
-        return inside
-
-    def _verify(self, name, operation, finished):
+    def _verify(self, operation, finished):
         with probmatch.connect() as db:
-            exists = name in [own["name"] for own in db.collections()]
-            visible = {graph.id: graph.to_dict() for graph in db.collection(name).graphs()} if exists else {}
-            allowed = self.versions[: 1 + (operation == "replace")]
-            assert all(graph in [own[graph["id"]] for own in allowed] for graph in visible.values())
+            collection = db.collection(COLLECTION)
+            exists = COLLECTION in [listed["name"] for listed in db.collections()]
+            visible = {graph.id: graph.to_dict() for graph in collection.graphs()} if exists else {}
             if finished:
-                assert visible == ({} if operation == "drop" else allowed[-1])
-                leftovers = "MATCH (n) WHERE n:ProbLoad OR n.staged IS NOT NULL "
-                leftovers += "OR (n:ProbVertex AND NOT (n)-[:IN_GRAPH]->()) RETURN n"
-                assert not list(db._database.query(leftovers if visible else "MATCH (n) RETURN n"))
-            elif operation != "load":
-                assert len(visible) == len(self.versions[0]) or (operation == "drop" and not exists)
+                self._verify_finished(operation, visible)
+            else:
+                self._verify_interrupted(operation, visible, exists)
             if visible:
-                assert db.collection(name).check() == []
-                options = {"threshold": 0.3, "exact": True}
-                assert (
-                    db.collection(name).search(PATTERN, **options).matches
-                    == probmatch.search(visible.values(), PATTERN, **options).matches
-                )
+                assert collection.check() == []
+                in_memory = probmatch.search(visible.values(), PATTERN, threshold=0.3, exact=True)
+                assert collection.search(PATTERN, threshold=0.3, exact=True).matches == in_memory.matches
+
+    def _verify_interrupted(self, operation, visible, exists):
+        for graph_id, graph in visible.items():
+            was_replaced = operation == "replace" and graph == self._replacements[graph_id]
+            assert was_replaced or graph == self._originals[graph_id]
+        may_lack_graphs = operation == "load" or (operation == "drop" and not exists)
+        assert may_lack_graphs or len(visible) == len(self._originals)
+
+    def _verify_finished(self, operation, visible):
+        if operation == "drop":
+            assert visible == {}
+            assert count(COUNT_NODES) == self._nodes_before
+        else:
+            assert visible == (self._replacements if operation == "replace" else self._originals)
+            assert count(COUNT_LEFTOVERS) == self._leftovers_before
 
 
-def run_rounds(folder, rounds):
-    """`rounds` lists (operation, victim). Returns how many kills fell inside each kind."""
-    with pytest.MonkeyPatch.context() as patch, without_fallback():
+def count(statement):
+    """Run a statement apart from the product, on the server that a command would use."""
+    if "NEO4J_URI" in os.environ:
+        uri = os.environ["NEO4J_URI"]
+        auth = os.environ["NEO4J_USERNAME"], os.environ["NEO4J_PASSWORD"]
+    else:
+        running = LocalServer().ensure_running()
+        uri = running.uri
+        auth = running.username, running.password
+    with neo4j.GraphDatabase.driver(uri, auth=auth, notifications_min_severity="OFF") as driver:
+        return driver.execute_query(statement).records[0][0]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--client", type=int, default=84, help="kills of the client")
+    parser.add_argument("--server", type=int, default=16, help="kills of the server, half of them with the client")
+    wanted = parser.parse_args()
+    with_client = wanted.server // 2
+    rounds = [
+        *itertools.repeat(("client",), wanted.client),
+        *itertools.repeat(("server",), wanted.server - with_client),
+        *itertools.repeat(("server", "client"), with_client),
+    ]
+    survived = Counter()
+    with tempfile.TemporaryDirectory() as scratch, pytest.MonkeyPatch.context() as patch, without_fallback():
         patch.delenv("NEO4J_URI", raising=False)
-        patch.setenv("PROBMATCH_HOME", str(folder / "home"))
-        server = LocalServer()
+        patch.setenv("PROBMATCH_HOME", scratch)
         try:
-            trial, inside = Trial(folder, server), Counter()
-            for kind in rounds:
-                while not trial.run(*kind):  # too late: aim earlier
-                    trial.seconds[kind[0]] *= 0.7
-                inside[kind] += 1
-            return inside
+            trial = Trial(Path(scratch))
+            for operation, victims in zip(itertools.cycle(OPERATIONS), rounds):
+                trial.kill_during(operation, victims)
+                survived[operation, victims] += 1
         finally:
-            server.stop()
+            LocalServer().stop()
+    for (operation, victims), times in survived.items():
+        print(f"{' and '.join(victims)} killed during {operation}: {times} survived")
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--client", type=int, default=84, help="kills of the client")
-    parser.add_argument("--server", type=int, default=16, help="kills of the server")
-    victims = [victim for victim, count in vars(parser.parse_args()).items() for _ in range(count)]
-    with tempfile.TemporaryDirectory() as scratch:
-        for (done, killed), count in run_rounds(Path(scratch), list(zip(itertools.cycle(OPERATIONS), victims))).items():
-            print(f"{killed} killed during {done}: {count} survived")
+    main()

@@ -91,14 +91,14 @@ def test_the_walk_through_from_frames(shared, follow, tmp_path):
 
 
 @pytest.mark.alone  # a server takes any question in the database
-def test_the_walk_through_from_neo4j(follow, db, cypher, tmp_path):
+def test_the_walk_through_from_neo4j(follow, database, cypher, tmp_path):
     create_services, join_with_owners, ask, read_answer = blocks("docs/from-neo4j.md", "cypher")
     cypher(create_services)
     assert follow("docs/from-neo4j.md") >= 2
     assert list(tmp_path.glob("*.png"))
     assert [row["owner"] for row in cypher(join_with_owners)] == ["web team", "platform team", "data team"]
     cypher(ask)
-    Server(db._database, timeout=60, poll=1).step()
+    Server(database, timeout=60, poll=1).step()
     assert [row.values() for row in cypher(read_answer)] == [["eu", 0.9]]
     cypher("MATCH (question:ProbQuestion) DELETE question")
 

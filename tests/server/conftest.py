@@ -1,18 +1,6 @@
 import pytest
 
-from neo4j_server import without_fallback
-from probmatch.server.cache import install
-from probmatch.server.java import find_java
 from probmatch.server.local import LocalServer
-from probmatch.server.releases import choose_release
-
-
-@pytest.fixture(scope="package")
-def jars():
-    """The real jars, in the user's cache."""
-    release = choose_release()
-    with without_fallback():
-        return install(release, find_java(release))
 
 
 @pytest.fixture(autouse=True)

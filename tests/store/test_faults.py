@@ -1,8 +1,9 @@
+"""Kills, lost connections and a server that is short of memory."""
+
 import contextlib
 import random
 import socket
 import threading
-from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
@@ -10,14 +11,31 @@ import pytest
 import cases
 import kills
 import probmatch
-from neo4j_server import without_fallback
 from probmatch.server.local import LocalServer
 from probmatch.store import database, records
 
 
-def test_a_few_kills(tmp_path):
-    rounds = [("load", "client"), ("drop", "client"), ("replace", "client"), ("replace", "server")]
-    assert list(kills.run_rounds(tmp_path, rounds)) == rounds
+@pytest.fixture
+def private_server(jars, tmp_path, monkeypatch):
+    """The local server of an empty home, which the test's first command will start."""
+    monkeypatch.setenv("PROBMATCH_HOME", str(tmp_path / "home"))
+    server = LocalServer()
+    yield server
+    server.stop()
+
+
+@pytest.mark.alone  # it counts all nodes
+def test_a_few_kills_of_the_client(served, tmp_path, monkeypatch):
+    for name, value in served.environment.items():
+        monkeypatch.setenv(name, value)
+    trial = kills.Trial(tmp_path)
+    for operation in ("load", "drop", "replace"):
+        trial.kill_during(operation, victims=["client"])
+    trial.clear()
+
+
+def test_a_kill_of_the_server(kernels, private_server, tmp_path):
+    kills.Trial(tmp_path).kill_during("replace", victims=["server"])
 
 
 class Relay:
@@ -26,10 +44,13 @@ class Relay:
     The server has then usually committed, and the client cannot know.
     """
 
-    def __init__(self, served, chance):
-        self._target, self.chance, self._rng = urlsplit(served.uri), chance, random.Random(0)
+    def __init__(self, served, cut_probability):
+        self.cut_probability = cut_probability
+        self.cuts = 0
+        self._target = urlsplit(served.uri)
+        self._rng = random.Random(0)
         self._listener = socket.create_server(("127.0.0.1", 0))
-        self.uri, self.cuts = f"bolt://127.0.0.1:{self._listener.getsockname()[1]}", 0
+        self.uri = f"bolt://127.0.0.1:{self._listener.getsockname()[1]}"
         threading.Thread(target=self._accept, daemon=True).start()
 
     def close(self):
@@ -38,15 +59,22 @@ class Relay:
     def _accept(self):
         with contextlib.suppress(OSError):
             while True:
-                client = self._listener.accept()[0]
+                client, _ = self._listener.accept()
                 server = socket.create_connection((self._target.hostname, self._target.port))
-                for ends in ((client, server, False), (server, client, True)):
-                    threading.Thread(target=self._pass, args=ends, daemon=True).start()
+                self._start_passing(client, server, may_cut=False)
+                self._start_passing(server, client, may_cut=True)
+
+    def _start_passing(self, source, target, may_cut):
+        # Without this option, the system holds back each short message for up to 40 ms.
+        with contextlib.suppress(OSError):  # the other direction may have hung up already
+            target.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        threading.Thread(target=self._pass, args=(source, target, may_cut), daemon=True).start()
 
     def _pass(self, source, target, may_cut):
         with contextlib.suppress(OSError), source:
             while data := source.recv(1 << 16):
-                if may_cut and b"bookmark" in data and self._rng.random() < self.chance:
+                confirms_a_commit = b"bookmark" in data
+                if may_cut and confirms_a_commit and self._rng.random() < self.cut_probability:
                     self.cuts += 1
                     break
                 target.sendall(data)
@@ -58,46 +86,62 @@ class Relay:
 def test_dropped_connections_and_commits_of_unknown_outcome_are_survived(served, stored, cypher, monkeypatch):
     monkeypatch.setattr(records, "PIECE_ELEMENTS", 12)
     documents, (case, *_) = cases.collection_of(3)
-    nodes = cypher("MATCH (n) RETURN count(n)")
-    with contextlib.closing(Relay(served, 0.2)) as relay, probmatch.connect(relay.uri, served.auth) as db:
+    nodes_before = cypher(kills.COUNT_NODES)
+    relay = Relay(served, cut_probability=0.2)
+    with contextlib.closing(relay), probmatch.connect(relay.uri, served.auth) as db:
         collection = db.collection(stored.name)
         collection.load(documents)
         collection.load(documents, replace=True)
         collection.index()
         cases.assert_right(collection.search(case.text, save="s", **case.options), case.truth(), 0.5)
-        assert (len(stored.ids()), stored.check(), len(stored.answers())) == (len(documents), [], 1)
+        assert len(stored.ids()) == len(documents)
+        assert stored.check() == []
+        assert len(stored.answers()) == 1
         collection.drop()
-    assert relay.cuts > 20 and cypher("MATCH (n) RETURN count(n)") == nodes
+    assert relay.cuts > 20
+    assert cypher(kills.COUNT_NODES) == nodes_before
+
+
+class Outage:
+    """A stand-in for the module `time`, by whose clock the relay cuts every answer for so many seconds."""
+
+    def __init__(self, relay, seconds):
+        self._relay = relay
+        self._seconds = seconds
+        self.elapsed = 0
+        relay.cut_probability = 1
+
+    def monotonic(self):
+        return self.elapsed
+
+    def sleep(self, seconds):
+        self.elapsed += max(seconds, 5)  # every attempt takes a real login, so there must be few
+        if self.elapsed >= self._seconds:
+            self._relay.cut_probability = 0
 
 
 def test_a_lost_leader_is_waited_out_but_not_for_ever(served, stored, monkeypatch):
     stored.load([cases.simple_graph("AB", [(0, 1, 0.9)], "g")])
-    clock = SimpleNamespace(now=1, mended_at=26, monotonic=lambda: clock.now)
+    relay = Relay(served, cut_probability=0)
+    with contextlib.closing(relay), probmatch.connect(relay.uri, served.auth) as db:
+        short_outage = Outage(relay, seconds=25)
+        monkeypatch.setattr(database, "time", short_outage)
+        assert db.collection(stored.name).ids() == ["g"]
+        assert short_outage.elapsed >= 25
 
-    def sleep(seconds):
-        clock.now += max(seconds, 5)  # every attempt takes a login
-        relay.chance = clock.now < clock.mended_at
-
-    clock.sleep = sleep
-    monkeypatch.setattr(database, "time", clock)
-    with contextlib.closing(Relay(served, 0)) as relay, probmatch.connect(relay.uri, served.auth) as db:
-        relay.chance = 1
-        assert db.collection(stored.name).ids() == ["g"] and clock.now >= 26
-        relay.chance, clock.now, clock.mended_at = 1, 1, 60
+        monkeypatch.setattr(database, "time", Outage(relay, seconds=59))
         with pytest.raises(probmatch.DatabaseError, match="cannot reach"):
             db.collection(stored.name).ids()
 
 
-def test_too_little_server_memory_is_one_line_with_the_remedy(tmp_path, monkeypatch, command):
-    monkeypatch.setenv("PROBMATCH_HOME", str(tmp_path))
+def test_too_little_server_memory_is_one_line_with_the_remedy(private_server, command, tmp_path, monkeypatch):
     monkeypatch.setenv("PROBMATCH_HEAP", "128m")
-    heavy = cases.simple_graph("AB", [(0, 1, 0.5)]) | {"properties": {f"text{n}": "x" * 4_000_000 for n in range(14)}}
-    try:
-        with without_fallback():
-            done = command("load", cases.write_lines(tmp_path / "heavy.jsonl", [heavy]), status=1)
-        status = command("server", "status").stdout
-    finally:
-        LocalServer().stop()
-    assert "/browser/" in status and str(LocalServer().password_file) in status
-    assert LocalServer().password_file.read_text().strip() not in status + done.stderr
+    long_texts = {f"text{number}": "x" * 4_000_000 for number in range(14)}
+    heavy_graph = cases.simple_graph("AB", [(0, 1, 0.5)]) | {"properties": long_texts}
+    done = command("load", cases.write_lines(tmp_path / "heavy.jsonl", [heavy_graph]), status=1)
     assert "PROBMATCH_HEAP" in done.stderr.splitlines()[-1]
+
+    status = command("server", "status").stdout
+    assert "/browser/" in status
+    assert str(private_server.password_file) in status
+    assert private_server.password_file.read_text().strip() not in status + done.stderr

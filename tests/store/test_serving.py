@@ -1,9 +1,11 @@
 """Questions asked in Cypher."""
 
+import logging
 import os
 import signal
 import subprocess
 import sys
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -20,53 +22,64 @@ pytestmark = pytest.mark.alone  # a server takes any question in the database
 PATH = "(a:A)--(b:B)--(c:C)"
 
 
+class Question:
+    """A ProbQuestion node. Each look at a property asks the database anew."""
+
+    def __init__(self, cypher, properties):
+        self._cypher = cypher
+        (created,) = cypher("CREATE (q:ProbQuestion) SET q = $given RETURN elementId(q) AS id", given=properties)
+        self._id = created["id"]
+
+    def properties(self):
+        (found,) = self._cypher("MATCH (q) WHERE elementId(q) = $id RETURN q", id=self._id)
+        return dict(found["q"])
+
+    def __getitem__(self, name):
+        return self.properties()[name]
+
+
 @pytest.fixture
 def ask(stored, cypher):
-    """Leaves a question, and returns a function that gives its properties."""
+    """A function that leaves a question about a collection of one path."""
     stored.load([cases.simple_graph("ABC", [(0, 1, 0.9), (1, 2, 0.8)], "g")])
 
     def ask(name, **properties):
-        own = {"collection": stored.name, "name": name, "pattern": PATH} | properties
-        element = cypher("CREATE (q:ProbQuestion) SET q = $own RETURN elementId(q)", own=own)[0][0]
-        return lambda: cypher("MATCH (q) WHERE elementId(q) = $own RETURN properties(q)", own=element)[0][0]
+        return Question(cypher, {"collection": stored.name, "name": name, "pattern": PATH} | properties)
 
     yield ask
     cypher("MATCH (q:ProbQuestion) DELETE q")
 
 
 @pytest.fixture
-def server(db):
-    return lambda: serving.Server(db._database, 20, 0.01)
+def new_server(database):
+    return lambda: serving.Server(database, timeout=20, poll=0.01)
 
 
 def drain(server):
+    """Answer questions until the server wants to rest."""
     while not server.step():
         pass
 
 
-def test_each_kind_is_answered_and_the_recipes_read_it(ask, server, stored, cypher):
+def test_each_kind_is_answered_and_the_recipes_read_it(ask, new_server, stored, cypher):
     names = {"collection": stored.name, "answer": "s"}
     cypher(statement("recipes/ask"), pattern=PATH, **names)
     assert [row["status"] for row in cypher(statement("recipes/read_question"), **names)] == ["waiting"]
-    asked = [
-        ask("l", kind="locate", pattern="(a {id: $one})--(b)", parameters='{"one": "v1"}', by=["b"], top=1),
-        ask("c", kind="count", pattern="(a:A)--(b:Z)", timeout=1e6, status="pending"),
-        ask(None, pattern=None, like=["v0", "v1"]),
-    ]
-    drain(server())
+    locating = ask("l", kind="locate", pattern="(a {id: $one})--(b)", parameters='{"one": "v1"}', by=["b"], top=1)
+    counting = ask("c", kind="count", pattern="(a:A)--(b:Z)", timeout=1e6, status="pending")
+    nameless = ask(None, pattern=None, like=["v0", "v1"])
+    drain(new_server())
+
     (row,) = cypher(statement("recipes/read_question"), **names)
     assert (row["status"], row["probability"], row["vertices"]) == ("answered", pytest.approx(0.72), ["v0", "v1", "v2"])
-    assert [own()["status"] for own in asked] == ["answered"] * 3
-    assert "limit of 20 s" in asked[1]()["warnings"][0] and "'Z'" in asked[1]()["warnings"][1]
-    assert {(own["name"], own["kind"]) for own in stored.answers()} == {
-        ("s", "search"),
-        ("l", "locate"),
-        ("c", "count"),
-        (asked[2]()["name"], "search"),
-    }
+    assert locating["status"] == counting["status"] == nameless["status"] == "answered"
+    assert "limit of 20 s" in counting["warnings"][0]
+    assert "'Z'" in counting["warnings"][1]
+    saved_kinds = {answer["name"]: answer["kind"] for answer in stored.answers()}
+    assert saved_kinds == {"s": "search", "l": "locate", "c": "count", nameless["name"]: "search"}
 
 
-def test_a_bad_question_fails_alone(ask, server, cypher):
+def test_a_bad_question_fails_alone(ask, new_server, cypher):
     faults = {
         "cannot set 'within'": {"within": "MATCH (g:ProbGraph) RETURN g.id"},
         "cannot set 'scheduler'": {"scheduler": "none"},
@@ -85,61 +98,72 @@ def test_a_bad_question_fails_alone(ask, server, cypher):
         "not of count": {"kind": "count", "top": 1},
         "3 servers ended": {"status": "running", "attempts": 3, "heartbeat": 0},
     }
-    asked, good = {cause: ask(cause, **own) for cause, own in faults.items()}, ask("good")
-    drain(server())
-    assert {
-        cause: own() for cause, own in asked.items() if own()["status"] != "failed" or cause not in own()["error"]
-    } == {}
-    assert good()["status"] == "answered"
+    bad_questions = {cause: ask(cause, **properties) for cause, properties in faults.items()}
+    good_question = ask("good")
+    drain(new_server())
+    for cause, question in bad_questions.items():
+        assert question["status"] == "failed", cause
+        assert cause in question["error"]
+    assert good_question["status"] == "answered"
+
     cypher("MATCH (q:ProbQuestion {name: 'kind must be'}) REMOVE q.kind, q.status")
-    drain(server())
-    assert asked["kind must be"]().keys() >= {"warnings"} and "error" not in asked["kind must be"]()
+    drain(new_server())
+    mended = bad_questions["kind must be"].properties()
+    assert "warnings" in mended
+    assert "error" not in mended
 
 
-def test_two_servers_answer_each_question_once(ask, server, monkeypatch):
-    answered = []
-    monkeypatch.setattr(serving.Server, "_fault", lambda _, question: answered.append(question["name"]) or "done")
-    for number in range(30):
-        ask(number)
+def test_several_servers_take_each_question_once(ask, new_server, caplog):
+    caplog.set_level(logging.INFO, "probmatch")
+    names = [f"q{number}" for number in range(30)]
+    for name in names:
+        ask(name, kind="unknown")  # it is refused at once, so the servers often meet at the queue
     with ThreadPoolExecutor(3) as pool:
-        list(pool.map(drain, [server() for _ in range(3)]))
-    assert sorted(answered) == list(range(30))
+        list(pool.map(drain, [new_server() for _ in range(3)]))
+    reported = Counter(message.split()[0] for message in caplog.messages if "kind must be" in message)
+    assert reported == {f"'{name}'": 1 for name in names}
 
 
-def test_a_server_that_was_taken_for_dead_cannot_answer_too(ask, server, stored, cypher, monkeypatch):
-    question, save, saved = ask("q"), answers.save_answer, []
+def test_a_server_that_was_taken_for_dead_cannot_answer_too(ask, new_server, stored, cypher, monkeypatch):
+    question = ask("q")
+    save_answer = answers.save_answer
+    saved_by_the_successor = []
 
-    def late(*arguments):
-        monkeypatch.setattr(answers, "save_answer", save)
-        assert server().step() and question()["status"] == "running"
+    def save_after_a_successor_has(*arguments, **keywords):
+        monkeypatch.setattr(answers, "save_answer", save_answer)
+        assert new_server().step() > 0  # it finds nothing to take while the claim stands
+        assert question["status"] == "running"
         cypher("MATCH (q:ProbQuestion) SET q.heartbeat = q.heartbeat - 60000")
-        drain(server())
-        saved.extend(stored.answers())
-        save(*arguments)
+        drain(new_server())
+        saved_by_the_successor.extend(stored.answers())
+        save_answer(*arguments, **keywords)
 
-    monkeypatch.setattr(answers, "save_answer", late)
-    server().step()
-    assert (question()["status"], question()["attempts"], stored.answers()) == ("answered", 2, saved)
+    monkeypatch.setattr(answers, "save_answer", save_after_a_successor_has)
+    new_server().step()
+    assert (question["status"], question["attempts"]) == ("answered", 2)
+    assert stored.answers() == saved_by_the_successor
 
 
-def test_a_question_that_lost_its_database_is_taken_up_again(ask, server, monkeypatch):
-    def lost(*_):
+def test_a_question_that_lost_its_database_is_taken_up_again(ask, new_server, monkeypatch):
+    def lose_the_database(*_arguments, **_keywords):
         raise UnreachableError("gone")
 
-    question, own = ask("q"), server()
+    question = ask("q")
+    server = new_server()
     with monkeypatch.context() as patch, pytest.raises(UnreachableError):
-        patch.setattr(answers, "save_answer", lost)
-        own.step()
-    drain(own)
-    assert (question()["status"], question()["attempts"]) == ("answered", 1)
+        patch.setattr(answers, "save_answer", lose_the_database)
+        server.step()
+    drain(server)
+    assert (question["status"], question["attempts"]) == ("answered", 1)
 
 
 def test_asked_from_browser_and_answered_by_the_command(ask, stored, served, page, log_in_to_browser, run_in_browser):
     line = [sys.executable, "-m", "probmatch", "serve", "--poll", "0.05"]
+    username, _ = served.auth
+    names = {"collection": stored.name, "answer": "asked"}
     with subprocess.Popen(line, env=os.environ | served.environment, stderr=subprocess.PIPE, text=True) as process:
         try:
-            log_in_to_browser(browser_link(served.browser, served.uri, served.auth[0], None, None))
-            names = {"collection": stored.name, "answer": "asked"}
+            log_in_to_browser(browser_link(served.browser, served.uri, username, None, None))
             run_in_browser(filled_recipe("ask", pattern=PATH, **names))
             assert any("'asked'" in said and "answered in" in said for said in process.stderr)
             run_in_browser(filled_recipe("read_question", **names))

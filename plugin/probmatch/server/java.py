@@ -65,7 +65,9 @@ def _major_version(java: Path, remedy: str) -> int:
     return int(version["major"])
 
 
-def server_command(java: Path, release: Release, installation: Path, layout: HomeLayout, memory: MemoryPlan) -> list[str]:
+def server_command(
+    java: Path, release: Release, installation: Path, layout: HomeLayout, memory: MemoryPlan
+) -> list[str]:
     return [
         str(java),
         f"-Xmx{memory.heap}m",
