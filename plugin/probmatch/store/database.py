@@ -5,6 +5,7 @@ Every statement is one transaction and is safe to run twice, so a commit of unkn
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import os
 import random
@@ -13,7 +14,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 import neo4j
 from neo4j import exceptions
@@ -25,7 +26,13 @@ from probmatch.support.addresses import parts_of
 from probmatch.support.statements import statement
 
 T = TypeVar("T")
+Parameters = Mapping[str, object]
+Rows = list[neo4j.Record]
+Consumer = Callable[[Iterable[neo4j.Record]], T]  # it may be called again, with all the rows, after a failure
+
 _HINT = re.compile(r"USING INDEX \w+:\w+\([\w, ]+\)")
+_MOST_RESTARTS = 2  # of the local server, for one statement
+_PROFILED_ATTEMPTS = 100
 
 
 @dataclass(frozen=True)
@@ -33,10 +40,11 @@ class Address:
     """All that another process needs to connect."""
 
     uri: str
-    auth: Any = field(repr=False, hash=False)
+    auth: Any = field(repr=False, hash=False)  # whatever the driver takes
     database: str | None
 
     def __str__(self) -> str:
+        """The URI, without any credentials that were written into it."""
         return re.sub(r"//.*@", "//", self.uri)
 
 
@@ -45,12 +53,12 @@ class Database:
         self, target: str | neo4j.Driver | Address | None, auth: Any = None, database: str | None = None
     ) -> None:
         self.local: LocalServer | None = None
-        self.address: Address | None = None
+        self.address: Address | None = None  # None for the caller's driver
+        self.revives = True  # whether a local server that has ended is started again
         self._name = database
         self._lock = threading.Lock()
         self._closed = False
-        self.revives = True  # whether a local server that has ended is started again
-        self._process = 0  # of the local server
+        self._local_pid = 0
         if isinstance(target, neo4j.Driver):
             self._driver = target
         elif isinstance(target, Address):
@@ -58,22 +66,15 @@ class Database:
         elif target is not None and not isinstance(target, str):
             raise OptionError(f"connect takes a URI or a neo4j driver (not an async one), not {shown(target)}")
         elif uri := target or os.environ.get("NEO4J_URI"):
-            if auth is None and (password := os.environ.get("NEO4J_PASSWORD")):
-                auth = os.environ.get("NEO4J_USERNAME") or "neo4j", password
-            self._open(Address(uri, auth, database or os.environ.get("NEO4J_DATABASE") or None))
+            self._open(_completed_from_environment(uri, auth, database))
         else:
             self.local = LocalServer()
             self._follow_local_server()
             return
-        try:
-            with self._session(neo4j.READ_ACCESS) as session:  # without retries, to fail fast on a wrong address
-                session.run(statement("collection/ping")).consume()
-        except (*FAILURES, ValueError) as error:
-            self.close()
-            raise self._explained(error) from error
+        self._fail_fast_if_unreachable()
 
     def close(self) -> None:
-        """A caller's own driver stays open."""
+        """A driver that the caller gave stays open."""
         self._closed = True
         if self.address is not None:
             self._driver.close()
@@ -83,42 +84,35 @@ class Database:
             raise OptionError("Dask workers connect for themselves: give connect() a URI and auth, not a driver")
         return self.address
 
-    def read(self, name: str, /, **parameters: Any) -> list[Any]:
+    def read(self, name: str, /, **parameters: object) -> Rows:
         return self.run(statement(name), parameters, neo4j.READ_ACCESS)
 
-    def write(self, name: str, /, **parameters: Any) -> list[Any]:
+    def write(self, name: str, /, **parameters: object) -> Rows:
         return self.run(statement(name), parameters, neo4j.WRITE_ACCESS)
 
-    def stream(self, name: str, consume: Callable[[Iterable[Any]], T], /, **parameters: Any) -> T:
-        """Read rows as they come. After a failure, `consume` is called again with all of them."""
+    def stream(self, name: str, consume: Consumer[T], /, **parameters: object) -> T:
+        """Hand the rows to `consume` as they come, and return what it makes of them."""
         return self._retried(statement(name), parameters, neo4j.READ_ACCESS, consume)
 
-    def run(self, text: str, parameters: dict[str, Any], mode: str) -> list[Any]:
+    def run(self, text: str, parameters: Parameters, mode: str) -> Rows:
         return self._retried(text, parameters, mode, list)
 
-    def _retried(self, text: str, parameters: dict[str, Any], mode: str, consume: Callable[[Iterable[Any]], T]) -> T:
-        failing_since, attempt, restarts = None, 0, 0
-        while True:
-            try:
-                with self._session(mode) as session:
-                    return consume(session.run(text, parameters))
-            except FAILURES as error:
-                if is_failed_hint(error) and _HINT.search(text):
-                    text = _HINT.sub("", text)
-                    continue
-                failing_since, attempt = failing_since or time.monotonic(), attempt + 1
-                if time.monotonic() - failing_since >= patience(error, self.local is not None):
-                    raise self._explained(error) from error
-                time.sleep(min(0.02 * 2**attempt, 1) * random.uniform(0.5, 1))
-                if self.local and isinstance(error, LOST) and restarts < 2 and self._follow_local_server():
-                    failing_since, restarts = None, restarts + 1
+    @overload
+    def query(self, text: str, parameters: Parameters | None = None) -> Rows: ...
 
-    def query(self, text: str, parameters: Mapping[str, Any] | None = None) -> Iterator[neo4j.Record]:
-        """The rows of a user's own query. The server refuses writes in this transaction, and it is never committed."""
-        self.read("collection/ping")  # reconnects if need be: a stream of rows cannot be tried again
+    @overload
+    def query(self, text: str, parameters: Parameters | None, consume: Consumer[T]) -> T: ...
+
+    def query(self, text: str, parameters: Parameters | None = None, consume: Consumer[object] = list) -> object:
+        """Run a query that a user wrote. The server refuses writes in its transaction, which is never committed."""
+
+        def in_transaction(session: neo4j.Session) -> object:
+            # Closing the session rolls the transaction back.
+            return consume(session.begin_transaction().run(text, dict(parameters or {})))
+
+        self.read("collection/ping")  # reconnects if need be, since a user's query is not waited out as ours are
         try:
-            with self._session(neo4j.READ_ACCESS) as session, contextlib.closing(session.begin_transaction()) as own:
-                yield from own.run(text, dict(parameters or {}))
+            return self._in_session(neo4j.READ_ACCESS, in_transaction)
         except (exceptions.AuthError, exceptions.DriverError, OSError) as error:
             raise self._explained(error) from error
         except exceptions.Neo4jError as error:
@@ -126,22 +120,81 @@ class Database:
                 raise DatabaseError("the query would write to the database; only a read-only one is run") from error
             raise DatabaseError(f"Neo4j could not run the query: {first_line(error)}") from error
 
-    def _session(self, mode: str) -> neo4j.Session:
+    def _retried(self, text: str, parameters: Parameters, mode: str, consume: Consumer[T]) -> T:
+        """Run one of our statements, and wait out each failure for as long as its kind deserves."""
+
+        def in_auto_commit(session: neo4j.Session) -> T:
+            return consume(session.run(text, dict(parameters)))
+
+        failing_since = None
+        failures = 0
+        restarts = 0
+        while True:
+            try:
+                return self._in_session(mode, in_auto_commit)
+            except FAILURES as error:
+                if is_failed_hint(error) and _HINT.search(text):
+                    text = _HINT.sub("", text)
+                    continue
+                failures += 1
+                if failing_since is None:
+                    failing_since = time.monotonic()
+                if time.monotonic() - failing_since >= patience(error, is_local=self.local is not None):
+                    raise self._explained(error) from error
+                time.sleep(min(0.02 * 2**failures, 1) * random.uniform(0.5, 1))
+                may_restart = self.local is not None and isinstance(error, LOST) and restarts < _MOST_RESTARTS
+                if may_restart and self._follow_local_server():
+                    failing_since = None
+                    restarts += 1
+
+    def _in_session(self, mode: str, work: Callable[[neo4j.Session], T]) -> T:
+        """Do the work, on a new connection whenever a profiler has spoilt the last one.
+
+        The driver receives into a view of its buffer, and enlarges the buffer as a long message comes in. A sampling
+        profiler, which every Dask worker runs, can keep a frame with that view alive a moment too long. Python then
+        refuses to enlarge the buffer, and the driver raises BufferError in the middle of the message.
+        """
+        for _ in range(_PROFILED_ATTEMPTS):
+            with contextlib.suppress(BufferError), self._session(mode) as session:
+                return work(session)
+        raise DatabaseError(
+            "cannot read from Neo4j while a profiler or a debugger holds on to the driver's buffer; turn it off "
+            "(in Dask, set distributed.worker.profile.enabled to false)"
+        )
+
+    @contextlib.contextmanager
+    def _session(self, mode: str) -> Iterator[neo4j.Session]:
         if self._closed:
             raise DatabaseError("this connection is closed; use a collection inside its `with probmatch.connect()`")
-        return self._driver.session(
+        with self._driver.session(
             database=self._name,
             default_access_mode=mode,
             bookmark_manager=self._driver.execute_query_bookmark_manager,
             notifications_min_severity="OFF",
-        )
+        ) as session:
+            try:
+                yield session
+            except FAILURES:
+                raise  # the driver knows of these, and has dealt with the connection
+            except Exception:
+                _hang_up(session)
+                raise
+
+    def _fail_fast_if_unreachable(self) -> None:
+        """Without retries, since a wrong address does not mend itself."""
+        try:
+            self._in_session(neo4j.READ_ACCESS, lambda session: session.run(statement("collection/ping")).consume())
+        except (*FAILURES, ValueError) as error:
+            self.close()
+            raise self._explained(error) from error
 
     def _open(self, address: Address) -> None:
         scheme, host, _ = parts_of(address.uri)
         if scheme in ("http", "https"):
-            meant = f"{'neo4j+s' if scheme == 'https' else 'bolt'}://{host}:7687"
+            bolt_scheme = "neo4j+s" if scheme == "https" else "bolt"
             raise DatabaseError(
-                f"{shown(str(address))} is an address of Neo4j Browser; give that of Bolt, such as {meant}"
+                f"{shown(str(address))} is an address of Neo4j Browser; "
+                f"give that of Bolt, such as {bolt_scheme}://{host}:7687"
             )
         try:
             self._driver = neo4j.GraphDatabase.driver(
@@ -153,23 +206,45 @@ class Database:
                 f"cannot use {shown(str(address))} with these credentials: write an address such as "
                 "bolt://localhost:7687, and give the user and the password apart from it"
             ) from None
-        self.address, self._name = address, address.database
+        self.address = address
+        self._name = address.database
 
     def _follow_local_server(self) -> bool:
-        """Start it if it has ended, and connect to where it now listens. Returns whether it is another process."""
+        """Start the local server if it has ended, and connect to it. Returns whether it is another process."""
         assert self.local is not None
         with self._lock:
             running = self.local.ensure_running() if self.revives else self.local.status()
-            if running is None or running.pid == self._process:
+            if running is None or running.pid == self._local_pid:
                 return False
-            self._process = running.pid
-            old = self._driver if self.address is not None else None
+            self._local_pid = running.pid
             if self.address is None or self.address.uri != running.uri:
+                old_driver = None if self.address is None else self._driver
                 self._open(Address(running.uri, (running.username, running.password), self._name or "neo4j"))
-                if old is not None:
-                    old.close()
+                if old_driver is not None:
+                    old_driver.close()
             return True
 
     def _explained(self, error: Exception) -> DatabaseError:
-        server = "the local Neo4j" if self.local else "Neo4j" if self.address is None else f"Neo4j at {self.address}"
+        if self.local is not None:
+            server = "the local Neo4j"
+        elif self.address is None:
+            server = "Neo4j"
+        else:
+            server = f"Neo4j at {self.address}"
         return explained(error, server, self._name, self.local)
+
+
+def _completed_from_environment(uri: str, auth: Any, database: str | None) -> Address:
+    password = os.environ.get("NEO4J_PASSWORD")
+    if auth is None and password:
+        auth = os.environ.get("NEO4J_USERNAME") or "neo4j", password
+    return Address(uri, auth, database or os.environ.get("NEO4J_DATABASE") or None)
+
+
+def _hang_up(session: neo4j.Session) -> None:
+    """Drop the session's connection, which may stand in the middle of a message.
+
+    Closing the session would read on from there, which can hang, and would put the connection back into a pool that
+    may be the caller's. A synchronous session has no `cancel`, but does the same when it is left by a cancellation.
+    """
+    session.__exit__(asyncio.CancelledError, None, None)

@@ -71,7 +71,7 @@ def graphs_of_entities(records: Iterable[Any], spool: sqlite3.Connection, naming
             entities.add(record)
         except InputError as error:
             raise InputError(f"row {number} of the query: {error}") from None
-    yield from entities.graphs()
+    return entities.graphs()
 
 
 class _Spooled:

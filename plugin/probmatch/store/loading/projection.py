@@ -40,12 +40,17 @@ _ALIASES = {
 
 def project(database: Database, query: str, parameters: Mapping[str, Any] | None, naming: Naming) -> Iterator[Graph]:
     """Rows may come in any order: they are sorted on disk, and all are read before the first graph is written."""
-    records = database.query(query, parameters)
-    with contextlib.closing(sqlite3.connect("")) as spool:
-        if (first := next(records, None)) is None:
-            raise InputError("the query returned no rows")
-        read = graphs_of_entities if has_entities(first, ("source", "target")) else _graphs_of_columns
-        yield from read(itertools.chain([first], records), spool, naming)
+    with contextlib.ExitStack() as spools:
+
+        def spooled(rows: Iterable[Any]) -> Iterator[Graph]:
+            spool = spools.enter_context(contextlib.closing(sqlite3.connect("")))
+            records = iter(rows)
+            if (first := next(records, None)) is None:
+                raise InputError("the query returned no rows")
+            read = graphs_of_entities if has_entities(first, ("source", "target")) else _graphs_of_columns
+            return read(itertools.chain([first], records), spool, naming)
+
+        yield from database.query(query, parameters, spooled)
 
 
 def _graphs_of_columns(records: Iterable[Any], spool: sqlite3.Connection, naming: Naming) -> Iterator[Graph]:
@@ -54,8 +59,8 @@ def _graphs_of_columns(records: Iterable[Any], spool: sqlite3.Connection, naming
     spool.execute("CREATE TABLE edges (graph, edge)")
     spool.executemany("INSERT INTO edges VALUES (?, ?)", _rows(records, naming.graph))
     ordered = spool.execute("SELECT DISTINCT graph, edge FROM edges ORDER BY graph, edge")
-    for graph_id, rows in itertools.groupby(ordered, lambda row: row[0]):
-        yield _graph(graph_id, [json.loads(edge) for _, edge in rows], naming.directed)
+    by_graph = itertools.groupby(ordered, lambda row: row[0])
+    return (_graph(graph_id, [json.loads(edge) for _, edge in rows], naming.directed) for graph_id, rows in by_graph)
 
 
 def _rows(records: Iterable[Any], default_id: str) -> Iterator[tuple[str, str]]:
