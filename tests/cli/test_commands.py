@@ -29,7 +29,8 @@ def match_counts(done):
 
 def test_every_command_has_help_with_an_example():
     for command in (main, *main.commands.values(), *main.commands["server"].commands.values()):
-        assert "Example:" in command.help and "probmatch " in command.help, command.name
+        assert "Example:" in command.help, command.name
+        assert "probmatch " in command.help, command.name
         options = [parameter for parameter in command.params if parameter.param_type_name == "option"]
         assert [option.name for option in options if not option.help] == [], command.name
 
@@ -72,7 +73,8 @@ def test_undecided_graphs_give_status_3(command, tmp_path):
     graph, pattern = cases.hard_pair()
     file = cases.write_lines(tmp_path / "g.json", [graph])
     done = command("search", pattern, "--files", file, "--timeout", 0.2, status=3)
-    assert "Undecided" in done.stdout and "hard" in done.stdout
+    assert "Undecided" in done.stdout
+    assert "hard" in done.stdout
 
 
 def test_the_server_commands_without_a_server(command):
@@ -144,7 +146,8 @@ def test_all_lists_the_graphs_that_do_not_match(command, file):
 
 def test_a_command_leaves_logging_and_warnings_as_they_were(capsys):
     def settings():
-        ours, drivers = logging.getLogger("probmatch"), logging.getLogger("neo4j")
+        ours = logging.getLogger("probmatch")
+        drivers = logging.getLogger("neo4j")
         return (
             ours.level,
             ours.propagate,

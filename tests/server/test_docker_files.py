@@ -10,10 +10,12 @@ from probmatch.server.releases import DEFAULT
 
 ROOT = Path(__file__).resolve().parents[2]
 COMPOSE = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text())
-SERVER, CLIENT = COMPOSE["services"]["neo4j"], COMPOSE["services"]["probmatch"]
+SERVER = COMPOSE["services"]["neo4j"]
+CLIENT = COMPOSE["services"]["probmatch"]
 
 
 def instructions(keyword):
+    """The words after the keyword, for each line of the Dockerfile that begins with it."""
     lines = (ROOT / "docker" / "Dockerfile").read_text().splitlines()
     return [line.split()[1:] for line in lines if line.startswith(keyword + " ")]
 
@@ -40,15 +42,19 @@ def test_the_client_waits_for_a_healthy_server():
 
 
 def test_data_and_kernels_outlive_their_containers():
-    assert "data:/data" in SERVER["volumes"] and "cache:/cache" in CLIENT["volumes"]
+    assert "data:/data" in SERVER["volumes"]
+    assert "cache:/cache" in CLIENT["volumes"]
     assert set(COMPOSE["volumes"]) == {"data", "cache"}
     assert any("XDG_CACHE_HOME=/cache" in variables for variables in instructions("ENV"))
 
 
 def test_questions_are_served_without_the_users_files():
     service = COMPOSE["services"]["serve"]
-    assert (service["command"], service["profiles"], service["volumes"]) == (["serve"], [], ["cache:/cache"])
-    assert service["environment"] == CLIENT["environment"] and "ports" not in service
+    assert service["command"] == ["serve"]
+    assert service["profiles"] == []
+    assert service["volumes"] == ["cache:/cache"]
+    assert service["environment"] == CLIENT["environment"]
+    assert "ports" not in service
 
 
 def test_the_client_is_not_root():
@@ -60,5 +66,7 @@ def test_the_build_gets_all_that_the_wheel_needs():
     wheel = project["tool"]["hatch"]["build"]["targets"]["wheel"]
     paths = ["pyproject.toml", project["project"]["readme"], *wheel["packages"], *wheel["force-include"]]
     needed = {Path(path).parts[0] for path in paths}
-    assert needed <= {source for words in instructions("COPY") for source in words[:-1]}
-    assert needed == {line[1:] for line in (ROOT / ".dockerignore").read_text().splitlines() if line.startswith("!")}
+    copied = {source for *sources, _target in instructions("COPY") for source in sources}
+    assert needed <= copied
+    ignore_rules = (ROOT / ".dockerignore").read_text().splitlines()
+    assert needed == {rule.removeprefix("!") for rule in ignore_rules if rule.startswith("!")}

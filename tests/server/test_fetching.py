@@ -1,5 +1,6 @@
 """Filling the cache, from an HTTP server on this machine that stands where Neo4j's site would."""
 
+import gzip
 import hashlib
 import io
 import shutil
@@ -24,7 +25,7 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
         self.send_response(self.server.status)
-        self.send_header("Content-Length", str(len(self.server.body) + self.server.withheld))
+        self.send_header("Content-Length", str(len(self.server.body) + self.server.withheld_bytes))
         self.end_headers()
         self.wfile.write(self.server.body)
 
@@ -33,19 +34,24 @@ class Handler(BaseHTTPRequestHandler):
 
 
 class Mirror(HTTPServer):
-    status, withheld, requests = 200, 0, 0
+    status = 200
+    withheld_bytes = 0  # promised in the header, and never sent
+    requests = 0
 
     def offer(self, members):
         """Serve an archive, and return a release that expects it. A member given as text is a link."""
         buffer = io.BytesIO()
-        with tarfile.open(fileobj=buffer, mode="w:gz") as archive:
+        with tarfile.open(fileobj=buffer, mode="w") as archive:
             for name, content in members.items():
                 member = tarfile.TarInfo(name)
                 if isinstance(content, str):
-                    member.type, member.linkname, content = tarfile.SYMTYPE, content, b""
-                member.size = len(content)
-                archive.addfile(member, io.BytesIO(content))
-        self.body = buffer.getvalue()
+                    member.type = tarfile.SYMTYPE
+                    member.linkname = content
+                    archive.addfile(member)
+                else:
+                    member.size = len(content)
+                    archive.addfile(member, io.BytesIO(content))
+        self.body = gzip.compress(buffer.getvalue(), mtime=0)
         return replace(DEFAULT, archive_sha256=hashlib.sha256(self.body).hexdigest())
 
 
@@ -68,7 +74,7 @@ def cache(monkeypatch, tmp_path):
 @pytest.fixture
 def mirror(cache, monkeypatch):
     with Mirror(("127.0.0.1", 0), Handler) as mirror:
-        threading.Thread(target=mirror.serve_forever, args=(0.01,)).start()
+        threading.Thread(target=mirror.serve_forever, kwargs={"poll_interval": 0.01}).start()
         monkeypatch.setenv("PROBMATCH_NEO4J_URL", f"http://127.0.0.1:{mirror.server_port}/neo4j.tar.gz?token=secret")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         yield mirror
@@ -83,7 +89,9 @@ def refusal(release, java, cache):
     with pytest.raises(ServerError) as caught:
         install(release, java)
     message = str(caught.value)
-    assert "\n" not in message and "secret" not in message and "PROBMATCH_NEO4J_URL" in message
+    assert "\n" not in message
+    assert "secret" not in message
+    assert "PROBMATCH_NEO4J_URL" in message
     assert not any(path.is_dir() for path in cache.iterdir())
     return message
 
@@ -97,7 +105,8 @@ def install_maven(tmp_path, script):
 def test_commands_at_once_download_once(mirror, java):
     release = mirror.offer(MEMBERS)
     with ThreadPoolExecutor(4) as pool:
-        (installation,) = set(pool.map(install, [release] * 4, [java] * 4))
+        installs = [pool.submit(install, release, java) for _ in range(4)]
+    (installation,) = {finished.result() for finished in installs}
     assert files(installation) == {"lib/kernel.jar", "web/browser.zip", "manifest.json"}
     assert mirror.requests == 1
 
@@ -135,7 +144,7 @@ def test_a_wrong_checksum(mirror, java, cache):
 
 
 def test_a_download_cut_short(mirror, java, cache):
-    mirror.withheld = 100
+    mirror.withheld_bytes = 100
     assert "cut short" in refusal(mirror.offer(MEMBERS), java, cache)
 
 

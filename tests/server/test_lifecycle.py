@@ -26,9 +26,11 @@ from probmatch.server.process import end, find_unrecorded, is_alive
 from probmatch.server.record import read_record
 from probmatch.server.releases import RELEASES
 
-CLIENT = (
-    "import sys; from probmatch.server.local import LocalServer; print(LocalServer(sys.argv[1]).ensure_running().pid)"
-)
+CLIENT = """
+import sys
+from probmatch.server.local import LocalServer
+print(LocalServer(sys.argv[1]).ensure_running().pid)
+"""
 
 
 def start_client(server, **variables):
@@ -45,10 +47,9 @@ def start_client(server, **variables):
 
 def wait_for(condition):
     deadline = time.monotonic() + 120
-    while not (result := condition()):
+    while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.01)
-    return result
 
 
 def query(running, text):
@@ -56,12 +57,18 @@ def query(running, text):
         return driver.execute_query(text).records
 
 
+def assert_the_default_password_is_refused(uri):
+    with neo4j.GraphDatabase.driver(uri, auth=("neo4j", "neo4j")) as driver, pytest.raises(neo4j.exceptions.AuthError):
+        driver.verify_connectivity()
+
+
 @pytest.fixture(scope="module")
-def shared_server(jars, tmp_path_factory):
+def used_server(jars, tmp_path_factory):
     """A home with an awkward name, whose server two commands started at once under the `C` locale."""
     server = LocalServer(tmp_path_factory.mktemp("server") / "my données 家")
+    no_archive = (server.home / "none").as_uri()
     try:
-        clients = [start_client(server, LC_ALL="C", PROBMATCH_NEO4J_URL=(server.home / "none").as_uri()) for _ in "ab"]
+        clients = [start_client(server, LC_ALL="C", PROBMATCH_NEO4J_URL=no_archive) for _ in range(2)]
         outputs = [client.communicate() for client in clients]
         assert [client.returncode for client in clients] == [0, 0], outputs
         assert {int(output) for output, _ in outputs} == {server.status().pid}
@@ -70,8 +77,8 @@ def shared_server(jars, tmp_path_factory):
         server.stop()
 
 
-def test_it_answers_on_loopback_only_and_reports_nothing(shared_server):
-    running = shared_server.ensure_running()
+def test_it_answers_on_loopback_only_and_reports_nothing(used_server):
+    running = used_server.ensure_running()
     settings = dict(query(running, "SHOW SETTINGS YIELD name, value"))
     assert settings["dbms.usage_report.enabled"] == settings["client.allow_telemetry"] == "false"
     assert [running.version] == query(running, "CALL dbms.components()")[0]["versions"]
@@ -81,69 +88,67 @@ def test_it_answers_on_loopback_only_and_reports_nothing(shared_server):
     assert {address.removeprefix("::ffff:") for address in addresses} == {"127.0.0.1"}
 
 
-def test_the_password_is_in_its_private_file_and_nowhere_else(shared_server):
-    running = shared_server.ensure_running()
-    assert stat.S_IMODE(shared_server.password_file.stat().st_mode) == 0o600
+def test_the_password_is_in_its_private_file_and_nowhere_else(used_server):
+    running = used_server.ensure_running()
+    assert stat.S_IMODE(used_server.password_file.stat().st_mode) == 0o600
     process = psutil.Process(running.pid)
     assert running.password not in f"{running} {process.cmdline()} {process.environ()}"
-    files = [file for file in shared_server.home.rglob("*") if file.is_file()]
-    assert [file for file in files if running.password.encode() in file.read_bytes()] == [shared_server.password_file]
-    with (
-        neo4j.GraphDatabase.driver(running.uri, auth=("neo4j", "neo4j")) as driver,
-        pytest.raises(neo4j.exceptions.AuthError),
-    ):
-        driver.verify_connectivity()
+    files = [file for file in used_server.home.rglob("*") if file.is_file()]
+    assert [file for file in files if running.password.encode() in file.read_bytes()] == [used_server.password_file]
+    assert_the_default_password_is_refused(running.uri)
 
 
-def test_finding_it_imports_nothing_heavy(shared_server):
-    running = shared_server.ensure_running()
-    script = CLIENT + "; print(*{'neo4j', 'filelock', 'tqdm', 'probmatch.server.startup'} & set(sys.modules))"
-    output = subprocess.check_output([sys.executable, "-c", script, shared_server.home], text=True)
+def test_finding_it_imports_nothing_heavy(used_server):
+    running = used_server.ensure_running()
+    script = CLIENT + "print(*{'neo4j', 'filelock', 'tqdm', 'probmatch.server.startup'} & set(sys.modules))"
+    output = subprocess.check_output([sys.executable, "-c", script, used_server.home], text=True)
     assert output.split() == [str(running.pid)]
 
 
-def test_every_spelling_of_the_home_finds_it(shared_server, tmp_path, monkeypatch):
-    running = shared_server.ensure_running()
-    (tmp_path / "link").symlink_to(shared_server.home)
+def test_every_spelling_of_the_home_finds_it(used_server, tmp_path, monkeypatch):
+    running = used_server.ensure_running()
+    (tmp_path / "link").symlink_to(used_server.home)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PROBMATCH_HOME", "link")
     assert LocalServer().status() == running
 
 
-def test_another_version_is_refused_while_it_runs(shared_server, monkeypatch):
-    running = shared_server.ensure_running()
-    monkeypatch.setenv("PROBMATCH_NEO4J_VERSION", next(version for version in RELEASES if version != running.version))
+def test_another_version_is_refused_while_it_runs(used_server, monkeypatch):
+    running = used_server.ensure_running()
+    other_version = next(version for version in RELEASES if version != running.version)
+    monkeypatch.setenv("PROBMATCH_NEO4J_VERSION", other_version)
     with pytest.raises(ServerError, match=f"made by Neo4j '{running.version}'"):
-        shared_server.ensure_running()
+        used_server.ensure_running()
 
 
-def test_a_copied_home_does_not_stop_the_original(shared_server, server):
-    running = shared_server.ensure_running()
-    HomeLayout(server.home).root.mkdir(parents=True)
-    shutil.copy(HomeLayout(shared_server.home).record, HomeLayout(server.home).record)
+def test_a_copied_home_does_not_stop_the_original(used_server, server):
+    running = used_server.ensure_running()
+    copy = HomeLayout(server.home)
+    copy.root.mkdir(parents=True)
+    shutil.copy(HomeLayout(used_server.home).record, copy.record)
     assert server.stop() is False
-    assert shared_server.status() == running
+    assert used_server.status() == running
 
 
-def test_a_client_killed_just_after_changing_the_password(shared_server):
-    running = shared_server.ensure_running()
-    layout = HomeLayout(shared_server.home)
+def test_a_client_killed_just_after_changing_the_password(used_server):
+    running = used_server.ensure_running()
+    layout = HomeLayout(used_server.home)
     layout.password.rename(layout.pending_password)
-    assert shared_server.status() is None
-    assert shared_server.ensure_running() == running
+    assert used_server.status() is None
+    assert used_server.ensure_running() == running
 
 
-def test_a_killed_server_comes_back_with_its_data_though_a_port_is_snatched(shared_server, caplog):
+def test_a_killed_server_comes_back_with_its_data_though_a_port_is_snatched(used_server, caplog):
     caplog.set_level(logging.INFO, "probmatch")
-    layout = HomeLayout(shared_server.home)
-    before = shared_server.ensure_running()
+    layout = HomeLayout(used_server.home)
+    before = used_server.ensure_running()
     query(before, "CREATE (:Kept)")
     killed = read_record(layout.record)
     end(psutil.Process(before.pid), gently=False)
-    assert shared_server.status() is None
+    assert used_server.status() is None
 
     with ThreadPoolExecutor(1) as pool:
-        start = pool.submit(shared_server.ensure_running)
+        start = pool.submit(used_server.ensure_running)
         wait_for(lambda: read_record(layout.record).pid != killed.pid or start.done())
         with socket.create_server(("127.0.0.1", killed.bolt_port)):
             after = start.result()
@@ -154,15 +159,16 @@ def test_a_killed_server_comes_back_with_its_data_though_a_port_is_snatched(shar
     assert len(query(after, "MATCH (node:Kept) RETURN node")) == 1
 
 
-def test_an_interrupted_first_start_is_completed_beside_another_home(shared_server, server):
-    neighbour = shared_server.ensure_running()
+def test_an_interrupted_first_start_is_completed_beside_another_home(used_server, server):
+    neighbour = used_server.ensure_running()
     layout = HomeLayout(server.home)
 
     # Ctrl-C while the store is being created leaves no server behind.
     client = start_client(server)
     wait_for((layout.data / "databases" / "system").exists)
     os.killpg(client.pid, signal.SIGINT)
-    assert "KeyboardInterrupt" in client.communicate()[1]
+    _, errors = client.communicate()
+    assert "KeyboardInterrupt" in errors
     assert find_unrecorded(layout) is None
 
     # SIGKILL gives no such chance: the server goes on, and the next command takes it over.
@@ -174,15 +180,12 @@ def test_an_interrupted_first_start_is_completed_beside_another_home(shared_serv
     orphan = read_record(layout.record).pid
     assert server.status() is None
     wait_for(lambda: has_started(layout.log))
-    with (
-        neo4j.GraphDatabase.driver(read_record(layout.record).uri, auth=("neo4j", "neo4j")) as driver,
-        pytest.raises(neo4j.exceptions.AuthError),
-    ):
-        driver.verify_connectivity()
+    assert_the_default_password_is_refused(read_record(layout.record).uri)
     running = server.ensure_running()
     assert running.pid == orphan
     assert query(running, "RETURN 1")[0][0] == 1
-    assert running.uri != neighbour.uri and running.password != neighbour.password
+    assert running.uri != neighbour.uri
+    assert running.password != neighbour.password
 
     # With its record damaged, it is still found and stopped, and its neighbour is not.
     process = psutil.Process(running.pid)
@@ -191,21 +194,21 @@ def test_an_interrupted_first_start_is_completed_beside_another_home(shared_serv
     assert not is_alive(process)
     assert "Stopped." in server.log_file.read_text(encoding="utf-8")
     assert server.stop() is False
-    assert shared_server.status() == neighbour
+    assert used_server.status() == neighbour
 
 
-def test_the_suite_leaves_running_a_server_that_it_did_not_start(shared_server):
-    running = shared_server.ensure_running()
-    with serve(shared_server.home) as (uri, auth, browser), neo4j.GraphDatabase.driver(uri, auth=auth) as driver:
+def test_the_suite_leaves_running_a_server_that_it_did_not_start(used_server):
+    running = used_server.ensure_running()
+    with serve(used_server.home) as served, neo4j.GraphDatabase.driver(served.uri, auth=served.auth) as driver:
         driver.verify_connectivity()
-        assert browser.endswith("/browser/")
-    assert shared_server.status() == running
+        assert served.browser.endswith("/browser/")
+    assert used_server.status() == running
 
 
-def test_a_home_whose_data_was_deleted_starts_empty(shared_server):
-    before = shared_server.ensure_running()
-    assert shared_server.stop() is True
-    shutil.rmtree(HomeLayout(shared_server.home).data)
-    after = shared_server.ensure_running()
+def test_a_home_whose_data_was_deleted_starts_empty(used_server):
+    before = used_server.ensure_running()
+    assert used_server.stop() is True
+    shutil.rmtree(HomeLayout(used_server.home).data)
+    after = used_server.ensure_running()
     assert (after.uri, after.password) == (before.uri, before.password)
     assert query(after, "MATCH (node) RETURN node") == []

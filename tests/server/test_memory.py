@@ -1,3 +1,5 @@
+"""How much memory the server gets."""
+
 import pytest
 
 from probmatch.errors import ServerError
@@ -6,7 +8,7 @@ from probmatch.server.memory import MEGABYTE, MemoryPlan, plan_memory, total_mem
 
 @pytest.mark.parametrize(("total", "share"), [(1024, 256), (4096, 1024), (65536, 2048)])
 def test_sizes_follow_the_machine(total, share):
-    assert plan_memory(total) == MemoryPlan(share, share)
+    assert plan_memory(total) == MemoryPlan(heap=share, page_cache=share)
 
 
 def test_a_tiny_machine_is_refused():
@@ -17,7 +19,7 @@ def test_a_tiny_machine_is_refused():
 def test_variables_override(monkeypatch):
     monkeypatch.setenv("PROBMATCH_HEAP", "3.5G")
     monkeypatch.setenv("PROBMATCH_PAGECACHE", "512 MB")
-    assert plan_memory(8192) == MemoryPlan(3584, 512)
+    assert plan_memory(8192) == MemoryPlan(heap=3584, page_cache=512)
 
 
 @pytest.mark.parametrize(
@@ -29,7 +31,8 @@ def test_variables_override(monkeypatch):
     ],
 )
 def test_the_tightest_control_group_binds(tmp_path, membership, limits):
-    files = {"proc/self/cgroup": membership} | {f"sys/fs/cgroup/{name}": limit for name, limit in limits.items()}
+    files = {f"sys/fs/cgroup/{name}": limit for name, limit in limits.items()}
+    files["proc/self/cgroup"] = membership
     for name, content in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{content}\n")

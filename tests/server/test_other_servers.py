@@ -15,44 +15,66 @@ from probmatch.output.browser import public_addresses
 from probmatch.server import startup
 
 
-def test_a_strict_server_that_is_restarted_under_serve(server, tmp_path, monkeypatch):
-    certificate, plain = trustme.CA().issue_cert("127.0.0.1"), startup.settings_text
-    key = serialization.load_pem_private_key(certificate.private_key_pem.bytes(), None)
-    form = serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
-    (tmp_path / "private.key").write_bytes(key.private_bytes(*form))
-    certificate.cert_chain_pems[0].write_to_path(tmp_path / "public.crt")
-    more = ["dbms.cypher.hints_error=true", "server.bolt.tls_level=OPTIONAL", "dbms.ssl.policy.bolt.enabled=true"]
-    more.append(f"dbms.ssl.policy.bolt.base_directory={tmp_path}")
-    monkeypatch.setattr(startup, "settings_text", lambda *own: "\n".join([plain(*own), *more]))
-    running = server.ensure_running()
+def tls_settings(folder):
+    """Write a certificate from an unknown authority into `folder`. Returns the settings that offer it on Bolt."""
+    certificate = trustme.CA().issue_cert("127.0.0.1")
+    certificate.cert_chain_pems[0].write_to_path(folder / "public.crt")
+    key = serialization.load_pem_private_key(certificate.private_key_pem.bytes(), password=None)
+    key_as_neo4j_reads_it = key.private_bytes(
+        encoding=serialization.Encoding.PEM,
+        format=serialization.PrivateFormat.PKCS8,
+        encryption_algorithm=serialization.NoEncryption(),
+    )
+    (folder / "private.key").write_bytes(key_as_neo4j_reads_it)
+    return [
+        "server.bolt.tls_level=OPTIONAL",
+        "dbms.ssl.policy.bolt.enabled=true",
+        f"dbms.ssl.policy.bolt.base_directory={folder}",
+    ]
+
+
+@pytest.fixture
+def strict_server(server, tmp_path, monkeypatch):
+    """A server that offers TLS, and refuses a statement whose hint it cannot follow."""
+    usual_settings = startup.settings_text
+    more_settings = ["dbms.cypher.hints_error=true", *tls_settings(tmp_path)]
+    monkeypatch.setattr(startup, "settings_text", lambda *given: "\n".join([usual_settings(*given), *more_settings]))
+    return server
+
+
+def run_cypher(running, text, database=None):
+    with neo4j.GraphDatabase.driver(running.uri, auth=(running.username, running.password)) as driver:
+        driver.execute_query(text, database_=database)
+
+
+def assert_each_refusal_is_explained(running):
     auth = running.username, running.password
+    with pytest.raises(probmatch.DatabaseError, match=r"certificate .* not trusted .*issuer"):
+        probmatch.connect(running.uri.replace("bolt", "bolt+s"), auth)
+    run_cypher(running, "CREATE USER novice SET PASSWORD 'first-password' CHANGE REQUIRED", database="system")
+    with pytest.raises(probmatch.DatabaseError, match="password changed"):
+        probmatch.connect(running.uri, ("novice", "first-password"))
+    with pytest.raises(probmatch.DatabaseError, match="no database 'absent'"):
+        probmatch.connect(running.uri, auth, database="absent")
+    with pytest.raises(probmatch.DatabaseError, match=r"Browser.*bolt://127\.0\.0\.1:7687"):
+        probmatch.connect(running.browser, auth)
 
-    def cypher(text, **options):
-        with neo4j.GraphDatabase.driver(running.uri, auth=auth) as driver:
-            return driver.execute_query(text, **options).records
 
-    cypher("CREATE USER novice SET PASSWORD 'first-password' CHANGE REQUIRED", database_="system")
-    for uri, login, database, message in (
-        (running.uri.replace("bolt", "bolt+s"), auth, None, "certificate .* not trusted .*issuer"),
-        (running.uri, ("novice", "first-password"), None, "password changed"),
-        (running.uri, auth, "absent", "no database 'absent'"),
-        (running.browser, auth, None, r"Browser.*bolt://127\.0\.0\.1:7687"),
-    ):
-        with pytest.raises(probmatch.DatabaseError, match=message):
-            probmatch.connect(uri, login, database=database)
-
-    environment = os.environ | {"PROBMATCH_HOME": str(server.home)}
-    with probmatch.connect(running.uri.replace("bolt", "bolt+ssc"), auth) as db:
+def test_a_strict_server_that_is_restarted_under_serve(kernels, strict_server):
+    running = strict_server.ensure_running()
+    assert_each_refusal_is_explained(running)
+    with probmatch.connect(running.uri.replace("bolt", "bolt+ssc"), (running.username, running.password)) as db:
         assert db.collection().load([cases.simple_graph("AB", [(0, 1, 0.9)])]).loaded == 1
-    with subprocess.Popen(
-        [sys.executable, "-m", "probmatch", "serve"], env=environment, stderr=subprocess.PIPE, text=True
-    ) as process:
+
+    line = [sys.executable, "-m", "probmatch", "serve"]
+    environment = os.environ | {"PROBMATCH_HOME": str(strict_server.home)}
+    with subprocess.Popen(line, env=environment, stderr=subprocess.PIPE, text=True) as process:
         try:
             assert any("Waiting for ProbQuestion" in said for said in process.stderr)
-            server.stop()
-            assert any("Trying on" in said for said in process.stderr) and server.status() is None
-            running = server.ensure_running()
-            cypher("CREATE (:ProbQuestion {pattern: '(:A)--(:B)'})")
+            strict_server.stop()
+            assert any("Trying on" in said for said in process.stderr)
+            assert strict_server.status() is None  # `serve` has not started it again
+            run_cypher(strict_server.ensure_running(), "CREATE (:ProbQuestion {pattern: '(:A)--(:B)'})")
             assert any("answered in" in said for said in process.stderr)
         finally:
             process.kill()

@@ -41,14 +41,15 @@ def test_asking_and_stopping_create_nothing(server):
         ("PROBMATCH_HEAP", "8m", "at least 128m"),
         ("PROBMATCH_PAGECACHE", "99999g", "too little memory"),
         ("PROBMATCH_JAVA", "no/such/java", "cannot be run"),
-        ("PROBMATCH_JAVA", sys.executable, "does not run as Java"),
+        pytest.param("PROBMATCH_JAVA", sys.executable, "does not run as Java", id="Python for Java"),
         ("PROBMATCH_NEO4J_VERSION", "../4.4", "cannot run Neo4j"),
     ],
 )
 def test_a_bad_variable_is_named(server, monkeypatch, variable, value, cause):
     monkeypatch.setenv(variable, value)
     message = refusal(server)
-    assert variable in message and cause in message
+    assert variable in message
+    assert cause in message
 
 
 def test_a_server_that_runs_out_of_memory(server, monkeypatch):
@@ -81,7 +82,8 @@ def test_a_process_that_inherited_the_id_is_not_signalled(server):
     layout = used_home(server, DEFAULT.version)
     with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE, cwd=layout.root) as bystander:
         created = psutil.Process(bystander.pid).create_time()
-        ProcessRecord(bystander.pid, created, 1, 2, DEFAULT.version, ready=True).write(layout.record)
+        record = ProcessRecord(bystander.pid, created, bolt_port=1, http_port=2, version=DEFAULT.version, ready=True)
+        record.write(layout.record)
         assert server.status() is None
         assert server.stop() is False
         bystander.communicate(b"\n")
