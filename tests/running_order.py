@@ -1,8 +1,8 @@
 """The order of the tests, chosen so that two workers seldom wait for each other, and end together.
 
 pytest-xdist hands the next group of tests to whichever worker is free. The first worker takes the tests that need the
-database to themselves, and compiles the kernels for them. Until it has finished, the second worker gets tests that
-need neither the kernels nor the database. Long groups come before short ones.
+database to themselves, and compiles the kernels for them. Meanwhile the second worker gets the tests that need no
+kernels, and then those that need no database. The order decides only how long a run takes, never what passes.
 """
 
 import enum
@@ -12,41 +12,42 @@ import pytest
 
 class Stage(enum.IntEnum):
     ALONE = enum.auto()
-    PRIVATE_SERVERS = enum.auto()
     WITHOUT_KERNELS = enum.auto()
-    IN_MEMORY = enum.auto()
+    WITH_KERNELS = enum.auto()
     DATABASE = enum.auto()
 
 
 STAGE = pytest.StashKey[Stage]()
-FOLDERS_WITHOUT_KERNELS = ("readers", "model")
+FOLDERS_WITHOUT_KERNELS = ("model", "readers", "server", "suite")
 
 
 def arrange(items):
     """Sort the tests, and put each in a group, all of which runs on one worker."""
-    database_modules = {item.path for item in items if "served" in item.fixturenames}
+    database_modules = _modules_that_use("served", items)
+    kernel_modules = _modules_that_use("kernels", items)
     for item in items:
-        stage = _stage(item, database_modules)
+        stage = _stage(item, database_modules, kernel_modules)
         item.stash[STAGE] = stage
         item.add_marker(pytest.mark.xdist_group(_group(item, stage)))
     items.sort(key=lambda item: item.stash[STAGE])
 
 
-def _stage(item, database_modules):
-    folder = item.path.parent.name
+def _modules_that_use(fixture, items):
+    return {item.path for item in items if fixture in item.fixturenames}
+
+
+def _stage(item, database_modules, kernel_modules):
     if item.get_closest_marker("alone"):
         return Stage.ALONE
-    if folder == "server":
-        return Stage.PRIVATE_SERVERS
     if item.path in database_modules:
         return Stage.DATABASE
-    if folder in FOLDERS_WITHOUT_KERNELS:
+    if item.path.parent.name in FOLDERS_WITHOUT_KERNELS and item.path not in kernel_modules:
         return Stage.WITHOUT_KERNELS
-    return Stage.IN_MEMORY
+    return Stage.WITH_KERNELS
 
 
 def _group(item, stage):
-    if stage in (Stage.ALONE, Stage.PRIVATE_SERVERS):
-        return stage.name.lower()
+    if stage is Stage.ALONE:
+        return "alone"
     # A module stays together, so that its fixtures are set up once.
     return f"{item.path.parent.name}.{item.path.stem}"
