@@ -2,15 +2,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark experiments
+.PHONY: demo test quick lint benchmark experiments
 
 demo: .venv/product
 	$(BIN)/probmatch demo
 
-# The tests start hundreds of commands, each of which would otherwise compile the source where bytecode is not kept.
+# Where Python is told to keep no bytecode, each process that the tests start would otherwise compile the source.
 test: .venv/tools .venv/chromium
 	@$(BIN)/python -m compileall -q plugin
 	$(BIN)/python -m pytest --numprocesses 2
+
+# For the inner loop: no Neo4j, no browser, and under a minute. tests/quick.py says how the tests are chosen.
+quick: .venv/tools
+	@$(BIN)/python -m compileall -q plugin
+	$(BIN)/python -m pytest --numprocesses 2 --quick
 
 lint: .venv/tools
 	$(BIN)/ruff check .
@@ -34,7 +39,7 @@ experiments: .venv/tools
 	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
 	@touch $@
 
-# One test drives Neo4j Browser. It takes a Chromium from the PATH, else the system's package, else Playwright's own.
+# Some tests drive a browser. They take a Chromium from the PATH, else the system's package, else Playwright's own.
 .venv/chromium: .venv/tools
 	@command -v chromium || command -v chromium-browser || command -v google-chrome \
 		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium >/dev/null; } \

@@ -18,6 +18,7 @@ from probmatch.server.cache import install
 from probmatch.server.java import find_java
 from probmatch.server.releases import choose_release
 from probmatch.store.database import Database
+from quick import QuickChoice
 from running_order import STAGE, Stage, arrange
 from shared_server import SharedServer
 
@@ -26,7 +27,13 @@ SERVER = pytest.StashKey[SharedServer]()
 _collection_numbers = itertools.count()
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="only tests without Neo4j, as many as fit into a minute")
+
+
 def pytest_configure(config):
+    if hasattr(config, "cache"):  # `-p no:cacheprovider` takes it away
+        config.pluginmanager.register(QuickChoice(config))
     if hasattr(config, "workerinput"):  # a worker of pytest-xdist
         config.stash[SERVER] = SharedServer(config.workerinput["shared_server"])
     else:
