@@ -7,7 +7,7 @@ the command line starts quickly.
 from __future__ import annotations
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from probmatch.errors import (
     DatabaseError,
@@ -19,44 +19,13 @@ from probmatch.errors import (
     ServerError,
 )
 
-if TYPE_CHECKING:
-    from probmatch.api.collection import Collection
-    from probmatch.api.connection import Connection, connect
-    from probmatch.api.direct import count, locate, probability, search
-    from probmatch.api.result import Result
-    from probmatch.engine.answers import Count, Match, Stats, Witness
-    from probmatch.model.graphs.graph import Graph
-    from probmatch.output.picture import draw
-    from probmatch.output.report import report
-    from probmatch.readers import read
-    from probmatch.readers.worlds import learn
-
 __version__ = "0.1.0"
-
-_HOMES = {
-    "Collection": "api.collection",
-    "Connection": "api.connection",
-    "connect": "api.connection",
-    "probability": "api.direct",
-    "search": "api.direct",
-    "locate": "api.direct",
-    "count": "api.direct",
-    "Count": "engine.answers",
-    "Match": "engine.answers",
-    "Result": "api.result",
-    "Stats": "engine.answers",
-    "Witness": "engine.answers",
-    "Graph": "model.graphs.graph",
-    "draw": "output.picture",
-    "report": "output.report",
-    "read": "readers",
-    "learn": "readers.worlds",
-}
 
 __all__ = [
     "Collection",
     "Connection",
     "Count",
+    "Counts",
     "DatabaseError",
     "Graph",
     "InputError",
@@ -66,6 +35,7 @@ __all__ = [
     "ProbmatchError",
     "ProbmatchWarning",
     "Result",
+    "Row",
     "ServerError",
     "Stats",
     "Witness",
@@ -80,11 +50,35 @@ __all__ = [
     "search",
 ]
 
+if TYPE_CHECKING:
+    from probmatch.api.collection import Collection
+    from probmatch.api.connection import Connection, connect
+    from probmatch.api.direct import count, locate, probability, search
+    from probmatch.api.reading import learn, read
+    from probmatch.api.result import Counts, Result
+    from probmatch.engine.answers import Count, Match, Row, Stats, Witness
+    from probmatch.model.graphs.graph import Graph
+    from probmatch.output.picture import draw
+    from probmatch.output.report import report
+else:
+    # A type checker must not see `__getattr__`, or it would accept any misspelt name.
+    _NAMES_BY_MODULE = {
+        "api.collection": ("Collection",),
+        "api.connection": ("Connection", "connect"),
+        "api.direct": ("count", "locate", "probability", "search"),
+        "api.reading": ("learn", "read"),
+        "api.result": ("Counts", "Result"),
+        "engine.answers": ("Count", "Match", "Row", "Stats", "Witness"),
+        "model.graphs.graph": ("Graph",),
+        "output.picture": ("draw",),
+        "output.report": ("report",),
+    }
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    def __getattr__(name: str) -> object:
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                return getattr(importlib.import_module(f"probmatch.{module}"), name)
         raise AttributeError(f"module 'probmatch' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"probmatch.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,6 +1,5 @@
 """The docs against the product."""
 
-import dataclasses
 import re
 import subprocess
 from pathlib import Path
@@ -12,8 +11,9 @@ from in_process import run_program
 from probmatch import limits
 from probmatch.api.serving import Server
 from probmatch.cli.main import main
-from probmatch.engine.questions.options import SearchOptions
+from probmatch.engine.questions.kinds import QUESTIONS
 from probmatch.model.patterns.given import as_pattern
+from probmatch.options.declaring import options_of
 
 TOP = Path(__file__).resolve().parents[2]
 # A command runs on past a line break that is quoted or escaped. The lines under it are its output.
@@ -130,8 +130,9 @@ def test_the_reference_names_every_command_and_flag():
 def test_the_reference_names_everything_public_in_python():
     members = [*vars(probmatch.Collection), *vars(probmatch.Connection)]
     methods = [name for name in members if not name.startswith("_")]
-    options = [field.name for field in dataclasses.fields(SearchOptions)]
-    assert missing_from(text_of("docs/python.md"), [*probmatch.__all__, *methods, *options]) == []
+    options = [option for question in QUESTIONS for option in options_of(question).values()]
+    unlike_their_flags = [option.name for option in options if option.spellings]
+    assert missing_from(text_of("docs/python.md"), [*probmatch.__all__, *methods, *unlike_their_flags]) == []
 
 
 def test_the_reference_names_every_limit():

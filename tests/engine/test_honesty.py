@@ -10,7 +10,7 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.engine.running import phases
+from probmatch.engine.running import searching
 from probmatch.output.rows import columns_of, rows_of, to_csv
 
 TRIANGLE = "(a)--(b)--(c)--(a)"
@@ -120,10 +120,13 @@ def test_a_match_that_sampling_found_has_a_witness_whatever_is_left(monkeypatch)
     (match,) = probmatch.search([graph], pattern, 0.2, witness=True, budget=3_000_000).matches
     assert match.witness.probability == pytest.approx(0.55) and not match.witness.most_probable
 
-    add_witnesses = phases.add_witnesses
-    monkeypatch.setattr(
-        phases, "add_witnesses", lambda runner, *rest: runner.pool.stop.fill(1) or add_witnesses(runner, *rest)
-    )
+    add_witnesses = searching.add_witnesses
+
+    def add_witnesses_after_the_timeout(verification, *arguments):
+        verification.runner.pool.stop.fill(1)
+        add_witnesses(verification, *arguments)
+
+    monkeypatch.setattr(searching, "add_witnesses", add_witnesses_after_the_timeout)
     (late,) = probmatch.search([graph], pattern, 0.2, witness=True, budget=3_000_000).matches
     assert late.witness.vertices["p0"] == "v40" and len(late.witness.kept) == 20
 

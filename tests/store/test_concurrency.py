@@ -6,9 +6,8 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.engine.questions.options import SearchOptions
-from probmatch.engine.running.phases import run_search
-from probmatch.model.patterns.given import as_pattern
+from probmatch.engine.asking import ask
+from probmatch.engine.questions.kinds import SearchQuestion
 from probmatch.store.searching.snapshot import Memory, Snapshot
 
 PATH = "(a:A)--(b:B)--(c:C)"
@@ -93,10 +92,11 @@ def test_a_graph_that_changes_between_two_phases_is_judged_whole(db, stored, mom
             self.change("fetch")
             return super().fetch(positions)
 
-    options = SearchOptions(method="sampling", precision=0.01)
-    result = run_search(
-        lambda: Interrupted(db._database, stored.name, Memory(0), options.selection, False), as_pattern(PATH), options
-    )
+    class InterruptedGraphs:
+        def opener(self, selection, explaining):
+            return lambda: Interrupted(db._database, stored.name, Memory(0), selection, explaining)
+
+    result = ask(InterruptedGraphs(), SearchQuestion(pattern=PATH, method="sampling", precision=0.01))
     cases.assert_right(result, {"replaced": 0.81, "moved": 0.64}, 0.5)
 
 

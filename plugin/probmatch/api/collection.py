@@ -2,27 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Any, Unpack
 
+from probmatch.api.keywords import (
+    CountKeywords,
+    IndexKeywords,
+    LoadKeywords,
+    LocateKeywords,
+    PatternLike,
+    ProjectKeywords,
+    SearchKeywords,
+)
 from probmatch.api.result import Counts, Result
-from probmatch.engine.answers import Match
-from probmatch.engine.questions.example import pattern_asked
-from probmatch.engine.questions.options import SearchOptions, options_for
-from probmatch.engine.running.ask import QUESTIONS
+from probmatch.engine.answers import Match, Row
+from probmatch.engine.questions.effort import OnCluster
+from probmatch.engine.questions.kinds import CountQuestion, LocateQuestion, SearchQuestion
 from probmatch.engine.sources.selection import graph_ids
-from probmatch.errors import DatabaseError, InputError, OptionError, shown
-from probmatch.model.correlations.from_scores import modelled
+from probmatch.index.options import MiningOptions
 from probmatch.model.graphs.graph import Graph
-from probmatch.model.graphs.rules import check_text
-from probmatch.options.checks import from_keywords
-from probmatch.output.formats import MOST_NEIGHBOURS
+from probmatch.options.checks import checked_switch
+from probmatch.options.declaring import options_of, refuse_unknown
+from probmatch.options.showing import shows_options
+from probmatch.readers.options import ReadOptions
+from probmatch.store.asking import StoredGraphs
 from probmatch.store.database import Database
-from probmatch.store.reading.catalog import Catalog, read_catalog
-from probmatch.store.reading.graphs import read_around, valid_graphs
-from probmatch.store.searching.snapshot import Memory, Snapshot
-from probmatch.store.state import State, find_state, require_state
-from probmatch.store.writing import answers, sweep
+from probmatch.store.loading.options import LoadOptions, ProjectOptions
+from probmatch.store.reading.graphs import valid_graphs
+from probmatch.store.state import find_state
+from probmatch.store.writing import sweep
+from probmatch.store.writing.answers import SavedAnswer, list_answers, remove_answer, saving_as
 from probmatch.support.cluster import cluster_client
 from probmatch.support.progress import progress_bar
 
@@ -32,212 +42,414 @@ if TYPE_CHECKING:
     from probmatch.store.upkeep.reindex import IndexReport
 
 
-def checked_name(name: object, what: str) -> str:
-    if not isinstance(name, str):
-        raise OptionError(f"{what} must be text, not {shown(name)}")
-    try:
-        check_text(what, [name])
-    except InputError as error:
-        raise OptionError(str(error)) from None
-    return name
-
-
-def _saving(name: object) -> answers.Saving | None:
-    return None if name is None else answers.Saving(checked_name(name, "an answer's name"))
-
-
 class Collection:
-    """Graphs stored under one name. Get one from `Connection.collection`; the first load creates it."""
+    """Graphs stored under one name. Get one from `Connection.collection`; the first load creates it.
+
+    Threads may share a collection. In the examples of its methods, `ppi` is a collection with two paths a-b-c:
+
+    >>> [(graph.id, [edge["probability"] for edge in graph.to_dict()["edges"]]) for graph in ppi.graphs()]
+    [('strong', [0.9, 0.8]), ('weak', [0.9, 0.1])]
+    """
 
     def __init__(self, database: Database, name: str, cache_bytes: int) -> None:
-        self.name = checked_name(name, "a collection's name")
         self._database = database
-        self._memory = Memory(cache_bytes)
+        self._stored = StoredGraphs(database, name, cache_bytes)
+        self.name = self._stored.name
 
     def __repr__(self) -> str:
         return f"<Collection {self.name!r}>"
 
-    def load(
-        self,
-        graphs: Any,
-        *,
-        correlation: str | float = "independent",
-        marginals: bool = False,
-        replace: bool = False,
-        features: str = "auto",
-        progress: bool | None = None,
-        **reading: Any,
-    ) -> LoadReport:
-        """Store and index whatever `probmatch.read` takes or returns, streaming. It takes the options of that too.
+    @shows_options(LoadOptions, ReadOptions)
+    def load(self, graphs: object, *, progress: bool | None = None, **options: Unpack[LoadKeywords]) -> LoadReport:
+        """Store and index graphs, streaming.
 
         A graph already stored with the same content is skipped, so an interrupted load can simply be run again.
+
+        Parameters
+        ----------
+        graphs
+            Whatever `probmatch.read` takes or returns.
+        progress
+            Whether to show a progress bar. Default: only on a terminal.
+
+        Returns
+        -------
+        LoadReport
+            How many graphs were `loaded`, `replaced` and `skipped`, with their sizes and the `seconds` taken.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> graph = networkx.Graph([("a", "b", {"probability": 0.5}), ("b", "d", {"probability": 0.7})], id="third")
+        >>> report = ppi.load([graph])
+        >>> report.loaded, report.edges
+        (1, 2)
         """
-        from probmatch.index.mining import MiningOptions
-        from probmatch.readers import graphs_of
-        from probmatch.store.loading.loader import load_graphs
+        return self._load(graphs, progress, dict(options))
 
-        mining, prepared = MiningOptions(features), modelled(graphs_of(graphs, reading), correlation, marginals)
-        with progress_bar("Loading", progress, unit="edges") as advance:
-            return load_graphs(self._database, self.name, prepared, bool(replace), mining, advance)
-
+    @shows_options(ProjectOptions, LoadOptions, ReadOptions)
     def project(
         self,
         query: str,
         parameters: Mapping[str, Any] | None = None,
         *,
-        directed: bool = False,
-        probability: str | None = None,
-        vertex_id: str | None = None,
-        **options: Any,
+        progress: bool | None = None,
+        **options: Unpack[ProjectKeywords],
     ) -> LoadReport:
-        """Load the graphs that a read-only Cypher query describes. Options as in `load`.
+        """Load the graphs that a read-only Cypher query describes. Your nodes are not changed.
 
-        It returns nodes, relationships and paths, of whose properties `probability` and `vertex_id` may name one each;
-        or else columns, one row an edge.
+        Parameters
+        ----------
+        query
+            It returns nodes, relationships and paths, or else columns with one row for each edge.
+        parameters
+            The value of each $name in the query.
+        progress
+            Whether to show a progress bar. Default: only on a terminal.
+
+        Returns
+        -------
+        LoadReport
+            As for `load`.
+
+        Examples
+        --------
+        >>> query = "RETURN 'third' AS graph, 'a' AS source, 'd' AS target, $score AS probability"
+        >>> ppi.project(query, {"score": 0.7}).loaded
+        1
         """
         from probmatch.store.loading.entities import Naming
         from probmatch.store.loading.projection import project
 
-        names = (None if own is None else checked_name(own, "a property's name") for own in (probability, vertex_id))
-        return self.load(
-            project(self._database, query, parameters, Naming(self.name, bool(directed), *names)), **options
-        )
+        keywords = dict(options)
+        projecting = ProjectOptions.taken_from(keywords)
+        naming = Naming(self.name, projecting.directed, projecting.probability, projecting.vertex_id)
+        return self._load(project(self._database, query, parameters, naming), progress, keywords)
 
+    @shows_options(SearchQuestion)
     def search(
         self,
-        pattern: Any = None,
+        pattern: PatternLike | None = None,
         threshold: float | None = None,
         delta: int | str = 0,
         *,
         save: str | None = None,
-        **options: Any,
-    ) -> Result:
-        """The graphs that contain the pattern, less up to `delta` edges, with probability at least `threshold` (0.5).
+        **options: Unpack[SearchKeywords],
+    ) -> Result[Match]:
+        """Find the graphs that probably contain a pattern.
 
-        The options are connected, induced, parameters, top, all, confidence, tolerance, precision, exact, method,
-        seed, threads, timeout, budget, witness, where, within, only, use_index, explain and scheduler. In place of a
-        pattern, `like` lists vertices of the graph `like_in`. `save` writes the answer, with its witnesses, into Neo4j
-        under that name.
+        Parameters
+        ----------
+        pattern
+            Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
+        threshold
+            The least probability of a match. Default 0.5, unless `top` is given.
+        delta
+            How many of the pattern's edges may be missing, as a number or as a share such as "20%".
+        save
+            Write the answer, with its witnesses, into Neo4j under this name.
+
+        Returns
+        -------
+        Result
+            Its matches, most probable first, and the graphs that the time or the budget left undecided.
+
+        Examples
+        --------
+        >>> [(match.graph, round(match.probability, 2)) for match in ppi.search("(:a)--()--(:c)", threshold=0.5)]
+        [('strong', 0.72)]
         """
-        return self._answer("search", pattern, {"threshold": threshold, "delta": delta, **options}, _saving(save))
+        question = SearchQuestion.about(pattern, {"threshold": threshold, "delta": delta, **options})
+        return Result.of(self._stored.ask(question, saving_as(save)))
 
+    @shows_options(LocateQuestion)
     def locate(
         self,
-        pattern: Any = None,
+        pattern: PatternLike | None = None,
         threshold: float | None = None,
         delta: int | str = 0,
         by: Iterable[str] | str | None = None,
         *,
         save: str | None = None,
-        **options: Any,
-    ) -> Result:
-        """A row for each way to put the `by` variables on vertices whose probability is at least `threshold` (0.5).
+        **options: Unpack[LocateKeywords],
+    ) -> Result[Row]:
+        """List where a pattern probably is.
 
-        By default they are those that the pattern returns, or all. The options are those of `search`.
+        Parameters
+        ----------
+        pattern
+            Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
+        threshold
+            The least probability of a row; 0 lists every possible one. Default 0.5, unless `top` is given.
+        delta
+            How many of the pattern's edges may be missing, as a number or as a share such as "20%".
+        by
+            The variables that a row names. Default: those that the pattern returns, or all.
+        save
+            Write the answer into Neo4j under this name.
+
+        Returns
+        -------
+        Result
+            A `Row` for each way to put those variables on vertices, most probable first.
+
+        Examples
+        --------
+        >>> [(row.graph, row.vertices) for row in ppi.locate("(:c)--(partner)", by="partner")]
+        [('strong', {'partner': 'b'})]
         """
-        given = {"threshold": threshold, "delta": delta, "by": by, **options}
-        return self._answer("locate", pattern, given, _saving(save))
+        question = LocateQuestion.about(pattern, {"threshold": threshold, "delta": delta, "by": by, **options})
+        return Result.of(self._stored.ask(question, saving_as(save)))
 
-    def count(self, pattern: Any = None, *, save: str | None = None, **options: Any) -> Counts:
-        """For each graph, how many occurrences are possible and how many are expected.
+    @shows_options(CountQuestion)
+    def count(
+        self, pattern: PatternLike | None = None, *, save: str | None = None, **options: Unpack[CountKeywords]
+    ) -> Counts:
+        """Count a pattern's possible and expected occurrences in each graph.
 
-        `distribution` adds their spread over sampled worlds. Of the options of `search`, it takes those that say
-        what is looked for and where, and exact, precision, method, confidence, seed, threads, timeout and budget.
+        Parameters
+        ----------
+        pattern
+            Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
+        save
+            Write the answer into Neo4j under this name.
+
+        Returns
+        -------
+        Counts
+            A list with a `Count` for each graph, in the order of their ids.
+
+        Examples
+        --------
+        >>> [(count.graph, count.possible, round(count.expected, 2)) for count in ppi.count("()--()")]
+        [('strong', 2, 1.7), ('weak', 2, 1.0)]
         """
-        return self._answer("count", pattern, options, _saving(save))
-
-    def _answer(self, kind: str, pattern: Any, options: dict[str, Any], saving: answers.Saving | None) -> Any:
-        checked = options_for(kind, options | ({"witness": True} if saving and kind == "search" else {}))
-        parsed = pattern_asked(pattern, checked, lambda: self._snapshot(SearchOptions()))
-        found = QUESTIONS[kind](lambda: self._snapshot(checked), parsed, checked)
-        if saving and kind == "count":
-            answers.save_counts(self._database, self._state(), saving, found, str(parsed), bool(checked.induced))
-        elif saving:
-            answers.save_answer(self._database, self._state(), saving, found)
-        return Counts(found) if kind == "count" else Result.of(found)
+        question = CountQuestion.about(pattern, options)
+        return Counts(self._stored.ask(question, saving_as(save)).counts)
 
     def ids(self) -> list[str]:
-        return list(self._catalog().ids)
+        """The ids of the stored graphs.
+
+        Examples
+        --------
+        >>> ppi.ids()
+        ['strong', 'weak']
+        """
+        return list(self._stored.catalog().ids)
 
     def graph(self, graph_id: str) -> Graph:
-        """One stored graph, read from its subgraph."""
-        for graph in self.graphs([graph_id]):
-            return graph
-        raise self._no_graph(graph_id)
+        """One stored graph, read from its subgraph.
+
+        Parameters
+        ----------
+        graph_id
+            One of `ids()`.
+
+        Examples
+        --------
+        >>> ppi.graph("strong").to_networkx().number_of_edges()
+        2
+        """
+        graph = next(self.graphs([graph_id]), None)
+        if graph is None:
+            raise self._stored.no_such_graph(graph_id)
+        return graph
 
     def graphs(self, ids: Iterable[str] | None = None) -> Iterator[Graph]:
-        """The stored graphs, or those named, streaming."""
-        return valid_graphs(self._database, self._catalog(graph_ids(ids)))
+        """The stored graphs, streaming.
+
+        Parameters
+        ----------
+        ids
+            Those that are wanted. Default: all.
+
+        Examples
+        --------
+        >>> [graph.id for graph in ppi.graphs()]
+        ['strong', 'weak']
+        """
+        return valid_graphs(self._database, self._stored.catalog(graph_ids(ids)))
 
     def around(self, match: Match) -> Graph:
-        """As much of a match's graph as `draw` shows: the witness's vertices, and their strongest neighbours."""
-        placed = match.witness.fullest.vertices.values() if match.witness else ()
-        return read_around(self._database, self._state(), match.graph, list(filter(None, placed)), MOST_NEIGHBOURS)
+        """As much of a match's graph as `draw` shows: the witness's vertices, and their strongest neighbours.
+
+        Parameters
+        ----------
+        match
+            One that was asked for with `witness=True`.
+
+        Examples
+        --------
+        >>> match = ppi.search("(:b)--(:c)", witness=True)[0]
+        >>> probmatch.draw(ppi.around(match), match, "match.svg")
+        """
+        return self._stored.around(match)
 
     def delete(self, ids: Iterable[str] | str) -> None:
-        """Remove these graphs."""
-        catalog = self._catalog(graph_ids(ids) or [])
+        """Remove graphs.
+
+        Parameters
+        ----------
+        ids
+            One id or several. If any is unknown, nothing is removed.
+
+        Examples
+        --------
+        >>> ppi.delete("weak")
+        >>> ppi.ids()
+        ['strong']
+        """
+        catalog = self._stored.catalog(graph_ids(ids) or [])
         sweep.delete_graphs(self._database, catalog.state, catalog.ids)
 
     def drop(self, *, missing_ok: bool = False, progress: bool | None = None) -> None:
-        """Remove the collection with its graphs, index and saved answers."""
-        state = find_state(self._database, self.name)
-        if state is None and missing_ok:
-            return
-        state = state or self._state()
-        with progress_bar("Dropping", progress, state.graphs) as advance:
-            sweep.drop_collection(self._database, state, advance)
+        """Remove the collection with its graphs, index and saved answers.
 
-    def index(self, *, scheduler: Any = None, progress: bool | None = None, **options: Any) -> IndexReport:
-        """Mine features again and rebuild the index. The options are features, max_l, alpha, beta and gamma."""
-        from probmatch.index.mining import MiningOptions
+        Parameters
+        ----------
+        missing_ok
+            Do nothing, in place of raising an error, if there is no such collection.
+        progress
+            Whether to show a progress bar. Default: only on a terminal.
+
+        Examples
+        --------
+        >>> ppi.drop()
+        >>> ppi.drop(missing_ok=True)
+        """
+        if checked_switch("missing_ok", missing_ok):
+            state = find_state(self._database, self.name)
+        else:
+            state = self._stored.state()
+        if state is not None:
+            with _progress_bar("Dropping", progress, state.graphs) as advance:
+                sweep.drop_collection(self._database, state, advance)
+
+    @shows_options(MiningOptions, OnCluster)
+    def index(self, *, progress: bool | None = None, **options: Unpack[IndexKeywords]) -> IndexReport:
+        """Mine features again, and rebuild and compact the index. Loading keeps the index right without this.
+
+        Setting a mining parameter implies `features="mined"`.
+
+        Parameters
+        ----------
+        progress
+            Whether to show a progress bar. Default: only on a terminal.
+
+        Returns
+        -------
+        IndexReport
+            The numbers of `graphs` and of `mined_features`.
+
+        Examples
+        --------
+        >>> ppi.index(max_l=3).graphs
+        2
+        """
         from probmatch.store.upkeep.reindex import reindex
 
-        # Whoever sets a mining parameter wants to see its effect.
-        mining = from_keywords(MiningOptions, {"features": "mined", **options} if options else {})
-        state = self._state()
-        with cluster_client(scheduler) as client, progress_bar("Indexing", progress, state.graphs) as advance:
+        keywords = dict(options)
+        scheduler = OnCluster.taken_from(keywords).scheduler
+        if keywords:
+            keywords.setdefault("features", "mined")  # whoever sets a mining parameter wants to see its effect
+        mining = MiningOptions.from_keywords(keywords)
+        state = self._stored.state()
+        with cluster_client(scheduler) as client, _progress_bar("Indexing", progress, state.graphs) as advance:
             return reindex(self._database, state, mining, client, advance)
 
     def check(self, *, progress: bool | None = None) -> list[Problem]:
-        """The graphs whose packed copy or index entries do not follow from their subgraph. Changes nothing."""
+        """Find the graphs whose packed copy or index entries do not follow from their subgraph. It changes nothing.
+
+        Parameters
+        ----------
+        progress
+            Whether to show a progress bar. Default: only on a terminal.
+
+        Returns
+        -------
+        list[Problem]
+            Each has a `graph` and a `cause`.
+
+        Examples
+        --------
+        >>> ppi.check()
+        []
+        """
         from probmatch.store.upkeep.check import check
 
-        state = self._state()
-        with progress_bar("Checking", progress, state.graphs) as advance:
+        state = self._stored.state()
+        with _progress_bar("Checking", progress, state.graphs) as advance:
             return check(self._database, state, advance)
 
     def refresh(self, *, only_stale: bool = False, progress: bool | None = None) -> RefreshReport:
-        """Derive again whatever `check` finds wrong; or, much quicker, only the graphs marked stale."""
+        """Derive again whatever `check` finds wrong, as after edits in Cypher.
+
+        Parameters
+        ----------
+        only_stale
+            Skip the check, and refresh just the graphs that are marked stale. That is much quicker.
+        progress
+            Whether to show a progress bar. Default: only on a terminal.
+
+        Returns
+        -------
+        RefreshReport
+            The ids that were `refreshed`, and the `problems` that could not be mended.
+
+        Examples
+        --------
+        >>> ppi.refresh(only_stale=True).refreshed
+        []
+        """
         from probmatch.store.upkeep.check import refresh
 
-        state = self._state()
-        with progress_bar("Checking", progress, state.graphs) as advance:
+        only_stale = checked_switch("only_stale", only_stale)
+        state = self._stored.state()
+        with _progress_bar("Checking", progress, state.graphs) as advance:
             return refresh(self._database, state, only_stale, advance)
 
-    def answers(self) -> list[dict[str, Any]]:
-        """The saved answers."""
-        return answers.list_answers(self._database, self._state())
+    def answers(self) -> list[SavedAnswer]:
+        """The saved answers, as `probmatch answers` prints them.
+
+        Examples
+        --------
+        >>> _ = ppi.search("(:a)--(:b)", save="pairs")
+        >>> [(answer["name"], answer["matches"]) for answer in ppi.answers()]
+        [('pairs', 2)]
+        """
+        return list_answers(self._database, self._stored.state())
 
     def remove_answer(self, name: str) -> None:
-        answers.remove_answer(self._database, self._state(), name)
+        """Remove a saved answer.
 
-    def _snapshot(self, options: SearchOptions) -> Snapshot:
-        return Snapshot(self._database, self.name, self._memory, options.selection, bool(options.explain))
+        Parameters
+        ----------
+        name
+            The name that was given as `save`.
 
-    def _state(self) -> State:
-        return require_state(self._database, self.name)
+        Examples
+        --------
+        >>> _ = ppi.search("(:a)--(:b)", save="pairs")
+        >>> ppi.remove_answer("pairs")
+        >>> ppi.answers()
+        []
+        """
+        remove_answer(self._database, self._stored.state(), name)
 
-    def _catalog(self, ids: list[str] | None = None) -> Catalog:
-        state, catalog = self._state(), self._memory.catalog
-        if catalog is None or not catalog.still_holds(state):
-            catalog = self._memory.catalog = read_catalog(self._database, state)
-        if ids is None:
-            return catalog
-        catalog = catalog.keeping(set(ids))
-        if unknown := sorted(set(ids) - set(catalog.ids)):
-            raise self._no_graph(unknown[0])
-        return catalog
+    def _load(self, given: object, progress: bool | None, keywords: dict[str, object]) -> LoadReport:
+        from probmatch.readers.graphs import graphs_of
+        from probmatch.store.loading.loader import load_graphs
 
-    def _no_graph(self, graph_id: str) -> DatabaseError:
-        return DatabaseError(f"the collection {shown(self.name)} has no graph {shown(graph_id)}")
+        refuse_unknown(keywords, [*options_of(LoadOptions), *options_of(ReadOptions)])
+        loading = LoadOptions.taken_from(keywords)
+        mining = MiningOptions(features=loading.features)
+        graphs = loading.applied_to(graphs_of(given, keywords))
+        with _progress_bar("Loading", progress, unit="edges") as advance:
+            return load_graphs(self._database, self.name, graphs, loading.replace, mining, advance)
+
+
+def _progress_bar(
+    title: str, progress: bool | None, total: int | None = None, unit: str = "graphs"
+) -> AbstractContextManager[Callable[[int], object]]:
+    is_shown = None if progress is None else checked_switch("progress", progress)
+    return progress_bar(title, is_shown, total, unit)

@@ -1,105 +1,195 @@
-"""The engine without a server: the public `search`, `locate`, `count` and `probability`."""
+"""Questions without a server: the public `search`, `locate`, `count` and `probability`."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import partial
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Unpack
 
-import numpy as np
-
+from probmatch.api.keywords import (
+    CountInMemoryKeywords,
+    LocateInMemoryKeywords,
+    PatternLike,
+    ProbabilityKeywords,
+    SearchInMemoryKeywords,
+)
 from probmatch.api.result import Counts, Result
-from probmatch.engine.answers import Match
-from probmatch.engine.questions.example import pattern_asked
-from probmatch.engine.questions.options import SearchOptions, options_for
-from probmatch.engine.running import warm_up
-from probmatch.engine.running.counting import run_count
-from probmatch.engine.running.ledger import Ledger
-from probmatch.engine.running.locating import run_locate
-from probmatch.engine.running.phases import goal_for, run_search, screened
-from probmatch.engine.running.witnesses import add_witnesses
-from probmatch.engine.sources.memory import MemorySource
-from probmatch.engine.sources.source import Screening, Source
+from probmatch.engine.answers import Match, Row
+from probmatch.engine.asking import ask
+from probmatch.engine.questions.kinds import (
+    AnswerKind,
+    CountQuestion,
+    LocateQuestion,
+    ProbabilityQuestion,
+    Question,
+    SearchQuestion,
+)
+from probmatch.engine.questions.what import ByExample
+from probmatch.engine.sources.askable import GraphsInMemory
 from probmatch.errors import warn
-from probmatch.matching.probabilities.outcome import UNDECIDED
-from probmatch.model.correlations.from_scores import modelled
-from probmatch.model.graphs.graph import Graph
-from probmatch.model.patterns.pattern import Pattern
+from probmatch.model.correlations.options import CorrelationOptions
+from probmatch.options.declaring import take_keywords
+from probmatch.options.showing import shows_options
 from probmatch.output.text import interval_text
-from probmatch.readers import graphs_of
-from probmatch.readers.graphs import one_graph
-from probmatch.readers.options import take_reading
-
-_PAIR_PRECISION = 0.005
+from probmatch.readers.graphs import graphs_of, one_graph
+from probmatch.readers.options import ReadOptions
 
 
+@shows_options(SearchQuestion, CorrelationOptions, ReadOptions)
 def search(
-    graphs: Any, pattern: Any = None, threshold: float | None = None, delta: int | str = 0, **options: Any
-) -> Result:
-    """Search whatever `read` takes or returns, with no server.
-
-    The options are those of `Collection.search`, and those of `Collection.load` for reading and for correlations.
-    """
-    return Result.of(
-        run_search(*_asked("search", graphs, pattern, {"threshold": threshold, "delta": delta, **options}))
-    )
-
-
-def locate(
-    graphs: Any,
-    pattern: Any = None,
+    graphs: object,
+    pattern: PatternLike | None = None,
     threshold: float | None = None,
     delta: int | str = 0,
-    by: Any = None,
-    **options: Any,
-) -> Result:
-    """As `Collection.locate`, with no server."""
-    given = {"threshold": threshold, "delta": delta, "by": by, **options}
-    return Result.of(run_locate(*_asked("locate", graphs, pattern, given)))
+    **options: Unpack[SearchInMemoryKeywords],
+) -> Result[Match]:
+    """Find the graphs that probably contain a pattern, with no server.
+
+    Parameters
+    ----------
+    graphs
+        Whatever `read` takes or returns.
+    pattern
+        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
+    threshold
+        The least probability of a match. Default 0.5, unless `top` is given.
+    delta
+        How many of the pattern's edges may be missing, as a number or as a share such as "20%".
+
+    Returns
+    -------
+    Result
+        Its matches, most probable first, and the graphs that the time or the budget left undecided.
+
+    Examples
+    --------
+    >>> import networkx
+    >>> strong = networkx.Graph([("a", "b", {"probability": 0.9}), ("b", "c", {"probability": 0.8})])
+    >>> weak = networkx.Graph([("a", "b", {"probability": 0.9}), ("b", "c", {"probability": 0.1})])
+    >>> result = probmatch.search({"strong": strong, "weak": weak}, "(:a)--()--(:c)", threshold=0.5)
+    >>> [(match.graph, round(match.probability, 2)) for match in result]
+    [('strong', 0.72)]
+    """
+    keywords = {"threshold": threshold, "delta": delta, **options}
+    return Result.of(_ask_in_memory(SearchQuestion, graphs, pattern, keywords))
 
 
-def count(graphs: Any, pattern: Any = None, **options: Any) -> Counts:
-    """As `Collection.count`, with no server."""
-    return Counts(run_count(*_asked("count", graphs, pattern, options)))
+@shows_options(LocateQuestion, CorrelationOptions, ReadOptions)
+def locate(
+    graphs: object,
+    pattern: PatternLike | None = None,
+    threshold: float | None = None,
+    delta: int | str = 0,
+    by: Iterable[str] | str | None = None,
+    **options: Unpack[LocateInMemoryKeywords],
+) -> Result[Row]:
+    """List where a pattern probably is, with no server.
+
+    Parameters
+    ----------
+    graphs
+        Whatever `read` takes or returns.
+    pattern
+        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
+    threshold
+        The least probability of a row; 0 lists every possible one. Default 0.5, unless `top` is given.
+    delta
+        How many of the pattern's edges may be missing, as a number or as a share such as "20%".
+    by
+        The variables that a row names. Default: those that the pattern returns, or all.
+
+    Returns
+    -------
+    Result
+        A `Row` for each way to put those variables on vertices, most probable first.
+
+    Examples
+    --------
+    >>> graph = [("a", "b", 0.9), ("a", "c", 0.6), ("a", "d", 0.1)]
+    >>> rows = probmatch.locate(graph, "(:a)--(partner)", by="partner")
+    >>> [(row.vertices, round(row.probability, 2)) for row in rows]
+    [({'partner': 'b'}, 0.9), ({'partner': 'c'}, 0.6)]
+    """
+    keywords = {"threshold": threshold, "delta": delta, "by": by, **options}
+    return Result.of(_ask_in_memory(LocateQuestion, graphs, pattern, keywords))
 
 
-def probability(graph: Any, pattern: Any, delta: int | str = 0, **options: Any) -> Match:
-    """The probability that one graph matches: exact where that is cheap, else within `precision` (default 0.005).
+@shows_options(CountQuestion, CorrelationOptions, ReadOptions)
+def count(graphs: object, pattern: PatternLike | None = None, **options: Unpack[CountInMemoryKeywords]) -> Counts:
+    """Count a pattern's possible and expected occurrences in each graph, with no server.
+
+    Parameters
+    ----------
+    graphs
+        Whatever `read` takes or returns.
+    pattern
+        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
+
+    Returns
+    -------
+    Counts
+        A list with a `Count` for each graph, in the order of their ids.
+
+    Examples
+    --------
+    >>> (triangles,) = probmatch.count([("a", "b", 0.5), ("b", "c", 0.5), ("c", "a", 0.5)], "(x)--()--()--(x)")
+    >>> triangles.possible, triangles.expected
+    (1, 0.125)
+    """
+    return Counts(_ask_in_memory(CountQuestion, graphs, pattern, options).counts)
+
+
+@shows_options(ProbabilityQuestion, CorrelationOptions, ReadOptions)
+def probability(
+    graph: object, pattern: PatternLike, delta: int | str = 0, **options: Unpack[ProbabilityKeywords]
+) -> Match:
+    """The probability that one graph contains a pattern: exact where that is cheap, else within `precision`.
 
     A small probability gets a relative error of 5% where its embeddings can be listed. If the budget or the timeout
     ends first, it warns, and the interval is wider than asked.
+
+    Parameters
+    ----------
+    graph
+        Whatever `read` takes or returns, if it holds one graph.
+    pattern
+        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`.
+    delta
+        How many of the pattern's edges may be missing, as a number or as a share such as "20%".
+
+    Returns
+    -------
+    Match
+        The probability, with its interval.
+
+    Examples
+    --------
+    >>> match = probmatch.probability([("a", "b", 0.9), ("b", "c", 0.8)], "(:a)--()--(:c)", delta=1)
+    >>> round(match.probability, 2), match.method
+    (0.98, 'exact')
     """
-    open_source, parsed, checked = _asked(
-        "probability", [one_graph(graph, "graph", take_reading(options))], pattern, {"delta": delta, **options}
-    )
-    goal = replace(
-        goal_for(checked, 1, 1), threshold=0.0, precision=checked.precision or _PAIR_PRECISION, resolve_small=True
-    )
-    with screened(open_source, parsed, checked, warm_up.for_searching) as own:
-        ledger, first = Ledger(own.source.ids, Screening.none(1)), np.arange(1)
-        own.runner.verify(own.supply, ledger, first, own.query, goal)
-        (match,) = ledger.matches(first)
-        if checked.witness and match.upper > 0:
-            query_at = partial(checked.query_for, own.pattern)
-            add_witnesses(own.runner, own.supply, ledger, {0: match}, own.pattern, query_at, checked.budget)
-    known = interval_text(match)
-    if ledger.status[0] == UNDECIDED or match.rough:
-        warn(f"the time or the budget ran out: the probability is only known to lie from {known}")
+    keywords = {"delta": delta, **options}
+    reading = take_keywords(ReadOptions, keywords)
+    correlations = CorrelationOptions.taken_from(keywords)
+    question = ProbabilityQuestion.about(pattern, keywords)
+    graphs = correlations.applied_to(iter([one_graph(graph, "graph", reading)]))
+    answer = ask(GraphsInMemory(graphs, keep=False), question)
+
+    match = answer.match
+    interval = interval_text(match)
+    if not answer.is_settled:
+        warn(f"the time or the budget ran out: the probability is only known to lie from {interval}")
     elif match.probability == 0 < match.upper:
-        warn(f"no sampled world matched, which does not show that none can: the probability lies from {known}")
+        warn(f"no sampled world matched, which does not show that none can: the probability lies from {interval}")
     return match
 
 
-def _asked(
-    question: str, given: object, pattern: Any, options: dict[str, Any]
-) -> tuple[Callable[[], Source], Pattern, SearchOptions]:
-    model = options.pop("correlation", "independent"), options.pop("marginals", False)
-    reading = take_reading(options)
-    checked = options_for(question, options)
-    graphs: Iterator[Graph] | list[Graph] = modelled(graphs_of(given, reading), *model)
-    graphs = graphs if checked.like is None else list(graphs)
-    parsed = pattern_asked(pattern, checked, lambda: MemorySource(graphs))
-    checked.delta_for(parsed)
-    source = MemorySource(graphs, checked.selection)
-    return lambda: source, parsed, checked
+def _ask_in_memory(
+    kind: type[Question[AnswerKind]], given: object, pattern: object, all_keywords: Mapping[str, object]
+) -> AnswerKind:
+    keywords = dict(all_keywords)
+    reading = take_keywords(ReadOptions, keywords)
+    correlations = CorrelationOptions.taken_from(keywords)
+    question = kind.about(pattern, keywords)
+    graphs = correlations.applied_to(graphs_of(given, reading))
+    is_by_example = question.group(ByExample).like is not None
+    return ask(GraphsInMemory(graphs, keep=is_by_example), question)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, overload
 
-from probmatch.engine.answers import Answer, Count, Match
+from probmatch.engine.answers import Answer, Count
+from probmatch.engine.answers.answer import MatchKind
 from probmatch.output.notebook import counts_html, result_html
 from probmatch.output.rows import columns_of, count_columns, count_rows, rows_of, to_frame
 from probmatch.output.text import counts_table, result_table
@@ -13,43 +14,88 @@ from probmatch.output.text import counts_table, result_table
 if TYPE_CHECKING:
     import pandas
 
+_MOST_SHOWN = 20  # lines of a table that stands for the whole
 
-class Result(Answer):
-    """Its length and its items are those of `matches`. It is true even when that is empty."""
+
+class Result(Answer[MatchKind]):
+    """The answer of `search` or `locate`. Its length and its items are those of `matches`; it is true even with none.
+
+    Attributes
+    ----------
+    matches
+        A `Match` for each graph, or for `locate` a `Row` for each place; most probable first.
+    undecided
+        The same for what the time or the budget left open. Any of these may match.
+    others
+        With `all=True`, the graphs that do not match.
+    stats
+        How many graphs reached each phase, and how long it took.
+    explanation
+        With `explain`, what settled the graphs, and the Cypher that ran.
+    pattern, delta, connected, induced, threshold, by
+        The question.
+
+    Examples
+    --------
+    >>> result = probmatch.search([("a", "b", 0.9)], "(:a)--(:b)")
+    >>> len(result), result[0].probability, result.undecided
+    (1, 0.9, [])
+    """
 
     @classmethod
-    def of(cls, answer: Answer) -> Result:
+    def of(cls, answer: Answer[MatchKind]) -> Result[MatchKind]:
         return cls(**vars(answer))
 
     def to_pandas(self) -> pandas.DataFrame:
-        """A row for each match and each undecided graph, told apart by the column `status`."""
+        """A row for each match and each undecided graph, told apart by the column `status`.
+
+        Examples
+        --------
+        >>> probmatch.search([("a", "b", 0.9)], "(:a)--(:b)").to_pandas()["status"].tolist()
+        ['match']
+        """
         return to_frame(rows_of(self), columns_of(self))
 
     def __len__(self) -> int:
         return len(self.matches)
 
-    def __iter__(self) -> Iterator[Match]:
+    def __iter__(self) -> Iterator[MatchKind]:
         return iter(self.matches)
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> MatchKind: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[MatchKind]: ...
+
+    def __getitem__(self, index: int | slice) -> MatchKind | list[MatchKind]:
         return self.matches[index]
 
     def __bool__(self) -> bool:
         return True
 
     def __repr__(self) -> str:
-        return result_table(self, most=20)
+        return result_table(self, most=_MOST_SHOWN)
 
     def _repr_html_(self) -> str:
         return result_html(self)
 
 
 class Counts(list[Count]):
+    """The answer of `count`: a `Count` for each graph, in the order of their ids."""
+
     def to_pandas(self) -> pandas.DataFrame:
+        """A row for each graph.
+
+        Examples
+        --------
+        >>> probmatch.count([("a", "b", 0.5), ("b", "c", 0.25)], "()--()").to_pandas()["expected"].tolist()
+        [0.75]
+        """
         return to_frame(count_rows(self), count_columns(self))
 
     def __repr__(self) -> str:
-        return counts_table(self, most=20)
+        return counts_table(self, most=_MOST_SHOWN)
 
     def _repr_html_(self) -> str:
         return counts_html(self)

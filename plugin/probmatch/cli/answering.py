@@ -3,126 +3,110 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import click
 
-import probmatch
-from probmatch.cli import flags
 from probmatch.cli.messages import say
-from probmatch.cli.questions import Questions
-from probmatch.errors import OptionError, shown
-from probmatch.output.formats import picture_format
+from probmatch.cli.outputs import PictureFlags, PrintingFlags, draw_first_match, write_report
+from probmatch.cli.patterns import Patterns
+from probmatch.cli.places import Place
+from probmatch.engine.questions.accuracy import Ranking
+from probmatch.engine.questions.extras import Witnessing
+from probmatch.engine.questions.kinds import LocateQuestion, Question
+from probmatch.options.declaring import options_of
 
 if TYPE_CHECKING:
-    from probmatch.engine.answers import Answer, Match
-    from probmatch.engine.sources.source import Source
-    from probmatch.model.graphs.graph import Graph
+    from probmatch.engine.answers import Answer
+    from probmatch.engine.sources.askable import Askable
 
+_COMPLETE = 0
 _UNDECIDED = 3
-_CACHE_MEGABYTES = 128  # where graphs are fetched more than once
+
+_NEEDED_BY_A_REPORT = ("witness", "all")
 
 
-class _Graphs(NamedTuple):
-    ask: Callable[..., Any]
-    around: Callable[[Match], Graph]
-    everything: Callable[[], Source]  # however the question is narrowed
+def answer(kind: type[Question[Any]], given: dict[str, Any]) -> int:
+    """`given` has the flags that the user set. Returns the exit status."""
+    return _Command(kind, given).run()
 
 
-def answer(question: str, options: dict[str, Any]) -> int:
-    """Returns the exit status."""
-    asked, form, files = Questions(options), options.pop("form"), options.pop("files")
-    reading, model = flags.given(options, flags.READING), flags.given(options, flags.MODEL)
-    collection, named = options["collection"], flags.given(options, ("collection",))
-    picture, page, saved, watched = (options.pop(name, None) for name in ("draw", "report", "save", "explain_graph"))
-    options = flags.given(options) | ({"witness": True} if picture else {}) | ({"explain": watched} if watched else {})
-    if files and (saved or named):
-        raise click.UsageError("--files looks without a database, so it excludes --collection and --save")
-    if not files and (unused := [*reading, *model]):
-        raise click.UsageError(
-            f"--{unused[0].replace('_', '-')} says how to read --files; for a collection, give it to load"
+class _Command:
+    def __init__(self, kind: type[Question[Any]], given: dict[str, Any]) -> None:
+        """Checks all that can be checked without the graphs, so that a mistake does not cost a server's start."""
+        self._kind = kind
+        self._patterns = Patterns(given)
+        self._printing = PrintingFlags.taken_from(given)
+        self._place = Place(given, is_saving=self._printing.save is not None)
+        self._pictures = PictureFlags.taken_from(given)
+        if self._pictures.draw and self._patterns.are_several:
+            raise click.UsageError("--draw takes one pattern, but the file has several; --report draws them all")
+
+        # All that is left of the flags are the question's options.
+        if self._pictures.draw:
+            given["witness"] = True
+        self._keywords_to_print = dict(given)
+        if self._pictures.report:
+            given.update({name: True for name in _NEEDED_BY_A_REPORT if name in options_of(kind)})
+        self._keywords = given
+        self._common_question = kind.about(None, given)  # what is asked of every pattern
+        self._patterns.check_fit(kind, given)
+
+    def run(self) -> int:
+        from probmatch.cli.printing import printer_for
+
+        printer = printer_for(self._kind.about(None, self._keywords_to_print), self._printing, self._patterns)
+        for_report: dict[str, Answer[Any]] = {}
+        with self._open_graphs() as graphs:
+            for name, pattern, options in self._patterns.listed(graphs, self._common_question):
+                saved_name = self._saved_name(name)
+                printer.begin(name, pattern)
+                found = _ask(graphs, self._kind.about(pattern, {**options, **self._keywords}), saved_name)
+                printer.add(name, found)
+                if saved_name is not None:
+                    say(f"Saved the answer as {saved_name!r}.")
+                if self._pictures.draw:
+                    draw_first_match(found, graphs, self._pictures.draw)
+                if self._pictures.report:
+                    for_report[name] = found
+        printer.end()
+        if self._pictures.report:
+            write_report(for_report, self._pictures.report, f"{self._patterns.title} in {self._place.title}")
+        return _UNDECIDED if printer.undecided or self._patterns.past_limits else _COMPLETE
+
+    def _open_graphs(self) -> contextlib.AbstractContextManager[Askable]:
+        question = self._common_question
+        if self._place.files:
+            is_read_again = bool(self._pictures.draw) or self._patterns.are_by_example
+            return contextlib.nullcontext(self._place.read_files(question, keep=is_read_again))
+        return self._place.open_collection(question, cache=self._fetches_graphs_again())
+
+    def _fetches_graphs_again(self) -> bool:
+        question = self._common_question
+        return (
+            self._patterns.are_several
+            or self._patterns.are_by_example
+            or self._printing.save is not None
+            or isinstance(question, LocateQuestion)
+            or question.group(Ranking).top is not None
+            or question.group(Witnessing).witness
         )
-    if picture and picture_format(picture) and asked.several:
-        raise click.UsageError("--draw takes one pattern, but the file has several; --report draws them all")
-    if page and Path(page).suffix.lower() not in (".html", ".htm"):
-        raise OptionError(f"a report's file name must end in .html, unlike {shown(page)}")
-    asked.check(question, options)
-    from probmatch.cli.printing import Printer
 
-    printer = Printer(question, form, asked, options, bool(saved))
-    options |= ({"witness": True} | ({"all": True} if question == "search" else {})) if page else {}
-    again = (
-        question == "locate"
-        or asked.several
-        or asked.by_example
-        or bool(saved)
-        or bool({"top", "witness"} & options.keys())
-    )
-    in_files = _in_files(question, files, reading, model, options, bool(picture) or asked.by_example)
-    results: dict[str, Answer] = {}
-    with in_files if files else _stored(question, collection, again) as graphs:
-        for name, pattern, own in asked.patterns(graphs.everything):
-            saving = {} if saved is None else {"save": f"{saved}/{name}" if asked.several else saved}
-            printer.begin(name, pattern)
-            result = graphs.ask(pattern, **(own | options | saving))
-            printer.add(name, result)
-            if saving:
-                say(f"Saved the answer as {saving['save']!r}.")
-            if picture:
-                _draw(result, graphs, picture)
-            if page:
-                results[name if name not in results else f"{name} ({len(results) + 1})"] = result
-    printer.end()
-    if page:
-        probmatch.report(
-            results, page, f"{asked.title} in {', '.join(Path(own).name for own in files[:3]) or collection}"
-        )
-        say(f"Wrote the report {page}.")
-    return _UNDECIDED if printer.undecided or asked.past_limits else 0
+    def _saved_name(self, pattern_name: str) -> str | None:
+        name = self._printing.save
+        if name is not None and self._patterns.are_several:
+            return f"{name}/{pattern_name}"
+        return name
 
 
-@contextlib.contextmanager
-def _stored(question: str, collection: str, fetches_again: bool) -> Iterator[_Graphs]:
-    from probmatch.engine.questions.options import SearchOptions
-    from probmatch.engine.running import warm_up
+def _ask(graphs: Askable, question: Question[Any], saved_name: str | None) -> Any:
+    from probmatch.engine.asking import ask
 
-    warm_up.meanwhile(
-        {"search": warm_up.for_searching, "locate": warm_up.for_locating, "count": warm_up.for_counting}[question]
-    )
-    with flags.opened(collection, _CACHE_MEGABYTES * fetches_again) as stored:
-        yield _Graphs(getattr(stored, question), stored.around, lambda: stored._snapshot(SearchOptions()))
+    if saved_name is None:
+        return ask(graphs, question)
 
+    from probmatch.store.asking import StoredGraphs
+    from probmatch.store.writing.answers import saving_as
 
-@contextlib.contextmanager
-def _in_files(
-    question: str,
-    files: tuple[str, ...],
-    reading: dict[str, Any],
-    model: dict[str, Any],
-    options: dict[str, Any],
-    keep: bool,
-) -> Iterator[_Graphs]:
-    from probmatch.engine.questions.options import options_for
-    from probmatch.engine.running.ask import QUESTIONS
-    from probmatch.engine.sources.memory import MemorySource
-    from probmatch.model.correlations.from_scores import modelled
-
-    graphs = modelled(probmatch.read(*files, **reading), **model)
-    kept = list(graphs) if keep else []
-    source = MemorySource(kept or graphs, options_for(question, options).selection)
-    yield _Graphs(
-        lambda pattern, **own: QUESTIONS[question](lambda: source, pattern, options_for(question, own)),
-        lambda match: next(graph for graph in kept if graph.id == match.graph),
-        lambda: source if len(source.ids) == len(kept) else MemorySource(kept),
-    )
-
-
-def _draw(result: Answer, graphs: _Graphs, path: str) -> None:
-    match = next((match for match in result.matches if match.witness), None)
-    if match is None:
-        say("Warning: there is no match to draw.")
-    else:
-        probmatch.draw(graphs.around(match), match, path)
-        say(f"Drew {match.graph} in {path}.")
+    assert isinstance(graphs, StoredGraphs)  # `Place` refuses to save for files
+    return graphs.ask(question, saving_as(saved_name))

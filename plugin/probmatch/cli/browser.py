@@ -38,21 +38,29 @@ def browser(
     if style:
         click.echo((FOLDER / "style.grass").read_text(encoding="utf-8"), nl=False)
         return
-    query = _query(collection, graph, answer) if graph is not None or answer is not None else None
-    if uri := os.environ.get("NEO4J_URI"):
-        uri, page = public_addresses(uri, os.environ.get("PROBMATCH_PUBLIC_HOST"))
-        user, database = os.environ.get("NEO4J_USERNAME") or "neo4j", os.environ.get("NEO4J_DATABASE")
-        link = browser_link(url or page, uri, user, database, query)
-    else:
-        from probmatch.server.local import LocalServer
-
-        local = LocalServer()
-        running = local.ensure_running()
-        link = browser_link(url or running.browser, running.uri, running.username, None, query)
-        say(f"Log in as {running.username}, with the password in {local.password_file}")
+    has_subject = graph is not None or answer is not None
+    query = _query(collection, graph, answer) if has_subject else None
+    uri = os.environ.get("NEO4J_URI")
+    link = _link_to_server_at(uri, url, query) if uri else _link_to_local_server(url, query)
     click.echo(link)
     if not no_open and sys.stdout.isatty():
         click.launch(link)
+
+
+def _link_to_server_at(uri: str, url: str | None, query: str | None) -> str:
+    public_uri, page = public_addresses(uri, os.environ.get("PROBMATCH_PUBLIC_HOST"))
+    user = os.environ.get("NEO4J_USERNAME") or "neo4j"
+    return browser_link(url or page, public_uri, user, os.environ.get("NEO4J_DATABASE"), query)
+
+
+def _link_to_local_server(url: str | None, query: str | None) -> str:
+    from probmatch.server.local import LocalServer
+
+    local = LocalServer()
+    running = local.ensure_running()
+    link = browser_link(url or running.browser, running.uri, running.username, None, query)
+    say(f"Log in as {running.username}, with the password in {local.password_file}")
+    return link
 
 
 def _query(collection: str, graph: str | None, answer: str | None) -> str:

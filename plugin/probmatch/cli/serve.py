@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import signal
 
 import click
-
-import probmatch
 
 
 @click.command()
@@ -23,7 +22,8 @@ def serve(timeout: float, poll: float) -> None:
       CREATE (:ProbQuestion {collection: 'demo', name: 'pairs', pattern: '(a:J)--(b:K)', threshold: 0.5})
     """
     from probmatch.api.serving import Server
+    from probmatch.store.database import Database
 
     signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
-    with probmatch.connect() as connection:
-        Server(connection._database, timeout, poll).run()
+    with contextlib.closing(Database(None)) as database:
+        Server(database, timeout, poll).run()

@@ -65,7 +65,8 @@ def stop() -> None:
     Example:
       probmatch server stop
     """
-    click.echo("Stopped the local server." if _local().stop() else "The local server is not running.")
+    was_running = _local().stop()
+    click.echo("Stopped the local server." if was_running else "The local server is not running.")
 
 
 @server.command()
@@ -77,7 +78,8 @@ def status() -> None:
       probmatch server status
     """
     local = _local()
-    if running := local.status():
+    running = local.status()
+    if running is not None:
         _describe(local, running)
     else:
         click.echo(f"The local server of {local.home} is not running; probmatch server start starts it.")

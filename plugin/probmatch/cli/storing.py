@@ -12,9 +12,13 @@ import click
 import probmatch
 from probmatch.cli import flags
 from probmatch.cli.messages import say
+from probmatch.engine.questions.what import Parameters
 from probmatch.errors import counted
+from probmatch.options.declaring import take_keywords
 from probmatch.output.escaping import visible
 from probmatch.output.tables import print_listing
+from probmatch.readers.options import ReadOptions
+from probmatch.store.loading.options import LoadOptions, ProjectOptions
 
 if TYPE_CHECKING:
     from probmatch.store.loading.loader import LoadReport
@@ -22,25 +26,24 @@ if TYPE_CHECKING:
 
 def load_summary(report: LoadReport, collection: str) -> str:
     sizes = [counted(report.vertices, "vertex", "vertices"), counted(report.edges, "edge")]
-    sizes += [counted(report.tables, "table")] if report.tables else []
-    lines = [
-        f"Loaded {counted(report.loaded, 'graph')} ({', '.join(sizes)}) into {collection!r} in {report.seconds:.1f} s."
-    ]
+    if report.tables:
+        sizes.append(counted(report.tables, "table"))
+    loaded = counted(report.loaded, "graph")
+    lines = [f"Loaded {loaded} ({', '.join(sizes)}) into {collection!r} in {report.seconds:.1f} s."]
     if report.replaced:
         lines.append(f"{report.replaced:,} of them replaced stored graphs.")
     if report.skipped:
         lines.append(f"Skipped {counted(report.skipped, 'graph')} already stored with the same content.")
     if report.labelled_by_id:
         lines.append(f"{counted(report.labelled_by_id, 'vertex', 'vertices')} had no label, and took the id as label.")
-    return "\n".join(map(visible, lines))
+    return "\n".join(visible(line) for line in lines)
 
 
 @click.command()
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @flags.collection
-@flags.writing
-@flags.reading
-def load(files: tuple[str, ...], collection: str, **options: Any) -> None:
+@flags.of(LoadOptions, ReadOptions)
+def load(files: tuple[str, ...], collection: str, **values: Any) -> None:
     """Store and index graphs from files or folders.
 
     Formats are told from the content: edge lists, STRING, MITAB, SIF, matrices, workbooks, GraphML, GML, JSON, gSpan
@@ -52,25 +55,22 @@ def load(files: tuple[str, ...], collection: str, **options: Any) -> None:
     """
     from probmatch.engine.running import warm_up
 
-    started = time.perf_counter()
+    started_at = time.perf_counter()
     warm_up.meanwhile(warm_up.for_loading)
-    graphs = probmatch.read(*files, **flags.given(options, flags.READING))
+    given = flags.set_by_user(values)
+    graphs = probmatch.read(*files, **take_keywords(ReadOptions, given))
     first = list(itertools.islice(graphs, 1))  # a file that cannot be read should not cost a server's start
     with flags.opened(collection) as stored:
-        report = stored.load(itertools.chain(first, graphs), **flags.given(options))
-    report.seconds = time.perf_counter() - started
+        report = stored.load(itertools.chain(first, graphs), **given)
+    report.seconds = time.perf_counter() - started_at
     click.echo(load_summary(report, collection))
 
 
 @click.command()
 @click.argument("query")
 @flags.collection
-@flags.directed
-@click.option("--probability", metavar="PROPERTY", help="The relationships' probability; none makes them certain.")
-@click.option("--vertex-id", metavar="PROPERTY", help="The nodes' id. Default: id, else name, else the element id.")
-@flags.parameters
-@flags.writing
-def project(query: str, collection: str, **options: Any) -> None:
+@flags.of(ProjectOptions, Parameters, LoadOptions)
+def project(query: str, collection: str, **values: Any) -> None:
     """Build a collection from a graph already in Neo4j.
 
     QUERY is read-only Cypher that returns nodes and relationships, or paths; a column named graph cuts them into
@@ -83,7 +83,8 @@ def project(query: str, collection: str, **options: Any) -> None:
       probmatch project 'MATCH (a:Protein)-[r:BINDS]->(b) RETURN a, r, b, a.taxon AS graph' --probability score
     """
     with flags.opened(collection) as stored:
-        click.echo(load_summary(stored.project(query, **flags.given(options)), collection))
+        report = stored.project(query, **flags.set_by_user(values))
+    click.echo(load_summary(report, collection))
 
 
 @click.command("list")
@@ -111,7 +112,8 @@ def export(collection: str, only: tuple[str, ...]) -> None:
     """
     with flags.opened(collection) as stored:
         for graph in stored.graphs(only or None):
-            sys.stdout.writelines(itertools.chain(graph.json_pieces(), "\n"))
+            sys.stdout.writelines(graph.json_pieces())
+            sys.stdout.write("\n")
 
 
 @click.command()
@@ -139,7 +141,8 @@ def drop(collection: str, yes: bool) -> int:
     Example:
       probmatch drop --collection demo
     """
-    if not yes and sys.stdin.isatty() and not click.confirm(f"Drop the collection {collection!r}?", err=True):
+    must_ask = sys.stdin.isatty() and not yes
+    if must_ask and not click.confirm(f"Drop the collection {collection!r}?", err=True):
         say("Nothing was dropped.")
         return 1
     with flags.opened(collection) as stored:

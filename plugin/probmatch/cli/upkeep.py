@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from probmatch.cli import flags
+from probmatch.engine.questions.effort import OnCluster
 from probmatch.errors import counted
+from probmatch.index.options import MiningOptions
 from probmatch.output.tables import print_listing, table
 
 if TYPE_CHECKING:
@@ -16,13 +18,8 @@ if TYPE_CHECKING:
 
 @click.command()
 @flags.collection
-@flags.features
-@click.option("--max-l", type=int, metavar="N", help="The most vertices in a feature, 2 to 7. Default 3.")
-@click.option("--alpha", type=float, help="The least share of a feature's embeddings that are disjoint. Default 0.15.")
-@click.option("--beta", type=float, help="The least share of the graphs that have a feature. Default 0.15.")
-@click.option("--gamma", type=float, help="The least share of graphs that only this feature rules out. Default 0.15.")
-@flags.scheduler
-def index(collection: str, **options: Any) -> None:
+@flags.of(MiningOptions, OnCluster)
+def index(collection: str, **values: Any) -> None:
     """Mine features again, and rebuild and compact the index.
 
     Loading keeps the index right without this. Searches may go on meanwhile. Setting a mining parameter implies
@@ -33,16 +30,18 @@ def index(collection: str, **options: Any) -> None:
       probmatch index --collection demo --max-l 4 --beta 0.1
     """
     with flags.opened(collection) as stored:
-        report = stored.index(**flags.given(options))
+        report = stored.index(**flags.set_by_user(values))
     mined = counted(report.mined_features, "mined feature")
     click.echo(f"Indexed {counted(report.graphs, 'graph')} by their edge types and {mined}.")
 
 
 def _print_problems(problems: list[Problem], remedy: str) -> int:
-    if problems:
-        click.echo(table(["graph", "problem"], [(problem.graph, problem.cause) for problem in problems]))
-        click.echo(f"\n{counted(len(problems), 'graph')} with a problem; {remedy}.")
-    return 1 if problems else 0
+    """Returns the exit status."""
+    if not problems:
+        return 0
+    click.echo(table(["graph", "problem"], [(problem.graph, problem.cause) for problem in problems]))
+    click.echo(f"\n{counted(len(problems), 'graph')} with a problem; {remedy}.")
+    return 1
 
 
 @click.command()

@@ -1,1 +1,5 @@
-"""A search from pattern to answer, over any source of graphs. No database."""
+"""A whole question, over any source of graphs. `asking.ask` is the way in.
+
+`questions` says what can be asked, `sources` what is needed of the graphs, `running` does the work, and `answers` holds
+what comes back.
+"""

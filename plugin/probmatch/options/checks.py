@@ -1,16 +1,9 @@
-"""Checks that the options of every part share."""
+"""Checks of single values. Each names the option in its message."""
 
-import difflib
 import numbers
-import re
-from collections.abc import Mapping
-from dataclasses import fields
-from fractions import Fraction
-from typing import Any, TypeVar
+from collections.abc import Iterable
 
 from probmatch.errors import OptionError, shown
-
-T = TypeVar("T")
 
 
 def check_number(
@@ -20,28 +13,32 @@ def check_number(
     kind = numbers.Integral if whole else numbers.Real
     if isinstance(value, kind) and not isinstance(value, bool):
         number: float = value  # type: ignore[assignment]
-        if (number > low if above else number >= low) and (number < high if below else number <= high):
+        is_high_enough = number > low if above else number >= low
+        is_low_enough = number < high if below else number <= high
+        if is_high_enough and is_low_enough:
             return
-        if high == 1 and 1 < number <= 100:
-            raise OptionError(
-                f"{name} must lie between 0 and 1, not {number:g}; for {number:g}% write {number / 100:g}"
-            )
-    ends = f"{'above' if above else 'at least'} {low:g} and {'below' if below else 'at most'} {high:g}"
-    raise OptionError(f"{name} must be a {'whole ' * whole}number {ends}, not {shown(value)}")
+        looks_like_a_percentage = high == 1 and 1 < number <= 100
+        if looks_like_a_percentage:
+            advice = f"for {number:g}% write {number / 100:g}"
+            raise OptionError(f"{name} must lie between 0 and 1, not {number:g}; {advice}")
+    noun = "a whole number" if whole else "a number"
+    lower_end = f"above {low:g}" if above else f"at least {low:g}"
+    upper_end = f"below {high:g}" if below else f"at most {high:g}"
+    raise OptionError(f"{name} must be {noun} {lower_end} and {upper_end}, not {shown(value)}")
 
 
-def percentage(delta: str) -> Fraction:
-    """The share that a delta such as 20% stands for."""
-    if found := re.fullmatch(r"\s*([0-9]{1,2}(\.[0-9]{1,9})?)\s*%\s*", delta):
-        return Fraction(found[1]) / 100
-    raise OptionError(f"delta must be a number of edges, or a share from 0% to under 100%, not {shown(delta)}")
+def checked_switch(name: str, value: object) -> bool:
+    return bool(value)
 
 
-def from_keywords(kind: type[T], given: Mapping[str, Any]) -> T:
-    """An options dataclass from keyword arguments; a misspelt one gets a suggestion."""
-    known = [field.name for field in fields(kind)]  # type: ignore[arg-type]
-    for name in given.keys() - set(known):
-        close = difflib.get_close_matches(name, known, 1)
-        hint = f"did you mean {close[0]}?" if close else f"the options are {', '.join(known)}"
-        raise OptionError(f"unknown option {shown(name)}; {hint}")
-    return kind(**given)
+def checked_several(name: str, value: object, wanted: str) -> object:
+    """Text stays as it is. Any other iterable becomes a list, so that it can be read more than once."""
+    if isinstance(value, str):
+        return value
+    if not isinstance(value, Iterable):
+        raise OptionError(f"{name} takes {wanted}, not {shown(value)}")
+    return list(value)
+
+
+def from_keywords(kind, given):  # type: ignore  # TEMPORARY
+    return kind.from_keywords(given) if hasattr(kind, "from_keywords") else kind(**given)

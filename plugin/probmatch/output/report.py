@@ -35,7 +35,7 @@ def report(results: Answer | Mapping[str, Answer], path: str | os.PathLike[str],
 
     Examples
     --------
-    >>> graphs = {"strong": [("a", "b", 0.9)], "weak": [("a", "b", 0.2)]}
+    >>> graphs = [[("a", "b", 0.9)], [("a", "b", 0.2)]]
     >>> result = probmatch.search(graphs, "(x:a)--(y:b)", all=True, witness=True)
     >>> probmatch.report({"pair": result}, "report.html", title="Pairs")
     """

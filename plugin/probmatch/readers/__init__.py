@@ -1,12 +1,16 @@
-"""Files and Python objects to graphs and patterns.
+"""Files and Python objects to graphs and patterns. `graphs.read` is the way in, and `options` says what steers it.
 
-`files` finds the paths, `text` decodes one, and `recognise` names its format. A module of `formats` then parses it,
-most of them into rows, which `tables` turns into graphs. `objects` brings data frames, matrices and NetworkX graphs to
-the same rows. `vertices` adds labels and properties.
+`files` finds the paths and decodes one, and `recognise` names its format. A module of `formats` then parses it, most
+of them into rows, which `tables` turns into graphs. `objects` brings data frames, matrices and NetworkX graphs to the
+same rows. `vertices` adds labels and properties.
 """
 
-from probmatch.readers.graphs import graphs_of, read
-from probmatch.readers.options import ReadOptions
-from probmatch.readers.patterns.files import read_patterns
 
-__all__ = ["ReadOptions", "graphs_of", "read", "read_patterns"]
+def __getattr__(name: str) -> object:  # TEMPORARY
+    import importlib
+
+    homes = {"graphs_of": "readers.graphs", "read": "api.reading", "read_patterns": "readers.patterns.files"}
+    homes["ReadOptions"] = "readers.options"
+    if name not in homes:
+        raise AttributeError(name)
+    return getattr(importlib.import_module(f"probmatch.{homes[name]}"), name)

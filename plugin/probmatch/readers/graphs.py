@@ -1,65 +1,80 @@
-"""`probmatch.read`: an iterator of graphs that can be searched more than once."""
+"""An iterator of graphs that can be searched more than once."""
 
 from __future__ import annotations
 
 import itertools
 import os
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any
 
 from probmatch.errors import InputError, OptionError, shown
 from probmatch.model.graphs.convert import is_networkx
 from probmatch.model.graphs.graph import Graph
-from probmatch.options.checks import from_keywords
 from probmatch.readers.files.finding import find_files, is_path
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.reader import Reader
 from probmatch.readers.vertices.labels import Labels
 from probmatch.readers.vertices.properties import Properties
 
+_NO_KEYWORDS: Mapping[str, object] = MappingProxyType({})
+_FIRST_POSITION = "0"  # the id that the first graph gets if it has none
 
-def read(*sources: Any, **options: Any) -> Iterator[Graph]:
-    """The graphs in files, folders, NetworkX graphs, data frames, matrices and dicts, one at a time.
 
-    The options are the command line's reading flags with underscores, such as `labels="cogs.tsv"` or `min_score=0.7`.
-    A bad option or a missing path is refused at once; a fault in a graph, when it is reached.
-    """
-    settings = from_keywords(ReadOptions, options)
+def read_graphs(sources: Sequence[object], keywords: Mapping[str, object]) -> Iterator[Graph]:
+    """`keywords` are those of `ReadOptions`."""
+    options = ReadOptions.from_keywords(keywords)
     if not sources:
         raise OptionError("give at least one file or folder to read")
-    return _Reading(sources, settings)
+    return _Reading(sources, options)
 
 
-def graphs_of(given: Any, options: Mapping[str, Any] = {}) -> Iterator[Graph]:
+def graphs_of(given: object, keywords: Mapping[str, object] = _NO_KEYWORDS) -> Iterator[Graph]:
     """What a search or a load was given. What `read` returned can be given any number of times."""
-    return read(given, **options) if options or not isinstance(given, _Reading) else given.anew()
+    if isinstance(given, _Reading) and not keywords:
+        return given.anew()
+    return read_graphs([given], keywords)
 
 
-def one_graph(given: Any, default_id: str, options: Mapping[str, Any] = {}) -> Graph:
-    graphs = list(itertools.islice(graphs_of(given, options), 2))
+def one_graph(given: object, default_id: str, keywords: Mapping[str, object] = _NO_KEYWORDS) -> Graph:
+    graphs = list(itertools.islice(graphs_of(given, keywords), 2))
     if len(graphs) != 1:
         raise InputError(f"one graph is needed here, but {shown(given)} holds {'several' if graphs else 'none'}")
-    own = given.graph if is_networkx(given) else given if isinstance(given, Mapping) else {}
-    is_named = is_path(given) or isinstance(given, Graph | Iterator) or own.get("id") is not None or own.get("name")
-    return graphs[0] if is_named or graphs[0].id != "0" else replace(graphs[0], id=default_id)
+    (graph,) = graphs
+    if graph.id == _FIRST_POSITION and not _names_its_graph(given):
+        return replace(graph, id=default_id)
+    return graph
+
+
+def _names_its_graph(given: Any) -> bool:
+    if is_path(given) or isinstance(given, Graph | Iterator):
+        return True
+    attributes = given.graph if is_networkx(given) else given
+    if not isinstance(attributes, Mapping):
+        return False
+    return attributes.get("id") is not None or bool(attributes.get("name"))
 
 
 class _Reading(Iterator[Graph]):
     """An iterator, which programs may take from by `next` and in slices, and so cannot start over by itself."""
 
-    def __init__(self, sources: tuple[Any, ...], options: ReadOptions) -> None:
-        flat = [own for source in sources for own in (source if _is_path_list(source) else [source])]
-        self._files = find_files(flat) if all(map(is_path, flat)) else None
-        self._sources, self._options = flat, options
-        self._tables = Labels(options), Properties(options)
-        self._graphs, self._taken, self._handed_over = self._start(), 0, False
+    def __init__(self, sources: Sequence[object], options: ReadOptions) -> None:
+        self._sources = _with_path_lists_spread(sources)
+        self._files = find_files(self._sources) if all(map(is_path, self._sources)) else None
+        self._options = options
+        self._labels = Labels(options)
+        self._properties = Properties(options)
+        self._graphs = self._start()
+        self._taken = 0  # graphs that the program has taken itself
+        self._is_handed_over = False  # whether `_graphs` is used up, or in a search's hands
 
     def __next__(self) -> Graph:
         try:
             graph = next(self._graphs)
         except BaseException:
-            self._taken, self._handed_over = 0, True
+            self._taken = 0
+            self._is_handed_over = True
             raise
         self._taken += 1
         return graph
@@ -69,28 +84,38 @@ class _Reading(Iterator[Graph]):
 
     def anew(self) -> Iterator[Graph]:
         """The graphs that the program has not taken itself, or all if it has taken all."""
-        if not any(map(_is_fleeting, self._sources)):
+        if not any(map(_can_be_read_only_once, self._sources)):
             return itertools.islice(self._start(), self._taken, None)
-        if self._handed_over:
+        if self._is_handed_over:
             raise InputError("the graphs came from a pipe or an iterator, which is used up; keep them in a list")
-        self._handed_over = True
+        self._is_handed_over = True
         return self._graphs
 
     def _start(self) -> Generator[Graph, None, None]:
-        reader = Reader(self._options, *self._tables)
+        reader = Reader(self._options, self._labels, self._properties)
         try:
-            yield from reader.objects(self._sources) if self._files is None else reader.files(self._files)
+            if self._files is None:
+                yield from reader.objects(self._sources)
+            else:
+                yield from reader.files(self._files)
         finally:
             reader.journal.close()
-        for tables in self._tables:
-            tables.close()
+        self._labels.close()
+        self._properties.close()
 
 
-def _is_path_list(value: object) -> bool:
-    return isinstance(value, list | tuple) and bool(value) and all(map(is_path, value))
+def _with_path_lists_spread(sources: Sequence[object]) -> list[Any]:
+    spread: list[object] = []
+    for source in sources:
+        if isinstance(source, list | tuple) and source and all(map(is_path, source)):
+            spread.extend(source)
+        else:
+            spread.append(source)
+    return spread
 
 
-def _is_fleeting(source: Any) -> bool:
+def _can_be_read_only_once(source: Any) -> bool:
     if is_path(source):
-        return os.path.exists(source) and not (os.path.isfile(source) or os.path.isdir(source))
+        is_pipe = os.path.exists(source) and not (os.path.isfile(source) or os.path.isdir(source))
+        return is_pipe
     return isinstance(source, Iterator) and not isinstance(source, _Reading)

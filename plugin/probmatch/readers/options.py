@@ -1,64 +1,82 @@
-"""The reading options, checked once. Messages name the command line's flags."""
+"""The options that say how files and objects are read. Messages name the command line's flags."""
 
 from __future__ import annotations
 
-import numbers
 import os
 import re
-import sys
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from probmatch.errors import OptionError, shown
-from probmatch.readers.shared.names import CHANNELS, channel_named
+from probmatch.errors import OptionError
+from probmatch.options.declaring import Options, flag, option
+from probmatch.options.values import SWITCH
+from probmatch.readers import option_values as takes
 
-FORMATS = ("json", "edges", "mitab", "graphml", "gml", "gspan", "sif", "matrix")
-DUPLICATES = ("max", "min", "mean")
-_FORMAT_ALIASES = {"jsonl": "json", "csv": "edges", "tsv": "edges", "string": "edges", "edgelist": "edges"}
-_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
-_COLUMNS = tuple(
-    f"{role}_column" for role in ("id", "label", "source", "target", "score", "graph", "edge_label", "world")
-)
+__all__ = ["Column", "PathName", "ReadOptions", "as_keywords", "flag"]
 
 PathName = str | os.PathLike[str]
-Column = str | int
+Column = str | int  # its name, or its number from 1
+VertexTables = Any  # a path, a data frame, a series or a dict, or a list of them; a tuple of them once it is checked
+
+_FLAG_WITH_VALUE = re.compile(
+    r"(?<![\w'])--(?P<name>[a-z-]+)(?: (?P<literal>'[^']*'|\d+)| (?P<word>none|skip|max|matrix))?"
+)
 
 
-@dataclass(frozen=True)
-class ReadOptions:
-    """How to read files; docs/formats.md describes each option. `None` leaves the choice to the file's content."""
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(Options):
+    """`None` leaves a choice to the file's content."""
 
-    labels: Any = None  # a table of vertices or several: paths, data frames, series or dicts
-    id_column: Column | None = None
-    label_column: Column | None = None
-    properties: Any = None
-    file_format: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    header: bool | None = None
-    source_column: Column | None = None
-    target_column: Column | None = None
-    score_column: Column | None = None
-    graph_column: Column | None = None
-    edge_label_column: Column | None = None
-    world_column: Column | None = None
-    world_count: int | None = None
-    dependences: bool | None = None
-    scale: float | None = None
-    empty_score: str | float | None = None
-    missing_id: str | None = None
-    duplicates: str | None = None
-    min_score: float | None = None
-    channels: str | Sequence[str] | None = None
-    without_channels: str | Sequence[str] | None = None
-    directed: bool = False
+    labels: VertexTables = option(None, takes.TABLES, "A table of vertex ids and their labels, or a folder of such.")
+    label_column: Column | None = option(
+        None, takes.COLUMN, "The labels' column, by name or number; without a table, an attribute of the nodes."
+    )
+    id_column: Column | None = option(
+        None, takes.COLUMN, "The ids' column in those tables; by default the one that fits the vertices."
+    )
+    properties: VertexTables = option(
+        None, takes.TABLES, "A table of vertex ids and their properties, such as STRING's protein.info."
+    )
+    min_score: float | None = option(None, takes.PROBABILITY, "Leave out edges with a probability below this.")
+    channels: str | Sequence[str] | None = option(
+        None, takes.STRING_CHANNELS, "STRING: recombine the score from only these kinds of evidence."
+    )
+    without_channels: str | Sequence[str] | None = option(
+        None, takes.STRING_CHANNELS, "STRING: recombine the score without these, such as textmining."
+    )
+    source_column: Column | None = option(None, takes.COLUMN, "The column of an edge's first vertex.")
+    target_column: Column | None = option(None, takes.COLUMN, "The column of an edge's second vertex.")
+    score_column: Column | None = option(None, takes.COLUMN, "The column of scores; none makes every edge certain.")
+    graph_column: Column | None = option(None, takes.COLUMN, "The column that says which graph a row belongs to.")
+    edge_label_column: Column | None = option(None, takes.COLUMN, "The column of edge labels.")
+    world_column: Column | None = option(
+        None, takes.COLUMN, "Each of its values is one observed world; frequencies and tables are learnt from them."
+    )
+    world_count: int | None = option(
+        None, takes.WORLD_COUNT, "The true number of worlds, since one with no edge has no row."
+    )
+    scale: float | None = option(None, takes.SCALE, "Divide scores by this, such as 100 or 1000.")
+    empty_score: str | float | None = option(
+        None, takes.EMPTY_SCORE, "Leave out edges with an empty score (skip), or give them this probability."
+    )
+    missing_id: str | None = option(None, takes.CELL, "Leave out rows that have this for an end, such as - or NA.")
+    duplicates: str | None = option(None, takes.MERGE, "How to merge different scores of one edge: max, min or mean.")
+    file_format: str | None = option(
+        None, takes.FORMAT, f"One of {', '.join(takes.FORMATS)}; by default told from the content."
+    )
+    encoding: str | None = option(None, takes.ENCODING, "The files' text encoding, such as cp1252.")
+    delimiter: str | None = option(None, takes.DELIMITER, "What separates cells: a character, tab or space.")
+    header: bool | None = option(None, SWITCH, "Whether an edge list has a row of column names.")
+    dependences: bool | None = option(None, SWITCH, "Whether tables are learnt from the worlds.")
+    directed: bool = option(False, SWITCH, "Edges run from source to target.")
 
-    def __post_init__(self) -> None:
-        for name, check in _CHECKS.items():
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, check(value, flag(name)))
-        object.__setattr__(self, "directed", bool(self.directed))
+    @staticmethod
+    def name_in_messages(name: str) -> str:
+        return flag(name)
+
+    def check_together(self) -> None:
+        super().check_together()
         if self.id_column is not None and not (self.labels or self.properties):
             raise OptionError("--id-column chooses a column of a table of vertices; give that with --labels")
         if not self.learns and (self.world_count is not None or self.dependences is not None):
@@ -85,118 +103,15 @@ class ReadOptions:
         return bool(self.channels or self.without_channels)
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def take_reading(options: dict[str, Any]) -> dict[str, Any]:
-    """Move the reading options out of those of a search or a load."""
-    return {own.name: options.pop(own.name) for own in fields(ReadOptions) if own.name in options}
-
-
 def as_keywords(message: str) -> str:
     """A message about a Python object, with its flags written as arguments."""
-
-    def keyword(match: re.Match[str]) -> str:
-        name, value = match[1].replace("-", "_"), match[2] or (match[3] and repr(match[3]))
-        return "directed=True" if name == "directed" else f"{name}={value or ''}"
-
-    return re.sub(r"(?<![\w'])--([a-z-]+)(?: ('[^']*'|\d+)| (none|skip|max|matrix))?", keyword, message)
+    return _FLAG_WITH_VALUE.sub(_as_keyword, message)
 
 
-def _tables(value: Any, option: str) -> tuple[Any, ...]:
-    def is_one(own: object) -> bool:
-        return isinstance(own, str | os.PathLike | Mapping) or hasattr(own, "iloc")
-
-    tables = (value,) if is_one(value) or not isinstance(value, Iterable) else tuple(value)
-    if not all(map(is_one, tables)):
-        raise OptionError(f"{option} takes a path, a data frame or a dict, or a list of them, not {shown(value)}")
-    return tables
-
-
-def _column(value: object, option: str) -> Column:
-    if isinstance(value, str) and value.strip().isdecimal() and len(value) < 10:
-        value = int(value)
-    if isinstance(value, str) and value.strip():
-        return "none" if value.strip().lower() == "none" else value.strip()
-    if type(value) is int and value >= 1:
-        return value
-    raise OptionError(f"{option} takes a column's name, or its number counted from 1, not {shown(value)}")
-
-
-def _choice(value: object, option: str, choices: tuple[str, ...]) -> str:
-    name = _FORMAT_ALIASES.get(value.lower(), value.lower()) if isinstance(value, str) else ""
-    if name not in choices:
-        raise OptionError(f"{option} takes one of {', '.join(choices)}, not {shown(value)}")
-    return name
-
-
-def _encoding(value: Any, option: str) -> str:
-    try:
-        "a".encode(value)
-    except (LookupError, TypeError, ValueError):
-        raise OptionError(f"{option} takes a text encoding such as utf-8 or cp1252, not {shown(value)}") from None
-    return value
-
-
-def _delimiter(value: object, option: str) -> str:
-    character = _DELIMITERS.get(value.lower(), value) if isinstance(value, str) else ""
-    if len(character) != 1 or character in '"\r\n\0':
-        raise OptionError(f"{option} takes one character, or tab or space, not {shown(value)}")
-    return character
-
-
-def _truth(value: object, option: str) -> bool:
-    if not isinstance(value, bool):
-        raise OptionError(f"{option} is true or false, not {shown(value)}")
-    return value
-
-
-def _number(value: Any, option: str, lowest: float, highest: float, wanted: str) -> float:
-    try:
-        if isinstance(value, str | numbers.Real) and not isinstance(value, bool) and lowest <= float(value) <= highest:
-            return float(value)
-    except (ValueError, OverflowError):
-        pass
-    raise OptionError(f"{option} takes {wanted}, not {shown(value)}")
-
-
-def _world_count(value: Any, option: str) -> int:
-    if (count := _number(value, option, 1, 2**31, "a whole number above 0")) % 1:
-        raise OptionError(f"{option} takes a whole number above 0, not {shown(value)}")
-    return int(count)
-
-
-def _empty_score(value: object, option: str) -> str | float:
-    return "skip" if value == "skip" else _number(value, option, 0, 1, "skip, or a probability from 0 to 1")
-
-
-def _channels(value: Any, option: str) -> tuple[str, ...]:
-    parts = [value] if isinstance(value, str) or not isinstance(value, Iterable) else value
-    channels = []
-    for name in (name for part in parts for name in str(part).split(",")):
-        if (channel := channel_named(name)) is None:
-            raise OptionError(f"{option}: {shown(name)} is not a STRING channel; they are {', '.join(CHANNELS)}")
-        channels.append(channel)
-    return tuple(channels)
-
-
-_CHECKS: dict[str, Any] = {
-    **dict.fromkeys(_COLUMNS, _column),
-    "labels": _tables,
-    "properties": _tables,
-    "missing_id": lambda value, _option: str(value).strip(),
-    "file_format": lambda value, option: _choice(value, option, FORMATS),
-    "encoding": _encoding,
-    "delimiter": _delimiter,
-    "header": _truth,
-    "world_count": _world_count,
-    "dependences": _truth,
-    "scale": lambda value, option: _number(value, option, sys.float_info.min, sys.float_info.max, "a number above 0"),
-    "empty_score": _empty_score,
-    "duplicates": lambda value, option: _choice(value, option, DUPLICATES),
-    "min_score": lambda value, option: _number(value, option, 0, 1, "a probability from 0 to 1 (STRING's 700 is 0.7)"),
-    "channels": _channels,
-    "without_channels": _channels,
-    "directed": _truth,
-}
+def _as_keyword(found: re.Match[str]) -> str:
+    name = found["name"].replace("-", "_")
+    if name == "directed":
+        return "directed=True"
+    if found["word"]:
+        return f"{name}={found['word']!r}"
+    return f"{name}={found['literal'] or ''}"

@@ -1,4 +1,4 @@
-"""`probmatch.learn`: observed worlds as Python objects, brought to the rows of a file."""
+"""Observed worlds as Python objects, brought to the rows of a file so that one graph is learnt from them."""
 
 from __future__ import annotations
 
@@ -13,7 +13,6 @@ from probmatch.errors import InputError, OptionError, shown
 from probmatch.model.graphs.convert import is_networkx, networkx_vertices
 from probmatch.model.graphs.document import as_name, from_document
 from probmatch.model.graphs.graph import Graph
-from probmatch.options.checks import from_keywords
 from probmatch.readers.files.finding import is_path
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.graphs import one_graph
@@ -25,99 +24,132 @@ from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.frames import is_frame
 from probmatch.readers.tables.table import Row, Table
 
-_OF_VERTICES = ("labels", "label_column", "id_column", "properties")
-_OPTIONS = ("directed", "world_count", "dependences", "min_score", *_OF_VERTICES)
+_OPTIONS_FOR_VERTICES = ("labels", "label_column", "id_column", "properties")
+_OPTIONS_FOR_LISTS = ("directed", "world_count", "dependences", "min_score", *_OPTIONS_FOR_VERTICES)
+
+_HEADER = ["source", "target", "label", "world"]
+_COLUMNS = Columns(source=0, target=1, edge_label=2, world=3)
 
 
-def learn(worlds: Any, *, id: str | int | None = None, **options: Any) -> Graph:
-    """One graph, with tables, from observations of it: NetworkX graphs, or lists of pairs of vertex ids.
+def learn_graph(worlds: Any, given_id: str | int | None, keywords: Mapping[str, object]) -> Graph:
+    """`keywords` are those of `ReadOptions`."""
+    graph_id = "learnt" if given_id is None else as_name(given_id, "the id")
+    if keywords.get("world_column") is not None:
+        graph = one_graph(worlds, graph_id, keywords)
+        return graph if given_id is None else replace(graph, id=graph_id)
 
-    A third item in a pair is the edge's label. The options are `directed`, `world_count`, `dependences`, `min_score`,
-    and those of `read` for labels and properties. With `world_column`, it takes a file or a data frame instead.
-    """
-    graph_id = "learnt" if id is None else as_name(id, "the id")
-    if options.get("world_column") is not None:
-        graph = one_graph(worlds, graph_id, options)
-        return graph if id is None else replace(graph, id=graph_id)
     if is_path(worlds) or is_frame(worlds) or is_networkx(worlds) or not isinstance(worlds, Iterable):
         raise InputError("give a list of worlds, or a file or a data frame with world_column=")
-    settings = from_keywords(ReadOptions, {**options, "world_column": "world"})
-    if unused := sorted(options.keys() - {*_OPTIONS, "world_column"}):
-        raise OptionError(f"{unused[0]} is an option for files; worlds take {', '.join(_OPTIONS)}")
+    options = ReadOptions.from_keywords({**keywords, "world_column": "world"})
+    unused = keywords.keys() - {*_OPTIONS_FOR_LISTS, "world_column"}
+    if unused:
+        raise OptionError(f"{min(unused)} is an option for files; worlds take {', '.join(_OPTIONS_FOR_LISTS)}")
+
+    graph = _learn_from(worlds.values() if isinstance(worlds, Mapping) else worlds, graph_id, options)
+    for_vertices = {name: value for name, value in keywords.items() if name in _OPTIONS_FOR_VERTICES}
+    return one_graph(graph, graph_id, for_vertices)
+
+
+def _learn_from(worlds: Iterable[object], graph_id: str, options: ReadOptions) -> Graph:
     journal = Journal()
-    source = Source(Notes(f"graph {shown(graph_id)}", journal, as_keywords), graph_id, is_object=True)
+    notes = Notes(f"graph {shown(graph_id)}", journal, as_keywords)
     try:
-        graph = _Observed(source).graph(iter(worlds.values() if isinstance(worlds, Mapping) else worlds), settings)
+        graph = _Observations(Source(notes, graph_id, is_object=True)).graph(iter(worlds), options)
     except InputError as error:
         raise InputError(as_keywords(str(error))) from None
-    journal.add(source.notes)
+    journal.add(notes)
     journal.close()
-    return one_graph(graph, graph_id, {name: options[name] for name in _OF_VERTICES if name in options})
+    return graph
 
 
-class _Observed:
+class _Observations:
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._attributes: dict[str, Any] = {}  # of the nodes, as first seen
+        self._first_attributes: dict[str, Any] = {}  # by node
         self._vertices: dict[str, Vertex] = {}
 
     def graph(self, worlds: Iterator[Any], options: ReadOptions) -> Graph:
-        start = list(itertools.islice(worlds, 1))
-        if not start:
-            raise InputError("there is no world to learn from")
-        directed = options.directed or (is_networkx(start[0]) and start[0].is_directed())
+        try:
+            first = next(worlds)
+        except StopIteration:
+            raise InputError("there is no world to learn from") from None
+        directed = options.directed or (is_networkx(first) and first.is_directed())
         edges = EdgeSet(self._source.graph_id, "world", directed)
-        rows = self._rows(itertools.chain(start, worlds), edges)
-        table = Table(self._source, ["source", "target", "label", "world"], 4, rows, "world", self._vertices)
+        rows = self._rows(itertools.chain([first], worlds), edges)
+        table = Table(self._source, list(_HEADER), len(_HEADER), rows, "world", self._vertices)
         self._source.notes.taken = "observed worlds"
-        return table_graphs(table, Columns(0, 1, edge_label=2, world=3), options, edges)[0].graph
+        return table_graphs(table, _COLUMNS, options, edges)[0].graph
 
-    def _rows(self, worlds: Iterator[Any], edges: EdgeSet) -> Iterator[Row]:
+    def _rows(self, worlds: Iterator[object], edges: EdgeSet) -> Iterator[Row]:
         for number, world in enumerate(worlds, 1):
-            edges.worlds.number(name := str(number))
+            name = str(number)
+            edges.worlds.number(name)  # a world counts even if it has no edge
             with located(f"world {number}"):
-                yield from ((number, [*self._cells(edge), name]) for edge in self._edges(world, edges))
+                for edge in self._edges_of(world, edges):
+                    yield number, [*self._cells(edge), name]
 
-    def _edges(self, world: Any, edges: EdgeSet) -> Iterable[Any]:
+    def _edges_of(self, world: Any, edges: EdgeSet) -> Iterable[object]:
         if not is_networkx(world):
-            is_matrix = isinstance(world, np.ndarray) and world.ndim == 2 and world.shape[0] == world.shape[1] > 2
-            if is_matrix or is_frame(world) or isinstance(world, str | Mapping) or not isinstance(world, Iterable):
+            if not _lists_edges(world):
                 raise InputError(f"a world is a NetworkX graph or a list of pairs of ids, not a {type(world).__name__}")
             return world
-        if world.is_directed() != edges.directed:
-            raise InputError(
-                f"it is {'not ' * edges.directed}directed, and the graph to be learnt is{' not' * (not edges.directed)}"
-            )
+        if edges.directed and not world.is_directed():
+            raise InputError("it is not directed, and the graph to be learnt is")
+        if world.is_directed() and not edges.directed:
+            raise InputError("it is directed, and the graph to be learnt is not")
         self._add_vertices(world, edges)
-        if world.is_multigraph():
-            keyed = world.edges(keys=True, data=True)
-            return ((a, b, {"label": key, **data} if isinstance(key, str) else data) for a, b, key, data in keyed)
-        return world.edges(data=True)
+        return _multigraph_edges(world) if world.is_multigraph() else world.edges(data=True)
 
     def _add_vertices(self, world: Any, edges: EdgeSet) -> None:
-        """A vertex keeps the attributes that it first has; a position may well change, but a label should not."""
-        new = []
-        for node, data in world.nodes(data=True):
-            earlier = self._attributes.get(str(node))
-            if earlier is None or (data and not earlier):
-                self._attributes[str(node)] = dict(data)
-                new.append((node, data))
-            elif "label" in data and not np.array_equal(data["label"], earlier.get("label")):
-                self._source.notes.warn(f"the label of {shown(str(node))} differs among the worlds; the first was kept")
-        bare = from_document({"vertices": networkx_vertices(new), "edges": []}, edges.graph_id) if new else None
-        for vertex in bare.vertices.each() if bare else ():
+        new_nodes = self._new_nodes(world)
+        if not new_nodes:
+            return
+        edgeless = from_document({"vertices": networkx_vertices(new_nodes), "edges": []}, edges.graph_id)
+        for vertex in edgeless.vertices.each():
             edges.declare(vertex.id)
             self._vertices[vertex.id] = Vertex(vertex.labels, (), vertex.properties)
 
+    def _new_nodes(self, world: Any) -> list[tuple[object, dict[str, Any]]]:
+        """A vertex keeps the attributes that it first has; a position may well change, but a label should not."""
+        new_nodes = []
+        for node, attributes in world.nodes(data=True):
+            earlier = self._first_attributes.get(str(node))
+            if earlier is None or (attributes and not earlier):
+                self._first_attributes[str(node)] = dict(attributes)
+                new_nodes.append((node, attributes))
+            elif "label" in attributes and not np.array_equal(attributes["label"], earlier.get("label")):
+                self._source.notes.warn(f"the label of {shown(str(node))} differs among the worlds; the first was kept")
+        return new_nodes
+
     def _cells(self, edge: Any) -> list[str]:
-        items = () if isinstance(edge, str | Mapping) or not isinstance(edge, Iterable) else tuple(edge)
+        """Its source, its target and its label."""
+        items = tuple(edge) if _is_list_like(edge) else ()
         if len(items) not in (2, 3):
             raise InputError(f"{shown(edge)} is not a pair of ids; give a list of worlds, each a list of pairs")
         label = items[2] if len(items) == 3 else None
         if isinstance(label, Mapping):
-            for key in filter(is_score_name, map(str, label)):
-                self._source.notes.warn(
-                    f"edges have {shown(key)}, which is ignored: an edge that a world lists is present"
-                )
-            label = label.get("label")
-        return [str(items[0]), str(items[1]), "" if label is None else as_name(label, "an edge's label")]
+            label = self._label_among(label)
+        label_cell = "" if label is None else as_name(label, "an edge's label")
+        return [str(items[0]), str(items[1]), label_cell]
+
+    def _label_among(self, attributes: Mapping[object, object]) -> object:
+        for key in map(str, attributes):
+            if is_score_name(key):
+                warning = f"edges have {shown(key)}, which is ignored: an edge that a world lists is present"
+                self._source.notes.warn(warning)
+        return attributes.get("label")
+
+
+def _is_list_like(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+
+
+def _lists_edges(world: object) -> bool:
+    is_matrix = isinstance(world, np.ndarray) and world.ndim == 2 and world.shape[0] == world.shape[1] > 2
+    return _is_list_like(world) and not is_matrix and not is_frame(world)
+
+
+def _multigraph_edges(world: Any) -> Iterator[tuple[object, object, Mapping[str, object]]]:
+    """A key that is text is the edge's label, unless it has one."""
+    for source, target, key, attributes in world.edges(keys=True, data=True):
+        yield source, target, {"label": key, **attributes} if isinstance(key, str) else attributes

@@ -11,7 +11,7 @@ from typing import Any
 
 
 @functools.cache
-def _bar() -> Any:
+def _bar_class() -> Any:
     """tqdm's own lock is a semaphore between processes, which is reported as leaked where they are not forked."""
     from tqdm import tqdm
 
@@ -28,7 +28,8 @@ def progress_bar(
 ) -> Iterator[Callable[[int], object]]:
     """Yields a function that counts, from any thread. With `shown` None, the bar appears only on a terminal."""
     units = {"unit": "B", "unit_scale": True} if unit == "bytes" else {"unit": f" {unit}"}
-    with _bar()(desc=title, total=total, disable=None if shown is None else not shown, leave=False, **units) as bar:
+    hidden = None if shown is None else not shown
+    with _bar_class()(desc=title, total=total, disable=hidden, leave=False, **units) as bar:
 
         def advance(steps: int) -> None:
             with bar.get_lock():
@@ -39,6 +40,6 @@ def progress_bar(
 
 def write_above_bars(text: str) -> None:
     if "tqdm" in sys.modules:
-        _bar().write(text, sys.stderr)
+        _bar_class().write(text, sys.stderr)
     else:
         print(text, file=sys.stderr)

@@ -3,7 +3,7 @@
 from probmatch.engine.answers.answer import Answer, Stats
 from probmatch.engine.answers.counts import Count, CountAnswer
 from probmatch.engine.answers.explanation import Explanation, GraphStory, Statement
-from probmatch.engine.answers.matches import Match, Row
+from probmatch.engine.answers.matches import Match, ProbabilityAnswer, Row
 from probmatch.engine.answers.witness import Fullest, ScoredEdge, Witness, WitnessEdge
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "Fullest",
     "GraphStory",
     "Match",
+    "ProbabilityAnswer",
     "Row",
     "ScoredEdge",
     "Statement",

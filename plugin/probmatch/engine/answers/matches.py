@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from probmatch.engine.answers.witness import Placing, Witness
 
@@ -85,3 +85,8 @@ class Row(Match, Placing):
         if self.names:
             record["names"] = self.names
         return record
+
+
+class ProbabilityAnswer(NamedTuple):
+    match: Match
+    is_settled: bool  # False if the time or the budget ended before it was as precise as was asked

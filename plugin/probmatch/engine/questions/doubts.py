@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from probmatch.engine.sources.source import EDGE_LABEL, ID, LABEL, NAME, Vocabulary
 from probmatch.errors import listed, shown, warn
@@ -22,117 +23,191 @@ from probmatch.model.patterns.conditions import (
 )
 from probmatch.model.patterns.pattern import Pattern
 
-_MOST = 5  # warnings of one kind
+_MOST_WARNINGS = 5  # of one kind
+_MANY_WORDS = 5000  # among more, only those that begin alike are compared
+_MOST_COMPARED = 20_000
+
+
+class _Reading(NamedTuple):
+    """What a word is among the vertices, and how to ask for that."""
+
+    noun: str
+    spelling: str
 
 
 def warn_of_doubts(vocabulary: Vocabulary, pattern: Pattern, unmet: set[int]) -> None:
     """`unmet` are the variables whose conditions no vertex was found to meet."""
-    _of_open_variables(vocabulary, pattern)
-    _of_unknown_labels(vocabulary, pattern)
-    _of_conditions(vocabulary, pattern, unmet)
+    _warn_of_open_variables(vocabulary, pattern)
+    _warn_of_unknown_labels(vocabulary, pattern)
+    _warn_of_conditions(vocabulary, pattern, unmet)
 
 
 def warn_of_loose_pins(pattern: Pattern, delta: int) -> None:
-    named = {variable for variable, own in pattern.conditions if (listed_values(own) or [""])[0] in (ID, NAME)}
-    if loose := [own for own in sorted(named) if sum(own in edge[:2] for edge in pattern.edges) <= delta]:
+    """A variable that names its vertex can be left out of a match, if delta covers all its edges."""
+    naming = {variable for variable, condition in pattern.conditions if _names_vertices(condition)}
+    loose = [
+        shown(pattern.variables[variable])
+        for variable in sorted(naming)
+        if sum(variable in (edge.source, edge.target) for edge in pattern.edges) <= delta
+    ]
+    if loose:
         warn(
-            f"delta {delta} can drop every edge of {listed([shown(pattern.variables[own]) for own in loose])}, and "
+            f"delta {delta} can drop every edge of {listed(loose)}, and "
             "a match then need not have the vertex that is named; use locate with by to insist on it"
         )
 
 
 def nearest(word: str, known: Iterable[str]) -> list[str]:
-    folded = {own.casefold(): own for own in sorted(known, reverse=True)}
-    near = [own for own in folded if own[:2] == word[:2].casefold()] if len(folded) > 5000 else []
-    return [folded[own] for own in difflib.get_close_matches(word.casefold(), (near or list(folded))[:20_000], 3, 0.5)]
+    """Up to three known words that are spelt much like this one, whatever their case."""
+    by_folded = {other.casefold(): other for other in sorted(known, reverse=True)}
+    candidates = list(by_folded)
+    if len(candidates) > _MANY_WORDS:
+        beginning = word[:2].casefold()
+        candidates = [other for other in candidates if other[:2] == beginning] or candidates
+    close = difflib.get_close_matches(word.casefold(), candidates[:_MOST_COMPARED], n=3, cutoff=0.5)
+    return [by_folded[folded] for folded in close]
 
 
-def _as_meant(word: str, meanings: set[tuple[str, str]], variable: str = "a") -> tuple[str, str] | None:
-    """What the word is among the vertices, and how to ask for that."""
+def _names_vertices(condition: Condition) -> bool:
+    asked = listed_values(condition)
+    if asked is None:
+        return False
+    key, _values = asked
+    return key in (ID, NAME)
+
+
+def _reading_of(word: str, meanings: set[tuple[str, str]], variable: str = "a") -> _Reading | None:
     name = quoted(variable)
     if (word, LABEL) in meanings:
-        return "a label", f"({name}:{quoted(word)})"
-    for kind, noun in ((NAME, "a vertex's name"), (ID, "a vertex's id")):
-        if (word, kind) in meanings:
-            return noun, f"({name} {{{kind}: {literal(word)}}})"
+        return _Reading("a label", f"({name}:{quoted(word)})")
+    for key, noun in ((NAME, "a vertex's name"), (ID, "a vertex's id")):
+        if (word, key) in meanings:
+            return _Reading(noun, f"({name} {{{key}: {literal(word)}}})")
     return None
 
 
-def _of_open_variables(vocabulary: Vocabulary, pattern: Pattern) -> None:
-    bound = {variable for variable, _ in pattern.conditions}
-    names = [
-        name for number, name in enumerate(pattern.variables) if not pattern.labels[number] and number not in bound
+def _warn_of_open_variables(vocabulary: Vocabulary, pattern: Pattern) -> None:
+    """In (uvrA)-[binds]-(b), the names are those of variables, which match anything."""
+    with_conditions = {variable for variable, _condition in pattern.conditions}
+    open_names = [
+        name
+        for variable, name in enumerate(pattern.variables)
+        if not pattern.labels[variable] and variable not in with_conditions
     ]
-    words = {*names, *pattern.open_edges}
-    meanings = vocabulary.meanings(words) if words else set()
-    if found := {name: meant for name in names if (meant := _as_meant(name, meanings, name))}:
-        first, (noun, advice) = next(iter(found.items()))
-        others = f" The same goes for {listed(list(map(shown, found))[1:])}." if len(found) > 1 else ""
-        warn(
-            f"{shown(first)} is a variable with no condition, and matches any vertex, but it is also {noun}. "
-            f"For that, write {advice}; else name the variable differently.{others}"
+    words = {*open_names, *pattern.open_edges}
+    if not words:
+        return
+    meanings = vocabulary.meanings(words)
+
+    readings = {name: reading for name in open_names if (reading := _reading_of(name, meanings, name))}
+    if readings:
+        name, *other_names = readings
+        message = (
+            f"{shown(name)} is a variable with no condition, and matches any vertex, but it is also "
+            f"{readings[name].noun}. For that, write {readings[name].spelling}; else name the variable differently."
         )
-    for name in [quoted(name) for name in pattern.open_edges if (name, EDGE_LABEL) in meanings][:_MOST]:
-        warn(f"-[{name}]- matches any edge, but {name} is also a label; for that, write -[:{name}]-")
+        if other_names:
+            message += f" The same goes for {listed([shown(other) for other in other_names])}."
+        warn(message)
+
+    edge_labels = [quoted(name) for name in pattern.open_edges if (name, EDGE_LABEL) in meanings]
+    for label in edge_labels[:_MOST_WARNINGS]:
+        warn(f"-[{label}]- matches any edge, but {label} is also a label; for that, write -[:{label}]-")
 
 
-def _of_unknown_labels(vocabulary: Vocabulary, pattern: Pattern) -> None:
-    tested = (test for _, condition in pattern.conditions for test in tests_in(condition))
-    on_vertices = set().union(*pattern.labels, (test.label for test in tested if isinstance(test, HasLabel)))
-    wanted = on_vertices, {label for edge in pattern.edges + pattern.forbidden for label in edge.labels}
-    for noun, asked, have in zip(("vertex", "edge"), wanted, vocabulary.labels(wanted), strict=True):
-        unknown = sorted(asked - have)
-        meanings = vocabulary.meanings(set(unknown[:_MOST])) if unknown and noun == "vertex" else set()
-        for label in unknown[:_MOST]:
-            if meant := _as_meant(label, meanings):
-                remedy = f"it is {meant[0]}, so write {meant[1]}"
-            else:
-                close = nearest(label, have) or sorted(have)[:5]
-                remedy = f"the nearest are {', '.join(map(shown, close))}" if close else f"no {noun} has a label"
-            warn(f"no graph has the {noun} label {shown(label)}; {remedy}")
-        if len(unknown) > _MOST:
-            warn(f"no graph has {len(unknown) - _MOST} more of the pattern's {noun} labels")
+def _warn_of_unknown_labels(vocabulary: Vocabulary, pattern: Pattern) -> None:
+    on_vertices = {label for labels in pattern.labels for label in labels}
+    for _variable, condition in pattern.conditions:
+        on_vertices.update(test.label for test in tests_in(condition) if isinstance(test, HasLabel))
+    on_edges = {label for edge in pattern.edges + pattern.forbidden for label in edge.labels}
+    known_on_vertices, known_on_edges = vocabulary.labels((on_vertices, on_edges))
+
+    unknown = sorted(on_vertices - known_on_vertices)
+    if unknown:
+        meanings = vocabulary.meanings(set(unknown[:_MOST_WARNINGS]))
+        _warn_of_labels("vertex", unknown, known_on_vertices, meanings)
+    _warn_of_labels("edge", sorted(on_edges - known_on_edges), known_on_edges, meanings=set())
 
 
-def _of_conditions(vocabulary: Vocabulary, pattern: Pattern, unmet: set[int]) -> None:
-    keys: dict[str, bool] = {"id": True}  # whether any vertex has the property
-    for variable, condition in pattern.tests.items():
-        for part in parts_of(condition, "AND") if variable not in unmet else ():
-            keys |= dict.fromkeys(_keys_in(part) if listed_values(part) else (), True)
-    warnings = []
+def _warn_of_labels(noun: str, unknown: list[str], known: set[str], meanings: set[tuple[str, str]]) -> None:
+    for label in unknown[:_MOST_WARNINGS]:
+        reading = _reading_of(label, meanings)
+        if reading:
+            remedy = f"it is {reading.noun}, so write {reading.spelling}"
+        elif known:
+            close = nearest(label, known) or sorted(known)[:5]
+            remedy = f"the nearest are {', '.join(map(shown, close))}"
+        else:
+            remedy = f"no {noun} has a label"
+        warn(f"no graph has the {noun} label {shown(label)}; {remedy}")
+    if len(unknown) > _MOST_WARNINGS:
+        warn(f"no graph has {len(unknown) - _MOST_WARNINGS} more of the pattern's {noun} labels")
+
+
+def _warn_of_conditions(vocabulary: Vocabulary, pattern: Pattern, unmet: set[int]) -> None:
+    is_in_use = dict.fromkeys(_keys_shown_to_exist(pattern, unmet), True)
+    doubts = []
     for variable, condition in pattern.tests.items():
         name = pattern.variables[variable]
-        keys |= {key: vocabulary.has_vertex_property(key) for key in _keys_in(condition) if key not in keys}
-        hint = _misplaced(vocabulary, condition, name) if variable in unmet else ""
-        if absent := [key for key in _keys_in(condition) if not keys[key]]:
-            hint = hint or f"; for a label, write ({quoted(name)}:Label)" * (absent[0] in ("label", "labels"))
-            warnings.append(f"no vertex has the property {shown(absent[0])}, so it is null everywhere{hint}")
-        elif numbers := [own for test in tests_in(condition) for own in _numbers_for_ids(test)]:
-            warnings.append(f"ids are text, and no number equals or orders one; write '{numbers[0]}' for {numbers[0]}")
+        keys = _keys_in(condition)
+        for key in keys:
+            if key not in is_in_use:
+                is_in_use[key] = vocabulary.has_vertex_property(key)
+        absent_keys = [key for key in keys if not is_in_use[key]]
+        numbers = [number for test in tests_in(condition) for number in _numbers_compared_with_ids(test)]
+        hint = _hint_at_misplaced_value(vocabulary, condition, name) if variable in unmet else ""
+
+        if absent_keys:
+            if not hint and absent_keys[0] in ("label", "labels"):
+                hint = f"; for a label, write ({quoted(name)}:Label)"
+            doubts.append(f"no vertex has the property {shown(absent_keys[0])}, so it is null everywhere{hint}")
+        elif numbers:
+            doubts.append(f"ids are text, and no number equals or orders one; write '{numbers[0]}' for {numbers[0]}")
         elif variable in unmet:
-            warnings.append(f"in the graphs that could match, no vertex meets {written(condition, name)[:200]}{hint}")
-    for message in list(dict.fromkeys(warnings))[:_MOST]:
-        warn(message)
+            doubts.append(f"in the graphs that could match, no vertex meets {written(condition, name)[:200]}{hint}")
+    for doubt in list(dict.fromkeys(doubts))[:_MOST_WARNINGS]:
+        warn(doubt)
+
+
+def _keys_shown_to_exist(pattern: Pattern, unmet: set[int]) -> set[str]:
+    """If a vertex was found with one of some listed values, the property exists, and nobody need be asked."""
+    keys = {"id"}
+    for variable, condition in pattern.tests.items():
+        if variable not in unmet:
+            for part in parts_of(condition, "AND"):
+                if listed_values(part):
+                    keys.update(_keys_in(part))
+    return keys
 
 
 def _keys_in(condition: Condition) -> list[str]:
-    operands = (own for test in tests_in(condition) if isinstance(test, Comparison) for own in (test.left, test.right))
-    return list(dict.fromkeys(own.key for own in operands if isinstance(own, Property)))
+    comparisons = [test for test in tests_in(condition) if isinstance(test, Comparison)]
+    operands = [operand for comparison in comparisons for operand in (comparison.left, comparison.right)]
+    return list(dict.fromkeys(operand.key for operand in operands if isinstance(operand, Property)))
 
 
-def _numbers_for_ids(test: HasLabel | Comparison) -> list[float]:
+def _numbers_compared_with_ids(test: HasLabel | Comparison) -> list[float]:
     if isinstance(test, HasLabel) or Property("id") not in (test.left, test.right):
         return []
-    values = [own.value for own in (test.left, test.right) if isinstance(own, Constant)]
-    return [own for value in values for own in (value if type(value) is list else [value]) if kind_of(own) is float]
+    values = []
+    for operand in (test.left, test.right):
+        if isinstance(operand, Constant):
+            values += operand.value if type(operand.value) is list else [operand.value]
+    return [value for value in values if kind_of(value) is float]
 
 
-def _misplaced(vocabulary: Vocabulary, condition: Condition, variable: str) -> str:
-    """A hint, if a value that is asked for is in use as something else."""
-    for key, values in filter(None, map(listed_values, parts_of(condition, "AND"))):
-        words = [value for value in values[:_MOST] if type(value) is str]
+def _hint_at_misplaced_value(vocabulary: Vocabulary, condition: Condition, variable: str) -> str:
+    """A hint if a value that is asked for is in use as something else, such as a name that is given as an id."""
+    for part in parts_of(condition, "AND"):
+        asked = listed_values(part)
+        if asked is None:
+            continue
+        key, values = asked
+        words = [value for value in values[:_MOST_WARNINGS] if type(value) is str]
         meanings = vocabulary.meanings(set(words))
         for word in words:
-            if (key == LABEL or (word, key) not in meanings) and (meant := _as_meant(word, meanings, variable)):
-                return f"; {shown(word)} is {meant[0]}, so write {meant[1]}"
+            is_in_its_place = key != LABEL and (word, key) in meanings
+            reading = _reading_of(word, meanings, variable)
+            if reading and not is_in_its_place:
+                return f"; {shown(word)} is {reading.noun}, so write {reading.spelling}"
     return ""

@@ -3,63 +3,99 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from probmatch.engine.answers import Count
-from probmatch.engine.questions.options import SearchOptions
-from probmatch.engine.running import warm_up
-from probmatch.engine.running.phases import screened
-from probmatch.engine.sources.source import Source
+from probmatch.engine.answers import Count, CountAnswer
+from probmatch.engine.questions.kinds import CountQuestion
+from probmatch.engine.running.screening import Screened
 from probmatch.errors import counted, warn
-from probmatch.matching.counter import Counted, Demands, count_in
-from probmatch.matching.occurrences.course import chart
-from probmatch.model.patterns.pattern import Pattern
+from probmatch.matching.counter import CountGoal, OccurrenceCount, count_occurrences
+from probmatch.matching.occurrences.planner import PlannedWalk, plan_walk
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
-_PRECISION, _ROUGH = 0.01, 0.1  # as shares of an estimate: what is aimed at, and what will do
-_FEWEST_WORLDS = 50
+
+_FEWEST_WORLDS = 50  # that make a distribution
+
+# Half the width of an estimate's interval, as a share of the estimate.
+_AIMED_PRECISION = 0.01
+_TOLERATED_PRECISION = 0.1
 
 
-def run_count(open_source: Callable[[], Source], pattern: Pattern, options: SearchOptions) -> list[Count]:
-    """By the graphs' ids."""
-    with screened(open_source, pattern, options, warm_up.for_counting) as own:
-        ids, stop = own.source.ids, own.runner.pool.stop
-        charted = chart(own.query, range(len(pattern.variables)), bool(options.induced))
-        risk, precision = (1 - options.confidence) / max(len(ids), 1), options.precision or _PRECISION
-        seed = int(options.seed or 0) % (1 << 63)
-        demands = Demands(int(options.budget), seed, risk, precision, options.verifier, bool(options.distribution))
-        never = Counted(0, upper=0.0, in_worlds=np.zeros(_FEWEST_WORLDS * demands.distribution))
-        found = {position: Counted() if passed else never for position, passed in enumerate(own.screening.passed)}
-        for chunk, fetched in own.runner.fetch(own.supply, np.flatnonzero(own.screening.passed).tolist(), stop):
-            results = own.runner.map(
-                partial(count_in, query=own.query, charted=charted, demands=demands, stop=stop), fetched.graphs
-            )
-            found |= {position: result for position, result in zip(chunk, results, strict=True) if result}
-            for position in fetched.gone:
-                del found[position]
-    counts = [_record(ids[position], own, charted.symmetries, options) for position, own in found.items()]
-    if lacking := sum(demands.distribution and count.quantiles is None for count in counts):
-        warn(f"for {counted(lacking, 'graph')}, the time or the budget allowed too few worlds for a distribution")
-    return sorted(counts, key=lambda count: count.graph)
+def run_count(screened: Screened, question: CountQuestion) -> CountAnswer:
+    walk = plan_walk(screened.analysis, keys=screened.analysis.variables)
+    found_in = _count_graphs(screened, walk, _goal_for(question, len(screened.source.ids)))
+    counts = [
+        _record(screened.source.ids[position], found, walk.symmetries, question) for position, found in found_in.items()
+    ]
+    counts.sort(key=lambda count: count.graph)
+
+    if question.distribution:
+        lacking = sum(count.quantiles is None for count in counts)
+        if lacking:
+            warn(f"for {counted(lacking, 'graph')}, the time or the budget allowed too few worlds for a distribution")
+    return CountAnswer(counts, pattern=str(screened.pattern), induced=question.induced)
 
 
-def _record(graph: str, found: Counted, symmetries: int, options: SearchOptions) -> Count:
-    possible = 0 if found.upper == 0 else found.possible
-    method = "exact" if possible is not None else "sampling" if found.estimated else "none"
-    radius = max(found.upper - found.expected, found.expected - found.lower)
-    rough = method != "exact" and (
-        options.verifier == "exact" or radius > (options.precision or _ROUGH) * found.expected
+def _goal_for(question: CountQuestion, graph_count: int) -> CountGoal:
+    return CountGoal(
+        budget=question.budget,
+        seed=(question.seed or 0) % (1 << 63),
+        risk=(1 - question.confidence) / max(graph_count, 1),
+        precision=question.precision or _AIMED_PRECISION,
+        method=question.verifier,
+        distribution=question.distribution,
     )
-    upper = found.upper if math.isfinite(found.upper) else None
+
+
+def _count_graphs(screened: Screened, walk: PlannedWalk, goal: CountGoal) -> dict[int, OccurrenceCount]:
+    """By position, for every graph that is still there. Of one that time did not allow, nothing is known."""
+    runner = screened.runner
+    passed = screened.screening.passed
+    empty_worlds = np.zeros(_FEWEST_WORLDS if goal.distribution else 0)
+    never = OccurrenceCount(possible=0, upper=0.0, in_worlds=empty_worlds)
+    unknown = OccurrenceCount()
+    found_in = {position: unknown if has_passed else never for position, has_passed in enumerate(passed)}
+
+    count_one = partial(count_occurrences, query=screened.query, walk=walk, goal=goal, stop=runner.pool.stop)
+    for chunk in runner.fetch(screened.supply, np.flatnonzero(passed).tolist(), runner.pool.stop):
+        results = runner.map(count_one, chunk.fetched.graphs)
+        for position, found in zip(chunk.positions, results, strict=True):
+            if found is not None:
+                found_in[position] = found
+        for position in chunk.fetched.gone:
+            del found_in[position]
+    return found_in
+
+
+def _record(graph_id: str, found: OccurrenceCount, symmetries: int, question: CountQuestion) -> Count:
+    possible = 0 if found.upper == 0 else found.possible
+    if possible is not None:
+        method = "exact"
+    elif found.estimated:
+        method = "sampling"
+    else:
+        method = "none"
     count = Count(
-        graph, possible, possible and possible * symmetries, found.expected, found.lower, upper, method, rough
+        graph=graph_id,
+        possible=possible,
+        mappings=None if possible is None else possible * symmetries,
+        expected=found.expected,
+        lower=found.lower,
+        upper=found.upper if math.isfinite(found.upper) else None,
+        method=method,
+        rough=method != "exact" and _falls_short(found, question),
     )
     if len(found.in_worlds) >= _FEWEST_WORLDS:
+        quantiles = np.quantile(found.in_worlds, QUANTILES, method="inverted_cdf")
         count.deviation = float(found.in_worlds.std(ddof=1))
-        count.quantiles = dict(
-            zip(QUANTILES, np.quantile(found.in_worlds, QUANTILES, method="inverted_cdf").tolist(), strict=True)
-        )
+        count.quantiles = dict(zip(QUANTILES, quantiles.tolist(), strict=True))
     return count
+
+
+def _falls_short(estimate: OccurrenceCount, question: CountQuestion) -> bool:
+    if question.verifier == "exact":
+        return True
+    radius = max(estimate.upper - estimate.expected, estimate.expected - estimate.lower)
+    return radius > (question.precision or _TOLERATED_PRECISION) * estimate.expected

@@ -1,74 +1,77 @@
-"""What is known so far about each graph of a search."""
+"""What is known so far about each graph of a search, or each row of `locate`."""
 
 from __future__ import annotations
 
-import itertools
-
 import numpy as np
 
-from probmatch.engine.answers import Match
-from probmatch.engine.sources.source import Screening
+from probmatch.engine.answers.answer import MatchKind
 from probmatch.matching.probabilities.intervals import ACCURACY
 from probmatch.matching.probabilities.outcome import EXACT, NO_MATCH, NOT_RUN, SAMPLING, Outcome
 from probmatch.matching.verifier import METHOD_NAMES, Findings
 
-BOUND = -1  # as a method: decided by the index alone
+BOUND = -1  # as a method: decided by its bounds alone
 _METHOD_NAMES = METHOD_NAMES | {BOUND: "bound"}
 
 
 class Ledger:
-    """One `Outcome` for each graph or row, begun from its bounds."""
+    """One `Outcome` for each graph or row, begun from bounds on its probability."""
 
-    def __init__(self, ids: list[str], screening: Screening) -> None:
+    def __init__(self, ids: list[str], lower: np.ndarray, upper: np.ndarray) -> None:
         self.ids = ids
         self.outcomes = np.zeros(len(ids), Outcome.dtype)
         self.placements: dict[int, np.ndarray] = {}  # those that sampling found, if witnesses are wanted
-        self.status, self.method = self.outcomes["status"], self.outcomes["method"]
-        self.probability, self.lower, self.upper = (self.outcomes[name] for name in ("probability", "lower", "upper"))
-        self.upper[:] = screening.upper
-        self.lower[:] = self.probability[:] = np.minimum(screening.bounds["lower"], self.upper)
+
+        # These are views of the outcomes' columns.
+        self.status = self.outcomes["status"]
+        self.method = self.outcomes["method"]
+        self.probability = self.outcomes["probability"]
+        self.lower = self.outcomes["lower"]
+        self.upper = self.outcomes["upper"]
         self.error = self.outcomes["error"]
+
+        self.upper[:] = upper
+        self.lower[:] = np.minimum(lower, upper)
+        self.probability[:] = self.lower
         self.error[:] = self.upper - self.lower
 
+    def __len__(self) -> int:
+        return len(self.ids)
+
     def decide_by_bounds(self, chosen: np.ndarray, status: int) -> None:
-        self.status[chosen], self.method[chosen] = status, np.where(self.is_exact(chosen), EXACT, BOUND)
+        self.status[chosen] = status
+        self.method[chosen] = np.where(self.is_exact(chosen), EXACT, BOUND)
 
     def is_exact(self, positions: np.ndarray) -> np.ndarray:
         return (self.method[positions] == EXACT) & (self.lower[positions] == self.upper[positions])
 
+    def is_rough(self, positions: np.ndarray | int) -> np.ndarray:
+        return self.error[positions] > ACCURACY
+
     def forget(self, positions: list[int]) -> None:
+        """For graphs that have changed: nothing is known of them."""
         self.outcomes[positions] = np.zeros((), Outcome.dtype)
-        self.upper[positions] = self.error[positions] = 1
+        self.upper[positions] = 1
+        self.error[positions] = 1
         for position in positions:
             self.placements.pop(position, None)
 
     def remove(self, positions: list[int]) -> None:
+        """For graphs that are gone: they do not match."""
         self.forget(positions)
-        self.status[positions], self.upper[positions] = NO_MATCH, 0
+        self.status[positions] = NO_MATCH
+        self.upper[positions] = 0
 
     def record(self, positions: list[int], findings: Findings) -> None:
-        """Take in a verifier's outcomes. The old and the new interval both hold, so their overlap does.
-
-        The better of the two estimates is kept.
-        """
+        """Take in a verifier's outcomes, and keep what the earlier ones knew better."""
         chosen = np.array(positions, np.int64)
-        before, found = self.outcomes.take(chosen), findings.outcomes.copy()
-        lower, upper = np.maximum(before["lower"], found["lower"]), np.minimum(before["upper"], found["upper"])
-        overlap = (lower <= upper) & (found["lower"] < found["upper"])
-        found["lower"][overlap], found["upper"][overlap] = lower[overlap], upper[overlap]
-        idle = found["method"] == NOT_RUN
-        found["method"][idle] = before["method"][idle]
-        sampled_again = (before["method"] > NOT_RUN) & (found["method"] == SAMPLING)
-        better = idle | (sampled_again & (before["error"] < found["error"]))
-        found["probability"][better], found["error"][better] = before["probability"][better], before["error"][better]
-        found["probability"] = np.clip(found["probability"], found["lower"], found["upper"])
-        self.outcomes.put(chosen, found)
+        earlier = self.outcomes.take(chosen)
+        merged = findings.outcomes.copy()
+        _narrow_intervals(merged, earlier)
+        _keep_better_estimates(merged, earlier)
+        self.outcomes.put(chosen, merged)
         if len(findings.placements):
-            placed = found["placed"]
-            self.placements.update(zip(chosen[placed].tolist(), findings.placements[placed], strict=True))
-
-    def is_rough(self, positions: np.ndarray | int) -> np.ndarray:
-        return self.error[positions] > ACCURACY
+            is_placed = merged["placed"]
+            self.placements.update(zip(chosen[is_placed].tolist(), findings.placements[is_placed], strict=True))
 
     def having(self, status: int) -> np.ndarray:
         return np.flatnonzero(self.status == status)
@@ -77,12 +80,41 @@ class Ledger:
         return _METHOD_NAMES[int(self.method[position])]
 
     def ranked(self, status: int) -> np.ndarray:
-        """Most probable first, then by id."""
-        ordered = np.array(sorted(self.having(status).tolist(), key=self.ids.__getitem__), np.int64)
-        return ordered[np.argsort(-self.probability[ordered], kind="stable")]
+        """The positions that have this status: most probable first, then by id."""
+        by_id = np.array(sorted(self.having(status).tolist(), key=self.ids.__getitem__), np.int64)
+        return by_id[np.argsort(-self.probability[by_id], kind="stable")]
 
-    def matches(self, ordered: np.ndarray, kind: type[Match] = Match) -> list[Match]:
-        numbers = (column[ordered].tolist() for column in (self.probability, self.lower, self.upper))
-        methods = map(_METHOD_NAMES.__getitem__, self.method[ordered].tolist())
-        ids, rough = map(self.ids.__getitem__, ordered.tolist()), self.is_rough(ordered).tolist()
-        return list(map(kind, ids, *numbers, methods, itertools.repeat(None), rough))
+    def records(self, positions: np.ndarray, kind: type[MatchKind]) -> list[MatchKind]:
+        """A `Match` or a `Row` for each position, as yet with no witness."""
+        columns = zip(
+            positions.tolist(),
+            self.probability[positions].tolist(),
+            self.lower[positions].tolist(),
+            self.upper[positions].tolist(),
+            self.method[positions].tolist(),
+            self.is_rough(positions).tolist(),
+            strict=True,
+        )
+        return [
+            kind(self.ids[position], probability, lower, upper, _METHOD_NAMES[method], None, rough)
+            for position, probability, lower, upper, method, rough in columns
+        ]
+
+
+def _narrow_intervals(outcomes: np.ndarray, earlier: np.ndarray) -> None:
+    """The earlier and the new interval both hold, so their overlap does. An exact value stays as it is."""
+    lower = np.maximum(earlier["lower"], outcomes["lower"])
+    upper = np.minimum(earlier["upper"], outcomes["upper"])
+    is_narrowed = (lower <= upper) & (outcomes["lower"] < outcomes["upper"])
+    outcomes["lower"][is_narrowed] = lower[is_narrowed]
+    outcomes["upper"][is_narrowed] = upper[is_narrowed]
+
+
+def _keep_better_estimates(outcomes: np.ndarray, earlier: np.ndarray) -> None:
+    was_not_run = outcomes["method"] == NOT_RUN
+    outcomes["method"][was_not_run] = earlier["method"][was_not_run]
+    was_sampled_again = (earlier["method"] > NOT_RUN) & (outcomes["method"] == SAMPLING)
+    earlier_is_better = was_not_run | (was_sampled_again & (earlier["error"] < outcomes["error"]))
+    for column in ("probability", "error"):
+        outcomes[column][earlier_is_better] = earlier[column][earlier_is_better]
+    outcomes["probability"] = np.clip(outcomes["probability"], outcomes["lower"], outcomes["upper"])

@@ -1,150 +1,113 @@
-"""Where a pattern is. A walk through each graph finds the rows that may be probable enough, with bounds on each.
+"""Where a pattern is. A walk finds the rows that may be probable enough, with bounds on each.
 
-The rows are then decided as graphs are in a search, and so under its guarantee.
+A row that its bounds leave open is verified in its graph, with its variables pinned, under the guarantee of a search.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, cast
 
-import numpy as np
-
-from probmatch import limits
-from probmatch.engine.answers import Answer, Explanation, Match, Row
-from probmatch.engine.questions.options import SearchOptions
-from probmatch.engine.running import warm_up
+from probmatch.engine.answers import Answer, Explanation, Row
+from probmatch.engine.questions.kinds import LocateQuestion
+from probmatch.engine.running.compiling import query_at_delta
+from probmatch.engine.running.deciding import answer_of, decide
 from probmatch.engine.running.ledger import Ledger
-from probmatch.engine.running.phases import Screened, decide, screened
 from probmatch.engine.running.runner import OutOfTime
+from probmatch.engine.running.screening import Screened
+from probmatch.engine.running.verification import Verification
+from probmatch.engine.running.walking import FoundRows, walk_graphs
 from probmatch.engine.running.witnesses import add_witnesses
 from probmatch.engine.sources.pinning import PinnedRows
-from probmatch.engine.sources.source import Screening, Source
-from probmatch.errors import OptionError
-from probmatch.matching.locator import Wish, locate_rows
-from probmatch.matching.occurrences import rows as gathering
-from probmatch.matching.occurrences.course import chart
+from probmatch.matching.analysis.meaning import analyse
+from probmatch.matching.placements.compiler import lay_out_query
 from probmatch.matching.probabilities.outcome import EXACT, MATCH, UNDECIDED
-from probmatch.model.patterns.pattern import Pattern
-
-_SLACK = 1 - 1e-9  # on the threshold, for the walk's rounding
-_TOGETHER = 16  # graphs that are walked with one cut; a fixed number, so that threads do not change which ties win
+from probmatch.model.graphs.graph import Vertex
 
 
-class _Found(NamedTuple):
-    graphs: np.ndarray  # row -> its graph's position
-    bounds: np.ndarray
-    vertices: np.ndarray
+def run_locate(screened: Screened, question: LocateQuestion) -> Answer[Row]:
+    pattern = screened.pattern
+    keys = question.keys_for(pattern)
+    semantics = replace(screened.analysis.semantics, held=keys)
+    walked = walk_graphs(screened, question, analyse(pattern, semantics), keys)
 
-    def only(self, rows: np.ndarray) -> _Found:
-        return _Found(*(column[rows] for column in self))
+    pinned_analysis = analyse(pattern, semantics, pinned=keys)
+    supply = PinnedRows(screened.supply, pinned_analysis.allowed_sets, walked.rows.graphs, walked.rows.vertices)
+    ledger = Ledger(supply.ids, lower=walked.rows.bounds["lower"], upper=walked.rows.bounds["upper"])
+    ledger.method[ledger.lower == ledger.upper] = EXACT
+    verification = Verification(screened.runner, supply, ledger, lay_out_query(pinned_analysis))
+    decide(verification, question)
 
+    by = [pattern.variables[key] for key in keys]
+    namer = _Namer(verification, walked.rows, by)
+    match_at = namer.rows_having(MATCH)
+    undecided = list(namer.rows_having(UNDECIDED).values())
+    if question.witness:
+        query_at = partial(query_at_delta, pattern, semantics, pinned=keys)
+        add_witnesses(verification, match_at, pattern, query_at, question.budget)
+    undecided += _rows_for_the_rest(screened, walked.unfinished | namer.unnamed_graphs | supply.changed)
 
-def run_locate(open_source: Callable[[], Source], pattern: Pattern, options: SearchOptions) -> Answer:
-    keys = options.keys_for(pattern)
-    with screened(open_source, pattern, options, warm_up.for_locating, warm_up.for_searching) as own:
-        found, unfinished = _walk(own, options, keys)
-        supply = PinnedRows(own.supply, own.pattern, keys, found.graphs, found.vertices)
-        ledger, query_at = _ledger(supply, found), partial(options.query_for, supply.pattern, held=keys)
-        decide(own.runner, supply, ledger, query_at(None), options)
-        by = [own.pattern.variables[key] for key in keys]
-        listed = [
-            _rows(own, supply, ledger, ledger.ranked(status), found, by, unfinished) for status in (MATCH, UNDECIDED)
-        ]
-        if options.witness:
-            add_witnesses(own.runner, supply, ledger, listed[0], own.pattern, query_at, options.budget)
-        uppers = own.screening.upper
-        rest = [
-            Row(own.source.ids[graph], 0.0, 0.0, float(uppers[graph]), "none", None, True)
-            for graph in sorted(unfinished | supply.changed)
-        ]
-        answer = own.answer(options, list(listed[0].values()), [*listed[1].values(), *rest])
+    stats = screened.final_stats(accepted=0, verified=walked.graph_count)
+    answer = answer_of(question, screened, list(match_at.values()), undecided, stats)
     answer.by = by
-    if options.explain:
-        methods = Counter(map(ledger.method_name, range(len(supply.ids))))
-        answer.explanation = Explanation(
-            own.source.statements, {f"{name} (rows)": count for name, count in methods.most_common()}
-        )
+    if question.explain:
+        answer.explanation = Explanation(screened.source.statements, settled_by=_rows_by_method(ledger))
     return answer
 
 
-def _walk(own: Screened, options: SearchOptions, keys: list[int]) -> tuple[_Found, set[int]]:
-    """The rows, and the graphs that may have more. No row is more probable than its graph."""
-    query = options.query_for(own.pattern, held=keys)
-    course, top = chart(query, keys, bool(options.induced)).course, int(options.top or 0)
-    wish = Wish(options.least_probability * _SLACK, top, limits.LOCATED_ROWS, int(options.budget))
-    positions = np.flatnonzero((own.screening.upper >= wish.cut) & (own.screening.upper > 0)).tolist()
-    own.stats.verified, unfinished, count = len(positions), set(positions), 0
-    parts = [_Found(np.empty(0, np.int64), gathering.Row.array(0), np.empty((0, len(keys)), np.int32))]
-    for chunk, fetched in own.runner.fetch(own.supply, positions, own.runner.pool.stop):
-        unfinished.difference_update(fetched.gone)
-        for start in range(0, len(chunk), _TOGETHER):
-            task = partial(locate_rows, query=query, course=course, wish=wish, stop=own.runner.pool.stop)
-            results = own.runner.map(task, fetched.graphs[start : start + _TOGETHER])
-            for position, located in zip(chunk[start:], results, strict=False):
-                if located is not None:
-                    count += len(located.bounds)
-                    parts.append(_Found(np.full(len(located.bounds), position), located.bounds, located.vertices))
-                    unfinished -= {position} if located.complete else set()
-            if top:
-                parts, floor = _leading(_joined(parts), top)
-                wish, count = wish._replace(cut=floor * gathering.TIE), len(parts[0].graphs)
-            if count > wish.most or any(located and located.too_many for located in results):
-                remedy = (
-                    "a smaller --top, fewer variables in --by, or more labels"
-                    if top
-                    else "--top K for the most probable"
-                )
-                raise OptionError(
-                    f"more than {wish.most:,} rows may be probable enough, which is the limit; give {remedy}"
-                    + ", or a higher threshold" * (not top)
-                )
-    found = _joined(parts)
-    return found.only(np.lexsort((*found.vertices.T[::-1], found.graphs))), unfinished
+class _Namer:
+    """Makes the rows of an answer, which have ids and names in place of the vertices' positions."""
+
+    def __init__(self, verification: Verification, found: FoundRows, variables: list[str]) -> None:
+        self.unnamed_graphs: set[int] = set()  # they changed, or the time was up, before their vertices were read
+        self._verification = verification
+        self._found = found
+        self._variables = variables
+
+    def rows_having(self, status: int) -> dict[int, Row]:
+        """By their positions, most probable first."""
+        ledger = self._verification.ledger
+        ranked = ledger.ranked(status)
+        wanted = dict(zip(ranked.tolist(), self._found.vertices[ranked].tolist(), strict=True))
+        vertices_of_row = self._read_vertices(wanted)
+
+        row_at = {}
+        for position, row in zip(wanted, ledger.records(ranked, Row), strict=True):
+            if position in vertices_of_row:
+                self._name(row, vertices_of_row[position])
+                row_at[position] = row
+            else:
+                self.unnamed_graphs.add(int(self._found.graphs[position]))
+        return row_at
+
+    def _read_vertices(self, wanted: dict[int, list[int]]) -> dict[int, list[Vertex]]:
+        supply = self._verification.supply
+        if supply.at_hand:
+            return supply.vertices(wanted)
+        try:
+            return self._verification.runner.in_time(supply.vertices, wanted)
+        except OutOfTime:
+            return {}
+
+    def _name(self, row: Row, vertices: list[Vertex]) -> None:
+        for variable, vertex in zip(self._variables, vertices, strict=True):
+            row.vertices[variable] = vertex.id
+            if vertex.properties and vertex.name:  # the first test is much the quicker, and rows may be a million
+                row.names[variable] = vertex.name
 
 
-def _joined(parts: list[_Found]) -> _Found:
-    return _Found(*map(np.concatenate, zip(*parts, strict=True)))
+def _rows_for_the_rest(screened: Screened, graphs: set[int]) -> list[Row]:
+    """For each of these graphs, one row with no vertices, which stands for all that were not found."""
+    upper = screened.screening.upper
+    return [
+        Row(
+            screened.source.ids[graph], probability=0.0, lower=0.0, upper=float(upper[graph]), method="none", rough=True
+        )
+        for graph in sorted(graphs)
+    ]
 
 
-def _leading(found: _Found, top: int) -> tuple[list[_Found], float]:
-    """The rows that can still be among the first, and the probability that so many are known to reach."""
-    floor = float(np.partition(found.bounds["lower"], -top)[-top]) if len(found.graphs) >= top else 0.0
-    return [found.only(found.bounds["upper"] >= floor)], floor
-
-
-def _ledger(supply: PinnedRows, found: _Found) -> Ledger:
-    screening = Screening.none(len(found.graphs))
-    screening.bounds["sum"], screening.bounds["lower"] = found.bounds["upper"], found.bounds["lower"]
-    ledger = Ledger(supply.ids, screening)
-    ledger.method[ledger.lower == ledger.upper] = EXACT
-    return ledger
-
-
-def _rows(
-    own: Screened,
-    supply: PinnedRows,
-    ledger: Ledger,
-    ranked: np.ndarray,
-    found: _Found,
-    by: list[str],
-    unfinished: set[int],
-) -> dict[int, Match]:
-    """By their position. A graph whose vertices cannot be named, having changed or time being up, is unfinished."""
-    wanted = dict(zip(ranked.tolist(), found.vertices[ranked].tolist(), strict=True))
-    try:
-        named = supply.vertices(wanted) if supply.at_hand else own.runner.in_time(supply.vertices, wanted)
-    except OutOfTime:
-        named = {}
-    unfinished.update(found.graphs[[row for row in wanted if row not in named]].tolist())
-    rows = {number: row for number, row in zip(wanted, ledger.matches(ranked, Row), strict=True) if number in named}
-    for number, row in cast("dict[int, Row]", rows).items():
-        row.vertices = {variable: vertex.id for variable, vertex in zip(by, named[number], strict=True)}
-        row.names = {
-            variable: vertex.name
-            for variable, vertex in zip(by, named[number], strict=True)
-            if vertex.properties and vertex.name
-        }
-    return rows
+def _rows_by_method(ledger: Ledger) -> dict[str, int]:
+    methods = Counter(ledger.method_name(position) for position in range(len(ledger)))
+    return {f"{method} (rows)": count for method, count in methods.most_common()}

@@ -1,4 +1,4 @@
-"""Phase 3's plumbing: fetch graphs while others are being verified, on threads or on a Dask cluster."""
+"""A question's threads and its clock. Graphs are fetched on some threads while others work on those that came."""
 
 from __future__ import annotations
 
@@ -6,154 +6,123 @@ import collections
 import contextlib
 import itertools
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from functools import partial
-from typing import Any, Self, TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from probmatch.engine.questions.options import SearchOptions
+from probmatch.engine.questions.effort import OnCluster
+from probmatch.engine.questions.extras import Witnessing
+from probmatch.engine.questions.kinds import Question
 from probmatch.engine.running import warm_up
-from probmatch.engine.running.ledger import Ledger
 from probmatch.engine.sources.source import Fetched, Supply, chunks
 from probmatch.matching.graphs.view import Packed
-from probmatch.matching.placements.query import Query
-from probmatch.matching.verifier import Findings, Goal, share_of, verify
-from probmatch.native.pool import WAKE_SECONDS, Pool
-from probmatch.support.cluster import run_on_cluster
+from probmatch.native.pool import Pool
+from probmatch.support.cluster import cluster_client
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 T = TypeVar("T")
 
-_GRACE = 0.5  # seconds that a fetch may run past the deadline
+_GRACE_SECONDS = 0.5  # that a fetch may run past the deadline
 _FETCHES = 2  # at once: the server prepares one chunk while the client opens another
-_HELD_CHUNKS = 3  # fetched and not yet verified, beyond one for each thread
 
 
 class OutOfTime(Exception):
-    """The database did not answer before the search's timeout."""
+    """The database did not answer before the question's timeout."""
+
+
+class Chunk(NamedTuple):
+    positions: list[int]
+    fetched: Fetched
+
+
+@contextlib.contextmanager
+def open_runner(question: Question[Any], kernels: Iterable[warm_up.WarmUp]) -> Iterator[Runner]:
+    """The clock starts when the kernels are ready, so that a timeout does not count compiling them."""
+    with cluster_client(question.group(OnCluster).scheduler) as cluster:
+        deadline = late_deadline = None
+        if question.timeout is not None:
+            if question.group(Witnessing).witness:
+                kernels = [*kernels, warm_up.for_witnesses]
+            _load(kernels)
+            deadline = time.monotonic() + question.timeout
+            late_deadline = deadline + _GRACE_SECONDS
+        with Pool(question.threads, deadline) as pool, Pool(_FETCHES, late_deadline) as fetchers:
+            yield Runner(pool, fetchers, deadline, cluster)
+
+
+def _load(kernels: Iterable[warm_up.WarmUp]) -> None:
+    """On another thread, so that this one stays free for Ctrl-C."""
+    with Pool(1) as loader:
+        for load in kernels:
+            loader.run(load)
 
 
 class Runner:
-    def __init__(self, options: SearchOptions, *needs: Callable[[], None]) -> None:
-        """`needs` warm up the kernels, so that a timeout does not count compiling them."""
-        if options.timeout is not None:
-            with Pool(1) as loader:
-                for need in needs:
-                    loader.run(need)
-                if options.witness:
-                    loader.run(warm_up.for_witnesses)
-        self._deadline = None if options.timeout is None else time.monotonic() + options.timeout
-        self._scheduler = options.scheduler
-        self.pool = Pool(options.threads, self._deadline)
-        self._reader = Pool(_FETCHES, None if self._deadline is None else self._deadline + _GRACE)
-        self.overtime = self._reader.stop  # raised a little after `pool.stop`, for what completes an answer
+    def __init__(self, pool: Pool, fetchers: Pool, deadline: float | None, cluster: Client | None) -> None:
+        self.pool = pool
+        self.deadline = deadline  # on the monotonic clock
+        self.cluster = cluster
+        self.overtime = fetchers.stop  # raised a little after `pool.stop`, for the work that completes an answer
+        self._fetchers = fetchers
 
-    def __enter__(self) -> Self:
-        self.pool.__enter__()
-        self._reader.__enter__()
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        self.pool.__exit__(*error)
-        self._reader.__exit__(*error)
-
-    def in_time(self, function: Callable[..., T], *arguments: Any) -> T:
+    def in_time(self, function: Callable[..., T], *arguments: object) -> T:
         """Call something that may wait for the database, without letting it outlast the timeout."""
-        if self._deadline is None:
+        if self.deadline is None:
             return function(*arguments)
-        return self._awaited(self._reader.submit(function, *arguments))
+        return self._awaited(self._fetchers.submit(function, *arguments))
 
-    def _awaited(self, future: Future[T]) -> T:
-        if self._deadline is not None and not wait([future], max(self._deadline - time.monotonic(), 0) + _GRACE).done:
-            raise OutOfTime
-        return future.result()
-
-    def fetch(self, source: Supply, positions: list[int], stop: np.ndarray) -> Iterator[tuple[list[int], Fetched]]:
-        """The graphs a chunk at a time, until the flag is raised."""
-        if source.at_hand:
-            yield from ((chunk, source.fetch(chunk)) for chunk in chunks(source.sizes, positions) if not stop[0])
+    def fetch(self, supply: Supply, positions: list[int], stop: np.ndarray) -> Iterator[Chunk]:
+        """The graphs a chunk at a time, until the flag `stop` is raised."""
+        runs = chunks(supply.sizes, positions)
+        if not supply.at_hand:
+            yield from self._fetch_ahead(supply, runs, stop)
             return
-        fetches = ((chunk, self._reader.submit(source.fetch, chunk)) for chunk in chunks(source.sizes, positions))
-        ahead = collections.deque(() if stop[0] else itertools.islice(fetches, _FETCHES))
-        with contextlib.suppress(OutOfTime):
-            while ahead and not stop[0]:
-                chunk, future = ahead.popleft()
-                fetched = self._awaited(future)
-                ahead.extend(itertools.islice(fetches, 1))
-                yield chunk, fetched
+        for run in runs:
+            if stop[0]:
+                return
+            yield Chunk(run, supply.fetch(run))
 
     def map(self, function: Callable[[Packed], T], graphs: list[Packed | None]) -> list[T | None]:
         """Call it for each graph that is there and that time allows. A hard one holds up no others."""
         results: list[T | None] = [None] * len(graphs)
-        numbers = iter(range(len(graphs)))
+        unclaimed = iter(range(len(graphs)))  # shared by the threads
 
         def work() -> None:
-            for number in numbers:
-                if (graph := graphs[number]) is not None and not self.pool.stopped:
+            for number in unclaimed:
+                graph = graphs[number]
+                if graph is not None and not self.pool.stopped:
                     results[number] = function(graph)
 
-        for task in [self.pool.submit(work) for _ in range(min(self.pool.threads, len(graphs)))]:
+        tasks = [self.pool.submit(work) for _ in range(min(self.pool.threads, len(graphs)))]
+        for task in tasks:
             task.result()
         return results
 
-    def verify(self, source: Supply, ledger: Ledger, positions: np.ndarray, query: Query, goal: Goal) -> list[int]:
-        """Record an outcome for each of these graphs that time allows. Returns those that changed meanwhile."""
-        left = positions.tolist()
-        if not left:
-            return []
-        if self._scheduler is not None:
-            left = self._verify_remotely(source, ledger, left, query, goal)
-        running: list[tuple[list[int], list[Future[Findings]]]] = []  # a chunk has a task for each thread
-        changed, threads = [], self.pool.threads
+    def _fetch_ahead(self, supply: Supply, runs: Iterator[list[int]], stop: np.ndarray) -> Iterator[Chunk]:
+        under_way: collections.deque[tuple[list[int], Future[Fetched]]] = collections.deque()
 
-        def collect(most: int) -> None:
-            while len(running) > most:
-                for chunk, tasks in [own for own in running if all(task.done() for task in own[1])]:
-                    running.remove((chunk, tasks))
-                    findings, *_ = [task.result() for task in tasks]  # they share them
-                    ledger.record(chunk, findings)
-                if len(running) > most:
-                    unfinished = [task for _, tasks in running for task in tasks if not task.done()]
-                    wait(unfinished, WAKE_SECONDS, FIRST_COMPLETED)
+        def start_fetching(count: int) -> None:
+            for run in itertools.islice(runs, count):
+                under_way.append((run, self._fetchers.submit(supply.fetch, run)))
 
-        for chunk, fetched in self.fetch(source, left, self.pool.stop):
-            if fetched.changed or fetched.gone:
-                ledger.forget(fetched.changed)
-                ledger.remove(fetched.gone)
-                changed += fetched.changed
-            present, graphs = _present(chunk, fetched.graphs)
-            if graphs:
-                task = partial(verify, graphs, query, goal, self.pool, share_of(graphs, query, goal))
-                running.append((present, [self.pool.submit(task) for _ in range(min(threads, len(graphs)))]))
-            collect(threads + _HELD_CHUNKS)
-        collect(0)
-        return changed
+        if not stop[0]:
+            start_fetching(_FETCHES)
+        while under_way and not stop[0]:
+            run, future = under_way.popleft()
+            try:
+                fetched = self._awaited(future)
+            except OutOfTime:
+                return
+            start_fetching(1)
+            yield Chunk(run, fetched)
 
-    def _verify_remotely(self, source: Supply, ledger: Ledger, left: list[int], query: Query, goal: Goal) -> list[int]:
-        """Returns the graphs that no worker verified."""
-        shares = list(chunks(source.sizes, left, max(1, min(500, len(left) // 32))))
-        # Workers are told the wall-clock time, as a monotonic clock means nothing on another machine.
-        until = None if self._deadline is None else time.time() + self._deadline - time.monotonic()
-        tasks = [(share, source.remote_fetch(share), query, goal, until) for share in shares]
-        unverified = set(left)
-        for positions, findings in run_on_cluster(self._scheduler, _verify_share, tasks, self._deadline):
-            ledger.record(positions, findings)
-            unverified.difference_update(positions)
-        return sorted(unverified)
-
-
-def _present(positions: list[int], graphs: list[Packed | None]) -> tuple[list[int], list[Packed]]:
-    kept = [graph for graph in graphs if graph is not None]
-    if len(kept) < len(graphs):
-        positions = [position for position, graph in zip(positions, graphs, strict=True) if graph is not None]
-    return positions, kept
-
-
-def _verify_share(
-    positions: list[int], fetch: Callable[[], list[Packed | None]], query: Query, goal: Goal, until: float | None
-) -> tuple[list[int], Findings]:
-    """Runs on a Dask worker."""
-    with Pool(1, None if until is None else time.monotonic() + until - time.time()) as pool:
-        positions, graphs = ([], []) if pool.stopped else _present(positions, fetch())
-        return positions, verify(graphs, query, goal, pool)
+    def _awaited(self, future: Future[T]) -> T:
+        if self.deadline is not None:
+            seconds_left = max(self.deadline - time.monotonic(), 0) + _GRACE_SECONDS
+            if not wait([future], seconds_left).done:
+                raise OutOfTime
+        return future.result()

@@ -1,4 +1,4 @@
-"""Compile or load kernels before they are needed.
+"""Compile or load kernels before they are needed, by asking about one edge in a graph of one edge.
 
 Compiling happens once for an install. Charged to a short timeout it would be cut off every time, and never end; and a
 command that has to fetch or start Neo4j can have it done meanwhile.
@@ -14,63 +14,89 @@ from probmatch.index.build import Block, build_block
 from probmatch.index.demand import make_demand
 from probmatch.index.features import EITHER, EdgeType
 from probmatch.index.memory import MemoryIndex
-from probmatch.matching.counter import Demands, count_in
+from probmatch.matching.analysis.meaning import Analysis, Semantics, analyse
+from probmatch.matching.counter import CountGoal, count_occurrences
 from probmatch.matching.graphs.opening import open_own
 from probmatch.matching.graphs.view import Packed
-from probmatch.matching.locator import Wish, locate_rows
-from probmatch.matching.occurrences.course import chart
-from probmatch.matching.placements.compiler import compile_query
+from probmatch.matching.locator import RowGoal, find_rows
+from probmatch.matching.occurrences.planner import plan_walk
+from probmatch.matching.placements.compiler import lay_out_query
 from probmatch.matching.placements.query import Query
 from probmatch.matching.verifier import Goal, verify
 from probmatch.matching.witness import Effort, best_placement
 from probmatch.model.graphs.packed import pack
 from probmatch.native.pool import NEVER, Pool
 
+WarmUp = Callable[[], None]
+
 _PATTERN = EdgeType(None, None, None, EITHER).pattern
-
-
-def _graphs() -> list[Packed]:
-    return open_own([pack(_PATTERN.as_graph(False))])
+_STEPS = 1_000_000
 
 
 def for_loading() -> None:
-    build_block(_graphs(), [])
-
-
-def _screened_query() -> Query:
-    query = compile_query(_PATTERN, 0)
-    MemoryIndex([Block({}, {}, [True], [], [], [])]).screen(make_demand(_PATTERN, query, False, []))
-    return query
+    build_block([_graph()], [])
 
 
 @cache
 def for_searching() -> None:
-    verify(_graphs(), _screened_query(), Goal(0.5, 0.1, None, 0.5, 1, "auto", 1000, 0), Pool(1))
+    _for_screening()
+    goal = Goal(
+        threshold=0.5, tolerance=0.1, precision=None, confidence=0.5, shares=1, method="auto", budget=_STEPS, seed=0
+    )
+    verify([_graph()], _query(), goal, Pool(1))
 
 
 @cache
 def for_witnesses() -> None:
-    best_placement(_graphs()[0], compile_query(_PATTERN, 0), Effort(1000, 1000, NEVER, NEVER))
+    best_placement(_graph(), _query(), Effort(steps=_STEPS, budget=_STEPS, stop=NEVER, overtime=NEVER))
 
 
 @cache
 def for_locating() -> None:
-    query = _screened_query()
-    locate_rows(_graphs()[0], query, chart(query, [0, 1], False).course, Wish(0.5, 0, 10, 1000), NEVER)
+    _for_screening()
+    plan = plan_walk(_analysis(), keys=[0, 1]).plan
+    find_rows(_graph(), _query(), plan, RowGoal(cut=0.5, top=0, most=10, budget=_STEPS), NEVER)
 
 
 @cache
 def for_counting() -> None:
-    query = _screened_query()
-    count_in(_graphs()[0], query, chart(query, [0, 1], False), Demands(10**6, 0, 0.5, 0.5, "sampling", True), NEVER)
-    count_in(_graphs()[0], query, chart(query, [0, 1], False), Demands(10**6, 0, 0.5, 0.5, "exact", False), NEVER)
+    _for_screening()
+    walk = plan_walk(_analysis(), keys=[0, 1])
+    for method in ("sampling", "exact"):
+        goal = CountGoal(budget=_STEPS, seed=0, risk=0.5, precision=0.5, method=method, distribution=True)
+        count_occurrences(_graph(), _query(), walk, goal, NEVER)
 
 
 def for_every_question() -> None:
-    for need in (for_searching, for_witnesses, for_locating, for_counting):
-        need()
+    for_searching()
+    for_witnesses()
+    for_locating()
+    for_counting()
 
 
-def meanwhile(*needs: Callable[[], None]) -> None:
+def meanwhile(*warm_ups: WarmUp) -> None:
     """For commands only: they end without the interpreter's shutdown, which a compiling thread might not survive."""
-    threading.Thread(target=lambda: [need() for need in needs], name="probmatch", daemon=True).start()
+
+    def run_all() -> None:
+        for warm_up in warm_ups:
+            warm_up()
+
+    threading.Thread(target=run_all, name="probmatch", daemon=True).start()
+
+
+def _for_screening() -> None:
+    block = Block(edge_types={}, mined={}, independent=[True], unindexed=[], vertex_labels=[], edge_labels=[])
+    MemoryIndex([block]).screen(make_demand(_PATTERN, _query(), directed=False, mined=[]))
+
+
+def _graph() -> Packed:
+    (graph,) = open_own([pack(_PATTERN.as_graph(False))])
+    return graph
+
+
+def _analysis() -> Analysis:
+    return analyse(_PATTERN, Semantics())
+
+
+def _query() -> Query:
+    return lay_out_query(_analysis())

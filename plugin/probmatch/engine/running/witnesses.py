@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from probmatch.engine.answers import Fullest, Match, ScoredEdge, Witness, WitnessEdge
-from probmatch.engine.running.ledger import Ledger
-from probmatch.engine.running.runner import OutOfTime, Runner
-from probmatch.engine.sources.source import Supply
+from probmatch.engine.running.runner import Chunk, OutOfTime
+from probmatch.engine.running.verification import Verification
 from probmatch.errors import warn
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
@@ -18,75 +18,108 @@ from probmatch.matching.witness import Effort, Placement, best_placement
 from probmatch.model.graphs.graph import Vertex
 from probmatch.model.patterns.pattern import Pattern
 
-_BUDGET_SHARE = 50
+QueryAt = Callable[[int], Query]  # from a delta to the question's query with that delta
+
+_BUDGET_PARTS = 50  # improving on the first placement gets one of these
+_BARE = -1  # in place of the vertex of a variable that has no edge left
+
+
+class _Placements(NamedTuple):
+    best: Placement
+    fullest: Placement
+
+    @property
+    def vertices(self) -> list[int]:
+        return sorted({*self.best.vertices, *self.fullest.vertices} - {_BARE})
 
 
 def add_witnesses(
-    runner: Runner,
-    source: Supply,
-    ledger: Ledger,
-    matches: dict[int, Match],
-    pattern: Pattern,
-    query_at: Callable[[int | None], Query],
-    budget: int,
+    verification: Verification, match_at: Mapping[int, Match], pattern: Pattern, query_at: QueryAt, budget: int
 ) -> None:
-    """`matches` are by their position. `query_at` gives the query at a smaller delta, or for None as it was asked."""
-    effort, query_at = Effort(budget // _BUDGET_SHARE, budget, runner.pool.stop, runner.overtime), cache(query_at)
-    for chunk, fetched in runner.fetch(source, sorted(matches), runner.overtime):
-        tasks = {
-            number: runner.pool.submit(_placements, graph, query_at, effort, ledger.placements.get(number))
-            for number, graph in zip(chunk, fetched.graphs, strict=True)
-            if graph is not None and number not in fetched.changed
-        }
-        found = {number: pair for number, task in tasks.items() if (pair := task.result())[0].probability > 0}
-        wanted = {
-            number: sorted({*best.vertices, *fullest.vertices} - {-1}) for number, (best, fullest) in found.items()
-        }
+    """`match_at` has the matches by their positions in the verification."""
+    runner, supply = verification.runner, verification.supply
+    effort = Effort(steps=budget // _BUDGET_PARTS, budget=budget, stop=runner.pool.stop, overtime=runner.overtime)
+    query_at = cache(query_at)
+    for chunk in runner.fetch(supply, sorted(match_at), runner.overtime):
+        placed = _place_chunk(verification, chunk, query_at, effort)
+        wanted = {position: placements.vertices for position, placements in placed.items()}
         try:
-            for number, vertices in runner.in_time(source.vertices, wanted).items():
-                matches[number].witness = _witness(
-                    pattern, *found[number], dict(zip(wanted[number], vertices, strict=True))
-                )
+            named = runner.in_time(supply.vertices, wanted)
         except OutOfTime:
             break
-    if lacking := sum(match.witness is None for match in matches.values()):
+        for position, vertices in named.items():
+            vertex_at = dict(zip(wanted[position], vertices, strict=True))
+            match_at[position].witness = _witness(pattern, placed[position], vertex_at)
+
+    lacking = sum(match.witness is None for match in match_at.values())
+    if lacking:
         warn(f"{lacking} of the matches have no witness: the time or budget ended first, or the graph changed")
 
 
-def _placements(
-    graph: Packed, query_at: Callable[[int | None], Query], effort: Effort, known: np.ndarray | None
-) -> tuple[Placement, Placement]:
+def _place_chunk(verification: Verification, chunk: Chunk, query_at: QueryAt, effort: Effort) -> dict[int, _Placements]:
+    """By position, for the graphs that are unchanged and in which a placement is found."""
+    pool = verification.runner.pool
+    tasks = {}
+    for position, graph in zip(chunk.positions, chunk.fetched.graphs, strict=True):
+        if graph is not None and position not in chunk.fetched.changed:
+            sampled = verification.ledger.placements.get(position)
+            tasks[position] = pool.submit(_place, graph, verification.query, query_at, effort, sampled)
+    results = {position: task.result() for position, task in tasks.items()}
+    return {position: placements for position, placements in results.items() if placements.best.probability > 0}
+
+
+def _place(graph: Packed, query: Query, query_at: QueryAt, effort: Effort, sampled: np.ndarray | None) -> _Placements:
     """The most probable one drops as many edges as it may. The fullest is the same at the least delta that has any."""
-    delta, best, proved = query_at(None).delta, best_placement(graph, query_at(None), effort, known), True
-    share = effort._replace(steps=effort.steps // max(delta, 1), budget=0)
-    for fewer in range(delta if best.probability > 0 else 0):
-        if (found := best_placement(graph, query_at(fewer), share)).probability > 0:
-            return best, found._replace(proved=proved)
-        proved &= found.proved
-    return best, best._replace(proved=proved)
+    best = best_placement(graph, query, effort, sampled)
+    none_is_fuller = True
+    if best.probability > 0:
+        for delta in range(query.delta):
+            share = effort._replace(steps=effort.steps // query.delta, budget=0)
+            fuller = best_placement(graph, query_at(delta), share)
+            if fuller.probability > 0:
+                return _Placements(best, fullest=fuller._replace(proved=none_is_fuller))
+            if not fuller.proved:
+                none_is_fuller = False
+    return _Placements(best, fullest=best._replace(proved=none_is_fuller))
 
 
-def _witness(pattern: Pattern, best: Placement, fullest: Placement, vertices: dict[int, Vertex]) -> Witness:
+def _witness(pattern: Pattern, placements: _Placements, vertex_at: dict[int, Vertex]) -> Witness:
     variables = pattern.variables
-    edges = [WitnessEdge(variables[e.source], variables[e.target], e.label, bool(e.directed)) for e in pattern.edges]
-
-    def placing(placement: Placement) -> tuple[dict[str, str | None], dict[str, str]]:
-        placed = {own: vertices[at] for own, at in zip(variables, placement.vertices, strict=True) if at >= 0}
-        ids = {own: placed[own].id if own in placed else None for own in variables}
-        return ids, {own: vertex.name for own, vertex in placed.items() if vertex.name}
-
-    (ids, names), scored = placing(best), list(zip(edges, fullest.chances, strict=True))
+    edges = [
+        WitnessEdge(variables[edge.source], variables[edge.target], edge.label, bool(edge.directed))
+        for edge in pattern.edges
+    ]
+    best = placements.best
+    placed = _placed_vertices(pattern, best, vertex_at)
     return Witness(
-        ids,
-        [edge for number, edge in enumerate(edges) if number not in best.left_out],
-        [edges[number] for number in best.left_out],
-        best.probability,
-        best.proved,
-        names,
-        Fullest(
-            *placing(fullest),
-            [edge for edge, chance in scored if not chance],
-            [ScoredEdge(**vars(edge), probability=chance) for edge, chance in scored if chance],
-            fullest.proved,
-        ),
+        vertices=_ids(placed),
+        names=_names(placed),
+        kept=[edge for number, edge in enumerate(edges) if number not in best.left_out],
+        left_out=[edges[number] for number in best.left_out],
+        probability=best.probability,
+        most_probable=best.proved,
+        fullest=_fullest(placements.fullest, edges, _placed_vertices(pattern, placements.fullest, vertex_at)),
     )
+
+
+def _fullest(placement: Placement, edges: list[WitnessEdge], placed: dict[str, Vertex | None]) -> Fullest:
+    lacked, scored = [], []
+    for edge, chance in zip(edges, placement.chances, strict=True):
+        if chance:
+            scored.append(ScoredEdge(edge.source, edge.target, edge.label, edge.directed, chance))
+        else:
+            lacked.append(edge)
+    return Fullest(vertices=_ids(placed), names=_names(placed), lacks=lacked, edges=scored, proved=placement.proved)
+
+
+def _placed_vertices(pattern: Pattern, placement: Placement, vertex_at: dict[int, Vertex]) -> dict[str, Vertex | None]:
+    pairs = zip(pattern.variables, placement.vertices, strict=True)
+    return {variable: None if position == _BARE else vertex_at[position] for variable, position in pairs}
+
+
+def _ids(placed: dict[str, Vertex | None]) -> dict[str, str | None]:
+    return {variable: None if vertex is None else vertex.id for variable, vertex in placed.items()}
+
+
+def _names(placed: dict[str, Vertex | None]) -> dict[str, str]:
+    return {variable: vertex.name for variable, vertex in placed.items() if vertex is not None and vertex.name}

@@ -1,79 +1,101 @@
-"""Rows as if each were a graph: its own, with the row's variables pinned to its vertices."""
+"""The rows of `locate` as things to verify: each is its graph, with the row's variables pinned to its vertices."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from probmatch.engine.sources.source import Fetched, Supply
+from probmatch.matching.analysis.domains import AllowedSets
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs.graph import Vertex
-from probmatch.model.patterns.conditions import Comparison, Constant, Property, alternatives
-from probmatch.model.patterns.pattern import Pattern
 
-_Origin = tuple[bool, int]  # of a set: whether it is a row's vertex, and its place in the row or among the graph's sets
+_BYTES_OF_PINS = 100  # what a row adds to its share of its graph's size
 
 
 class PinnedRows:
-    def __init__(
-        self, supply: Supply, pattern: Pattern, keys: list[int], graphs: np.ndarray, vertices: np.ndarray
-    ) -> None:
-        """Row i is in the graph at position `graphs[i]`, and has the keys on `vertices[i]`, as they allow."""
-        self._supply, self._graphs, self._vertices, self.at_hand = supply, graphs, vertices, supply.at_hand
-        self.ids = [supply.ids[own] for own in graphs.tolist()]
-        self.sizes = supply.sizes[graphs] // np.maximum(np.bincount(graphs)[graphs], 1) + 100
-        pins = {Comparison("=", Property("id"), Constant(None, f"<key {place}>")): place for place in range(len(keys))}
-        kept = [(variable, own) for variable, own in pattern.conditions if variable not in keys or alternatives(own)]
-        self.pattern = replace(pattern, conditions=(*kept, *zip(keys, pins, strict=True)))
-        self._origins = [
-            (True, pins[own]) if own in pins else (False, pattern.distinct_tests.index(own))
-            for own in self.pattern.distinct_tests
-        ]
-        self._held: dict[int, Packed | None] = {}  # the graphs of the last fetch
-        self.changed: set[int] = set()  # graphs whose rows have lost their meaning
+    """A `Supply` whose positions are those of rows."""
+
+    def __init__(self, supply: Supply, allowed_sets: AllowedSets, graphs: np.ndarray, vertices: np.ndarray) -> None:
+        """Row i is in the graph at position `graphs[i]` of the supply, and has its pins on `vertices[i]`."""
+        rows_in_same_graph = np.bincount(graphs)[graphs]
+        self.ids = [supply.ids[graph] for graph in graphs.tolist()]
+        self.sizes = supply.sizes[graphs] // rows_in_same_graph + _BYTES_OF_PINS
+        self.at_hand = supply.at_hand
+        self.changed: set[int] = set()  # the graphs whose rows have lost their meaning
+        self._supply = supply
+        self._allowed_sets = allowed_sets
+        self._graphs = graphs
+        self._vertices = vertices
+        self._last_fetched: dict[int, Packed | None] = {}  # the next rows are often in the same graphs
 
     def fetch(self, positions: list[int]) -> Fetched:
-        graphs, before = self._graphs[positions].tolist(), self._held
-        held = {own: before[own] for own in graphs if own in before}
-        if missing := sorted(set(graphs) - held.keys()):
-            fetched = self._supply.fetch(missing)
-            self.changed.update(fetched.changed, fetched.gone)
-            held |= {
-                own: None if own in self.changed else graph for own, graph in zip(missing, fetched.graphs, strict=True)
-            }
-        self._held = held
-        return Fetched(_pinned([held[own] for own in graphs], self._vertices[positions].tolist(), self._origins))
+        graph_of_row = self._graphs[positions].tolist()
+        packed = self._packed_graphs(set(graph_of_row))
+        graphs = [packed[graph] for graph in graph_of_row]
+        return Fetched(_pinned(graphs, self._vertices[positions].tolist(), self._allowed_sets))
 
     def remote_fetch(self, positions: list[int]) -> Callable[[], list[Packed | None]]:
-        graphs, places = np.unique(self._graphs[positions], return_inverse=True)
-        rows = places.tolist(), self._vertices[positions].tolist(), self._origins
-        return partial(_fetch_pinned, self._supply.remote_fetch(graphs.tolist()), *rows)
+        distinct_graphs, place_of_row = np.unique(self._graphs[positions], return_inverse=True)
+        return partial(
+            _fetch_pinned,
+            fetch=self._supply.remote_fetch(distinct_graphs.tolist()),
+            place_of_row=place_of_row.tolist(),
+            pins_of_row=self._vertices[positions].tolist(),
+            allowed_sets=self._allowed_sets,
+        )
 
     def vertices(self, wanted: Mapping[int, list[int] | None]) -> dict[int, list[Vertex]]:
-        """One request for each graph, however many rows it has."""
-        by_graph: dict[int, set[int]] = {}
-        for row, numbers in wanted.items():
-            by_graph.setdefault(int(self._graphs[row]), set()).update(numbers or ())
-        found = self._known({graph: sorted(numbers) for graph, numbers in by_graph.items()})
-        rows = ((row, found.get(int(self._graphs[row])), numbers) for row, numbers in wanted.items())
-        return {row: [known[own] for own in numbers or ()] for row, known, numbers in rows if known}
+        """Each graph is asked once, however many rows it has."""
+        graph_of_row = {row: int(self._graphs[row]) for row in wanted}
+        wanted_in_graph: dict[int, set[int]] = defaultdict(set)
+        for row, positions in wanted.items():
+            wanted_in_graph[graph_of_row[row]].update(positions or ())
+        known_in_graph = self._vertices_by_position(wanted_in_graph)
 
-    def _known(self, wanted: dict[int, list[int]]) -> dict[int, dict[int, Vertex]]:
+        vertices_of_row = {}
+        for row, positions in wanted.items():
+            vertex_at = known_in_graph.get(graph_of_row[row])
+            if vertex_at:
+                vertices_of_row[row] = [vertex_at[position] for position in positions or ()]
+        return vertices_of_row
+
+    def _packed_graphs(self, graphs: set[int]) -> dict[int, Packed | None]:
+        earlier = self._last_fetched  # another thread may replace it meanwhile
+        packed = {graph: earlier[graph] for graph in graphs & earlier.keys()}
+        missing = sorted(graphs - packed.keys())
+        if missing:
+            fetched = self._supply.fetch(missing)
+            self.changed.update(fetched.changed, fetched.gone)
+            for graph, opened in zip(missing, fetched.graphs, strict=True):
+                packed[graph] = None if graph in self.changed else opened
+        self._last_fetched = packed
+        return packed
+
+    def _vertices_by_position(self, wanted_in_graph: dict[int, set[int]]) -> dict[int, dict[int, Vertex]]:
+        wanted = {graph: sorted(positions) for graph, positions in wanted_in_graph.items()}
         found = self._supply.vertices(wanted)
-        return {own: dict(zip(wanted[own], found[own], strict=True)) for own in found.keys() - self.changed}
+        unchanged = found.keys() - self.changed
+        return {graph: dict(zip(wanted[graph], found[graph], strict=True)) for graph in unchanged}
 
 
-def _pinned(graphs: list[Packed | None], rows: list[list[int]], origins: list[_Origin]) -> list[Packed | None]:
+def _pinned(
+    graphs: list[Packed | None], pins_of_row: list[list[int]], allowed_sets: AllowedSets
+) -> list[Packed | None]:
     return [
-        graph and graph.allowing([[row[place]] if in_row else graph.allowed_set(place) for in_row, place in origins])
-        for graph, row in zip(graphs, rows, strict=True)
+        None if graph is None else graph.allowing(allowed_sets.filled(graph.allowed_set, pins))
+        for graph, pins in zip(graphs, pins_of_row, strict=True)
     ]
 
 
 def _fetch_pinned(
-    fetch: Callable[[], list[Packed | None]], places: list[int], rows: list[list[int]], origins: list[_Origin]
+    fetch: Callable[[], list[Packed | None]],
+    place_of_row: list[int],
+    pins_of_row: list[list[int]],
+    allowed_sets: AllowedSets,
 ) -> list[Packed | None]:
-    return _pinned(list(map(fetch().__getitem__, places)), rows, origins)
+    distinct_graphs = fetch()
+    return _pinned([distinct_graphs[place] for place in place_of_row], pins_of_row, allowed_sets)

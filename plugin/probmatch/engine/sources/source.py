@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from probmatch.engine.answers import Statement
-from probmatch.index.bounds import Bounds, upper_of
+from probmatch.index.bounds import UPPER_RULES, Bounds, upper_of
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.model.graphs.graph import Vertex, Vertices
@@ -17,9 +17,15 @@ from probmatch.model.patterns.conditions import Condition, holds
 from probmatch.model.patterns.pattern import Pattern
 
 Allowed = list[list[int]]  # for each condition, the ascending positions of the vertices that meet it
-LABEL, EDGE_LABEL, ID, NAME = "label", "edge label", "id", "name"  # what a word can be in the graphs
 
-_CHUNK_GRAPHS, _CHUNK_BYTES = 500, 6 << 20
+# What a word can be in the graphs.
+LABEL = "label"
+EDGE_LABEL = "edge label"
+ID = "id"
+NAME = "name"
+
+_CHUNK_GRAPHS = 500
+_CHUNK_BYTES = 6 << 20
 
 
 @dataclass
@@ -29,16 +35,24 @@ class Screening:
     passed: np.ndarray
     bounds: np.ndarray
     structure_seconds: float = 0.0
-    filters: list[dict[str, Any]] = field(default_factory=list)  # phase 1's numbers for the graph to explain
-    unmet: list[str] = field(default_factory=list)  # and the variables whose conditions none of its vertices meets
+    # Of the graph to explain: phase 1's numbers, and the variables whose conditions none of its vertices meets.
+    filters: list[Any] = field(default_factory=list)
+    unmet: list[str] = field(default_factory=list)
 
     @property
     def upper(self) -> np.ndarray:
         return np.where(self.passed, upper_of(self.bounds), 0)
 
+    @property
+    def lower(self) -> np.ndarray:
+        return self.bounds["lower"]
+
     @staticmethod
-    def none(graphs: int) -> Screening:
-        return Screening(np.ones(graphs, bool), np.full(graphs, np.array((1, 1, 1, 0), Bounds.dtype)))
+    def none(graph_count: int) -> Screening:
+        bounds = np.zeros(graph_count, Bounds.dtype)
+        for rule in UPPER_RULES:
+            bounds[rule] = 1
+        return Screening(np.ones(graph_count, bool), bounds)
 
 
 @dataclass
@@ -57,15 +71,16 @@ class Supply(Protocol):
     sizes: np.ndarray  # bytes, once opened
     at_hand: bool  # whether fetching never waits
 
-    def fetch(self, positions: list[int]) -> Fetched: ...
+    def fetch(self, positions: list[int]) -> Fetched:
+        """These graphs, opened, in this order."""
 
     def remote_fetch(self, positions: list[int]) -> Callable[[], list[Packed | None]]:
         """A picklable call by which another process gets these graphs; None for any that `fetch` must handle."""
 
     def vertices(self, wanted: Mapping[int, list[int] | None]) -> dict[int, list[Vertex]]:
-        """For graphs as last fetched, these vertices or all, with no property but `name`.
+        """For each graph as it was last fetched, the wanted vertices, or for None all of them.
 
-        A graph that has changed since is left out.
+        They need have no property but `name`. A graph that has changed since is left out.
         """
 
 
@@ -85,32 +100,46 @@ class Vocabulary(Protocol):
 
 
 class Source(Supply, Protocol):
+    """The graphs that one question is about."""
+
     directed: bool
     statements: list[Statement]
 
     @property
     def vocabulary(self) -> Vocabulary: ...
 
-    def screen(self, pattern: Pattern, query: Query, watched: int | None) -> Screening: ...
+    def screen(self, pattern: Pattern, query: Query, watched: int | None) -> Screening:
+        """Phases 1 and 2, from the index. `watched` is the position of the graph to explain."""
 
     def allowed(self, conditions: list[Condition], positions: list[int]) -> dict[int, Allowed]:
-        """For graphs as last fetched, or as listed. One that may have changed since is left out."""
+        """The vertices that meet each condition, in the graphs as they were last fetched, or else listed.
+
+        A graph that may have changed since is left out.
+        """
 
 
 def allowed_in(vertices: Vertices, conditions: list[Condition]) -> Allowed:
-    return [[number for number, vertex in enumerate(vertices.each()) if holds(own, vertex)] for own in conditions]
+    return [_meeting(vertices, condition) for condition in conditions]
+
+
+def _meeting(vertices: Vertices, condition: Condition) -> list[int]:
+    return [position for position, vertex in enumerate(vertices.each()) if holds(condition, vertex)]
 
 
 def some_of(vertices: Vertices, positions: list[int] | None) -> list[Vertex]:
-    return list(vertices.each() if positions is None else map(vertices.at, positions))
+    if positions is None:
+        return list(vertices.each())
+    return [vertices.at(position) for position in positions]
 
 
 def chunks(
     sizes: np.ndarray, positions: Sequence[int], graphs: int = _CHUNK_GRAPHS, size: int = _CHUNK_BYTES
 ) -> Iterator[list[int]]:
     """The positions in runs that are worth one fetch, and small enough for it."""
-    totals, start = np.cumsum(sizes[list(positions)]), 0
+    running_sizes = np.cumsum(sizes[list(positions)])
+    start = 0
     while start < len(positions):
-        end = min(start + graphs, int(np.searchsorted(totals, totals[start] + size, "right")))
+        end_by_size = int(np.searchsorted(running_sizes, running_sizes[start] + size, "right"))
+        end = min(start + graphs, end_by_size)
         yield list(positions[start:end])
         start = end

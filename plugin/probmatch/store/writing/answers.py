@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypedDict, cast
 
-from probmatch.engine.answers import Answer, Count, Match, Row
+from probmatch.engine.answers import Answer, Count, CountAnswer, Match, Row
 from probmatch.errors import DatabaseError, shown
 from probmatch.model.graphs.values import is_storable
 from probmatch.store.database import Database
+from probmatch.store.names import checked_name
 from probmatch.store.reading.graphs import scanned_vertices
 from probmatch.store.state import State
 from probmatch.store.writing.sweep import sweep
+
+SavableAnswer = Answer[Any] | CountAnswer
+
+_Properties = dict[str, object]  # of a node
+
+_LARGEST_FLOAT = 10**308
 
 
 class Saving(NamedTuple):
@@ -21,56 +28,54 @@ class Saving(NamedTuple):
     warnings: Sequence[object] = ()  # for that question, as they stand when the answer is saved
 
 
-def save_answer(database: Database, state: State, saving: Saving, result: Answer) -> None:
-    properties = {key: getattr(result, key) for key in ("pattern", "delta", "connected", "induced", "threshold", "by")}
-    properties |= {"kind": "search" if result.by is None else "locate"}
-    properties |= {"matches": len(result.matches), "undecided": len(result.undecided)}
-    _save(
-        database,
-        state,
-        saving,
-        properties,
-        [_properties(own, status) for status, found in result.by_status.items() for own in found],
+def saving_as(name: object) -> Saving | None:
+    """From a caller's `save`."""
+    return None if name is None else Saving(checked_name(name, "an answer's name"))
+
+
+class SavedAnswer(TypedDict):
+    """A line of `probmatch answers`. A count has no threshold, delta or connected."""
+
+    name: str
+    matches: int
+    undecided: int
+    threshold: float | None
+    delta: int | None
+    connected: bool | None
+    saved: str
+    pattern: str
+    kind: str
+
+
+class _Nodes(NamedTuple):
+    """The properties of an answer's node, and those of the node of each match or count in it."""
+
+    answer: _Properties
+    entries: list[_Properties]
+
+
+def save_answer(database: Database, state: State, saving: Saving, answer: SavableAnswer) -> None:
+    nodes = _nodes_of_counts(answer) if isinstance(answer, CountAnswer) else _nodes_of_matches(answer)
+    entries_by_graph = defaultdict(list)
+    for entry in nodes.entries:
+        entries_by_graph[entry["graph"]].append(entry)
+    is_saved = database.write(
+        "answers/save",
+        **state.key,
+        name=saving.name,
+        claim=saving.claim,
+        warnings=[str(warning) for warning in saving.warnings],
+        properties=nodes.answer,
+        graphs=[[graph, entries] for graph, entries in entries_by_graph.items()],
+        few=scanned_vertices(state),
     )
-
-
-def save_counts(
-    database: Database, state: State, saving: Saving, counts: list[Count], pattern: str, induced: bool
-) -> None:
-    """A number past 64 bits is stored as a float."""
-    found = []
-    for count in counts:
-        own = {key: value for key, value in count.to_dict().items() if value is not None}
-        own |= {
-            key: float(min(own[key], 10**308)) for key in ("possible", "mappings") if not is_storable(own.get(key, 0))
-        }
-        found.append(own | ({"quantiles": list(count.quantiles.values())} if count.quantiles else {}))
-    rough = sum(count.rough for count in counts)
-    properties = {
-        "kind": "count",
-        "pattern": pattern,
-        "induced": induced,
-        "matches": len(counts) - rough,
-        "undecided": rough,
-    }
-    _save(database, state, saving, properties, found)
-
-
-def _save(
-    database: Database, state: State, saving: Saving, properties: dict[str, Any], found: list[dict[str, Any]]
-) -> None:
-    graphs = defaultdict(list)
-    for own in found:
-        graphs[own["graph"]].append(own)
-    question = {"name": saving.name, "claim": saving.claim, "warnings": list(map(str, saving.warnings))}
-    content = {"properties": properties, "graphs": list(map(list, graphs.items())), "few": scanned_vertices(state)}
-    if not database.write("answers/save", **state.key, **question, **content):
+    if not is_saved:
         raise DatabaseError(f"the collection {shown(state.name)} was dropped before the answer could be saved")
     sweep(database, state)
 
 
-def list_answers(database: Database, state: State) -> list[dict[str, Any]]:
-    return [row.data() for row in database.read("answers/list", collection=state.name)]
+def list_answers(database: Database, state: State) -> list[SavedAnswer]:
+    return [cast(SavedAnswer, row.data()) for row in database.read("answers/list", collection=state.name)]
 
 
 def remove_answer(database: Database, state: State, name: str) -> None:
@@ -80,15 +85,68 @@ def remove_answer(database: Database, state: State, name: str) -> None:
     sweep(database, state)
 
 
-def _properties(match: Match, status: str) -> dict[str, Any]:
-    own = {key: getattr(match, key) for key in ("graph", "probability", "lower", "upper", "method", "rough")} | {
-        "status": status
+def _nodes_of_matches(answer: Answer[Match]) -> _Nodes:
+    properties: _Properties = {
+        "kind": "search" if answer.by is None else "locate",
+        "pattern": answer.pattern,
+        "delta": answer.delta,
+        "connected": answer.connected,
+        "induced": answer.induced,
+        "threshold": answer.threshold,
+        "by": answer.by,
+        "matches": len(answer.matches),
+        "undecided": len(answer.undecided),
     }
-    witness = match.witness
-    vertices = match.vertices if isinstance(match, Row) else witness.vertices if witness else {}
-    if placed := {variable: vertex for variable, vertex in vertices.items() if vertex is not None}:
-        own |= {"variables": list(placed), "vertices": list(placed.values())}
-    if witness:
-        own |= {"left_out": list(map(str, witness.left_out)), "lacks": list(map(str, witness.fullest.lacks))}
-        own |= {"witness_probability": witness.probability, "most_probable": witness.most_probable}
-    return own
+    entries = [_match_entry(match, status) for status, matches in answer.by_status.items() for match in matches]
+    return _Nodes(properties, entries)
+
+
+def _match_entry(match: Match, status: str) -> _Properties:
+    entry: _Properties = {
+        "graph": match.graph,
+        "probability": match.probability,
+        "lower": match.lower,
+        "upper": match.upper,
+        "method": match.method,
+        "rough": match.rough,
+        "status": status,
+    }
+    placed = {variable: vertex for variable, vertex in _vertices_of(match).items() if vertex is not None}
+    if placed:
+        entry["variables"] = list(placed)
+        entry["vertices"] = list(placed.values())
+    if match.witness:
+        entry["left_out"] = [str(edge) for edge in match.witness.left_out]
+        entry["lacks"] = [str(edge) for edge in match.witness.fullest.lacks]
+        entry["witness_probability"] = match.witness.probability
+        entry["most_probable"] = match.witness.most_probable
+    return entry
+
+
+def _vertices_of(match: Match) -> Mapping[str, str | None]:
+    if isinstance(match, Row):
+        return match.vertices
+    return match.witness.vertices if match.witness else {}
+
+
+def _nodes_of_counts(answer: CountAnswer) -> _Nodes:
+    rough = sum(count.rough for count in answer.counts)
+    properties: _Properties = {
+        "kind": "count",
+        "pattern": answer.pattern,
+        "induced": answer.induced,
+        "matches": len(answer.counts) - rough,
+        "undecided": rough,
+    }
+    return _Nodes(properties, [_count_entry(count) for count in answer.counts])
+
+
+def _count_entry(count: Count) -> _Properties:
+    """A number past 64 bits is stored as a float."""
+    entry = {key: value for key, value in count.to_dict().items() if value is not None}
+    for key in ("possible", "mappings"):
+        if key in entry and not is_storable(entry[key]):
+            entry[key] = float(min(entry[key], _LARGEST_FLOAT))
+    if count.quantiles:
+        entry["quantiles"] = list(count.quantiles.values())
+    return entry

@@ -1,0 +1,137 @@
+"""The keywords of the public calls, for editors and type checkers, which cannot read the options' declarations.
+
+Each is declared, checked and described elsewhere, as a field of a group of `Options`. A test keeps the two in step.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
+
+from probmatch.readers.options import Column, VertexTables
+
+if TYPE_CHECKING:
+    import networkx
+    from distributed import Client
+
+    from probmatch.model.graphs.graph import Graph
+
+PatternLike: TypeAlias = "str | networkx.Graph | Mapping[str, Any] | Graph"
+
+
+class ReadKeywords(TypedDict, total=False):
+    labels: VertexTables
+    label_column: Column | None
+    id_column: Column | None
+    properties: VertexTables
+    min_score: float | None
+    channels: str | Sequence[str] | None
+    without_channels: str | Sequence[str] | None
+    source_column: Column | None
+    target_column: Column | None
+    score_column: Column | None
+    graph_column: Column | None
+    edge_label_column: Column | None
+    world_column: Column | None
+    world_count: int | None
+    scale: float | None
+    empty_score: str | float | None
+    missing_id: str | None
+    duplicates: str | None
+    file_format: str | None
+    encoding: str | None
+    delimiter: str | None
+    header: bool | None
+    dependences: bool | None
+    directed: bool
+
+
+class _CorrelationKeywords(TypedDict, total=False):
+    correlation: str | float
+    marginals: bool
+
+
+class _FeatureKeywords(TypedDict, total=False):
+    features: Literal["auto", "mined", "edges"]
+
+
+class LoadKeywords(_CorrelationKeywords, _FeatureKeywords, ReadKeywords, total=False):
+    replace: bool
+
+
+class ProjectKeywords(LoadKeywords, total=False):
+    probability: str | None
+    vertex_id: str | None
+
+
+class _ClusterKeywords(TypedDict, total=False):
+    scheduler: Client | str | None
+
+
+class IndexKeywords(_FeatureKeywords, _ClusterKeywords, total=False):
+    max_l: int
+    alpha: float
+    beta: float
+    gamma: float
+
+
+class _EveryQuestionKeywords(TypedDict, total=False):
+    induced: bool
+    parameters: Mapping[str, Any] | None
+    exact: bool
+    precision: float | None
+    confidence: float
+    seed: int | None
+    threads: int | None
+    timeout: float | None
+    budget: int
+
+
+class _ManyGraphsKeywords(TypedDict, total=False):
+    like: Iterable[str] | str | None
+    like_in: str | None
+    where: Mapping[str, Any] | Iterable[str] | str | None
+    within: str | None
+    only: Iterable[str] | str | None
+    use_index: bool
+
+
+class _MatchKeywords(_EveryQuestionKeywords, total=False):
+    connected: bool
+    witness: bool
+    method: Literal["auto", "sampling", "exact", "karp-luby"]
+
+
+class LocateKeywords(_MatchKeywords, _ManyGraphsKeywords, _ClusterKeywords, total=False):
+    top: int | None
+    tolerance: float | None
+    explain: bool | str
+
+
+class SearchKeywords(LocateKeywords, total=False):
+    all: bool
+
+
+class CountKeywords(_EveryQuestionKeywords, _ManyGraphsKeywords, total=False):
+    distribution: bool
+    method: Literal["auto", "sampling", "exact"]
+
+
+class _InMemoryKeywords(_CorrelationKeywords, ReadKeywords):
+    """With no server, a question also says how its graphs are read."""
+
+
+class SearchInMemoryKeywords(SearchKeywords, _InMemoryKeywords):
+    pass
+
+
+class LocateInMemoryKeywords(LocateKeywords, _InMemoryKeywords):
+    pass
+
+
+class CountInMemoryKeywords(CountKeywords, _InMemoryKeywords):
+    pass
+
+
+class ProbabilityKeywords(_MatchKeywords, _InMemoryKeywords):
+    pass

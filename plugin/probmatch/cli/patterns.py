@@ -1,0 +1,132 @@
+"""The patterns that a command is asked about: typed, in a file, or taken from an example."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from probmatch.cli.messages import say
+from probmatch.engine.questions.kinds import Question
+from probmatch.errors import OptionError, PatternError, counted
+from probmatch.options.declaring import Options, option
+from probmatch.options.values import checked_later
+
+if TYPE_CHECKING:
+    from probmatch.engine.questions.example import Example
+    from probmatch.engine.sources.askable import Askable
+    from probmatch.model.patterns.pattern import Pattern
+    from probmatch.readers.patterns.files import NamedPattern
+    from probmatch.readers.patterns.members import MemberFile
+
+_FILE = checked_later("FILE")
+_ONLY_NAME = "pattern"  # of a pattern that comes from no file
+
+
+@dataclass(frozen=True, kw_only=True)
+class PatternFlags(Options):
+    pattern_file: str | None = option(None, _FILE, "One or many patterns: text, or any graph format.")
+    pattern_labels: str | None = option(None, _FILE, "Labels for the vertices of the pattern file.")
+    like_file: str | None = option(None, _FILE, "As --like, for many sets: one a line, or a member a row.")
+
+
+class Patterns:
+    """What can be read without the graphs is read at once."""
+
+    def __init__(self, given: dict[str, Any]) -> None:
+        """Takes its flags out of those that were given."""
+        files = PatternFlags.taken_from(given)
+        text = given.pop("pattern", None)
+        parameters = given.pop("parameters", None)
+        self._like = given.pop("like", None)
+        self._example_graph = given.pop("like_in", None)
+        self.are_by_example = self._like is not None or files.like_file is not None
+        self._check_flags(text, files)
+
+        self._written = _written_patterns(text, files, parameters)
+        self._member_file = _member_file(files.like_file)
+        self.are_several = len(self._written) > 1 or files.like_file is not None
+        self.title: str = self._like or text or Path(files.pattern_file or files.like_file or "").name
+        self.past_limits = 0  # sets that make a pattern which cannot be searched as asked
+
+    def check_fit(self, kind: type[Question[Any]], keywords: Mapping[str, Any]) -> None:
+        """A mistake should not surface after half the patterns."""
+        for written in self._written:
+            question = kind.about(written.pattern, {**written.options, **keywords})
+            question.check_fits(written.pattern)
+
+    def listed(self, graphs: Askable, question: Question[Any]) -> list[NamedPattern]:
+        from probmatch.engine.asking import example_in
+        from probmatch.engine.questions.example import members_of
+
+        if not self.are_by_example:
+            return self._written
+        example = example_in(graphs, self._example_graph)
+        if self._member_file is None:
+            return [_named(_ONLY_NAME, example.pattern(members_of(self._like)))]
+        return self._patterns_of_sets(self._member_file.sets(example.find), example, question)
+
+    def _check_flags(self, text: str | None, files: PatternFlags) -> None:
+        ways = [text, files.pattern_file, self._like, files.like_file]
+        if sum(way is not None for way in ways) != 1:
+            raise click.UsageError(
+                "give either a PATTERN, such as '(a:J)--(b:K)', or --pattern-file, --like or --like-file"
+            )
+        if files.pattern_labels and files.pattern_file is None:
+            raise click.UsageError("--pattern-labels goes with --pattern-file")
+        if self._example_graph is not None and not self.are_by_example:
+            raise click.UsageError("--in goes with --like or --like-file; to search only one graph, give --only")
+
+    def _patterns_of_sets(
+        self, members_by_name: Mapping[str, list[str]], example: Example, question: Question[Any]
+    ) -> list[NamedPattern]:
+        """A set that makes no pattern that can be searched is passed over with a warning."""
+        from probmatch.engine.questions.example import NoEdgeError
+
+        patterns = []
+        for name, members in members_by_name.items():
+            try:
+                pattern = example.pattern(members, title=f"{name}: ")
+                question.check_size(pattern)
+            except (PatternError, OptionError) as error:
+                say(f"Warning: {name}: {error}; it is not searched")
+                if not isinstance(error, NoEdgeError):
+                    self.past_limits += 1
+            else:
+                patterns.append(_named(name, pattern))
+        if not patterns:
+            raise PatternError("none of the sets makes a pattern that can be searched")
+        if len(patterns) < len(members_by_name):
+            say(f"Searching {len(patterns):,} of {counted(len(members_by_name), 'set')}.")
+        return patterns
+
+
+def _written_patterns(
+    text: str | None, files: PatternFlags, parameters: Mapping[str, Any] | None
+) -> list[NamedPattern]:
+    if text is not None:
+        from probmatch.model.patterns.given import as_pattern
+
+        return [_named(_ONLY_NAME, as_pattern(text, parameters))]
+    if files.pattern_file is not None:
+        from probmatch.readers.patterns.files import read_patterns
+
+        return read_patterns(files.pattern_file, parameters, labels=files.pattern_labels)
+    return []
+
+
+def _member_file(path: str | None) -> MemberFile | None:
+    if path is None:
+        return None
+    from probmatch.readers.patterns.members import MemberFile
+
+    return MemberFile(path)
+
+
+def _named(name: str, pattern: Pattern) -> NamedPattern:
+    from probmatch.readers.patterns.files import NamedPattern
+
+    return NamedPattern(name, pattern, options={})

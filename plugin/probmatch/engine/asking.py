@@ -1,0 +1,78 @@
+"""The one way to ask: any question, of graphs in memory or in Neo4j."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from probmatch.engine.questions.example import Example, members_of
+from probmatch.engine.questions.extras import Explaining
+from probmatch.engine.questions.kinds import (
+    AnswerKind,
+    CountQuestion,
+    LocateQuestion,
+    ProbabilityQuestion,
+    Question,
+    SearchQuestion,
+)
+from probmatch.engine.questions.what import ByExample
+from probmatch.engine.questions.where import Scope
+from probmatch.engine.running import warm_up
+from probmatch.engine.running.counting import run_count
+from probmatch.engine.running.locating import run_locate
+from probmatch.engine.running.runner import open_runner
+from probmatch.engine.running.screening import Screened, screen
+from probmatch.engine.running.searching import run_probability, run_search
+from probmatch.engine.sources.askable import Askable
+from probmatch.engine.sources.selection import EVERY_GRAPH
+from probmatch.errors import OptionError
+from probmatch.model.patterns.given import as_pattern
+from probmatch.model.patterns.pattern import Pattern
+
+
+class _Procedure(NamedTuple):
+    run: Callable[[Screened, Any], Any]  # from the screened graphs and the question to its answer
+    kernels: tuple[warm_up.WarmUp, ...]  # in the order in which it needs them
+
+
+_PROCEDURES = {
+    SearchQuestion.name: _Procedure(run_search, (warm_up.for_searching,)),
+    ProbabilityQuestion.name: _Procedure(run_probability, (warm_up.for_searching,)),
+    LocateQuestion.name: _Procedure(run_locate, (warm_up.for_locating, warm_up.for_searching)),
+    CountQuestion.name: _Procedure(run_count, (warm_up.for_counting,)),
+}
+
+
+def ask(graphs: Askable, question: Question[AnswerKind]) -> AnswerKind:
+    procedure = _PROCEDURES[question.name]
+    pattern = _pattern_of(question, graphs)
+    question.check_fits(pattern)
+    open_source = graphs.opener(question.group(Scope).selection, explaining=bool(question.group(Explaining).explain))
+    with open_runner(question, procedure.kernels) as runner:
+        screened = screen(runner, open_source, pattern, question)
+        return procedure.run(screened, question)
+
+
+def example_in(graphs: Askable, graph_id: str | None) -> Example:
+    """The example may be any of the graphs, however the question is narrowed."""
+    open_source = graphs.opener(EVERY_GRAPH)
+    return Example(open_source(), graph_id)
+
+
+def warm_up_meanwhile(kind: type[Question[Any]]) -> None:
+    """For a command, which has to reach Neo4j before it can ask."""
+    warm_up.meanwhile(_PROCEDURES[kind.name].kernels[0])
+
+
+def _pattern_of(question: Question[Any], graphs: Askable) -> Pattern:
+    """The one that was given, or the one that the example makes."""
+    example = question.group(ByExample)
+    if (question.pattern is None) == (example.like is None):
+        raise OptionError("give either a pattern, such as '(a:J)--(b:K)', or like with some vertices of a graph")
+    if example.like is None:
+        return as_pattern(question.pattern, question.parameters)
+    members = members_of(example.like)
+    pattern = example_in(graphs, example.like_in).pattern(members)
+    logging.getLogger("probmatch").info("Pattern: %s", pattern)
+    return pattern

@@ -1,0 +1,157 @@
+"""The questions. Each is made of shared groups of options, and may add options of its own or declare one anew."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self, TypeVar
+
+from probmatch.engine.questions.accuracy import Accuracy, Ranking
+from probmatch.engine.questions.effort import Effort, OnCluster
+from probmatch.engine.questions.extras import Explaining, Witnessing
+from probmatch.engine.questions.what import ByExample, Meaning, Similarity
+from probmatch.engine.questions.where import Scope
+from probmatch.errors import OptionError, listed, shown
+from probmatch.options.checks import checked_several
+from probmatch.options.declaring import option, options_of, refuse_unknown
+from probmatch.options.values import SWITCH, Takes, number, one_of
+
+if TYPE_CHECKING:
+    from probmatch.engine.answers import Answer, CountAnswer, Match, ProbabilityAnswer, Row  # noqa: F401
+    from probmatch.model.patterns.pattern import Pattern
+
+AnswerKind = TypeVar("AnswerKind")
+
+_VARIABLES = Takes(partial(checked_several, wanted="a list of the pattern's variables"), "A,B,...")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question(Meaning, Accuracy, Effort, Generic[AnswerKind]):
+    """What every question has. `AnswerKind` is the type of its answer."""
+
+    name: ClassVar[str]  # of its function, of its command, and of its kind in `serve`
+    is_served: ClassVar[bool] = True  # whether a ProbQuestion node may ask it
+
+    pattern: object = None  # as the caller gave it; None where an example stands for it
+
+    @classmethod
+    def about(cls, pattern: object, keywords: Mapping[str, Any]) -> Self:
+        """The question that a caller's keywords describe. Another question's option is taken only at its default."""
+        declared = options_of(cls)
+        for name, value in keywords.items():
+            if name not in declared:
+                cls._refuse_unless_default(name, value)
+        return cls(pattern=pattern, **{name: value for name, value in keywords.items() if name in declared})
+
+    @classmethod
+    def _refuse_unless_default(cls, name: str, value: object) -> None:
+        takers = [question for question in QUESTIONS if name in options_of(question)]
+        if not takers:
+            refuse_unknown([name], options_of(cls))
+        default = options_of(takers[0])[name].default
+        is_default = value is default or (isinstance(value, int | float) and value == default)
+        if not is_default:
+            names = " and ".join(question.name for question in takers)
+            raise OptionError(f"{name} is an option of {names}, not of {cls.name}")
+
+    def check_fits(self, pattern: Pattern) -> None:
+        """Refuse a pattern that these options do not fit."""
+        self.check_size(pattern)
+
+    def check_size(self, pattern: Pattern) -> None:
+        """Refuse a pattern that is too small or too large for these options."""
+        self.group(Similarity).delta_for(pattern)
+        self.check_meaning(pattern)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchQuestion(
+    ByExample, Similarity, Scope, Ranking, Witnessing, Explaining, OnCluster, Question["Answer[Match]"]
+):
+    """Which graphs probably contain the pattern?"""
+
+    name = "search"
+
+    all: bool = option(
+        False, SWITCH, "List the graphs that do not match too; for many patterns, as one table.", served=True
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProbabilityQuestion(Similarity, Witnessing, Question["ProbabilityAnswer"]):
+    """How probably does this one graph contain the pattern?"""
+
+    name = "probability"
+    is_served = False
+
+    precision: float | None = option(
+        None, number("P", 0, 0.5, above=True), "Narrow the interval to plus or minus this. Default 0.005."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocateQuestion(ByExample, Similarity, Scope, Ranking, Witnessing, Explaining, OnCluster, Question["Answer[Row]"]):
+    """Where is the pattern?"""
+
+    name = "locate"
+
+    by: Iterable[str] | str | None = option(
+        None, _VARIABLES, "The variables that a row names. Default: those after RETURN, or all.", served=True
+    )
+    threshold: float | None = option(
+        None,
+        number("P", 0, 1),
+        "The least probability of a row; 0 lists every possible one. Default 0.5.",
+        flags=("--threshold", "-t"),
+        served=True,
+    )
+
+    def check_together(self) -> None:
+        super().check_together()
+        if self.graph_to_explain is not None:
+            raise OptionError("locate explains all its rows together; narrow it to one graph with only")
+
+    def check_fits(self, pattern: Pattern) -> None:
+        super().check_fits(pattern)
+        self.keys_for(pattern)
+
+    def keys_for(self, pattern: Pattern) -> list[int]:
+        """The variables that the rows name, by their numbers."""
+        if self.by is None:
+            return list(pattern.returned or range(len(pattern.variables)))
+        names = _variable_names(self.by, pattern)
+        for name in names or [""]:
+            if name not in pattern.variables:
+                known = listed([shown(variable) for variable in pattern.variables], 10)
+                raise OptionError(f"by names {shown(name)}, but the pattern's variables are {known}")
+        return [pattern.variables.index(name) for name in dict.fromkeys(names)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CountQuestion(ByExample, Scope, Question["CountAnswer"]):
+    """How often does each graph have the pattern?"""
+
+    name = "count"
+
+    distribution: bool = option(
+        False, SWITCH, "Add the deviation and quantiles of the number, from sampled worlds.", served=True
+    )
+    precision: float | None = option(
+        None, number("P", 0, 0.5, above=True), "Of an estimate, as a share of it. Default 0.01.", served=True
+    )
+    method: Literal["auto", "sampling", "exact"] = option(
+        "auto", one_of("auto", "sampling", "exact"), "Force estimating, or listing.", served=True
+    )
+
+
+QUESTIONS: tuple[type[Question[Any]], ...] = (SearchQuestion, ProbabilityQuestion, LocateQuestion, CountQuestion)
+
+
+def _variable_names(by: Iterable[str] | str, pattern: Pattern) -> list[str]:
+    """Text is a list with commas, unless a variable has that very name."""
+    if not isinstance(by, str):
+        return [str(name) for name in by]
+    if by in pattern.variables:
+        return [by]
+    return [name.strip() for name in by.split(",")]

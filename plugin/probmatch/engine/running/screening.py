@@ -1,0 +1,101 @@
+"""Phases 1 and 2, with which every question begins: the graphs' structure, and the bounds from their index."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from probmatch.engine.answers import Stats
+from probmatch.engine.questions.doubts import warn_of_doubts
+from probmatch.engine.questions.extras import Explaining
+from probmatch.engine.questions.kinds import Question
+from probmatch.engine.questions.where import Scope
+from probmatch.engine.running.compiling import semantics_of
+from probmatch.engine.running.runner import OutOfTime, Runner
+from probmatch.engine.sources.restriction import Restricted
+from probmatch.engine.sources.source import Screening, Source
+from probmatch.errors import DatabaseError, OptionError, shown
+from probmatch.matching.analysis.meaning import Analysis, analyse
+from probmatch.matching.placements.compiler import lay_out_query
+from probmatch.matching.placements.query import Query
+from probmatch.model.patterns.pattern import Pattern
+
+
+@dataclass(kw_only=True)
+class Screened:
+    """A question after phases 1 and 2."""
+
+    runner: Runner
+    source: Source
+    supply: Restricted  # the source's graphs, ready to be verified
+    pattern: Pattern  # oriented
+    analysis: Analysis
+    query: Query
+    screening: Screening
+    watched: int | None  # the position of the graph to explain
+    stats: Stats
+    finished_at: float
+
+    def final_stats(self, accepted: int, verified: int) -> Stats:
+        """Call it when phase 3 is over."""
+        stats = self.stats
+        stats.accepted = accepted
+        stats.verified = verified
+        stats.pruned = stats.candidates - accepted - verified
+        stats.verification_seconds = time.perf_counter() - self.finished_at
+        stats.total_seconds = stats.structure_seconds + stats.bounds_seconds + stats.verification_seconds
+        return stats
+
+
+def screen(runner: Runner, open_source: Callable[[], Source], pattern: Pattern, question: Question[Any]) -> Screened:
+    started_at = time.perf_counter()
+    try:
+        source = runner.in_time(open_source)
+    except OutOfTime:
+        raise DatabaseError("the timeout passed before Neo4j had listed the graphs; allow more time") from None
+    opened_at = time.perf_counter()
+
+    pattern = pattern.oriented(source.directed)
+    analysis = analyse(pattern, semantics_of(question, pattern))
+    query = lay_out_query(analysis)
+    supply = Restricted(source, pattern)
+    watched = _position_to_explain(source, question.group(Explaining).graph_to_explain)
+    screening = Screening.none(len(source.ids))
+    try:
+        if question.group(Scope).use_index:
+            screening = runner.in_time(source.screen, pattern, query, watched)
+        screening = runner.in_time(supply.screen, screening, query.delta, watched)
+        if source.ids:
+            runner.in_time(warn_of_doubts, source.vocabulary, pattern, supply.unmet)
+    except OutOfTime:
+        pass  # every graph that was not screened stays undecided
+    finished_at = time.perf_counter()
+
+    stats = Stats(
+        graphs=len(source.ids),
+        candidates=int(screening.passed.sum()),
+        structure_seconds=opened_at - started_at + screening.structure_seconds,
+        bounds_seconds=finished_at - opened_at - screening.structure_seconds,
+    )
+    return Screened(
+        runner=runner,
+        source=source,
+        supply=supply,
+        pattern=pattern,
+        analysis=analysis,
+        query=query,
+        screening=screening,
+        watched=watched,
+        stats=stats,
+        finished_at=finished_at,
+    )
+
+
+def _position_to_explain(source: Source, graph_id: str | None) -> int | None:
+    if graph_id is None:
+        return None
+    if graph_id not in source.ids:
+        raise OptionError(f"there is no graph {shown(graph_id)} to explain among those searched")
+    return source.ids.index(graph_id)

@@ -1,0 +1,116 @@
+"""Run the verifiers on graphs or rows, on threads or on a Dask cluster, and write what they find in the ledger."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from probmatch.engine.running.ledger import Ledger
+from probmatch.engine.running.runner import Runner
+from probmatch.engine.sources.source import Supply, chunks
+from probmatch.matching.graphs.view import Packed
+from probmatch.matching.placements.query import Query
+from probmatch.matching.verifier import Findings, Goal, share_of, verify
+from probmatch.native.pool import WAKE_SECONDS, Pool
+from probmatch.support.cluster import run_on_cluster
+
+_WAITING_CHUNKS = 3  # fetched and not yet verified, beyond one for each thread
+_CLUSTER_TASKS = 32  # so many or more, so that the workers end together
+_MOST_GRAPHS_IN_A_TASK = 500
+
+
+class _Job(NamedTuple):
+    """A chunk that is being verified. It has a task for each thread, and they all return the same findings."""
+
+    positions: list[int]
+    tasks: list[Future[Findings]]
+
+    @property
+    def is_done(self) -> bool:
+        return all(task.done() for task in self.tasks)
+
+
+@dataclass(frozen=True)
+class Verification:
+    runner: Runner
+    supply: Supply
+    ledger: Ledger
+    query: Query
+
+    def run(self, positions: np.ndarray, goal: Goal) -> list[int]:
+        """Record an outcome for each of these graphs that time allows. Returns those that changed meanwhile."""
+        if len(positions) == 0:
+            return []
+        unverified = positions.tolist()
+        if self.runner.cluster is not None:
+            unverified = self._run_on_cluster(unverified, goal)
+        return self._run_on_threads(unverified, goal)
+
+    def _run_on_threads(self, positions: list[int], goal: Goal) -> list[int]:
+        pool = self.runner.pool
+        jobs: list[_Job] = []
+        changed = []
+        for chunk, fetched in self.runner.fetch(self.supply, positions, pool.stop):
+            if fetched.changed or fetched.gone:
+                self.ledger.forget(fetched.changed)
+                self.ledger.remove(fetched.gone)
+                changed += fetched.changed
+            present, graphs = _present(chunk, fetched.graphs)
+            if graphs:
+                work = partial(verify, graphs, self.query, goal, pool, share_of(graphs, self.query, goal))
+                tasks = [pool.submit(work) for _ in range(min(pool.threads, len(graphs)))]
+                jobs.append(_Job(present, tasks))
+            self._finish_all_but(pool.threads + _WAITING_CHUNKS, jobs)
+        self._finish_all_but(0, jobs)
+        return changed
+
+    def _finish_all_but(self, most: int, jobs: list[_Job]) -> None:
+        while len(jobs) > most:
+            for job in [job for job in jobs if job.is_done]:
+                jobs.remove(job)
+                results = [task.result() for task in job.tasks]  # any of them may have failed
+                self.ledger.record(job.positions, results[0])
+            if len(jobs) > most:
+                unfinished = [task for job in jobs for task in job.tasks if not task.done()]
+                wait(unfinished, WAKE_SECONDS, FIRST_COMPLETED)
+
+    def _run_on_cluster(self, positions: list[int], goal: Goal) -> list[int]:
+        """Returns the graphs that no worker verified."""
+        deadline = self.runner.deadline
+        # Workers are told the wall-clock time, as a monotonic clock means nothing on another machine.
+        until = None if deadline is None else time.time() + deadline - time.monotonic()
+        graphs_in_a_task = max(1, min(_MOST_GRAPHS_IN_A_TASK, len(positions) // _CLUSTER_TASKS))
+        tasks = [
+            (chunk, self.supply.remote_fetch(chunk), self.query, goal, until)
+            for chunk in chunks(self.supply.sizes, positions, graphs_in_a_task)
+        ]
+        unverified = set(positions)
+        for verified, findings in run_on_cluster(self.runner.cluster, _verify_on_worker, tasks, deadline):
+            self.ledger.record(verified, findings)
+            unverified.difference_update(verified)
+        return sorted(unverified)
+
+
+def _present(positions: list[int], graphs: list[Packed | None]) -> tuple[list[int], list[Packed]]:
+    """The positions of the graphs that could be fetched, and those graphs."""
+    present = [graph for graph in graphs if graph is not None]
+    if len(present) < len(graphs):
+        positions = [position for position, graph in zip(positions, graphs, strict=True) if graph is not None]
+    return positions, present
+
+
+def _verify_on_worker(
+    positions: list[int], fetch: Callable[[], list[Packed | None]], query: Query, goal: Goal, until: float | None
+) -> tuple[list[int], Findings]:
+    deadline = None if until is None else time.monotonic() + until - time.time()
+    with Pool(1, deadline) as pool:
+        if pool.stopped:
+            return [], verify([], query, goal, pool)
+        present, graphs = _present(positions, fetch())
+        return present, verify(graphs, query, goal, pool)

@@ -1,0 +1,116 @@
+"""The first half of `locate`: a walk through each graph finds the rows that may be probable enough."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from probmatch import limits
+from probmatch.engine.questions.kinds import LocateQuestion
+from probmatch.engine.running.screening import Screened
+from probmatch.engine.running.top import kth_largest
+from probmatch.errors import OptionError
+from probmatch.matching.analysis.meaning import Analysis
+from probmatch.matching.locator import LocatedRows, RowGoal, find_rows
+from probmatch.matching.occurrences.planner import plan_walk
+from probmatch.matching.occurrences.rows import TIE, RowBounds
+from probmatch.matching.placements.compiler import lay_out_query
+
+_SLACK = 1 - 1e-9  # on the threshold, for the walk's rounding
+_TOGETHER = 16  # graphs that are walked with one cut; a fixed number, so that threads do not change which ties win
+
+
+class FoundRows(NamedTuple):
+    """Three columns, with an entry for each row."""
+
+    graphs: np.ndarray  # its graph's position
+    bounds: np.ndarray  # its `RowBounds`
+    vertices: np.ndarray  # for each key, the position of its vertex
+
+    def only(self, rows: np.ndarray) -> FoundRows:
+        return FoundRows(self.graphs[rows], self.bounds[rows], self.vertices[rows])
+
+
+class Walked(NamedTuple):
+    rows: FoundRows  # by graph, and then by vertices
+    graph_count: int  # of those that their bounds left to be walked
+    unfinished: set[int]  # the graphs that may have more rows
+
+
+def walk_graphs(screened: Screened, question: LocateQuestion, analysis: Analysis, keys: list[int]) -> Walked:
+    """`keys` are the variables that a row names, and the analysis holds them."""
+    runner = screened.runner
+    plan = plan_walk(analysis, keys).plan
+    walk_one = partial(find_rows, query=lay_out_query(analysis), plan=plan, stop=runner.pool.stop)
+    gatherer = _Gatherer(question, len(keys))
+
+    upper = screened.screening.upper  # no row is more probable than its graph
+    positions = np.flatnonzero((upper >= gatherer.goal.cut) & (upper > 0)).tolist()
+    unfinished = set(positions)
+    for chunk in runner.fetch(screened.supply, positions, runner.pool.stop):
+        unfinished.difference_update(chunk.fetched.gone)
+        for start in range(0, len(chunk.positions), _TOGETHER):
+            group = slice(start, start + _TOGETHER)
+            results = runner.map(partial(walk_one, goal=gatherer.goal), chunk.fetched.graphs[group])
+            pairs = zip(chunk.positions[group], results, strict=True)
+            located_in = {position: located for position, located in pairs if located is not None}
+            unfinished.difference_update(position for position, located in located_in.items() if located.complete)
+            gatherer.add(located_in)
+    return Walked(gatherer.sorted_rows(), len(positions), unfinished)
+
+
+class _Gatherer:
+    """The rows of all graphs so far. Where the most probable are asked for, it raises the cut as better rows come."""
+
+    def __init__(self, question: LocateQuestion, key_count: int) -> None:
+        self.goal = RowGoal(
+            cut=question.least_probability * _SLACK,
+            top=question.top or 0,
+            most=limits.LOCATED_ROWS,
+            budget=question.budget,
+        )
+        no_rows = FoundRows(np.empty(0, np.int64), RowBounds.array(0), np.empty((0, key_count), np.int32))
+        self._parts = [no_rows]
+        self._row_count = 0
+
+    def add(self, located_in: dict[int, LocatedRows]) -> None:
+        """Take in the rows of some graphs, by the graphs' positions."""
+        for position, located in located_in.items():
+            graphs = np.full(len(located.bounds), position)
+            self._parts.append(FoundRows(graphs, located.bounds, located.vertices))
+            self._row_count += len(graphs)
+        if self.goal.top:
+            self._keep_leading_rows()
+        if self._row_count > self.goal.most or any(located.too_many for located in located_in.values()):
+            raise self._too_many_rows()
+
+    def sorted_rows(self) -> FoundRows:
+        rows = self._joined()
+        least_significant_first = (*rows.vertices.T[::-1], rows.graphs)
+        return rows.only(np.lexsort(least_significant_first))
+
+    def _keep_leading_rows(self) -> None:
+        rows = self._joined()
+        floor = kth_largest(rows.bounds["lower"], self.goal.top)
+        leading = rows.only(rows.bounds["upper"] >= floor)
+        self._parts = [leading]
+        self._row_count = len(leading.graphs)
+        self.goal = self.goal._replace(cut=floor * TIE)
+
+    def _joined(self) -> FoundRows:
+        return FoundRows(
+            graphs=np.concatenate([part.graphs for part in self._parts]),
+            bounds=np.concatenate([part.bounds for part in self._parts]),
+            vertices=np.concatenate([part.vertices for part in self._parts]),
+        )
+
+    def _too_many_rows(self) -> OptionError:
+        if self.goal.top:
+            remedy = "a smaller --top, fewer variables in --by, or more labels"
+        else:
+            remedy = "--top K for the most probable, or a higher threshold"
+        return OptionError(
+            f"more than {self.goal.most:,} rows may be probable enough, which is the limit; give {remedy}"
+        )

@@ -1,0 +1,17 @@
+"""The names that users give to what is stored: collections, answers and properties."""
+
+from probmatch.errors import InputError, OptionError, shown
+
+DEFAULT_COLLECTION = "default"
+
+
+def checked_name(name: object, what: str) -> str:
+    from probmatch.model.graphs.rules import check_text  # it brings NumPy, which `--help` must not wait for
+
+    if not isinstance(name, str):
+        raise OptionError(f"{what} must be text, not {shown(name)}")
+    try:
+        check_text(what, [name])
+    except InputError as error:
+        raise OptionError(str(error)) from None
+    return name
