@@ -25,6 +25,45 @@ def switches_of(group):
     return [name for name, declared in options_of(group).items() if declared.takes is SWITCH]
 
 
+@pytest.mark.parametrize(
+    ("function", "switch"),
+    [(kind.name, switch) for kind in QUESTIONS for switch in [*switches_of(kind), "marginals", "directed", "header"]],
+)
+def test_text_is_not_taken_for_a_switch(function, switch):
+    with pytest.raises(probmatch.OptionError, match=f"{switch} must be true or false, not 'false'"):
+        getattr(probmatch, function)(PATH, PAIR, **{switch: "false"})
+
+
+def test_every_option_that_is_true_or_false_is_a_switch():
+    for group in (*QUESTIONS, ReadOptions):
+        booleans = [
+            name for name, declared in options_of(group).items() if declared.annotation in ("bool", "bool | None")
+        ]
+        assert booleans == switches_of(group)
+
+
+def test_text_is_not_taken_for_a_switch_of_a_collection(stored):
+    stored.load(PATH)
+    calls = {
+        "replace": lambda **given: stored.load([("a", "b", 0.1)], **given),
+        "progress": stored.check,
+        "directed": lambda **given: stored.project("RETURN 'a' AS source, 'b' AS target", **given),
+        "only_stale": stored.refresh,
+        "missing_ok": stored.drop,
+    }
+    for switch, call in calls.items():
+        with pytest.raises(probmatch.OptionError, match=f"{switch} must be true or false"):
+            call(**{switch: "false"})
+    assert stored.count(PAIR)[0].expected == pytest.approx(1.7)
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"), [(1, True), (np.True_, True), (0, False), (np.False_, False), (None, False)]
+)
+def test_what_plainly_means_true_or_false_is_taken(given, meant):
+    assert probmatch.search(PATH, PAIR, induced=given).induced is meant
+
+
 def test_another_questions_option_is_taken_only_at_its_default():
     assert probmatch.count(PATH, PAIR, delta=0, connected=False)[0].possible == 2
     with pytest.raises(

@@ -28,7 +28,13 @@ def check_number(
 
 
 def checked_switch(name: str, value: object) -> bool:
-    return bool(value)
+    """True or false, for which 1, 0 and None may stand. Text is refused, since Python takes "false" for true."""
+    if value is None:
+        return False
+    is_numpy_boolean = type(value).__module__ == "numpy" and type(value).__name__ == "bool"
+    if is_numpy_boolean or (isinstance(value, numbers.Real) and value in (0, 1)):
+        return bool(value)
+    raise OptionError(f"{name} must be true or false, not {shown(value)}")
 
 
 def checked_several(name: str, value: object, wanted: str) -> object:
