@@ -64,6 +64,15 @@ def test_what_plainly_means_true_or_false_is_taken(given, meant):
     assert probmatch.search(PATH, PAIR, induced=given).induced is meant
 
 
+def test_a_threshold_of_zero_is_stated_and_saved_as_zero(stored):
+    graph = [*PATH, ("c", "d", 1e-200), ("d", "e", 0.0)]
+    stored.load(graph)
+    for result in (probmatch.locate(graph, PAIR, 0), stored.locate(PAIR, 0, save="all")):
+        assert result.threshold == 0
+        assert [row.probability for row in result] == [0.9, 0.8, 1e-200]
+    assert stored.answers()[0]["threshold"] == 0
+
+
 def test_another_questions_option_is_taken_only_at_its_default():
     assert probmatch.count(PATH, PAIR, delta=0, connected=False)[0].possible == 2
     with pytest.raises(

@@ -67,7 +67,7 @@ def answer_of(
         delta=screened.query.delta,
         connected=question.connected,
         induced=question.induced,
-        threshold=question.least_probability or None,
+        threshold=question.stated_threshold,
         witnessed=question.witness,
     )
 
