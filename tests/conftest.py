@@ -113,7 +113,10 @@ def jars():
 
 @pytest.fixture(scope="session")
 def served(request, tmp_path_factory):
-    """The Neo4j that the whole run shares. A test that looks beyond its own collections must be marked `alone`."""
+    """The Neo4j that the whole run shares.
+
+    A test that looks beyond its collections must have it alone: it must use `cypher` or be marked `alone`.
+    """
     served = request.config.stash[SERVER].ensure_running(tmp_path_factory.mktemp("neo4j"), meanwhile=load_kernels)
     load_kernels()
     return served
@@ -134,7 +137,7 @@ def database(served):
 
 @pytest.fixture(scope="session")
 def cypher(served):
-    """Run a statement as a user would, apart from the product."""
+    """Run a statement as a user would, apart from the product. A test that uses this has the server alone."""
     with neo4j.GraphDatabase.driver(served.uri, auth=served.auth, notifications_min_severity="OFF") as driver:
         yield lambda text, /, **parameters: driver.execute_query(text, parameters).records
 

@@ -37,7 +37,8 @@ def _modules_that_use(fixture, items):
 
 
 def _stage(item, database_modules, kernel_modules):
-    if item.get_closest_marker("alone"):
+    # A test's own Cypher may count, scan or change anything, and is not tried again if it meets another's deletion.
+    if "cypher" in item.fixturenames or item.get_closest_marker("alone"):
         return Stage.ALONE
     if item.path in database_modules:
         return Stage.DATABASE

@@ -90,7 +90,6 @@ def test_the_walk_through_from_frames(shared, follow, tmp_path):
     assert follow("docs/learning.md") == 3
 
 
-@pytest.mark.alone  # a server takes any question in the database
 def test_the_walk_through_from_neo4j(follow, database, cypher, tmp_path):
     create_services, join_with_owners, ask, read_answer = blocks("docs/from-neo4j.md", "cypher")
     cypher(create_services)

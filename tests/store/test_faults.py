@@ -82,7 +82,6 @@ class Relay:
             target.shutdown(socket.SHUT_RDWR)
 
 
-@pytest.mark.alone  # it counts all nodes
 def test_dropped_connections_and_commits_of_unknown_outcome_are_survived(served, stored, cypher, monkeypatch):
     monkeypatch.setattr(records, "PIECE_ELEMENTS", 12)
     documents, (case, *_) = cases.collection_of(3)
