@@ -81,7 +81,7 @@ def summary(answer: Answer) -> str:
     if answer.threshold is None:
         preposition = "of" if answer.by is None else "in"
         return f"The {found:,} most probable {preposition} {all_graphs}{undecided}."
-    level = f"probability at least {answer.threshold:g}" if answer.threshold > 1e-300 else "any probability"
+    level = f"probability at least {answer.threshold:g}" if answer.threshold > 0 else "any probability"
     if answer.by is not None:
         graphs_with_rows = len({row.graph for row in answer.matches})
         return f"{counted(found, 'row')} in {graphs_with_rows:,} of {all_graphs}, with {level}{undecided}."
