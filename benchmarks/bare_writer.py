@@ -2,7 +2,10 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-import neo4j
+from benchmarks.measuring import run_cypher
+
+_BATCH_GRAPHS = 20  # in one transaction
+_BATCH_EDGES = 100_000  # of a large graph, in one transaction
 
 _WRITE = """
 UNWIND $graphs AS g
@@ -17,25 +20,6 @@ UNWIND range(0, size(g.sources) - 1) AS i
 WITH vertices[g.sources[i]] AS a, vertices[g.targets[i]] AS b, g.probabilities[i] AS p, i
 CREATE (a)-[:EDGE {probability: p, position: i}]->(b)
 """
-
-
-def ready_lists(documents):
-    rows = []
-    for graph in documents:
-        position = {vertex["id"]: number for number, vertex in enumerate(graph["vertices"])}
-        row = {"id": graph["id"], "ids": list(position), "labels": [vertex["label"] for vertex in graph["vertices"]]}
-        row |= {f"{end}s": [position[edge[end]] for edge in graph["edges"]] for end in ("source", "target")}
-        rows.append(row | {"probabilities": [edge["probability"] for edge in graph["edges"]]})
-    return rows
-
-
-def write(database, rows):
-    """20 graphs a transaction, on two connections."""
-    batches = [{"graphs": rows[start : start + 20]} for start in range(0, len(rows), 20)]
-    with ThreadPoolExecutor(2) as pool:
-        list(pool.map(lambda batch: database.run(_WRITE, batch, neo4j.WRITE_ACCESS), batches))
-
-
 _VERTICES = """
 CREATE (graph:BareGraph {id: $id})
 WITH graph UNWIND range(0, size($ids) - 1) AS i
@@ -50,10 +34,41 @@ CREATE (a)-[:EDGE {probability: p, position: position}]->(b)
 """
 
 
-def write_large(database, graph, run=100_000):
+def ready_lists(document):
+    """A graph in the JSON format as the lists that `write` takes."""
+    vertices = document["vertices"]
+    edges = document["edges"]
+    position_of = {vertex["id"]: position for position, vertex in enumerate(vertices)}
+    return {
+        "id": document["id"],
+        "ids": list(position_of),
+        "labels": [vertex["label"] for vertex in vertices],
+        "sources": [position_of[edge["source"]] for edge in edges],
+        "targets": [position_of[edge["target"]] for edge in edges],
+        "probabilities": [edge["probability"] for edge in edges],
+    }
+
+
+def write(driver, ready_graphs):
+    """Many graphs, on two connections."""
+    starts = range(0, len(ready_graphs), _BATCH_GRAPHS)
+    batches = [ready_graphs[start : start + _BATCH_GRAPHS] for start in starts]
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda batch: run_cypher(driver, _WRITE, graphs=batch), batches))
+
+
+def write_large(driver, graph):
     """One graph, on one connection: a second would wait for the first one's locks on the vertices."""
-    vertices = {"id": graph.id, "ids": graph.vertex_ids, "labels": [own[0] for own in graph.vertex_labels]}
-    elements = database.run(_VERTICES, vertices, neo4j.WRITE_ACCESS)[0][0]
-    for first in range(0, len(graph.sources), run):
-        edges = {name: getattr(graph, name)[first : first + run] for name in ("sources", "targets", "probabilities")}
-        database.run(_EDGES, edges | {"elements": elements, "first": first}, neo4j.WRITE_ACCESS)
+    first_labels = [labels[0] for labels in graph.vertex_labels]
+    (created,) = run_cypher(driver, _VERTICES, id=graph.id, ids=graph.vertex_ids, labels=first_labels)
+    for first in range(0, len(graph.sources), _BATCH_EDGES):
+        batch = slice(first, first + _BATCH_EDGES)
+        run_cypher(
+            driver,
+            _EDGES,
+            elements=created.value(),
+            first=first,
+            sources=graph.sources[batch],
+            targets=graph.targets[batch],
+            probabilities=graph.probabilities[batch],
+        )

@@ -1,4 +1,8 @@
-"""The `dense` workload: networks as they are published, one pair of a graph and a query at a time."""
+"""The `dense` workload: networks as they are published, one pair of a graph and a query at a time.
+
+Beside ours there are two verdicts on each pair: the faster script's of `baseline`, and that of the *reference*, the
+plain Numba search of ../shared/workloads/worldwise.py.
+"""
 
 import itertools
 from collections import defaultdict
@@ -9,67 +13,103 @@ import numpy as np
 
 import probmatch
 from benchmarks import baseline
-from benchmarks.workloads import SEEDS, Workload, report, shared_module, timed
-from probmatch.model.graphs.convert import as_graph
+from benchmarks.baseline import Verdict
+from benchmarks.measuring import SEEDS, report, timed
+from benchmarks.workloads import THRESHOLD, Workload, shared_module
 
-GRAPHS, SECONDS = 12, 1.0
-
-
-class Pair(NamedTuple):
-    ours: baseline.Verdict
-    script: baseline.Verdict
-    reference: baseline.Verdict
+GRAPHS = 12
+SECONDS = 1.0  # for one pair
+_RISK = 0.01
 
 
-def _ours(graph, query, delta):
-    result = probmatch.search([graph], query, 0.5, delta, timeout=SECONDS, threads=1)
-    return baseline.Verdict(None if result.undecided else bool(result.matches), result.stats.verification_seconds)
+class Verdicts(NamedTuple):
+    """Those on one pair."""
 
+    ours: Verdict
+    script: Verdict
+    reference: Verdict
 
-def _pairs(seed):
-    """The reference is the plain Numba search of ../shared/workloads/worldwise.py."""
-    shared, rng = shared_module("worldwise"), np.random.default_rng(seed)
-    workload = Workload("dense", 24, seed)
-    documents = list(itertools.islice(workload.documents(), GRAPHS))
-    prepared = [
-        (as_graph(own), baseline.Coloured(own["vertices"], own["edges"]), shared.Arrays(own)) for own in documents
-    ]
-    measured = []
-    for case in workload.queries:
-        query, delta = case["query"], case["delta"]
-        shapes = baseline.relaxed_queries(query, delta)
-        shared.reference(prepared[0][2], shared.Arrays(query), delta, rng, 1)()  # compiles it
-        ours = [_ours(graph, query, delta) for graph, _, _ in prepared]
-        references = []
-        for _, _, arrays in prepared:
-            world = shared.reference(arrays, shared.Arrays(query), delta, rng)
-            seconds, (answer, *_) = timed(shared.decide, world, 0.5, 0.01, SECONDS)
-            references.append(baseline.Verdict(answer, min(seconds, SECONDS)))
-        scripts = [baseline.by_worlds(host, shapes, SECONDS, 0.01, seed) for _, host, _ in prepared]
-        measured.append((case, shapes, list(map(Pair, ours, scripts, references))))
-    # These fork, which would slow whatever this process timed next.
-    for case, shapes, pairs in measured:
-        for (_, host, _), pair in zip(prepared, pairs, strict=True):
-            masks = baseline.by_masks(host, shapes, pair.script.seconds)
-            yield case["family"], pair if masks.matches is None else pair._replace(script=masks)
+    @property
+    def disagree(self):
+        return {True, False} <= {verdict.matches for verdict in self}
+
+    @property
+    def is_missed(self):
+        """Whether we left undecided what another decided in a third of the time."""
+        if self.ours.matches is not None:
+            return False
+        others = self.script, self.reference
+        return any(verdict.matches is not None and verdict.seconds < SECONDS / 3 for verdict in others)
 
 
 def against_scripts(_graphs):
     groups = defaultdict(list)
     for seed in SEEDS:
-        for family, pair in _pairs(seed):
+        for family, verdicts in _verdicts_by_family(seed):
             for name in (family, f"seed {seed}", "all"):
-                groups[name].append(pair)
-    rows = []
-    for name, pairs in sorted(groups.items()):
-        speeds = [geometric_mean(pair.script.seconds / pair[side].seconds for pair in pairs) for side in (0, 2)]
-        slower = sum(pair.ours.seconds > pair.script.seconds for pair in pairs)
-        undecided = [sum(pair[side].matches is None for pair in pairs) for side in range(3)]
-        missed = sum(
-            pair.ours.matches is None and any(own.matches is not None and own.seconds < SECONDS / 3 for own in pair[1:])
-            for pair in pairs
-        )
-        disagreements = sum({True, False} <= {own.matches for own in pair} for pair in pairs)
-        rows.append([name, len(pairs), *(f"{own:.1f}" for own in speeds), slower, undecided, missed, disagreements])
+                groups[name].append(verdicts)
+    rows = [_row(name, groups[name]) for name in sorted(groups)]
     header = ["", "pairs", "times the script", "the reference's", "slower", "undecided: ours, script, reference"]
     report("dense on one thread", [*header, "only ours, within a third", "disagree"], rows)
+
+
+def _row(name, pairs):
+    our_gain = geometric_mean(pair.script.seconds / pair.ours.seconds for pair in pairs)
+    reference_gain = geometric_mean(pair.script.seconds / pair.reference.seconds for pair in pairs)
+    slower = sum(pair.ours.seconds > pair.script.seconds for pair in pairs)
+    verdicts_by_method = zip(*pairs, strict=True)
+    undecided = [sum(verdict.matches is None for verdict in verdicts) for verdicts in verdicts_by_method]
+    missed = sum(pair.is_missed for pair in pairs)
+    disagreements = sum(pair.disagree for pair in pairs)
+    return [name, len(pairs), f"{our_gain:.1f}", f"{reference_gain:.1f}", slower, undecided, missed, disagreements]
+
+
+def _verdicts_by_family(seed):
+    """For each pair, the family of its query and the verdicts."""
+    workload = Workload("dense", 24, seed)
+    documents = list(itertools.islice(workload.documents(), GRAPHS))
+    graphs = list(probmatch.read(documents))
+    hosts = [baseline.Coloured(document["vertices"], document["edges"]) for document in documents]
+    reference = _Reference(documents, seed)
+    measured = []
+    for query in workload.queries:
+        shapes = baseline.relaxed_queries(query.pattern, query.delta)
+        reference.compile(query)
+        ours = [_our_verdict(graph, query) for graph in graphs]
+        references = reference.verdicts(query)
+        scripts = [baseline.by_worlds(host, shapes, SECONDS, _RISK, seed) for host in hosts]
+        measured.append((query, shapes, list(map(Verdicts, ours, scripts, references))))
+    # The masks come last: they fork, which would slow whatever this process timed next.
+    for query, shapes, pairs in measured:
+        for host, pair in zip(hosts, pairs, strict=True):
+            by_masks = baseline.by_masks(host, shapes, seconds=pair.script.seconds)
+            yield query.family, pair if by_masks.matches is None else pair._replace(script=by_masks)
+
+
+def _our_verdict(graph, query):
+    result = probmatch.search([graph], query.pattern, THRESHOLD, query.delta, timeout=SECONDS, threads=1)
+    matches = None if result.undecided else bool(result.matches)
+    return Verdict(matches, result.stats.verification_seconds)
+
+
+class _Reference:
+    def __init__(self, documents, seed):
+        self._worldwise = shared_module("worldwise")
+        self._graphs = [self._worldwise.Arrays(document) for document in documents]
+        self._rng = np.random.default_rng(seed)
+
+    def compile(self, query):
+        search_a_world = self._search(self._graphs[0], query, steps=1)
+        search_a_world()
+
+    def verdicts(self, query):
+        verdicts = []
+        for graph in self._graphs:
+            search_a_world = self._search(graph, query)
+            seconds, (matches, *_counts) = timed(self._worldwise.decide, search_a_world, THRESHOLD, _RISK, SECONDS)
+            verdicts.append(Verdict(matches, min(seconds, SECONDS)))
+        return verdicts
+
+    def _search(self, graph, query, **limits):
+        pattern = self._worldwise.Arrays(query.pattern)
+        return self._worldwise.reference(graph, pattern, query.delta, self._rng, **limits)

@@ -2,141 +2,169 @@
 
 import gzip
 import random
-import statistics
 import subprocess
 import sys
-import time
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
 import probmatch
 from benchmarks import bare_writer
-from benchmarks.workloads import BUILD, SEEDS, report, timed
+from benchmarks.measuring import BUILD, PROBMATCH, SEEDS, Cost, open_driver, report, timed
 
-PROTEINS, EDGES, FAMILY = 19_700, 6_900_000, 5  # proteins to a label
-_READERS = {
-    "probmatch": ("import probmatch.readers as own", "list(own.read(sys.argv[1]))"),
-    "pandas": ("import pandas", "pandas.read_csv(sys.argv[1], sep=' ')"),
-}
-_QUESTIONS = {
-    "selective labels": "(a:F1)--(b:F2)--(c:F3)--(a)",
-    "a pinned vertex": "(a {id: '9606.ENSP00000000007'})--(b)--(c)--(a)",
-}
+PROTEINS = 19_700
+EDGES = 6_900_000
+FAMILY_PROTEINS = 5  # that share a label
+SMALL_GRAPHS = 1_000_000
+
+_READ_BY_PROBMATCH = "import sys, probmatch; list(probmatch.read(sys.argv[1]))"
+_READ_BY_PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1], sep=' ')"
+_PINNED = "(a {id: '9606.ENSP00000000007'})--(b)--(c)--(a)"
+_HUMAN_PATTERNS = {"selective labels": "(a:F1)--(b:F2)--(c:F3)--(a)", "a pinned vertex": _PINNED}
+_SMALL_PATTERNS = (
+    "(a:L1)--(b:L2)--(c:L3)--(a)",
+    "(a:L1)--(b:L2)--(c:L3)--(d:L4)",
+    "(a:L1)--(b:L2)",
+    "(a)--(b)--(c)--(a)",
+)
+# A child's peak memory starts from its parent's, so a measured command is started by this small program.
+_SMALL_PARENT = """
+import os, sys
+child = os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:])
+_, status, usage = os.wait4(child, 0)
+print(status, usage.ru_maxrss, file=sys.stderr)
+"""
+
+
+class Network(NamedTuple):
+    links: Path  # as STRING has them: each pair both ways, and in order
+    labels: Path
 
 
 def network(seed, shrink=1):
-    """The links, each pair both ways and in order, and a table of labels. Degrees vary as in STRING."""
-    proteins, edges = PROTEINS // shrink, EDGES // shrink**2
-    links, labels = (BUILD / f"human-{seed}-{shrink}.{ending}" for ending in ("txt.gz", "labels.tsv"))
-    if not labels.exists():  # written last
-        chance = np.random.default_rng(seed)
-        weights = chance.gamma(2, size=proteins)
-        ends = np.sort(chance.choice(proteins, (int(1.2 * edges), 2), p=weights / weights.sum()))
-        pairs = chance.permutation(np.unique((ends @ [proteins, 1])[ends[:, 0] < ends[:, 1]]))[:edges]
-        (first, second), scores = (
-            np.divmod(pairs, proteins),
-            np.minimum(150 + chance.geometric(1 / 120, len(pairs)), 999),
-        )
-        rows = np.concatenate([[first, second, scores], [second, first, scores]], axis=1)
-        rows, names = rows[:, np.argsort(rows[0], kind="stable")], [f"9606.ENSP{own:011}" for own in range(proteins)]
-        with gzip.open(links, "wt", compresslevel=1) as file:
-            file.write("protein1 protein2 combined_score\n")
-            for part in np.array_split(rows.T, 100):
-                file.write("".join([f"{names[a]} {names[b]} {score}\n" for a, b, score in part.tolist()]))
-        labels.write_text("".join(f"{name}\tF{number // FAMILY}\n" for number, name in enumerate(names)))
-    return links, labels
+    """The files are made once. With `shrink`, the network has so many times fewer proteins, and is as dense."""
+    files = Network(BUILD / f"human-{seed}-{shrink}.txt.gz", BUILD / f"human-{seed}-{shrink}.labels.tsv")
+    if files.labels.exists():  # it is written last
+        return files
+    names = [f"9606.ENSP{number:011}" for number in range(PROTEINS // shrink)]
+    links = _random_links(np.random.default_rng(seed), len(names), EDGES // shrink**2)
+    with gzip.open(files.links, "wt", compresslevel=1) as file:
+        file.write("protein1 protein2 combined_score\n")
+        for part in np.array_split(links, 100):
+            lines = [f"{names[source]} {names[target]} {score}\n" for source, target, score in part.tolist()]
+            file.write("".join(lines))
+    files.labels.write_text("".join(f"{name}\tF{number // FAMILY_PROTEINS}\n" for number, name in enumerate(names)))
+    return files
 
 
-def _process(*arguments, output=subprocess.DEVNULL):
-    """The seconds that it takes, and its peak memory in MB."""
-    started = time.perf_counter()
-    # By way of a small parent, since a child's peak starts from its parent's.
-    code = (
-        "import os, sys; print(*os.wait4(os.spawnv(os.P_NOWAIT, sys.executable, sys.argv[1:]), 0)[1:], file=sys.stderr)"
-    )
-    done = subprocess.run(
-        [sys.executable, "-S", "-c", code, sys.executable, *map(str, arguments)],
-        stdout=output,
-        stderr=subprocess.PIPE,
-        text=True,
-    )
-    last = done.stderr.splitlines()[-1]
-    assert last.startswith("0 "), done.stderr
-    return time.perf_counter() - started, int(last.partition("ru_maxrss=")[2].partition(",")[0]) / 1024
+def _random_links(rng, proteins, edges):
+    """Rows of a source, a target and a score. The degrees vary as in STRING."""
+    weights = rng.gamma(2, size=proteins)
+    draws = int(1.2 * edges)  # loops and repeats are dropped
+    lower, higher = np.sort(rng.choice(proteins, (draws, 2), p=weights / weights.sum())).T
+    distinct_pairs = np.unique((lower * proteins + higher)[lower < higher])
+    sources, targets = np.divmod(rng.permutation(distinct_pairs)[:edges], proteins)
+    scores = np.minimum(150 + rng.geometric(1 / 120, len(sources)), 999)
+    links = np.vstack([np.column_stack([sources, targets, scores]), np.column_stack([targets, sources, scores])])
+    return links[np.argsort(links[:, 0], kind="stable")]
 
 
-def _command(*arguments, **options):
-    return _process("-m", "probmatch", *arguments, **options)
+def _process_cost(*command):
+    line = [sys.executable, "-S", "-c", _SMALL_PARENT, *map(str, command)]
+    seconds, done = timed(subprocess.run, line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    status, peak_kilobytes = done.stderr.split()[-2:]
+    assert status == "0", done.stderr
+    return Cost(seconds, int(peak_kilobytes) / 1024)
+
+
+def _command_cost(collection, *arguments):
+    return _process_cost(*PROBMATCH, *arguments, "-c", collection)
 
 
 def reading(_graphs):
-    """Each in a process of its own, imports included."""
+    """Each reader has a process to itself, and its imports are included."""
     rows = []
     for seed in SEEDS:
-        runs = [_process("-c", f"import sys; {first}; {then}", network(seed)[0]) for first, then in _READERS.values()]
-        rows.append([seed, *(f"{own:.1f}" for run in runs for own in run), f"{runs[0][0] / runs[1][0]:.2f}"])
+        links = network(seed).links
+        ours = _process_cost(sys.executable, "-c", _READ_BY_PROBMATCH, links)
+        theirs = _process_cost(sys.executable, "-c", _READ_BY_PANDAS, links)
+        figures = [ours.seconds, ours.peak_megabytes, theirs.seconds, theirs.peak_megabytes]
+        rows.append([seed, *(f"{figure:.1f}" for figure in figures), f"{ours.seconds / theirs.seconds:.2f}"])
     report("Reading a human network", ["seed", "probmatch s", "MB", "pandas s", "MB", "ratio"], rows)
 
 
 def human(_graphs, _server):
     rows = []
     for seed in SEEDS:
-        (links, labels), (few_links, few_labels) = network(seed), network(seed, 10)
-        large, small = ("-c", f"human-{seed}"), ("-c", f"small-{seed}")
-        _command("load", few_links, "--labels", few_labels, *small)
-        with probmatch.connect() as db:
-            (graph,) = probmatch.read(links, labels=labels)
-            bare = timed(bare_writer.write_large, db._database, graph)[0]
-        rows.append([seed, "load, against a bare script", *_command("load", links, "--labels", labels, *large), bare])
-        for title, pattern in _QUESTIONS.items():
-            runs = [[_command("search", pattern, "--witness", *own) for own in (large, small)] for _ in range(6)][1:]
-            seconds, others = (statistics.median(run[side][0] for run in runs) for side in (0, 1))
-            rows.append([seed, f"search with {title}, against a hundredth", seconds, runs[0][0][1], others])
-    pattern = _QUESTIONS["a pinned vertex"]
-    for line in (
-        ("search", pattern, "--draw", BUILD / "human.png"),
-        ("locate", pattern, "--top", 10),
-        ("export",),
-        ("index",),
-        ("check",),
-        ("drop",),
-    ):
-        rows.append([seed, " ".join(own for own in line[:3] if own != pattern), *_command(*line, *large), None])
-    shown = [
-        [*row[:2], f"{row[2]:.1f}", f"{row[3]:.0f}", *([f"{row[4]:.1f}", f"{row[2] / row[4]:.2f}"] if row[4] else "--")]
-        for row in rows
+        rows += _load_and_search_rows(seed)
+    other_commands = {
+        "search --draw": ["search", _PINNED, "--draw", BUILD / "human.png"],
+        "locate --top": ["locate", _PINNED, "--top", 10],
+        "export": ["export"],
+        "index": ["index"],
+        "check": ["check"],
+        "drop": ["drop"],
+    }
+    last_seed = SEEDS[-1]
+    for title, arguments in other_commands.items():
+        rows.append(_human_row(last_seed, title, _command_cost(f"human-{last_seed}", *arguments)))
+    report("A human network", ["seed", "command", "s", "MB", "other s", "ratio"], rows)
+
+
+def _load_and_search_rows(seed):
+    large = network(seed)
+    small = network(seed, shrink=10)
+    _command_cost(f"small-{seed}", "load", small.links, "--labels", small.labels)
+    (graph,) = probmatch.read(large.links, labels=large.labels)
+    with open_driver() as driver:
+        bare = timed(bare_writer.write_large, driver, graph)
+    load = _command_cost(f"human-{seed}", "load", large.links, "--labels", large.labels)
+    yield _human_row(seed, "load, against a bare script", load, bare.seconds)
+
+    for title, pattern in _HUMAN_PATTERNS.items():
+        in_large = []
+        in_small = []
+        for _ in range(6):
+            in_large.append(_command_cost(f"human-{seed}", "search", pattern, "--witness"))
+            in_small.append(_command_cost(f"small-{seed}", "search", pattern, "--witness"))
+        del in_large[0], in_small[0]  # the first runs warm the server
+        cost = Cost(median(run.seconds for run in in_large), in_large[0].peak_megabytes)
+        small_seconds = median(run.seconds for run in in_small)
+        yield _human_row(seed, f"search with {title}, against a hundredth", cost, small_seconds)
+
+
+def _human_row(seed, title, cost, other_seconds=None):
+    row = [seed, title, f"{cost.seconds:.1f}", f"{cost.peak_megabytes:.0f}"]
+    if other_seconds is None:
+        return [*row, "-", "-"]
+    return [*row, f"{other_seconds:.1f}", f"{cost.seconds / other_seconds:.2f}"]
+
+
+def _small_graph(graph_id, rng):
+    """A tree of eight vertices with three more edges, and labels out of 24."""
+    pairs = {(rng.randrange(vertex), vertex) for vertex in range(1, 8)}
+    while len(pairs) < 10:
+        pairs.add(tuple(sorted(rng.sample(range(8), 2))))
+    vertices = [{"id": f"v{vertex}", "label": f"L{rng.randrange(24)}"} for vertex in range(8)]
+    edges = [
+        {"source": f"v{source}", "target": f"v{target}", "probability": rng.randint(400, 999) / 1000}
+        for source, target in pairs
     ]
-    report("A human network", ["seed", "command", "s", "MB", "other s", "ratio"], shown)
+    return {"id": graph_id, "vertices": vertices, "edges": edges}
 
 
-def _small_graphs(count):
-    """A tree of eight vertices with three more edges, and 24 labels."""
-    chance = random.Random(1)
-    for number in range(count):
-        pairs = {(chance.randrange(vertex), vertex) for vertex in range(1, 8)}
-        while len(pairs) < 10:
-            pairs.add(tuple(sorted(chance.sample(range(8), 2))))
-        yield {
-            "id": f"g{number}",
-            "vertices": [{"id": f"v{vertex}", "label": f"L{chance.randrange(24)}"} for vertex in range(8)],
-            "edges": [
-                {"source": f"v{a}", "target": f"v{b}", "probability": chance.randint(400, 999) / 1000} for a, b in pairs
-            ],
-        }
-
-
-def million(_graphs, _server, count=1_000_000):
-    questions = (
-        "(a:L1)--(b:L2)--(c:L3)--(a)",
-        "(a:L1)--(b:L2)--(c:L3)--(d:L4)",
-        "(a:L1)--(b:L2)",
-        "(a)--(b)--(c)--(a)",
-    )
+def million(_graphs, _server):
+    rng = random.Random(1)
     with probmatch.connect() as db:
-        rows = [["load", f"{db.collection('million').load(_small_graphs(count)).seconds:.0f}", "-", "-", "-"]]
-        for pattern in questions:
+        loaded = db.collection("million").load(_small_graph(f"g{number}", rng) for number in range(SMALL_GRAPHS))
+        rows = [["load", f"{loaded.seconds:.0f}", "-", "-", "-"]]
+        for pattern in _SMALL_PATTERNS:
             collection = db.collection("million")
-            (first, result), (again, _) = (timed(collection.search, pattern) for _ in range(2))
+            first_seconds, result = timed(collection.search, pattern)
+            repeated_seconds, _ = timed(collection.search, pattern)
             assert not result.undecided
-            rows.append([pattern, f"{first:.1f}", f"{again:.1f}", result.stats.verified, len(result)])
-    report(f"{count:,} graphs of 10 edges", ["step", "first s", "repeated s", "verified", "matches"], rows)
+            times = [f"{first_seconds:.1f}", f"{repeated_seconds:.1f}"]
+            rows.append([pattern, *times, result.stats.verified, len(result)])
+    report(f"{SMALL_GRAPHS:,} graphs of 10 edges", ["step", "first s", "repeated s", "verified", "matches"], rows)

@@ -3,16 +3,16 @@
 import itertools
 import random
 from statistics import geometric_mean
+from typing import NamedTuple
 
 import igraph
 import neo4j
 import numpy as np
 
 import probmatch
-from benchmarks.workloads import SEEDS, SHARED, report, timed
-from probmatch.model.graphs.convert import as_graph
+from benchmarks.measuring import SEEDS, SHARED, open_driver, report, run_cypher, timed
 
-# The connected graphs of three and four vertices.
+# The connected graphs of three and four vertices. An edge is written as the digits of its two ends.
 MOTIFS = {
     "path of 3": "01 12",
     "triangle": "01 12 20",
@@ -32,86 +32,102 @@ RETURN a.id, b.id, c.id, d.id,
   ab.probability * ac.probability * ad.probability * bc.probability * bd.probability * cd.probability AS product
 ORDER BY product DESC LIMIT 100
 """
-_PATIENCE = 60
+_PATIENCE = 60  # the seconds after which Cypher is stopped
+_YEAST_NETWORKS = ("krogan2006_core.txt", "gavin2006_socioaffinities_rescaled.txt")
 
 
-def _pairs(motif):
-    return [(int(a), int(b)) for a, b in motif.split()]
+class _Race(NamedTuple):
+    our_seconds: float
+    igraph_seconds: float
+
+
+def _edges(motif):
+    return [(int(source), int(target)) for source, target in motif.split()]
 
 
 def _text(motif):
-    return ", ".join(f"(x{a})--(x{b})" for a, b in _pairs(motif))
+    return ", ".join(f"(x{source})--(x{target})" for source, target in _edges(motif))
 
 
 def _shuffled(graph, seed):
-    """Both methods depend on how the vertices are numbered."""
+    """The graph with its vertices in another order, on which the speed of both methods depends."""
     document = graph.to_dict()
     random.Random(seed).shuffle(document["vertices"])
-    return document
-
-
-def _by_igraph(host, chances, motif):
-    pattern = igraph.Graph(_pairs(motif))
-    found = host.get_subisomorphisms_vf2(pattern)
-    maps = np.fromiter(itertools.chain.from_iterable(found), int).reshape(-1, pattern.vcount())
-    products = np.prod([chances[maps[:, a], maps[:, b]] for a, b in _pairs(motif)], axis=0)
-    return products.sum() / pattern.count_automorphisms(), len(maps)
+    (shuffled,) = probmatch.read([document])
+    return shuffled
 
 
 def motif_counts(_graphs):
     """On one thread. Ours includes packing the graph; igraph is handed its graph and a matrix of the probabilities."""
     rows = []
-    for file in ("krogan2006_core.txt", "gavin2006_socioaffinities_rescaled.txt"):
+    for file in _YEAST_NETWORKS:
         (graph,) = probmatch.read(SHARED / "data/yeast" / file)
-        probmatch.count([graph], _text(MOTIFS["paw"]))
-        times = {name: [] for name in MOTIFS}
+        probmatch.count([graph], _text(MOTIFS["paw"]))  # loads the kernels
+        races_by_motif = {name: [] for name in MOTIFS}
         for seed in SEEDS:
-            own = as_graph(_shuffled(graph, seed))
-            host, chances = (
-                igraph.Graph(list(zip(own.sources, own.targets, strict=True))),
-                np.zeros([len(own.vertex_ids)] * 2),
-            )
-            chances[own.sources, own.targets] = chances[own.targets, own.sources] = own.probabilities
-            for name, motif in MOTIFS.items():
-                theirs, (expected, mappings) = timed(_by_igraph, host, chances, motif)
-                ours, (count,) = timed(probmatch.count, [own], _text(motif), threads=1)
-                assert count.mappings == mappings and np.isclose(count.expected, expected), (file, name)
-                times[name].append((ours, theirs))
-        times["all"] = list(itertools.chain(*times.values()))
-        for name, runs in times.items():
-            ours, theirs = map(geometric_mean, zip(*runs, strict=True))
+            for name, race in _races(_shuffled(graph, seed)):
+                races_by_motif[name].append(race)
+        races_by_motif["all"] = list(itertools.chain.from_iterable(races_by_motif.values()))
+        for name, races in races_by_motif.items():
+            ours = geometric_mean(race.our_seconds for race in races)
+            theirs = geometric_mean(race.igraph_seconds for race in races)
             rows.append([file[:6], name, f"{ours:.3f}", f"{theirs:.2f}", f"{theirs / ours:.0f}"])
-    report(
-        "Counting motifs: geometric means over three numberings",
-        ["network", "motif", "count s", "igraph s", "ratio"],
-        rows,
-    )
+    header = ["network", "motif", "count s", "igraph s", "ratio"]
+    report("Counting motifs: geometric means over three numberings", header, rows)
+
+
+def _races(graph):
+    """Each motif's name, and the times for counting it."""
+    host = igraph.Graph(list(zip(graph.sources, graph.targets, strict=True)))
+    vertex_count = len(graph.vertex_ids)
+    probabilities = np.zeros((vertex_count, vertex_count))
+    probabilities[graph.sources, graph.targets] = graph.probabilities
+    probabilities[graph.targets, graph.sources] = graph.probabilities
+    for name, motif in MOTIFS.items():
+        igraph_seconds, (expected, mappings) = timed(_count_by_igraph, host, probabilities, motif)
+        our_seconds, (count,) = timed(probmatch.count, [graph], _text(motif), threads=1)
+        assert count.mappings == mappings, (graph.id, name)
+        assert np.isclose(count.expected, expected), (graph.id, name)
+        yield name, _Race(our_seconds, igraph_seconds)
+
+
+def _count_by_igraph(host, probabilities, motif):
+    """The expected number of occurrences, and the number of mappings."""
+    pattern = igraph.Graph(_edges(motif))
+    found = host.get_subisomorphisms_vf2(pattern)
+    mappings = np.fromiter(itertools.chain.from_iterable(found), int).reshape(-1, pattern.vcount())
+    by_edge = [probabilities[mappings[:, source], mappings[:, target]] for source, target in _edges(motif)]
+    expected = np.prod(by_edge, axis=0).sum() / pattern.count_automorphisms()
+    return expected, len(mappings)
 
 
 def top_cliques(_graphs):
     """Ours is a first search, which fetches the graph."""
-    (graph,), rows = probmatch.read(SHARED / "data/string-native/1110504.protein.links.v11.5.txt.gz"), []
-    with probmatch.connect() as db:
+    (graph,) = probmatch.read(SHARED / "data/string-native/1110504.protein.links.v11.5.txt.gz")
+    rows = []
+    with probmatch.connect() as db, open_driver() as driver:
         for seed in SEEDS:
             name = f"benchmark-uncut-{seed}"
             db.collection(name).load([_shuffled(graph, seed)])
-            db.collection(name).locate(_text(MOTIFS["triangle"]), top=1)
-            ours, result = timed(db.collection(name).locate, _text(MOTIFS["clique"]), top=100)
+            db.collection(name).locate(_text(MOTIFS["triangle"]), top=1)  # loads the kernels
+            our_seconds, result = timed(db.collection(name).locate, _text(MOTIFS["clique"]), top=100)
+            cypher_seconds, products = timed(_cliques_by_cypher, driver, name)
+            cypher_text = f"{cypher_seconds:.0f}"
+            if products is None:
+                cypher_text += " (stopped)"
+            else:
+                assert np.allclose(products, [row.probability for row in result])
+            rows.append([seed, f"{our_seconds:.3f}", cypher_text, f"{cypher_seconds / our_seconds:.0f}"])
+    header = ["seed", "locate s", "Cypher s", "ratio"]
+    report(f"The top 100 four-cliques among {len(graph.sources):,} edges", header, rows)
 
-            def by_cypher(name=name):
-                try:
-                    with db._database._session(neo4j.READ_ACCESS) as session:
-                        return [
-                            row["product"] for row in session.run(neo4j.Query(_CLIQUES, timeout=_PATIENCE), name=name)
-                        ]
-                except neo4j.exceptions.Neo4jError as error:
-                    assert "TimedOut" in error.code, error
 
-            theirs, products = timed(by_cypher)
-            assert products is None or np.allclose(products, [row.probability for row in result])
-            rows.append(
-                [seed, f"{ours:.3f}", f"{theirs:.0f}" + " (stopped)" * (products is None), f"{theirs / ours:.0f}"]
-            )
-    report(
-        f"The top 100 four-cliques among {len(graph.sources):,} edges", ["seed", "locate s", "Cypher s", "ratio"], rows
-    )
+def _cliques_by_cypher(driver, name):
+    """The probabilities of the top cliques, or None if the time runs out."""
+    try:
+        rows = run_cypher(driver, neo4j.Query(_CLIQUES, timeout=_PATIENCE), name=name)
+    except neo4j.exceptions.Neo4jError as error:
+        if "TimedOut" not in error.code:
+            raise
+        return None
+    return [row["product"] for row in rows]

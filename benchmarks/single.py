@@ -1,76 +1,97 @@
 """Benchmarks that need no workload: a whole organism, the command's start, and exact probabilities."""
 
 import itertools
-import json
 import random
 import subprocess
 import sys
-from statistics import median
+from statistics import mean, median
+from typing import NamedTuple
 
 import probmatch
-from benchmarks.workloads import SEEDS, SHARED, report, shared_module, timed
+from benchmarks.measuring import PROBMATCH, SEEDS, SHARED, best_of_three, report, timed
+from benchmarks.workloads import json_lines, shared_module, with_vertices
 from probmatch.cli.synthetic import networks
 from probmatch.matching.embeddings import Host
 from probmatch.matching.placements.compiler import compile_query
-from probmatch.model.graphs.convert import as_graph
 from probmatch.model.patterns.given import as_pattern
+
+_PATTERN_SIZES = range(4, 11)  # in a whole organism
+_CLIQUES = ((6, 0), (6, 1), (7, 2), (8, 4))  # the vertices of each, and its delta
+_STARTS = 8  # of each command
+_EXACT_PAIRS = 60
+
+
+class _OrganismRun(NamedTuple):
+    """The seconds for one pattern, and how many graphs it left undecided."""
+
+    first: float
+    repeated: float
+    in_part: float
+    undecided: int
 
 
 def whole_organism(_graphs):
     """The same patterns in all of yeast, and in only the proteins that have one of the pattern's labels."""
-    cut_query = shared_module("make").cut_query
-    links, labels = (SHARED / "data/string-cog" / name for name in ("4932.links.txt.gz", "4932.cog.tsv"))
-    yeast = next(probmatch.read(links, labels=labels)).to_dict()
-    rng, times = random.Random(0), []
-
-    def restricted(keep):
-        vertices = [vertex for vertex in yeast["vertices"] if keep(vertex["label"])]
-        inside = {vertex["id"] for vertex in vertices}
-        return {"vertices": vertices, "edges": [e for e in yeast["edges"] if {e["source"], e["target"]} <= inside]}
-
-    labelled = restricted(lambda label: label.startswith("COG"))
+    folder = SHARED / "data/string-cog"
+    yeast = next(probmatch.read(folder / "4932.links.txt.gz", labels=folder / "4932.cog.tsv")).to_dict()
     with probmatch.connect() as db:
-        whole, parts = db.collection("benchmark-yeast"), db.collection("benchmark-yeast-parts")
-        whole.load([yeast])
-        for size, delta in itertools.product(range(4, 11), range(3)):
-            while True:
-                try:
-                    query = cut_query(labelled, size, rng)
-                    break
-                except IndexError:  # it began in a small component
-                    continue
-            name = f"{size}-{delta}"
-            parts.load([restricted({vertex["label"] for vertex in query["vertices"]}.__contains__) | {"id": name}])
-            first, result = timed(db.collection(whole.name).search, query, delta=delta)
-            again = [
-                min(timed(own.search, query, delta=delta, **options)[0] for _ in range(3))
-                for own, options in ((whole, {}), (parts, {"only": name}))
-            ]
-            times.append((first, *again, len(result.undecided)))
-    first, repeated, part, undecided = zip(*times, strict=True)
-    row = [len(times), sum(undecided), *(f"{own:.3f}" for own in (median(first), median(repeated), max(repeated)))]
-    header = [
-        "patterns",
-        "undecided",
-        "median first s",
-        "median repeated s",
-        "worst repeated s",
-        "whole / selected part",
-    ]
-    report(
-        f"Yeast as one graph of {len(yeast['edges'])} edges", header, [[*row, f"{median(repeated) / median(part):.2f}"]]
-    )
+        runs = list(_organism_runs(db, yeast))
+    repeated = median(run.repeated for run in runs)
+    figures = {
+        "patterns": len(runs),
+        "undecided": sum(run.undecided for run in runs),
+        "median first s": f"{median(run.first for run in runs):.3f}",
+        "median repeated s": f"{repeated:.3f}",
+        "worst repeated s": f"{max(run.repeated for run in runs):.3f}",
+        "whole / selected part": f"{repeated / median(run.in_part for run in runs):.2f}",
+    }
+    report(f"Yeast as one graph of {len(yeast['edges'])} edges", list(figures), [list(figures.values())])
+
+
+def _organism_runs(db, yeast):
+    cut_query = shared_module("make").cut_query
+    rng = random.Random(0)
+    in_families = with_vertices(yeast, [vertex for vertex in yeast["vertices"] if vertex["label"].startswith("COG")])
+
+    def random_pattern(size):
+        while True:
+            try:
+                return cut_query(in_families, size, rng)
+            except IndexError:  # it began in a small component
+                continue
+
+    whole = db.collection("benchmark-yeast")
+    parts = db.collection("benchmark-yeast-parts")
+    whole.load([yeast])
+    for size, delta in itertools.product(_PATTERN_SIZES, range(3)):
+        pattern = random_pattern(size)
+        labels = {vertex["label"] for vertex in pattern["vertices"]}
+        part = with_vertices(yeast, [vertex for vertex in yeast["vertices"] if vertex["label"] in labels])
+        part["id"] = f"{size}-{delta}"
+        parts.load([part])
+        first = timed(db.collection(whole.name).search, pattern, delta=delta)
+        yield _OrganismRun(
+            first=first.seconds,
+            repeated=best_of_three(whole.search, pattern, delta=delta),
+            in_part=best_of_three(parts.search, pattern, delta=delta, only=part["id"]),
+            undecided=len(first.result.undecided),
+        )
 
 
 def one_graph_on_two_cores(_graphs):
     """Cliques in Gavin's yeast network, the larger ones of a probability near the threshold."""
-    graphs, rows = list(probmatch.read(SHARED / "data/yeast/gavin2006_socioaffinities_rescaled.txt")), []
-    for size, delta in ((6, 0), (6, 1), (7, 2), (8, 4)):
-        clique = ", ".join(f"(v{a})--(v{b})" for a, b in itertools.combinations(range(size), 2))
-        runs = [[probmatch.search(graphs, clique, 0.5, delta, threads=n, seed=seed) for n in (1, 2)] for seed in SEEDS]
-        one, two = (sum(run[side].stats.total_seconds for run in runs) / len(runs) for side in (0, 1))
-        same = all((a.matches, a.undecided) == (b.matches, b.undecided) for a, b in runs)
-        rows.append([size, delta, f"{one:.3f}", f"{two:.3f}", f"{one / two:.2f}", same])
+    graphs = list(probmatch.read(SHARED / "data/yeast/gavin2006_socioaffinities_rescaled.txt"))
+    rows = []
+    for size, delta in _CLIQUES:
+        clique = ", ".join(f"(v{source})--(v{target})" for source, target in itertools.combinations(range(size), 2))
+        pairs = [
+            [probmatch.search(graphs, clique, delta=delta, threads=threads, seed=seed) for threads in (1, 2)]
+            for seed in SEEDS
+        ]
+        on_one = mean(one.stats.total_seconds for one, _ in pairs)
+        on_two = mean(two.stats.total_seconds for _, two in pairs)
+        is_same = all(one.matches == two.matches and one.undecided == two.undecided for one, two in pairs)
+        rows.append([size, delta, f"{on_one:.3f}", f"{on_two:.3f}", f"{on_one / on_two:.2f}", is_same])
     report("One graph", ["clique", "delta", "one thread s", "two s", "ratio", "same answer"], rows)
 
 
@@ -78,58 +99,65 @@ def command_startup(_graphs):
     with probmatch.connect() as db:
         db.collection("benchmark-small").load(networks(), features="edges")
     commands = {
-        "import": ["-c", "import click, lark, neo4j, numba, numpy"],
-        "search": ["-m", "probmatch", "search", "(a:J)--(b:K)--(c:L)--(a)", "--collection", "benchmark-small"],
-        "--help": ["-m", "probmatch", "--help"],
+        "import": [sys.executable, "-c", "import click, lark, neo4j, numba, numpy"],
+        "search": [*PROBMATCH, "search", "(a:J)--(b:K)--(c:L)--(a)", "--collection", "benchmark-small"],
+        "--help": [*PROBMATCH, "--help"],
     }
     runs = {name: [] for name in commands}
-    for _, (name, arguments) in itertools.product(range(8), commands.items()):
-        runs[name].append(timed(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True)[0])
-    seconds = {name: median(own[1:]) for name, own in runs.items()}
-    rows = [[name, f"{own:.2f}", f"{own / seconds['import']:.2f}"] for name, own in seconds.items()]
+    for _ in range(_STARTS):
+        for name, command in commands.items():
+            runs[name].append(timed(subprocess.run, command, check=True, capture_output=True).seconds)
+    medians = {name: median(seconds[1:]) for name, seconds in runs.items()}  # the first run warms the caches
+    rows = [[name, f"{seconds:.2f}", f"{seconds / medians['import']:.2f}"] for name, seconds in medians.items()]
     report("A whole command, against importing its libraries", ["command", "seconds", "ratio"], rows)
 
 
-def _problog_program(graph, embeddings):
-    """ProbLog is handed the embeddings, so it is timed on inference alone."""
-    facts = [f"{edge.get('probability', 1.0)}::e({number})." for number, edge in enumerate(graph["edges"])]
-    rules = [f"found :- {', '.join(f'e({edge})' for edge in edges)}." for edges in embeddings]
-    return "\n".join([*facts, *rules, "query(found)."])
+def exact_against_problog(_graphs):
+    ours = []
+    theirs = []
+    differences = []
+    for document, case in random.Random(0).sample(_uncertain_pairs(), _EXACT_PAIRS):
+        options = {"delta": case["delta"], "connected": case["connected"]}
+        problog_seconds, probability = _by_problog(document, case["query"], options)
+        probmatch.probability(document, case["query"], exact=True, **options)  # loads the kernels
+        our_seconds, match = timed(probmatch.probability, document, case["query"], exact=True, **options)
+        ours.append(our_seconds)
+        theirs.append(problog_seconds)
+        differences.append(abs(probability - match.probability))
+    figures = {
+        "pairs": _EXACT_PAIRS,
+        "ProbLog ms": f"{median(theirs) * 1000:.1f}",
+        "probmatch ms": f"{median(ours) * 1000:.2f}",
+        "ratio of totals": round(sum(theirs) / sum(ours)),
+        "largest difference": f"{max(differences):.0e}",
+    }
+    report("Exact probabilities on small graphs", list(figures), [list(figures.values())])
 
 
-def exact_against_problog(_graphs, pairs=60):
+def _uncertain_pairs():
+    """The pairs of a graph with no tables and a case, where the probability is neither 0 nor 1."""
+    folder = SHARED / "cases/exact"
+    documents = [document for document in json_lines(folder / "graphs.jsonl") if not document.get("tables")]
+    return [
+        (document, case)
+        for case in json_lines(folder / "cases.jsonl")
+        for document in documents
+        if 0 < case["probability"].get(document["id"], 0) < 1
+    ]
+
+
+def _by_problog(document, pattern, options):
+    """The seconds and the probability. ProbLog is handed the embeddings, so it is timed on inference alone."""
     from problog import get_evaluatable
     from problog.program import PrologString
 
-    graphs, cases = (
-        [json.loads(line) for line in (SHARED / "cases/exact" / name).read_text().splitlines()]
-        for name in ("graphs.jsonl", "cases.jsonl")
-    )
-    possible = [
-        (graph, case)
-        for case in cases
-        for graph in graphs
-        if not graph.get("tables") and 0 < case["probability"].get(graph["id"], 0) < 1
-    ]
-    ours, theirs, error = [], [], 0.0
-    for graph, case in random.Random(0).sample(possible, pairs):
-        options = {"delta": case["delta"], "connected": case["connected"]}
-        query = compile_query(as_pattern(case["query"]).oriented(False), **options)
-        program = PrologString(_problog_program(graph, Host(as_graph(graph)).embeddings(query, 10**9)[0]))
-        seconds, answer = timed(lambda own: get_evaluatable().create_from(own).evaluate(), program)
-        runs = [timed(probmatch.probability, graph, case["query"], exact=True, **options) for _ in range(2)]
-        ours.append(runs[1][0])
-        theirs.append(seconds)
-        error = max(error, abs(next(iter(answer.values())) - runs[1][1].probability))
-    row = [
-        pairs,
-        f"{median(theirs) * 1000:.1f}",
-        f"{median(ours) * 1000:.2f}",
-        round(sum(theirs) / sum(ours)),
-        f"{error:.0e}",
-    ]
-    report(
-        "Exact probabilities on small graphs",
-        ["pairs", "ProbLog ms", "probmatch ms", "ratio of totals", "largest difference"],
-        [row],
-    )
+    (graph,) = probmatch.read([document])
+    query = compile_query(as_pattern(pattern).oriented(False), **options)
+    embeddings, _are_all = Host(graph).embeddings(query, 10**9)
+    facts = [f"{edge.get('probability', 1.0)}::e({number})." for number, edge in enumerate(document["edges"])]
+    bodies = [", ".join(f"e({edge})" for edge in edges) for edges in embeddings]
+    rules = [f"found :- {body}." for body in bodies]
+    program = PrologString("\n".join([*facts, *rules, "query(found)."]))
+    seconds, probability_by_query = timed(lambda: get_evaluatable().create_from(program).evaluate())
+    (probability,) = probability_by_query.values()
+    return seconds, probability

@@ -3,6 +3,7 @@
 import argparse
 
 from benchmarks import (
+    against_baseline,
     dense,
     estimates,
     large,
@@ -15,18 +16,18 @@ from benchmarks import (
     serving,
     single,
 )
-from benchmarks.workloads import BUILD, own_server
+from benchmarks.measuring import BUILD, private_server
 
-# These share one server, whose collections are kept for the next run. The others start an empty one.
+# These parts share one server, whose collections are kept for the next run. Each takes the size of the workloads.
 SHARING = {
-    "baseline": searching.against_baseline,
+    "baseline": against_baseline.times,
     "dense": dense.against_scripts,
     "ribosomes": release.ribosomes,
     "release": release.stored_workloads,
     "estimates": estimates.accuracy,
     "workloads": searching.all_workloads,
     "threads": searching.two_threads,
-    "answers": searching.answers_against_baseline,
+    "answers": against_baseline.answers,
     "features": searching.mined_features,
     "pinned": questions.pinned,
     "examples": questions.examples,
@@ -40,6 +41,7 @@ SHARING = {
     "serve": serving.waiting_and_answering,
     "exact": single.exact_against_problog,
 }
+# Each of these starts an empty server, and takes that too.
 FRESH = {
     "writing": loading.writing,
     "size": loading.index_size,
@@ -55,14 +57,17 @@ def main():
     parser.add_argument("--graphs", type=int, default=2000, help="in each workload")
     arguments = parser.parse_args()
     parts = arguments.parts or [*SHARING, *FRESH]
-    if unknown := set(parts) - (SHARING | FRESH).keys():
-        parser.error(f"unknown part {unknown.pop()}")
-    with own_server(BUILD / "benchmark-home"):
-        for part in (part for part in parts if part in SHARING):
-            SHARING[part](arguments.graphs)
-    for part in (part for part in parts if part in FRESH):
-        with own_server() as server:
-            FRESH[part](arguments.graphs, server)
+    for part in parts:
+        if part not in SHARING | FRESH:
+            parser.error(f"unknown part {part}")
+    with private_server(BUILD / "benchmark-home"):
+        for part in parts:
+            if part in SHARING:
+                SHARING[part](arguments.graphs)
+    for part in parts:
+        if part in FRESH:
+            with private_server() as server:
+                FRESH[part](arguments.graphs, server)
 
 
 if __name__ == "__main__":

@@ -1,94 +1,91 @@
 """The workloads of ../shared/workloads/make.py, as files and as collections."""
 
-import contextlib
 import importlib.util
 import json
-import os
 import subprocess
 import sys
-import tempfile
-import time
-from collections import defaultdict
-from pathlib import Path
+from typing import NamedTuple
 
 import probmatch
-from probmatch.output.tables import table
-from probmatch.server.local import LocalServer
+from benchmarks.measuring import BUILD, SEEDS, SHARED, timed
 
-TOP = Path(__file__).resolve().parents[1]
-SHARED = TOP.parent / "shared"
-BUILD = TOP / "build"
 NAMES = ("paper", "motifs", "complexes")
-SEEDS = (1, 2, 3)
 CORRELATION = "mixture:0.5"
+THRESHOLD = 0.5
+
+
+class Query(NamedTuple):
+    pattern: dict  # in the JSON format
+    delta: int
+    family: str | None  # in the workload `dense`: cycles, cliques and so on
+
+    @property
+    def size(self):
+        return len(self.pattern["edges"])
 
 
 class Workload:
+    """So many graphs and their queries. The files are made when they are first needed, and then kept."""
+
     def __init__(self, name, graphs, seed=1, build=BUILD):
-        self.name, self.size, self.seed = name, graphs, seed
+        self.name = name
+        self.size = graphs
+        self.seed = seed
         self.folder = build / "workloads" / f"{name}-{graphs}-{seed}"
         self.file = self.folder / "graphs.jsonl"
-        if not (self.folder / "queries.jsonl").exists():  # written last
-            script = SHARED / "workloads" / "make.py"
-            if not script.exists():
-                sys.exit(f"the benchmarks need {script}")
-            options = ["--graphs", str(graphs), "--seed", str(seed)]
-            subprocess.run([sys.executable, script, name, self.folder, *options], check=True)
-        self.queries = [json.loads(line) for line in (self.folder / "queries.jsonl").read_text().splitlines()]
+        query_file = self.folder / "queries.jsonl"
+        if not query_file.exists():  # it is written last
+            self._make()
+        self.queries = [Query(line["query"], line["delta"], line.get("family")) for line in json_lines(query_file)]
+
+    def _make(self):
+        script = SHARED / "workloads" / "make.py"
+        if not script.exists():
+            sys.exit(f"the benchmarks need {script}")
+        flags = ["--graphs", str(self.size), "--seed", str(self.seed)]
+        subprocess.run([sys.executable, script, self.name, self.folder, *flags], check=True)
 
     def documents(self):
-        with self.file.open() as lines:
-            yield from map(json.loads, lines)
-
-    def shapes(self):
-        """The queries by their number of edges and their delta."""
-        shapes = defaultdict(list)
-        for query in self.queries:
-            shapes[len(query["query"]["edges"]), query["delta"]].append(query)
-        return shapes
-
-    def collection_name(self, correlated=False):
-        return f"benchmark-{self.name}-{self.size}-{self.seed}" + "-correlated" * correlated
+        """The graphs in the JSON format."""
+        return json_lines(self.file)
 
     def stored(self, db, correlated=False):
         """The collection, loaded unless an earlier run left it whole."""
-        collection = db.collection(self.collection_name(correlated))
-        if not any(own["name"] == collection.name and own["graphs"] == self.size for own in db.collections()):
+        name = f"benchmark-{self.name}-{self.size}-{self.seed}"
+        if correlated:
+            name += "-correlated"
+        collection = db.collection(name)
+        is_whole = any(listed["name"] == name and listed["graphs"] == self.size for listed in db.collections())
+        if not is_whole:
             collection.load(probmatch.read(self.file), correlation=CORRELATION if correlated else "independent")
         return collection
 
 
-@contextlib.contextmanager
-def own_server(home=None):
-    """A local server of the benchmarks' own, also for their subprocesses. Without a home, it is thrown away after."""
-    BUILD.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=BUILD) as scratch:
-        os.environ.pop("NEO4J_URI", None)
-        os.environ["PROBMATCH_HOME"] = str(home or scratch)
-        try:
-            yield LocalServer()
-        finally:
-            LocalServer().stop()
+def for_each_seed(name, graphs):
+    return (Workload(name, graphs, seed) for seed in SEEDS)
+
+
+def json_lines(path):
+    with path.open() as lines:
+        yield from map(json.loads, lines)
+
+
+def with_vertices(document, vertices):
+    """A graph in the JSON format, cut down to these vertices and the edges between them."""
+    kept_ids = {vertex["id"] for vertex in vertices}
+    edges = [edge for edge in document["edges"] if edge["source"] in kept_ids and edge["target"] in kept_ids]
+    return document | {"vertices": vertices, "edges": edges}
 
 
 def shared_module(name):
     """A script of ../shared/workloads."""
     spec = importlib.util.spec_from_file_location(name, SHARED / "workloads" / f"{name}.py")
-    sys.modules[name] = module = importlib.util.module_from_spec(spec)
+    module = importlib.util.module_from_spec(spec)
+    sys.modules[name] = module
     spec.loader.exec_module(module)
     return module
 
 
-def report(title, header, rows):
-    print(f"\n{title}\n{table(header, rows)}", flush=True)
-
-
-def timed(function, *arguments, **options):
-    started = time.perf_counter()
-    result = function(*arguments, **options)
-    return time.perf_counter() - started, result
-
-
 def ask(collection, query, **options):
     """The seconds that a workload's query takes, and its result."""
-    return timed(collection.search, query["query"], 0.5, query["delta"], **options)
+    return timed(collection.search, query.pattern, threshold=THRESHOLD, delta=query.delta, **options)

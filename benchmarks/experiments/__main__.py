@@ -3,29 +3,10 @@
 import argparse
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
 from benchmarks.experiments import figures, frames, full_size
-from benchmarks.experiments.setting import Setting
-from benchmarks.workloads import BUILD, report
-
-
-def draw(number, panels, folder, across=None):
-    across = across or len(panels)
-    figure = Figure(figsize=(4.6 * across, 3.5 * len(panels) / across), layout="constrained")
-    figure.suptitle(f"Figure {number}")
-    for axes, panel in zip(figure.subplots(len(panels) // across, across, squeeze=False).flat, panels, strict=True):
-        for (name, values), marker in zip(panel.series.items(), "osd^vx+*", strict=False):
-            axes.plot(panel.xs, values, marker=marker, label=name, fillstyle="none")
-        axes.set(xlabel=panel.x, ylabel=panel.y, xticks=panel.xs)
-        if "seconds" in panel.y:
-            axes.set_yscale("log")
-        else:
-            axes.set_ylim(bottom=0)
-        axes.legend(fontsize=7)
-        rows = [[name, *(f"{value:.3g}" for value in values)] for name, values in panel.series.items()]
-        report(f"Figure {number}: {panel.y}", [panel.x, *panel.xs], rows)
-    figure.savefig(folder / f"figure-{number}.png", dpi=80)
+from benchmarks.experiments.panels import show
+from benchmarks.experiments.setting import SmallSetting
+from benchmarks.measuring import BUILD
 
 
 def main():
@@ -38,14 +19,18 @@ def main():
         help="with the printed algorithms, at the paper's sizes, or on real frames",
     )
     arguments = parser.parse_args()
-    (arguments.out / "figures").mkdir(parents=True, exist_ok=True)
-    for size, kind, drawn in (("small", Setting, figures), ("full", full_size.FullSetting, full_size)):
-        if arguments.only in (None, size):
-            setting = kind(arguments.quick, arguments.out)
-            for number, panels in drawn.FIGURES.items():
-                draw(f"{number}-{size}", panels(setting), arguments.out / "figures")
+    folder = arguments.out / "figures"
+    folder.mkdir(parents=True, exist_ok=True)
+    if arguments.only in (None, "small"):
+        setting = SmallSetting(arguments.quick, arguments.out)
+        for number, panels_of in figures.FIGURES.items():
+            show(f"{number}-small", panels_of(setting), folder)
+    if arguments.only in (None, "full"):
+        setting = full_size.FullSetting(arguments.quick, arguments.out)
+        for number, panels_of in full_size.FIGURES.items():
+            show(f"{number}-full", panels_of(setting), folder)
     if arguments.only in (None, "frames"):
-        draw("14-frames", frames.panels(arguments.quick), arguments.out / "figures", len(frames.SPLITS) * 2)
+        show("14-frames", frames.panels(arguments.quick), folder, columns=len(frames.SPLITS) * len(frames.DELTAS))
 
 
 if __name__ == "__main__":

@@ -1,75 +1,72 @@
-"""Each figure as panels of numbers. "probmatch" is the default search; the other names are the paper's."""
+"""Figures 9 to 14 in the small setting. "probmatch" is the default search; the other names are the paper's."""
 
 import random
-from collections import defaultdict
+from functools import partial
 from statistics import mean
-from typing import NamedTuple
 
 import numpy as np
 
 import probmatch
-from benchmarks.experiments.setting import DELTA, THRESHOLD
-from benchmarks.workloads import Workload, timed
-from probmatch.index.bounds import upper_of
+from benchmarks.experiments.indexing import block_bytes, features_of, screened, undirected_pattern
+from benchmarks.experiments.panels import Point, sweep
+from benchmarks.experiments.setting import DELTA, THRESHOLD, with_tables
+from benchmarks.measuring import timed
+from benchmarks.workloads import Workload
 from probmatch.index.build import build_block
-from probmatch.index.demand import make_demand
 from probmatch.index.mining import MiningOptions, mine
 from probmatch.matching.graphs.opening import open_own
-from probmatch.matching.placements.compiler import compile_query
-from probmatch.model.correlations.from_scores import modelled
 from probmatch.model.graphs.packed import pack
-from probmatch.model.patterns.given import as_pattern
-from probmatch.paper import PrintedIndex
-from probmatch.readers import graphs_of
+from probmatch.paper import Decisions, PrintedIndex
+
+_SSP_VARIANTS = ("Structure", "SSPBound", "OPT-SSPBound", "probmatch")
+_SIP_VARIANTS = ("Structure", "SIPBound", "OPT-SIPBound", "probmatch")
+_THRESHOLDS = (0.3, 0.4, 0.5, 0.6, 0.7)
 
 
-class Panel(NamedTuple):
-    x: str
-    xs: list
-    y: str
-    series: dict
-
-
-def panels(x, xs, measure):
-    """`measure(value)` yields (panel's quantity, series, number)."""
-    found, xs = defaultdict(lambda: defaultdict(list)), sorted(xs)
-    for value in xs:
-        for quantity, name, number in measure(value):
-            found[quantity][name].append(number)
-    return [Panel(x, xs, quantity, series) for quantity, series in found.items()]
-
-
-def quality(answers, truths):
-    """Precision and recall over all queries together; 1 where there is nothing to get wrong."""
+def _precision_and_recall(answers, truths):
+    """Over all queries together. Each is 1 where there is nothing to get wrong."""
     right = sum(len(set(answer) & truth) for answer, truth in zip(answers, truths, strict=True))
-    return [right / total if (total := sum(map(len, own))) else 1.0 for own in (answers, truths)]
+    answered = sum(map(len, answers))
+    wanted = sum(map(len, truths))
+    precision = right / answered if answered else 1.0
+    recall = right / wanted if wanted else 1.0
+    return precision, recall
 
 
-def pruning(setting, index, variants, threshold=THRESHOLD, delta=DELTA, queries=None):
-    queries = queries or setting.queries()
+def _pruning_points(setting, index, variants, queries, threshold=THRESHOLD, delta=DELTA):
     truths = [setting.truth(query, threshold, delta) for query in queries]
     for variant in variants:
         if variant == "probmatch":
-            runs = [timed(_sound_pruning, index, query, threshold, delta) for query in queries]
+            runs = [_sound_pruning(index, query, threshold, delta) for query in queries]
         else:
-            found = [index.search(query, threshold, delta, variant) for query in queries]
-            runs = [(own.pruning_seconds, (own.accepted, own.candidates)) for own in found]
-        wrong = [
-            len(set(yes) - truth) + len(truth - {*yes, *left})
-            for (_, (yes, left)), truth in zip(runs, truths, strict=True)
-        ]
-        yield "candidates", variant, mean(len(left) for _, (_, left) in runs)
-        yield "pruning seconds", variant, mean(seconds for seconds, _ in runs)
-        yield "graphs decided wrongly", variant, mean(wrong)
+            runs = [index.search(query, threshold, delta, variant) for query in queries]
+        yield Point("candidates", variant, mean(len(run.candidates) for run in runs))
+        yield Point("pruning seconds", variant, mean(run.pruning_seconds for run in runs))
+        yield Point("graphs decided wrongly", variant, mean(map(_wrong_decisions, runs, truths)))
+
+
+def _wrong_decisions(decisions, truth):
+    wrongly_accepted = set(decisions.accepted) - truth
+    wrongly_pruned = truth.difference(decisions.accepted, decisions.candidates)
+    return len(wrongly_accepted) + len(wrongly_pruned)
 
 
 def _sound_pruning(index, query, threshold, delta):
-    pattern = as_pattern(query).oriented(False)
-    passed, bounds = index.sound_index.screen(
-        make_demand(pattern, compile_query(pattern, delta), False, index.features)
-    )
-    ids, accepted = np.array([graph.id for graph in index.graphs]), bounds["lower"] >= threshold
-    return ids[accepted].tolist(), ids[passed & ~accepted & (upper_of(bounds) >= threshold)].tolist()
+    """What the default search's first two phases decide, with the features that this index mined."""
+
+    def prune():
+        screening = screened(index.sound_index, features_of(undirected_pattern(query), delta, index.features))
+        ids = np.array([graph.id for graph in index.graphs])
+        accepted = screening.lower >= threshold
+        left_open = ~accepted & (screening.upper >= threshold)
+        return ids[accepted].tolist(), ids[left_open].tolist()
+
+    seconds, (accepted, candidates) = timed(prune)
+    return Decisions(accepted=accepted, candidates=candidates, pruning_seconds=seconds)
+
+
+def _default_search_stats(graphs, queries):
+    return [probmatch.search(graphs, query, THRESHOLD, DELTA, threads=1).stats for query in queries]
 
 
 def figure_9(setting):
@@ -77,84 +74,100 @@ def figure_9(setting):
         queries = setting.queries(size)
         truths = [setting.truth(query, THRESHOLD, DELTA) for query in queries]
         for name, variant, repaired in (("SMP", "SMP", False), ("SMP with V", "SMP", True), ("Exact", "Exact", True)):
-            runs = [setting.index.search(query, THRESHOLD, DELTA, variant, repaired) for query in queries]
-            yield "verification seconds", name, mean(own.verification_seconds for own in runs)
-            yield "graphs it could not finish", name, mean(len(own.candidates) for own in runs)
+            runs = [setting.index.search(query, THRESHOLD, DELTA, variant, repaired=repaired) for query in queries]
+            yield Point("verification seconds", name, mean(run.verification_seconds for run in runs))
+            yield Point("graphs it could not finish", name, mean(len(run.candidates) for run in runs))
             if variant == "SMP":
-                for word, value in zip(
-                    ("precision", "recall"), quality([own.accepted for own in runs], truths), strict=True
-                ):
-                    yield "quality", f"{name}: {word}", value
-        ours = [probmatch.search(setting.graphs, query, THRESHOLD, DELTA, threads=1).stats for query in queries]
-        yield "verification seconds", "probmatch", mean(own.verification_seconds for own in ours)
+                precision, recall = _precision_and_recall([run.accepted for run in runs], truths)
+                yield Point("quality", f"{name}: precision", precision)
+                yield Point("quality", f"{name}: recall", recall)
+        ours = _default_search_stats(setting.graphs, queries)
+        yield Point("verification seconds", "probmatch", mean(stats.verification_seconds for stats in ours))
 
-    return panels("query edges", setting.values(3, 4, 5, 6, 7), measure)
+    return sweep("query edges", setting.values(3, 4, 5, 6, 7), measure)
 
 
 def figure_10(setting):
-    variants = ("Structure", "SSPBound", "OPT-SSPBound", "probmatch")
-    thresholds = setting.values(0.3, 0.4, 0.5, 0.6, 0.7)
-    return panels("threshold", thresholds, lambda own: pruning(setting, setting.index, variants, threshold=own))
+    def measure(threshold):
+        return _pruning_points(setting, setting.index, _SSP_VARIANTS, setting.queries(), threshold=threshold)
+
+    return sweep("threshold", setting.values(*_THRESHOLDS), measure)
 
 
 def figure_11(setting):
-    variants, queries = ("Structure", "SIPBound", "OPT-SIPBound", "probmatch"), setting.queries(6)
-    deltas = setting.values(0, 1, 2, 3, 4)
-    return panels("delta", deltas, lambda own: pruning(setting, setting.index, variants, delta=own, queries=queries))
+    def measure(delta):
+        return _pruning_points(setting, setting.index, _SIP_VARIANTS, setting.queries(size=6), delta=delta)
+
+    return sweep("delta", setting.values(0, 1, 2, 3, 4), measure)
 
 
 def figure_12(setting):
-    packed, shares = open_own([pack(graph) for graph in setting.graphs]), setting.values(0.05, 0.1, 0.15, 0.2, 0.25)
+    """Each panel varies one option of the miner."""
+    opened_graphs = open_own([pack(graph) for graph in setting.graphs])
 
-    def candidates(**options):
-        variants = ("Structure", "SSPBound", "OPT-SSPBound", "probmatch")
-        return (
-            row for row in pruning(setting, PrintedIndex(setting.graphs, **options), variants) if row[0] == "candidates"
-        )
+    def candidates(option, value):
+        index = PrintedIndex(setting.graphs, **{option: value})
+        points = _pruning_points(setting, index, _SSP_VARIANTS, setting.queries())
+        return [point for point in points if point.quantity == "candidates"]
 
-    def building(quantity, **options):
-        seconds, block = timed(lambda: build_block(packed, mine(packed, MiningOptions(**options))))
-        size = sum(len(row.to_bytes()) for row in block.rows().values()) / 1000
-        yield quantity, "probmatch", seconds if "seconds" in quantity else size
+    def mine_and_build(options):
+        return build_block(opened_graphs, mine(opened_graphs, options))
 
+    def building_seconds(beta):
+        yield Point("index building seconds", "probmatch", timed(mine_and_build, MiningOptions(beta=beta)).seconds)
+
+    def index_size(gamma):
+        yield Point("index kB", "probmatch", block_bytes(mine_and_build(MiningOptions(gamma=gamma))) / 1000)
+
+    shares = setting.values(0.05, 0.1, 0.15, 0.2, 0.25)
     return [
-        *panels("maxL", setting.values(2, 3, 4, 5), lambda own: candidates(max_l=own)),
-        *panels("alpha", shares, lambda own: candidates(alpha=own)),
-        *panels("beta", shares, lambda own: building("index building seconds", beta=own)),
-        *panels("gamma", shares, lambda own: building("index kB", gamma=own)),
+        *sweep("maxL", setting.values(2, 3, 4, 5), partial(candidates, "max_l")),
+        *sweep("alpha", shares, partial(candidates, "alpha")),
+        *sweep("beta", shares, building_seconds),
+        *sweep("gamma", shares, index_size),
     ]
 
 
 def figure_13(setting):
     def measure(count):
-        graphs, queries = setting.graphs[:count], setting.queries()
+        graphs = setting.graphs[:count]
+        queries = setting.queries()
         index = PrintedIndex(graphs)
         for variant in ("PMI", "Exact"):
             runs = [index.search(query, THRESHOLD, DELTA, variant, repaired=True) for query in queries]
-            yield "query seconds", variant, mean(own.pruning_seconds + own.verification_seconds for own in runs)
-        ours = [probmatch.search(graphs, query, THRESHOLD, DELTA, threads=1).stats for query in queries]
-        yield "query seconds", "probmatch", mean(own.total_seconds for own in ours)
+            yield Point("query seconds", variant, mean(run.pruning_seconds + run.verification_seconds for run in runs))
+        ours = _default_search_stats(graphs, queries)
+        yield Point("query seconds", "probmatch", mean(stats.total_seconds for stats in ours))
 
-    return panels("graphs", setting.values(*(setting.count * fifths // 5 for fifths in range(1, 6))), measure)
+    return sweep("graphs", setting.graph_counts(), measure)
 
 
 def figure_14(setting):
     """Does a match mean the same organism as the query's? With the real scores, and whole graphs."""
-    documents, rng = list(Workload("motifs", setting.count, build=setting.build).documents()), random.Random(14)
-    sources = [rng.choice(documents) for _ in range(4 * setting.query_count)]
-    queries = [setting.cut_query(source, 10, rng) for source in sources]
-    truths = [{own["id"] for own in documents if own["properties"] == source["properties"]} for source in sources]
-    found = {}
-    for name, model in (("COR", "max"), ("IND", "independent"), ("mixture:0.5", "mixture:0.5")):
-        graphs = list(modelled(graphs_of(documents), model))
-        found[name] = [probmatch.search(graphs, query, 0.3, 1, precision=0.02).matches for query in queries]
+    documents = list(Workload("motifs", setting.graph_count, build=setting.build).documents())
+    rng = random.Random(14)
+    origins = [rng.choice(documents) for _ in range(4 * setting.query_count)]
+    queries = [setting.cut_query(origin, 10, rng) for origin in origins]
+    # A graph's properties name its organism.
+    truths = [
+        {document["id"] for document in documents if document["properties"] == origin["properties"]}
+        for origin in origins
+    ]
+    results_by_model = {}
+    for name, correlation in (("COR", "max"), ("IND", "independent"), ("mixture:0.5", "mixture:0.5")):
+        graphs = list(with_tables(documents, correlation))
+        results_by_model[name] = [
+            probmatch.search(graphs, query, threshold=min(_THRESHOLDS), delta=1, precision=0.02) for query in queries
+        ]
 
     def measure(threshold):
-        for name, results in found.items():
-            answers = [[match.graph for match in matches if match.probability >= threshold] for matches in results]
-            yield from zip(("precision", "recall"), (name, name), quality(answers, truths), strict=True)
+        for name, results in results_by_model.items():
+            answers = [[match.graph for match in result if match.probability >= threshold] for result in results]
+            precision, recall = _precision_and_recall(answers, truths)
+            yield Point("precision", name, precision)
+            yield Point("recall", name, recall)
 
-    return panels("threshold", setting.values(0.3, 0.4, 0.5, 0.6, 0.7), measure)
+    return sweep("threshold", setting.values(*_THRESHOLDS), measure)
 
 
 FIGURES = {9: figure_9, 10: figure_10, 11: figure_11, 12: figure_12, 13: figure_13, 14: figure_14}

@@ -1,180 +1,239 @@
 """Figures 9 to 13 for the default search, at the paper's sizes. The graphs and their index are held in memory."""
 
 import itertools
+import math
 import multiprocessing
 import pickle
 import warnings
-from functools import cached_property
-from statistics import mean
+from functools import cached_property, partial
+from statistics import mean, median
+from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.experiments.figures import panels
-from benchmarks.workloads import SEEDS, Workload, timed
-from probmatch.engine.questions.options import SearchOptions
-from probmatch.engine.running.phases import run_search
+import probmatch
+from benchmarks.experiments.indexing import block_bytes, blocks_of, features_of, screened, undirected_pattern
+from benchmarks.experiments.panels import Point, sweep
+from benchmarks.experiments.setting import Setting, with_tables
+from benchmarks.measuring import SEEDS, timed
+from benchmarks.workloads import Workload
+from probmatch.engine.asking import ask
+from probmatch.engine.questions.kinds import SearchQuestion
 from probmatch.engine.sources.memory import MemorySource
-from probmatch.engine.sources.source import Screening
-from probmatch.index.bounds import upper_of
+from probmatch.engine.sources.source import Fetched, Screening
 from probmatch.index.build import build_block
 from probmatch.index.demand import make_demand
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.index.memory import MemoryIndex
 from probmatch.index.mining import SAMPLE_GRAPHS, MiningOptions, mine
 from probmatch.matching.graphs.opening import open_own
-from probmatch.matching.placements.compiler import compile_query
-from probmatch.model.correlations.from_scores import modelled
 from probmatch.model.graphs.packed import pack
-from probmatch.model.patterns.given import as_pattern
-from probmatch.readers import graphs_of
+from probmatch.model.patterns.pattern import Pattern
 
-THRESHOLD, DELTA, SIZE, SECONDS = 0.5, 4, 150, 20
+# What the figures use, unless they vary it.
+THRESHOLD = 0.5
+DELTA = 4
+QUERY_EDGES = 150
+SECONDS = 20  # for one query
 
 
-def _blocks(graphs, features=()):
-    return [build_block(graphs[start : start + MOST_GRAPHS], features) for start in range(0, len(graphs), MOST_GRAPHS)]
+class Database(NamedTuple):
+    """One seed's workload, with its graphs opened and their edge types indexed."""
+
+    workload: Workload
+    graphs: list
+    blocks: list
 
 
-def _prepare(workload):
-    """Pack and index a workload, once: it takes minutes."""
-    path = workload.folder / "packed.pickle"
-    if not path.exists():
-        blobs = [pack(graph) for graph in modelled(graphs_of(workload.documents()), "max")]
-        path.write_bytes(pickle.dumps((blobs, _blocks(open_own(blobs)))))
-    return path
+class Survivors(NamedTuple):
+    """The graphs that the index of edge types leaves to verify for a pattern."""
+
+    pattern: Pattern
+    graphs: list
 
 
 class Indexed(MemorySource):
-    """The first so many graphs of a workload, with their index of edge types."""
+    """The first so many graphs of a database. It is both what the engine is asked, and the source that it opens."""
 
-    def __init__(self, graphs, blocks, count):
+    def __init__(self, database, count):
         super().__init__([])
-        warnings.filterwarnings("ignore", "no graph has")  # of labels, which this source does not list
-        self.ids, self.directed, self._graphs = list(map(str, range(count))), False, graphs[:count]
-        self.sizes = np.array([graph.size for graph in self._graphs])
-        self._index = MemoryIndex(blocks[: -(-count // MOST_GRAPHS)])
+        # The vocabulary is that of no graph at all, so the engine would doubt every label.
+        warnings.filterwarnings("ignore", "no graph has")
+        self._opened = database.graphs[:count]
+        self._index = MemoryIndex(database.blocks[: math.ceil(count / MOST_GRAPHS)])
+        self.ids = [str(position) for position in range(count)]
+        self.directed = False
+        self.sizes = np.array([graph.size for graph in self._opened])
+
+    def opener(self, selection, explaining=False):
+        return lambda: self
 
     def screen(self, pattern, query, watched):
-        passed, bounds = self._index.screen(make_demand(pattern, query, False, []))
-        return Screening(passed[: len(self.ids)], bounds[: len(self.ids)])
+        return self.screened_for(make_demand(pattern, query, False, []))
+
+    def screened_for(self, pattern_features):
+        passed, bounds = self._index.screen(pattern_features)
+        count = len(self.ids)  # the last block may hold more graphs
+        return Screening(passed[:count], bounds[:count])
+
+    def fetch(self, positions):
+        return Fetched([self._opened[position] for position in positions])
 
 
-class FullSetting:
+def _prepare(workload):
+    """The file with a workload's packed graphs and their index. It takes minutes to make, so it is kept."""
+    path = workload.folder / f"packed-{probmatch.__version__}.pickle"
+    if not path.exists():
+        blobs = [pack(graph) for graph in with_tables(workload.documents())]
+        path.write_bytes(pickle.dumps((blobs, blocks_of(open_own(blobs)))))
+    return path
+
+
+def _prepare_all(workloads):
+    if len(workloads) == 1:
+        return [_prepare(workloads[0])]
+    processes = min(len(workloads), multiprocessing.cpu_count())
+    with multiprocessing.get_context("spawn").Pool(processes) as pool:
+        return pool.map(_prepare, workloads, chunksize=1)
+
+
+class FullSetting(Setting):
     """The `paper` workload for each seed, with tables by the paper's rule."""
 
     def __init__(self, quick, build):
-        self.quick, self.most = quick, 10 if quick else 10_000
-        self.workloads = [Workload("paper", self.most, seed, build) for seed in SEEDS[: 1 if quick else None]]
-        self._searches = {}
-
-    def values(self, *values):
-        return list(values[:2] if self.quick else values)
+        super().__init__(quick, graph_count=10 if quick else 10_000)
+        self.searched_count = self.graph_count // 2  # unless a figure varies it, as in the paper
+        seeds = SEEDS[:1] if quick else SEEDS
+        self._workloads = [Workload("paper", self.graph_count, seed, build) for seed in seeds]
+        self._answers = {}
 
     @cached_property
     def databases(self):
-        with multiprocessing.get_context("spawn").Pool(min(len(self.workloads), multiprocessing.cpu_count())) as pool:
-            stored = [pickle.loads(path.read_bytes()) for path in pool.map(_prepare, self.workloads, 1)]
-        return [(open_own(blobs), blocks) for blobs, blocks in stored]
+        databases = []
+        for workload, path in zip(self._workloads, _prepare_all(self._workloads), strict=True):
+            blobs, blocks = pickle.loads(path.read_bytes())
+            databases.append(Database(workload, open_own(blobs), blocks))
+        return databases
 
-    def queries(self, workload, size):
-        cases = itertools.islice(workload.shapes()[size, DELTA], 2 if self.quick else None)
-        return [as_pattern(case["query"]).oriented(False) for case in cases]
+    def patterns(self, database, size):
+        queries = [query for query in database.workload.queries if query.size == size and query.delta == DELTA]
+        if self.quick:
+            queries = queries[:2]
+        return [undirected_pattern(query.pattern) for query in queries]
 
-    def search(self, size=SIZE, delta=DELTA, threshold=THRESHOLD, count=None):
-        """The answers to every seed's queries. The default is half of the graphs, as in the paper."""
-        key = size, delta, threshold, count or self.most // 2
-        if key not in self._searches:
-            options, answers = SearchOptions(threshold, delta, timeout=SECONDS), []
-            for workload, database in zip(self.workloads, self.databases, strict=True):
-                source = Indexed(*database, key[-1])
-                answers += [
-                    run_search(lambda own=source: own, query, options) for query in self.queries(workload, size)
-                ]
-            self._searches[key] = answers
-        return self._searches[key]
-
-
-def _times(answers, quantity, seconds):
-    times = [seconds(answer.stats) for answer in answers]
-    yield from (
-        (quantity, name, summary(times)) for name, summary in (("mean", mean), ("median", np.median), ("worst", max))
-    )
+    def answers(self, size=QUERY_EDGES, delta=DELTA, threshold=THRESHOLD, count=None):
+        """The answers to every seed's queries. They are kept, since several figures share a point."""
+        count = count or self.searched_count
+        key = size, delta, threshold, count
+        if key not in self._answers:
+            self._answers[key] = []
+            for database in self.databases:
+                graphs = Indexed(database, count)
+                for pattern in self.patterns(database, size):
+                    question = SearchQuestion(pattern=pattern, threshold=threshold, delta=delta, timeout=SECONDS)
+                    self._answers[key].append(ask(graphs, question))
+        return self._answers[key]
 
 
-def _pruning(answers):
-    yield "candidates", "structure", mean(answer.stats.candidates for answer in answers)
-    yield "candidates", "bounds", mean(answer.stats.verified for answer in answers)
-    yield from _times(answers, "pruning seconds", lambda stats: stats.structure_seconds + stats.bounds_seconds)
+def _time_points(quantity, seconds):
+    yield Point(quantity, "mean", mean(seconds))
+    yield Point(quantity, "median", median(seconds))
+    yield Point(quantity, "worst", max(seconds))
+
+
+def _pruning_points(answers):
+    all_stats = [answer.stats for answer in answers]
+    yield Point("candidates", "structure", mean(stats.candidates for stats in all_stats))
+    yield Point("candidates", "bounds", mean(stats.verified for stats in all_stats))
+    yield from _time_points("pruning seconds", [stats.structure_seconds + stats.bounds_seconds for stats in all_stats])
 
 
 def figure_9(setting):
     def measure(size):
-        answers = setting.search(size)
-        yield from _times(answers, "verification seconds", lambda stats: stats.verification_seconds)
-        yield "graphs", "verified", mean(answer.stats.verified for answer in answers)
-        yield "graphs", "matching", mean(len(answer.matches) for answer in answers)
-        yield "graphs", "undecided", mean(len(answer.undecided) for answer in answers)
+        answers = setting.answers(size=size)
+        yield from _time_points("verification seconds", [answer.stats.verification_seconds for answer in answers])
+        yield Point("graphs", "verified", mean(answer.stats.verified for answer in answers))
+        yield Point("graphs", "matching", mean(len(answer.matches) for answer in answers))
+        yield Point("graphs", "undecided", mean(len(answer.undecided) for answer in answers))
 
-    return panels("query edges", setting.values(150, 250, 50, 100, 200), measure)
+    return sweep("query edges", setting.values(150, 250, 50, 100, 200), measure)
 
 
 def figure_10(setting):
-    return panels(
-        "threshold", setting.values(0.3, 0.4, 0.5, 0.6, 0.7), lambda own: _pruning(setting.search(threshold=own))
-    )
+    def measure(threshold):
+        return _pruning_points(setting.answers(threshold=threshold))
+
+    return sweep("threshold", setting.values(0.3, 0.4, 0.5, 0.6, 0.7), measure)
 
 
 def figure_11(setting):
-    return panels("delta", setting.values(2, 3, 4, 5, 6), lambda own: _pruning(setting.search(delta=own)))
+    def measure(delta):
+        return _pruning_points(setting.answers(delta=delta))
 
-
-def _left_by(graphs, features, query):
-    """Those of the graphs that an index with these mined features leaves to verify."""
-    if not graphs:
-        return []
-    demand = make_demand(query, compile_query(query, DELTA), False, features)
-    passed, bounds = MemoryIndex(_blocks(graphs, [own for own in features if own in demand.features])).screen(demand)
-    return list(itertools.compress(graphs, passed & (upper_of(bounds) >= THRESHOLD)))
+    return sweep("delta", setting.values(2, 3, 4, 5, 6), measure)
 
 
 def figure_12(setting):
-    """Mined features only tighten bounds, so just the graphs that edge types leave need their entries."""
-    left = []
-    for workload, (graphs, blocks) in zip(setting.workloads, setting.databases, strict=True):
-        source, queries = Indexed(graphs, blocks, setting.most // 2), setting.queries(workload, SIZE)
-        screenings = [source.screen(query, compile_query(query, DELTA), None) for query in queries]
-        kept = [own.passed & (upper_of(own.bounds) >= THRESHOLD) for own in screenings]
-        left.append([(query, list(itertools.compress(graphs, own))) for query, own in zip(queries, kept, strict=True)])
+    """Each panel varies one option of the miner. The index's costs are scaled up from the miner's sample."""
+    samples = [database.graphs[:SAMPLE_GRAPHS] for database in setting.databases]
+    survivors_by_database = [list(_survivors(setting, database)) for database in setting.databases]
 
-    def measure(quantity, **options):
-        values = []
-        for (graphs, _), own in zip(setting.databases, left, strict=True):
-            sample = graphs[:SAMPLE_GRAPHS]
-            mining, features = timed(mine, sample, MiningOptions(**options))
-            if quantity == "candidates":
-                values += [len(_left_by(survivors, features, query)) for query, survivors in own]
-                continue
-            seconds, block = timed(build_block, sample, features)
-            size, scale = sum(len(row.to_bytes()) for row in block.rows().values()), setting.most / 2 / len(sample)
-            values.append(mining + seconds * scale if "seconds" in quantity else size * scale / 1e6)
-        yield quantity, "with mined features", mean(values)
-        if quantity == "candidates":
-            yield quantity, "edge types", mean(len(survivors) for own in left for _, survivors in own)
+    def candidates(option, value):
+        with_mined = []
+        with_edge_types = []
+        for sample, all_survivors in zip(samples, survivors_by_database, strict=True):
+            features = mine(sample, MiningOptions(**{option: value}))
+            with_mined += [_count_left_by(features, survivors) for survivors in all_survivors]
+            with_edge_types += [len(survivors.graphs) for survivors in all_survivors]
+        yield Point("candidates", "with mined features", mean(with_mined))
+        yield Point("candidates", "edge types", mean(with_edge_types))
+
+    def building_seconds(beta):
+        seconds = []
+        for sample in samples:
+            mining_seconds, features = timed(mine, sample, MiningOptions(beta=beta))
+            sample_seconds = timed(build_block, sample, features).seconds
+            seconds.append(mining_seconds + sample_seconds * setting.searched_count / len(sample))
+        yield Point("index building seconds", "with mined features", mean(seconds))
+
+    def index_size(gamma):
+        megabytes = []
+        for sample in samples:
+            block = build_block(sample, mine(sample, MiningOptions(gamma=gamma)))
+            megabytes.append(block_bytes(block) * setting.searched_count / len(sample) / 1e6)
+        yield Point("index MB", "with mined features", mean(megabytes))
 
     shares = setting.values(0.25, 0.15, 0.05)
     return [
-        *panels("maxL", setting.values(2, 3, 4), lambda own: measure("candidates", max_l=own)),
-        *panels("alpha", shares, lambda own: measure("candidates", alpha=own)),
-        *panels("beta", shares, lambda own: measure("index building seconds", beta=own)),
-        *panels("gamma", shares, lambda own: measure("index MB", gamma=own)),
+        *sweep("maxL", setting.values(2, 3, 4), partial(candidates, "max_l")),
+        *sweep("alpha", shares, partial(candidates, "alpha")),
+        *sweep("beta", shares, building_seconds),
+        *sweep("gamma", shares, index_size),
     ]
+
+
+def _survivors(setting, database):
+    indexed = Indexed(database, setting.searched_count)
+    for pattern in setting.patterns(database, QUERY_EDGES):
+        screening = indexed.screened_for(features_of(pattern, DELTA, mined_features=[]))
+        yield Survivors(pattern, list(itertools.compress(database.graphs, screening.upper >= THRESHOLD)))
+
+
+def _count_left_by(mined_features, survivors):
+    """Mined features only tighten bounds, so only the survivors of the edge types need their entries."""
+    if not survivors.graphs:
+        return 0
+    pattern_features = features_of(survivors.pattern, DELTA, mined_features)
+    used_features = [feature for feature in mined_features if feature in pattern_features.features]
+    screening = screened(MemoryIndex(blocks_of(survivors.graphs, used_features)), pattern_features)
+    return int(np.count_nonzero(screening.upper >= THRESHOLD))
 
 
 def figure_13(setting):
     def measure(count):
-        return _times(setting.search(count=count), "query seconds", lambda stats: stats.total_seconds)
+        return _time_points("query seconds", [answer.stats.total_seconds for answer in setting.answers(count=count)])
 
-    return panels("graphs", setting.values(*(setting.most * fifths // 5 for fifths in range(1, 6))), measure)
+    return sweep("graphs", setting.graph_counts(), measure)
 
 
 FIGURES = {9: figure_9, 10: figure_10, 11: figure_11, 12: figure_12, 13: figure_13}

@@ -1,6 +1,8 @@
 """Tables learnt from observed worlds."""
 
 import itertools
+from statistics import mean
+from typing import NamedTuple
 
 import networkx
 import numpy as np
@@ -15,84 +17,112 @@ from probmatch.model.correlations import learning
 pytestmark = pytest.mark.filterwarnings("error")
 
 
+class Model(NamedTuple):
+    """A known distribution over the worlds of some edges."""
+
+    edges: list
+    worlds: np.ndarray  # a row for each world, with 1 for each edge that it has
+    weights: np.ndarray
+    dependences: set  # pairs of edges
+
+
 def worlds_of(edges, present):
+    """Each row of `present` as a list of the edges that it has."""
     return [[edges[edge] for edge in np.flatnonzero(row)] for row in present]
 
 
-def by_ends(graph):
-    document = graph.to_dict()
-    return [(own["source"], own["target"]) for own in document["edges"]]
-
-
-def random_forest(chance):
-    """Edges, and the probability of each of their worlds, under a random forest of dependences between neighbours."""
-    edges = [tuple(map(str, own)) for own in chance.permutation(list(itertools.combinations(range(5), 2)))[:7]]
+def random_forest(rng):
+    """Seven edges among five vertices. Most of them depend on one earlier edge with which they share a vertex."""
+    pairs = rng.permutation(list(itertools.combinations(range(5), 2)))[:7]
+    edges = [(str(source), str(target)) for source, target in pairs]
     worlds = np.array(list(itertools.product((0, 1), repeat=len(edges))))
-    weights, ties = np.ones(len(worlds)), set()
+    weights = np.ones(len(worlds))
+    dependences = set()
     for edge, ends in enumerate(edges):
-        earlier = [own for own in range(edge) if set(edges[own]) & set(ends)]
-        present = chance.uniform(0.2, 0.8)
-        if earlier and chance.random() < 0.7:
-            parent = chance.choice(earlier)
-            ties.add(frozenset((edges[parent], ends)))
-            present = chance.permutation([chance.uniform(0.1, 0.3), chance.uniform(0.7, 0.9)])[worlds[:, parent]]
-        weights *= np.where(worlds[:, edge], present, 1 - present)
-    return edges, worlds, weights, ties
+        earlier_neighbours = [earlier for earlier in range(edge) if set(edges[earlier]) & set(ends)]
+        chance = rng.uniform(0.2, 0.8)
+        if earlier_neighbours and rng.random() < 0.7:
+            parent = rng.choice(earlier_neighbours)
+            dependences.add(frozenset((edges[parent], ends)))
+            chance_given_parent = rng.permutation([rng.uniform(0.1, 0.3), rng.uniform(0.7, 0.9)])
+            chance = chance_given_parent[worlds[:, parent]]
+        weights *= np.where(worlds[:, edge], chance, 1 - chance)
+    return Model(edges, worlds, weights, dependences)
+
+
+def pattern_of(edges):
+    """The pattern that only these very edges match, in a graph whose vertices are labelled by their ids."""
+    vertex_ids = {end for edge in edges for end in edge}
+    return {
+        "vertices": [{"id": vertex_id, "label": vertex_id} for vertex_id in vertex_ids],
+        "edges": [{"source": source, "target": target} for source, target in edges],
+    }
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_worlds_from_a_known_model_give_it_back(seed):
-    chance = np.random.default_rng(seed)
-    edges, worlds, weights, ties = random_forest(chance)
-    drawn = worlds[chance.choice(len(worlds), 10_000, p=weights)]
-    graph = probmatch.learn(worlds_of(edges, drawn))
-    order = [edges.index(own) for own in by_ends(graph)]
-    assert {frozenset(by_ends(graph)[edge] for edge in table.edges) for table in graph.tables} == ties
-    assert graph.marginals() == pytest.approx(drawn.mean(axis=0)[order], abs=1e-12)
+    rng = np.random.default_rng(seed)
+    model = random_forest(rng)
+    drawn = model.worlds[rng.choice(len(model.worlds), 10_000, p=model.weights)]
+    graph = probmatch.learn(worlds_of(model.edges, drawn))
+
+    learnt_edges = [naive.ends_of(edge) for edge in graph.to_dict()["edges"]]
+    assert {frozenset(learnt_edges[edge] for edge in table.edges) for table in graph.tables} == model.dependences
+    frequencies = dict(zip(model.edges, drawn.mean(axis=0), strict=True))
+    assert graph.marginals() == pytest.approx([frequencies[edge] for edge in learnt_edges], abs=1e-12)
     for size, delta in ((2, 0), (4, 1), (7, 2)):
-        chosen = sorted(chance.choice(7, size, replace=False))
-        pattern = {
-            "vertices": [{"id": own, "label": own} for own in {end for edge in chosen for end in edges[edge]}],
-            "edges": [{"source": edges[edge][0], "target": edges[edge][1]} for edge in chosen],
-        }
-        truth = weights[worlds[:, chosen].sum(axis=1) >= size - delta].sum()
+        chosen = sorted(rng.choice(7, size, replace=False))
+        pattern = pattern_of([model.edges[edge] for edge in chosen])
+        matching = model.worlds[:, chosen].sum(axis=1) >= size - delta
+        truth = model.weights[matching].sum()
         assert naive.probability(graph.to_dict(), pattern, delta=delta) == pytest.approx(truth, abs=0.02)
 
 
 def test_independent_edges_give_almost_no_tables():
-    edges, tables = list(itertools.combinations(range(12), 2)), []
-    for chance in map(np.random.default_rng, range(20)):
-        present = chance.random((200, len(edges))) < chance.beta(0.4, 0.6, len(edges))
-        tables.append(len(probmatch.learn(worlds_of(edges, present)).tables))
-    assert sum(tables) <= 3
+    edges = list(itertools.combinations(range(12), 2))
+    table_count = 0
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        present = rng.random((200, len(edges))) < rng.beta(0.4, 0.6, len(edges))
+        table_count += len(probmatch.learn(worlds_of(edges, present)).tables)
+    assert table_count <= 3
 
 
 def test_the_test_of_dependence_is_never_bolder_than_fishers():
-    cases = [
+    total = 14
+    possible_counts = [
         (both, one, other)
-        for one in range(1, 14)
-        for other in range(1, 14)
-        for both in range(max(0, one + other - 14), min(one, other) + 1)
+        for one in range(1, total)
+        for other in range(1, total)
+        for both in range(max(0, one + other - total), min(one, other) + 1)
     ]
-    both, one, other = np.array(cases, float).T
-    tails = scipy.stats.hypergeom.cdf(both, 14, one, other), scipy.stats.hypergeom.sf(both - 1, 14, one, other)
-    exact, ours = 2 * np.minimum(*tails), np.exp(learning.log_chance(both, one, other, 14))
-    assert (ours >= exact * (1 - 1e-9)).all() and (ours[exact < 0.05] < 1.1 * exact[exact < 0.05]).all()
+    both, one, other = np.array(possible_counts, float).T
+    lower_tail = scipy.stats.hypergeom.cdf(both, total, one, other)
+    upper_tail = scipy.stats.hypergeom.sf(both - 1, total, one, other)
+    exact = 2 * np.minimum(lower_tail, upper_tail)
+    ours = np.exp(learning.log_chance(both, one, other, total))
+    assert (ours >= exact * (1 - 1e-9)).all()
+    significant = exact < 0.05
+    assert (ours[significant] < 1.1 * exact[significant]).all()
 
 
 def test_what_was_never_seen_stays_possible():
     graph = probmatch.learn([[("a", "b"), ("b", "c"), ("x", "y")], [("b", "d"), ("x", "y")]] * 50)
-    assert len(graph.tables) == 2 and graph.marginals() == pytest.approx([0.5, 0.5, 1, 0.5])
+    assert len(graph.tables) == 2
+    assert graph.marginals() == pytest.approx([0.5, 0.5, 1, 0.5])
     assert probmatch.probability(graph, "(:a)--(:b)--(:c)").probability == pytest.approx(0.4975, abs=1e-4)
     assert 0 < probmatch.probability(graph, "(:a)--(:b)--(:d)").probability < 0.01
 
 
 def test_a_hub_of_a_thousand_edges(monkeypatch):
-    chance = np.random.default_rng(1)
-    present = (chance.random((120, 1)) < 0.5) ^ (chance.random((120, 1000)) < 0.05)
+    rng = np.random.default_rng(1)
+    hidden_switch = rng.random((120, 1)) < 0.5
+    noise = rng.random((120, 1000)) < 0.05
+    present = hidden_switch ^ noise
     worlds = worlds_of([("hub", leaf) for leaf in range(1000)], present)
     graph = probmatch.learn(worlds)
-    assert len(graph.tables) == 999 and graph.junction_tree.parent_counts.max() == 1
+    assert len(graph.tables) == 999
+    assert graph.junction_tree.parent_counts.max() == 1
     monkeypatch.setattr(learning, "_CHUNK", 20_000)
     assert probmatch.learn(worlds) == graph
 
@@ -102,28 +132,24 @@ def test_files_frames_and_objects_agree(tmp_path, caplog):
     worlds = [[("a", "b", "x"), ("b", "a", "y")], [("b", "c", "x")], [], []] * 15
     rows = [(number, *edge) for number, world in enumerate(worlds) for edge in world]
     frame = pandas.DataFrame(rows + rows[:1], columns=["frame", "source", "target", "label"])
-    frame.to_csv(path := tmp_path / "learnt.csv", index=False)
+    path = tmp_path / "learnt.csv"
+    frame.to_csv(path, index=False)
     options = {"world_column": "frame", "world_count": 60, "directed": True}
     (graph,) = probmatch.read(path, **options)
-    assert "60 worlds observed; 2 dependences kept" in caplog.messages[0] and graph.marginals() == pytest.approx(
-        [0.25] * 3
-    )
-    networks = [networkx.MultiDiGraph([(a, b, key, {}) for a, b, key in world]) for world in worlds]
-    assert (
-        graph
-        == probmatch.learn(frame, **options)
-        == probmatch.learn(worlds, directed=True)
-        == probmatch.learn(networks)
-    )
+    assert "60 worlds observed; 2 dependences kept" in caplog.messages[0]
+    assert graph.marginals() == pytest.approx([0.25] * 3)
+    networks = [networkx.MultiDiGraph([(source, target, key, {}) for source, target, key in world]) for world in worlds]
+    assert probmatch.learn(frame, **options) == graph
+    assert probmatch.learn(worlds, directed=True) == graph
+    assert probmatch.learn(networks) == graph
     assert not next(probmatch.read(path, dependences=False, **options)).tables
     with pytest.warns(probmatch.ProbmatchWarning, match="30 worlds.*span 58.*--world-count"):
         assert next(probmatch.read(path, world_column=1)).probabilities == [0.5] * 3
 
 
 def test_each_graph_has_its_own_worlds(tmp_path):
-    (path := tmp_path / "days.csv").write_text(
-        "graph,day,from,to,seen\ng,1,a,b,1\ng,2,b,a,1\ng,3,a,b,0\ng,4,,,\nh,x,a,b,1\nh,y,a,c,1\n"
-    )
+    path = tmp_path / "days.csv"
+    path.write_text("graph,day,from,to,seen\ng,1,a,b,1\ng,2,b,a,1\ng,3,a,b,0\ng,4,,,\nh,x,a,b,1\nh,y,a,c,1\n")
     graphs = probmatch.read(path, world_column="day", score_column="seen", missing_id="")
     assert [graph.probabilities for graph in graphs] == [[0.5], [0.5, 0.5]]
     with pytest.warns(probmatch.ProbmatchWarning, match="'seen'.*--score-column"):
@@ -131,10 +157,13 @@ def test_each_graph_has_its_own_worlds(tmp_path):
 
 
 def test_vertices_keep_their_labels_and_rare_edges_can_go():
-    first, second = networkx.Graph([(1, 2), (2, 3)]), networkx.Graph([(2, 1)])
+    first = networkx.Graph([(1, 2), (2, 3)])
+    second = networkx.Graph([(2, 1)])
     second.add_nodes_from([(1, {"label": "A", "size": 3}), 9])
     graph = probmatch.learn([first, second], id="g", min_score=0.6, labels={2: "B"})
-    assert (graph.id, graph.vertex_labels, graph.probabilities) == ("g", [("A",), ("B",), ("3",), ("9",)], [1])
+    assert graph.id == "g"
+    assert graph.vertex_labels == [("A",), ("B",), ("3",), ("9",)]
+    assert graph.probabilities == [1]
     assert graph.vertex_properties == {0: {"size": 3}}
 
 
@@ -163,7 +192,8 @@ def test_refusals(worlds, options, message):
 
 
 def test_frames_are_not_taken_for_scores(tmp_path):
-    (path := tmp_path / "frames.tsv").write_text("frame from to\n0 a b\n1 b c\n")
+    path = tmp_path / "frames.tsv"
+    path.write_text("frame from to\n0 a b\n1 b c\n")
     with pytest.raises(probmatch.InputError, match="--world-column 'frame'"):
         list(probmatch.read(path))
 
@@ -171,5 +201,9 @@ def test_frames_are_not_taken_for_scores(tmp_path):
 def test_the_receptors_pairs_are_predicted_nearly_as_well_as_by_their_own_frequencies(shared):
     from benchmarks.experiments.frames import Frames, errors
 
-    found = pandas.DataFrame(errors(Frames("receptor"), "random", 1, [2], [0], 150)).groupby(2)[3].mean()
-    assert found["learnt"] <= (found["independent"] + found["training frames"]) / 2
+    found = list(errors(Frames("receptor"), split="random", seed=1, sizes=[2], deltas=[0], count=150))
+
+    def mean_error(model):
+        return mean(error.distance for error in found if error.model == model)
+
+    assert mean_error("learnt") <= (mean_error("independent") + mean_error("training frames")) / 2

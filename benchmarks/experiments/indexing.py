@@ -1,0 +1,31 @@
+"""The steps of the default search's index, which the experiments time one by one. They are internal to probmatch."""
+
+from probmatch.engine.sources.source import Screening
+from probmatch.index.build import build_block
+from probmatch.index.demand import make_demand
+from probmatch.index.entries import MOST_GRAPHS
+from probmatch.matching.placements.compiler import compile_query
+from probmatch.model.patterns.given import as_pattern
+
+
+def undirected_pattern(query):
+    return as_pattern(query).oriented(False)
+
+
+def blocks_of(opened_graphs, mined_features=()):
+    starts = range(0, len(opened_graphs), MOST_GRAPHS)
+    return [build_block(opened_graphs[start : start + MOST_GRAPHS], mined_features) for start in starts]
+
+
+def block_bytes(block):
+    return sum(len(row.to_bytes()) for row in block.rows().values())
+
+
+def features_of(pattern, delta, mined_features):
+    """What the index is asked for this pattern."""
+    return make_demand(pattern, compile_query(pattern, delta), False, mined_features)
+
+
+def screened(index, pattern_features):
+    passed, bounds = index.screen(pattern_features)
+    return Screening(passed, bounds)
