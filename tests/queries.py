@@ -1,67 +1,66 @@
 """Seeded Cypher that both Neo4j and the pattern language take, over vertices whose properties are of every type."""
 
 import itertools
+from typing import NamedTuple
 
 KEYS = ["name", "size", "position", "user_id", "it's `{odd}`) // $x"]
-SCALARS = [
-    0,
-    1,
-    -1,
-    1.0,
-    2.5,
-    2**53 + 1,
-    2.0**53,
-    True,
-    False,
-    "",
-    "1",
-    "a",
-    "ab",
-    "b",
-    "A",
-    "中",
-    "😀",
-    "'\"`{}\\",
-]
+NUMBERS = [0, 1, -1, 1.0, 2.5, 2**53 + 1, 2.0**53]
+TEXTS = ["", "1", "a", "ab", "b", "A", "中", "😀", "'\"`{}\\"]
+SCALARS = [*NUMBERS, True, False, *TEXTS]
 LISTS = [[], [1], [1.0], [1, 2], ["a"], ["a", "b"], [True]]
-LABELS, TYPES = ["A", "B", "C D"], ["x", "y"]
+LABELS = ["A", "B", "C D"]
+EDGE_LABELS = ["x", "y"]
 
 
 def name(word):
+    """The word as a name in Cypher."""
     return word if word.isidentifier() else "`" + word.replace("`", "``") + "`"
 
 
 def random_properties(rng):
-    return {key: rng.choice(SCALARS if rng.random() < 0.75 else LISTS) for key in KEYS if rng.random() < 0.75}
+    properties = {}
+    for key in KEYS:
+        if rng.random() < 0.75:
+            properties[key] = rng.choice(SCALARS if rng.random() < 0.75 else LISTS)
+    return properties
 
 
 def random_graph(rng, graph_id):
-    ids = [f"v{number}" for number in range(rng.randint(3, 6))]
-    every = list(itertools.product(ids, ids, TYPES))
-    return {
-        "id": graph_id,
-        "directed": True,
-        "vertices": [
-            {"id": own, "label": rng.sample(LABELS, rng.randint(1, 2)), "properties": random_properties(rng)}
-            for own in ids
-        ],
-        "edges": [{"source": a, "target": b, "label": c} for a, b, c in rng.sample(every, rng.randint(6, 16))],
-    }
+    vertex_ids = [f"v{number}" for number in range(rng.randint(3, 6))]
+    vertices = [
+        {"id": vertex_id, "label": rng.sample(LABELS, rng.randint(1, 2)), "properties": random_properties(rng)}
+        for vertex_id in vertex_ids
+    ]
+    possible_edges = [
+        {"source": source, "target": target, "label": label}
+        for source, target, label in itertools.product(vertex_ids, vertex_ids, EDGE_LABELS)
+    ]
+    edges = rng.sample(possible_edges, rng.randint(6, 16))
+    return {"id": graph_id, "directed": True, "vertices": vertices, "edges": edges}
+
+
+class Query(NamedTuple):
+    clauses: str  # those of MATCH
+    tests: list  # for WHERE, to be joined by AND
+    variables: list
 
 
 class Writer:
-    """Its texts use the `parameters` that it has gathered."""
+    """Each method draws the text of one part of a query. The texts use the `parameters` that it has gathered."""
 
     def __init__(self, rng):
-        self.rng, self.parameters = rng, {}
+        self.rng = rng
+        self.parameters = {}
 
     def keyword(self, word):
         return self.rng.choice([word, word.lower()])
 
     def value(self, value):
+        """The value as a literal, or as a parameter."""
         if self.rng.random() < 0.3:
-            self.parameters[f"p{len(self.parameters)}"] = value
-            return f"$p{len(self.parameters) - 1}"
+            parameter = f"p{len(self.parameters)}"
+            self.parameters[parameter] = value
+            return f"${parameter}"
         if isinstance(value, list):
             return "[" + ", ".join(map(self.value, value)) + "]"
         if isinstance(value, str):
@@ -70,66 +69,82 @@ class Writer:
         return "null" if value is None else self.keyword(str(value).upper())
 
     def any_value(self, key=None):
-        return self.rng.choice(["v0", "v1", "v", 1, None] if key == "id" else [*SCALARS, *LISTS, None, [1, None]])
+        """A value, not yet as text, with which to compare this property."""
+        if key == "id":
+            return self.rng.choice(["v0", "v1", "v", 1, None])
+        return self.rng.choice([*SCALARS, *LISTS, None, [1, None]])
 
     def labels(self):
         a, b = map(name, self.rng.sample(LABELS, 2))
         return self.rng.choice([f":{a}", f":{a}|{b}", f":{a}|{b}", f":{a}&{b}", f":!{a}", f":!({a}&{b})"])
 
     def test(self, variable, depth=0):
-        rng, key = self.rng, self.rng.choice([*KEYS, "id"])
-        own, other = f"{variable}.{name(key)}", f"{variable}.{name(rng.choice(KEYS))}"
+        rng = self.rng
+        key = rng.choice([*KEYS, "id"])
+        tested = f"{variable}.{name(key)}"
+        other = f"{variable}.{name(rng.choice(KEYS))}"
         sign = rng.choice(["=", "<>", "<", "<=", ">", ">="])
-        match rng.randrange(12 if depth < 2 else 9):
+        may_nest = depth < 2
+        match rng.randrange(12 if may_nest else 9):
             case 0 | 1:
-                return f"{own} {sign} {self.value(self.any_value(key))}"
+                return f"{tested} {sign} {self.value(self.any_value(key))}"
             case 2:
-                return f"{self.value(self.any_value(key))} {sign} {own} {rng.choice(['', '<= ' + other])}"
+                constant = self.value(self.any_value(key))
+                rest_of_chain = rng.choice(["", f"<= {other}"])
+                return f"{constant} {sign} {tested} {rest_of_chain}"
             case 3:
-                return f"{own} {sign} {other}"
+                return f"{tested} {sign} {other}"
             case 4:
-                return (
-                    f"{own} {self.keyword('IN')} {self.value([self.any_value(key) for _ in range(rng.randrange(5))])}"
-                )
+                operator = self.keyword("IN")
+                members = [self.any_value(key) for _ in range(rng.randrange(5))]
+                return f"{tested} {operator} {self.value(members)}"
             case 5:
                 return f"{self.value(self.any_value())} IN {other}"
             case 6:
-                word = self.keyword(rng.choice(["STARTS WITH", "ENDS WITH", "CONTAINS"]))
-                return f"{own} {word} {rng.choice([other, self.value(rng.choice(['', 'a', 'b', '1', '`', None]))])}"
+                operator = self.keyword(rng.choice(["STARTS WITH", "ENDS WITH", "CONTAINS"]))
+                constant = self.value(rng.choice(["", "a", "b", "1", "`", None]))
+                return f"{tested} {operator} {rng.choice([other, constant])}"
             case 7:
-                return f"{own} {self.keyword(rng.choice(['IS NULL', 'IS NOT NULL']))}"
+                return f"{tested} {self.keyword(rng.choice(['IS NULL', 'IS NOT NULL']))}"
             case 8:
                 return variable + self.labels()
             case 9:
                 return f"{self.keyword('NOT')} {self.test(variable, depth + 1)}"
-        parts = [self.test(variable, depth + 1) for _ in range(rng.randint(2, 3))]
-        joins = [f" {self.keyword(rng.choice(['AND', 'OR', 'OR', 'XOR']))} " for _ in parts]
-        return (
-            rng.choice(["", "NOT "])
-            + "("
-            + "".join(itertools.chain(*zip(joins, parts, strict=True)))[len(joins[0]) :]
-            + ")"
-        )
+        return self.combination(variable, depth + 1)
+
+    def combination(self, variable, depth):
+        parts = [self.test(variable, depth) for _ in range(self.rng.randint(2, 3))]
+        operators = [self.keyword(self.rng.choice(["AND", "OR", "OR", "XOR"])) for _ in parts]
+        text = parts[0]
+        for operator, part in zip(operators[1:], parts[1:], strict=True):
+            text += f" {operator} {part}"
+        return self.rng.choice([f"({text})", f"NOT ({text})"])
 
     def edge(self):
         label = self.rng.choice(["", "", "[:x]", "[:y]", "[:x|y]", "[]"])
         return self.rng.choice([f"-{label}-", f"-{label}->", f"<-{label}-"])
 
     def vertex(self, variable):
-        rng, key = self.rng, self.rng.choice([*KEYS, "id", "id"])
-        properties = f" {{{name(key)}: {self.value(self.any_value(key))}}}" if rng.random() < 0.08 else ""
-        return f"({variable}{self.labels() if rng.random() < 0.25 else ''}{properties})"
+        key = self.rng.choice([*KEYS, "id", "id"])
+        properties = ""
+        if self.rng.random() < 0.08:
+            properties = f" {{{name(key)}: {self.value(self.any_value(key))}}}"
+        labels = self.labels() if self.rng.random() < 0.25 else ""
+        return f"({variable}{labels}{properties})"
+
+    def forbidden_edge(self, variables):
+        return f"NOT ({self.rng.choice(variables)}){self.edge()}({self.rng.choice(variables)})"
 
     def query(self):
-        """The MATCH clauses, the tests for WHERE, and the variables."""
-        rng, variables = self.rng, list("abcd"[: self.rng.randint(2, 4)])
+        """Its edges form a tree, and some queries add a parallel edge or a loop."""
+        rng = self.rng
+        variables = list("abcd"[: rng.randint(2, 4)])
         pairs = [(rng.choice(variables[:number]), variables[number]) for number in range(1, len(variables))]
-        paths = [self.vertex(a) + self.edge() + self.vertex(b) for a, b in pairs]
-        text = "MATCH " + rng.choice([", ", "\nMATCH "]).join(paths)
-        text += f", ({rng.choice(pairs[-1])}){self.edge()}({pairs[-1][1]})" * (rng.random() < 0.2)
+        paths = [self.vertex(parent) + self.edge() + self.vertex(child) for parent, child in pairs]
+        clauses = "MATCH " + rng.choice([", ", "\nMATCH "]).join(paths)
+        parallel_or_loop = f"({rng.choice(pairs[-1])}){self.edge()}({variables[-1]})"
+        if rng.random() < 0.2:
+            clauses += f", {parallel_or_loop}"
         tests = [self.test(rng.choice(variables)) for _ in range(rng.choice([0, 0, 1, 1, 2]))]
-        tests += [
-            f"NOT ({rng.choice(variables)}){self.edge()}({rng.choice(variables)})"
-            for _ in range(rng.choice([0, 1, 1, 2]))
-        ]
-        return text, tests, variables
+        tests += [self.forbidden_edge(variables) for _ in range(rng.choice([0, 1, 1, 2]))]
+        return Query(clauses, tests, variables)

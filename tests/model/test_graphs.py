@@ -1,3 +1,5 @@
+"""Graphs: the rules that make one valid, the distribution of its tables, and NetworkX."""
+
 import copy
 import itertools
 import random
@@ -12,13 +14,17 @@ import probmatch
 from probmatch.model.graphs.convert import as_graph
 
 GOOD = cases.simple_graph("ABCD", [(0, 1, 0.5), (0, 2, 0.5), (2, 3, 0.5)], "g7", [([0, 1], [0.1, 0.2, 0.3, 0.4])])
+CONTRADICTORY_TABLES = [{"edges": ["e0"], "probabilities": [1, 0]}, {"edges": ["e0"], "probabilities": [0, 1]}]
 
 
 def changed(path, value):
-    document = place = copy.deepcopy(GOOD)
-    for key in path[:-1]:
+    """The good graph, with this value at the end of a path of keys."""
+    document = copy.deepcopy(GOOD)
+    *way, last_key = path
+    place = document
+    for key in way:
         place = place[key]
-    place[path[-1]] = value
+    place[last_key] = value
     return document
 
 
@@ -39,7 +45,7 @@ def changed(path, value):
         (("tables", 0, "probabilities"), [0.5, 0.5], "has 2 rows, but its 2 edges need 4"),
         (("tables", 0, "edges"), ["e0", "e9"], "unknown edge 'e9'"),
         (("tables", 0, "edges"), ["e0", "e2"], "not over neighbour edges"),
-        (("tables",), [{"edges": ["e0"], "probabilities": own} for own in ([1, 0], [0, 1])], "tables 1, 2 contradict"),
+        (("tables",), CONTRADICTORY_TABLES, "tables 1, 2 contradict"),
         (("properties",), {"x": float("inf")}, "not a JSON value"),
     ],
 )
@@ -69,7 +75,8 @@ def test_marginals_agree_with_enumeration():
 def test_a_long_chain_of_tables_does_not_underflow():
     path = [(vertex, vertex + 1, None) for vertex in range(3000)]
     tables = [([edge, edge + 1], [4e-9, 1e-9, 1e-9, 4e-9]) for edge in range(2999)]
-    assert np.allclose(as_graph(cases.simple_graph("A" * 3001, path, tables=tables)).marginals(), 0.5)
+    graph = as_graph(cases.simple_graph("A" * 3001, path, tables=tables))
+    assert np.allclose(graph.marginals(), 0.5)
 
 
 def test_networkx_round_trip_keeps_the_distribution():

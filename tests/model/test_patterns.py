@@ -1,3 +1,5 @@
+"""The pattern language: what it means, what it refuses, and that it writes what it reads."""
+
 import random
 
 import networkx
@@ -35,7 +37,8 @@ from probmatch.model.patterns.terms import value_from_text
     ],
 )
 def test_text(text, meaning):
-    assert str(as_pattern(text)) == meaning == str(as_pattern(meaning))
+    assert str(as_pattern(text)) == meaning
+    assert str(as_pattern(meaning)) == meaning
 
 
 def test_dicts_and_networkx_graphs_mean_the_same_as_text():
@@ -114,13 +117,13 @@ def test_directions_and_repeats_are_checked_against_the_graphs():
 
 
 def test_fuzzed_text_parses_or_raises_our_error():
-    rng, parsed = random.Random(0), 0
+    rng = random.Random(0)
+    pieces = ["", *"()[]<>-:,`{}*/\n\0\x1bé\ud800 a1."]
+    parsed = 0
     for seed in range(3000):
-        text = list(cases.text(cases.random_pattern(random.Random(seed), cases.random_kind(rng))))
-        for _ in range(rng.randint(1, 3)):
-            text[rng.randrange(len(text))] = rng.choice(["", *"()[]<>-:,`{}*/\n\0\x1bé\ud800 a1."])
+        text = cases.text(cases.random_pattern(random.Random(seed), cases.random_kind(rng)))
         try:
-            pattern = as_pattern("".join(text))
+            pattern = as_pattern(damaged(text, rng, pieces, times=rng.randint(1, 3)))
         except probmatch.PatternError:
             continue
         parsed += 1
@@ -129,35 +132,38 @@ def test_fuzzed_text_parses_or_raises_our_error():
 
 
 def test_fuzzed_queries_parse_back_to_themselves_or_raise_our_error():
-    rng, parsed = random.Random(0), 0
-    pieces = [
-        "",
-        "",
-        *"()[]<>-:,`{}*/\n\0é\ud800 a1.'\"\\$|&!=;",
-        " NOT ",
-        " OR ",
-        " WHERE ",
-        " RETURN ",
-        "/*",
-        "\\ud83d",
-    ]
+    rng = random.Random(0)
+    characters = "()[]<>-:,`{}*/\n\0é\ud800 a1.'\"\\$|&!=;"
+    pieces = ["", "", *characters, " NOT ", " OR ", " WHERE ", " RETURN ", "/*", "\\ud83d"]
+    parsed = 0
     for seed in range(4000):
         writer = queries.Writer(random.Random(seed))
-        clauses, tests, _ = writer.query()
-        text = list(clauses + f" WHERE {' AND '.join(tests)}" * bool(tests) + " RETURN a")
-        for _ in range(rng.randrange(3)):
-            text[rng.randrange(len(text))] = rng.choice(pieces)
+        query = writer.query()
+        where = " WHERE " + " AND ".join(query.tests) if query.tests else ""
+        text = damaged(f"{query.clauses}{where} RETURN a", rng, pieces, times=rng.randrange(3))
         try:
-            pattern = as_pattern("".join(text), writer.parameters)
+            pattern = as_pattern(text, writer.parameters)
         except probmatch.PatternError:
             continue
         parsed += 1
         again = as_pattern(str(pattern))
-        assert (len(again.edges), len(again.forbidden)) == (len(pattern.edges), len(pattern.forbidden))
-        assert {(again.variables[n], own) for n, own in again.conditions} == {
-            (pattern.variables[n], own) for n, own in pattern.conditions
-        }
+        assert len(again.edges) == len(pattern.edges)
+        assert len(again.forbidden) == len(pattern.forbidden)
+        assert named_conditions(again) == named_conditions(pattern)
     assert 1000 < parsed < 3000
+
+
+def damaged(text, rng, pieces, times):
+    """The text with so many of its characters replaced by pieces."""
+    characters = list(text)
+    for _ in range(times):
+        piece = rng.choice(pieces)
+        characters[rng.randrange(len(characters))] = piece
+    return "".join(characters)
+
+
+def named_conditions(pattern):
+    return {(pattern.variables[variable], condition) for variable, condition in pattern.conditions}
 
 
 def test_parameters_are_values_and_never_text_of_the_pattern():
@@ -169,19 +175,13 @@ def test_parameters_are_values_and_never_text_of_the_pattern():
             as_pattern("(a {n: $v})--(b)", {"v": value})
 
 
-def test_values_on_the_command_line():
-    texts = ["uvrA", "7", "-0.5", "007", "511145.b4058", "true", "'7'", "['a', 1]", "", "$x", "1//2", "it's"]
-    assert list(map(value_from_text, texts)) == [
-        "uvrA",
-        7,
-        -0.5,
-        "007",
-        "511145.b4058",
-        True,
-        "7",
-        ["a", 1],
-        "",
-        "$x",
-        "1//2",
-        "it's",
-    ]
+@pytest.mark.parametrize(
+    ("text", "value"), [("7", 7), ("-0.5", -0.5), ("true", True), ("'7'", "7"), ("['a', 1]", ["a", 1])]
+)
+def test_a_literal_on_the_command_line_is_its_value(text, value):
+    assert value_from_text(text) == value
+
+
+@pytest.mark.parametrize("text", ["uvrA", "007", "511145.b4058", "", "$x", "1//2", "it's"])
+def test_anything_else_on_the_command_line_is_text(text):
+    assert value_from_text(text) == text
