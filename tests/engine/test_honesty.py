@@ -23,36 +23,44 @@ def complete(size, chance):
 def partly_hard(matching, hard, graph_id="g"):
     """A graph that matches with the one probability, and has worlds that no search refutes with the other."""
     graph, cycle = cases.hard_pair(graph_id)
-    ring = [(40 + n, 40 + (n + 1) % 19, None) for n in range(19)]
-    edges = [(int(e["source"][1:]), int(e["target"][1:]), None) for e in graph["edges"]]
-    edges += [*ring, (59, 40, matching), (60, 0, hard / (1 - matching))]
-    # The ring is tried first, as its way in is the best connected.
-    edges += [(40, 61 + n, None) for n in range(30)]
-    return cases.simple_graph("A" * 59 + "BB" + "A" * 30, edges, graph_id), f"{cycle}, (p0)--(:B)"
+    hard_edges = [(int(edge["source"][1:]), int(edge["target"][1:]), None) for edge in graph["edges"]]
+    ring = [(40 + step, 40 + (step + 1) % 19, None) for step in range(19)]
+    ways_in = [(59, 40, matching), (60, 0, hard / (1 - matching))]
+    leaves = [(40, 61 + leaf, None) for leaf in range(30)]  # so the ring is best connected, and is tried first
+    labels = "A" * 59 + "BB" + "A" * 30
+    return cases.simple_graph(labels, hard_edges + ring + ways_in + leaves, graph_id), f"{cycle}, (p0)--(:B)"
 
 
 def test_worlds_that_stay_unknown_keep_the_guarantee():
     """Among the settled worlds of "under", most match."""
     truth = {"under": 0.44, "over": 0.7, "far under": 0.1}
-    graphs = [partly_hard(truth[name], hard, name)[0] for name, hard in zip(truth, (0.3, 0.3, 0.1), strict=True)]
-    pattern, wrong, decided = partly_hard(0, 0)[1], 0, 0
+    hard_share = {"under": 0.3, "over": 0.3, "far under": 0.1}
+    graphs = [partly_hard(truth[name], hard_share[name], name)[0] for name in truth]
+    _, pattern = partly_hard(0, 0)
+    wrong = decided = 0
     for seed in range(30):
         result = probmatch.search(graphs, pattern, 0.5, confidence=0.8, budget=4_000_000, seed=seed)
-        found, undecided = ({own.graph for own in part} for part in (result.matches, result.undecided))
+        found = {match.graph for match in result.matches}
+        undecided = {match.graph for match in result.undecided}
         reported = result.matches + result.undecided
-        wrong += not (
-            found <= {"over"} <= found | undecided and all(m.lower <= truth[m.graph] <= m.upper for m in reported)
-        )
-        decided += (found, undecided) == ({"over"}, {"under"})
+        verdicts_hold = found <= {"over"} <= found | undecided
+        intervals_hold = all(match.lower <= truth[match.graph] <= match.upper for match in reported)
+        if not (verdicts_hold and intervals_hold):
+            wrong += 1
+        if found == {"over"} and undecided == {"under"}:
+            decided += 1
         assert all(match.rough and match.lower <= match.probability <= match.upper for match in reported)
-    assert wrong <= 0.2 * 30 and decided >= 20
+    assert wrong <= 0.2 * 30
+    assert decided >= 20
 
 
 def test_a_rough_value_is_marked_everywhere_and_not_shown():
     graph, pattern = partly_hard(0.7, 0.3)
     result = probmatch.search([graph], pattern, 0.3, budget=2_000_000, explain="g")
     (match,) = result.matches
-    assert match.rough and result.to_dict()["matches"][0]["rough"] and result.to_pandas()["rough"].tolist() == [True]
+    assert match.rough
+    assert result.to_dict()["matches"][0]["rough"]
+    assert result.to_pandas()["rough"].tolist() == [True]
     (row,) = csv.DictReader(io.StringIO(to_csv(rows_of(result), columns_of(result))))
     assert (row["rough"], float(row["probability"])) == ("True", match.probability)
     shown = f"≥ {np.floor(match.lower * 1e4) / 1e4:.4f}"
@@ -64,7 +72,8 @@ def test_the_estimate_does_not_follow_the_threshold():
     for threshold, seed in itertools.product((0.01, 0.3, 0.6), range(10)):
         (sure,) = probmatch.search([complete(60, 0.7)], complete(6, None), threshold, seed=seed).matches
         (likely,) = probmatch.search([graph], TRIANGLE, threshold, seed=seed).matches
-        assert sure.probability >= 0.9 and abs(likely.probability - 0.845) <= 0.1 and not (sure.rough or likely.rough)
+        assert sure.probability >= 0.9 and not sure.rough
+        assert abs(likely.probability - 0.845) <= 0.1 and not likely.rough
 
 
 @pytest.mark.parametrize("asked", [{"exact": True}, {"precision": 1e-4}, {"method": "karp-luby"}])
@@ -85,11 +94,13 @@ def test_probability_warns_when_it_runs_out():
 def test_only_an_estimate_within_five_percent_is_called_karp_luby(method):
     """One rare edge leads to many likely paths, so that few trials succeed."""
     likely = [(a, b, 0.3) for a, b in itertools.combinations(range(1, 14), 2)]
-    graph, seen = cases.simple_graph("BA" + "C" * 12, [(0, 1, 1e-6), *likely]), set()
+    graph = cases.simple_graph("BA" + "C" * 12, [(0, 1, 1e-6), *likely])
+    seen = set()
     for budget in (300_000, 1_000_000, 3_000_000, 10_000_000, 30_000_000):
         result = probmatch.search([graph], "(:B)--(:A)--(:C)--(:C)--(:C)", 1e-7, method=method, budget=budget)
         (found,) = result.matches + result.undecided
-        close = max(found.upper - found.probability, found.probability - found.lower) <= 0.05 * found.lower
+        radius = max(found.upper - found.probability, found.probability - found.lower)
+        close = radius <= 0.05 * found.lower
         assert (found.method == "karp-luby") == close
         if found.lower > 1e-7:
             seen.add((close, found.rough, bool(result.matches)))
@@ -98,11 +109,10 @@ def test_only_an_estimate_within_five_percent_is_called_karp_luby(method):
 
 @pytest.mark.parametrize("options", [{"top": 1}, {"method": "karp-luby", "threshold": 1e-9}, {"exact": True}])
 def test_the_budget_holds_on_a_large_table(options):
-    rows = np.array([0.03 ** row.bit_count() for row in range(1 << 16)])
-    hub = cases.simple_graph(
-        "A" * 17, [(0, n, None) for n in range(1, 17)], tables=[(range(16), (rows / rows.sum()).tolist())]
-    )
-    star = ", ".join(f"(hub)--(leaf{n})" for n in range(7))
+    weights = np.array([0.03 ** row.bit_count() for row in range(1 << 16)])
+    table = range(16), (weights / weights.sum()).tolist()
+    hub = cases.simple_graph("A" * 17, [(0, leaf, None) for leaf in range(1, 17)], tables=[table])
+    star = ", ".join(f"(hub)--(leaf{leaf})" for leaf in range(7))
     story = probmatch.search([hub], star, budget=20_000_000, explain="g", **options).explanation.graph
     assert story["steps"] < 21_000_000
 

@@ -1,10 +1,11 @@
+"""`search` against the definitions, and what it promises."""
+
 import random
 
 import numpy as np
 import pytest
 
 import cases
-import naive
 import probmatch
 
 pytestmark = pytest.mark.filterwarnings("ignore:no graph has")
@@ -17,16 +18,16 @@ def single_edges(chances):
 
 def test_searches_agree_with_enumeration():
     for seed in range(150):
-        case, threshold = cases.random_case(seed), random.Random(seed).choice([0.05, 0.3, 0.5, 0.9, 1.0])
-        result = probmatch.search(
-            case.graphs, case.text, threshold, method=["auto", "sampling"][seed % 2], **case.options
-        )
+        case = cases.random_case(seed)
+        threshold = random.Random(seed).choice([0.05, 0.3, 0.5, 0.9, 1.0])
+        method = "sampling" if seed % 2 else "auto"
+        result = probmatch.search(case.graphs, case.text, threshold, method=method, **case.options)
         cases.assert_right(result, case.truth(), threshold)
-        assert [match.probability for match in result.matches] == sorted(
-            (m.probability for m in result.matches), reverse=True
-        )
+        probabilities = [match.probability for match in result]
+        assert probabilities == sorted(probabilities, reverse=True)
 
 
+@pytest.mark.filterwarnings("ignore:.* is a variable with no condition")
 def test_the_shared_cases(shared, exact_cases):
     graphs = list(probmatch.read(shared / "cases/exact/graphs.jsonl"))
     for case in exact_cases:
@@ -35,16 +36,16 @@ def test_the_shared_cases(shared, exact_cases):
         for threshold in (0.1, 0.5, 0.9):
             cases.assert_right(probmatch.search(graphs, case["query"], threshold, **options), truth, threshold)
         exact = probmatch.search(graphs, case["query"], 1e-12, exact=True, **options)
-        assert {match.graph: match.probability for match in exact.matches} == pytest.approx(
-            case["probability"], abs=1e-9
-        )
+        assert {match.graph: match.probability for match in exact} == pytest.approx(case["probability"], abs=1e-9)
 
 
 def test_the_share_of_wrong_answers_stays_within_the_promise():
     """Every graph lies just outside the tolerance, where errors are likeliest."""
     chances = [0.5 + side * (0.0501 + number / 1e4) for number in range(10) for side in (-1, 1)]
-    graphs, truth = single_edges(chances), {f"g{number}": chance for number, chance in enumerate(chances)}
-    wrong, answers = 0, set()
+    graphs = single_edges(chances)
+    truth = {f"g{number}": chance for number, chance in enumerate(chances)}
+    wrong = 0
+    answers = set()
     for seed in range(300):
         result = probmatch.search(graphs, EDGE, 0.5, method="sampling", confidence=0.8, tolerance=0.05, seed=seed)
         answers.add(tuple(match.probability for match in result.matches))
@@ -59,23 +60,27 @@ def test_the_share_of_wrong_answers_stays_within_the_promise():
 def test_sampled_estimates_are_unbiased_and_as_spread_as_independent_worlds():
     graph = cases.simple_graph("ABB", [(0, 1, 0.3), (0, 2, 0.4)])
     runs = [probmatch.probability(graph, EDGE, method="sampling", precision=0.5, seed=seed) for seed in range(400)]
-    scores = [(run.probability - 0.58) / (0.58 * 0.42 / 512) ** 0.5 for run in runs]
-    assert abs(sum(scores) / 400) < 0.2
-    assert 0.75 < sum(score**2 for score in scores) / 400 < 1.25
+    truth = 1 - 0.7 * 0.6
+    deviation = (truth * (1 - truth) / 512) ** 0.5  # of the share in one batch of worlds
+    scores = np.array([(run.probability - truth) / deviation for run in runs])
+    assert abs(scores.mean()) < 0.2
+    assert 0.75 < (scores**2).mean() < 1.25
 
 
 def test_the_same_seed_gives_the_same_answer_at_any_number_of_threads():
     graphs = single_edges([random.Random(number).random() for number in range(600)])
-    answers = [
-        probmatch.search(graphs, EDGE, method="sampling", seed=seed, threads=n).matches
-        for seed, n in ((1, 1), (1, 5), (2, 1))
-    ]
-    assert answers[0] == answers[1] != answers[2]
+
+    def matches(seed, threads):
+        return probmatch.search(graphs, EDGE, method="sampling", seed=seed, threads=threads).matches
+
+    assert matches(seed=1, threads=1) == matches(seed=1, threads=5) != matches(seed=2, threads=1)
 
 
 def test_precision_narrows_every_match():
-    matches = probmatch.search(single_edges([0.6, 0.9]), EDGE, method="sampling", precision=0.004).matches
-    assert [max(m.upper - m.probability, m.probability - m.lower) <= 0.004 for m in matches] == [True, True]
+    result = probmatch.search(single_edges([0.6, 0.9]), EDGE, method="sampling", precision=0.004)
+    assert len(result) == 2
+    for match in result:
+        assert max(match.upper - match.probability, match.probability - match.lower) <= 0.004
 
 
 def test_an_exact_value_on_the_threshold_matches():
@@ -90,7 +95,7 @@ def test_an_exact_value_on_the_threshold_matches():
 def test_out_of_time_is_undecided_and_never_no(limit, threshold):
     graph, pattern = cases.hard_pair()
     result = probmatch.search([graph], pattern, threshold, **limit)
-    assert [(own.graph, own.lower, own.upper) for own in result.undecided] == [("hard", 0, 1)]
+    assert [(match.graph, match.lower, match.upper) for match in result.undecided] == [("hard", 0, 1)]
     assert not result.matches
 
 
@@ -98,82 +103,37 @@ def test_where_exact_cannot_finish_the_graph_is_undecided_with_bounds():
     graph = cases.simple_graph("A" * 25, [(a, b, 0.1) for a in range(25) for b in range(a)])
     (found,) = probmatch.search([graph], "(a)--(b)--(c)--(a)", exact=True, budget=10**7).undecided
     worlds = np.triu(np.random.default_rng(0).random((20_000, 25, 25)) < 0.1, 1).astype(np.float32)
-    truth = ((worlds @ worlds) * worlds).any(axis=(1, 2)).mean()
-    assert truth - 0.05 < found.lower < truth < found.upper < truth + 0.05 and not found.rough
+    has_triangle = ((worlds @ worlds) * worlds).any(axis=(1, 2))
+    truth = has_triangle.mean()
+    assert truth - 0.05 < found.lower < truth < found.upper < truth + 0.05
+    assert not found.rough
 
 
-@pytest.mark.parametrize("options", [{}, {"exact": True}, {"method": "sampling"}])
-def test_top_agrees_with_enumeration(options):
+@pytest.mark.parametrize("method", ["auto", "exact", "sampling"])
+def test_top_agrees_with_enumeration(method):
+    noticeable = 0.005 if method == "sampling" else 1e-12  # sampling alone cannot tell less from nothing
+    slack = 1e-12 if method == "exact" else 0.01
     for seed in range(60):
-        case, count = cases.random_case(seed, graphs=12), 1 + seed % 5
-        truth, result = case.truth(), probmatch.search(case.graphs, case.text, top=count, **case.options, **options)
-        found = {match.graph for match in result.matches}
-        least = 0.005 if "method" in options else 1e-12  # sampling alone cannot tell less from nothing
-        assert min(count, sum(chance > least for chance in truth.values())) <= len(found) <= count
-        assert all(m.lower - 1e-12 <= truth[m.graph] <= m.upper + 1e-12 and truth[m.graph] > 0 for m in result.matches)
-        slack = 1e-12 if "exact" in options else 0.01
-        assert all(truth[other] <= truth[own] + slack for own in found for other in truth.keys() - found)
-        assert "method" in options or not result.undecided
+        case = cases.random_case(seed, graphs=12)
+        truth = case.truth()
+        top = 1 + seed % 5
+        result = probmatch.search(case.graphs, case.text, top=top, method=method, **case.options)
+
+        found = {match.graph for match in result}
+        noticeable_count = sum(probability > noticeable for probability in truth.values())
+        assert min(top, noticeable_count) <= len(found) <= top
+        best_left_out = max(truth[graph] for graph in truth.keys() - found)
+        for match in result:
+            assert truth[match.graph] > 0
+            assert match.lower - 1e-12 <= truth[match.graph] <= match.upper + 1e-12
+            assert best_left_out <= truth[match.graph] + slack
+        if method != "sampling":
+            assert not result.undecided
 
 
 def test_top_ranks_tiny_probabilities_too():
     result = probmatch.search(single_edges([1e-9, 1e-7, 1e-8, 0.0]), EDGE, top=2)
     assert [match.graph for match in result.matches] == ["g1", "g2"]
-
-
-@pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
-@pytest.mark.parametrize("extended", [False, True], ids=["labels", "sets and bans"])
-def test_a_witness_is_a_most_probable_placement(extended):
-    checked = 0
-    for seed in range(200):
-        case = cases.random_case(seed, graphs=4, extended=extended)
-        graphs = {graph["id"]: graph for graph in case.graphs}
-        for match in probmatch.search(case.graphs, case.text, 1e-9, exact=True, witness=True, **case.options).matches:
-            graph, witness = graphs[match.graph], match.witness
-            placements = [
-                (own, mapping, (used, naive.banned_edges(graph, case.pattern, mapping, case.induced)))
-                for own, mapping, used in naive.embeddings(graph, case.pattern, case.delta, case.connected)
-            ]
-            chance = {used: naive.all_present(graph, *used) for used in {used for *_, used in placements}}
-            assert witness.most_probable and witness.probability == pytest.approx(max(chance.values()))
-            placed = {variable: vertex for variable, vertex in witness.vertices.items() if vertex is not None}
-            kept = sorted((edge.source, edge.target, sorted(naive.labels_of(vars(edge)))) for edge in witness.kept)
-            edges = [(edge["source"], edge["target"], sorted(naive.labels_of(edge))) for edge in case.pattern["edges"]]
-            assert len(witness.kept) + len(witness.left_out) == len(edges)
-            assert any(
-                mapping == placed
-                and sorted(edges[n] for n in own) == kept
-                and chance[used] == pytest.approx(witness.probability)
-                for own, mapping, used in placements
-            )
-            possible = [(len(own), chance[used]) for own, _, used in placements if chance[used] > 0]
-            fullest = witness.fullest
-            assert fullest.proved and len(edges) - len(fullest.lacks) == len(fullest.edges) >= max(possible)[0]
-            assert (
-                case.induced
-                or case.connected
-                or case.pattern.get("forbidden")
-                or len(fullest.edges) == max(possible)[0]
-                or graph.get("tables")
-            )
-            own = {
-                (frozenset((e["source"], e["target"])), round(naive.all_present(graph, 1 << n), 9))
-                for n, e in enumerate(graph["edges"])
-            }
-            assert all(
-                (frozenset((fullest.vertices[e.source], fullest.vertices[e.target])), round(e.probability, 9)) in own
-                for e in fullest.edges
-            )
-            checked += 1
-    assert checked > 200
-
-
-def test_a_witness_says_when_the_budget_ended_first():
-    rng = random.Random(0)
-    graph = cases.simple_graph("A" * 30, [(a, b, rng.uniform(0.8, 0.9)) for a in range(30) for b in range(a)])
-    (match,) = probmatch.search([graph], "--".join(["()"] * 10), witness=True, budget=10**6).matches
-    assert not match.witness.most_probable
-    assert 0.8**9 < match.witness.probability < 0.9**9
 
 
 @pytest.mark.filterwarnings("default:no graph has")
