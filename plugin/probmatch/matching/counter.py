@@ -10,15 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from probmatch.matching.graphs.sampler import reseed, turn_to
-from probmatch.matching.graphs.view import Packed, addresses
+from probmatch.matching.graphs.view import Packed
 from probmatch.matching.occurrences.arcs import ALL_WORLDS, weigh_arcs
 from probmatch.matching.occurrences.counting import add_up
 from probmatch.matching.occurrences.course import Charted
 from probmatch.matching.occurrences.estimate import grow_forest, run_trials
 from probmatch.matching.occurrences.planner import PlannedWalk
+from probmatch.matching.occurrences.probability import OUTWARDS
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, allowed_address, select
-from probmatch.matching.workspace import Workspace, run_in_workspace
+from probmatch.matching.workspace import Workspace, run_on_graph
 from probmatch.native.bits import LANES
 from probmatch.native.jit import kernel
 
@@ -55,7 +56,7 @@ def count_occurrences(
     """The query and the walk must come from one analysis at delta 0, and all variables must be keys."""
     count = OccurrenceCount()
 
-    def count_with(work: Workspace, _first: int) -> int:
+    def count_with(work: Workspace) -> bool:
         work.walk.plan = walk.plan
         selected = _select_and_weigh(work, graph.address, allowed_address(graph, query))
         if selected == SELECTED:
@@ -64,9 +65,9 @@ def count_occurrences(
                 in_worlds = np.empty(LANES)
                 worlds = _count_in_worlds(work, goal.seed, goal.budget, in_worlds)
                 count.in_worlds = in_worlds[:worlds]
-        return 0 if selected == TOO_LARGE else 1
+        return selected != TOO_LARGE
 
-    run_in_workspace(query, addresses([graph]), stop, count_with)
+    run_on_graph(query, graph, stop, count_with)
     return count
 
 
@@ -100,7 +101,8 @@ def _list(work: Workspace, count: OccurrenceCount, steps: int) -> bool:
     A large number is put together from its residues, by the Chinese remainder theorem.
     """
     total = work.tally.total
-    possible, product = 0, 1  # `possible` is right modulo `product`
+    possible = 0  # right modulo `product`
+    product = 1
     for modulus in itertools.count(_LARGEST_MODULUS, -2):
         if math.gcd(modulus, product) != 1:
             continue
@@ -131,7 +133,7 @@ def _estimate(work: Workspace, count: OccurrenceCount, symmetries: int, goal: Co
         return
     # The number of symmetries may be too large for a float, so the division goes by logarithms.
     scale = math.exp(math.log(forest.total) - math.log(symmetries)) if forest.total else 0.0
-    count.upper = max(scale * (1 + 1e-9), count.lower)
+    count.upper = max(scale * OUTWARDS, count.lower)
     count.estimated = True
     if scale == 0:
         return

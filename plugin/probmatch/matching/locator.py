@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from probmatch.matching.graphs.view import Packed, addresses
+from probmatch.matching.graphs.view import Packed
 from probmatch.matching.occurrences.arcs import ALL_WORLDS, weigh_arcs
 from probmatch.matching.occurrences.plan import WalkPlan
 from probmatch.matching.occurrences.rows import FULL, RowBounds, Rows, gather_keys, gather_placements
-from probmatch.matching.occurrences.state import clear, retreat
+from probmatch.matching.occurrences.state import retreat, start_walk
 from probmatch.matching.occurrences.walk import EXHAUSTED, FINISHED, descend
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selection import lacking_edges
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, allowed_address, select
-from probmatch.matching.workspace import Workspace, run_in_workspace
+from probmatch.matching.workspace import Workspace, run_on_graph
 from probmatch.native.jit import kernel
 
 _NO_ROOM = -1  # beside the outcomes of gathering rows: the selection does not fit the workspace
@@ -77,13 +77,13 @@ def _walk_graph(graph: Packed, query: Query, plan: WalkPlan, rows: Rows, budget:
     """Fill `rows`. Returns FINISHED, EXHAUSTED or FULL."""
     outcome = _NO_ROOM
 
-    def walk_in(work: Workspace, _first: int) -> int:
+    def walk_in(work: Workspace) -> bool:
         nonlocal outcome
         work.walk.plan = plan
         outcome = _locate(work, graph.address, allowed_address(graph, query), rows, budget)
-        return 0 if outcome == _NO_ROOM else 1
+        return outcome != _NO_ROOM
 
-    run_in_workspace(query, addresses([graph]), stop, walk_in)
+    run_on_graph(query, graph, stop, walk_in)
     return outcome
 
 
@@ -96,7 +96,7 @@ def _locate(work: Workspace, address: int, allowed: int, rows: Rows, budget: int
         return FINISHED
     walk = work.walk
     weigh_arcs(walk.arcs, ALL_WORLDS, walk.plan.overlapping, True)
-    clear(walk)
+    start_walk(walk)
     walk.cut = rows.floor
     walk.counting = False
     work.meter.limit = budget

@@ -13,7 +13,7 @@ import numpy as np
 from probmatch.matching.graphs.sampler import reseed
 from probmatch.matching.graphs.view import expect
 from probmatch.matching.placements.batch.planner import make_plan
-from probmatch.matching.placements.race import count_worlds, pay_for_plan, start_race
+from probmatch.matching.placements.race import NONE_MATCH, count_worlds, pay_for_plan, start_race
 from probmatch.matching.placements.rounds import Round, do_tasks
 from probmatch.matching.placements.selection import lacking_edges
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
@@ -44,48 +44,62 @@ from probmatch.native.spans import Span, claim, is_raised
 from probmatch.native.structs import Int32, Struct
 
 RELATIVE_ERROR = 0.05  # of a match that Karp-Luby reports
-_SMALL = 0.05
-_NARROW = 0.005  # sampling goes no further for a graph that is to be exact
+UNCLAIMED = -1  # in place of a graph: any that no thread has claimed
+
+_SMALL = 0.05  # a probability for which Karp-Luby may do better than sampling
+_NARROW = 0.005  # a half-interval at which sampling stops for a graph that is to be exact
 _FIRST_ATTEMPT = 200_000  # steps of a forced verifier
-# A match's estimate may take so many times the steps of its decision, and so many more.
-_ESTIMATE_FACTOR, _ESTIMATE_STEPS = 40, 20_000_000
+_ROUNDING_MARGIN = 1e-9  # relative, on Karp-Luby's bounds
+
+# A match's estimate may take _ESTIMATE_FACTOR times the steps of its decision, and _ESTIMATE_STEPS more.
+_ESTIMATE_FACTOR = 40
+_ESTIMATE_STEPS = 20_000_000
 
 
 class Share(Struct):
     """Graphs that threads settle together, one at a time each, so that a hard graph holds up no others."""
 
-    places: Span[int]
-    allowed: Span[int]  # the address of each one's allowed vertices; empty if the query has no sets
+    addresses: Span[int]  # of the graphs
+    allowed: Span[int]  # the address of each graph's allowed vertices; empty if the query has no sets
     outcomes: Span[Outcome]  # begun as UNDECIDED and NOT_RUN, from 0 to 1
     vertices: Span[Int32]  # graph * variables + variable -> a placement, as in `Slots.vertices`; empty if not wanted
-    claimed: Span[int]
+    claimed: Span[int]  # one number: how many graphs the threads have taken
     helping: bool  # whether the one graph is another thread's, and only its round is to be joined
     round: Round
 
 
 @kernel
 def settle_all(share: Share, first: int, work: Workspace, target: Target) -> int:
-    """Settle graph `first`, unless it is -1, and then those that no other thread has claimed.
+    """Settle graph `first`, unless that is UNCLAIMED, and then those that no other thread has claimed.
 
     Returns early with a graph that does not fit the workspace; see `run_in_workspace`.
     """
-    places, variables = share.places, len(work.selection.query.variables)
+    addresses = share.addresses
     while not is_raised(work.meter.stop):
-        number, first = claim(share.claimed) if first < 0 else first, -1
-        if number >= len(places):
+        number = claim(share.claimed) if first == UNCLAIMED else first
+        first = UNCLAIMED
+        if number >= len(addresses):
             break
-        if number + 2 < len(places):
-            expect(places[number + 1], places[number + 2])
-        state = select(work.selection, places[number], share.allowed[number] if len(share.allowed) else 0)
-        if state == TOO_LARGE:
+        if number + 2 < len(addresses):
+            expect(addresses[number + 1], addresses[number + 2])
+        allowed = share.allowed[number] if len(share.allowed) else 0
+        selected = select(work.selection, addresses[number], allowed)
+        if selected == TOO_LARGE:
             return number
-        if state == SELECTED and share.helping:
+        if selected == SELECTED and share.helping:
             _help(work, share.round)
-        elif state == SELECTED:
-            _settle(work, places[number], target, share.outcomes[number])
-            for variable in range(variables if share.outcomes[number].placed and len(share.vertices) else 0):
-                share.vertices[number * variables + variable] = work.race.vertices[variable]
-    return len(places)
+        elif selected == SELECTED:
+            _settle(work, addresses[number], target, share.outcomes[number])
+            _note_placement(work, share, number)
+    return len(addresses)
+
+
+@inline
+def _note_placement(work: Workspace, share: Share, number: int) -> None:
+    if share.outcomes[number].placed and len(share.vertices):
+        variables = len(work.selection.query.variables)
+        for variable in range(variables):
+            share.vertices[number * variables + variable] = work.race.vertices[variable]
 
 
 @inline
@@ -96,18 +110,26 @@ def _help(work: Workspace, shared: Round) -> None:
 
 @inline
 def _settle(work: Workspace, address: int, target: Target, outcome: Outcome) -> None:
-    work.race.forced, work.race.proved = target.search, 0
-    if lacking_edges(work.selection) <= work.selection.query.delta:
-        start_race(work.race, address, target.seed, target.fewest)
-    if work.race.proved == 0:
+    race = work.race
+    race.forced = target.search
+    if lacking_edges(work.selection) > work.selection.query.delta:
+        race.proved = NONE_MATCH
+    else:
+        start_race(race, address, target.seed, target.fewest)
+    if race.proved == NONE_MATCH:
         prove(target, outcome, 0.0, 0.0)
     else:
-        if target.method == EXACT or target.method == KARP_LUBY:
+        if _is_exact_or_karp_luby(target.method):
             _insist(work, target, outcome)
         else:
             _sample(work, target, outcome)
-        outcome.placed = work.race.placed
+        outcome.placed = race.placed
     outcome.steps = work.meter.steps
+
+
+@inline
+def _is_exact_or_karp_luby(method: int) -> bool:
+    return method == EXACT or method == KARP_LUBY  # Numba would compile `in` as a loop
 
 
 @inline
@@ -118,24 +140,30 @@ def _may_go_on(work: Workspace, budget: int) -> bool:
 
 @inline
 def _sample(work: Workspace, target: Target, outcome: Outcome) -> None:
-    race, budget, tried, sampling = work.race, target.budget, 0.0, 0
+    """Sample worlds until they answer. If the method is AUTO, give the other verifiers their turns."""
+    race = work.race
+    budget = target.budget
+    sampling_steps = 0
+    last_attempt = 0.0  # the steps that the other verifiers last got
     while not is_answered(outcome) and _may_go_on(work, budget):
-        before = work.meter.steps
+        steps_before = work.meter.steps
         sample_on(race, target, outcome, budget)
-        sampling += work.meter.steps - before
+        sampling_steps += work.meter.steps - steps_before
         if outcome.status == MATCH:
             budget = min(budget, _ESTIMATE_FACTOR * work.meter.steps + _ESTIMATE_STEPS)
-        worlds = count_worlds(race, race.reach)[0]
-        if outcome.status == UNDECIDED and target.method == AUTO and worlds >= LANES:
-            pace = sampling / worlds
-            to_go = min(max(worlds_needed(race, target, outcome) - worlds, LANES) * pace, budget / 2)
-            # Listing placements is harder than the batch search, so it is a long shot where that does not finish.
-            steps = to_go / (3 if race.standing.leads else 24)
-            if steps > 3 * tried + race.standing.failed:
-                tried = steps
-                _try_exact(work, target, outcome, int(steps), MOST_TERMS)
-                if outcome.status == UNDECIDED and outcome.upper < 2 * _SMALL:
-                    _try_karp_luby(work, target, outcome, int(steps), LANES * pace)
+        worlds = count_worlds(race, race.reach).worlds
+        if outcome.status != UNDECIDED or target.method != AUTO or worlds < LANES:
+            continue
+        pace = sampling_steps / worlds
+        worlds_to_go = max(worlds_needed(race, target, outcome) - worlds, LANES)
+        steps_to_go = min(worlds_to_go * pace, budget / 2)
+        # Listing placements is harder than the batch search, so it is a long shot where that does not finish.
+        attempt = steps_to_go / (3 if race.standing.leads else 24)
+        if attempt > 3 * last_attempt + race.standing.failed:
+            last_attempt = attempt
+            _try_exact(work, target, outcome, int(attempt), MOST_TERMS)
+            if outcome.status == UNDECIDED and outcome.upper < 2 * _SMALL:
+                _try_karp_luby(work, target, outcome, int(attempt), LANES * pace)
     if outcome.status == MATCH and outcome.method == SAMPLING and target.method == AUTO:
         _refine(work, target, outcome)
 
@@ -143,8 +171,9 @@ def _sample(work: Workspace, target: Target, outcome: Outcome) -> None:
 @inline
 def _refine(work: Workspace, target: Target, outcome: Outcome) -> None:
     """Improve on a sampled match's estimate, where that is cheap or asked for."""
-    if work.race.standing.leads and target.polish > 0:  # solving mostly takes over the square of the number of terms
-        _try_exact(work, target, outcome, target.polish, int(math.sqrt(target.polish)))
+    if work.race.standing.leads and target.polish > 0:
+        most_terms = int(math.sqrt(target.polish))  # solving mostly takes more steps than the terms' number squared
+        _try_exact(work, target, outcome, target.polish, most_terms)
     if target.resolve_small and outcome.method == SAMPLING and outcome.probability < _SMALL:
         _try_karp_luby(work, target, outcome, target.budget // 50, np.inf)
 
@@ -154,23 +183,17 @@ def _insist(work: Workspace, target: Target, outcome: Outcome) -> None:
     """Give the forced verifier ever more steps. Sampling in between leaves an interval, wherever the time ends."""
     steps = _FIRST_ATTEMPT
     while _may_go_on(work, target.budget):
-        left = target.budget - work.meter.steps
-        last = steps > left // 8
-        steps = left - left // 8 if last else steps
+        steps_left = target.budget - work.meter.steps
+        is_last = steps > steps_left // 8
+        if is_last:
+            steps = steps_left - steps_left // 8
         if target.method == EXACT:
             _try_exact(work, target, outcome, steps, MOST_TERMS)
         else:
             _try_karp_luby(work, target, outcome, steps, np.inf)
-        # More steps cannot help a list that is too long.
-        last |= work.terms.count == MOST_TERMS
-        start = work.meter.steps
-        while outcome.method != EXACT and outcome.method != KARP_LUBY and half_width(outcome) > _NARROW:
-            until = min(start + max(steps // 7, _ESTIMATE_STEPS * (outcome.error > ACCURACY)), target.budget)
-            if not _may_go_on(work, until):
-                break
-            sample_on(work.race, target, outcome, until)
-            outcome.status = outcome.status if outcome.method == EXACT else UNDECIDED
-        if last or outcome.method == EXACT or outcome.method == KARP_LUBY:
+        too_many_terms = work.terms.count == MOST_TERMS  # then more steps cannot help
+        _sample_meanwhile(work, target, outcome, steps // 7)
+        if is_last or too_many_terms or _is_exact_or_karp_luby(outcome.method):
             break
         steps *= 8
     if outcome.method == SAMPLING:
@@ -178,17 +201,33 @@ def _insist(work: Workspace, target: Target, outcome: Outcome) -> None:
 
 
 @inline
-def _list(work: Workspace, target: Target, form: int, steps: int, most: int) -> bool:
+def _sample_meanwhile(work: Workspace, target: Target, outcome: Outcome, steps: int) -> None:
+    """Narrow the interval for so many steps, or for longer while the estimate is rough, but decide nothing by it."""
+    start = work.meter.steps
+    while not _is_exact_or_karp_luby(outcome.method) and half_width(outcome) > _NARROW:
+        allowance = max(steps, _ESTIMATE_STEPS) if outcome.error > ACCURACY else steps
+        limit = min(start + allowance, target.budget)
+        if not _may_go_on(work, limit):
+            break
+        sample_on(work.race, target, outcome, limit)
+        if outcome.method != EXACT:
+            outcome.status = UNDECIDED
+
+
+@inline
+def _plan_and_list(work: Workspace, target: Target, form: int, steps: int, most_terms: int) -> bool:
+    """List the terms within so many steps. Returns whether the list is complete."""
     pay_for_plan(work.race)
     make_plan(work.plan, work.race.standing.order)
     allow(work.meter, steps, target.budget)
-    return list_terms(work.terms, form, most)
+    return list_terms(work.terms, form, most_terms)
 
 
 @routine
 def _try_exact(work: Workspace, target: Target, outcome: Outcome, steps: int, most_terms: int) -> None:
+    """Run the exact solver, if the terms can be listed in half of the steps."""
     end = work.meter.steps + steps
-    if _list(work, target, COMPACT, steps // 2, most_terms):
+    if _plan_and_list(work, target, COMPACT, steps // 2, most_terms):
         work.meter.limit = min(end, target.budget)
         lower, upper = solve(work.solver)
         prove(target, outcome, lower, upper)
@@ -196,32 +235,51 @@ def _try_exact(work: Workspace, target: Target, outcome: Outcome, steps: int, mo
 
 @routine
 def _try_karp_luby(work: Workspace, target: Target, outcome: Outcome, steps: int, batch_steps: float) -> None:
-    """Run it if the terms can be listed and weighed in `steps`, and it beats batches of worlds that take so many."""
-    total = weigh_terms(work.trials) if _list(work, target, PLAIN, steps, MOST_TERMS) else -1.0
-    count, edges = work.terms.count, work.selection.query.edges
+    """Run Karp-Luby if the terms can be listed and weighed in `steps`, and if it beats sampling.
+
+    `batch_steps` is what sampling takes for a batch of worlds.
+    """
+    if not _plan_and_list(work, target, PLAIN, steps, MOST_TERMS):
+        return
+    total = weigh_terms(work.trials)  # the sum of the terms' probabilities
     if total < 0:
         return
-    if (count == 1 and target.method == AUTO) or total == 0 or work.terms.sure:
-        prove(target, outcome, min(total, 1.0), min(total, 1.0))
+    terms = work.terms.count
+    if (terms == 1 and target.method == AUTO) or total == 0 or work.terms.sure:
+        probability = min(total, 1.0)
+        prove(target, outcome, probability, probability)
         return
-    narrow(outcome, outcome.probability, 0.0, total * (1 + 1e-9))
-    # For the same absolute error it needs V times as many trials as there would be worlds.
-    if total * (LANES * (4 + edges) + count * edges // 4) > batch_steps:
+    narrow(outcome, outcome.probability, 0.0, total * (1 + _ROUNDING_MARGIN))
+    edges = work.selection.query.edges
+    steps_for_a_batch_of_trials = LANES * (4 + edges) + terms * edges // 4
+    # For the same absolute error, Karp-Luby needs `total` times as many trials as sampling needs worlds.
+    if total * steps_for_a_batch_of_trials > batch_steps:
         return
+    _run_karp_luby(work, target, outcome, total)
+
+
+@inline
+def _run_karp_luby(work: Workspace, target: Target, outcome: Outcome, total: float) -> None:
+    """Run batches of trials until they answer, or the budget ends."""
     work.meter.limit = target.budget
     batches = successes = 0
     while True:
-        found = run_trials(work.trials, batches)
-        if found < 0:
+        new_successes = run_trials(work.trials, batches)
+        if new_successes < 0:
             return
-        batches, successes = batches + 1, successes + found
-        trials = outcome.samples = batches * LANES
-        lower, upper = confidence_limits(trials, successes, 0, target.log_risk)
-        narrow(outcome, total * successes / trials, total * lower * (1 - 1e-9), total * upper * (1 + 1e-9))
+        batches += 1
+        successes += new_successes
+        trials = batches * LANES
+        lowest_rate, highest_rate = confidence_limits(trials, successes, 0, target.log_risk)
+        lower = total * lowest_rate * (1 - _ROUNDING_MARGIN)
+        upper = total * highest_rate * (1 + _ROUNDING_MARGIN)
+        outcome.samples = trials
+        narrow(outcome, total * successes / trials, lower, upper)
         decide(target, outcome, outcome.probability, outcome.probability)
         # Until it has its relative error, the outcome claims no more than any rough one from sampling.
-        close = half_width(outcome) <= RELATIVE_ERROR * outcome.lower
-        outcome.method, outcome.error = SAMPLING, half_width(outcome) if close else 1.0
+        is_close = half_width(outcome) <= RELATIVE_ERROR * outcome.lower
+        outcome.method = SAMPLING
+        outcome.error = half_width(outcome) if is_close else 1.0
         if is_answered(outcome):
             outcome.method = KARP_LUBY
             return

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import bisect
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,15 +13,16 @@ import numpy as np
 from probmatch.matching.graphs.view import Packed, addresses
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.race import EITHER
-from probmatch.matching.probabilities import outcome
+from probmatch.matching.placements.rounds import Round
 from probmatch.matching.probabilities.intervals import inferences, log_risk
-from probmatch.matching.settle import Share, settle_all
+from probmatch.matching.probabilities.outcome import AUTO, EXACT, KARP_LUBY, NOT_RUN, SAMPLING, Outcome, Target
+from probmatch.matching.settle import UNCLAIMED, Share, settle_all
 from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.native.bits import LANES
 from probmatch.native.pool import Crew, Pool
 
-METHODS = {"auto": outcome.AUTO, "sampling": outcome.SAMPLING, "exact": outcome.EXACT, "karp-luby": outcome.KARP_LUBY}
-METHOD_NAMES = {code: name for name, code in METHODS.items()} | {outcome.NOT_RUN: "none"}
+METHODS = {"auto": AUTO, "sampling": SAMPLING, "exact": EXACT, "karp-luby": KARP_LUBY}
+METHOD_NAMES = {code: name for name, code in METHODS.items()} | {NOT_RUN: "none"}
 
 
 @dataclass(frozen=True)
@@ -30,82 +30,126 @@ class Goal:
     """When a graph is settled. All its intervals hold except with probability (1 - confidence) / shares."""
 
     threshold: float
-    tolerance: float
-    precision: float | None
+    tolerance: float  # how near to the threshold a probability may be decided either way
+    precision: float | None  # the widest half-interval that a match may have
     confidence: float
-    shares: int
-    method: str
-    budget: int
+    shares: int  # into which the risk is split
+    method: str  # one of METHODS
+    budget: int  # steps for each graph
     seed: int
-    polish: int = 0
-    resolve_small: bool = False
+    polish: int = 0  # steps for making a sampled match exact
+    resolve_small: bool = False  # whether a match with a small probability should get a relative error
     placements: bool = False  # whether to note one for each graph in which sampling finds any
     search: int = EITHER
 
 
 class Findings(NamedTuple):
     outcomes: np.ndarray  # an `Outcome` for each graph
-    placements: np.ndarray  # and a row as in `Slots.vertices`, where it is `placed`; empty unless the goal asks
+    placements: np.ndarray  # a row as in `Slots.vertices` for each graph, if it is `placed`; empty unless the goal asks
 
 
 def share_of(graphs: Sequence[Packed], query: Query, goal: Goal) -> Share:
-    outcomes = outcome.Outcome.array(len(graphs))
+    """What several threads give to `verify`, so that they divide the graphs among them."""
+    outcomes = Outcome.array(len(graphs))
     outcomes["upper"] = outcomes["error"] = 1
-    vertices = np.empty(len(graphs) * len(query.variables) * goal.placements, np.int32)
-    allowed = np.array([graph.allowed_at for graph in graphs] if query.sets else [], np.int64)
+    noted_vertices = len(graphs) * len(query.variables) if goal.placements else 0
+    allowed = [graph.allowed_at for graph in graphs] if query.sets else []
     return Share(
-        places=addresses(graphs), allowed=allowed, outcomes=outcomes, vertices=vertices, claimed=np.zeros(1, np.int64)
+        addresses=addresses(graphs),
+        allowed=np.array(allowed, np.int64),
+        outcomes=outcomes,
+        vertices=np.empty(noted_vertices, np.int32),
+        claimed=np.zeros(1, np.int64),
     )
 
 
 def verify(graphs: Sequence[Packed], query: Query, goal: Goal, pool: Pool, share: Share | None = None) -> Findings:
-    """Threads that pass the same share of the graphs divide them. Idle threads of the pool help with a hard one."""
-    share = share or share_of(graphs, query, goal)
+    """Settle the graphs. Threads that pass the same share divide them, and idle threads help with a hard one."""
+    if share is None:
+        share = share_of(graphs, query, goal)
     _work_on(share, query, _target(goal), pool)
-    return Findings(share.outcomes[:], share.vertices[:].reshape(-1, len(query.variables)))
+    return Findings(outcomes=share.outcomes[:], placements=share.vertices[:].reshape(-1, len(query.variables)))
 
 
-def _work_on(share: Share, query: Query, target: outcome.Target, pool: Pool) -> None:
-    calls = itertools.count()
+def _work_on(share: Share, query: Query, target: Target, pool: Pool) -> None:
+    has_begun = False
 
-    def settle(work: Workspace, first: int) -> int:
+    def settle_from(work: Workspace, first: int) -> int:
+        nonlocal has_begun
+        # Only a graph that did not fit the last workspace is this thread's already.
+        claimed = first if has_begun else UNCLAIMED
+        has_begun = True
         shared = work.race.round
 
         def join() -> None:
-            places, allowed, claimed = np.array([[shared.address], [shared.allowed], [0]], np.int64)
-            _work_on(
-                Share(places=places, allowed=allowed, claimed=claimed, helping=True, round=shared), query, target, pool
-            )
+            _work_on(_share_of_round(shared), query, target, pool)
 
         with Crew(pool, join) as crew:
             shared.summon, shared.dismiss = crew.addresses
-            return settle_all(share, first if next(calls) else -1, work, target)
+            return settle_all(share, claimed, work, target)
 
-    run_in_workspace(query, share.places[:], pool.stop, settle)
+    run_in_workspace(query, share.addresses[:], pool.stop, settle_from)
+
+
+def _share_of_round(shared: Round) -> Share:
+    """The share of a thread that comes to help with the graph of another thread's round."""
+    return Share(
+        addresses=np.array([shared.address], np.int64),
+        allowed=np.array([shared.allowed], np.int64),
+        claimed=np.zeros(1, np.int64),
+        helping=True,
+        round=shared,
+    )
 
 
 @lru_cache(maxsize=64)
-def _target(goal: Goal) -> outcome.Target:
-    risk, threshold = log_risk(goal.confidence, goal.shares), goal.threshold
-
-    def could_decide(worlds: int) -> bool:
-        accepts = inferences(worlds, worlds, 0, risk)[0] >= threshold - goal.tolerance
-        return accepts or inferences(worlds, 0, 0, risk)[1] < threshold + goal.tolerance
-
-    counts, spare = range(LANES + 1), LANES // 10
-    ample = not goal.precision and inferences(LANES, LANES - spare, spare, risk)[0] >= threshold
-    return outcome.Target(
+def _target(goal: Goal) -> Target:
+    risk = log_risk(goal.confidence, goal.shares)
+    return Target(
         method=METHODS[goal.method],
         budget=goal.budget,
         polish=goal.polish,
         resolve_small=goal.resolve_small,
         seed=goal.seed % (1 << 63),
         search=goal.search,
-        threshold=threshold,
+        threshold=goal.threshold,
         tolerance=goal.tolerance,
         precision=goal.precision or 1.0,
         log_risk=risk,
-        fewest=bisect.bisect_left(counts, True, 8, LANES, key=could_decide),
-        few=bisect.bisect_left(counts, threshold, key=lambda count: inferences(LANES, count, 0, risk)[1]) - 1,
-        enough=LANES - spare if ample else LANES + 1,
+        fewest=_fewest_worlds(goal, risk),
+        few=_few_matches(goal, risk),
+        enough=_enough_matches(goal, risk),
     )
+
+
+def _fewest_worlds(goal: Goal, risk: float) -> int:
+    """How many worlds could decide a graph, if all of them matched or none did; from 8 up to a batch."""
+
+    def could_decide(worlds: int) -> bool:
+        lower_if_all_match, *_ = inferences(worlds, worlds, 0, risk)
+        if lower_if_all_match >= goal.threshold - goal.tolerance:
+            return True
+        _, upper_if_none_match, *_ = inferences(worlds, 0, 0, risk)
+        return upper_if_none_match < goal.threshold + goal.tolerance
+
+    return bisect.bisect_left(range(LANES + 1), True, lo=8, hi=LANES, key=could_decide)
+
+
+def _few_matches(goal: Goal, risk: float) -> int:
+    """The most matches in a first batch that decide against a graph, or -1."""
+
+    def upper_limit(matches: int) -> float:
+        _, upper, *_ = inferences(LANES, matches, 0, risk)
+        return upper
+
+    return bisect.bisect_left(range(LANES + 1), goal.threshold, key=upper_limit) - 1
+
+
+def _enough_matches(goal: Goal, risk: float) -> int:
+    """How many matches in a first batch answer for a graph even if the rest stay open; more than a batch if none do."""
+    left_open = LANES // 10
+    matches = LANES - left_open
+    lower, *_ = inferences(LANES, matches, left_open, risk)
+    if goal.precision or lower < goal.threshold:
+        return LANES + 1
+    return matches

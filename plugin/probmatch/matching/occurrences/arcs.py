@@ -18,35 +18,47 @@ from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span, is_raised
 from probmatch.native.structs import Int32, Struct
 
-FREE, MIXED = -1, -2  # in `Worth.group`: no edge of the arc is in a table; or it has several edges, and one is
+# In place of an arc's group of tables.
+FREE = -1  # no edge of the arc is in a table
+MIXED = -2  # the arc has several edges, and one of them is in a table
+
 ALL_WORLDS = -1  # in place of a lane
 
 
-class Worth(Struct):
+class WeighedArc(Struct):
+    """An arc is *plain* if `chance` is exactly that of its whole link or ban, and independent of all other arcs."""
+
     chance: float  # at least that of the arc's carrying a strand, or breaking its ban
-    group: Int32  # of tables
-    plain: Int32  # whether that is exactly the chance of its whole link, and independent of all other arcs
+    group: Int32  # of tables; or FREE or MIXED
+    plain: Int32
 
 
 class Run(Struct):
+    """The arcs of one type that leave one candidate, but for those that no world has."""
+
     start: Int32  # in `Arcs.ordered`
     end: Int32
 
 
 class Arcs(Struct):
     selection: Selection
-    independent: bool  # whether all are FREE
-    plain: bool  # whether all are
-    worths: Span[Worth]  # by arc
-    ordered: Span[Int32]
+    independent: bool  # whether all arcs are FREE
+    plain: bool  # whether all arcs are plain
+    weighed: Span[WeighedArc]  # by arc
+    ordered: Span[Int32]  # arcs, run after run
     runs: Span[Run]  # as `Selection.adjacencies`
     best: Span[float]  # link type -> the highest chance
 
 
 def make_arcs(selection: Selection) -> Arcs:
-    room, types = len(selection.arcs), len(selection.types)
-    ordered, best = np.empty(room, np.int32), np.empty(types)
-    return Arcs(selection=selection, worths=Worth.array(room), ordered=ordered, runs=Run.array(room), best=best)
+    room = len(selection.arcs)
+    return Arcs(
+        selection=selection,
+        weighed=WeighedArc.array(room),
+        ordered=np.empty(room, np.int32),
+        runs=Run.array(room),
+        best=np.empty(len(selection.types)),
+    )
 
 
 @inline
@@ -56,62 +68,100 @@ def run_of(arcs: Arcs, link_type: int, candidate: int) -> Run:
 
 @routine
 def weigh_arcs(arcs: Arcs, lane: int, overlapping: bool, sorting: bool) -> None:
-    """In one lane of the sampler's batch, chances are 0 or 1. With `sorting`, the most probable of a run come first."""
-    selection, query = arcs.selection, arcs.selection.query
+    """Give each arc its chance in ALL_WORLDS, or in one lane of the sampler's batch, where it is 0 or 1.
+
+    With `sorting`, the most probable arcs of a run come first.
+    """
+    selection = arcs.selection
     arcs.independent = arcs.plain = True
     for number in range(selection.arc_count):
-        arc, worth = selection.arcs[number], arcs.worths[number]
+        weighed = arcs.weighed[number]
         if lane == ALL_WORLDS:
-            _weigh(selection, arc, worth, overlapping)
+            _weigh(selection, selection.arcs[number], weighed, overlapping)
         else:
-            whole = arc.size == query.link_types[arc.link_type].size
-            worth.chance = 1.0 * (whole and any_of(arc_worlds(selection, arc, arc.size - 1) & only(lane)))
-            worth.group, worth.plain = FREE, 1
-        arcs.independent &= worth.group == FREE
-        arcs.plain &= worth.plain > 0
-    count = 0
-    for link_type in range(len(query.link_types)):
-        domain, arcs.best[link_type] = query.link_types[link_type].origin, 0.0
-        if query.link_types[link_type].ban_strands:
-            continue
-        for candidate in range(selection.domain_starts[domain], selection.domain_starts[domain + 1]):
-            run, number = run_of(arcs, link_type, candidate), adjacency_of(selection, link_type, candidate).first
-            run.start = count
-            while number >= 0:
-                arcs.best[link_type] = max(arcs.best[link_type], arcs.worths[number].chance)
-                arcs.ordered[count] = number
-                count, number = count + (arcs.worths[number].chance > 0), selection.arcs[number].next
-            run.end = count
-            if sorting and not is_raised(selection.meter.stop):
-                _sort(arcs, run)
+            _weigh_in_lane(selection, selection.arcs[number], weighed, lane)
+        arcs.independent &= weighed.group == FREE
+        arcs.plain &= weighed.plain > 0
+    _lay_out_runs(arcs, sorting)
     selection.meter.steps += selection.arc_count + selection.candidate_count
 
 
 @inline
-def _weigh(selection: Selection, arc: Arc, worth: Worth, overlapping: bool) -> None:
-    graph, link_type = selection.graph, selection.query.link_types[arc.link_type]
-    either, total, fitting, worth.group = 0.0, 0.0, 0, FREE
+def _weigh(selection: Selection, arc: Arc, weighed: WeighedArc, overlapping: bool) -> None:
+    graph = selection.graph
+    link_type = selection.query.link_types[arc.link_type]
+    if_independent = 0.0  # the chance that any of the fitting edges is present
+    total = 0.0  # of their chances, which bounds it under any correlation
+    fitting = 0
+    group = FREE
     for edge in range(arc.edge, arc.edge + arc.edges):
-        if arc.edges == 1 or fitting_strands(selection, link_type, edge, is_descending(selection, arc)):
-            chance, node = graph.probabilities[edge], node_of(graph, edge)
-            either, total, fitting = 1.0 if chance >= 1 else either + (1 - either) * chance, total + chance, fitting + 1
-            worth.group = graph.groups[node] if node >= 0 else worth.group
-    worth.chance = either if worth.group == FREE else min(total, 1.0)
-    worth.group = MIXED if worth.group != FREE and fitting > 1 else worth.group
-    worth.plain = worth.group == FREE and link_type.size == 1 and not (overlapping and link_type.ban_strands > 0)
+        if arc.edges > 1 and not fitting_strands(selection, link_type, edge, is_descending(selection, arc)):
+            continue
+        chance = graph.probabilities[edge]
+        if_independent = 1.0 if chance >= 1 else if_independent + (1 - if_independent) * chance
+        total += chance
+        fitting += 1
+        node = node_of(graph, edge)
+        if node >= 0:
+            group = graph.groups[node]
+    if group == FREE:
+        may_share_an_edge = overlapping and link_type.ban_strands > 0
+        weighed.chance = if_independent
+        weighed.group = FREE
+        weighed.plain = link_type.size == 1 and not may_share_an_edge
+    else:
+        weighed.chance = min(total, 1.0)
+        weighed.group = MIXED if fitting > 1 else group
+        weighed.plain = 0
+
+
+@inline
+def _weigh_in_lane(selection: Selection, arc: Arc, weighed: WeighedArc, lane: int) -> None:
+    carries_whole_link = arc.size == selection.query.link_types[arc.link_type].size
+    present = carries_whole_link and any_of(arc_worlds(selection, arc, arc.size - 1) & only(lane))
+    weighed.chance = 1.0 if present else 0.0
+    weighed.group = FREE
+    weighed.plain = 1
+
+
+@inline
+def _lay_out_runs(arcs: Arcs, sorting: bool) -> None:
+    """Fill `ordered`, `runs` and `best`. Bans have no runs, because no variable is reached by one."""
+    selection = arcs.selection
+    link_types = selection.query.link_types
+    count = 0
+    for link_type in range(len(link_types)):
+        arcs.best[link_type] = 0.0
+        if link_types[link_type].ban_strands:
+            continue
+        domain = link_types[link_type].origin
+        for candidate in range(selection.domain_starts[domain], selection.domain_starts[domain + 1]):
+            run = run_of(arcs, link_type, candidate)
+            run.start = count
+            number = adjacency_of(selection, link_type, candidate).first
+            while number >= 0:
+                chance = arcs.weighed[number].chance
+                arcs.best[link_type] = max(arcs.best[link_type], chance)
+                arcs.ordered[count] = number
+                count += int(chance > 0)  # in one lane that is random, so a branch would often be mispredicted
+                number = selection.arcs[number].next
+            run.end = count
+            if sorting and not is_raised(selection.meter.stop):
+                _sort(arcs, run)
 
 
 @inline
 def _sort(arcs: Arcs, run: Run) -> None:
-    """Shell's."""
+    """Put the most probable arcs of a run first, by Shell's sort."""
+    ordered = arcs.ordered
     gap = run.end - run.start
     while gap > 1:
         gap = max(5 * gap // 11, 1)
         for start in range(run.start + gap, run.end):
-            moving, place = arcs.ordered[start], start
-            while (
-                place - gap >= run.start and arcs.worths[arcs.ordered[place - gap]].chance < arcs.worths[moving].chance
-            ):
-                arcs.ordered[place] = arcs.ordered[place - gap]
+            moving = ordered[start]
+            chance = arcs.weighed[moving].chance
+            place = start
+            while place - gap >= run.start and arcs.weighed[ordered[place - gap]].chance < chance:
+                ordered[place] = ordered[place - gap]
                 place -= gap
-            arcs.ordered[place] = moving
+            ordered[place] = moving

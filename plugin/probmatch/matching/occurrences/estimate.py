@@ -12,7 +12,7 @@ import numpy as np
 
 from probmatch.matching.occurrences.arcs import FREE, run_of
 from probmatch.matching.occurrences.probability import probability_of
-from probmatch.matching.occurrences.state import Walk, clear, place, retreat
+from probmatch.matching.occurrences.state import Walk, place_variable, retreat, start_walk
 from probmatch.matching.placements.selection import domain_size
 from probmatch.native.hashing import GOLDEN, scramble, uniform
 from probmatch.native.jit import inline, routine
@@ -30,12 +30,12 @@ class Branch(Struct):
 
 
 class Forest(Struct):
-    total: float
-    counter: int
+    total: float  # the weight of all maps
+    counter: int  # the position in the random sequence
     trials: int
-    sum: float
-    squares: float
-    branches: Span[Branch]
+    sum: float  # of the trials
+    squares: float  # the sum of their squares
+    branches: Span[Branch]  # by variable
     weights: Span[float]  # of the maps of a variable's subtree that have it on a candidate; for a root, summed so far
 
 
@@ -45,46 +45,89 @@ def make_forest(pattern_edges: int, room: int) -> Forest:
 
 @inline
 def _weight(walk: Walk, arc: int) -> float:
-    return walk.arcs.worths[arc].chance if walk.arcs.worths[arc].group == FREE else 1.0
+    weighed = walk.arcs.weighed[arc]
+    return weighed.chance if weighed.group == FREE else 1.0
 
 
 @routine
 def grow_forest(walk: Walk, forest: Forest, seed: int) -> None:
-    selection, query, count = walk.selection, walk.selection.query, 0
-    forest.total, forest.trials, forest.sum, forest.squares = 1.0, 0, 0.0, 0.0
+    """Weigh all maps, and begin the trials anew. The total is infinite if the steps run out."""
+    selection = walk.selection
+    variables = selection.query.variables
+    forest.trials = 0
+    forest.sum = forest.squares = 0.0
     forest.counter = scramble(scramble(seed) + selection.graph.checksum)
-    for number in range(len(query.variables)):
-        variable, branch, rank = query.variables[number], forest.branches[number], walk.plan.variables[number].rank
-        branch.parent, branch.base = -1, count - selection.domain_starts[variable.domain]
-        count += domain_size(selection, variable.domain)
-        for incidence in range(variable.first_link, variable.first_link + variable.links):
-            other = query.incidences[incidence].other
-            if walk.plan.variables[other].rank < rank:
-                branch.parent, rank = other, walk.plan.variables[other].rank
-                branch.link_type = query.link_types[query.incidences[incidence].link_type].reverse
-    for own in range(count):
-        forest.weights[own] = 1.0
-    for rank in range(len(query.variables) - 1, -1, -1):
-        branch, total = forest.branches[walk.plan.order[rank]], 0.0
-        domain = query.variables[walk.plan.order[rank] if branch.parent < 0 else branch.parent].domain
-        for candidate in range(selection.domain_starts[domain], selection.domain_starts[domain + 1]):
-            if branch.parent < 0:
-                forest.weights[branch.base + candidate] = total = total + forest.weights[branch.base + candidate]
-            elif not exhausted(walk.meter):
-                forest.weights[forest.branches[branch.parent].base + candidate] *= _scan(
-                    walk, forest, branch, candidate, np.inf
-                )[0]
-        forest.total *= total if branch.parent < 0 else 1.0
+    count = 0
+    for number in range(len(variables)):
+        domain = variables[number].domain
+        forest.branches[number].base = count - selection.domain_starts[domain]
+        count += domain_size(selection, domain)
+        _choose_parent(walk, forest.branches[number], number)
+    for place in range(count):
+        forest.weights[place] = 1.0
+    forest.total = 1.0
+    for rank in range(len(variables) - 1, -1, -1):
+        variable = walk.plan.order[rank]
+        branch = forest.branches[variable]
+        if branch.parent < 0:
+            forest.total *= _sum_up_root(walk, forest, variable)
+        else:
+            _pass_to_parent(walk, forest, branch)
     if exhausted(walk.meter):
         forest.total = np.inf
 
 
 @inline
+def _choose_parent(walk: Walk, branch: Branch, number: int) -> None:
+    """A variable hangs from its earliest neighbour in the order, if that comes before it."""
+    query = walk.selection.query
+    variable = query.variables[number]
+    earliest = walk.plan.variables[number].rank
+    branch.parent = -1
+    for place in range(variable.first_link, variable.first_link + variable.links):
+        incidence = query.incidences[place]
+        rank = walk.plan.variables[incidence.other].rank
+        if rank < earliest:
+            earliest = rank
+            branch.parent = incidence.other
+            branch.link_type = query.link_types[incidence.link_type].reverse
+
+
+@inline
+def _sum_up_root(walk: Walk, forest: Forest, variable: int) -> float:
+    """Turn a root's weights into running sums, from which it can be drawn. Returns the last."""
+    selection = walk.selection
+    domain = selection.query.variables[variable].domain
+    base = forest.branches[variable].base
+    total = 0.0
+    for candidate in range(selection.domain_starts[domain], selection.domain_starts[domain + 1]):
+        total += forest.weights[base + candidate]
+        forest.weights[base + candidate] = total
+    return total
+
+
+@inline
+def _pass_to_parent(walk: Walk, forest: Forest, branch: Branch) -> None:
+    selection = walk.selection
+    domain = selection.query.variables[branch.parent].domain
+    base = forest.branches[branch.parent].base
+    for candidate in range(selection.domain_starts[domain], selection.domain_starts[domain + 1]):
+        if not exhausted(walk.meter):
+            weight, _ = _scan(walk, forest, branch, candidate, np.inf)
+            forest.weights[base + candidate] *= weight
+
+
+@inline
 def _scan(walk: Walk, forest: Forest, branch: Branch, origin: int, target: float) -> tuple[float, int]:
-    """Add up the weights of a branch by the arcs of its parent's candidate, until the sum passes a target there."""
-    run, total, arc = run_of(walk.arcs, branch.link_type, origin), 0.0, -1
-    for own in range(run.start, run.end):
-        arc = walk.arcs.ordered[own]
+    """Add up a branch's weights over the arcs of its parent's candidate, until the sum passes a target.
+
+    Returns the sum and the last arc.
+    """
+    run = run_of(walk.arcs, branch.link_type, origin)
+    total = 0.0
+    arc = -1
+    for place in range(run.start, run.end):
+        arc = walk.arcs.ordered[place]
         total += _weight(walk, arc) * forest.weights[branch.base + walk.selection.arcs[arc].target]
         if total > target:
             break
@@ -94,18 +137,16 @@ def _scan(walk: Walk, forest: Forest, branch: Branch, origin: int, target: float
 
 @routine
 def run_trials(walk: Walk, forest: Forest, trials: int) -> bool:
-    """Go on until there are so many. False if the steps ran out. The total must be above 0."""
-    clear(walk)
+    """Go on until there are so many trials. Returns False if the steps ran out. The total must be above 0."""
+    start_walk(walk)
     while forest.trials < trials:
         value = _trial(walk, forest)
         retreat(walk, 0)
         if exhausted(walk.meter):
             return False
-        forest.trials, forest.sum, forest.squares = (
-            forest.trials + 1,
-            forest.sum + value,
-            forest.squares + value * value,
-        )
+        forest.trials += 1
+        forest.sum += value
+        forest.squares += value * value
     return True
 
 
@@ -114,26 +155,35 @@ def _trial(walk: Walk, forest: Forest) -> float:
     weight = 1.0
     for rank in range(len(walk.plan.order)):
         variable = walk.plan.order[rank]
-        branch, forest.counter = forest.branches[variable], forest.counter + GOLDEN
+        branch = forest.branches[variable]
+        forest.counter += GOLDEN
         if branch.parent < 0:
             candidate = _draw_root(walk, forest, variable)
         else:
             origin = walk.candidates[branch.parent]
-            target = uniform(forest.counter) * _scan(walk, forest, branch, origin, np.inf)[0]
-            arc = _scan(walk, forest, branch, origin, target)[1]
-            candidate, weight = walk.selection.arcs[arc].target, weight * _weight(walk, arc)
+            total, _ = _scan(walk, forest, branch, origin, np.inf)
+            _, arc = _scan(walk, forest, branch, origin, uniform(forest.counter) * total)
+            candidate = walk.selection.arcs[arc].target
+            weight *= _weight(walk, arc)
         walk.depth += 1
-        frame = walk.frames[walk.depth]
-        frame.variable, frame.link, frame.taken, frame.cursor, frame.end = variable, -1, 0, 0, 0
-        if walk.used[walk.selection.candidates[candidate].vertex] or not place(walk, frame, candidate, -1):
+        decision = walk.decisions[walk.depth]
+        decision.variable = variable
+        decision.link = -1
+        decision.taken = decision.cursor = decision.end = 0
+        vertex = walk.selection.candidates[candidate].vertex
+        if walk.used[vertex] or not place_variable(walk, decision, candidate, -1):
             return 0.0
-    return min(probability_of(walk, UNLIMITED // 2)[0] / weight, 1.0)
+    probability, _ = probability_of(walk, UNLIMITED // 2)
+    return min(probability / weight, 1.0)
 
 
 @inline
 def _draw_root(walk: Walk, forest: Forest, variable: int) -> int:
-    domain, base = walk.selection.query.variables[variable].domain, forest.branches[variable].base
-    low, high = walk.selection.domain_starts[domain], walk.selection.domain_starts[domain + 1] - 1
+    """Draw a candidate in proportion to its weight, by bisecting the running sums."""
+    domain = walk.selection.query.variables[variable].domain
+    base = forest.branches[variable].base
+    low = walk.selection.domain_starts[domain]
+    high = walk.selection.domain_starts[domain + 1] - 1
     target = uniform(forest.counter) * forest.weights[base + high]
     while low < high:
         middle = (low + high) >> 1

@@ -1,8 +1,8 @@
-"""The vertices of each domain: those with its labels, in its set, and near enough to a pinned vertex."""
+"""The vertices of each domain: those with its labels, in its set, and near enough to the anchor."""
 
 from __future__ import annotations
 
-from probmatch.matching.analysis.domains import ANYWHERE
+from probmatch.matching.analysis.domains import ANYWHERE, NO_SET
 from probmatch.matching.placements.selection import Selection
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span, is_raised
@@ -10,46 +10,62 @@ from probmatch.native.spans import Span, is_raised
 
 @inline
 def find_candidates(selection: Selection) -> bool:
-    """False if there is no room. A domain's vertices are drawn from its set, or else from its first choice."""
-    graph, query, fits = selection.graph, selection.query, True
+    """Fill the candidates of every domain. Returns False if there is no room, or if the work is stopped."""
+    query = selection.query
     if query.largest_radius:
         _measure_distances(selection)
     selection.domain_starts[0] = 0
     for number in range(len(query.domains)):
-        domain = query.domains[number]
-        if domain.allowed_set >= 0:
-            low, high = selection.allowed[domain.allowed_set], selection.allowed[domain.allowed_set + 1]
-            for place in range(low, high):
-                if 0 <= selection.allowed[place] < len(graph.edge_starts) - 1:  # the subgraph may have been edited
-                    fits &= _admit(selection, number, selection.allowed[place], 0)
-        elif domain.choices:
-            choice = query.domain_choices[domain.first_choice]
-            for place in range(query.choice_starts[choice], query.choice_starts[choice + 1]):
-                low, high = _members_of(selection, place)
-                for member in range(low, high):
-                    fits &= _admit(selection, number, graph.members[member], 1)
-        else:
-            for vertex in range(len(graph.edge_starts) - 1):
-                fits &= _admit(selection, number, vertex, 0)
-        if not fits or is_raised(selection.meter.stop):
+        if not _fill_domain(selection, number) or is_raised(selection.meter.stop):
             return False
         selection.domain_starts[number + 1] = selection.candidate_count
     return True
 
 
 @inline
+def _fill_domain(selection: Selection, number: int) -> bool:
+    """Draw a domain's vertices from its allowed set, or else from its first choice. Returns whether all fit."""
+    graph = selection.graph
+    query = selection.query
+    domain = query.domains[number]
+    vertex_count = len(graph.edge_starts) - 1
+    fits = True
+    if domain.allowed_set != NO_SET:
+        for place in range(selection.allowed[domain.allowed_set], selection.allowed[domain.allowed_set + 1]):
+            vertex = selection.allowed[place]
+            if 0 <= vertex < vertex_count:  # the graph may have been edited since the set was listed
+                fits &= _admit(selection, number, vertex, 0)
+    elif domain.choices:
+        choice = query.domain_choices[domain.first_choice]
+        for place in range(query.choice_starts[choice], query.choice_starts[choice + 1]):
+            start, end = _members_of(selection, place)
+            for member in range(start, end):
+                fits &= _admit(selection, number, graph.members[member], 1)
+    else:
+        for vertex in range(vertex_count):
+            fits &= _admit(selection, number, vertex, 0)
+    return fits
+
+
+@inline
 def _members_of(selection: Selection, place: int) -> tuple[int, int]:
-    """Where the graph lists the vertices with the label at this place of `Query.choice_labels`."""
-    label, starts = selection.labels[selection.query.choice_labels[place]], selection.graph.member_starts
-    return (starts[label], starts[label + 1]) if label >= 0 else (0, 0)
+    """The start and the end of the graph's list of vertices for the label at this place of `Query.choice_labels`."""
+    label = selection.labels[selection.query.choice_labels[place]]
+    if label < 0:
+        return 0, 0
+    return selection.graph.member_starts[label], selection.graph.member_starts[label + 1]
 
 
 @inline
 def _admit(selection: Selection, number: int, vertex: int, satisfied: int) -> bool:
-    """Make the vertex a candidate if it suits the domain, of whose choices so many are known to be satisfied."""
-    domain, latest = selection.query.domains[number], selection.first_candidate[vertex]
+    """Make the vertex a candidate if it suits the domain. Returns False if there is no room for it.
+
+    The vertex is known to satisfy the first `satisfied` of the domain's choices.
+    """
+    domain = selection.query.domains[number]
+    latest = selection.first_candidate[vertex]
     if latest >= selection.domain_starts[number]:
-        return True  # by another of its labels
+        return True  # it has been admitted by another of its labels
     if domain.radius != ANYWHERE and selection.distances[vertex] > domain.radius:
         return True
     for place in range(domain.first_choice + satisfied, domain.first_choice + domain.choices):
@@ -58,9 +74,13 @@ def _admit(selection: Selection, number: int, vertex: int, satisfied: int) -> bo
     if selection.candidate_count == len(selection.candidates):
         return False
     candidate = selection.candidates[selection.candidate_count]
-    candidate.vertex, candidate.domain, candidate.linked, candidate.next = vertex, number, 0, latest
+    candidate.vertex = vertex
+    candidate.domain = number
+    candidate.linked = 0
+    candidate.next = latest
     selection.first_candidate[vertex] = selection.candidate_count
-    selection.shared += latest >= 0
+    if latest >= 0:
+        selection.shared += 1
     selection.candidate_count += 1
     return True
 
@@ -68,8 +88,8 @@ def _admit(selection: Selection, number: int, vertex: int, satisfied: int) -> bo
 @routine
 def _satisfies(selection: Selection, vertex: int, choice: int) -> bool:
     for place in range(selection.query.choice_starts[choice], selection.query.choice_starts[choice + 1]):
-        low, high = _members_of(selection, place)
-        if _contains(selection.graph.members, low, high, vertex):
+        start, end = _members_of(selection, place)
+        if _contains(selection.graph.members, start, end, vertex):
             return True
     return False
 
@@ -89,13 +109,16 @@ def _contains(ascending: Span[int], low: int, high: int, value: int) -> bool:
 @routine
 def _measure_distances(selection: Selection) -> None:
     """Breadth first from the anchor's set. An edge is listed only at its lower end, so each round asks every vertex."""
-    graph, distances, anchor = selection.graph, selection.distances, selection.query.anchor_set
+    graph = selection.graph
+    distances = selection.distances
+    anchor_set = selection.query.anchor_set
     vertices = len(graph.edge_starts) - 1
     for vertex in range(vertices):
         distances[vertex] = ANYWHERE
-    for place in range(selection.allowed[anchor], selection.allowed[anchor + 1]):
-        if 0 <= selection.allowed[place] < vertices:
-            distances[selection.allowed[place]] = 0
+    for place in range(selection.allowed[anchor_set], selection.allowed[anchor_set + 1]):
+        vertex = selection.allowed[place]
+        if 0 <= vertex < vertices:
+            distances[vertex] = 0
     for distance in range(selection.query.largest_radius):
         count = 0  # of the rim's vertices above the one at hand
         for vertex in range(vertices - 1, -1, -1):
@@ -103,22 +126,22 @@ def _measure_distances(selection: Selection) -> None:
                 selection.rim[count] = vertex
                 count += 1
                 for edge in range(graph.edge_starts[vertex], graph.edge_starts[vertex + 1]):
-                    distances[graph.targets[edge]] = min(distances[graph.targets[edge]], distance + 1)
+                    neighbour = graph.targets[edge]
+                    distances[neighbour] = min(distances[neighbour], distance + 1)
             elif count and distances[vertex] == ANYWHERE and _touches_rim(selection, vertex, distance, count):
                 distances[vertex] = distance + 1
 
 
 @inline
 def _touches_rim(selection: Selection, vertex: int, distance: int, count: int) -> bool:
-    targets, low, high = (
-        selection.graph.targets,
-        selection.graph.edge_starts[vertex],
-        selection.graph.edge_starts[vertex + 1],
-    )
-    if 16 * count < high - low:
-        while count and not _contains(targets, low, high, selection.rim[count - 1]):
+    """Whether the vertex has an edge to one of the first `count` vertices of the rim, which lie at this distance."""
+    targets = selection.graph.targets
+    edge = selection.graph.edge_starts[vertex]
+    end = selection.graph.edge_starts[vertex + 1]
+    if 16 * count < end - edge:  # among the many edges of a hub, bisection is quicker
+        while count and not _contains(targets, edge, end, selection.rim[count - 1]):
             count -= 1
         return count > 0
-    while low < high and selection.distances[targets[low]] != distance:
-        low += 1
-    return low < high
+    while edge < end and selection.distances[targets[edge]] != distance:
+        edge += 1
+    return edge < end

@@ -17,6 +17,7 @@ from probmatch.native.spans import Span, call_at, claim, is_raised, part_of
 from probmatch.native.structs import Int32, Struct
 
 MOST_TASKS = 256
+_MASKS = 3  # of each task: WANTED, MATCHED and UNMATCHED
 
 
 class Searches(Struct):
@@ -29,12 +30,12 @@ class Searches(Struct):
 
 class Round(Struct):
     address: int  # of the graph
-    allowed: int  # and of its allowed vertices
+    allowed: int  # the address of the graph's allowed vertices
     seed: int
     count: int
     summon: int  # a C function that asks idle threads to join, or 0
-    dismiss: int  # and one that waits for those that have
-    claimed: Span[int]
+    dismiss: int  # a C function that waits for the threads that have joined
+    claimed: Span[int]  # one number: how many tasks the threads have taken
     tasks: Span[Task]
     worlds: Span[Worlds]  # what the tasks' spans point to
     vertices: Span[Int32]
@@ -44,25 +45,31 @@ def make_round(variables: int) -> Round:
     return Round(
         claimed=np.zeros(1, np.int64),
         tasks=Task.array(MOST_TASKS),
-        worlds=bits_array(3 * MOST_TASKS),
+        worlds=bits_array(_MASKS * MOST_TASKS),
         vertices=np.empty(MOST_TASKS * variables, np.int32),
     )
 
 
 @inline
 def add_task(shared: Round, batch: int, wanted: Worlds, single: bool) -> Task:
-    task, variables = shared.tasks[shared.count], len(shared.vertices) // MOST_TASKS
-    task.worlds = part_of(shared.worlds, 3 * shared.count, 3)
+    task = shared.tasks[shared.count]
+    variables = len(shared.vertices) // MOST_TASKS
+    task.worlds = part_of(shared.worlds, _MASKS * shared.count, _MASKS)
     task.vertices = part_of(shared.vertices, variables * shared.count, variables)
-    task.worlds[WANTED], task.worlds[MATCHED], task.worlds[UNMATCHED] = wanted, repeated(0), repeated(0)
-    task.batch, task.single, task.steps, task.placed, task.certain = batch, single, 0, False, False
+    task.worlds[WANTED] = wanted
+    task.worlds[MATCHED] = task.worlds[UNMATCHED] = repeated(0)
+    task.batch = batch
+    task.single = single
+    task.steps = 0
+    task.placed = task.certain = False
     shared.count += 1
     return task
 
 
 @inline
 def run_round(shared: Round, searches: Searches, worth_sharing: bool) -> None:
-    shared.claimed[0], helped = 0, worth_sharing and shared.count > 1 and shared.summon != 0
+    shared.claimed[0] = 0
+    helped = worth_sharing and shared.count > 1 and shared.summon != 0
     if helped:
         call_at(shared.summon)
     do_tasks(shared, searches)
@@ -72,14 +79,15 @@ def run_round(shared: Round, searches: Searches, worth_sharing: bool) -> None:
 
 @routine
 def do_tasks(shared: Round, searches: Searches) -> None:
-    """Do those that no other thread has claimed. Their steps are left for the round's owner to count."""
+    """Do the tasks that no other thread has claimed. Their steps are left for the round's owner to count."""
     meter = searches.stack.meter
     before = meter.steps
     while not is_raised(meter.stop):
         number = claim(shared.claimed)
         if number >= shared.count:
             break
-        task, meter.steps = shared.tasks[number], 0
+        task = shared.tasks[number]
+        meter.steps = 0
         if task.single:
             settle_singly(searches.single, searches.slots, task)
         else:

@@ -49,10 +49,12 @@ class Adjacency(Struct):
 
 
 class ArcsOfType(Struct):
+    """All the arcs of one link type."""
+
     adjacency_base: Int32  # plus a candidate, its place in `adjacencies`
     first: Int32
     count: Int32
-    origins: Int32  # candidates that have any
+    origins: Int32  # how many candidates have an arc of the type
 
 
 class Selection(Struct):
@@ -60,15 +62,15 @@ class Selection(Struct):
     query: Query
     sampler: Sampler
     meter: Meter
-    serial: int  # counts the graphs that it has held
+    serial: int  # counts the graphs that the selection has held
     candidate_count: int
     arc_count: int
     row_count: int  # masks in use
-    shared: int  # candidates whose vertex has another
+    shared: int  # how many candidates have the vertex of an earlier one
     allowed_at: int  # the address of `allowed`
     allowed: Span[Int32]  # as in `Packed.allowed`
     labels: Span[Int32]  # query label -> graph label or -1
-    distances: Span[Int32]  # vertex -> edges from the anchor's set, if the query has a reach
+    distances: Span[Int32]  # vertex -> edges from the anchor's set, if some domain has a radius
     rim: Span[Int32]  # the vertices at one distance
     domain_starts: Span[Int32]  # domain -> its candidates
     candidates: Span[Candidate]
@@ -123,11 +125,14 @@ def adjacency_of(selection: Selection, link_type: int, candidate: int) -> Adjace
 def carries(selection: Selection, strand: CompiledStrand, edge: int, descending: bool) -> bool:
     """Whether an edge fits a strand of an arc, which is `descending` if it starts at the edge's higher end."""
     code = code_of(selection.graph, edge)
-    if strand.choice != ANY_LABEL and (
-        strand.choice == NO_EDGE or code < 2 or not _is_chosen(selection, strand.choice, (code >> 1) - 1)
-    ):
-        return False
-    return strand.direction == 0 or (strand.direction > 0) == (bool(code & 1) == descending)
+    if strand.choice != ANY_LABEL:
+        label = (code >> 1) - 1  # -1 if the edge has none
+        if strand.choice == NO_EDGE or label < 0 or not _is_chosen(selection, strand.choice, label):
+            return False
+    if strand.direction == 0:
+        return True
+    leaves_origin = bool(code & 1) == descending
+    return leaves_origin == (strand.direction > 0)
 
 
 @inline
@@ -142,20 +147,21 @@ def _is_chosen(selection: Selection, choice: int, label: int) -> bool:
 @routine
 def _breaks(selection: Selection, ban: CompiledLinkType, edge: int, descending: bool) -> bool:
     for place in range(ban.first_strand, ban.first_strand + ban.ban_strands):
-        if carries(selection, selection.query.strands[place], edge, descending):
-            return selection.query.strands[place].effect == FORBIDS
+        strand = selection.query.strands[place]
+        if carries(selection, strand, edge, descending):
+            return strand.effect == FORBIDS
     return False
 
 
 @inline
 def fitting_strands(selection: Selection, link_type: CompiledLinkType, edge: int, descending: bool) -> int:
-    """As bits. A ban counts as one strand, which an edge fits if it breaks the ban."""
+    """The strands that an edge fits, as bits. A ban counts as one strand, which an edge fits if it breaks the ban."""
     if link_type.ban_strands:
         return int(_breaks(selection, link_type, edge, descending))
     fitting = 0
-    for strand in range(link_type.size):
-        own = selection.query.strands[link_type.first_strand + strand]
-        fitting |= int(carries(selection, own, edge, descending)) << strand
+    for rank in range(link_type.size):
+        strand = selection.query.strands[link_type.first_strand + rank]
+        fitting |= int(carries(selection, strand, edge, descending)) << rank
     return fitting
 
 
@@ -166,26 +172,33 @@ def is_descending(selection: Selection, arc: Arc) -> bool:
 
 @routine
 def arc_between(selection: Selection, link_type: int, origin: int, target: int) -> int:
-    """The arc of this type from one vertex of the graph to another, or -1. Either may be -1 too."""
+    """The arc of this type from one vertex of the graph to another, or -1. Either vertex may be -1 too."""
     if origin < 0 or target < 0:
         return -1
-    candidate, higher = selection.first_candidate[min(origin, target)], max(origin, target)
+    candidate = selection.first_candidate[min(origin, target)]
+    higher_end = max(origin, target)
     while candidate >= 0:
-        low, high = selection.candidates[candidate].first_arc, selection.candidates[candidate].end_arc
-        end = high
-        while low < high:
-            middle = (low + high) >> 1
-            if selection.graph.targets[selection.arcs[middle].edge] < higher:
-                low = middle + 1
-            else:
-                high = middle
-        while low < end and selection.graph.targets[selection.arcs[low].edge] == higher:
-            arc = selection.arcs[low]
+        end = selection.candidates[candidate].end_arc
+        number = _first_arc_to(selection, selection.candidates[candidate].first_arc, end, higher_end)
+        while number < end and selection.graph.targets[selection.arcs[number].edge] == higher_end:
+            arc = selection.arcs[number]
             if arc.link_type == link_type and selection.candidates[arc.origin].vertex == origin:
-                return low
-            low += 1
+                return number
+            number += 1
         candidate = selection.candidates[candidate].next
     return -1
+
+
+@inline
+def _first_arc_to(selection: Selection, low: int, high: int, vertex: int) -> int:
+    """Bisect a candidate's arcs for the first whose edge has this vertex, or a later one, as its higher end."""
+    while low < high:
+        middle = (low + high) >> 1
+        if selection.graph.targets[selection.arcs[middle].edge] < vertex:
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 @inline
@@ -208,7 +221,8 @@ def has_one_world(selection: Selection) -> bool:
 @inline
 def arc_worlds(selection: Selection, arc: Arc, strand: int) -> Worlds:
     """The worlds in which the arc carries more than `strand` strands."""
-    sampler, graph = selection.sampler, selection.graph
+    sampler = selection.sampler
+    graph = selection.graph
     if sampler.drawn[arc.row] != sampler.epoch:
         if arc.row < len(graph.targets) + len(graph.groups):
             draw_row(sampler, arc.row)
@@ -226,8 +240,9 @@ def match_strands(
     Unless `sampled`, every world has every edge.
     """
     reached = selection.matchings
-    for subset in range(1 << link_type.size):
-        reached[subset] = repeated(-int(subset == 0))
+    reached[0] = repeated(-1)
+    for subset in range(1, 1 << link_type.size):
+        reached[subset] = repeated(0)
     for edge in range(first, first + edges):
         fitting = fitting_strands(selection, link_type, edge, descending)
         if not fitting:
@@ -241,12 +256,15 @@ def match_strands(
 
 @routine
 def _draw_parallel(selection: Selection, arc: Arc) -> None:
-    sampler, link_type = selection.sampler, selection.query.link_types[arc.link_type]
+    """Fill the masks of an arc that has several edges or several strands."""
+    sampler = selection.sampler
+    link_type = selection.query.link_types[arc.link_type]
     match_strands(selection, link_type, arc.edge, arc.edges, is_descending(selection, arc), True)
     for strand in range(arc.size):
         sampler.masks[arc.row + strand] = repeated(0)
     for subset in range(1, 1 << link_type.size):
-        if count_bits(subset) <= arc.size:
-            sampler.masks[arc.row + count_bits(subset) - 1] |= selection.matchings[subset]
+        strands = count_bits(subset)
+        if strands <= arc.size:
+            sampler.masks[arc.row + strands - 1] |= selection.matchings[subset]
     sampler.drawn[arc.row] = sampler.epoch
     sampler.steps += arc.edges << link_type.size

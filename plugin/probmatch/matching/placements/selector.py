@@ -5,6 +5,8 @@ Only selected vertices are visited, so the cost follows the selection and not th
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from probmatch.matching.graphs.view import GraphView, Packed, look_at, row_of
@@ -18,6 +20,15 @@ from probmatch.native.spans import is_raised, span_at
 SELECTED, TOO_LARGE, STOPPED = range(3)
 
 
+class _ArcEdges(NamedTuple):
+    """The fields that an `Arc` shares with its reverse."""
+
+    size: int
+    row: int
+    edge: int
+    edges: int
+
+
 def allowed_address(graph: Packed, query: Query) -> int:
     """What `select` takes as `allowed`. A graph need not have allowed sets if the query reads none."""
     return graph.allowed_at if query.sets else 0
@@ -26,10 +37,12 @@ def allowed_address(graph: Packed, query: Query) -> int:
 @routine
 def select(selection: Selection, address: int, allowed: int) -> int:
     """Turn to the graph and its allowed vertices at these addresses, and start counting steps for it."""
-    graph, query = selection.graph, selection.query
+    graph = selection.graph
+    query = selection.query
     look_at(graph, address)
-    length = span_at(allowed, np.int32, query.sets + 1)[query.sets] if query.sets else 0
-    selection.allowed_at, selection.allowed = allowed, span_at(allowed, np.int32, length)
+    allowed_length = span_at(allowed, np.int32, query.sets + 1)[query.sets] if query.sets else 0
+    selection.allowed_at = allowed
+    selection.allowed = span_at(allowed, np.int32, allowed_length)
     selection.serial += 1
     for candidate in range(selection.candidate_count):
         selection.first_candidate[selection.candidates[candidate].vertex] = -1
@@ -45,16 +58,20 @@ def select(selection: Selection, address: int, allowed: int) -> int:
 
 @inline
 def _find_label(graph: GraphView, query: Query, label: int) -> int:
+    """The graph's number for a label of the query, or -1. A graph's labels are sorted by their bytes."""
     start = query.label_starts[label]
     length = query.label_starts[label + 1] - start
-    low, high = 0, len(graph.label_starts) - 1
+    low = 0
+    high = len(graph.label_starts) - 1
     while low < high:
         middle = (low + high) >> 1
-        other = graph.label_starts[middle]
-        order = graph.label_starts[middle + 1] - other - length
-        for place in range(min(length, length + order)):
-            if graph.label_text[other + place] != query.label_text[start + place]:
-                order = graph.label_text[other + place] - query.label_text[start + place]
+        other_start = graph.label_starts[middle]
+        other_length = graph.label_starts[middle + 1] - other_start
+        order = other_length - length  # the lengths decide if no byte does
+        for offset in range(min(length, other_length)):
+            difference = graph.label_text[other_start + offset] - query.label_text[start + offset]
+            if difference != 0:
+                order = difference
                 break
         if order == 0:
             return middle
@@ -67,78 +84,103 @@ def _find_label(graph: GraphView, query: Query, label: int) -> int:
 
 @inline
 def _clear_adjacencies(selection: Selection) -> bool:
-    """Also make sure that the searches' arrays, which are as long as these, will do for any order."""
-    query, needed = selection.query, 0
+    """Give each candidate an empty adjacency for each link type. Returns False if there is no room.
+
+    The searches' arrays are as long as the adjacencies, so this also makes sure that those will do for any order.
+    """
+    query = selection.query
+    needed_by_searches = 0
     for number in range(len(query.variables)):
         variable = query.variables[number]
-        needed += domain_size(selection, variable.domain) * variable.links
+        needed_by_searches += domain_size(selection, variable.domain) * variable.links
     count = 0
     for number in range(len(query.link_types)):
-        arcs, domain = selection.types[number], query.link_types[number].origin
-        arcs.adjacency_base, arcs.first, arcs.count, arcs.origins = count - selection.domain_starts[domain], -1, 0, 0
+        of_type = selection.types[number]
+        domain = query.link_types[number].origin
+        of_type.adjacency_base = count - selection.domain_starts[domain]
+        of_type.first = -1
+        of_type.count = of_type.origins = 0
         count += domain_size(selection, domain)
-    if max(needed, count) > len(selection.adjacencies):
+    if max(needed_by_searches, count) > len(selection.adjacencies):
         return False
     for place in range(count):
-        selection.adjacencies[place].first, selection.adjacencies[place].degree = -1, 0
+        selection.adjacencies[place].first = -1
+        selection.adjacencies[place].degree = 0
     return True
 
 
 @inline
 def _find_arcs(selection: Selection) -> bool:
-    graph, query = selection.graph, selection.query
-    columns = len(query.domains) + 1
+    """Go through the edges of every candidate. Returns False if there is no room, or if the work is stopped."""
+    graph = selection.graph
+    query = selection.query
+    loop_column = len(query.domains)  # of `Query.first_type`
     for origin in range(selection.candidate_count):
-        vertex, types_row = selection.candidates[origin].vertex, selection.candidates[origin].domain * columns
-        edge, end = graph.edge_starts[vertex], graph.edge_starts[vertex + 1]
+        vertex = selection.candidates[origin].vertex
+        types_row = selection.candidates[origin].domain * (loop_column + 1)
+        edge = graph.edge_starts[vertex]
+        end = graph.edge_starts[vertex + 1]
         if is_raised(selection.meter.stop):
             return False
         selection.candidates[origin].first_arc = selection.arc_count
         while edge < end:
-            other, edges = graph.targets[edge], 1
-            while edge + edges < end and graph.targets[edge + edges] == other:
-                edges += 1
-            loop = other == vertex
-            target = origin if loop else selection.first_candidate[other]
+            neighbour = graph.targets[edge]
+            parallel = 1
+            while edge + parallel < end and graph.targets[edge + parallel] == neighbour:
+                parallel += 1
+            is_loop = neighbour == vertex
+            target = origin if is_loop else selection.first_candidate[neighbour]
             while target >= 0:
-                number = query.first_type[types_row + (columns - 1 if loop else selection.candidates[target].domain)]
-                while number >= 0:
-                    if not _join(selection, origin, target, number, edge, edges):
+                column = loop_column if is_loop else selection.candidates[target].domain
+                link_type = query.first_type[types_row + column]
+                while link_type >= 0:
+                    if not _join(selection, origin, target, link_type, edge, parallel):
                         return False
-                    number = query.link_types[number].next
-                target = -1 if loop else selection.candidates[target].next
-            edge += edges
+                    link_type = query.link_types[link_type].next
+                target = -1 if is_loop else selection.candidates[target].next
+            edge += parallel
         selection.candidates[origin].end_arc = selection.arc_count
     return True
 
 
 @inline
-def _join(selection: Selection, origin: int, target: int, number: int, edge: int, edges: int) -> bool:
-    """Add an arc each way if these parallel edges fit the link type. False if there is no room."""
-    link_type = selection.query.link_types[number]
+def _join(selection: Selection, origin: int, target: int, type_number: int, edge: int, edges: int) -> bool:
+    """Add an arc each way if these parallel edges fit the link type. Returns False if there is no room."""
+    link_type = selection.query.link_types[type_number]
     if edges == 1 and link_type.size == 1:
-        size, row = fitting_strands(selection, link_type, edge, False), row_of(selection.graph, edge)
+        size = fitting_strands(selection, link_type, edge, False)
+        row = row_of(selection.graph, edge)
     else:
-        size, row = _largest_matching(selection, link_type, edge, edges), selection.row_count
+        size = _largest_matching(selection, link_type, edge, edges)
+        row = selection.row_count
         selection.row_count += size
     if size == 0:
         return True
     if selection.arc_count + 2 > len(selection.arcs) or selection.row_count > len(selection.sampler.masks):
         return False
-    _add_arc(selection, origin, target, number, (size, row, edge, edges))
+    arc_edges = _ArcEdges(size, row, edge, edges)
+    _add_arc(selection, origin, target, type_number, arc_edges)
     if origin != target:
-        _add_arc(selection, target, origin, link_type.reverse, (size, row, edge, edges))
+        _add_arc(selection, target, origin, link_type.reverse, arc_edges)
     return True
 
 
 @inline
-def _add_arc(selection: Selection, origin: int, target: int, link_type: int, edges: tuple[int, int, int, int]) -> None:
-    number, adjacency = selection.arc_count, adjacency_of(selection, link_type, origin)
-    arc, of_type = selection.arcs[number], selection.types[link_type]
-    arc.origin, arc.target, arc.link_type = origin, target, link_type
-    arc.size, arc.row, arc.edge, arc.edges = edges
-    arc.next, arc.next_of_type = adjacency.first, of_type.first
-    of_type.origins += adjacency.degree == 0
+def _add_arc(selection: Selection, origin: int, target: int, link_type: int, arc_edges: _ArcEdges) -> None:
+    number = selection.arc_count
+    adjacency = adjacency_of(selection, link_type, origin)
+    of_type = selection.types[link_type]
+    arc = selection.arcs[number]
+    arc.origin = origin
+    arc.target = target
+    arc.link_type = link_type
+    arc.size = arc_edges.size
+    arc.row = arc_edges.row
+    arc.edge = arc_edges.edge
+    arc.edges = arc_edges.edges
+    arc.next = adjacency.first
+    arc.next_of_type = of_type.first
+    of_type.origins += int(adjacency.degree == 0)  # a branch here would often be mispredicted
     of_type.first = adjacency.first = number
     of_type.count += 1
     adjacency.degree += 1
@@ -148,6 +190,7 @@ def _add_arc(selection: Selection, origin: int, target: int, link_type: int, edg
 
 @routine
 def _largest_matching(selection: Selection, link_type: CompiledLinkType, first: int, edges: int) -> int:
+    """How many of the link's strands these parallel edges can carry at once."""
     match_strands(selection, link_type, first, edges, False, False)
     size = 0
     for subset in range(1 << link_type.size):

@@ -1,6 +1,6 @@
 """A placement edge by edge: a *slot* for each pattern edge, which takes one of the graph's edges or is dropped.
 
-With it go the arcs that would break a ban.
+With the slots go the *threats*: the arcs between the placement's vertices that would break a ban.
 """
 
 from __future__ import annotations
@@ -32,12 +32,12 @@ class Slot(Struct):
     arc: Int32  # from the target's candidate to the source's, or -1
     strand: Int32
     rank: Int32  # among its link's strands
-    essential: Int32
+    essential: Int32  # whether `connected` forbids dropping it
     several: Int32  # whether its link has other strands
-    edge: Int32  # the one that it has taken
-    drops: Int32  # among the slots before it
+    edge: Int32  # the graph's edge that it has taken, or UNTRIED or DROPPED
+    drops: Int32  # how many of the slots before it are dropped
     group: Int32  # for a witness: its edge's group of tables, or -1
-    weight: float  # and the most that it could be worth
+    weight: float  # for a witness: the most that it can contribute to the probability
 
 
 class Threat(Struct):
@@ -55,7 +55,7 @@ class Slots(Struct):
     keeping: Span[Int32]  # variable -> whether it keeps an edge
     vertices: Span[Int32]  # variable -> its vertex in the graph, or -1 where it is left bare
     roots: Span[Int32]  # a union-find forest over the variables
-    reach: Span[Worlds]  # variable -> the worlds in which it is joined to the anchor at hand
+    reached: Span[Worlds]  # variable -> the worlds in which present edges lead to it; see `_spread`
     ladder: Span[Worlds]
 
 
@@ -67,29 +67,35 @@ def make_slots(selection: Selection, pattern_edges: int, bans: int) -> Slots:
         keeping=np.empty(2 * pattern_edges, np.int32),
         vertices=np.empty(2 * pattern_edges, np.int32),
         roots=np.empty(2 * pattern_edges, np.int32),
-        reach=bits_array(2 * pattern_edges),
+        reached=bits_array(2 * pattern_edges),
         ladder=bits_array(limits.DELTA + 1),
     )
 
 
 @inline
 def add_link(slots: Slots, source: int, place: int, arc: int) -> None:
-    """Add the slots of the link that is the source variable's incidence number `place`."""
+    """Add the slots of the source variable's link at this place of `Query.incidences`."""
     query = slots.selection.query
     incidence = query.incidences[place]
     link_type = query.link_types[incidence.link_type]
     for rank in range(link_type.size):
         slot = slots.each[slots.count]
-        slot.source, slot.target, slot.arc, slot.essential = source, incidence.other, arc, incidence.essential
-        slot.strand, slot.rank, slot.several = link_type.first_strand + rank, rank, link_type.size > 1
         slot.pattern_edge = query.pattern_edges[incidence.first_edge + rank]
+        slot.source = source
+        slot.target = incidence.other
+        slot.arc = arc
+        slot.strand = link_type.first_strand + rank
+        slot.rank = rank
+        slot.essential = incidence.essential
+        slot.several = link_type.size > 1
         slots.count += 1
 
 
 @routine
 def link_vertices(slots: Slots) -> None:
     """Make the slots of the placement in `slots.vertices`."""
-    selection, query = slots.selection, slots.selection.query
+    selection = slots.selection
+    query = selection.query
     slots.count = 0
     for source in range(len(query.variables)):
         variable = query.variables[source]
@@ -105,21 +111,31 @@ def link_vertices(slots: Slots) -> None:
 
 @routine
 def find_threats(slots: Slots) -> None:
-    selection, query = slots.selection, slots.selection.query
+    """List the threats to the placement in `slots.vertices`."""
+    selection = slots.selection
+    query = selection.query
     slots.threat_count = 0
-    for source in range(len(query.variables) if len(query.bans) else 0):
+    if len(query.bans) == 0:
+        return
+    for source in range(len(query.variables)):
         variable = query.variables[source]
         for place in range(variable.first_ban, variable.first_ban + variable.bans):
-            ban, threat = query.bans[place], slots.threats[slots.threat_count]
-            if ban.other <= source:
-                threat.source, threat.target = source, ban.other
-                threat.arc = arc_between(selection, ban.link_type, slots.vertices[source], slots.vertices[ban.other])
-                slots.threat_count += threat.arc >= 0
+            ban = query.bans[place]
+            if ban.other > source:
+                continue
+            arc = arc_between(selection, ban.link_type, slots.vertices[source], slots.vertices[ban.other])
+            if arc >= 0:
+                threat = slots.threats[slots.threat_count]
+                threat.source = source
+                threat.target = ban.other
+                threat.arc = arc
+                slots.threat_count += 1
     selection.meter.steps += 2 * len(query.bans)
 
 
 @inline
 def _slot_worlds(slots: Slots, slot: Slot) -> Worlds:
+    """The worlds in which the slot has an edge."""
     if slot.arc < 0 or slot.rank >= slots.selection.arcs[slot.arc].size:
         return repeated(0)
     return arc_worlds(slots.selection, slots.selection.arcs[slot.arc], slot.rank)
@@ -128,58 +144,73 @@ def _slot_worlds(slots: Slots, slot: Slot) -> Worlds:
 @routine
 def matching_worlds(slots: Slots) -> Worlds:
     """The worlds in which the placement breaks no ban and keeps enough edges, as `keeps_enough` has it."""
-    query, reach, safe = slots.selection.query, slots.reach, repeated(-1)
+    selection = slots.selection
+    query = selection.query
+    unbroken = repeated(-1)
     for number in range(slots.threat_count):
-        safe &= ~arc_worlds(slots.selection, slots.selection.arcs[slots.threats[number].arc], 0)
-    for variable in range(len(query.variables)):
-        reach[variable] = repeated(-1)
+        unbroken &= ~arc_worlds(selection, selection.arcs[slots.threats[number].arc], 0)
     if not query.connected:
-        safe &= _spread(slots)
+        _set_all_reached(slots, repeated(-1))
+        matching = unbroken & _spread(slots)
         if query.checks_kept_edges:
             _reach_by_any_edge(slots)
-        return safe & _holding(slots)
-    result = repeated(0)
-    for anchor in range(query.delta + 1):  # the piece holds one of any delta + 1 edges
-        for variable in range(len(query.variables)):
-            reach[variable] = repeated(-int(variable == slots.each[anchor].source))
-        result |= _spread(slots) & _holding(slots)
-    return result & safe
+            matching &= _with_held_reached(slots)
+        return matching
+    matching = repeated(0)
+    for first in range(query.delta + 1):  # the kept piece has one of any delta + 1 edges
+        _set_all_reached(slots, repeated(0))
+        slots.reached[slots.each[first].source] = repeated(-1)
+        within_delta = _spread(slots)
+        matching |= within_delta & _with_held_reached(slots)
+    return matching & unbroken
+
+
+@inline
+def _set_all_reached(slots: Slots, worlds: Worlds) -> None:
+    for variable in range(len(slots.selection.query.variables)):
+        slots.reached[variable] = worlds
 
 
 @routine
 def _reach_by_any_edge(slots: Slots) -> None:
-    for variable in range(len(slots.selection.query.variables)):
-        slots.reach[variable] = repeated(0)
+    """Let each variable be reached in the worlds in which it has an edge."""
+    _set_all_reached(slots, repeated(0))
     for number in range(slots.count):
         slot = slots.each[number]
-        slots.reach[slot.source] |= _slot_worlds(slots, slot)
-        slots.reach[slot.target] |= _slot_worlds(slots, slot)
+        present = _slot_worlds(slots, slot)
+        slots.reached[slot.source] |= present
+        slots.reached[slot.target] |= present
 
 
 @inline
-def _holding(slots: Slots) -> Worlds:
-    """The worlds in which `reach` has every held variable."""
-    worlds, variables = repeated(-1), slots.selection.query.variables
-    for number in range(len(variables) if slots.selection.query.checks_kept_edges else 0):
-        worlds &= slots.reach[number] | repeated(variables[number].held - 1)
+def _with_held_reached(slots: Slots) -> Worlds:
+    """The worlds in which every held variable is reached."""
+    variables = slots.selection.query.variables
+    worlds = repeated(-1)
+    for number in range(len(variables)):
+        if variables[number].held:
+            worlds &= slots.reached[number]
     return worlds
 
 
 @routine
 def _spread(slots: Slots) -> Worlds:
-    """Extend `reach` along present edges; returns the worlds in which it takes in all but delta of them."""
-    delta, reach, ladder = slots.selection.query.delta, slots.reach, slots.ladder
-    grown, forwards = True, True
+    """Extend `reached` along present edges. Returns the worlds in which it takes in all but delta of the edges."""
+    delta = slots.selection.query.delta
+    reached = slots.reached
+    ladder = slots.ladder
+    grown = True
+    forwards = True
     while grown:
         grown = False
         for rung in range(delta + 1):
             ladder[rung] = repeated(-1)
         for number in range(slots.count):
             slot = slots.each[number if forwards else slots.count - 1 - number]
-            joined = (reach[slot.source] | reach[slot.target]) & _slot_worlds(slots, slot)
-            grown |= any_of(joined & ~(reach[slot.source] & reach[slot.target]))
-            reach[slot.source] |= joined
-            reach[slot.target] |= joined
+            joined = (reached[slot.source] | reached[slot.target]) & _slot_worlds(slots, slot)
+            grown |= any_of(joined & ~(reached[slot.source] & reached[slot.target]))
+            reached[slot.source] |= joined
+            reached[slot.target] |= joined
             miss(ladder, 0, delta, joined)
         forwards = not forwards
         slots.selection.meter.steps += slots.count
@@ -189,10 +220,10 @@ def _spread(slots: Slots) -> Worlds:
 @inline
 def is_certain(slots: Slots) -> bool:
     """Whether every world has all the edges that could serve the placement, and none against it."""
+    selection = slots.selection
     for number in range(slots.count):
-        if slots.each[number].arc >= 0 and not always_present(
-            slots.selection, slots.selection.arcs[slots.each[number].arc]
-        ):
+        arc = slots.each[number].arc
+        if arc >= 0 and not always_present(selection, selection.arcs[arc]):
             return False
     return slots.threat_count == 0
 
@@ -200,38 +231,42 @@ def is_certain(slots: Slots) -> bool:
 @inline
 def next_edge(slots: Slots, number: int) -> int:
     """The next edge that slot `number` could take and no earlier slot has, or -1."""
-    selection, slot = slots.selection, slots.each[number]
+    selection = slots.selection
+    slot = slots.each[number]
     if slot.arc < 0:
         return -1
     arc = selection.arcs[slot.arc]
-    descending = slot.source != slot.target and not is_descending(selection, arc)  # as the strand sees it
+    descending = slot.source != slot.target and not is_descending(selection, arc)  # the strand runs against the arc
     for edge in range(max(arc.edge, slot.edge + 1), arc.edge + arc.edges):
-        free = carries(selection, selection.query.strands[slot.strand], edge, descending)
-        for earlier in range(number if slot.several else 0):
-            free &= slots.each[earlier].edge != edge
-        if free:
+        usable = carries(selection, selection.query.strands[slot.strand], edge, descending)
+        if slot.several:
+            for earlier in range(number):
+                usable &= slots.each[earlier].edge != edge
+        if usable:
             return edge
     return -1
 
 
 @inline
 def note_keeping(slots: Slots, count: int) -> None:
+    """Fill `keeping` from the first `count` slots."""
     for variable in range(len(slots.selection.query.variables)):
         slots.keeping[variable] = 0
     for number in range(count):
-        if slots.each[number].edge >= 0:
-            slots.keeping[slots.each[number].source] = slots.keeping[slots.each[number].target] = 1
+        slot = slots.each[number]
+        if slot.edge >= 0:
+            slots.keeping[slot.source] = slots.keeping[slot.target] = 1
 
 
 @routine
 def keeps_enough(slots: Slots) -> bool:
-    """Whether the kept edges suit a picky query: each held variable has one, and they are connected if asked."""
+    """Whether each held variable keeps an edge, and the kept edges are connected if the query asks for that."""
     query = slots.selection.query
     if not query.checks_kept_edges:
         return True
     note_keeping(slots, slots.count)
     for number in range(len(query.variables)):
-        if query.variables[number].held > slots.keeping[number]:
+        if query.variables[number].held and not slots.keeping[number]:
             return False
     return not query.connected or _kept_in_one_piece(slots)
 
@@ -243,9 +278,11 @@ def _kept_in_one_piece(slots: Slots) -> bool:
         roots[variable] = -1
     pieces = 0
     for number in range(slots.count):
-        if slots.each[number].edge < 0:
+        slot = slots.each[number]
+        if slot.edge < 0:
             continue
-        a, b = slots.each[number].source, slots.each[number].target
+        a = slot.source
+        b = slot.target
         for end in (a, b):
             if roots[end] < 0:
                 roots[end] = end
@@ -255,6 +292,7 @@ def _kept_in_one_piece(slots: Slots) -> bool:
         while roots[b] != b:
             b = roots[b]
         roots[max(a, b)] = min(a, b)
-        pieces -= a != b
+        if a != b:
+            pieces -= 1
     slots.selection.meter.steps += slots.count
     return pieces == 1

@@ -1,7 +1,8 @@
 """What the batch search settles before it starts on a graph. `planner` fills it.
 
 Each variable gets a *level*. A level's parent is the latest of the earlier levels that it is linked to, which makes a
-spanning forest of the pattern.
+spanning forest of the pattern. A level's *branch* is its subtree together with the link to its parent. Levels are
+*siblings* if they hang from one parent by the same link type.
 """
 
 from __future__ import annotations
@@ -15,11 +16,11 @@ from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
 
 
-class Choice(Struct):
-    """A variable, while the order is chosen."""
+class Ranking(Struct):
+    """Where a variable stands in the order, and what counts for it while the order is chosen."""
 
     position: Int32  # its level, or -1
-    placed: Int32  # neighbours that have a level
+    placed: Int32  # how many of its neighbours have a level
     score: float  # the lowest goes next
 
 
@@ -31,19 +32,21 @@ class Level(Struct):
     first_link: Int32
     links: Int32  # to earlier levels, and to itself
     weight: Int32  # of those links together
-    forward: Int32  # links to later levels
+    forward: Int32  # how many links it has to later levels
     loop: Int32  # its link to itself, or -1
     parent: Int32  # its link to its parent, or -1
     parent_type: Int32  # that link's type, seen from here
 
 
 class BackLink(Struct):
+    """A link, kept with the later of its two levels."""
+
     level: Int32  # the earlier end
     link_type: Int32  # seen from there
     weight: Int32  # what it costs to miss it all: its edges, or more than delta if it is essential
     essential: Int32
     base: Int32  # plus the later end's candidate, its place in the search's supports
-    incidence: Int32
+    incidence: Int32  # its place in `Query.incidences`, seen from the later end
 
 
 class Peers(Struct):
@@ -52,8 +55,8 @@ class Peers(Struct):
     twin: Int32  # the latest earlier one that a symmetry can put it in place of, leaving those before that alone
     alike: Int32  # how many can take its place in that way, itself included
     same_domain: Int32  # the latest earlier one with its domain
-    elder: Int32  # the latest earlier *sibling*: a child of the same parent, by the same link type
-    younger: Int32  # the next sibling
+    previous_sibling: Int32
+    next_sibling: Int32
     competitors: Int32  # how many later levels could take its candidates
 
 
@@ -67,11 +70,11 @@ class Outlook(Struct):
 
 
 class Forecast(Struct):
-    """The same, if the level takes a certain candidate."""
+    """Lower bounds on the edges missed below a level, if it takes a certain candidate."""
 
     below: Int32  # in its children's branches
-    attached: Int32  # that, plus the children who find no neighbour of their own, given an arc to the parent
-    total: Int32  # that, plus its other links that no arc of this candidate could carry
+    attached: Int32  # `below`, plus the children that find no neighbour of their own, given an arc to the parent
+    total: Int32  # `attached`, plus its other links that no arc of this candidate could carry
 
 
 class Plan(Struct):
@@ -82,13 +85,13 @@ class Plan(Struct):
     depth: int
     least: int  # the fewest edges that a placement can miss
     deficit: int  # of all domains
-    choices: Span[Choice]
+    rankings: Span[Ranking]  # by variable
     levels: Span[Level]
     links: Span[BackLink]
     peers: Span[Peers]
     outlooks: Span[Outlook]
     forecasts: Span[Forecast]
-    branch_bounds: Span[Int32]  # for a level's *branch*, its subtree and link to the parent, by the parent's candidate
+    branch_bounds: Span[Int32]  # the fewest edges missed in a level's branch, by its parent's candidate
 
 
 def make_blank_plan(selection: Selection, pattern_edges: int, room: int) -> Plan:
@@ -96,7 +99,7 @@ def make_blank_plan(selection: Selection, pattern_edges: int, room: int) -> Plan
     return Plan(
         selection=selection,
         orbits=make_orbits(depth),
-        choices=Choice.array(depth),
+        rankings=Ranking.array(depth),
         levels=Level.array(depth),
         links=BackLink.array(pattern_edges),
         peers=Peers.array(depth),
@@ -116,10 +119,11 @@ def carried(link: BackLink, arc: Arc) -> int:
 def shortage(plan: Plan, parent: Level, child: int, candidate: int) -> int:
     """How many of the siblings from `child` on count on an arc from the parent's candidate, but cannot have one."""
     link_type = type_to(plan, plan.levels[child])
-    wanted = int(parent.parent >= 0 and parent.parent_type == link_type)
+    wanted = 1 if hangs_by(parent, link_type) else 0  # then the parent needs one of those arcs for itself
     while child >= 0:
-        wanted += counts_on_arc(plan, child, candidate)
-        child = plan.peers[child].younger
+        if counts_on_arc(plan, child, candidate):
+            wanted += 1
+        child = plan.peers[child].next_sibling
     return max(0, wanted - adjacency_of(plan.selection, link_type, candidate).degree)
 
 
@@ -136,7 +140,26 @@ def cut_off(plan: Plan, position: int) -> int:
 
 
 @inline
+def counts_in_deficit(plan: Plan, position: int) -> bool:
+    """Whether leaving the level bare is known to miss an edge that no other bare level is charged with."""
+    return plan.levels[position].weight > 0 or position == 0
+
+
+@inline
+def hangs_by(level: Level, link_type: int) -> bool:
+    """Whether the level's link to its parent has this type, seen from the level."""
+    return level.parent >= 0 and level.parent_type == link_type
+
+
+@inline
+def parent_of(plan: Plan, level: Level) -> int:
+    """The position of the level's parent, which it must have."""
+    return plan.links[level.parent].level
+
+
+@inline
 def type_to(plan: Plan, level: Level) -> int:
+    """The type of the link from the level's parent, which it must have."""
     return plan.links[level.parent].link_type
 
 
@@ -144,4 +167,6 @@ def type_to(plan: Plan, level: Level) -> int:
 def type_from(plan: Plan, position: int, child: int) -> int:
     """The type of the link by which `position` is the child's parent, or -1."""
     level = plan.levels[child]
-    return type_to(plan, level) if level.parent >= 0 and plan.links[level.parent].level == position else -1
+    if level.parent >= 0 and parent_of(plan, level) == position:
+        return type_to(plan, level)
+    return -1

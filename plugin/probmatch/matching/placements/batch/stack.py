@@ -6,7 +6,7 @@ import numpy as np
 
 from probmatch import limits
 from probmatch.matching.graphs.sampler import Worlds
-from probmatch.matching.placements.batch.plan import Plan
+from probmatch.matching.placements.batch.plan import Plan, counts_in_deficit
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selection import Selection
 from probmatch.native.bits import bits_array
@@ -21,14 +21,14 @@ DEEP = 62  # levels from here on share one bit among the causes, and teach nothi
 EVERY_CAUSE = (1 << 63) - 1
 
 
-class Frame(Struct):
+class Cursor(Struct):
     """Where a level is among its candidates."""
 
     candidate: Int32  # the one that it has taken
-    attached: Int32  # whether that has an arc from the parent's
-    phase: Int32
+    attached: Int32  # whether that candidate has an arc from the parent's
+    phase: Int32  # NEW, ADJACENT, APART or DONE
     bucket: Int32  # the bound of the candidates now being tried
-    following: Int32  # the next of them, or -1
+    following: Int32  # the next candidate in that bucket, or -1
     supported: Int32  # how many of its free candidates would carry an edge
     learned: Int32  # whether its rows of `hopeless` are in use
     stamp: int  # marks the options gathered since it was opened
@@ -40,7 +40,7 @@ class Bound(Struct):
 
     missed: Int32  # so far
     ahead: Int32  # at least, from here on
-    entry: Int32  # their sum
+    entry: Int32  # the sum of `missed` and `ahead`
     deficit: Int32  # later levels that must be left bare for lack of candidates
     floor: Int32  # the best bound on the way here
 
@@ -50,7 +50,7 @@ class Scarcity(Struct):
 
     deficit: Int32  # levels of its domain, from it on, that must be left bare
     shortage: Int32  # siblings, from it on, that count on an arc and cannot have one
-    had_shortage: Int32  # whether the eldest sibling began with any
+    had_shortage: Int32  # whether the first sibling began with a shortage
     refund: Int32  # 1 if `Bound.ahead` has already charged for this level's going without an arc
 
 
@@ -82,7 +82,7 @@ class Stack(Struct):
     ceiling: int  # placements that lack more edges than this are skipped
     clock: int  # the source of stamps
     search: int  # rises with each restart by more than any depth
-    frames: Span[Frame]
+    cursors: Span[Cursor]
     bounds: Span[Bound]
     scarcities: Span[Scarcity]
     options: Span[Option]  # as `Plan.forecasts`
@@ -100,7 +100,7 @@ def make_stack(plan: Plan, vertices: int, pattern_edges: int, room: int) -> Stac
         selection=plan.selection,
         plan=plan,
         meter=plan.selection.meter,
-        frames=Frame.array(levels),
+        cursors=Cursor.array(levels),
         bounds=Bound.array(levels),
         scarcities=Scarcity.array(levels),
         options=Option.array(room),
@@ -115,33 +115,43 @@ def make_stack(plan: Plan, vertices: int, pattern_edges: int, room: int) -> Stac
 
 @inline
 def cause(position: int) -> int:
+    """The level's bit in `Cursor.causes`."""
     return 1 << min(position, DEEP)
 
 
 @inline
-def is_placed(frame: Frame) -> bool:
-    return frame.candidate != BARE
+def is_placed(cursor: Cursor) -> bool:
+    return cursor.candidate != BARE
 
 
 @inline
 def taken_option(stack: Stack, position: int) -> Option:
-    return stack.options[stack.plan.levels[position].base + stack.frames[position].candidate]
+    return stack.options[stack.plan.levels[position].base + stack.cursors[position].candidate]
 
 
 @inline
 def first_support(stack: Stack, position: int) -> int:
     """The head of the chain of arcs that join a level's candidate to earlier levels."""
-    return taken_option(stack, position).support if is_placed(stack.frames[position]) else -1
+    if not is_placed(stack.cursors[position]):
+        return -1
+    return taken_option(stack, position).support
 
 
 @inline
 def surviving(stack: Stack, position: int) -> Worlds:
     """The worlds that the levels before `position` have not ruled out."""
-    return stack.ladders[position * (stack.query.delta + 1) + stack.query.delta - stack.bounds[position].floor]
+    return within_delta(stack, position, stack.bounds[position].floor)
+
+
+@inline
+def within_delta(stack: Stack, position: int, lacking: int) -> Worlds:
+    """The worlds on a level's ladder that can still match, if the graph lacks so many edges in every world."""
+    delta = stack.query.delta
+    return stack.ladders[position * (delta + 1) + delta - lacking]
 
 
 @inline
 def lessens_deficit(stack: Stack, position: int) -> bool:
     """Whether the level is one of those that its domain must leave bare."""
-    counted = stack.plan.levels[position].weight > 0 or position == 0
-    return not is_placed(stack.frames[position]) and stack.scarcities[position].deficit > 0 and counted
+    is_bare = not is_placed(stack.cursors[position])
+    return is_bare and stack.scarcities[position].deficit > 0 and counts_in_deficit(stack.plan, position)

@@ -20,10 +20,13 @@ _LARGE = 16  # edges from which counting links costs less than a short search
 
 @routine
 def settle_together(stack: Stack, slots: Slots, task: Task) -> None:
-    sampler, wanted = stack.selection.sampler, task.worlds[WANTED]
+    sampler = stack.selection.sampler
+    wanted = task.worlds[WANTED]
     turn_to(sampler, task.batch)
-    forget_draws(sampler)  # so that it is charged for the same draws on every thread
-    left = _enough_links(stack, wanted) if stack.query.edges >= _LARGE or task.variant else wanted
+    forget_draws(sampler)  # so that the task is charged for the same draws on every thread
+    left = wanted
+    if stack.query.edges >= _LARGE or task.variant:
+        left = _enough_links(stack, wanted)
     if size_of(left) > task.few:
         allow(stack.meter, task.budget, UNLIMITED)
         left = _search(stack, slots, task, left)
@@ -34,12 +37,14 @@ def settle_together(stack: Stack, slots: Slots, task: Task) -> None:
 
 @inline
 def _search(stack: Stack, slots: Slots, task: Task, left: Worlds) -> Worlds:
-    """Returns the worlds that stay open.
+    """Search the worlds that are `left`. Returns those that stay open.
 
     Placements that lack fewer edges are searched first: they are far fewer, and they serve most worlds.
     """
-    query, depth = stack.query, len(stack.query.variables)
-    for ceiling in range(make_plan(stack.plan, task.variant), query.delta + 1):
+    query = stack.query
+    depth = len(query.variables)
+    fewest_missed = make_plan(stack.plan, task.variant)
+    for ceiling in range(fewest_missed, query.delta + 1):
         restart(stack, ceiling)
         while True:
             outcome = advance(stack, left, SAMPLED)
@@ -48,7 +53,8 @@ def _search(stack: Stack, slots: Slots, task: Task, left: Worlds) -> Worlds:
             matching = surviving(stack, depth) & left
             if query.checks_kept_edges or not task.placed:
                 fill_slots(stack, slots, depth)
-                matching &= matching_worlds(slots) if query.checks_kept_edges else matching
+            if query.checks_kept_edges:
+                matching &= matching_worlds(slots)
             if any_of(matching):
                 keep_placement(task, slots)
             task.worlds[MATCHED] |= matching
@@ -65,12 +71,15 @@ def _search(stack: Stack, slots: Slots, task: Task, left: Worlds) -> Worlds:
 @routine
 def _enough_links(stack: Stack, wanted: Worlds) -> Worlds:
     """The wanted worlds that lack at most delta links, counting by type alone."""
-    selection, query, ladder = stack.selection, stack.query, stack.scratch
+    selection = stack.selection
+    query = stack.query
+    ladder = stack.scratch
     have = query.delta + 1  # ladder[have + j]: the worlds with at least j links of the type at hand
     for rung in range(query.delta + 2):
         ladder[rung] = wanted
     for number in range(len(query.link_types)):
-        need, symmetric = query.link_types[number].need, query.link_types[number].reverse == number
+        need = query.link_types[number].need
+        symmetric = query.link_types[number].reverse == number
         if need == 0 or not any_of(ladder[query.delta]):
             continue
         for count in range(1, need + 1):
@@ -80,7 +89,7 @@ def _enough_links(stack: Stack, wanted: Worlds) -> Worlds:
             if is_raised(stack.meter.stop):
                 return wanted
             arc = selection.arcs[arc_number]
-            if not symmetric or arc.origin <= arc.target:
+            if not symmetric or arc.origin <= arc.target:  # a symmetric type lists each edge both ways
                 present = arc_worlds(selection, arc, 0)
                 for count in range(need, 0, -1):
                     ladder[have + count] |= ladder[have + count - 1] & present

@@ -9,7 +9,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.placements.orbits import Orbits, find_orbit, make_orbits, pin, unpin_all
+from probmatch.matching.placements.orbits import (
+    PLACING,
+    WITHDRAWING,
+    Orbits,
+    count_placed,
+    find_orbit,
+    forget_placed,
+    make_orbits,
+)
 from probmatch.matching.placements.selection import Selection
 from probmatch.matching.placements.single.frontier import (
     UNPLACED,
@@ -35,7 +43,7 @@ from probmatch.native.meter import exhausted
 from probmatch.native.spans import Span
 from probmatch.native.structs import Byte, Int32, Struct
 
-FOUND, REFUTED, OPEN = range(3)
+FOUND, REFUTED, OPEN = range(3)  # the state of a node, or of a whole world
 
 
 class Search(Struct):
@@ -65,7 +73,8 @@ def make_search(selection: Selection, vertices: int, variables: int, room: int) 
 @routine
 def search_world(search: Search, variant: int) -> int:
     """Search the world that was built last. If the pattern is FOUND, its placement is in `frontier.images`."""
-    frontier, query = search.frontier, query_of(search.frontier)
+    frontier = search.frontier
+    query = query_of(frontier)
     for role in range(len(query.roles)):
         if exhausted(frontier.meter):
             return OPEN
@@ -73,9 +82,10 @@ def search_world(search: Search, variant: int) -> int:
         search.preferences[role] = perturbation(variant, role, 2.0)
     if not has_room(frontier, search.world.blocks):
         return OPEN
-    unpin_all(search.orbits, query)
+    forget_placed(search.orbits, query)
     open_root(frontier)
-    depth, state = 0, _reconsider(search, frontier.nodes[0])
+    depth = 0
+    state = _reconsider(search, frontier.nodes[0])  # of the node at that depth
     while state != FOUND:
         if state == REFUTED and depth == 0:
             return REFUTED if search.world.whole else OPEN
@@ -86,8 +96,9 @@ def search_world(search: Search, variant: int) -> int:
         node = frontier.nodes[depth]
         if exhausted(frontier.meter) or not has_room(frontier, node.free):
             return OPEN
-        pin(search.orbits, query, frontier.entries[node.chosen].variable, 1)
-        alive = assign(frontier, depth, _first_vertex(frontier, node)) and _can_suit(search)
+        count_placed(search.orbits, query, frontier.entries[node.chosen].variable, PLACING)
+        vertex = _first_vertex(frontier, node)
+        alive = assign(frontier, depth, vertex) and _may_keep_enough(search)
         depth += 1
         state = _choose(search, frontier.nodes[depth]) if alive else REFUTED
     return FOUND
@@ -95,7 +106,9 @@ def search_world(search: Search, variant: int) -> int:
 
 @inline
 def _first_vertex(frontier: Frontier, node: Node) -> int:
-    ladder, block = frontier.entries[node.chosen].ladder, 0
+    """The best connected of the cheapest vertices for the node's chosen variable."""
+    ladder = frontier.entries[node.chosen].ladder
+    block = 0
     while not any_of(frontier.ladders[ladder + block]):
         block += 1
     return block * LANES + first_of(frontier.ladders[ladder + block])
@@ -103,61 +116,81 @@ def _first_vertex(frontier: Frontier, node: Node) -> int:
 
 @inline
 def _take_back(search: Search, node: Node) -> int:
-    """The node's variable has failed where it is."""
-    frontier, query, orbits = search.frontier, query_of(search.frontier), search.orbits
+    """Strike off the vertex on which the node's variable has failed. Returns the node's state."""
+    frontier = search.frontier
+    query = query_of(frontier)
+    orbits = search.orbits
     chosen = frontier.entries[node.chosen]
     vertex = withdraw(frontier, chosen.variable)
-    pin(orbits, query, chosen.variable, -1)
+    count_placed(orbits, query, chosen.variable, WITHDRAWING)
     strike(frontier, node, chosen, vertex)
     chosen.size -= 1
     alike = find_orbit(orbits, query, chosen.variable) if query.variables[chosen.variable].moves else 1
-    for place in range(node.first, node.end if alike > 1 else node.first):
-        if orbits.seen[frontier.entries[place].variable] == orbits.stamp:
-            strike(frontier, node, frontier.entries[place], vertex)
+    if alike > 1:
+        for place in range(node.first, node.end):
+            entry = frontier.entries[place]
+            if orbits.seen[entry.variable] == orbits.stamp:
+                strike(frontier, node, entry, vertex)
     frontier.meter.steps += alike
-    crowded = alike > 1 and chosen.size < node.end - node.first
-    return _reconsider(search, node) if chosen.size == 0 or crowded else OPEN
+    may_lack_seats = alike > 1 and chosen.size < node.end - node.first
+    if chosen.size == 0 or may_lack_seats:
+        return _reconsider(search, node)
+    return OPEN
 
 
 @inline
 def _reconsider(search: Search, node: Node) -> int:
-    return _choose(search, node) if tighten_all(search.frontier, node) else REFUTED
+    if not tighten_all(search.frontier, node):
+        return REFUTED
+    return _choose(search, node)
 
 
 @routine
 def _choose(search: Search, node: Node) -> int:
-    """Pick the entry to branch on, unless the seats decide the node."""
-    frontier, variables = search.frontier, query_of(search.frontier).variables
-    node.chosen, best, lowest = -1, 0.0, 0
+    """Pick the entry to branch on, unless the seats decide the node. Of equally urgent variables, the lowest wins."""
+    frontier = search.frontier
+    variables = query_of(frontier).variables
+    node.chosen = -1
+    best_urgency = 0.0
+    best_variable = 0
     for place in range(node.first, node.end):
         entry = frontier.entries[place]
-        urgency = frontier.pulls[entry.variable] * search.preferences[variables[entry.variable].role] / entry.size
-        if urgency > best or (urgency == best and entry.variable < lowest):
-            node.chosen, best, lowest = place, urgency, entry.variable
-    if not seats_suffice(search.seating, node, node.chosen < 0):
+        preference = search.preferences[variables[entry.variable].role]
+        urgency = frontier.pulls[entry.variable] * preference / entry.size
+        if urgency > best_urgency or (urgency == best_urgency and entry.variable < best_variable):
+            node.chosen = place
+            best_urgency = urgency
+            best_variable = entry.variable
+    only_seating_is_left = node.chosen < 0
+    if not seats_suffice(search.seating, node, only_seating_is_left):
         return REFUTED
-    return OPEN if node.chosen >= 0 else _finish(search, node)
+    return _finish(search, node) if only_seating_is_left else OPEN
 
 
 @inline
 def _finish(search: Search, node: Node) -> int:
     """No link or ban joins two unplaced variables, so all take their seats, and those without one are left bare.
 
-    If that costs one of them more than the edge that the seating charged, or does not suit a picky query, it goes on.
+    The search goes on if that costs a variable more than the one edge that the seating charged, or if the kept edges
+    do not suit the query.
     """
-    frontier, nowhere = search.frontier, search.world.nowhere
-    variables, most = query_of(frontier).variables, 0
+    frontier = search.frontier
+    nowhere = search.world.nowhere
+    variables = query_of(frontier).variables
+    most_links = 0
     for place in range(node.first, node.end):
         entry = frontier.entries[place]
-        if entry.seat < 0 and not has(frontier.ladders, entry.ladder + search.world.blocks, nowhere):
+        second_rung = entry.ladder + search.world.blocks
+        if entry.seat < 0 and not has(frontier.ladders, second_rung, nowhere):
             node.chosen = place
             return OPEN
-        if variables[entry.variable].links > most:
-            node.chosen, most = place, variables[entry.variable].links
+        if variables[entry.variable].links > most_links:
+            node.chosen = place
+            most_links = variables[entry.variable].links
     for place in range(node.first, node.end):
         entry = frontier.entries[place]
         frontier.images[entry.variable] = entry.seat if entry.seat >= 0 else nowhere
-    if _can_suit(search):
+    if _may_keep_enough(search):
         return FOUND
     for place in range(node.first, node.end):
         frontier.images[frontier.entries[place].variable] = UNPLACED
@@ -165,47 +198,70 @@ def _finish(search: Search, node: Node) -> int:
 
 
 @inline
-def _can_suit(search: Search) -> bool:
+def _may_keep_enough(search: Search) -> bool:
+    """Whether the partial placement can still pass `slots.keeps_enough`."""
     query = query_of(search.frontier)
-    return not query.checks_kept_edges or (_can_hold(search.frontier) and (not query.connected or _are_joined(search)))
+    if not query.checks_kept_edges:
+        return True
+    if not _held_may_keep_edges(search.frontier):
+        return False
+    return not query.connected or _may_be_connected(search)
 
 
 @routine
-def _can_hold(frontier: Frontier) -> bool:
+def _held_may_keep_edges(frontier: Frontier) -> bool:
     """Whether each held variable that is placed has an edge, or may yet get one."""
-    query, images = query_of(frontier), frontier.images
+    query = query_of(frontier)
+    images = frontier.images
     for number in range(len(query.variables)):
-        variable, here = query.variables[number], images[number]
-        safe = not variable.held or here == UNPLACED
-        for place in range(variable.first_link, variable.first_link + variable.links * (not safe)):
-            there = images[query.incidences[place].other]
-            safe |= there == UNPLACED or carried_edges(frontier, query.incidences[place], here, there) > 0
-        if not safe or (variable.held and here == frontier.world.nowhere):
+        variable = query.variables[number]
+        here = images[number]
+        if not variable.held or here == UNPLACED:
+            continue
+        may_keep_one = False
+        for place in range(variable.first_link, variable.first_link + variable.links):
+            incidence = query.incidences[place]
+            there = images[incidence.other]
+            may_keep_one |= there == UNPLACED or carried_edges(frontier, incidence, here, there) > 0
+        if not may_keep_one or here == frontier.world.nowhere:
             return False
     frontier.meter.steps += len(query.variables) // 4
     return True
 
 
 @routine
-def _are_joined(search: Search) -> bool:
+def _may_be_connected(search: Search) -> bool:
     """Whether the variables on real vertices may yet form one piece. A match can leave all others bare."""
-    frontier, query, nowhere = search.frontier, query_of(search.frontier), search.world.nowhere
-    images, apart, count, done = frontier.images, 0, 0, 0
+    frontier = search.frontier
+    query = query_of(frontier)
+    images = frontier.images
+    nowhere = search.world.nowhere
+    unvisited = 0  # variables on real vertices
+    queued = 0
     for number in range(len(query.variables)):
-        real = UNPLACED < images[number] < nowhere
-        apart, search.reached[number] = apart + real, real and count == 0
-        if search.reached[number]:
-            search.queue[0], count = number, 1
-    while done < count:
-        number, variable = search.queue[done], query.variables[search.queue[done]]
-        apart, done = apart - (images[number] != UNPLACED), done + 1
+        search.reached[number] = 0
+        if UNPLACED < images[number] < nowhere:
+            unvisited += 1
+            if queued == 0:
+                search.reached[number] = 1
+                search.queue[0] = number
+                queued = 1
+    done = 0
+    while done < queued:
+        number = search.queue[done]
+        done += 1
+        variable = query.variables[number]
+        here = images[number]
+        if here != UNPLACED:
+            unvisited -= 1
         for place in range(variable.first_link, variable.first_link + variable.links):
             incidence = query.incidences[place]
-            here, there = images[number], images[incidence.other]
+            there = images[incidence.other]
             if search.reached[incidence.other] or there == nowhere:
                 continue
             if here == UNPLACED or there == UNPLACED or carried_edges(frontier, incidence, here, there):
-                search.queue[count], search.reached[incidence.other] = incidence.other, 1
-                count += 1
+                search.reached[incidence.other] = 1
+                search.queue[queued] = incidence.other
+                queued += 1
     frontier.meter.steps += len(query.incidences) // 2
-    return apart == 0
+    return unvisited == 0

@@ -43,62 +43,79 @@ def make_seating(frontier: Frontier, vertices: int, variables: int) -> Seating:
 
 @routine
 def seats_suffice(seating: Seating, node: Node, everyone: bool) -> bool:
-    """Whether the slack covers those left without a seat.
+    """Whether the slack covers the variables that are left without a seat.
 
-    Unless `everyone` is to be seated, a variable with a vertex for each of the frontier is known to find one.
+    Unless `everyone` is to be seated, a variable with as many vertices as the frontier has variables is passed over,
+    since it is sure to find one.
     """
-    frontier, nowhere = seating.frontier, seating.frontier.world.nowhere
-    crowd, unseated = nowhere + 2 if everyone else node.end - node.first, 0
+    frontier = seating.frontier
+    nowhere = frontier.world.nowhere
+    ample_size = nowhere + 2 if everyone else node.end - node.first
     for block in range(frontier.world.blocks):
         seating.occupied[block] = repeated(0)
     for place in range(node.first, node.end):
         entry = frontier.entries[place]
-        if entry.size >= crowd or has(frontier.ladders, entry.ladder, nowhere):
+        if entry.size >= ample_size or has(frontier.ladders, entry.ladder, nowhere):
             entry.seat = nowhere
-        elif 0 <= entry.seat < nowhere and _is_open(seating, entry):
+        elif 0 <= entry.seat < nowhere and _may_keep_seat(seating, entry):
             seating.holders[entry.seat] = place
             add(seating.occupied, 0, entry.seat)
         else:
             entry.seat = -1
     frontier.meter.steps += (node.end - node.first) // 2
-    seated = True
+
+    unseated = 0
+    found_seat = True
     for place in range(node.first, node.end):
-        if frontier.entries[place].seat < 0:
-            for block in range(frontier.world.blocks * seated):  # what a failed search reached stays a dead end
+        if frontier.entries[place].seat >= 0:
+            continue
+        if found_seat:  # what a failed search has reached stays a dead end
+            for block in range(frontier.world.blocks):
                 seating.reached[block] = repeated(0)
-            seated = _find_seat(seating, place)
-            unseated += not seated
-            if unseated > node.slack:
-                return False
+        found_seat = _find_seat(seating, place)
+        if not found_seat:
+            unseated += 1
+        if unseated > node.slack:
+            return False
     return True
 
 
 @inline
-def _is_open(seating: Seating, entry: Entry) -> bool:
+def _may_keep_seat(seating: Seating, entry: Entry) -> bool:
     """Whether the seat that the entry had at the node before will still do."""
-    return has(seating.frontier.ladders, entry.ladder, entry.seat) > has(seating.occupied, 0, entry.seat)
+    on_lowest_rung = has(seating.frontier.ladders, entry.ladder, entry.seat)
+    occupied = has(seating.occupied, 0, entry.seat)
+    return on_lowest_rung > occupied  # that is, 1 and 0; one comparison saves a branch
 
 
 @inline
 def _find_seat(seating: Seating, place: int) -> bool:
-    frontier, visits, blocks = seating.frontier, seating.visits, seating.frontier.world.blocks
-    visits[0].entry, visits[0].before = place, -1
-    done, count = 0, 1
+    """Seat an entry by an augmenting path, if there is one."""
+    frontier = seating.frontier
+    visits = seating.visits
+    blocks = frontier.world.blocks
+    visits[0].entry = place
+    visits[0].before = -1
+    count = 1
+    done = 0
     while done < count:
         ladder = frontier.entries[visits[done].entry].ladder
         frontier.meter.steps += 1 + blocks
         for block in range(blocks):
             free = frontier.ladders[ladder + block] & ~seating.occupied[block]
             if any_of(free):
-                seating.occupied[block] |= only(first_of(free))
-                _move_along(seating, done, block * LANES + first_of(free))
+                lane = first_of(free)
+                seating.occupied[block] |= only(lane)
+                _move_along(seating, done, block * LANES + lane)
                 return True
         for block in range(blocks):
             fresh = frontier.ladders[ladder + block] & ~seating.reached[block]
             seating.reached[block] |= fresh
             while any_of(fresh):
-                visits[count].entry, visits[count].before = seating.holders[block * LANES + first_of(fresh)], done
-                fresh ^= only(first_of(fresh))
+                lane = first_of(fresh)
+                visits[count].entry = seating.holders[block * LANES + lane]
+                visits[count].before = done
+                fresh ^= only(lane)
                 count += 1
         done += 1
     return False
@@ -106,8 +123,12 @@ def _find_seat(seating: Seating, place: int) -> bool:
 
 @inline
 def _move_along(seating: Seating, visit: int, seat: int) -> None:
+    """Give the visit's entry this seat. The seat that it leaves goes to the visit before, and so on."""
     while visit >= 0:
         place = seating.visits[visit].entry
         entry = seating.frontier.entries[place]
+        vacated = entry.seat
+        entry.seat = seat
         seating.holders[seat] = place
-        entry.seat, seat, visit = seat, entry.seat, seating.visits[visit].before
+        seat = vacated
+        visit = seating.visits[visit].before

@@ -28,23 +28,23 @@ class Pair(Struct):
     target: Int32
     layer: Int32
     reverse: Int32  # the layer that then joins them the other way
-    carrying: Int32  # 0 in the layer of a ban
+    carrying: Int32  # 1 in the layer of a link, and 0 in that of a ban
 
 
 class World(Struct):
     selection: Selection
     loaded: int  # the word of worlds that `presence` holds, counted over all batches; -1 for none
-    loaded_for: int  # and the `Selection.serial` of its graph
+    loaded_for: int  # the `Selection.serial` of the graph for which it was loaded
     pair_count: int
     nowhere: int  # also the number of real vertices
-    blocks: int
+    blocks: int  # `Bits` in a set of vertices
     whole: bool  # False if vertices had to be left out, so that finding nothing proves nothing
     pairs: Span[Pair]
     presence: Span[int]  # pair -> the worlds of the word that it suits: those that have it, or lack it if it is banned
     present: Span[Int32]  # the pairs of the world at hand
     degrees: Span[Int32]  # by candidate
     numbers: Span[Int32]  # candidate -> vertex of the world, or -1
-    candidates: Span[Int32]  # and back
+    candidates: Span[Int32]  # vertex of the world -> its first candidate
     grade_starts: Span[Int32]
     sets: Span[Bits]  # each domain's members, then each layer's rows
 
@@ -73,7 +73,8 @@ def make_world(selection: Selection, vertices: int, variables: int, room: int) -
 
 @inline
 def has(sets: Span[Bits], at: int, vertex: int) -> int:
-    return words_of(sets)[at * WORDS + (vertex >> 6)] >> (vertex & 63) & 1
+    """1 if the set at this place has the vertex, and else 0."""
+    return (words_of(sets)[at * WORDS + (vertex >> 6)] >> (vertex & 63)) & 1
 
 
 @inline
@@ -83,11 +84,13 @@ def add(sets: Span[Bits], at: int, vertex: int) -> None:
 
 @inline
 def members(world: World, domain: int) -> int:
+    """The place in `World.sets` of a domain's vertices."""
     return domain * world.blocks
 
 
 @inline
 def neighbours(world: World, layer: int, vertex: int) -> int:
+    """The place in `World.sets` of a vertex's row of a layer."""
     domains = len(world.selection.query.domains)
     return (domains + layer * (world.nowhere + 1) + vertex) * world.blocks
 
@@ -95,35 +98,40 @@ def neighbours(world: World, layer: int, vertex: int) -> int:
 @inline
 def building_steps(selection: Selection) -> int:
     """About what one world costs before its search begins."""
-    query, vertices = selection.query, min(selection.candidate_count, selection.arc_count)
-    return 100 + selection.arc_count // 4 + vertices * (2 + query.layers * (1 + vertices // LANES) // 4)
+    vertices = min(selection.candidate_count, selection.arc_count)
+    blocks = 1 + vertices // LANES
+    steps_per_vertex = 2 + selection.query.layers * blocks // 4
+    return 100 + selection.arc_count // 4 + vertices * steps_per_vertex
 
 
 @routine
 def load_word(world: World, word: int) -> None:
     """Draw every arc, and keep 64 worlds of each side by side. `word` must lie in the sampler's batch."""
-    selection, link_types = world.selection, world.selection.query.link_types
+    selection = world.selection
     if world.loaded == word and world.loaded_for == selection.serial:
         return
-    count, words = 0, words_of(selection.sampler.masks)
+    link_types = selection.query.link_types
+    drawn_words = words_of(selection.sampler.masks)
+    count = 0
     for number in range(selection.arc_count):
         arc = selection.arcs[number]
         if arc.origin > arc.target:
             continue
-        arc_worlds(selection, arc, 0)
+        arc_worlds(selection, arc, 0)  # this draws the masks of all its strands
         link_type = link_types[arc.link_type]
         for strand in range(arc.size):
             pair = world.pairs[count]
             pair.origin = selection.first_candidate[selection.candidates[arc.origin].vertex]
             pair.target = selection.first_candidate[selection.candidates[arc.target].vertex]
-            pair.layer, pair.reverse = (
-                link_type.first_layer + strand,
-                link_types[link_type.reverse].first_layer + strand,
-            )
+            pair.layer = link_type.first_layer + strand
+            pair.reverse = link_types[link_type.reverse].first_layer + strand
             pair.carrying = link_type.ban_strands == 0
-            world.presence[count] = words[(arc.row + strand) * WORDS + word % WORDS] ^ (pair.carrying - 1)
+            having = drawn_words[(arc.row + strand) * WORDS + word % WORDS]
+            world.presence[count] = having if pair.carrying else ~having
             count += 1
-    world.pair_count, world.loaded, world.loaded_for = count, word, selection.serial
+    world.pair_count = count
+    world.loaded = word
+    world.loaded_for = selection.serial
 
 
 @routine
@@ -132,21 +140,26 @@ def build(world: World, lanes: int, variant: int) -> None:
 
     Variants order the vertices anew.
     """
-    selection, count, banning = world.selection, 0, len(world.selection.query.bans) > 0
+    selection = world.selection
+    has_bans = len(selection.query.bans) > 0
+    count = 0
     for number in range(world.pair_count):
+        suits_all = (world.presence[number] & lanes) == lanes
+        is_banned = has_bans and not world.pairs[number].carrying
         world.present[count] = number
-        count += (world.presence[number] & lanes == lanes) != (banning and not world.pairs[number].carrying)
+        count += int(suits_all != is_banned)  # presence is random, so a branch would often be mispredicted
     selection.meter.steps += world.pair_count // 6
-    least = max(1, selection.query.least_degree - selection.query.delta)
-    count = _peel(world, count, least)
-    _number_vertices(world, least, variant)
+    least_degree = max(1, selection.query.least_degree - selection.query.delta)
+    count = _peel(world, count, least_degree)
+    _number_vertices(world, least_degree, variant)
     _fill_sets(world, count)
 
 
 @inline
-def _peel(world: World, count: int, least: int) -> int:
+def _peel(world: World, count: int, least_degree: int) -> int:
     """Drop the pairs at vertices of too low a degree, until few go. Returns how many are left."""
-    degrees, present = world.degrees, world.present
+    degrees = world.degrees
+    present = world.present
     while True:
         for candidate in range(world.selection.candidate_count):
             degrees[candidate] = 0
@@ -155,59 +168,84 @@ def _peel(world: World, count: int, least: int) -> int:
             degrees[pair.origin] += pair.carrying
             degrees[pair.target] += pair.carrying
         world.selection.meter.steps += (count + world.selection.candidate_count) // 3
-        if least == 1:
+        if least_degree == 1:
             return count
-        before, count = count, 0
+        before = count
+        count = 0
         for place in range(before):
             pair = world.pairs[present[place]]
             present[count] = present[place]
-            count += (degrees[pair.origin] >= least) & (degrees[pair.target] >= least)
+            stays = (degrees[pair.origin] >= least_degree) & (degrees[pair.target] >= least_degree)
+            count += int(stays)  # without a branch, as in `build`
         if 8 * count >= 7 * before:
             return count
 
 
 @inline
-def _number_vertices(world: World, least: int, variant: int) -> None:
-    """A counting sort by degree. Of more vertices than the matrices can hold, the best connected are kept."""
-    selection, starts, highest = world.selection, world.grade_starts, 1
-    for candidate in range(selection.candidate_count):
-        highest = max(highest, world.degrees[candidate])
-    grades = min(highest + 1, _GRADES)
-    scale = (grades - 1) / highest
-    for grade in range(grades + 1):
-        starts[grade] = 0
-    for candidate in range(selection.candidate_count):
-        world.numbers[candidate] = -1
-        if world.degrees[candidate] >= least:
-            noise = 2 - perturbation(variant, candidate, 1.0)
-            world.numbers[candidate] = grades - 1 - int(world.degrees[candidate] * noise * scale)
-            starts[world.numbers[candidate] + 1] += 1
-    for grade in range(grades):
-        starts[grade + 1] += starts[grade]
-    size = _most_vertices(world, starts[grades])
-    world.nowhere, world.blocks, world.whole = size, size // LANES + 1, size == starts[grades]
+def _number_vertices(world: World, least_degree: int, variant: int) -> None:
+    """Number the vertices by a counting sort. Of more than the matrices can hold, the best connected are kept."""
+    selection = world.selection
+    starts = world.grade_starts
+    usable = _grade_vertices(world, least_degree, variant)
+    size = _most_vertices(world, usable)
+    world.nowhere = size
+    world.blocks = size // LANES + 1
+    world.whole = size == usable
     for candidate in range(selection.candidate_count):
         grade = world.numbers[candidate]
         if grade >= 0:
-            world.candidates[starts[grade]] = candidate
-            world.numbers[candidate] = starts[grade] if starts[grade] < size else -1
-            starts[grade] += 1
+            number = starts[grade]
+            starts[grade] = number + 1
+            world.candidates[number] = candidate
+            world.numbers[candidate] = number if number < size else -1
     selection.meter.steps += 20 + selection.candidate_count // 2 + size
 
 
 @inline
+def _grade_vertices(world: World, least_degree: int, variant: int) -> int:
+    """Put each vertex's grade in `numbers`, and fill `grade_starts`. Returns how many vertices have a grade.
+
+    Grade 0 is for the highest degrees, and a vertex of too low a degree gets -1.
+    """
+    selection = world.selection
+    starts = world.grade_starts
+    highest_degree = 1
+    for candidate in range(selection.candidate_count):
+        highest_degree = max(highest_degree, world.degrees[candidate])
+    grades = min(highest_degree + 1, _GRADES)
+    scale = (grades - 1) / highest_degree
+    for grade in range(grades + 1):
+        starts[grade] = 0
+    for candidate in range(selection.candidate_count):
+        world.numbers[candidate] = -1
+        if world.degrees[candidate] >= least_degree:
+            noise = 2 - perturbation(variant, candidate, 1.0)
+            grade = grades - 1 - int(world.degrees[candidate] * noise * scale)
+            world.numbers[candidate] = grade
+            starts[grade + 1] += 1
+    for grade in range(grades):
+        starts[grade + 1] += starts[grade]
+    return starts[grades]
+
+
+@inline
 def _most_vertices(world: World, size: int) -> int:
+    """Lower a number of vertices until the world's sets fit their array, and so do the ladders of the roles."""
     query = world.selection.query
-    while (size // LANES + 1) * max(
-        query.layers * (size + 1) + len(query.domains), len(query.roles) * (2 * query.delta + 3) + 1
-    ) > MOST_SETS:
+    sets_of_roles = len(query.roles) * (2 * query.delta + 3) + 1
+    while True:
+        sets_of_world = query.layers * (size + 1) + len(query.domains)
+        blocks = size // LANES + 1
+        if blocks * max(sets_of_world, sets_of_roles) <= MOST_SETS:
+            return size
         size -= size // 8
-    return size
 
 
 @inline
 def _fill_sets(world: World, count: int) -> None:
-    selection, sets = world.selection, world.sets
+    """Fill the domains' members, and the layers from the first `count` pairs that are present."""
+    selection = world.selection
+    sets = world.sets
     end = neighbours(world, selection.query.layers, 0)
     for place in range(end):
         sets[place] = repeated(0)
@@ -220,7 +258,8 @@ def _fill_sets(world: World, count: int) -> None:
             candidate = selection.candidates[candidate].next
     for place in range(count):
         pair = world.pairs[world.present[place]]
-        origin, target = world.numbers[pair.origin], world.numbers[pair.target]
+        origin = world.numbers[pair.origin]
+        target = world.numbers[pair.target]
         if origin >= 0 and target >= 0:
             add(sets, neighbours(world, pair.layer, origin), target)
             add(sets, neighbours(world, pair.reverse, target), origin)

@@ -21,41 +21,59 @@ from probmatch.native.spans import words_of
 
 @routine
 def settle_singly(search: Search, slots: Slots, task: Task) -> None:
-    """The wanted worlds must lie in one word."""
-    world, selection, meter = search.world, search.world.selection, search.frontier.meter
-    word, words = first_of(task.worlds[WANTED]) >> 6, words_of(task.worlds)
+    """Settle the task's wanted worlds, which must lie in one word of 64."""
+    world = search.world
+    selection = world.selection
+    meter = search.frontier.meter
+    word = first_of(task.worlds[WANTED]) >> 6
+    words = words_of(task.worlds)
     turn_to(selection.sampler, task.batch)
     load_word(world, task.batch * WORDS + word)
     meter.steps += selection.arc_count // 4
-    left, for_a_group = words[WANTED * WORDS + word], 2 * building_steps(selection) + 100 * selection.query.edges
-    size, wait, setbacks = 1, 0, 0  # after a setback, the size of a group doubles again only after `wait` successes
+    steps_for_a_group = 2 * building_steps(selection) + 100 * selection.query.edges
+    left = words[WANTED * WORDS + word]
+    group_size = 1
+    setbacks = 0  # searches of a group that found nothing
+    wait = 0  # successes before the size of a group doubles again
     while left and not task.certain:
         meter.limit = task.budget
         if exhausted(meter):
             break
-        group = lowest_bits(left, size)
-        alone = group & (group - 1) == 0
+        group = lowest_bits(left, group_size)
+        alone = (group & (group - 1)) == 0
         build(world, group, task.variant)
-        allow(meter, task.patience if alone else for_a_group, task.budget)
-        state = search_world(search, task.variant)
-        if state == FOUND:
+        allow(meter, task.patience if alone else steps_for_a_group, task.budget)
+        outcome = search_world(search, task.variant)
+        if outcome == FOUND:
             _test_everywhere(search, slots, task)
-            size, wait = 2 * size if wait == 0 else size, max(wait - 1, 0)
-        elif alone and state == REFUTED:
-            words[UNMATCHED * WORDS + word] |= group
-            task.certain, size, wait = has_one_world(selection), 1, wait + 1
+            if wait == 0:
+                group_size *= 2
+            else:
+                wait -= 1
         elif not alone:
             setbacks += 1
-            size, wait = max(size // 2, 1), 1 << min(setbacks, 6)
-        left &= ~(words[MATCHED * WORDS + word] | (group if alone else 0))
+            group_size = max(group_size // 2, 1)
+            wait = 1 << min(setbacks, 6)
+        elif outcome == REFUTED:
+            words[UNMATCHED * WORDS + word] |= group
+            task.certain = has_one_world(selection)
+            group_size = 1
+            wait += 1
+        left &= ~words[MATCHED * WORDS + word]
+        if alone:
+            left &= ~group
 
 
 @inline
 def _test_everywhere(search: Search, slots: Slots, task: Task) -> None:
-    world, images = search.world, search.frontier.images
+    """Mark all the worlds of the batch in which the placement that was just found is a match."""
+    world = search.world
     for variable in range(len(world.selection.query.variables)):
-        bare = images[variable] == world.nowhere
-        slots.vertices[variable] = -1 if bare else world.selection.candidates[world.candidates[images[variable]]].vertex
+        image = search.frontier.images[variable]
+        if image == world.nowhere:
+            slots.vertices[variable] = -1
+        else:
+            slots.vertices[variable] = world.selection.candidates[world.candidates[image]].vertex
     link_vertices(slots)
     keep_placement(task, slots)
     task.worlds[MATCHED] |= matching_worlds(slots)
