@@ -56,7 +56,17 @@ def random_pins(rng, case):
 @pytest.mark.parametrize("hold", [True, False], ids=["held", "may be bare"])
 def test_pins_agree_with_enumeration(hold):
     goals = [
-        verifier.Goal(0.0, 0.01, 0.03, 1 - 1e-6, 1, method, 10**8, 0, search=search)
+        verifier.Goal(
+            threshold=0.0,
+            tolerance=0.01,
+            precision=0.03,
+            confidence=1 - 1e-6,
+            shares=1,
+            method=method,
+            budget=10**8,
+            seed=0,
+            search=search,
+        )
         for method, search in (("exact", BATCH), ("sampling", BATCH), ("sampling", SINGLE))
     ]
     uncertain = with_tests = 0
@@ -78,8 +88,10 @@ def test_pins_agree_with_enumeration(hold):
             (outcome,) = verifier.verify([packed], lay_out_query(analysis), goal, Pool(1)).outcomes
             assert outcome["lower"] - 1e-12 <= truth <= outcome["upper"] + 1e-12, seed
             assert outcome["upper"] - outcome["lower"] <= (0 if goal.method == "exact" else 0.06), seed
-        uncertain += 0.01 < truth < 0.99
-        with_tests += truth > 0 and bool(analysis.allowed_sets.tests)
+        if 0.01 < truth < 0.99:
+            uncertain += 1
+        if truth > 0 and analysis.allowed_sets.tests:
+            with_tests += 1
     assert uncertain > 80 and with_tests > 10
 
 
@@ -93,7 +105,8 @@ def test_the_sets_of_tests_come_before_those_of_pins():
 
 @pytest.mark.parametrize("vertices", [4, 5, 6])
 def test_the_symmetries_of_all_small_graphs(vertices):
-    shapes = [shape for shape in networkx.graph_atlas_g() if len(shape) == vertices and not any_isolated(shape)]
+    of_that_size = [shape for shape in networkx.graph_atlas_g() if len(shape) == vertices]
+    shapes = [shape for shape in of_that_size if networkx.number_of_isolates(shape) == 0]
     assert len(shapes) > vertices
     for shape in shapes:
         pattern = as_pattern(", ".join(f"(p{a})--(p{b})" for a, b in shape.edges)).oriented(False)
@@ -108,7 +121,3 @@ def test_the_symmetries_of_all_small_graphs(vertices):
         assert math.prod(map(len, orbits.values())) == len(group), pattern
         for swap in analysis.swaps():
             assert tuple(swap.get(variable, variable) for variable in analysis.variables) in group, pattern
-
-
-def any_isolated(shape):
-    return networkx.number_of_isolates(shape) > 0

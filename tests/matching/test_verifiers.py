@@ -1,3 +1,5 @@
+"""Sampling, the exact solver and Karp-Luby, each forced in turn, and the choice among them."""
+
 import itertools
 import random
 
@@ -22,24 +24,26 @@ def test_every_verifier_agrees_with_enumeration(method, extended):
             )
             assert found.lower - 1e-12 <= truth <= found.upper + 1e-12, (seed, graph["id"])
             assert found.upper - found.lower <= (0 if method == "exact" else 0.06)
-            uncertain += 0.01 < truth < 0.99 and method in ("auto", found.method)
+            if 0.01 < truth < 0.99 and method in ("auto", found.method):
+                uncertain += 1
     assert uncertain > (150 if extended else 200)
 
 
 def larger_pair(seed):
-    """Patterns deep enough for backjumping, for parts, and for kinds with too few vertices."""
+    """A graph, a pattern and a delta. The pattern is deep enough for backjumping, and its domains can run short."""
     rng = random.Random(seed)
+    labels = rng.choice(["A", "AAB", "AB"])
 
-    def drawn(vertices, edges):
+    def connected_graph(vertices, edges):
         pairs = {(rng.randrange(vertex), vertex) for vertex in range(1, vertices)}
         rest = sorted(set(itertools.combinations(range(vertices), 2)) - pairs)
         pairs |= set(rng.sample(rest, max(edges - len(pairs), 0)))
-        return cases.simple_graph(
-            rng.choices(labels, k=vertices), [(*pair, rng.uniform(0.4, 1)) for pair in sorted(pairs)]
-        )
+        vertex_labels = rng.choices(labels, k=vertices)
+        return cases.simple_graph(vertex_labels, [(a, b, rng.uniform(0.4, 1)) for a, b in sorted(pairs)])
 
-    labels = rng.choice(["A", "AAB", "AB"])
-    return drawn(rng.randint(6, 8), rng.randint(9, 14)), drawn(rng.randint(6, 8), rng.randint(6, 12)), rng.randint(1, 4)
+    graph = connected_graph(vertices=rng.randint(6, 8), edges=rng.randint(9, 14))
+    pattern = connected_graph(vertices=rng.randint(6, 8), edges=rng.randint(6, 12))
+    return graph, pattern, rng.randint(1, 4)
 
 
 def test_larger_patterns_agree_with_enumeration():
@@ -50,7 +54,8 @@ def test_larger_patterns_agree_with_enumeration():
         assert probmatch.probability(graph, pattern, delta, exact=True).probability == pytest.approx(truth, abs=1e-12)
         sampled = probmatch.probability(graph, pattern, delta, method="sampling", precision=0.02, confidence=1 - 1e-6)
         assert sampled.lower <= truth <= sampled.upper + 1e-12, seed
-        uncertain += 0.02 < truth < 0.98
+        if 0.02 < truth < 0.98:
+            uncertain += 1
     assert uncertain > 50
 
 
@@ -63,7 +68,8 @@ def test_a_tiny_probability_comes_out_as_such(method):
     found = probmatch.probability(graph, triangle, method=method)
     assert 1e-9 < truth < 3e-9
     assert found.probability == pytest.approx(truth, rel=0.05)
-    assert [len(probmatch.search([graph], triangle, own, method=method).matches) for own in (5e-10, 5e-9)] == [1, 0]
+    assert len(probmatch.search([graph], triangle, 5e-10, method=method).matches) == 1
+    assert len(probmatch.search([graph], triangle, 5e-9, method=method).matches) == 0
 
 
 def test_where_exact_is_out_of_reach_a_small_probability_goes_to_karp_luby():
@@ -82,6 +88,8 @@ def test_exact_needs_no_list_of_relaxed_queries():
 
 
 def test_a_graph_larger_than_the_first_workspace():
-    ring = cases.simple_graph("A" * 40_000, [(n, (n + 1) % 40_000, 1e-5 if n % 2 else 1.0) for n in range(40_000)])
+    size = 40_000
+    edges = [(vertex, (vertex + 1) % size, 1e-5 if vertex % 2 else 1.0) for vertex in range(size)]
+    ring = cases.simple_graph("A" * size, edges)
     found = probmatch.probability(ring, "(a)--(b)--(c)", precision=0.05)
     assert found.lower <= 1 - (1 - 1e-5) ** 20_000 <= found.upper < 0.3
