@@ -5,7 +5,7 @@ import math
 import multiprocessing
 import pickle
 import warnings
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from statistics import mean, median
 from typing import NamedTuple
 
@@ -178,11 +178,16 @@ def figure_12(setting):
     samples = [database.graphs[:SAMPLE_GRAPHS] for database in setting.databases]
     survivors_by_database = [list(_survivors(setting, database)) for database in setting.databases]
 
+    @cache
+    def minings(options):
+        """For each sample, the seconds and the features. They are kept, since every panel has the default options."""
+        return [timed(mine, sample, options) for sample in samples]
+
     def candidates(option, value):
         with_mined = []
         with_edge_types = []
-        for sample, all_survivors in zip(samples, survivors_by_database, strict=True):
-            features = mine(sample, MiningOptions(**{option: value}))
+        options = MiningOptions(**{option: value})
+        for (_, features), all_survivors in zip(minings(options), survivors_by_database, strict=True):
             with_mined += [_count_left_by(features, survivors) for survivors in all_survivors]
             with_edge_types += [len(survivors.graphs) for survivors in all_survivors]
         yield Point("candidates", "with mined features", mean(with_mined))
@@ -190,17 +195,16 @@ def figure_12(setting):
 
     def building_seconds(beta):
         seconds = []
-        for sample in samples:
-            mining_seconds, features = timed(mine, sample, MiningOptions(beta=beta))
+        for (mining_seconds, features), sample in zip(minings(MiningOptions(beta=beta)), samples, strict=True):
             sample_seconds = timed(build_block, sample, features).seconds
             seconds.append(mining_seconds + sample_seconds * setting.searched_count / len(sample))
         yield Point("index building seconds", "with mined features", mean(seconds))
 
     def index_size(gamma):
         megabytes = []
-        for sample in samples:
-            block = build_block(sample, mine(sample, MiningOptions(gamma=gamma)))
-            megabytes.append(block_bytes(block) * setting.searched_count / len(sample) / 1e6)
+        for (_, features), sample in zip(minings(MiningOptions(gamma=gamma)), samples, strict=True):
+            sample_bytes = block_bytes(build_block(sample, features))
+            megabytes.append(sample_bytes * setting.searched_count / len(sample) / 1e6)
         yield Point("index MB", "with mined features", mean(megabytes))
 
     shares = setting.values(0.25, 0.15, 0.05)
