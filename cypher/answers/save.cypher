@@ -5,7 +5,7 @@ MATCH (collection:ProbCollection {name: $collection, uid: $uid})
 SET collection.lock = true REMOVE collection.lock
 WITH collection WHERE collection.dropping IS NULL
 CALL () {
-  UNWIND [own IN [$claim] WHERE own IS NOT NULL] AS claim
+  UNWIND [given IN [$claim] WHERE given IS NOT NULL] AS claim
   MATCH (question:ProbQuestion {claim: claim})
   SET question.lock = true REMOVE question.lock
   WITH question, properties(question) AS now WHERE now.claim = $claim AND now.status = 'running'
@@ -19,14 +19,15 @@ CREATE (answer:ProbAnswer {collection: $collection, name: $name, saved: toString
 SET answer += $properties
 WITH answer
 CALL (answer) {
-  UNWIND $graphs AS own
-  CALL (answer, own) {
-    UNWIND own[1] AS properties
+  UNWIND $graphs AS given
+  WITH given[0] AS id, given[1] AS found
+  CALL (answer, found) {
+    UNWIND found AS properties
     CREATE (answer)-[:FOUND]->(match:ProbMatch)
     SET match += properties
     RETURN collect(match) AS matches
   }
-  WITH own[0] AS id, matches
+  WITH id, matches
   MATCH (graph:ProbGraph {collection: $collection, id: id}) USING INDEX graph:ProbGraph(collection, id)
   FOREACH (match IN matches | CREATE (match)-[:OF]->(graph))
   WITH graph, matches WHERE any(match IN matches WHERE match.vertices IS NOT NULL)
@@ -43,7 +44,7 @@ CALL (answer) {
       UNWIND match.vertices AS id
       WITH graph, collect(DISTINCT id) AS ids
       CALL (ids) { MATCH (vertex:ProbVertex) WHERE vertex.id IN ids RETURN vertex }
-      WITH graph, vertex WHERE graph IN [(vertex)-[:IN_GRAPH]->(own) | own]
+      WITH graph, vertex WHERE graph IN [(vertex)-[:IN_GRAPH]->(owner) | owner]
       RETURN vertex.id AS id, vertex, null AS place
       UNION ALL
       UNWIND matches AS match

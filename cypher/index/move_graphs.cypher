@@ -5,11 +5,12 @@ SET collection.revision = collection.revision + 1
 WITH collection
 MATCH (:ProbLoad {token: $load})
 CALL () {
-  UNWIND $graphs AS moved
-  MATCH (graph:ProbGraph {collection: $collection, slot: moved.old}) USING INDEX graph:ProbGraph(collection, slot)
+  UNWIND $graphs AS move
+  MATCH (graph:ProbGraph {collection: $collection, slot: move.old}) USING INDEX graph:ProbGraph(collection, slot)
+  // This changes nothing, but locks the node, so that no edit falls between the test and the move.
   SET graph.collection = $collection
-  WITH graph, moved WHERE coalesce(graph.stale, '') = coalesce(moved.stale, '')
-  SET graph += moved.derived, graph.slot = moved.slot
+  WITH graph, move WHERE coalesce(graph.stale, '') = coalesce(move.stale, '')
+  SET graph += move.derived, graph.slot = move.slot
   REMOVE graph.stale
   RETURN count(graph) AS moved
 }

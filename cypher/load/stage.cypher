@@ -9,6 +9,7 @@ SET graph.load = $load
 WITH graph, piece WHERE graph.parts = piece.part
 SET graph.parts = piece.part + 1
 WITH graph, piece
+// A piece has either all that a graph has, or one kind of element. Later pieces need the vertices of earlier ones.
 CALL (graph, piece) {
   WITH graph WHERE piece.part > 0 AND size(piece.sources) + size(piece.tables) > 0
   MATCH (vertex)-[:IN_GRAPH]->(graph)
@@ -23,23 +24,25 @@ CALL (graph, piece) {
   RETURN collect(vertex) AS added
 }
 CALL (piece, added) {
-  UNWIND piece.vertex_properties AS own
-  WITH added[own[0]] AS vertex, own[1] AS properties
+  UNWIND piece.vertex_properties AS given
+  WITH added[given[0]] AS vertex, given[1] AS properties
   SET vertex += properties
 }
 WITH piece, CASE WHEN size(earlier) = 0 THEN added ELSE earlier END AS vertices
 CALL (piece, vertices) {
   WITH piece.sources AS sources, piece.targets AS targets, piece.edge_ids AS ids, piece.edge_labels AS labels,
-    piece.probabilities AS chances, piece.first_edge AS first
+    piece.probabilities AS probabilities, piece.first_edge AS first
   UNWIND range(0, size(sources) - 1) AS i
   WITH vertices[sources[i]] AS source, vertices[targets[i]] AS target, ids[i] AS id, labels[i] AS label,
-    chances[i] AS chance, first + i AS position
-  CREATE (source)-[:EDGE {id: id, label: label, probability: chance, position: position}]->(target)
+    probabilities[i] AS probability, first + i AS position
+  CREATE (source)-[:EDGE {id: id, label: label, probability: probability, position: position}]->(target)
 }
 CALL (piece, vertices) {
   UNWIND piece.tables AS table
-  CREATE (jpt:JPT {position: table[0], edges: table[1], probabilities: table[2]})
-  WITH jpt, table UNWIND table[3] AS anchor
+  WITH table[0] AS position, table[1] AS edges, table[2] AS probabilities, table[3] AS anchors
+  CREATE (jpt:JPT {position: position, edges: edges, probabilities: probabilities})
+  WITH jpt, anchors
+  UNWIND anchors AS anchor
   WITH jpt, vertices[anchor] AS vertex
   CREATE (jpt)-[:AT]->(vertex)
 }

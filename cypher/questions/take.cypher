@@ -1,15 +1,16 @@
-// Take a question that waits: it is new, or $claim is its own, or its server has been silent for $lease seconds.
+// Take a question that waits: it is new, or it already has $claim, or its server has been silent for $lease seconds.
 // It is locked and then tested again, so only one server gets it. Where none waits, nothing is written.
 MATCH (question:ProbQuestion)
-WHERE NOT coalesce(question.status, '') IN ['answered', 'failed'] AND (coalesce(question.status, '') <> 'running'
-  OR question.claim = $claim OR NOT coalesce(question.heartbeat > timestamp() - 1000 * $lease, false))
+WITH question, coalesce(question.status, '') AS status,
+  coalesce(question.heartbeat > timestamp() - 1000 * $lease, false) AS is_alive
+WHERE NOT status IN ['answered', 'failed'] AND (status <> 'running' OR question.claim = $claim OR NOT is_alive)
 WITH question ORDER BY coalesce(question.claim = $claim, false) DESC LIMIT 1
 SET question.lock = true REMOVE question.lock
 WITH question, properties(question) AS now
-WHERE NOT coalesce(now.status, '') IN ['answered', 'failed'] AND (coalesce(now.status, '') <> 'running'
-  OR now.claim = $claim OR NOT coalesce(now.heartbeat > timestamp() - 1000 * $lease, false))
-SET question.attempts = CASE WHEN coalesce(now.status, '') <> 'running' THEN 1
-  ELSE coalesce(toIntegerOrNull(now.attempts), 0) + CASE WHEN now.claim = $claim THEN 0 ELSE 1 END END
+WITH question, now, coalesce(now.status, '') AS status, coalesce(toIntegerOrNull(now.attempts), 0) AS attempts,
+  coalesce(now.heartbeat > timestamp() - 1000 * $lease, false) AS is_alive
+WHERE NOT status IN ['answered', 'failed'] AND (status <> 'running' OR now.claim = $claim OR NOT is_alive)
+SET question.attempts = CASE WHEN status <> 'running' THEN 1 WHEN now.claim = $claim THEN attempts ELSE attempts + 1 END
 SET question.status = 'running', question.claim = $claim, question.heartbeat = timestamp(),
   question.name = coalesce(now.name, 'question-' + left($claim, 8)),
   question.collection = coalesce(now.collection, 'default')

@@ -4,7 +4,7 @@ MATCH (graph:ProbGraph {collection: $collection, id: $graph}) USING INDEX graph:
 CALL (graph) {
   WITH graph WHERE graph.vertices > $few
   MATCH (vertex:ProbVertex) WHERE vertex.id IN $ids
-  WITH graph, vertex WHERE graph IN [(vertex)-[:IN_GRAPH]->(own) | own]
+  WITH graph, vertex WHERE graph IN [(vertex)-[:IN_GRAPH]->(owner) | owner]
   RETURN vertex
   UNION
   WITH graph WHERE graph.vertices <= $few
@@ -16,8 +16,8 @@ WITH collect(vertex) AS placed
 CALL (placed) {
   UNWIND placed AS inner
   MATCH (inner)-[edge:EDGE]-(outer:ProbVertex) WHERE NOT outer IN placed
-  WITH outer, inner, max(coalesce(edge.probability, 1)) AS chance
-  WITH outer, sum(chance) AS strength, collect([inner.id, chance]) AS ties
+  WITH outer, inner, max(coalesce(edge.probability, 1)) AS probability
+  WITH outer, sum(probability) AS strength, collect([inner.id, probability]) AS ties
   ORDER BY strength DESC, outer.position LIMIT $most
   RETURN collect([properties(outer), ties]) AS neighbours
 }

@@ -7,8 +7,9 @@ CALL (graph) {
   WITH vertex ORDER BY vertex.position, vertex.id
   RETURN collect(vertex) AS members
 }
-WITH slot, graph, members,
-  1 + $piece * size(members) / (1 + size(members) + abs(coalesce(toIntegerOrNull(graph.edges), 0))) AS step
+// An edit may have left anything in `edges`, which serves only to choose the length of a run.
+WITH slot, graph, members, abs(coalesce(toIntegerOrNull(graph.edges), 0)) AS edge_count
+WITH slot, graph, members, 1 + $piece * size(members) / (1 + size(members) + edge_count) AS step
 UNWIND range(0, size(members), step) AS first
 WITH slot, members[first..first + step] AS vertices,
   CASE first WHEN 0 THEN [key IN keys(graph) WHERE key <> 'packed' | [key, graph[key]]] END AS properties

@@ -5,7 +5,7 @@ MATCH (graph:ProbGraph {collection: $collection, id: $graph})
 MATCH (feature:PMIFeature)-[entries:PMI]->(:PMIBlock {collection: $collection, number: graph.slot / 1024})
 WITH feature, entries, entries.slots AS slots, coalesce(entries.at_least_sizes, []) AS sizes, graph.slot AS slot
 UNWIND [i IN range(0, size(slots) - 1) WHERE slots[i] = slot] AS i
-WITH feature, entries, i, sizes[i] AS size, reduce(total = 0, own IN sizes[..i] | total + own) AS start
+WITH feature, entries, i, sizes[i] AS size, reduce(total = 0, earlier IN sizes[..i] | total + earlier) AS start
 RETURN feature.pattern AS feature, entries.counts[i] AS count, entries.lower[i] AS lower, entries.upper[i] AS upper,
   coalesce(entries.at_least[start..start + size], []) AS at_least_more
 ORDER BY count DESC, feature

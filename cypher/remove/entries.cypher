@@ -1,4 +1,4 @@
-// For `nodes`: remove up to $limit entry lists of retired blocks, and return the features that are left with none.
+// For `remove/nodes`: remove up to $limit entry lists of retired blocks, and return the features left with none.
 MATCH (collection:ProbCollection {name: $collection, uid: $uid})
 SET collection.lock = true REMOVE collection.lock
 WITH collection

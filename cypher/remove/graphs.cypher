@@ -1,4 +1,4 @@
-// Step 4 of 4, for `nodes`: their own nodes.
+// Take garbage graphs apart, step 4 of 4, for `remove/nodes`: the graphs' nodes.
 UNWIND $keys AS key
 MATCH (graph:ProbGraph {staged: key}) USING INDEX graph:ProbGraph(staged)
 WITH graph LIMIT $limit

@@ -1,4 +1,4 @@
-// Step 2 of 4, for `nodes`: up to $limit of their tables.
+// Take garbage graphs apart, step 2 of 4, for `remove/nodes`: up to $limit of their tables.
 UNWIND $keys AS key
 MATCH (graph:ProbGraph {staged: key}) USING INDEX graph:ProbGraph(staged)
 MATCH (graph)<-[:IN_GRAPH]-(:ProbVertex)<-[:AT]-(table:JPT)

@@ -1,4 +1,4 @@
-// Step 3 of 4, for `nodes`: up to $limit of their vertices.
+// Take garbage graphs apart, step 3 of 4, for `remove/nodes`: up to $limit of their vertices.
 UNWIND $keys AS key
 MATCH (graph:ProbGraph {staged: key}) USING INDEX graph:ProbGraph(staged)
 MATCH (graph)<-[member:IN_GRAPH]-(vertex:ProbVertex)

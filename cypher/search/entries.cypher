@@ -1,5 +1,5 @@
-// For phase 2: the entries of the features $keys in the blocks $blocks, in their compact form. Then, read last, the
-// blocks that still exist: what was read from any other may be incomplete.
+// For phase 2: the packed entries of the features $keys in the blocks $blocks. A feature's column is its place in
+// $keys. The blocks that still exist are read last: what was read from any other may be incomplete.
 CALL () {
   UNWIND range(0, size($keys) - 1) AS column
   MATCH (feature:PMIFeature {collection: $collection, key: $keys[column]})

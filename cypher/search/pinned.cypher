@@ -1,4 +1,4 @@
-// As `allowed`, for a condition that only vertices with one of the $ids or $names can meet. Indexes find those.
+// `search/allowed` for a condition that only vertices with one of the $ids or $names can meet. Indexes find those.
 CALL () {
   MATCH (vertex:ProbVertex) WHERE vertex.id IN $ids RETURN vertex
   UNION

@@ -1,5 +1,6 @@
-// The labels in use in a collection.
+// The labels in use in a collection: a row for those on vertices, and a row for those on edges.
 MATCH (block:PMIBlock {collection: $collection}) WHERE block.number IS NOT NULL
-UNWIND [[0, block.vertex_labels], [1, block.edge_labels]] AS kind
-UNWIND kind[1] AS label
-RETURN kind[0] AS on_edges, collect(DISTINCT label) AS labels
+UNWIND [{place: 'vertices', labels: block.vertex_labels}, {place: 'edges', labels: block.edge_labels}] AS kind
+WITH kind.place AS place, kind.labels AS labels
+UNWIND labels AS label
+RETURN place, collect(DISTINCT label) AS labels

@@ -1,10 +1,10 @@
-// Which of the $words are labels in a collection; and, of the $sought ones, which are vertices' ids or names.
+// Which of the $words are labels, or vertices' ids or names, in a collection.
 MATCH (block:PMIBlock {collection: $collection}) WHERE block.number IS NOT NULL
-UNWIND [['label', block.vertex_labels], ['edge label', block.edge_labels]] AS kind
-UNWIND [label IN kind[1] WHERE label IN $words] AS word
-RETURN word, kind[0] AS meaning
+UNWIND [{meaning: 'label', labels: block.vertex_labels}, {meaning: 'edge label', labels: block.edge_labels}] AS kind
+UNWIND [label IN kind.labels WHERE label IN $words] AS word
+RETURN word, kind.meaning AS meaning
 UNION
-UNWIND $sought AS word
+UNWIND $words AS word
 CALL (word) {
   CALL (word) { MATCH (vertex:ProbVertex {id: word}) RETURN vertex }
   WITH [(vertex)-[:IN_GRAPH]->(graph) WHERE graph.collection = $collection | graph.slot][0] AS slot

@@ -15,8 +15,10 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.store.state import FORMAT, create_schema
+from probmatch.store.formats import CURRENT_FORMAT
+from probmatch.store.schema import create_schema
 
+FORMAT = CURRENT_FORMAT.number
 pytestmark = pytest.mark.filterwarnings("ignore:no graph has")
 
 

@@ -11,7 +11,7 @@ from probmatch.model.graphs import graph as graphs
 from probmatch.model.graphs.convert import as_graph
 from probmatch.store import records
 from probmatch.store.reading import graphs as reading
-from probmatch.store.searching import snapshot
+from probmatch.store.searching import naming
 from probmatch.store.writing import blocks
 from probmatch.support.statements import statement
 
@@ -43,7 +43,7 @@ def test_a_graph_that_changes_in_the_middle_is_read_again(stored, cypher, monkey
                 target="v1",
                 probability=1,
             )
-        elif found and next(iter(found.values())).stored["edges"] > 1 and change == "replace":
+        elif found and next(iter(found.values())).node["edges"] > 1 and change == "replace":
             stored.load([cases.simple_graph("AB", [(0, 1, 1.0)], "star")], replace=True)
         return found
 
@@ -64,7 +64,7 @@ def test_a_picture_needs_only_the_neighbourhood(stored, monkeypatch, tmp_path, f
 
 
 def test_a_witness_is_named_and_saved_without_a_scan_until_an_edit_moves_its_vertices(stored, cypher, monkeypatch):
-    for module, name in ((reading, "_FEW_VERTICES"), (snapshot, "_KEYED_BYTES"), (records, "PIECE_ELEMENTS")):
+    for module, name in ((reading, "_FEW_VERTICES"), (naming, "_KEYED_BYTES"), (records, "PIECE_ELEMENTS")):
         monkeypatch.setattr(module, name, 10)
     stored.load([STAR, STAR | {"id": "twin"}])
     names = {"collection": stored.name, "graph": "star"}

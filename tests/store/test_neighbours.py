@@ -73,7 +73,8 @@ def test_every_statement_runs_and_leaves_other_data_alone_and_nothing_of_ours_be
     unrun = {name for name in names if statement(name).split("\n")[0] not in lines}
     # The schema is made a part at a time, test_format.py has format 1, and test_large.py the keys.
     assert unrun - {"schema/create", "schema/lookups"} == {
-        "words/unindexed_meanings",
+        "format_1/allowed",
+        "format_1/meanings",
         "collection/set_format",
         "index/renumber",
         "search/keyed",

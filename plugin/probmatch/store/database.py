@@ -14,7 +14,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeVar, overload
+from typing import Any, Protocol, TypeVar, overload
 
 import neo4j
 from neo4j import exceptions
@@ -23,7 +23,7 @@ from probmatch.errors import DatabaseError, OptionError, shown
 from probmatch.server.local import LocalServer
 from probmatch.store.failures import FAILURES, LOST, explained, first_line, is_failed_hint, patience
 from probmatch.support.addresses import parts_of
-from probmatch.support.statements import statement
+from probmatch.support.statements import statement, with_part
 
 T = TypeVar("T")
 Parameters = Mapping[str, object]
@@ -33,6 +33,14 @@ Consumer = Callable[[Iterable[neo4j.Record]], T]  # it may be called again, with
 _HINT = re.compile(r"USING INDEX \w+:\w+\([\w, ]+\)")
 _MOST_RESTARTS = 2  # of the local server, for one statement
 _PROFILED_ATTEMPTS = 100
+
+
+class Reading(Protocol):
+    """A `Database` as far as reading goes, or something that also keeps a record of what it reads."""
+
+    def read(self, name: str, /, **parameters: object) -> Rows: ...
+
+    def read_with_part(self, name: str, part: str, /, **parameters: object) -> Rows: ...
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,8 @@ class Address:
 
 
 class Database:
+    """A connection, on which statements are run by the names of their files in `cypher/`."""
+
     def __init__(
         self, target: str | neo4j.Driver | Address | None, auth: Any = None, database: str | None = None
     ) -> None:
@@ -86,6 +96,10 @@ class Database:
 
     def read(self, name: str, /, **parameters: object) -> Rows:
         return self.run(statement(name), parameters, neo4j.READ_ACCESS)
+
+    def read_with_part(self, name: str, part: str, /, **parameters: object) -> Rows:
+        """Run a statement with `part` in the place that its file marks."""
+        return self.run(with_part(name, part), parameters, neo4j.READ_ACCESS)
 
     def write(self, name: str, /, **parameters: object) -> Rows:
         return self.run(statement(name), parameters, neo4j.WRITE_ACCESS)

@@ -1,34 +1,46 @@
-"""A collection's own node: finding it, making it, and refusing a format that this release cannot read."""
+"""A collection's node: finding it, making it, and refusing a format that this release cannot read."""
 
 from __future__ import annotations
 
-import time
 from dataclasses import dataclass
+from typing import NotRequired, TypedDict
 
-import neo4j
-
-from probmatch.errors import DatabaseError, shown, warn
+from probmatch.errors import DatabaseError, shown
 from probmatch.store.database import Database
-from probmatch.support.statements import statement
+from probmatch.store.formats import CURRENT_FORMAT, Format, format_numbered
+from probmatch.store.schema import create_schema
 
-FORMAT = 2
-_INDEX_SECONDS = 120
+_MOST_NAMES_SHOWN = 20
+
+
+class _CollectionNode(TypedDict):
+    uid: str
+    directed: bool
+    revision: int
+    graphs: int
+    generation: int
+    mined: list[str]
+    format: int
+    first_format: NotRequired[int]  # set by an upgrade
+    dropping: NotRequired[bool]
 
 
 @dataclass(frozen=True)
 class State:
+    """A collection as it was at one moment."""
+
     name: str
     uid: str
     directed: bool
     revision: int  # rises whenever a graph comes, goes or moves
     graphs: int
     generation: int  # of the mined features; 0 until they have been chosen
-    mined: list[str]
-    format: int
+    mined: list[str]  # the mined features, as text
+    format: Format
+    first_format: Format  # the one that it was made in
     dropping: bool
-    nodes: int
-    stale: list[str]
-    first_format: int  # that it was made in
+    nodes: int  # the graphs' nodes in the whole database, by which a deletion in Cypher is noticed
+    stale: list[str]  # the ids of the graphs that were edited in Cypher and marked
 
     @property
     def key(self) -> dict[str, str]:
@@ -40,28 +52,54 @@ def find_state(database: Database, name: str) -> State | None:
     rows = database.read("collection/state", collection=name)
     if not rows:
         return None
-    own, nodes, stale = rows[0]
-    if own.get("format") not in range(1, FORMAT + 1):
+    row = rows[0]
+    node: _CollectionNode = row["collection"]
+    stored_format = _known_format(name, node.get("format"))
+    return State(
+        name=name,
+        uid=node["uid"],
+        directed=node["directed"],
+        revision=node["revision"],
+        graphs=node["graphs"],
+        generation=node["generation"],
+        mined=node["mined"],
+        format=stored_format,
+        first_format=format_numbered(node.get("first_format")) or stored_format,
+        dropping="dropping" in node,
+        nodes=row["nodes"],
+        stale=row["stale"],
+    )
+
+
+def _known_format(name: str, number: object) -> Format:
+    known = format_numbered(number)
+    if known is None:
         raise DatabaseError(
-            f"the collection {shown(name)} is stored in format {shown(own.get('format'))}, but this release of "
-            f"probmatch reads formats up to {FORMAT}; upgrade probmatch"
+            f"the collection {shown(name)} is stored in format {shown(number)}, but this release of "
+            f"probmatch reads formats up to {CURRENT_FORMAT.number}; upgrade probmatch"
         )
-    fields = (own[key] for key in ("uid", "directed", "revision", "graphs", "generation", "mined", "format"))
-    return State(name, *fields, "dropping" in own, nodes, stale, own.get("first_format", own["format"]))  # type: ignore[call-arg]
+    return known
 
 
 def require_state(database: Database, name: str) -> State:
     state = find_state(database, name)
     if state is None or state.dropping:
-        names = ", ".join(shown(row["name"]) for row in database.read("collection/list")[:20])
-        remedy = f"there {'are' if ',' in names else 'is'} {names}" if names else "load some graphs first"
-        raise DatabaseError(f"there is no collection {shown(name)}; {remedy}")
+        raise DatabaseError(f"there is no collection {shown(name)}; {_what_there_is(database)}")
     return state
+
+
+def _what_there_is(database: Database) -> str:
+    names = [shown(row["name"]) for row in database.read("collection/list")[:_MOST_NAMES_SHOWN]]
+    if not names:
+        return "load some graphs first"
+    if len(names) == 1:
+        return f"there is {names[0]}"
+    return f"there are {', '.join(names)}"
 
 
 def create_collection(database: Database, name: str, directed: bool) -> State:
     create_schema(database)
-    database.write("collection/create", collection=name, format=FORMAT, directed=directed)
+    database.write("collection/create", collection=name, format=CURRENT_FORMAT.number, directed=directed)
     return require_state(database, name)
 
 
@@ -70,24 +108,3 @@ def reread_state(database: Database, state: State) -> State:
     if later.uid != state.uid:
         raise DatabaseError(f"the collection {shown(state.name)} was dropped while it was being read")
     return later
-
-
-def create_schema(database: Database) -> None:
-    needed = _create_missing(database, "schema/create")
-    try:
-        _create_missing(database, "schema/lookups")
-    except DatabaseError as error:
-        warn(f"searches will be slow to find vertices until someone runs cypher/schema/lookups.cypher: {error}")
-    deadline = time.monotonic() + _INDEX_SECONDS
-    while waiting := [name for name, state in database.read("schema/states") if state != "ONLINE" and name in needed]:
-        if time.monotonic() > deadline:
-            raise DatabaseError(f"Neo4j has not brought the index {waiting[0]} online; see SHOW INDEXES")
-        time.sleep(0.05)
-
-
-def _create_missing(database: Database, file: str) -> list[str]:
-    """Only those, so that a user who may write data but not schema can load once it is there. Returns all names."""
-    wanted = {text[text.index("probmatch_") :].split()[0]: text for text in statement(file).split(";")[:-1]}
-    for name in wanted.keys() - dict(database.read("schema/states")).keys():
-        database.run(wanted[name], {}, neo4j.WRITE_ACCESS)
-    return list(wanted)

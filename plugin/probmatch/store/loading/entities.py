@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import logging
+import operator
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
+import neo4j
 from neo4j.graph import Node, Path, Relationship
 
 from probmatch.errors import InputError, counted, listed, shown, warn
@@ -15,9 +18,11 @@ from probmatch.model.graphs.convert import as_graph
 from probmatch.model.graphs.document import as_name, as_properties, usable_properties, warn_of_unusable
 from probmatch.model.graphs.graph import Graph
 from probmatch.model.graphs.values import kind_of
-from probmatch.store.records import plain_value
+from probmatch.store.properties import Properties, plain_value
 
-_OURS = {
+EdgeKey = tuple[str, str, str | None]  # the ids of its source and target, and its label
+
+_OUR_LABELS = {
     "ProbCollection",
     "ProbGraph",
     "ProbVertex",
@@ -28,197 +33,277 @@ _OURS = {
     "PMIFeature",
     "PMIBlock",
 }
-_COLUMNS = ("graph", "probability", "properties")
+_PLAIN_COLUMNS = ("graph", "probability", "properties")  # that may stand beside the entities
+
 _log = logging.getLogger("probmatch")
 
 
 class Naming(NamedTuple):
+    """How the rows of a query are taken."""
+
     graph: str  # the id, where the query gives none
     directed: bool
-    probability: str | None  # the relationships' property, or "none"
-    vertex_id: str | None  # the nodes'
+    probability: str | None  # the relationships' property that has it, or "none"
+    vertex_id: str | None  # the nodes' property that has it
 
 
-def _entities(value: object) -> Iterator[Node | Relationship]:
-    if isinstance(value, Node | Relationship):
-        yield value
-    elif isinstance(value, Path):
-        yield from value.nodes
-        yield from value.relationships
-    elif isinstance(value, list):
-        for item in value:
-            yield from _entities(item)
+class _Row(NamedTuple):
+    nodes: list[Node]
+    relationships: dict[str, Relationship]  # by element id
+    plain_cells: dict[str, object]
 
 
-def has_entities(record: Any, but_in: Collection[str]) -> bool:
-    return any(any(True for _ in _entities(value)) for name, value in record.items() if name.lower() not in but_in)
+class _VertexDocument(TypedDict):
+    id: str
+    label: list[str]
+    properties: Properties
 
 
-def vertex_properties(given: Any, unusable: set[str]) -> dict[str, Any]:
-    """From a node or a map. Dates and points become text."""
-    if not isinstance(given, Mapping):
-        raise InputError(f"a vertex's properties must be a map, such as properties(a), not {shown(given)}")
-    as_given = bytes | dict | None
-    return usable_properties(
-        {key: own if isinstance(own, as_given) else plain_value(own) for key, own in given.items()}, unusable
-    )
+def has_entities(row: neo4j.Record, but_in: Collection[str]) -> bool:
+    """Whether the row has a node or a relationship outside the columns `but_in`."""
+    return any(_entities(value) for name, value in row.items() if name.lower() not in but_in)
 
 
-def graphs_of_entities(records: Iterable[Any], spool: sqlite3.Connection, naming: Naming) -> Iterator[Graph]:
-    entities = _Spooled(spool, naming)
-    for number, record in enumerate(records, 1):
+def graphs_of_entities(rows: Iterable[neo4j.Record], spool: sqlite3.Connection, naming: Naming) -> Iterator[Graph]:
+    entities = _SpooledEntities(spool, naming)
+    for number, row in enumerate(rows, 1):
         try:
-            entities.add(record)
+            entities.add(_sorted_out(row))
         except InputError as error:
             raise InputError(f"row {number} of the query: {error}") from None
     return entities.graphs()
 
 
-class _Spooled:
-    def __init__(self, spool: sqlite3.Connection, naming: Naming) -> None:
-        self._spool, self._naming = spool, naming
-        self._properties: dict[str, Any] = {}  # by graph
-        self._unusable: set[str] = set()
-        self._numeric: set[str] = set()  # the relationships' properties that could be a probability
-        self._own_rows = self._merged = 0
-        spool.execute("CREATE TABLE nodes (graph, element, labels, properties, PRIMARY KEY (graph, element))")
-        spool.execute("CREATE TABLE edges (graph, element, source, target, type, chance, PRIMARY KEY (graph, element))")
+def vertex_properties(given: object, unusable: set[str]) -> Properties:
+    """The properties of a node or a map. Dates and points become text, and the names of bytes go into `unusable`."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"a vertex's properties must be a map, such as properties(a), not {shown(given)}")
+    properties = {
+        key: value if isinstance(value, bytes | dict | None) else plain_value(value) for key, value in given.items()
+    }
+    return usable_properties(properties, unusable)
 
-    def add(self, record: Any) -> None:
-        found, plain = [], {}
-        for name, value in record.items():
-            if entities := list(_entities(value)):
-                found += entities
-            elif name.lower() in _COLUMNS:
-                plain[name.lower()] = value
-            elif value not in (None, []):
-                raise InputError(
-                    f"beside nodes and relationships, a column is one of {listed(_COLUMNS)}, not {shown(name)}"
-                )
-        if any(isinstance(own, Node) and not _OURS.isdisjoint(own.labels) for own in found):
-            self._own_rows += 1
-            return
-        graph = as_name(plain.get("graph", self._naming.graph), "the graph id")
-        self._properties[graph] = self._properties.get(graph) or as_properties(plain.get("properties"))
-        relationships = {own.element_id: own for own in found if isinstance(own, Relationship)}
-        if "probability" in plain and len(relationships) > 1:
-            raise InputError("it has one probability for several relationships; name their property with --probability")
-        for node in (own for own in found if isinstance(own, Node)):
-            texts = json.dumps(sorted(node.labels)), json.dumps(vertex_properties(node, self._unusable))
-            self._spool.execute("INSERT OR IGNORE INTO nodes VALUES (?, ?, ?, ?)", (graph, node.element_id, *texts))
-        for element, own in relationships.items():
-            ends = (end.element_id for end in own.nodes if end is not None)
-            row = graph, element, *ends, own.type, self._chance(own, plain)
-            self._spool.execute("INSERT OR IGNORE INTO edges VALUES (?, ?, ?, ?, ?, ?)", row)
 
-    def _chance(self, relationship: Relationship, plain: dict[str, Any]) -> float | None:
-        self._numeric.update(key for key, value in relationship.items() if kind_of(value) is float)
-        key = self._naming.probability or "probability"
-        chance: Any = None if key == "none" else plain.get("probability", relationship.get(key))
-        if (chance is not None or "probability" in plain) and not (kind_of(chance) is float and 0 <= chance <= 1):
+def edge_key(source: str, target: str, label: str | None, directed: bool) -> EdgeKey:
+    """The same for two edges exactly if a graph can have only one of them."""
+    if directed or source <= target:
+        return source, target, label
+    return target, source, label
+
+
+def edge_documents(probabilities: Iterable[tuple[EdgeKey, object]]) -> list[dict[str, object]]:
+    """Edges with their probabilities, as the JSON format has them."""
+    return [
+        {"source": source, "target": target, "label": label, "probability": probability}
+        for (source, target, label), probability in probabilities
+    ]
+
+
+def _entities(value: object) -> list[Node | Relationship]:
+    if isinstance(value, Node | Relationship):
+        return [value]
+    if isinstance(value, Path):
+        return [*value.nodes, *value.relationships]
+    if isinstance(value, list):
+        return [entity for item in value for entity in _entities(item)]
+    return []
+
+
+def _sorted_out(record: neo4j.Record) -> _Row:
+    row = _Row(nodes=[], relationships={}, plain_cells={})
+    for name, value in record.items():
+        entities = _entities(value)
+        for entity in entities:
+            if isinstance(entity, Node):
+                row.nodes.append(entity)
+            else:
+                row.relationships[entity.element_id] = entity
+        if entities:
+            continue
+        if name.lower() in _PLAIN_COLUMNS:
+            row.plain_cells[name.lower()] = value
+        elif value not in (None, []):  # an OPTIONAL MATCH that found nothing gives those
             raise InputError(
-                f"a {shown(relationship.type)} relationship has the probability {shown(chance)}, which is not "
-                "between 0 and 1; return a scaled one beside it, as in r.score / 1000.0 AS probability"
+                f"beside nodes and relationships, a column is one of {listed(_PLAIN_COLUMNS)}, not {shown(name)}"
             )
-        return chance
+    return row
+
+
+class _SpooledEntities:
+    """The distinct nodes and relationships of each graph, kept on disk until all the rows have come."""
+
+    def __init__(self, spool: sqlite3.Connection, naming: Naming) -> None:
+        self._spool = spool
+        self._naming = naming
+        self._graph_properties: dict[str, Properties] = {}
+        self._unusable: set[str] = set()
+        self._numeric_keys: set[str] = set()  # the relationships' properties that could be a probability
+        self._rows_left_out = 0
+        self._merged = 0
+        spool.execute("CREATE TABLE nodes (graph, element, labels, properties, PRIMARY KEY (graph, element))")
+        spool.execute(
+            "CREATE TABLE edges (graph, element, source, target, type, probability, PRIMARY KEY (graph, element))"
+        )
+
+    def add(self, row: _Row) -> None:
+        if any(not _OUR_LABELS.isdisjoint(node.labels) for node in row.nodes):
+            self._rows_left_out += 1
+            return
+        graph_id = as_name(row.plain_cells.get("graph", self._naming.graph), "the graph id")
+        if not self._graph_properties.get(graph_id):
+            self._graph_properties[graph_id] = as_properties(row.plain_cells.get("properties"))
+        if "probability" in row.plain_cells and len(row.relationships) > 1:
+            raise InputError("it has one probability for several relationships; name their property with --probability")
+        for node in row.nodes:
+            labels = json.dumps(sorted(node.labels))
+            properties = json.dumps(vertex_properties(node, self._unusable))
+            self._spool.execute(
+                "INSERT OR IGNORE INTO nodes VALUES (?, ?, ?, ?)", (graph_id, node.element_id, labels, properties)
+            )
+        for element_id, relationship in row.relationships.items():
+            source, target = (end.element_id for end in relationship.nodes if end is not None)
+            probability = self._probability(relationship, row.plain_cells)
+            self._spool.execute(
+                "INSERT OR IGNORE INTO edges VALUES (?, ?, ?, ?, ?, ?)",
+                (graph_id, element_id, source, target, relationship.type, probability),
+            )
+
+    def _probability(self, relationship: Relationship, plain_cells: Mapping[str, object]) -> float | None:
+        """From the row's column, or else from the relationship's property. None means certain."""
+        self._numeric_keys.update(key for key, value in relationship.items() if kind_of(value) is float)
+        key = self._naming.probability or "probability"
+        given = None if key == "none" else plain_cells.get("probability", relationship.get(key))
+        if given is None and "probability" not in plain_cells:
+            return None
+        if isinstance(given, int | float) and not isinstance(given, bool) and 0 <= given <= 1:
+            return given
+        raise InputError(
+            f"a {shown(relationship.type)} relationship has the probability {shown(given)}, which is not "
+            "between 0 and 1; return a scaled one beside it, as in r.score / 1000.0 AS probability"
+        )
 
     def graphs(self) -> Iterator[Graph]:
-        self._check_edges()
-        key = self._id_property()
+        if self._rows_left_out:
+            _log.info("Left out %s with probmatch's own nodes.", counted(self._rows_left_out, "row"))
+        self._check_relationships()
+        self._check_probabilities()
+        if not self._naming.directed:
+            warn("the relationships' directions are dropped; --directed keeps them")
+        id_key = self._choose_id_key()
+        self._announce_ids(id_key)
         warn_of_unusable(self._unusable)
-        for graph in sorted(self._properties):
-            yield self._graph(graph, key)
+        for graph_id in sorted(self._graph_properties):
+            yield self._graph(graph_id, id_key)
         if self._merged:
+            way = "" if self._naming.directed else ", either way"
             warn(
                 f"merged {counted(self._merged, 'relationship')} into another of the same type between the same nodes"
-                f"{'' if self._naming.directed else ', either way'}; the highest probability was kept"
+                f"{way}; the highest probability was kept"
             )
 
-    def _count(self, text: str) -> int:
-        return self._spool.execute(f"SELECT count(*) FROM {text}").fetchone()[0]
+    def _count_edges(self, condition: str = "1") -> int:
+        (count,) = self._spool.execute(f"SELECT count(*) FROM edges WHERE {condition}").fetchone()
+        return count
 
-    def _check_edges(self) -> None:
-        if self._own_rows:
-            _log.info("Left out %s with probmatch's own nodes.", counted(self._own_rows, "row"))
-        total, unscored, key = self._count("edges"), self._count("edges WHERE chance IS NULL"), self._naming.probability
-        if not total:
+    def _check_relationships(self) -> None:
+        if not self._count_edges():
             raise InputError(
                 "the query returns no relationship; name and return it, as in MATCH (a)-[r]->(b) RETURN a, r, b"
             )
-        lacking = "NOT EXISTS (SELECT 1 FROM nodes WHERE nodes.graph = edges.graph AND nodes.element = {})"
-        if any(self._count("edges WHERE " + lacking.format(end)) for end in ("source", "target")):
+        for end in ("source", "target"):
+            node_at_end = f"SELECT 1 FROM nodes WHERE nodes.graph = edges.graph AND nodes.element = {end}"
+            if self._count_edges(f"NOT EXISTS ({node_at_end})"):
+                raise InputError(
+                    "the query returns relationships without their nodes; return those too, as in RETURN a, r, b"
+                )
+
+    def _check_probabilities(self) -> None:
+        """Relationships may lack a probability only if all do and no property was named, or if "none" was."""
+        unscored = self._count_edges("probability IS NULL")
+        if not unscored:
+            return
+        total = self._count_edges()
+        key = self._naming.probability
+        candidates = ""
+        if self._numeric_keys:
+            candidates = f"; their numeric properties are {listed(sorted(map(shown, self._numeric_keys)))}"
+        if key != "none" and (key or unscored < total):
             raise InputError(
-                "the query returns relationships without their nodes; return those too, as in RETURN a, r, b"
-            )
-        numeric = f"; their numeric properties are {listed(sorted(map(shown, self._numeric)))}" * bool(self._numeric)
-        if unscored and key != "none" and (key or unscored < total):
-            raise InputError(
-                f"{unscored:,} of {counted(total, 'relationship')} have no {shown(key or 'probability')}{numeric}. "
+                f"{unscored:,} of {counted(total, 'relationship')} have no {shown(key or 'probability')}{candidates}. "
                 "Filter them out, or return coalesce(r.score, 1) AS probability"
             )
-        if unscored and key is None and numeric:
-            warn(f"the relationships are taken as certain{numeric}. Name one with --probability, or give none")
-        elif unscored:
-            _log.info("The relationships have no probability: edges are certain.")
-        if not self._naming.directed:
-            warn("the relationships' directions are dropped; --directed keeps them")
-
-    def _id_property(self) -> str | None:
-        """The first that tells the nodes of each graph apart. Without one, the ids are the element ids."""
-        given, faults = self._naming.vertex_id, {}
-        for key in [given] if given else ["id", "name"]:
-            faults[key] = self._fault_as_id(key)
-            if not faults[key]:
-                break
+        if key is None and candidates:
+            warn(f"the relationships are taken as certain{candidates}. Name one with --probability, or give none")
         else:
-            if given:
-                raise InputError(f"--vertex-id is {shown(given)}, but {faults[given]}")
-            key = None
-        taken = "their element ids, which Neo4j may reuse" if key is None else f"their property {shown(key)}"
-        _log.info("The vertices' ids are %s%s.", taken, "" if given else "; --vertex-id chooses another")
-        if key != "id" and any(
-            "id" in json.loads(text) for (text,) in self._spool.execute("SELECT properties FROM nodes")
-        ):
-            warn(f"in a pattern, a.id is not the nodes' property 'id', since the vertices' ids are {taken}")
-        return key
+            _log.info("The relationships have no probability: edges are certain.")
+
+    def _choose_id_key(self) -> str | None:
+        """The property that tells the nodes of each graph apart. Without one, the ids are the element ids."""
+        named_key = self._naming.vertex_id
+        if not named_key:
+            return next((key for key in ("id", "name") if self._fault_as_id(key) is None), None)
+        fault = self._fault_as_id(named_key)
+        if fault is not None:
+            raise InputError(f"--vertex-id is {shown(named_key)}, but {fault}")
+        return named_key
 
     def _fault_as_id(self, key: str) -> str | None:
-        seen: set[str] = set()
-        last = None
-        for graph, text in self._spool.execute("SELECT graph, properties FROM nodes ORDER BY graph"):
-            value, seen, last = json.loads(text).get(key), seen if graph == last else set(), graph
-            if type(value) not in (str, int) or value == "":
-                return f"a node has {'none' if value is None else shown(value)} there, and not text or a whole number"
-            if str(value) in seen:
-                return f"two nodes of graph {shown(graph)} have {shown(value)} there"
-            seen.add(str(value))
+        nodes = self._spool.execute("SELECT graph, properties FROM nodes ORDER BY graph")
+        for graph_id, nodes_of_graph in itertools.groupby(nodes, key=operator.itemgetter(0)):
+            seen_ids = set()
+            for _, properties in nodes_of_graph:
+                value = json.loads(properties).get(key)
+                if type(value) not in (str, int) or value == "":
+                    found = "none" if value is None else shown(value)
+                    return f"a node has {found} there, and not text or a whole number"
+                if str(value) in seen_ids:
+                    return f"two nodes of graph {shown(graph_id)} have {shown(value)} there"
+                seen_ids.add(str(value))
         return None
 
-    def _graph(self, graph: str, key: str | None) -> Graph:
-        vertices = {}
-        for element, labels, text in self._spool.execute(
-            "SELECT element, labels, properties FROM nodes WHERE graph = ?", [graph]
-        ):
-            own = json.loads(text)
-            vertex_id = element if key is None else str(own.pop(key) if key == "id" else own[key])
-            vertices[element] = {"id": vertex_id, "label": json.loads(labels), "properties": own}
-        chances: dict[tuple[str, str, str], float | None] = {}
-        for *ends, label, chance in self._spool.execute(
-            "SELECT source, target, type, chance FROM edges WHERE graph = ?", [graph]
-        ):
-            source, target = (vertices[end]["id"] for end in ends)
-            edge = (source, target, label) if self._naming.directed or source <= target else (target, source, label)
-            self._merged += edge in chances
-            chances[edge] = None if chance is None else max(chance, chances.get(edge) or 0)
+    def _announce_ids(self, id_key: str | None) -> None:
+        ids = "their element ids, which Neo4j may reuse" if id_key is None else f"their property {shown(id_key)}"
+        hint = "" if self._naming.vertex_id else "; --vertex-id chooses another"
+        _log.info("The vertices' ids are %s%s.", ids, hint)
+        if id_key != "id" and self._some_node_has("id"):
+            warn(f"in a pattern, a.id is not the nodes' property 'id', since the vertices' ids are {ids}")
+
+    def _some_node_has(self, key: str) -> bool:
+        nodes = self._spool.execute("SELECT properties FROM nodes")
+        return any(key in json.loads(properties) for (properties,) in nodes)
+
+    def _graph(self, graph_id: str, id_key: str | None) -> Graph:
+        vertices = self._vertices(graph_id, id_key)
+        probabilities = self._merged_edges(graph_id, vertices)
         return as_graph(
             {
-                "id": graph,
+                "id": graph_id,
                 "directed": self._naming.directed,
-                "properties": self._properties[graph],
-                "vertices": sorted(vertices.values(), key=lambda vertex: vertex["id"]),
-                "edges": [
-                    {"source": a, "target": b, "label": c, "probability": chances[a, b, c]}
-                    for a, b, c in sorted(chances)
-                ],
+                "properties": self._graph_properties[graph_id],
+                "vertices": sorted(vertices.values(), key=operator.itemgetter("id")),
+                "edges": edge_documents(sorted(probabilities.items())),
             }
         )
+
+    def _vertices(self, graph_id: str, id_key: str | None) -> dict[str, _VertexDocument]:
+        """By element id."""
+        vertices = {}
+        nodes = self._spool.execute("SELECT element, labels, properties FROM nodes WHERE graph = ?", [graph_id])
+        for element_id, labels, properties_text in nodes:
+            properties = json.loads(properties_text)
+            vertex_id = element_id if id_key is None else str(properties[id_key])
+            if id_key == "id":
+                del properties["id"]  # a pattern's a.id means the vertex's id
+            vertices[element_id] = _VertexDocument(id=vertex_id, label=json.loads(labels), properties=properties)
+        return vertices
+
+    def _merged_edges(self, graph_id: str, vertices: Mapping[str, _VertexDocument]) -> dict[EdgeKey, float | None]:
+        """Relationships that give the same edge become one, with their highest probability."""
+        probabilities: dict[EdgeKey, float | None] = {}
+        edges = self._spool.execute("SELECT source, target, type, probability FROM edges WHERE graph = ?", [graph_id])
+        for source, target, label, probability in edges:
+            key = edge_key(vertices[source]["id"], vertices[target]["id"], label, self._naming.directed)
+            if key in probabilities:
+                self._merged += 1
+            probabilities[key] = None if probability is None else max(probability, probabilities.get(key) or 0)
+        return probabilities

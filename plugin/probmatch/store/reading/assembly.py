@@ -2,92 +2,140 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
+import neo4j
 import numpy as np
 
-from probmatch.model.graphs.document import from_document
+from probmatch.model.graphs.document import from_document, usable_properties
 from probmatch.model.graphs.graph import Graph, with_labels
-from probmatch.store.records import GRAPH_NAMES, vertex_record
+from probmatch.store.properties import GRAPH_NAMES, ON_A_BARE_VERTEX, VERTEX_NAMES, Properties
 
-_EDGE_KEYS = ("source", "target", "id", "label", "probability")
-_SHAREABLE = {str, float, type(None)}  # a dict would take true for 1.0, and cannot hold a list
+# For each key of an edge in the JSON format, the column of `read/subgraphs.cypher` that has it.
+_EDGE_COLUMNS = {
+    "source": "sources",
+    "target": "targets",
+    "id": "ids",
+    "label": "labels",
+    "probability": "probabilities",
+}
+_SHAREABLE_TYPES = {str, float, type(None)}  # a dict would take true for 1.0, and cannot hold a list
+
+
+class _TableNode(NamedTuple):
+    element_id: str
+    position: object
+    edges: object
+    probabilities: object
 
 
 class Assembly:
     """The rows of `read/subgraphs.cypher` for one graph."""
 
     def __init__(self) -> None:
-        self.stored: dict[str, Any] = {}
-        self.vertices: list[dict[str, Any]] = []
-        self._tables: dict[str, list[Any]] = {}
-        self._positions: list[np.ndarray] = []
-        self._edges: dict[str, list[Any]] = {key: [] for key in _EDGE_KEYS}
-        self._values: dict[str, dict[Any, Any]] = defaultdict(dict)  # so that equal ones are held once
+        self.node: dict[str, object] = {}  # the properties of the graph's node, but for `packed`
+        self.vertices: list[Properties] = []
+        self._tables: dict[str, _TableNode] = {}  # by element id, since a triangle's table comes with each vertex
+        self._edge_positions: list[np.ndarray] = []
+        self._edges: dict[str, list[object]] = {key: [] for key in _EDGE_COLUMNS}
+        self._distinct: dict[str, dict[object, object]] = {key: {} for key in _EDGE_COLUMNS}
 
-    def add(self, row: Any) -> None:
-        _, properties, vertices, tables, positions, *columns = row
-        self.stored.update(properties or ())
-        self.vertices += vertices
-        self._tables.update((element, table) for element, *table in tables)
-        self._positions.append(_as_numbers(positions))
-        for key, column in zip(_EDGE_KEYS, columns, strict=True):
-            if set(map(type, column)) <= _SHAREABLE:
-                column = list(map(self._values[key].setdefault, column, column))
-            self._edges[key] += column
+    def add(self, row: neo4j.Record) -> None:
+        self.node.update(row["properties"] or ())
+        self.vertices += row["vertices"]
+        for table in map(_TableNode._make, row["tables"]):
+            self._tables[table.element_id] = table
+        self._edge_positions.append(_as_numbers(row["positions"]))
+        for key, column in _EDGE_COLUMNS.items():
+            self._edges[key] += self._shared(key, row[column])
+
+    def _shared(self, key: str, values: list[object]) -> list[object]:
+        """The same values, with equal ones held in memory only once."""
+        if set(map(type, values)) <= _SHAREABLE_TYPES:
+            return list(map(self._distinct[key].setdefault, values, values))
+        return values
 
     def graph(self, directed: bool) -> Graph:
-        order = _in_order(np.concatenate(self._positions), list(self._edges.values()))
-        edges = {key: np.fromiter(self._edges.pop(key), object)[order].tolist() for key in _EDGE_KEYS}
-        tables = list(self._tables.values())
-        tables = [tables[at] for at in _in_order(_as_numbers([own[0] for own in tables]), [[own[1] for own in tables]])]
+        """The graph can be taken only once, since the edges are handed over and not copied."""
+        edges = self._take_edges()
         document = {
-            "id": self.stored.get("id"),
+            "id": self.node.get("id"),
             "directed": directed,
-            "properties": GRAPH_NAMES.read(self.stored),
-            "vertices": list(map(vertex_record, self.vertices)),
-            "tables": [{"edges": names, "probabilities": rows} for _, names, rows in tables],
+            "properties": GRAPH_NAMES.from_node(self.node),
+            "vertices": list(map(_vertex_document, self.vertices)),
+            "tables": [{"edges": table.edges, "probabilities": table.probabilities} for table in self._sorted_tables()],
         }
         return with_labels(from_document(document, edges=edges))
 
+    def _take_edges(self) -> dict[str, list[object]]:
+        order = _stored_order(np.concatenate(self._edge_positions), list(self._edges.values()))
+        edges = {}
+        for key in _EDGE_COLUMNS:
+            column = np.fromiter(self._edges.pop(key), object)
+            edges[key] = column[order].tolist()
+        return edges
 
-def assembled(rows: Iterable[Any]) -> dict[int, Assembly]:
-    found: dict[int, Assembly] = defaultdict(Assembly)
+    def _sorted_tables(self) -> list[_TableNode]:
+        tables = list(self._tables.values())
+        positions = _as_numbers([table.position for table in tables])
+        edge_lists = [table.edges for table in tables]
+        return [tables[index] for index in _stored_order(positions, [edge_lists])]
+
+
+def assembled(rows: Iterable[neo4j.Record]) -> dict[int, Assembly]:
+    """The rows of `read/subgraphs.cypher`, gathered by slot."""
+    assemblies: dict[int, Assembly] = defaultdict(Assembly)
     for row in rows:
-        found[row[0]].add(row)
-    return found
+        assemblies[row["slot"]].add(row)
+    return assemblies
 
 
-def _as_numbers(positions: list[Any]) -> np.ndarray:
-    """What was added by hand has none, and comes last."""
-    if not set(map(type, positions)) <= {int}:
-        positions = [own if type(own) in (int, float) and own == own else np.inf for own in positions]
-    return np.array(positions, float)
+def neighbourhood(graph_id: str, row: neo4j.Record) -> Graph:
+    """The part of a graph that the row of `read/around.cypher` describes."""
+    vertices = list(row["placed"])
+    edges = []
+    for neighbour, ties in row["neighbours"]:
+        vertices.append(neighbour)
+        for placed_id, probability in ties:
+            edges.append({"source": placed_id, "target": neighbour.get("id"), "probability": probability})
+    document = {"id": graph_id, "vertices": list(map(_vertex_document, vertices)), "edges": edges}
+    return with_labels(from_document(document))
 
 
-def _in_order(positions: np.ndarray, columns: list[list[Any]]) -> np.ndarray:
-    """By position, and where that does not tell, by content."""
+def _vertex_document(node: Properties) -> dict[str, object]:
+    """A vertex's node as the JSON format has it."""
+    vertex = {"id": node.get("id"), "label": node.get("label")}
+    if not node.keys() <= ON_A_BARE_VERTEX:
+        vertex["properties"] = usable_properties(VERTEX_NAMES.from_node(node), set())
+    return vertex
+
+
+def _as_numbers(positions: Sequence[object]) -> np.ndarray:
+    """What was added in Cypher has no position, and comes last."""
+    if set(map(type, positions)) <= {int}:
+        return np.array(positions, float)
+    return np.array(list(map(_as_number, positions)), float)
+
+
+def _as_number(position: object) -> float:
+    if type(position) is int or (type(position) is float and not math.isnan(position)):
+        return position
+    return math.inf
+
+
+def _stored_order(positions: np.ndarray, columns: list[list[object]]) -> np.ndarray:
+    """The indices that sort by position, and where two positions are the same, by what the columns hold."""
+
+    def position_and_content(index: int) -> tuple[float, list[tuple[bool, str]]]:
+        return positions[index], [(column[index] is None, str(column[index])) for column in columns]
+
     order = np.argsort(positions)
-    ties = np.flatnonzero(positions[order][1:] == positions[order][:-1])
-    if ties.size:
-        places = np.union1d(ties, ties + 1)
-        keys = {
-            own: (positions[own], [(column[own] is None, str(column[own])) for column in columns])
-            for own in order[places]
-        }
-        order[places] = sorted(keys, key=keys.__getitem__)
+    ascending = positions[order]
+    tied_with_next = np.flatnonzero(ascending[1:] == ascending[:-1])
+    if tied_with_next.size:
+        tied = np.union1d(tied_with_next, tied_with_next + 1)
+        order[tied] = sorted(order[tied], key=position_and_content)
     return order
-
-
-def neighbourhood(graph_id: str, row: Any) -> Graph:
-    """From the row of `read/around.cypher`."""
-    placed, neighbours = row
-    vertices = [*placed, *(vertex for vertex, _ in neighbours)]
-    edges = [
-        {"source": inner, "target": vertex.get("id"), "probability": chance}
-        for vertex, ties in neighbours
-        for inner, chance in ties
-    ]
-    return with_labels(from_document({"id": graph_id, "vertices": list(map(vertex_record, vertices)), "edges": edges}))

@@ -7,79 +7,148 @@ are removed only with their whole block, so the slots in a catalog can always be
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from probmatch.engine.sources.selection import Condition
 from probmatch.index.entries import MOST_GRAPHS
-from probmatch.store.database import Database
-from probmatch.store.records import GRAPH_NAMES
+from probmatch.store.database import Database, Reading
+from probmatch.store.properties import GRAPH_NAMES
 from probmatch.store.state import State, reread_state
 
-Read = Callable[..., list[Any]]  # `Database.read`, or something that also keeps a record of it
+GRAPH = np.dtype(
+    [
+        ("slot", "i8"),
+        ("size", "i8"),  # bytes, once opened
+        ("indexed", "?"),  # whether it has entries
+        ("independent", "?"),  # whether its distinct edge types are independent of each other
+        ("current", "?"),  # whether it was indexed with the state's mined features
+    ]
+)
+_MOST_SCANS = 12
+_ASSUMED_SIZE = 1 << 16  # of a graph whose block is missing
+_NO_REVISION = -1  # no later state has it, so a catalog with it is never used again
 
-GRAPH = np.dtype([("slot", "i8"), ("size", "i8"), ("indexed", "?"), ("independent", "?"), ("current", "?")])
-_SCANS = 12
+
+class StoredBlock(NamedTuple):
+    """A block of the index. Its lists know a graph by its place in the block."""
+
+    number: int
+    generation: int  # of the mined features that it was made with
+    sizes: list[int]
+    independent: list[bool]
+    unindexed: list[int]  # the places of the graphs that have no entries
+
+    @property
+    def first_slot(self) -> int:
+        return self.number * MOST_GRAPHS
+
+
+class Blocks(NamedTuple):
+    blocks: list[StoredBlock]
+    revision: int | None  # the collection's, read after the blocks; None if it is gone
+
+
+@dataclass
+class KnownWords:
+    """What has been asked about the words that a collection uses. It is true for as long as its catalog holds."""
+
+    labels: tuple[set[str], set[str]] | None = None  # on vertices, and on edges
+    meanings: dict[str, set[str]] = field(default_factory=dict)
+    vertex_properties: set[str] = field(default_factory=set)  # those that some vertex is known to have
 
 
 @dataclass(frozen=True)
 class Catalog:
-    """In the order of the slots. `current` says that a graph was indexed with the state's mined features."""
+    """Some or all of a collection's graphs, in the order of their slots."""
 
     state: State
     ids: list[str]
-    graphs: np.ndarray
-    words: dict[Any, Any] = field(default_factory=dict)  # what `vocabulary` has asked so far, and was told
+    graphs: np.ndarray  # of the type GRAPH
+    words: KnownWords = field(default_factory=KnownWords)
+
+    @property
+    def slots(self) -> list[int]:
+        return self.graphs["slot"].tolist()
+
+    @property
+    def block_numbers(self) -> np.ndarray:
+        return self.graphs["slot"] // MOST_GRAPHS
 
     def still_holds(self, state: State) -> bool:
+        """Whether it lists all the graphs of this later state. Stale marks change nothing that a catalog has."""
         return replace(self.state, stale=state.stale) == state and len(self.ids) == state.graphs
 
     def keeping(self, ids: set[str]) -> Catalog:
-        kept = [position for position, graph in enumerate(self.ids) if graph in ids]
+        return self.at(position for position, graph_id in enumerate(self.ids) if graph_id in ids)
+
+    def at(self, positions: Iterable[int]) -> Catalog:
+        """The graphs at these ascending positions."""
+        kept = list(positions)
         return replace(self, ids=[self.ids[position] for position in kept], graphs=self.graphs[kept])
 
     def slots_by_id(self) -> dict[str, int]:
-        return dict(zip(self.ids, self.graphs["slot"].tolist(), strict=True))
+        return dict(zip(self.ids, self.slots, strict=True))
 
 
 def read_catalog(
-    database: Database, state: State, conditions: Sequence[Condition] = (), read: Read | None = None
+    database: Database, state: State, conditions: Sequence[Condition] = (), reading: Reading | None = None
 ) -> Catalog:
-    read = read or database.read
-    wanted = [[GRAPH_NAMES.stored(name), comparison, values] for name, comparison, values in conditions]
-    seen: dict[str, int] = {}
-    previous = None
-    for _ in range(_SCANS):
-        slots, ids = read("search/graphs", collection=state.name, conditions=wanted)[0]
-        blocks, revision = read("search/blocks", collection=state.name)[0]
-        found = dict(zip(ids, slots, strict=True))
-        if revision == state.revision and (len(found) == state.graphs or found == previous):
-            seen = found
-            break
-        seen, previous = seen | found, found
+    """The graphs that meet all the conditions. The scans go through `reading`, if one is given."""
+    reading = reading or database
+    ever_seen: dict[str, int] = {}
+    previous_scan = None
+    for _ in range(_MOST_SCANS):
+        scan = scan_graphs(reading, state.name, conditions)
+        blocks, revision = read_blocks(reading, state.name)
+        adds_up = len(scan) == state.graphs or scan == previous_scan
+        if revision == state.revision and adds_up:
+            return _catalog(state, scan, blocks)
+        ever_seen |= scan
+        previous_scan = scan
         state = reread_state(database, state)
-    else:
-        # Under constant writing every graph seen in any scan counts, and the catalog is not kept for another search.
-        state = replace(state, revision=-1)
-    slots = np.array(list(seen.values()), np.int64)
-    order, names = np.argsort(slots), list(seen)
-    return Catalog(state, [names[position] for position in order.tolist()], _described(slots[order], blocks, state))
+    # Under constant writing, every graph that any scan has seen counts.
+    return _catalog(replace(state, revision=_NO_REVISION), ever_seen, blocks)
 
 
-def _described(slots: np.ndarray, blocks: list[dict[str, Any]], state: State) -> np.ndarray:
+def scan_graphs(reading: Reading, collection: str, conditions: Sequence[Condition] = ()) -> dict[str, int]:
+    """The slots of the graphs that meet all the conditions, by id. A graph that is being replaced may be missed."""
+    wanted = [[GRAPH_NAMES.stored_name(name), comparison, values] for name, comparison, values in conditions]
+    (row,) = reading.read("search/graphs", collection=collection, conditions=wanted)
+    return dict(zip(row["ids"], row["slots"], strict=True))
+
+
+def read_blocks(reading: Reading, collection: str) -> Blocks:
+    (row,) = reading.read("search/blocks", collection=collection)
+    # A block that was retired while the statement ran has no number.
+    blocks = [StoredBlock(**block) for block in row["blocks"] if block["number"] is not None]
+    return Blocks(blocks, row["revision"])
+
+
+def _catalog(state: State, slots_by_id: dict[str, int], blocks: list[StoredBlock]) -> Catalog:
+    ids = list(slots_by_id)
+    slots = np.array(list(slots_by_id.values()), np.int64)
+    order = np.argsort(slots)
+    sorted_ids = [ids[index] for index in order.tolist()]
+    return Catalog(state, sorted_ids, _described(slots[order], blocks, state))
+
+
+def _described(slots: np.ndarray, blocks: list[StoredBlock], state: State) -> np.ndarray:
+    """What the blocks say of the graphs in these ascending slots."""
     graphs = np.zeros(len(slots), GRAPH)
-    graphs["slot"], graphs["size"] = slots, 1 << 16
+    graphs["slot"] = slots
+    graphs["size"] = _ASSUMED_SIZE
     for block in blocks:
-        if block["number"] is None:  # retired while the statement ran
+        start, end = np.searchsorted(slots, [block.first_slot, block.first_slot + len(block.sizes)])
+        if start == end:
             continue
-        first = block["number"] * MOST_GRAPHS
-        own = graphs[slice(*np.searchsorted(slots, [first, first + len(block["sizes"])]))]
-        if len(own):
-            places = own["slot"] - first
-            own["size"], own["independent"] = np.array(block["sizes"])[places], np.array(block["independent"])[places]
-            own["indexed"] = ~np.isin(places, block["unindexed"]) if block["unindexed"] else True
-            own["current"] = block["generation"] == state.generation
+        in_block = graphs[start:end]
+        places = in_block["slot"] - block.first_slot
+        in_block["size"] = np.array(block.sizes)[places]
+        in_block["independent"] = np.array(block.independent)[places]
+        in_block["indexed"] = ~np.isin(places, block.unindexed) if block.unindexed else True
+        in_block["current"] = block.generation == state.generation
     return graphs

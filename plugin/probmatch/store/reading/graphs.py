@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 from probmatch.engine.sources.source import chunks
 from probmatch.errors import DatabaseError, InputError, shown
@@ -14,13 +14,15 @@ from probmatch.matching.graphs.opening import open_packed
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs.graph import Graph
 from probmatch.store import records
-from probmatch.store.database import Address, Database
+from probmatch.store.database import Address, Database, Reading
+from probmatch.store.properties import Properties
 from probmatch.store.reading.assembly import Assembly, assembled, neighbourhood
-from probmatch.store.reading.catalog import Catalog, Read, read_catalog
+from probmatch.store.reading.catalog import Catalog, read_catalog
 from probmatch.store.state import State, reread_state
 
-_SUBGRAPHS = 40  # in one statement
-_MOST_MOVES = 50
+_SUBGRAPHS_TOGETHER = 40  # in one statement
+_SUBGRAPH_GROWTH = 8  # about how many times larger a subgraph is than its packed copy
+_MOST_REREADS = 50
 _FEW_VERTICES = 2000
 
 
@@ -29,14 +31,27 @@ class Subgraph:
     id: str
     slot: int
     graph: Graph | InputError  # the error, where an edit in Cypher has left it invalid
-    stored: dict[str, Any]  # the properties of its node, but for `packed`
-    numbered: bool  # whether its vertices' positions count from 0 with no gap
+    node: Properties  # those of the graph's node, but for `packed`
+    has_gapless_positions: bool  # whether its vertices' positions count from 0 with no gap
 
 
-def read_packed(read: Read, collection: str, slots: list[int]) -> dict[int, Packed | None]:
-    """A slot that is no longer in use is left out; damaged bytes give None."""
-    found, blobs = read("search/packed", collection=collection, slots=slots)[0]
-    return dict(zip(found, open_packed(blobs), strict=True))
+class Present(NamedTuple):
+    """The slots that are still in use. Whatever was read from them earlier was whole."""
+
+    slots: list[int]
+    stale_marks: dict[int, object]
+
+
+def read_present(reading: Reading, collection: str, slots: list[int]) -> Present:
+    (row,) = reading.read("read/present", collection=collection, slots=slots)
+    return Present(row["slots"], dict(row["marks"]))
+
+
+def read_packed(reading: Reading, collection: str, slots: list[int]) -> dict[int, Packed | None]:
+    """The packed copies by slot. A slot that is no longer in use is left out; damaged bytes give None."""
+    reading = getattr(reading, "__self__", reading)  # TEMPORARY: benchmarks/searching.py passes `database.read`
+    (row,) = reading.read("search/packed", collection=collection, slots=slots)
+    return dict(zip(row["slots"], open_packed(row["packed"]), strict=True))
 
 
 @cache
@@ -46,63 +61,81 @@ def worker_database(address: Address) -> Database:
 
 
 def read_packed_on_worker(address: Address, collection: str, slots: list[int]) -> list[Packed | None]:
-    return list(map(read_packed(worker_database(address).read, collection, slots).get, slots))
+    copies = read_packed(worker_database(address), collection, slots)
+    return [copies.get(slot) for slot in slots]
 
 
-def read_subgraphs(database: Database, state: State, slots: dict[str, int]) -> dict[str, Subgraph]:
+def read_subgraphs(database: Database, state: State, slots_by_id: dict[str, int]) -> dict[str, Subgraph]:
     """Each of these graphs, whole: as it was at its slot, or else as it is now. One that is gone is left out."""
-    found: dict[str, Subgraph] = {}
-    for _ in range(_MOST_MOVES):
-        asked = {"collection": state.name, "slots": list(slots.values())}
-        parts = database.stream("read/subgraphs", assembled, piece=records.PIECE_ELEMENTS, **asked)
-        present, marks = database.read("read/present", **asked)[0]
-        mark_of = dict(marks).get
-        whole = {own: parts[own] for own in parts.keys() & present if parts[own].stored.get("stale") == mark_of(own)}
-        found |= {name: _subgraph(name, slot, whole[slot], state) for name, slot in slots.items() if slot in whole}
-        if not (slots := current_slots(database, state, slots.keys() - found.keys())):
-            return found
-    raise DatabaseError(f"graph {shown(next(iter(slots)))} changes faster than it can be read; try again")
+    subgraphs: dict[str, Subgraph] = {}
+    unread = slots_by_id
+    for _ in range(_MOST_REREADS):
+        assemblies = _read_unchanged(database, state, list(unread.values()))
+        for graph_id, slot in unread.items():
+            if slot in assemblies:
+                subgraphs[graph_id] = _subgraph(graph_id, slot, assemblies[slot], state.directed)
+        unread = current_slots(database, state, unread.keys() - subgraphs.keys())
+        if not unread:
+            return subgraphs
+    raise DatabaseError(f"graph {shown(next(iter(unread)))} changes faster than it can be read; try again")
+
+
+def _read_unchanged(database: Database, state: State, slots: list[int]) -> dict[int, Assembly]:
+    """The graphs in these slots that were neither moved nor edited while they were being read."""
+    assemblies = database.stream(
+        "read/subgraphs", assembled, collection=state.name, slots=slots, piece=records.PIECE_ELEMENTS
+    )
+    present = read_present(database, state.name, slots)
+    return {
+        slot: assemblies[slot]
+        for slot in present.slots
+        if slot in assemblies and assemblies[slot].node.get("stale") == present.stale_marks.get(slot)
+    }
+
+
+def _subgraph(graph_id: str, slot: int, assembly: Assembly, directed: bool) -> Subgraph:
+    graph: Graph | InputError
+    try:
+        graph = assembly.graph(directed)
+    except InputError as error:
+        graph = error
+    is_gapless = all(vertex.get("position") == number for number, vertex in enumerate(assembly.vertices))
+    return Subgraph(id=graph_id, slot=slot, graph=graph, node=assembly.node, has_gapless_positions=is_gapless)
 
 
 def read_around(database: Database, state: State, graph_id: str, ids: list[str], most: int) -> Graph:
-    """These vertices, their strongest neighbours, and the edges from the ones to the others."""
+    """These vertices, their `most` strongest neighbours, and the edges from the ones to the others."""
     few = scanned_vertices(state)
     rows = database.read("read/around", collection=state.name, graph=graph_id, ids=ids, most=most, few=few)
     return neighbourhood(graph_id, rows[0])
 
 
 def scanned_vertices(state: State) -> float:
-    """A graph of up to so many is scanned for some ids. Past that the index is quicker, but format 1 has none."""
-    return _FEW_VERTICES if state.format > 1 else math.inf
+    """To find some ids in a graph of up to so many vertices, a scan is quicker than the index."""
+    return _FEW_VERTICES if state.format.has_vertex_indexes else math.inf
 
 
 def current_slots(database: Database, state: State, ids: set[str]) -> dict[str, int]:
+    """Where these graphs are now. One that is gone is left out."""
     if not ids:
         return {}
-    return read_catalog(database, reread_state(database, state)).keeping(ids).slots_by_id()
+    catalog = read_catalog(database, reread_state(database, state))
+    return catalog.keeping(ids).slots_by_id()
 
 
 def all_subgraphs(database: Database, catalog: Catalog) -> Iterator[list[Subgraph]]:
     """Every graph of the catalog, a few at a time."""
-    slots = catalog.graphs["slot"].tolist()
-    for chunk in chunks(catalog.graphs["size"] * 8, range(len(slots)), _SUBGRAPHS):
-        wanted = {catalog.ids[position]: slots[position] for position in chunk}
-        found = read_subgraphs(database, catalog.state, wanted)
-        yield [found[name] for name in wanted if name in found]
+    sizes = catalog.graphs["size"] * _SUBGRAPH_GROWTH
+    for positions in chunks(sizes, range(len(catalog.ids)), _SUBGRAPHS_TOGETHER):
+        wanted = catalog.at(positions).slots_by_id()
+        subgraphs = read_subgraphs(database, catalog.state, wanted)
+        yield [subgraphs[graph_id] for graph_id in wanted if graph_id in subgraphs]
 
 
 def valid_graphs(database: Database, catalog: Catalog) -> Iterator[Graph]:
+    """Every graph of the catalog. One that an edit has left invalid is an error."""
     for subgraphs in all_subgraphs(database, catalog):
         for subgraph in subgraphs:
             if isinstance(subgraph.graph, InputError):
                 raise InputError(f"as stored, {subgraph.graph}; correct it in Cypher, or load it again with --replace")
             yield subgraph.graph
-
-
-def _subgraph(name: str, slot: int, parts: Assembly, state: State) -> Subgraph:
-    try:
-        graph: Graph | InputError = parts.graph(state.directed)
-    except InputError as error:
-        graph = error
-    numbered = all(vertex.get("position") == number for number, vertex in enumerate(parts.vertices))
-    return Subgraph(name, slot, graph, parts.stored, numbered)

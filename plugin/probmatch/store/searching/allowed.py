@@ -1,41 +1,51 @@
-"""Have Neo4j find the vertices that meet a condition. No text of the user's goes into the statement."""
+"""The vertices that meet a pattern's conditions. Neo4j finds them, unless a graph's vertices are at hand."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
-from probmatch.model.patterns.conditions import Condition, HasLabel, Leaf, Property, listed_values, parts_of, spelled
-from probmatch.store.records import VERTEX_NAMES
-from probmatch.store.state import State
-from probmatch.support.statements import with_part
-
-Run = Callable[[str, str, dict[str, Any]], list[Any]]  # a statement's name, its text and its parameters -> its rows
-
-_INDEXED = ("id", "name")
+from probmatch.engine.sources.source import Allowed, allowed_in
+from probmatch.model.patterns.conditions import Condition, listed_values, parts_of
+from probmatch.store.conditions import INDEXED_KEYS, CypherTest
+from probmatch.store.searching.listing import Listing
 
 
-def meeting(run: Run, state: State, condition: Condition, slots: list[int]) -> dict[int, list[Any]]:
-    """For each slot that has any, the vertices' positions; in format 1, their ids."""
-    parameters: dict[str, Any] = {}
+def allowed_vertices(listing: Listing, conditions: list[Condition], positions: list[int]) -> dict[int, Allowed]:
+    """A graph that has lost its slot is left out, and so is a stale one that has not been fetched."""
+    allowed = {}
+    to_ask = []
+    for position in positions:
+        if position in listing.vertices_at_hand:
+            allowed[position] = allowed_in(listing.vertices_at_hand[position], conditions)
+        elif position not in listing.stale:
+            to_ask.append(position)
+    if not to_ask:
+        return allowed
 
-    def parameter(value: object) -> str:
-        parameters[name := f"p{len(parameters)}"] = value
-        return "$" + name
+    position_of = listing.positions_by_slot(to_ask)
+    slots = list(position_of)
+    by_condition = [_read_meeting(listing, condition, slots) for condition in conditions]
+    for slot in listing.still_in_use(slots):
+        allowed[position_of[slot]] = [sorted(by_slot.get(slot, ())) for by_slot in by_condition]
+    return allowed
 
-    def spell(leaf: Leaf) -> str:
-        if isinstance(leaf, HasLabel):
-            return f"{parameter(leaf.label)} IN [] + coalesce(vertex.label, vertex.id)"
-        if isinstance(leaf, Property):
-            return (
-                f"vertex.{leaf.key}" if leaf.key in _INDEXED else f"vertex[{parameter(VERTEX_NAMES.stored(leaf.key))}]"
-            )
-        return parameter(leaf.value)
 
-    test = spelled(condition, spell)
-    pins = [own for own in map(listed_values, parts_of(condition, "AND")) if own and own[0] in _INDEXED]
-    if pins and state.format > 1:
-        name, parameters = "search/pinned", parameters | {"ids": [], "names": [], f"{pins[0][0]}s": pins[0][1]}
-    else:
-        name, parameters = "search/allowed", parameters | {"by_id": state.format == 1}
-    return dict(run(name, with_part(name, test), {"collection": state.name, "slots": slots, **parameters})[0][0])
+def _read_meeting(listing: Listing, condition: Condition, slots: list[int]) -> dict[int, list[int]]:
+    """For each slot that has any, the positions of the vertices that meet the condition."""
+    stored_format = listing.state.format
+    test = CypherTest(condition)
+    pins = _pins(condition)
+    name = stored_format.pinned_statement if pins else stored_format.allowed_statement
+    (row,) = listing.transcript.read_with_part(
+        name, test.text, collection=listing.state.name, slots=slots, **test.parameters, **pins
+    )
+    return dict(row["found"])
+
+
+def _pins(condition: Condition) -> dict[str, object]:
+    """The parameters of `search/pinned.cypher` if the condition lists the ids or names that can meet it, else none."""
+    for listed in map(listed_values, parts_of(condition, "AND")):
+        if listed is None:
+            continue
+        key, values = listed
+        if key in INDEXED_KEYS:
+            return {"ids": values, "names": []} if key == "id" else {"ids": [], "names": values}
+    return {}

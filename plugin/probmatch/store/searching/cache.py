@@ -1,6 +1,6 @@
-"""Packed graphs kept between searches, up to a number of bytes.
+"""What is kept between the questions to one collection: its catalog, and packed graphs up to a number of bytes.
 
-A slot is never used again, and a graph's content never changes without a new slot or a stale mark, so an entry
+A slot is never used again, and a graph's content never changes without a new slot or a stale mark, so a cached graph
 cannot go out of date: it merely stops being asked for.
 """
 
@@ -9,14 +9,34 @@ from __future__ import annotations
 import threading
 
 from probmatch.matching.graphs.view import Packed
+from probmatch.store.reading.catalog import Catalog
 
-_OVERHEAD = 300  # bytes of Python objects for each graph
+_OVERHEAD_BYTES = 300  # of Python objects, for each graph
+_FILL_AFTER_EVICTION = 0.9
+
+
+class Memory:
+    """What a long-lived collection remembers from one question to the next. It holds no answers."""
+
+    def __init__(self, cache_bytes: int) -> None:
+        self.catalog: Catalog | None = None  # of all the graphs
+        self._cache_bytes = cache_bytes
+        self._cache: GraphCache | None = None
+
+    def cache_for(self, uid: str) -> GraphCache:
+        """A collection that was dropped and made again has another uid, and uses the same slots for other graphs."""
+        cache = self._cache  # read once, since another thread may replace it
+        if cache is None or cache.uid != uid:
+            cache = GraphCache(uid, self._cache_bytes)
+            self._cache = cache
+        return cache
 
 
 class GraphCache:
-    """The oldest go first: least-recently-used order would cost a list operation at every hit."""
+    """Packed graphs by slot. The oldest go first: least-recently-used order would cost a step at every hit."""
 
-    def __init__(self, capacity: int) -> None:
+    def __init__(self, uid: str, capacity: int) -> None:
+        self.uid = uid
         self._capacity = capacity
         self._lock = threading.Lock()
         self._graphs: dict[int, Packed] = {}
@@ -30,12 +50,12 @@ class GraphCache:
             for slot, graph in graphs.items():
                 if slot not in self._graphs:
                     self._graphs[slot] = graph
-                    self._size += graph.size + _OVERHEAD
+                    self._size += graph.size + _OVERHEAD_BYTES
             if self._size > self._capacity:
                 self._evict()
 
     def _evict(self) -> None:
         for slot in list(self._graphs):
-            if self._size <= 0.9 * self._capacity:
+            if self._size <= _FILL_AFTER_EVICTION * self._capacity:
                 break
-            self._size -= self._graphs.pop(slot).size + _OVERHEAD
+            self._size -= self._graphs.pop(slot).size + _OVERHEAD_BYTES

@@ -2,60 +2,80 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterable
 
 import numpy as np
 
 from probmatch.index.features import EITHER, EdgeType, key_of
-from probmatch.store.reading.catalog import Catalog, Read
-from probmatch.store.records import VERTEX_NAMES
+from probmatch.matching.graphs.view import labels_in
+from probmatch.store.properties import VERTEX_NAMES
+from probmatch.store.searching.fetching import Fetcher
+from probmatch.store.searching.listing import Listing
 
 Labels = tuple[set[str], set[str]]  # on vertices, and on edges
 
-_UNINDEXED_VERTICES = 100_000
-
 
 class StoredWords:
-    def __init__(self, read: Read, catalog: Catalog, edited: Callable[[], Labels]) -> None:
-        """`edited` gives the labels of the stale graphs, which the index does not know."""
-        self._read, self._catalog, self._name, self._edited = read, catalog, catalog.state.name, edited
-        self.seen: Labels = set(), set()  # in the entries that a search has read
+    """The `Vocabulary` of a collection."""
+
+    def __init__(self, listing: Listing, fetcher: Fetcher) -> None:
+        self._transcript = listing.transcript
+        self._catalog = listing.catalog
+        self._collection = listing.state.name
+        self._known = listing.catalog.words
+        self._fetcher = fetcher
+        self._met_on_vertices: set[str] = set()
+        self._met_on_edges: set[str] = set()
+
+    def note_in_use(self, edge_types: Iterable[EdgeType]) -> None:
+        """The labels of edge types that have entries are in use, which spares most questions a statement."""
+        for edge_type in edge_types:
+            self._met_on_vertices.update(label for label in (edge_type.source, edge_type.target) if label)
+            if edge_type.label:
+                self._met_on_edges.add(edge_type.label)
 
     def labels(self, wanted: Labels) -> Labels:
-        if wanted[0] <= self.seen[0] and wanted[1] <= self.seen[1]:
-            return self.seen
-        if "labels" not in self._catalog.words:
-            found = dict(self._read("words/labels", collection=self._name))
-            self._catalog.words["labels"] = set(found.get(0, ())), set(found.get(1, ()))
-        indexed, edited = self._catalog.words["labels"], self._edited()
-        return indexed[0] | edited[0], indexed[1] | edited[1]
+        wanted_on_vertices, wanted_on_edges = wanted
+        if wanted_on_vertices <= self._met_on_vertices and wanted_on_edges <= self._met_on_edges:
+            return self._met_on_vertices, self._met_on_edges
+        on_vertices, on_edges = self._indexed_labels()
+        edited_on_vertices, edited_on_edges = labels_in(self._fetcher.stale_graphs())  # the index lacks these
+        return on_vertices | edited_on_vertices, on_edges | edited_on_edges
+
+    def _indexed_labels(self) -> Labels:
+        if self._known.labels is None:
+            rows = self._transcript.read("words/labels", collection=self._collection)
+            labels = {row["place"]: set(row["labels"]) for row in rows}
+            self._known.labels = labels.get("vertices", set()), labels.get("edges", set())
+        return self._known.labels
 
     def meanings(self, words: set[str]) -> set[tuple[str, str]]:
-        known = self._catalog.words.setdefault("meanings", {})
-        if new := sorted(words - known.keys()):
-            indexed = self._catalog.state.format > 1
-            rows = self._read("words/meanings", collection=self._name, words=new, sought=new * indexed)
-            if not indexed:
-                rows += self._read(
-                    "words/unindexed_meanings", collection=self._name, words=new, limit=_UNINDEXED_VERTICES
-                )
-            known |= {word: {meaning for own, meaning in rows if own == word} for word in new}
+        known = self._known.meanings
+        new_words = sorted(words - known.keys())
+        if new_words:
+            name = self._catalog.state.format.meanings_statement
+            found: dict[str, set[str]] = {word: set() for word in new_words}
+            for word, meaning in self._transcript.read(name, collection=self._collection, words=new_words):
+                found[word].add(meaning)
+            known.update(found)  # in one step, since other threads share it
         return {(word, meaning) for word in words for meaning in known[word]}
 
     def has_vertex_property(self, key: str) -> bool:
         """Only a yes is kept, as a property may be set in Cypher at any time."""
-        known = self._catalog.words.setdefault("properties", set())
-        if key not in known and self._read(
-            "words/vertex_property", collection=self._name, key=VERTEX_NAMES.stored(key)
-        ):
-            known.add(key)
-        return key in known
+        if key in self._known.vertex_properties:
+            return True
+        stored_key = VERTEX_NAMES.stored_name(key)
+        if not self._transcript.read("words/vertex_property", collection=self._collection, key=stored_key):
+            return False
+        self._known.vertex_properties.add(key)
+        return True
 
     def labels_elsewhere(self, labels: set[str], position: int) -> set[str]:
-        """Those that have an edge there."""
+        """Those of the labels that have an edge in another graph; or all, if the index cannot tell."""
         others = np.delete(self._catalog.graphs, position)
-        if not others["indexed"].all() or set(self._catalog.state.stale) - {self._catalog.ids[position]}:
+        stale_others = set(self._catalog.state.stale) - {self._catalog.ids[position]}
+        if stale_others or not others["indexed"].all():
             return labels
         label_of = {key_of(EdgeType(label, None, None, EITHER).text): label for label in labels}
-        rows = self._read("words/holders", collection=self._name, keys=list(label_of))
+        rows = self._transcript.read("words/holders", collection=self._collection, keys=list(label_of))
         return {label_of[key] for key, slots in rows if np.isin(slots, others["slot"]).any()}

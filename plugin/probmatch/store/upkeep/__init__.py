@@ -1,1 +1,1 @@
-"""Keeping a collection right: checking, indexing again, and upgrading."""
+"""Keeping a collection right: checking, refreshing, indexing again, and upgrading."""

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import itertools
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,8 @@ from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs.graph import Graph
 from probmatch.native.pool import NEVER, Pool
 from probmatch.store.database import Address, Database
-from probmatch.store.reading.catalog import Catalog, read_catalog
+from probmatch.store.derived import Derived
+from probmatch.store.reading.catalog import Catalog, StoredBlock, read_blocks, read_catalog
 from probmatch.store.reading.graphs import all_subgraphs, read_packed, worker_database
 from probmatch.store.state import State, require_state
 from probmatch.store.upkeep.upgrade import upgraded
@@ -31,25 +32,47 @@ from probmatch.store.writing.lease import Lease, leased
 from probmatch.store.writing.sweep import Progress, sweep
 from probmatch.support.cluster import run_on_cluster
 
-_MOST_SMALL_BLOCKS, _SMALL_GRAPHS, _SMALL_BYTES = 24, 100, 2 << 20
+if TYPE_CHECKING:
+    from distributed import Client
+
+# A block is small if it is under both of these.
+_SMALL_GRAPHS = 100
+_SMALL_BYTES = 2 << 20
+_MOST_SMALL_BLOCKS = 24
+
 _LARGEST_SAMPLED = 60 * SAMPLE_EDGES  # bytes, of which an edge takes 12
+_THREADS = 2
 
 
 @dataclass(frozen=True)
 class IndexReport:
+    """What `Collection.index` did: how many graphs it indexed, and with how many mined features."""
+
     graphs: int
     mined_features: int
 
 
-def reindex(database: Database, state: State, mining: MiningOptions, client: Any, progress: Progress) -> IndexReport:
+class Move(NamedTuple):
+    """A graph on its way to a new block. It stays where it is if its slot or its stale mark has changed."""
+
+    graph: Packed
+    old_slot: int
+    stale_mark: object = None
+    derived: Derived | None = None  # to store, if it was derived again
+
+
+def reindex(
+    database: Database, state: State, mining: MiningOptions, client: Client | None, progress: Progress
+) -> IndexReport:
     state = upgraded(database, state)
     sweep(database, state)
     with Pool() as pool:
         sample = [] if mining.features == "edges" else _sample(database, read_catalog(database, state))
-        state = set_features(database, state, pool.run(choose_features, sample, mining, pool.stop))
+        features = pool.run(choose_features, sample, mining, pool.stop)
+        state = set_features(database, state, features)
     moved = _move_all(database, read_catalog(database, state), client, progress)
     sweep(database, state)
-    return IndexReport(moved, len(state.mined))
+    return IndexReport(graphs=moved, mined_features=len(state.mined))
 
 
 def set_features(database: Database, state: State, features: Sequence[Feature], stop: np.ndarray = NEVER) -> State:
@@ -64,23 +87,35 @@ def set_features(database: Database, state: State, features: Sequence[Feature], 
 
 def compact(database: Database, state: State) -> None:
     """Many small loads leave many small blocks, each a list to read in every search. Merge them."""
-    blocks = database.read("search/blocks", collection=state.name)[0][0]
-    small = [b["number"] for b in blocks if len(b["sizes"]) < _SMALL_GRAPHS and sum(b["sizes"]) < _SMALL_BYTES]
-    if len(small) > _MOST_SMALL_BLOCKS:
+    small_blocks = [block.number for block in read_blocks(database, state.name).blocks if _is_small(block)]
+    if len(small_blocks) > _MOST_SMALL_BLOCKS:
         catalog = read_catalog(database, require_state(database, state.name))
-        inside = np.flatnonzero(np.isin(catalog.graphs["slot"] // MOST_GRAPHS, small))
-        _move_all(database, catalog.keeping({catalog.ids[position] for position in inside}), None, lambda _: None)
+        in_small_blocks = catalog.at(np.flatnonzero(np.isin(catalog.block_numbers, small_blocks)).tolist())
+        _move_all(database, in_small_blocks, client=None, progress=lambda _count: None)
 
 
-def move_graphs(
-    database: Database, lease: Lease, graphs: Sequence[Packed], moves: list[dict[str, Any]], stop: np.ndarray
-) -> int:
-    """Index the graphs in a new block and move them there. Each move has `old`, `stale` and `derived`."""
-    slots = write_block(database, lease, graphs, stop)
-    moves = [{**move, "slot": slot} for move, slot in zip(moves, slots, strict=True)]
-    if not (rows := database.write("index/move_graphs", **lease.key, graphs=moves)):
+def block_shares(catalog: Catalog) -> Iterator[Catalog]:
+    """The catalog in runs of graphs that each fill a block."""
+    return map(catalog.at, chunks(catalog.graphs["size"], range(len(catalog.ids)), MOST_GRAPHS, BLOCK_BYTES))
+
+
+def move_graphs(database: Database, lease: Lease, moves: list[Move], stop: np.ndarray) -> int:
+    """Index the graphs in a new block and move them there. Returns how many have moved."""
+    if not moves:
+        return 0
+    slots = write_block(database, lease, [move.graph for move in moves], stop)
+    graphs = [
+        {"old": move.old_slot, "slot": slot, "stale": move.stale_mark, "derived": move.derived or {}}
+        for move, slot in zip(moves, slots, strict=True)
+    ]
+    rows = database.write("index/move_graphs", **lease.key, graphs=graphs)
+    if not rows:
         raise lease.lost()
-    return rows[0][0]
+    return rows[0]["moved"]
+
+
+def _is_small(block: StoredBlock) -> bool:
+    return len(block.sizes) < _SMALL_GRAPHS and sum(block.sizes) < _SMALL_BYTES
 
 
 def _sample(database: Database, catalog: Catalog) -> list[Graph]:
@@ -95,28 +130,31 @@ def _sample(database: Database, catalog: Catalog) -> list[Graph]:
     return sample
 
 
-def _move_all(database: Database, catalog: Catalog, client: Any, progress: Progress) -> int:
-    slots, total = catalog.graphs["slot"], 0
-    runs = chunks(catalog.graphs["size"], range(len(slots)), MOST_GRAPHS, BLOCK_BYTES)
-    shares = [slots[run].tolist() for run in runs]
-    with leased(database, catalog.state) as lease, Pool(2) as pool:
+def _move_all(database: Database, catalog: Catalog, client: Client | None, progress: Progress) -> int:
+    shares = [share.slots for share in block_shares(catalog)]
+    total = 0
+    with leased(database, catalog.state) as lease, Pool(_THREADS) as pool:
+        counts: Iterator[int]
         if client is None:
-            tasks = [pool.submit(_move_share, database, lease, share, pool.stop) for share in shares]
-            counts = (task.result() for task in tasks)
+            futures = [pool.submit(_move_share, database, lease, slots, pool.stop) for slots in shares]
+            counts = (future.result() for future in futures)
         else:
             address = database.address_for_workers()
-            counts = (n for n in run_on_cluster(client, _move_share, [(address, lease, share) for share in shares]))
+            counts = run_on_cluster(client, _move_share_on_worker, [(address, lease, slots) for slots in shares])
         for count in counts:
             total += count
             progress(count)
     return total
 
 
-def _move_share(database: Database | Address, lease: Lease, slots: list[int], stop: np.ndarray = NEVER) -> int:
+def _move_share(database: Database, lease: Lease, slots: list[int], stop: np.ndarray) -> int:
     """Graphs that are stale or damaged stay where they are, for `refresh`."""
     if stop[0]:
         return 0
-    database = worker_database(database) if isinstance(database, Address) else database
-    found = {slot: graph for slot, graph in read_packed(database.read, lease.state.name, slots).items() if graph}
-    moves: list[dict[str, Any]] = [{"old": slot, "stale": None, "derived": {}} for slot in found]
-    return move_graphs(database, lease, list(found.values()), moves, stop) if found else 0
+    copies = read_packed(database, lease.state.name, slots)
+    moves = [Move(graph, old_slot=slot) for slot, graph in copies.items() if graph]
+    return move_graphs(database, lease, moves, stop)
+
+
+def _move_share_on_worker(address: Address, lease: Lease, slots: list[int]) -> int:
+    return _move_share(worker_database(address), lease, slots, NEVER)

@@ -10,32 +10,39 @@ import logging
 
 from probmatch.engine.sources.source import chunks
 from probmatch.store.database import Database
+from probmatch.store.formats import CURRENT_FORMAT
 from probmatch.store.reading.catalog import Catalog, read_catalog
-from probmatch.store.state import FORMAT, State, create_schema, reread_state
+from probmatch.store.schema import create_schema
+from probmatch.store.state import State, reread_state
+
+_log = logging.getLogger("probmatch")
 
 
 def upgraded(database: Database, state: State) -> State:
-    if state.format == FORMAT:
+    """The state of the collection once it is in the current format."""
+    if state.format == CURRENT_FORMAT:
         return state
-    logging.getLogger("probmatch").info(
-        "Upgrading %r to format %d, which earlier releases cannot open.", state.name, FORMAT
-    )
+    _log.info("Upgrading %r to format %d, which earlier releases cannot open.", state.name, CURRENT_FORMAT.number)
     create_schema(database)
-    done: set[int] = set()
-    while left := _without(read_catalog(database, state), done):  # a graph that moves meanwhile is met again
-        renumber(database, left)
-        done.update(left.graphs["slot"].tolist())
-        state = reread_state(database, state)
-    database.write("collection/set_format", **state.key, format=FORMAT)
+    _renumber_all(database, state)
+    database.write("collection/set_format", **state.key, format=CURRENT_FORMAT.number)
     return reread_state(database, state)
 
 
 def renumber(database: Database, catalog: Catalog) -> None:
-    slots = catalog.graphs["slot"]
-    for run in chunks(catalog.graphs["size"], range(len(slots))):
-        database.write("index/renumber", collection=catalog.state.name, slots=slots[run].tolist())
+    """Close the gaps among the positions of these graphs' vertices."""
+    for positions in chunks(catalog.graphs["size"], range(len(catalog.ids))):
+        database.write("index/renumber", collection=catalog.state.name, slots=catalog.at(positions).slots)
 
 
-def _without(catalog: Catalog, slots: set[int]) -> Catalog | None:
-    ids = {graph for graph, slot in catalog.slots_by_id().items() if slot not in slots}
-    return catalog.keeping(ids) if ids else None
+def _renumber_all(database: Database, state: State) -> None:
+    """A graph that moves meanwhile has a new slot, and so is met again."""
+    done_slots: set[int] = set()
+    while True:
+        catalog = read_catalog(database, state)
+        remaining = catalog.at(position for position, slot in enumerate(catalog.slots) if slot not in done_slots)
+        if not remaining.ids:
+            return
+        renumber(database, remaining)
+        done_slots.update(remaining.slots)
+        state = reread_state(database, state)

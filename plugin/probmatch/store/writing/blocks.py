@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -16,43 +16,80 @@ from probmatch.store.database import Database
 from probmatch.store.writing.lease import Lease
 
 BLOCK_BYTES = 48 << 20  # of packed graphs
-_PART_ENTRIES, _ROW_COST = 150_000, 30  # in one transaction; a list of its own costs as much as so many entries
+_PART_ENTRIES = 150_000  # in one transaction
+_FEATURE_COST = 30  # a feature's relationship takes as long to write as so many entries
+
+
+class EntryLists(NamedTuple):
+    """One feature's entries in one block, as the lists on its `PMI` relationship. docs/schema.md explains them."""
+
+    slots: list[int]
+    counts: list[int]
+    lower: list[float]
+    upper: list[float]
+    at_least_sizes: list[int] | None  # None, like `at_least`, if no graph has further bounds
+    at_least: list[float] | None
+
+
+class _FeatureRecord(TypedDict):
+    """An element of `$features` in `index/add_entries.cypher`."""
+
+    key: str
+    pattern: str | None  # None if it is the same as the key
+    lists: tuple[object, ...]  # the `EntryLists`, as a plain tuple because the driver sends no named one
+    packed: bytes
 
 
 def write_block(database: Database, lease: Lease, graphs: Sequence[Packed], stop: np.ndarray = NEVER) -> list[int]:
-    """Index the graphs with the lease's features; returns the slots that their entries wait at."""
-    block = build_block(graphs, list(map(feature_from_text, lease.state.mined)), stop)
+    """Index the graphs with the lease's features. Returns the slots that their entries wait at."""
+    mined = list(map(feature_from_text, lease.state.mined))
+    block = build_block(graphs, mined, stop)
     if stop[0]:
         raise InterruptedError  # the entries are incomplete, and nobody is waiting for them
     properties = {
         "generation": lease.state.generation,
         "sizes": [graph.size for graph in graphs],
-        **{name: getattr(block, name) for name in ("independent", "unindexed", "vertex_labels", "edge_labels")},
+        "independent": block.independent,
+        "unindexed": block.unindexed,
+        "vertex_labels": block.vertex_labels,
+        "edge_labels": block.edge_labels,
     }
     opened = database.write("index/open_block", **lease.key, properties=properties)
     if not opened:
         raise lease.lost()
-    number = opened[0][0]
-    for part, rows in enumerate(_parts(block, number * MOST_GRAPHS)):
-        database.write("index/add_entries", **lease.key, block=number, part=part, rows=rows)
-    return list(range(number * MOST_GRAPHS, number * MOST_GRAPHS + len(graphs)))
+    number = opened[0]["number"]
+    first_slot = number * MOST_GRAPHS
+    for part, features in enumerate(_parts(block, first_slot)):
+        database.write("index/add_entries", **lease.key, block=number, part=part, features=features)
+    return list(range(first_slot, first_slot + len(graphs)))
 
 
-def entry_lists(row: Row, first_slot: int) -> list[Any]:
-    """slots, counts, lower, upper, at_least_sizes and at_least, as Cypher sees them."""
-    graphs, sizes, counts, lower, upper = zip(*row.entries.tolist(), strict=True)
-    tails = (sizes, row.tails.tolist()) if len(row.tails) else (None, None)
-    return [[first_slot + graph for graph in graphs], counts, lower, upper, *tails]
+def entry_lists(row: Row, first_slot: int) -> EntryLists:
+    places, tail_sizes, counts, lower, upper = map(list, zip(*row.entries.tolist(), strict=True))
+    has_tails = len(row.tails) > 0
+    return EntryLists(
+        slots=[first_slot + place for place in places],
+        counts=counts,
+        lower=lower,
+        upper=upper,
+        at_least_sizes=tail_sizes if has_tails else None,
+        at_least=row.tails.tolist() if has_tails else None,
+    )
 
 
-def _parts(block: Block, first_slot: int) -> Iterator[list[list[Any]]]:
-    part, size = [], 0
+def _parts(block: Block, first_slot: int) -> Iterator[list[_FeatureRecord]]:
+    """The block's features, in runs that each fill a transaction."""
+    part = []
+    cost = 0
     for text, row in block.rows().items():
         key = key_of(text)
-        part.append([key, None if key == text else text, *entry_lists(row, first_slot), row.to_bytes()])
-        size += _ROW_COST + len(row.entries) + len(row.tails) // 4
-        if size >= _PART_ENTRIES:
+        pattern = None if key == text else text
+        lists = tuple(entry_lists(row, first_slot))
+        part.append(_FeatureRecord(key=key, pattern=pattern, lists=lists, packed=row.to_bytes()))
+        cost += _FEATURE_COST + len(row.entries) + len(row.tails) // 4
+        if cost >= _PART_ENTRIES:
             yield part
-            part, size = [], 0
+            part = []
+            cost = 0
     if part:
         yield part

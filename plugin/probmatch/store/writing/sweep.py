@@ -3,44 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import neo4j
 
 from probmatch.store.database import Database
+from probmatch.store.reading.catalog import scan_graphs
 from probmatch.store.state import State
 from probmatch.store.writing.lease import end_dead_leases
 from probmatch.support.statements import statement, with_part
 
-Progress = Callable[[int], object]
+Progress = Callable[[int], object]  # is told how many more things are done
 
-_GRAPHS, _LIMIT = 20, 20_000  # in one transaction
+_GRAPHS = 20  # taken apart together
+_LIMIT = 20_000  # things removed in one transaction
 
 
 def sweep(database: Database, state: State, progress: Progress | None = None) -> None:
     """Take apart whatever was replaced, removed, or left by a writer that died."""
     end_dead_leases(database, state)
-    _until_done(database, _deleting("answers/remove"), 1, collection=state.name)
-    keys = database.read("remove/garbage", collection=state.name)[0][0]
-    steps = [statement("remove/edges"), *(_deleting(f"remove/{own}") for own in ("tables", "vertices", "graphs"))]
-    for start in range(0, len(keys), _GRAPHS):
-        for step in steps:
-            _until_done(database, step, _LIMIT, keys=keys[start : start + _GRAPHS])
-        if progress:
-            progress(len(keys[start : start + _GRAPHS]))
-    if database.write("remove/retire_blocks", **state.key)[0][0]:
-        _until_done(database, _deleting("remove/entries"), 1, **state.key)
-        database.run(_deleting("remove/blocks"), {"collection": state.name}, neo4j.WRITE_ACCESS)
-
-
-def _deleting(step: str) -> str:
-    return with_part("remove/nodes", statement(step))
-
-
-def _until_done(database: Database, text: str, full: int, **parameters: Any) -> None:
-    """Repeat a statement while it removes at least `full` things."""
-    while database.run(text, {"limit": _LIMIT, **parameters}, neo4j.WRITE_ACCESS)[0][0] >= full:
-        pass
+    _repeat(database, _with_deletion("answers/remove"), until_under=1, collection=state.name)
+    _sweep_graphs(database, state, progress)
+    _sweep_blocks(database, state)
 
 
 def delete_graphs(database: Database, state: State, ids: Sequence[str], progress: Progress | None = None) -> None:
@@ -51,8 +34,44 @@ def delete_graphs(database: Database, state: State, ids: Sequence[str], progress
 
 def drop_collection(database: Database, state: State, progress: Progress | None = None) -> None:
     database.write("remove/begin_drop", **state.key)
-    answers = [row["name"] for row in database.read("answers/list", collection=state.name)]
-    database.write("answers/retire", **state.key, names=answers)
-    ids = database.read("search/graphs", collection=state.name, conditions=[])[0]["ids"]
-    delete_graphs(database, state, ids, progress)
-    database.run(_deleting("remove/finish_drop"), state.key, neo4j.WRITE_ACCESS)
+    answer_names = [row["name"] for row in database.read("answers/list", collection=state.name)]
+    database.write("answers/retire", **state.key, names=answer_names)
+    delete_graphs(database, state, list(scan_graphs(database, state.name)), progress)
+    database.run(_with_deletion("remove/finish_drop"), state.key, neo4j.WRITE_ACCESS)
+
+
+def _sweep_graphs(database: Database, state: State, progress: Progress | None) -> None:
+    (garbage,) = database.read("remove/garbage", collection=state.name)
+    all_keys = garbage["keys"]
+    steps = [
+        statement("remove/edges"),
+        _with_deletion("remove/tables"),
+        _with_deletion("remove/vertices"),
+        _with_deletion("remove/graphs"),
+    ]
+    for start in range(0, len(all_keys), _GRAPHS):
+        keys = all_keys[start : start + _GRAPHS]
+        for step in steps:
+            _repeat(database, step, until_under=_LIMIT, keys=keys)
+        if progress:
+            progress(len(keys))
+
+
+def _sweep_blocks(database: Database, state: State) -> None:
+    (blocks,) = database.write("remove/retire_blocks", **state.key)
+    if blocks["retired"]:
+        _repeat(database, _with_deletion("remove/entries"), until_under=1, **state.key)
+        database.run(_with_deletion("remove/blocks"), {"collection": state.name}, neo4j.WRITE_ACCESS)
+
+
+def _with_deletion(step: str) -> str:
+    """The statement that runs this step, and deletes the nodes that the step returns."""
+    return with_part("remove/nodes", statement(step))
+
+
+def _repeat(database: Database, text: str, until_under: int, **parameters: object) -> None:
+    """Run a statement again and again, until it removes fewer things than `until_under`."""
+    while True:
+        (row,) = database.run(text, {"limit": _LIMIT, **parameters}, neo4j.WRITE_ACCESS)
+        if row["removed"] < until_under:
+            return

@@ -1,0 +1,97 @@
+"""The users' properties on our nodes: the names that they are stored under, and the values that Neo4j cannot hold."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+from probmatch.errors import InputError, shown
+from probmatch.model.graphs.values import is_storable, testable
+
+Properties = Mapping[str, object]
+
+_IN_JSON = "json_properties"  # one text, with all the values that the node cannot hold as they are
+
+
+class PropertyNames(NamedTuple):
+    """Keeps users' properties apart from ours on one kind of node. A name changes only where it could be mistaken."""
+
+    reserved: frozenset[str]
+    prefix: str
+    fits: Callable[[Properties, str], bool]  # whether the node can hold the property of this name as it is
+
+    def stored_name(self, name: str) -> str:
+        bare = name
+        while bare.startswith(self.prefix):
+            bare = bare.removeprefix(self.prefix)
+        return self.prefix + name if bare in self.reserved else name
+
+    def given_names(self, stored_names: Iterable[str]) -> dict[str, str]:
+        """The users' among these stored names, each with the name that it was given."""
+        return {name: self._given_name(name) for name in sorted(set(stored_names) - self.reserved)}
+
+    def _given_name(self, stored_name: str) -> str:
+        # A name that got the prefix is one that would get it again.
+        has_prefix = self.stored_name(stored_name) != stored_name
+        return stored_name.removeprefix(self.prefix) if has_prefix else stored_name
+
+    def to_node(self, properties: Properties) -> dict[str, object]:
+        node: dict[str, object] = {}
+        misfits = {}
+        for name, value in properties.items():
+            if self.fits(properties, name):
+                node[self.stored_name(name)] = value
+            else:
+                misfits[name] = value
+        if misfits:
+            node[_IN_JSON] = json.dumps(misfits)
+        return node
+
+    def from_node(self, node: Properties) -> dict[str, object]:
+        properties = _from_json(node)
+        for stored_name, name in self.given_names(node).items():
+            properties[name] = plain_value(node[stored_name])
+        return properties
+
+
+def _from_json(node: Properties) -> dict[str, object]:
+    text = node.get(_IN_JSON, "{}")
+    try:
+        properties = json.loads(text) if isinstance(text, str | bytes) else None
+    except (ValueError, RecursionError):
+        properties = None
+    if not isinstance(properties, dict):
+        raise InputError(f"the {_IN_JSON} of {shown(node.get('id'))} are not a JSON object")
+    return properties
+
+
+def plain_value(value: object) -> object:
+    """A date or a point that was set in Cypher is read as text."""
+    if type(value) is list:
+        return list(map(plain_value, value))
+    return value if isinstance(value, str | int | float) else str(value)
+
+
+def _fits_a_graph(properties: Properties, name: str) -> bool:
+    return is_storable(properties[name])
+
+
+def _fits_a_vertex(properties: Properties, name: str) -> bool:
+    return testable(properties, name) is not None
+
+
+# The reserved names are part of the stored format: a new one would hide a property that some user has stored.
+_ON_EVERY_GRAPH = ("collection", "id", "slot", "packed", "digest", "vertices", "edges", "tables")
+GRAPH_NAMES = PropertyNames(
+    reserved=frozenset({*_ON_EVERY_GRAPH, "stale", "staged", "load", "parts", _IN_JSON}),
+    prefix="user_",
+    fits=_fits_a_graph,
+)
+
+ON_A_BARE_VERTEX = frozenset({"id", "label", "position", "probmatch_key"})
+VERTEX_NAMES = PropertyNames(
+    reserved=ON_A_BARE_VERTEX | {_IN_JSON},
+    prefix="own_",  # user_id is a common name
+    fits=_fits_a_vertex,
+)

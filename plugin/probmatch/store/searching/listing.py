@@ -1,0 +1,96 @@
+"""Which of a collection's graphs a question is about, and where each of them is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from probmatch.engine.sources.selection import Condition, Selection, warn_of_absent
+from probmatch.errors import OptionError, shown, warn
+from probmatch.model.graphs.document import as_name
+from probmatch.model.graphs.graph import Vertices
+from probmatch.store.properties import GRAPH_NAMES
+from probmatch.store.reading.catalog import Catalog, read_catalog
+from probmatch.store.reading.graphs import read_present
+from probmatch.store.searching.cache import Memory
+from probmatch.store.searching.transcript import Transcript
+from probmatch.store.state import State, require_state
+
+NO_SLOT = -1  # no graph has it
+
+
+class Listing:
+    """The graphs of one question, each known by its position in the catalog.
+
+    Fetching keeps `slots` and `vertices_at_hand` up to date, so that later reads are of the graphs as last fetched.
+    """
+
+    def __init__(self, transcript: Transcript, catalog: Catalog, stale_ids: set[str]) -> None:
+        self.transcript = transcript
+        self.catalog = catalog
+        self.state = catalog.state
+        self.ids = catalog.ids
+        self.slots = catalog.slots
+        self.stale: set[int] = set()  # the positions of the graphs that were edited in Cypher and marked
+        if stale_ids:
+            self.stale = {position for position, graph_id in enumerate(self.ids) if graph_id in stale_ids}
+        self.vertices_at_hand: dict[int, Vertices] = {}  # of the graphs that were read from their subgraphs
+
+    def positions_by_slot(self, positions: Iterable[int]) -> dict[int, int]:
+        return {self.slots[position]: position for position in positions}
+
+    def still_in_use(self, slots: list[int]) -> list[int]:
+        """Those of the slots that their graphs still have, so that whatever was read from them before was whole."""
+        if not slots:
+            return []
+        return read_present(self.transcript, self.state.name, slots).slots
+
+
+def list_graphs(transcript: Transcript, name: str, memory: Memory, selection: Selection) -> Listing:
+    state = require_state(transcript.database, name)
+    if selection.conditions:
+        catalog = _graphs_meeting(transcript, state, selection.conditions)
+    else:
+        catalog = _every_graph(transcript, state, memory)
+    if selection.only is not None:
+        catalog = catalog.keeping(set(selection.only))
+        if not selection.conditions:  # with conditions, a graph that is not listed may yet exist
+            _warn_of_unknown(set(selection.only) - set(catalog.ids))
+    if selection.within is not None:
+        catalog = catalog.keeping(_ids_within(transcript, selection.within))
+    return Listing(transcript, catalog, set(state.stale))
+
+
+def _every_graph(transcript: Transcript, state: State, memory: Memory) -> Catalog:
+    """An explanation shows the statements that list the graphs, so for one they are always run."""
+    catalog = memory.catalog
+    if transcript.explaining or catalog is None or not catalog.still_holds(state):
+        catalog = read_catalog(transcript.database, state, reading=transcript)
+        memory.catalog = catalog
+    return catalog
+
+
+def _graphs_meeting(transcript: Transcript, state: State, conditions: Sequence[Condition]) -> Catalog:
+    catalog = read_catalog(transcript.database, state, conditions, transcript)
+    if not catalog.ids:
+        (row,) = transcript.read("words/graph_properties", collection=state.name)
+        warn_of_absent(conditions, set(GRAPH_NAMES.given_names(row["names"]).values()))
+    return catalog
+
+
+def _warn_of_unknown(ids: set[str]) -> None:
+    if len(ids) == 1:
+        warn(f"the collection has no graph {shown(min(ids))}")
+    elif ids:
+        warn(f"the collection has no graph {shown(min(ids))} and others")
+
+
+def _ids_within(transcript: Transcript, query: str) -> set[str]:
+    """The ids that the user's query returns, one in a row or in lists."""
+    ids: set[str] = set()
+    for row in transcript.query("within", query):
+        if len(row) != 1:
+            raise OptionError(f"the query for within must return one column of graph ids, not {len(row)}")
+        (cell,) = row
+        values = cell if isinstance(cell, list) else [cell]
+        ids.update(as_name(value, "a graph id from within") for value in values if value is not None)
+    return ids
