@@ -1,6 +1,8 @@
 // Make staged graphs visible, all at once, by giving them their ids and slots; their index entries are already in
 // place. A graph that they replace becomes garbage in the same transaction. Without $replace, a graph whose id is
-// taken stays staged, and is returned with the stored graph's digest. No row means that the lease is gone.
+// taken stays staged, and the stored one is returned as `load/stored` has it. No row means that the lease is gone.
+// A graph's `load` says what loaded it: the lease until now, and from now on the version of the readers. A property of
+// another name would be taken for the user's by earlier releases of this format.
 MATCH (collection:ProbCollection {name: $collection, uid: $uid})
 SET collection.revision = collection.revision + 1
 WITH collection
@@ -20,9 +22,9 @@ CALL (pairs) {
 CALL (pairs) {
   UNWIND [pair IN pairs WHERE NOT pair.refused] AS pair
   WITH pair.graph AS graph, pair.new AS new
-  SET graph.id = new.id, graph.slot = new.slot
-  REMOVE graph.staged, graph.load, graph.parts
+  SET graph.id = new.id, graph.slot = new.slot, graph.load = $readers_version
+  REMOVE graph.staged, graph.parts
   RETURN count(graph) AS published
 }
 SET collection.graphs = collection.graphs + published - replaced
-RETURN replaced, [pair IN pairs WHERE pair.refused | [pair.new.id, pair.old.digest]] AS refused
+RETURN replaced, [pair IN pairs WHERE pair.refused | [pair.new.id, pair.old.digest, pair.old.load]] AS refused

@@ -15,6 +15,9 @@ class Format(NamedTuple):
     allowed_statement: str
     pinned_statement: str
     meanings_statement: str  # which words are labels, ids or names
+    # These two are about the release that brought the format, and so about a collection that was first made in it.
+    oldest_readers_version: int
+    had_aliases_for_ids: bool  # whether a graph that has an alias today was stored under that
 
 
 _FORMAT_1 = Format(
@@ -24,6 +27,8 @@ _FORMAT_1 = Format(
     allowed_statement="format_1/allowed",
     pinned_statement="format_1/allowed",
     meanings_statement="format_1/meanings",
+    oldest_readers_version=1,
+    had_aliases_for_ids=True,
 )
 _FORMAT_2 = Format(
     number=2,
@@ -32,6 +37,8 @@ _FORMAT_2 = Format(
     allowed_statement="search/allowed",
     pinned_statement="search/pinned",
     meanings_statement="words/meanings",
+    oldest_readers_version=2,
+    had_aliases_for_ids=False,
 )
 
 FORMATS = (_FORMAT_1, _FORMAT_2)

@@ -17,6 +17,7 @@ from probmatch.index.mining import SAMPLE_EDGES, SAMPLE_GRAPHS, MiningOptions, c
 from probmatch.matching.graphs.opening import open_own
 from probmatch.model.graphs.graph import Graph
 from probmatch.native.pool import Pool
+from probmatch.readers.version import READERS_VERSION
 from probmatch.store import records
 from probmatch.store.database import Database
 from probmatch.store.derived import Derived, derive
@@ -282,7 +283,9 @@ class _Loader:
 
     def _publish(self, graphs: list[_Staged], slots: list[int]) -> None:
         placed = [{"key": graph.key, "id": graph.id, "slot": slot} for graph, slot in zip(graphs, slots, strict=True)]
-        rows = self._database.write("load/publish", **self._lease.key, graphs=placed, replace=self._replace)
+        rows = self._database.write(
+            "load/publish", **self._lease.key, graphs=placed, replace=self._replace, readers_version=READERS_VERSION
+        )
         if not rows:
             raise self._lease.lost()
         self._report.replaced += rows[0]["replaced"]

@@ -1,4 +1,9 @@
-"""What a load does with a graph that the collection already has: skip it, or refuse it."""
+"""What a load does with a graph that the collection already has: skip it, or refuse it.
+
+A graph with the same content is skipped. One with other content is refused, since its input must have changed. But
+the readers change too, so that is certain only if the stored graph was made by today's readers. If older ones made
+it, the graph is skipped with a warning.
+"""
 
 from __future__ import annotations
 
@@ -8,12 +13,15 @@ from typing import NamedTuple
 
 from probmatch.errors import InputError, counted, shown, warn
 from probmatch.model.graphs.graph import Graph
+from probmatch.readers.version import READERS_VERSION
 from probmatch.store.database import Database
 from probmatch.store.derived import without_vertex_properties
 from probmatch.store.state import State
 
 _BUT_FOR_PROPERTIES = "already stored but for the vertices' properties"
-_READ_DIFFERENTLY = "stored with other content, perhaps because an earlier release read the same input differently"
+_BY_OTHER_READERS = (
+    "that another release stored with other content: either the input has changed, or that release read it differently"
+)
 
 
 class StoredGraph(NamedTuple):
@@ -21,6 +29,7 @@ class StoredGraph(NamedTuple):
 
     id: str
     digest: str | None  # None if it was edited in Cypher
+    readers_version: int | None  # None if the release that loaded it did not record one
 
 
 class Repeats:
@@ -28,23 +37,24 @@ class Repeats:
 
     def __init__(self, database: Database, state: State) -> None:
         self._database = database
-        self._state = state
+        self._collection = state.name
+        self._first_format = state.first_format
         self._differences: collections.Counter[str] = collections.Counter()
-        self._marked: set[str] = set()
 
     def find_stored(self, graphs: Sequence[Graph]) -> dict[str, StoredGraph]:
         """For each of these graphs that the collection has, by its id, the stored one."""
         aliases = {}
-        if not self._state.first_format.has_vertex_indexes:
+        if self._first_format.had_aliases_for_ids:
             aliases = {graph.id: graph.alias for graph in graphs if graph.alias}
-        self._marked.update(aliases)
         ids = list({*(graph.id for graph in graphs), *aliases.values()})
-        rows = self._database.read("load/stored", collection=self._state.name, ids=ids)
+        rows = self._database.read("load/stored", collection=self._collection, ids=ids)
         stored = {graph.id: graph for graph in map(StoredGraph._make, rows)}
+
         found = {graph.id: stored[graph.id] for graph in graphs if graph.id in stored}
         for graph_id, alias in aliases.items():
-            if alias in stored:
-                found.setdefault(graph_id, stored[alias])
+            # A graph with a recorded version was loaded later, and has the alias for its id only by chance.
+            if graph_id not in found and alias in stored and stored[alias].readers_version is None:
+                found[graph_id] = stored[alias]
         return found
 
     def skip_or_refuse(self, graph_id: str, digest: str, stored: StoredGraph) -> None:
@@ -53,14 +63,20 @@ class Repeats:
             return
         if _only_one_has_vertex_properties(digest, stored.digest):
             self._differences[_BUT_FOR_PROPERTIES] += 1
-        elif graph_id in self._marked:
-            self._differences[_READ_DIFFERENTLY] += 1
+        elif self._readers_that_made(stored) != READERS_VERSION:
+            self._differences[_BY_OTHER_READERS] += 1
         else:
             raise InputError(f"graph {shown(graph_id)} is already stored with other content; --replace overwrites it")
 
     def warn_of_differences(self) -> None:
         for difference, count in self._differences.items():
             warn(f"skipped {counted(count, 'graph')} {difference}; --replace stores them as they are now read")
+
+    def _readers_that_made(self, stored: StoredGraph) -> int:
+        """Where no version is recorded, the oldest that could have made a graph in this collection."""
+        if stored.readers_version is None:
+            return self._first_format.oldest_readers_version
+        return stored.readers_version
 
 
 def _only_one_has_vertex_properties(digest: str, stored_digest: str | None) -> bool:
