@@ -2,33 +2,56 @@
 
 from __future__ import annotations
 
-from probmatch.model.patterns.conditions import Condition, HasLabel, Leaf, Property, spelled
-from probmatch.store.properties import VERTEX_NAMES
+from collections.abc import Sequence
+from typing import NamedTuple
 
-INDEXED_KEYS = ("id", "name")  # the vertices' properties that have an index
+from probmatch.engine.sources.selection import property_name
+from probmatch.model.patterns.conditions import Condition, Constant, HasLabel, Leaf, Property, spelled
+from probmatch.store.properties import GRAPH_NAMES, VERTEX_NAMES
+
+_INDEXED_KEYS = ("id", "name")  # the vertices' properties that have an index
 
 
-class CypherTest:
-    """A condition as an expression for WHERE, and the parameters that the expression names."""
+class CypherTest(NamedTuple):
+    """An expression for WHERE, and the parameters that it names."""
 
-    def __init__(self, condition: Condition) -> None:
-        self.parameters: dict[str, object] = {}
-        self.text = spelled(condition, self._leaf)
+    text: str
+    parameters: dict[str, object]
 
-    def _leaf(self, leaf: Leaf) -> str:
+
+def vertex_test(condition: Condition) -> CypherTest:
+    """The test of a node called `vertex`."""
+    parameters: dict[str, object] = {}
+
+    def spell(leaf: Leaf) -> str:
+        if isinstance(leaf, Constant):
+            return _new_parameter(parameters, leaf.value)
         if isinstance(leaf, HasLabel):
             # A vertex's label is one text or a list, and its id stands in for a missing one.
-            return f"{self._parameter(leaf.label)} IN [] + coalesce(vertex.label, vertex.id)"
-        if isinstance(leaf, Property):
-            return self._property(leaf.key)
-        return self._parameter(leaf.value)
+            return f"{_new_parameter(parameters, leaf.label)} IN [] + coalesce(vertex.label, vertex.id)"
+        if leaf.key in _INDEXED_KEYS:
+            return f"vertex.{leaf.key}"
+        return f"vertex[{_new_parameter(parameters, VERTEX_NAMES.stored_name(leaf.key))}]"
 
-    def _property(self, key: str) -> str:
-        if key in INDEXED_KEYS:
-            return f"vertex.{key}"
-        return f"vertex[{self._parameter(VERTEX_NAMES.stored_name(key))}]"
+    return CypherTest(spelled(condition, spell), parameters)
 
-    def _parameter(self, value: object) -> str:
-        name = f"p{len(self.parameters)}"
-        self.parameters[name] = value
-        return f"${name}"
+
+def graph_test(conditions: Sequence[Condition]) -> CypherTest:
+    """The test that a node called `graph` meets all the conditions of a `Selection`."""
+    parameters: dict[str, object] = {}
+
+    def spell(leaf: Leaf) -> str:
+        if isinstance(leaf, Constant):
+            return _new_parameter(parameters, leaf.value)
+        assert isinstance(leaf, Property), "a graph has no labels"
+        stored_name = GRAPH_NAMES.stored_name(property_name(leaf.key))
+        return f"graph[{_new_parameter(parameters, stored_name)}]"
+
+    tests = [spelled(condition, spell) for condition in conditions]
+    return CypherTest(" AND ".join(tests) or "true", parameters)
+
+
+def _new_parameter(parameters: dict[str, object], value: object) -> str:
+    name = f"p{len(parameters)}"
+    parameters[name] = value
+    return f"${name}"

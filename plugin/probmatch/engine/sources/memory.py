@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, partial
 
 import numpy as np
 
 from probmatch.engine.answers import Statement
-from probmatch.engine.sources.selection import EVERY_GRAPH, Selection, warn_of_absent
+from probmatch.engine.sources.selection import EVERY_GRAPH, Selection, meets, testable_names, warn_of_absent
 from probmatch.engine.sources.source import (
     EDGE_LABEL,
     ID,
@@ -34,36 +34,34 @@ from probmatch.model.patterns.pattern import Pattern
 
 
 class MemorySource:
+    """The selected graphs, packed. There is no index, so every graph goes on to be verified."""
+
     at_hand = True
 
     def __init__(self, graphs: Iterable[Graph], selection: Selection = EVERY_GRAPH) -> None:
         if selection.within is not None:
             raise OptionError("within needs a database; narrow graphs from files with where or only")
-        conditions, only = selection.conditions, selection.only
-        wanted = None if only is None else set(only)
         self.ids: list[str] = []
+        self.directed = True  # with no graphs at all, no pattern is refused for its arrows
         self.statements: list[Statement] = []
         self._vertices: list[Vertices] = []
+        self._blobs: list[bytes] = []
         self.vocabulary = _Words(self._vertices)
-        directions, seen, blobs = set(), set(), []
-        properties: set[str] = set()
-        for graph in graphs:
-            if graph.id in seen:
-                raise InputError(f"the graph id {shown(graph.id)} is used twice")
-            seen.add(graph.id)
-            properties.update(key for key, value in graph.properties.items() if value is not None)
-            self.vocabulary.on_vertices.update(*set(graph.vertex_labels))
-            self.vocabulary.on_edges.update(filter(None, set(graph.edge_labels)))
-            directions.add(graph.directed)
-            if len(directions) > 1:
-                raise InputError(f"graph {shown(graph.id)}: directed and undirected graphs cannot be searched together")
-            if (wanted is None or graph.id in wanted) and all(own.holds(graph.properties) for own in conditions):
+
+        wanted_ids = None if selection.only is None else set(selection.only)
+        property_names: set[str] = set()
+        for graph in _consistent(graphs):
+            self.directed = graph.directed
+            self.vocabulary.note_labels(graph)
+            if selection.conditions:
+                property_names.update(testable_names(graph.properties))
+            is_wanted = wanted_ids is None or graph.id in wanted_ids
+            if is_wanted and meets(graph.properties, selection.conditions):
                 self.ids.append(graph.id)
                 self._vertices.append(graph.vertices)
-                blobs.append(pack(graph))
-        warn_of_absent(conditions, properties)
-        self.directed = directions != {False}
-        self._graphs, self._blobs = open_own(blobs), blobs
+                self._blobs.append(pack(graph))
+        warn_of_absent(selection.conditions, property_names)
+        self._graphs = open_own(self._blobs)
         self.sizes = np.array([graph.size for graph in self._graphs], np.int64)
 
     def screen(self, pattern: Pattern, query: Query, watched: int | None) -> Screening:
@@ -79,39 +77,60 @@ class MemorySource:
         return partial(open_packed, [self._blobs[position] for position in positions])
 
     def vertices(self, wanted: Mapping[int, list[int] | None]) -> dict[int, list[Vertex]]:
-        return {position: some_of(self._vertices[position], own) for position, own in wanted.items()}
+        return {position: some_of(self._vertices[position], numbers) for position, numbers in wanted.items()}
+
+
+def _consistent(graphs: Iterable[Graph]) -> Iterator[Graph]:
+    """The graphs, for as long as their ids are distinct and all are directed or none is."""
+    seen_ids = set()
+    directions = set()
+    for graph in graphs:
+        if graph.id in seen_ids:
+            raise InputError(f"the graph id {shown(graph.id)} is used twice")
+        seen_ids.add(graph.id)
+        directions.add(graph.directed)
+        if len(directions) > 1:
+            raise InputError(f"graph {shown(graph.id)}: directed and undirected graphs cannot be searched together")
+        yield graph
 
 
 class _Words:
-    def __init__(self, graphs: list[Vertices]) -> None:
-        self._graphs = graphs
-        self.on_vertices: set[str] = set()
-        self.on_edges: set[str] = set()
+    """The `Vocabulary` of graphs in memory. Its labels are those of all the graphs, selected or not."""
+
+    def __init__(self, selected: list[Vertices]) -> None:
+        self._selected = selected
+        self._vertex_labels: set[str] = set()
+        self._edge_labels: set[str] = set()
+
+    def note_labels(self, graph: Graph) -> None:
+        self._vertex_labels.update(*set(graph.vertex_labels))
+        self._edge_labels.update(label for label in set(graph.edge_labels) if label)
 
     def labels(self, wanted: tuple[set[str], set[str]]) -> tuple[set[str], set[str]]:
-        return self.on_vertices, self.on_edges
+        return self._vertex_labels, self._edge_labels
 
     def meanings(self, words: set[str]) -> set[tuple[str, str]]:
-        uses = {
-            LABEL: self.on_vertices,
-            EDGE_LABEL: self.on_edges,
-            ID: itertools.chain.from_iterable(graph.ids for graph in self._graphs),
-            NAME: (graph.at(position).name for graph in self._graphs for position in graph.properties),
+        words_in_use = {
+            LABEL: self._vertex_labels,
+            EDGE_LABEL: self._edge_labels,
+            ID: itertools.chain.from_iterable(vertices.ids for vertices in self._selected),
+            NAME: (vertices.at(position).name for vertices in self._selected for position in vertices.properties),
         }
-        return {(word, kind) for kind, used in uses.items() for word in words.intersection(used)}
+        return {(word, meaning) for meaning, in_use in words_in_use.items() for word in words.intersection(in_use)}
 
     def has_vertex_property(self, key: str) -> bool:
-        return any(testable(own, key) is not None for graph in self._graphs for own in graph.properties.values())
+        of_each_vertex = itertools.chain.from_iterable(vertices.properties.values() for vertices in self._selected)
+        return any(testable(properties, key) is not None for properties in of_each_vertex)
 
     def labels_elsewhere(self, labels: set[str], position: int) -> set[str]:
         return {label for label in labels if self._holders[label] - {position}}
 
     @cached_property
     def _holders(self) -> dict[str, set[int]]:
-        """For each label, up to two graphs that have it."""
+        """For each label, the positions of up to two graphs that have it."""
         holders: dict[str, set[int]] = defaultdict(set)
-        for position, graph in enumerate(self._graphs):
-            for label in set().union(*set(graph.labels)):
+        for position, vertices in enumerate(self._selected):
+            for label in set().union(*set(vertices.labels)):
                 if len(holders[label]) < 2:
                     holders[label].add(position)
         return holders

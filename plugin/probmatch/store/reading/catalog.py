@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from probmatch.engine.sources.selection import Condition
 from probmatch.index.entries import MOST_GRAPHS
+from probmatch.model.patterns.conditions import Condition
+from probmatch.store.conditions import graph_test
 from probmatch.store.database import Database, Reading
-from probmatch.store.properties import GRAPH_NAMES
 from probmatch.store.state import State, reread_state
 
 GRAPH = np.dtype(
@@ -116,8 +116,8 @@ def read_catalog(
 
 def scan_graphs(reading: Reading, collection: str, conditions: Sequence[Condition] = ()) -> dict[str, int]:
     """The slots of the graphs that meet all the conditions, by id. A graph that is being replaced may be missed."""
-    wanted = [[GRAPH_NAMES.stored_name(name), comparison, values] for name, comparison, values in conditions]
-    (row,) = reading.read("search/graphs", collection=collection, conditions=wanted)
+    test = graph_test(conditions)
+    (row,) = reading.read_with_part("search/graphs", test.text, collection=collection, **test.parameters)
     return dict(zip(row["ids"], row["slots"], strict=True))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from probmatch.engine.sources.source import Allowed, allowed_in
 from probmatch.model.patterns.conditions import Condition, listed_values, parts_of
-from probmatch.store.conditions import INDEXED_KEYS, CypherTest
+from probmatch.store.conditions import vertex_test
 from probmatch.store.searching.listing import Listing
 
 
@@ -31,7 +31,7 @@ def allowed_vertices(listing: Listing, conditions: list[Condition], positions: l
 def _read_meeting(listing: Listing, condition: Condition, slots: list[int]) -> dict[int, list[int]]:
     """For each slot that has any, the positions of the vertices that meet the condition."""
     stored_format = listing.state.format
-    test = CypherTest(condition)
+    test = vertex_test(condition)
     pins = _pins(condition)
     name = stored_format.pinned_statement if pins else stored_format.allowed_statement
     (row,) = listing.transcript.read_with_part(
@@ -45,7 +45,8 @@ def _pins(condition: Condition) -> dict[str, object]:
     for listed in map(listed_values, parts_of(condition, "AND")):
         if listed is None:
             continue
-        key, values = listed
-        if key in INDEXED_KEYS:
-            return {"ids": values, "names": []} if key == "id" else {"ids": [], "names": values}
+        if listed.key == "id":
+            return {"ids": listed.values, "names": []}
+        if listed.key == "name":
+            return {"ids": [], "names": listed.values}
     return {}
