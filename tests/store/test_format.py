@@ -1,144 +1,291 @@
-"""What a release has stored must open in every later one.
+"""What a release has stored must open in every later one, and loading the same input again must skip it.
 
-`fixtures/format-N.json` is the nodes and relationships of two small collections, with their graphs and with answers
-from enumeration. Never regenerate one: a new format gets a fixture of its own.
+The fixtures are the nodes and relationships that the releases wrote: commit 2143f41 for format 1, and commit a88bd86
+for format 2. `format-N.json` has two small collections, with their graphs and with answers from enumeration.
+`files-N.json` has one collection, with the files that it was loaded from. Never regenerate a fixture: a new format
+gets new ones.
 """
 
 import base64
 import json
 import os
+import signal
 import subprocess
 import sys
+import warnings
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
 
 import cases
 import probmatch
-from probmatch.store.formats import CURRENT_FORMAT
+from probmatch.model.graphs.convert import as_graph
+from probmatch.readers.version import READERS_VERSION
+from probmatch.store.formats import CURRENT_FORMAT, FORMATS
+from probmatch.store.loading import repeats
 from probmatch.store.schema import create_schema
+from probmatch.support.statements import statement
 
-FORMAT = CURRENT_FORMAT.number
-pytestmark = pytest.mark.filterwarnings("ignore:no graph has")
+pytestmark = pytest.mark.filterwarnings("ignore:no graph has", "ignore:delta . can drop")
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+FORMAT_NUMBERS = [known.number for known in FORMATS]
+CREATE_NODES = "UNWIND $nodes AS node CREATE (n:{}) SET n = node.properties RETURN node.number, elementId(n)"
+CREATE_RELATIONSHIPS = """
+UNWIND $relationships AS given
+MATCH (a) WHERE elementId(a) = given.source
+MATCH (b) WHERE elementId(b) = given.target
+CREATE (a)-[r:{}]->(b) SET r = given.properties
+"""
+BOTH_CAUSES = "either the input has changed, or that release read it differently; --replace"
+
+
+def decoded(properties):
+    """A fixture has bytes as {"bytes": base 64}."""
+    return {
+        key: base64.b64decode(value["bytes"]) if isinstance(value, dict) else value for key, value in properties.items()
+    }
+
+
+def create_all(cypher, fixture):
+    nodes_by_label = defaultdict(list)
+    for number, (label, properties) in enumerate(fixture["nodes"]):
+        nodes_by_label[label].append({"number": number, "properties": decoded(properties)})
+    element_ids = {}
+    for label, nodes in nodes_by_label.items():
+        element_ids.update(row.values() for row in cypher(CREATE_NODES.format(label), nodes=nodes))
+
+    relationships_by_type = defaultdict(list)
+    for source, kind, target, properties in fixture["relationships"]:
+        relationship = {"source": element_ids[source], "target": element_ids[target], "properties": decoded(properties)}
+        relationships_by_type[kind].append(relationship)
+    for kind, relationships in relationships_by_type.items():
+        cypher(CREATE_RELATIONSHIPS.format(kind), relationships=relationships)
 
 
 @pytest.fixture
 def restore(db, cypher):
-    """Returns the fixture's collections, each with what is expected of it."""
-    restored = {}
+    """A function that puts a fixture into the database, and returns it."""
+    collection_names = []
 
-    def decoded(properties):
-        return {
-            key: base64.b64decode(own["bytes"]) if isinstance(own, dict) else own for key, own in properties.items()
-        }
-
-    def run(number):
-        fixture = json.loads((Path(__file__).parents[1] / f"fixtures/format-{number}.json").read_text())
+    def restore_fixture(name):
+        fixture = json.loads((FIXTURES / f"{name}.json").read_text())
         create_schema(db._database)  # a database that holds a collection has the indexes
-        for index in ("probmatch_vertex_id", "probmatch_vertex_name") if number == 1 else ():
-            cypher(f"DROP INDEX {index}")
-        ids = [
-            cypher(f"CREATE (n:{label}) SET n = $own RETURN elementId(n)", own=decoded(own))[0][0]
-            for label, own in fixture["nodes"]
-        ]
-        for source, kind, target, own in fixture["relationships"]:
-            text = (
-                f"MATCH (a), (b) WHERE elementId(a) = $a AND elementId(b) = $b CREATE (a)-[r:{kind}]->(b) SET r = $own"
-            )
-            cypher(text, a=ids[source], b=ids[target], own=decoded(own))
-        restored.update({db.collection(name): expected for name, expected in fixture["collections"].items()})
-        return restored
+        create_all(cypher, fixture)
+        collection_names.extend(node["name"] for label, node in fixture["nodes"] if label == "ProbCollection")
+        return fixture
 
-    yield run
+    yield restore_fixture
     create_schema(db._database)
-    for collection in restored:
-        collection.drop()
+    for name in collection_names:
+        db.collection(name).drop()
+
+
+@pytest.fixture
+def collections_of_format(db, restore):
+    """A function that returns the collections of `format-N.json`, each with what is expected of it."""
+
+    def restore_collections(number):
+        fixture = restore(f"format-{number}")
+        return [(db.collection(name), expected) for name, expected in fixture["collections"].items()]
+
+    return restore_collections
+
+
+@pytest.fixture
+def loaded_by_release(db, restore, tmp_path):
+    """A function that returns the collection of `files-N.json`, and writes its files into `tmp_path`."""
+
+    def restore_with_files(number):
+        for name, text in restore(f"files-{number}")["files"].items():
+            (tmp_path / name).write_text(text)
+        return db.collection(f"files-{number}")
+
+    return restore_with_files
 
 
 def format_of(db, collection):
-    return next(own["format"] for own in db.collections() if own["name"] == collection.name)
+    return next(listed["format"] for listed in db.collections() if listed["name"] == collection.name)
 
 
 def assert_whole(collection, expected):
     assert [graph.to_dict() for graph in collection.graphs()] == expected["graphs"]
-    assert collection.check() == [] and [own["name"] for own in collection.answers()] == ["saved"]
+    assert collection.check() == []
+    assert [answer["name"] for answer in collection.answers()] == ["saved"]
     for case in expected["cases"]:
         cases.assert_right(collection.search(case["pattern"], 0.3, **case["options"]), case["truth"], 0.3)
-    for text in ("(a {id: 'v1'})--(b)--(c)", "(a)--(b) WHERE a.id > 'v1' AND b.id ENDS WITH '2'"):
-        found = collection.search(text, 1e-9, exact=True, witness=True).matches
-        assert found and found == probmatch.search(expected["graphs"], text, 1e-9, exact=True, witness=True).matches
+    for pattern in ("(a {id: 'v1'})--(b)--(c)", "(a)--(b) WHERE a.id > 'v1' AND b.id ENDS WITH '2'"):
+        matches = collection.search(pattern, 1e-9, exact=True, witness=True).matches
+        assert matches
+        assert matches == probmatch.search(expected["graphs"], pattern, 1e-9, exact=True, witness=True).matches
     with pytest.warns(probmatch.ProbmatchWarning, match="also a vertex's id"):
         collection.search("(v1)--()")
+    label = as_graph(expected["graphs"][0]).vertex_labels[0][0]
+    with pytest.warns(probmatch.ProbmatchWarning, match="also a label"):
+        collection.search(f"({label})--()")
 
 
-@pytest.mark.parametrize("number", range(1, FORMAT + 1))
-def test_every_format_opens_whole_and_its_graphs_are_skipped(db, restore, number):
-    for collection, expected in restore(number).items():
+def load_with_warnings(collection, source):
+    """The report, and the warnings about skipped graphs."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        report = collection.load(source)
+    messages = [str(warning.message) for warning in caught]
+    return report, [message for message in messages if message.startswith("skipped")]
+
+
+def assert_every_index_exists(cypher):
+    definitions = statement("schema/create") + statement("schema/lookups")
+    assert len(cypher("SHOW INDEXES WHERE name STARTS WITH 'probmatch_'")) == definitions.count(";")
+
+
+# Neo4j plans every statement anew after an index has come or gone, which takes seconds. So only these two tests
+# drop any, one right after the other.
+def test_a_first_load_creates_a_missing_index(stored, cypher):
+    cypher("DROP INDEX probmatch_block IF EXISTS")
+    stored.load([cases.simple_graph("AB", [(0, 1, 0.5)])])
+    assert_every_index_exists(cypher)
+
+
+@pytest.mark.parametrize("number", FORMAT_NUMBERS)
+def test_every_format_opens_whole_and_its_graphs_are_skipped(db, cypher, collections_of_format, number):
+    collections = collections_of_format(number)
+    if number == 1:
+        for index in ("probmatch_vertex_id", "probmatch_vertex_name", "probmatch_vertex_key"):
+            cypher(f"DROP INDEX {index}")
+    for collection, expected in collections:
         assert_whole(collection, expected)
         assert format_of(db, collection) == number  # reading changes nothing
-        report = collection.load([*expected["graphs"], expected["graphs"][0] | {"id": "later"}])
-        assert (report.skipped, report.loaded, format_of(db, collection)) == (len(expected["graphs"]), 1, FORMAT)
+    for collection, expected in collections:
+        graphs = expected["graphs"]
+        report = collection.load([*graphs, graphs[0] | {"id": "later"}])
+        assert (report.skipped, report.loaded) == (len(graphs), 1)
+        assert format_of(db, collection) == CURRENT_FORMAT.number
         collection.delete("later")
         assert_whole(collection, expected)
+    assert_every_index_exists(cypher)
 
 
-def test_a_file_that_format_1_read_otherwise_is_still_skipped(restore, stored, tmp_path):
-    old, expected = next(
-        (own, expected) for own, expected in restore(1).items() if "directed" not in expected["graphs"][0]
-    )
-    path = tmp_path / f"{expected['graphs'][0]['id']}.csv"
-    path.write_text("subject,predicate,object\na,owns,b\n")
-    with pytest.warns(probmatch.ProbmatchWarning, match="read the same input differently"):
-        assert old.load(path).skipped == 1
-    assert_whole(old, expected)
-    stored.load(expected["graphs"][:1])
-    for collection, options in ((stored, {}), (old, {"edge_label_column": "none"})):
-        with pytest.raises(probmatch.InputError, match="other content"):
-            collection.load(path, **options)
-    assert old.load(path, replace=True).replaced == 1
+def test_the_files_that_the_first_release_loaded_are_skipped(loaded_by_release, tmp_path):
+    collection = loaded_by_release(1)
+    stored_ids = collection.ids()
+    for name, graph_count, warning in (
+        ("plain.csv", 1, None),
+        ("triples.csv", 1, BOTH_CAUSES),  # it dropped the predicates
+        ("named.graphml", 1, "but for the vertices' properties; --replace"),
+        # It stored these under other ids, which today are their aliases.
+        ("sized.graph", 1, BOTH_CAUSES),
+        ("pattern.mtx", 1, BOTH_CAUSES),
+        ("TWO_A.txt", 2, BOTH_CAUSES),
+    ):
+        report, said = load_with_warnings(collection, tmp_path / name)
+        assert (report.skipped, report.loaded) == (graph_count, 0), name
+        assert [warning in message for message in said] == ([] if warning is None else [True]), name
+    assert collection.ids() == stored_ids
+    assert collection.check() == []
 
 
-# It upgrades a graph at a time, and is killed after so many writes.
-KILLED = """
-import os, signal, sys, probmatch
-from probmatch.store.upkeep import upgrade
+def test_the_files_that_the_second_release_loaded_are_skipped(loaded_by_release, tmp_path):
+    collection = loaded_by_release(2)
+    files = sorted(path for path in tmp_path.iterdir() if "indicator" not in path.name)
+    report, _ = load_with_warnings(collection, files)
+    assert (report.skipped, report.loaded) == (len(collection.ids()), 0)
+
+
+def test_the_second_release_is_known_by_the_version_of_its_readers(loaded_by_release, tmp_path, monkeypatch):
+    collection = loaded_by_release(2)
+    path = tmp_path / "plain.csv"
+    path.write_text(path.read_text().replace("0.9", "0.8"))
+    monkeypatch.setattr(repeats, "READERS_VERSION", 2)
+    with pytest.raises(probmatch.InputError, match="other content; --replace"):
+        collection.load(path)
+    monkeypatch.setattr(repeats, "READERS_VERSION", 3)
+    with pytest.warns(probmatch.ProbmatchWarning, match=BOTH_CAUSES):
+        assert collection.load(path).skipped == 1
+
+
+def test_what_is_loaded_into_an_old_collection_and_then_changed_is_refused(loaded_by_release, tmp_path):
+    collection = loaded_by_release(1)
+    for name, old_text, new_text in (
+        ("matrix.csv", "0.5", "0.75"),  # the first release could not read these two
+        ("sparse.mtx", "0.5", "0.75"),
+        ("triples.csv", "owns", "sells"),
+    ):
+        path = tmp_path / name
+        assert collection.load(path, replace=name == "triples.csv").loaded == 1
+        path.write_text(path.read_text().replace(old_text, new_text))
+        with pytest.raises(probmatch.InputError, match="other content; --replace"):
+            collection.load(path)
+
+
+def test_a_later_graph_is_not_taken_for_another_whose_alias_is_its_id(loaded_by_release, tmp_path):
+    collection = loaded_by_release(1)
+    collection.load([cases.simple_graph("AB", [(0, 1, 0.5)], "sparse.mtx")])
+    assert collection.load(tmp_path / "sparse.mtx").loaded == 1
+
+
+def test_the_readers_version_outlasts_indexing_and_refreshing(stored, cypher, monkeypatch):
+    stored.load([cases.simple_graph("AB", [(0, 1, 0.5)])])
+    stored.index()
+    cypher("MATCH (g:ProbGraph {collection: $name}) SET g.stale = 'x'", name=stored.name)
+    assert stored.refresh().refreshed == ["g"]
+    (graph,) = cypher("MATCH (g:ProbGraph {collection: $name}) RETURN g.load", name=stored.name)
+    assert graph.value() == READERS_VERSION
+
+    monkeypatch.setattr(repeats, "READERS_VERSION", READERS_VERSION + 1)
+    with pytest.warns(probmatch.ProbmatchWarning, match=BOTH_CAUSES):
+        assert stored.load([cases.simple_graph("AB", [(0, 1, 0.75)])]).skipped == 1
+
+
+# This program upgrades a graph at a time, and kills itself after a given number of writes.
+KILLED_UPGRADE = """
+import os, signal, sys
+import probmatch
 from probmatch.store.database import Database
-write, left = Database.write, [int(sys.argv[2])]
-def dying(*arguments, **parameters):
-    if not left[0]:
+from probmatch.store.upkeep import upgrade
+
+name = sys.argv[1]
+writes_left = int(sys.argv[2])
+write = Database.write
+
+def write_or_die(*arguments, **parameters):
+    global writes_left
+    if writes_left == 0:
         os.kill(os.getpid(), signal.SIGKILL)
-    left[0] -= 1
+    writes_left -= 1
     return write(*arguments, **parameters)
-Database.write, upgrade.chunks = dying, lambda sizes, positions: [[own] for own in positions]
-probmatch.connect().collection(sys.argv[1]).index()
+
+Database.write = write_or_die
+upgrade.chunks = lambda sizes, positions: [[position] for position in positions]
+probmatch.connect().collection(name).index()
 """
 
 
-def test_an_upgrade_closes_gaps_and_survives_a_kill(db, restore, cypher, served):
-    collection, expected = next(iter(restore(1).items()))
-    # As a refresh in format 1 leaves them, after vertices were deleted and added.
+def test_an_upgrade_closes_gaps_and_survives_a_kill(db, collections_of_format, cypher, served):
+    (collection, expected), _ = collections_of_format(1)
+    graph_count = len(expected["graphs"])
     vertices = "MATCH (v:ProbVertex)-[:IN_GRAPH]->(g:ProbGraph {collection: $name}) "
-    cypher(
-        vertices + "SET v.position = CASE WHEN v.position < g.vertices - 1 THEN 2 * v.position + 1 END",
-        name=collection.name,
-    )
-    gaps = []
-    for writes in (0, 2, len(expected["graphs"])):
-        line = [sys.executable, "-c", KILLED, collection.name, str(writes)]
-        assert subprocess.run(line, env=os.environ | served.environment).returncode == -9
+    # A refresh in format 1 leaves such gaps after vertices were deleted and added. Each graph's last has no position.
+    make_gaps = vertices + "SET v.position = CASE WHEN v.position < g.vertices - 1 THEN 2 * v.position + 1 END"
+    count_graphs_with_gaps = vertices + "WHERE v.position IS NULL RETURN count(v)"
+    cypher(make_gaps, name=collection.name)
+    for writes in (0, 2, graph_count):
+        arguments = [sys.executable, "-c", KILLED_UPGRADE, collection.name, str(writes)]
+        assert subprocess.run(arguments, env=os.environ | served.environment).returncode == -signal.SIGKILL
         assert format_of(db, collection) == 1
         assert_whole(collection, expected)
-        gaps.append(cypher(vertices + "WHERE v.position IS NULL RETURN count(v)", name=collection.name)[0][0])
-    assert gaps == [len(expected["graphs"]), len(expected["graphs"]) - 2, 0]
+        assert cypher(count_graphs_with_gaps, name=collection.name)[0].value() == graph_count - writes
     collection.index()
-    assert format_of(db, collection) == FORMAT
+    assert format_of(db, collection) == CURRENT_FORMAT.number
     assert_whole(collection, expected)
 
 
 def test_a_newer_format_is_refused_and_left_alone(stored, cypher):
     graph = cases.simple_graph("AB", [(0, 1, 0.5)])
     stored.load([graph])
-    cypher("MATCH (c:ProbCollection {name: $name}) SET c.format = $later", name=stored.name, later=FORMAT + 1)
+    newer = CURRENT_FORMAT.number + 1
+    cypher("MATCH (c:ProbCollection {name: $name}) SET c.format = $newer", name=stored.name, newer=newer)
     for action in (lambda: stored.search("()--()"), lambda: stored.load([graph]), stored.drop, stored.index):
-        with pytest.raises(probmatch.DatabaseError, match=rf"stored in format {FORMAT + 1}.*upgrade probmatch"):
+        with pytest.raises(probmatch.DatabaseError, match=rf"stored in format {newer}.*upgrade probmatch"):
             action()

@@ -1,4 +1,4 @@
-"""Living in someone else's database."""
+"""Living in someone else's database, and projecting its data."""
 
 import neo4j
 import pytest
@@ -10,37 +10,57 @@ from probmatch.support.statements import FOLDER, statement
 
 PATH = "(a:A)--(b:B)--(c:C)"
 GRAPH = cases.simple_graph("ABC", [(0, 1, 0.9), (1, 2, 0.9)], tables=[([0, 1], [0.1, 0.0, 0.0, 0.9])])
-ROWS = """
+
+# Some of this has our labels, types and property names.
+CREATE_THEIRS = """
+CREATE (v:Vertex:Theirs {id: 'v0', collection: 'x'})-[:IN_GRAPH]->(:Graph:Theirs {slot: 0, staged: 's'}),
+  (:JPT:Theirs {edges: ['e0']})-[:AT]->(v)-[:EDGE {probability: 2}]->(v),
+  (:Feature:Theirs {key: 'k'})-[:PMI]->(v),
+  (:Protein:Theirs {taxon: 1, code: 10, family: 'A'})-[:BINDS {score: 0.9}]->
+  (:Protein:Theirs {taxon: 1, code: 11, family: ['B', 'X']})<-[:BINDS {score: 0.8}]-
+  (:Protein:Theirs {taxon: 1, code: 12, family: 'C'}),
+  (:Protein:Theirs {taxon: 2, code: 20, family: 'A'})-[:BINDS {score: 1}]->
+  (:Protein:Theirs {taxon: 2, code: 21})
+"""
+LIST_THEIRS = """
+MATCH (n:Theirs) RETURN labels(n), properties(n), [(n)-[r]-() | [elementId(r), properties(r)]] ORDER BY elementId(n)
+"""
+PROTEIN_ROWS = """
 MATCH (a:Protein)-[r:BINDS]-(b:Protein)
 RETURN a.taxon AS graph, a.code AS source, b.code AS target, a.family AS source_label, b.family AS target_labels,
   r.score AS probability, {taxon: a.taxon} AS properties
 """
+LINK_TO_ALL_OF_OURS = """
+MATCH (n {collection: $name}) WHERE NOT n:Theirs OPTIONAL MATCH (n)-[:IN_GRAPH|AT|FOUND*0..2]-(ours)
+WITH collect(DISTINCT ours) AS nodes MATCH (c:ProbCollection {name: $name}), (v:Vertex:Theirs)
+UNWIND nodes + c AS node CREATE (v)-[:NOTES]->(node)
+"""
+COUNT_NODES = "MATCH (n) RETURN count(n)"
+
+# test_edits.py runs the recipes, test_serving.py the questions, and test_format.py the schema and format 1.
+FOLDERS_RUN_ELSEWHERE = ("recipes", "questions", "format_1", "schema")
+# test_format.py runs the upgrade, and test_large.py finds vertices by their keys.
+STATEMENTS_RUN_ELSEWHERE = {"collection/set_format", "index/renumber", "search/keyed"}
 
 
 @pytest.fixture
 def theirs(cypher):
-    """Returns a function that lists all of the user's data."""
-    cypher("""
-        CREATE (v:Vertex:Theirs {id: 'v0', collection: 'x'})-[:IN_GRAPH]->(:Graph:Theirs {slot: 0, staged: 's'}),
-          (:JPT:Theirs {edges: ['e0']})-[:AT]->(v)-[:EDGE {probability: 2}]->(v),
-          (:Feature:Theirs {key: 'k'})-[:PMI]->(v),
-          (:Protein:Theirs {taxon: 1, code: 10, family: 'A'})-[:BINDS {score: 0.9}]->
-          (:Protein:Theirs {taxon: 1, code: 11, family: ['B', 'X']})<-[:BINDS {score: 0.8}]-
-          (:Protein:Theirs {taxon: 1, code: 12, family: 'C'}),
-          (:Protein:Theirs {taxon: 2, code: 20, family: 'A'})-[:BINDS {score: 1}]->
-          (:Protein:Theirs {taxon: 2, code: 21})
-    """)
-    query = "MATCH (n:Theirs) RETURN labels(n), properties(n), [(n)-[r]-() | [elementId(r), properties(r)]] "
-    query += "ORDER BY elementId(n)"
-    yield lambda: [(*row[:2], sorted(row[2], key=str)) for row in cypher(query)]
-    cypher("MATCH (n) WHERE n:Theirs OR n:ProbRemoved DETACH DELETE n")
+    """Creates another user's data. Returns a function that lists all of it."""
+
+    def list_theirs():
+        return [(labels, properties, sorted(links, key=str)) for labels, properties, links in cypher(LIST_THEIRS)]
+
+    cypher(CREATE_THEIRS)
+    yield list_theirs
+    cypher("MATCH (n:Theirs|ProbRemoved) DETACH DELETE n")
 
 
 def do_everything(db, collection):
     collection.load([GRAPH], features="mined")
     collection.load([GRAPH, GRAPH | {"id": "h"}], replace=True)
-    collection.project(ROWS)
-    assert collection.search(PATH, save="s").matches and collection.search(PATH, save="t", where="taxon=1").matches
+    collection.project(PROTEIN_ROWS)
+    assert collection.search(PATH, save="s").matches
+    assert collection.search(PATH, save="t", where="taxon=1").matches
     with pytest.warns(probmatch.ProbmatchWarning):
         collection.search("(:unknown)--()")
         collection.search("(a {id: 'v0'})--(b) WHERE b.size > 1", where="size=1")
@@ -48,67 +68,57 @@ def do_everything(db, collection):
         collection.search(like="v0,v1", like_in="g")
     assert collection.around(collection.search(PATH, witness=True)[0]).vertex_ids
     collection.index()
-    assert collection.check() == [] and collection.refresh().refreshed == []
+    assert collection.check() == []
+    assert collection.refresh().refreshed == []
     collection.remove_answer("t")
     collection.delete("h")
-    assert len(list(collection.graphs())) == 3 and db.collections()
+    assert len(list(collection.graphs())) == 3
+    assert db.collections()
 
 
 def test_every_statement_runs_and_leaves_other_data_alone_and_nothing_of_ours_behind(
     db, stored, cypher, theirs, monkeypatch
 ):
-    before, nodes, ran, run = theirs(), cypher("MATCH (n) RETURN count(n)"), set(), Database._retried
-    monkeypatch.setattr(Database, "_retried", lambda self, text, *rest: ran.add(text) or run(self, text, *rest))
-    cypher("DROP INDEX probmatch_block IF EXISTS")
+    lines_run = set()
+    retried = Database._retried
+
+    def note_and_run(database, text, *arguments):
+        lines_run.update(text.splitlines())
+        return retried(database, text, *arguments)
+
+    monkeypatch.setattr(Database, "_retried", note_and_run)
+    theirs_before = theirs()
+    nodes_before = cypher(COUNT_NODES)
     do_everything(db, stored)
     stored.drop()
-    assert theirs() == before and cypher("MATCH (n) RETURN count(n)") == nodes
-    # test_edits.py runs the recipes, and test_serving.py the statements for questions.
-    names = {
-        f"{path.parent.name}/{path.stem}"
-        for path in FOLDER.glob("*/*.cypher")
-        if path.parent.name not in ("recipes", "questions")
-    }
-    lines = {line for text in ran for line in text.split("\n")}
-    unrun = {name for name in names if statement(name).split("\n")[0] not in lines}
-    # The schema is made a part at a time, test_format.py has format 1, and test_large.py the keys.
-    assert unrun - {"schema/create", "schema/lookups"} == {
-        "format_1/allowed",
-        "format_1/meanings",
-        "collection/set_format",
-        "index/renumber",
-        "search/keyed",
-    }
-    wanted = (statement("schema/create") + statement("schema/lookups")).count(";")
-    assert len(cypher("SHOW INDEXES WHERE name STARTS WITH 'probmatch_'")) == wanted
+    assert theirs() == theirs_before
+    assert cypher(COUNT_NODES) == nodes_before
+
+    paths = [path for path in FOLDER.glob("*/*.cypher") if path.parent.name not in FOLDERS_RUN_ELSEWHERE]
+    names = {"schema/states", *(f"{path.parent.name}/{path.stem}" for path in paths)}
+    # A statement is known by its first line, since some are run with another part in them.
+    not_run = {name for name in names if statement(name).splitlines()[0] not in lines_run}
+    assert not_run == STATEMENTS_RUN_ELSEWHERE
 
 
 def test_their_relationships_to_our_nodes_outlive_a_drop(db, stored, cypher, theirs):
     do_everything(db, stored)
-    cypher(
-        """
-        MATCH (n {collection: $name}) WHERE NOT n:Theirs OPTIONAL MATCH (n)-[:IN_GRAPH|AT|FOUND*0..2]-(ours)
-        WITH collect(DISTINCT ours) AS nodes MATCH (c:ProbCollection {name: $name}), (v:Vertex:Theirs)
-        UNWIND nodes + c AS node CREATE (v)-[:NOTES]->(node)
-        """,
-        name=stored.name,
-    )
+    cypher(LINK_TO_ALL_OF_OURS, name=stored.name)
     before = theirs()
     stored.drop()
     assert theirs() == before
-    assert {tuple(row[0]) for row in cypher("MATCH (:Theirs)-[:NOTES]->(n) RETURN labels(n)")} == {("ProbRemoved",)}
+    (labels,) = cypher("MATCH (:Theirs)-[:NOTES]->(n) RETURN DISTINCT labels(n)")
+    assert labels.value() == ["ProbRemoved"]
     do_everything(db, stored)
 
 
 def test_a_projection_leads_back_to_the_users_nodes(stored, theirs):
-    assert stored.project(ROWS).labelled_by_id == 1
+    assert stored.project(PROTEIN_ROWS).labelled_by_id == 1
     (match,) = stored.search(PATH, witness=True, where={"taxon": 1}).matches
-    assert (match.graph, match.probability, match.witness.vertices) == (
-        "1",
-        pytest.approx(0.72),
-        {"a": "10", "b": "11", "c": "12"},
-    )
-    assert stored.project(ROWS).skipped == 2
+    assert match.graph == "1"
+    assert match.probability == pytest.approx(0.72)
+    assert match.witness.vertices == {"a": "10", "b": "11", "c": "12"}
+    assert stored.project(PROTEIN_ROWS).skipped == 2
 
 
 @pytest.mark.parametrize(
@@ -139,11 +149,17 @@ def test_a_read_only_connection_can_search_and_the_callers_driver_stays_open(sto
     stored.load([GRAPH])
     with neo4j.GraphDatabase.driver(served.uri, auth=served.auth) as driver:
         # Community has no roles, but the server refuses writes in a read session just the same.
-        session = driver.session
-        driver.session = lambda **options: session(**options | {"default_access_mode": neo4j.READ_ACCESS})
+        open_session = driver.session
+
+        def open_read_session(**options):
+            options["default_access_mode"] = neo4j.READ_ACCESS
+            return open_session(**options)
+
+        driver.session = open_read_session
         with probmatch.connect(driver) as db:
             collection = db.collection(stored.name)
-            assert collection.search(PATH, witness=True).matches and collection.check() == []
+            assert collection.search(PATH, witness=True).matches
+            assert collection.check() == []
             with pytest.raises(probmatch.DatabaseError, match="Use a connection that may write"):
                 collection.delete("g")
         driver.verify_connectivity()
@@ -188,25 +204,24 @@ def test_a_projection_of_nodes_relationships_and_paths(stored, people, query):
 
 
 def test_a_projection_says_what_it_drops_and_leaves_our_own_nodes_out(db, stored, people):
-    db.collection(stored.name + "-before").load([GRAPH])
-    query = "MATCH (a) WHERE a:Person OR a:ProbVertex OPTIONAL MATCH (a)-[r]->(b) RETURN a, r, b"
+    ours = db.collection(stored.name + "-before")
+    ours.load([GRAPH])
+    query = "MATCH (a) WHERE a:Person OR (a)-->({collection: $ours}) OPTIONAL MATCH (a)-[r]->(b) RETURN a, r, b"
     with pytest.warns(probmatch.ProbmatchWarning) as caught:
-        report = stored.project(query.replace("a:ProbVertex", f"(a)-->({{collection: '{stored.name}-before'}})"))
-    said = " ".join(str(own.message) for own in caught)
-    assert (
-        "directions are dropped" in said
-        and "merged 2 relationships" in said
-        and "certain; their numeric properties are 'trust'" in said
-    )
+        report = stored.project(query, {"ours": ours.name})
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "directions are dropped" in said
+    assert "merged 2 relationships" in said
+    assert "certain; their numeric properties are 'trust'" in said
     assert (report.vertices, report.edges) == (4, 2)
-    for options, cause in (
-        ({"vertex_id": "code"}, "a node has none there|two nodes"),
-        ({"probability": "trsut"}, "'trust'"),
-    ):
-        with pytest.raises(probmatch.InputError, match=cause):
-            stored.project(
-                "MATCH (a:Person)-[r]->(b) RETURN a, r, b", **{"probability": "none", "directed": True} | options
-            )
+
+
+def test_a_projection_refuses_a_property_that_cannot_serve(stored, people):
+    query = "MATCH (a:Person)-[r]->(b) RETURN a, r, b"
+    with pytest.raises(probmatch.InputError, match=r"a node has none there|two nodes"):
+        stored.project(query, directed=True, probability="none", vertex_id="code")
+    with pytest.raises(probmatch.InputError, match="'trust'"):
+        stored.project(query, directed=True, probability="trsut")
 
 
 def test_columns_can_give_the_vertices_properties(stored, people):
