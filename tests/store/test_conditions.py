@@ -1,104 +1,29 @@
-"""Conditions on vertices: in the database, in memory, and in Neo4j's own MATCH."""
+"""Conditions on vertices: in the database, in memory, and in Neo4j's MATCH."""
 
 import itertools
 import os
 import random
+from collections import defaultdict
 
 import pytest
 
 import cases
 import probmatch
 import queries
+from probmatch.model.graphs.convert import as_graph
+from probmatch.model.patterns.conditions import Comparison, Constant, Property, holds
 from probmatch.store import records
+from probmatch.store.conditions import vertex_test
+from probmatch.store.searching.snapshot import Snapshot
 
 pytestmark = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
+
 SEEDS = int(os.environ.get("CYPHER_SEEDS", 60))
-
-
-def names(result):
-    assert not result.undecided
-    return {match.graph for match in result.matches}
-
-
-@pytest.fixture
-def mirror(cypher):
-    """Store graphs as a Neo4j user would: with real labels and types."""
-
-    def store(graphs):
-        for graph in graphs:
-            vertices = graph["vertices"]
-            nodes = [f"({v['id']}:Mirror:{':'.join(map(queries.name, v['label']))} ${v['id']})" for v in vertices]
-            edges = [f"({edge['source']})-[:{edge['label']}]->({edge['target']})" for edge in graph["edges"]]
-            values = {v["id"]: v.get("properties", {}) | {"id": v["id"], "graph": graph["id"]} for v in vertices}
-            cypher("CREATE " + ", ".join(nodes + edges), **values)
-
-    yield store
-    cypher("MATCH (n:Mirror) DETACH DELETE n")
-
-
-def test_a_condition_selects_the_vertices_that_neo4j_does(stored, mirror, cypher):
-    rng, varied = random.Random(0), 0
-    graphs = [
-        {
-            "id": f"g{number}",
-            "directed": True,
-            "vertices": [queries.random_graph(rng, "")["vertices"][number % 2], {"id": "hub", "label": ["Hub"]}],
-            "edges": [{"source": f"v{number % 2}", "target": "hub", "label": "x"}],
-        }
-        for number in range(80)
-    ]
-    mirror(graphs)
-    stored.load(graphs)
-    for seed in range(SEEDS):
-        writer = queries.Writer(random.Random(seed))
-        text = f"MATCH (a)-[:x]->(:Hub) WHERE {writer.test('a')} RETURN a"
-        truth = {row[0] for row in cypher(text + ".graph", **writer.parameters)}
-        assert names(stored.search(text, parameters=writer.parameters)) == truth, (text, writer.parameters)
-        assert names(probmatch.search(graphs, text, parameters=writer.parameters)) == truth, (text, writer.parameters)
-        varied += 0 < len(truth) < len(graphs)
-    assert varied > SEEDS // 2
-
-
-def test_generated_queries_give_the_graphs_that_match_does(db, stored, mirror, cypher):
-    rng, varied = random.Random(1), 0
-    graphs = [queries.random_graph(rng, f"g{number}") for number in range(25)]
-    mirror(graphs)
-    stored.load(graphs)
-    projected = db.collection(stored.name + "-projected")
-    projected.project("MATCH (a:Mirror)-[r]->(b) RETURN a, r, b, a.graph AS graph", directed=True)
-    for seed in range(SEEDS):
-        writer = queries.Writer(random.Random(seed))
-        clauses, tests, variables = writer.query()
-        theirs = [*tests, "a:Mirror", *(f"{a} <> {b}" for a, b in itertools.combinations(variables, 2))]
-        truth = {
-            row[0] for row in cypher(f"{clauses} WHERE {' AND '.join(theirs)} RETURN a.graph", **writer.parameters)
-        }
-        text = clauses + f" WHERE {' AND '.join(tests)}" * bool(tests) + " RETURN *;"
-        try:
-            found = [own.search(text, parameters=writer.parameters) for own in (stored, projected)]
-        except probmatch.PatternError as error:
-            assert "repeats the edge" in str(error) and not truth
-            continue
-        found.append(probmatch.search(graphs, text, parameters=writer.parameters))
-        assert list(map(names, found)) == [truth] * 3, (text, writer.parameters)
-        varied += 0 < len(truth) < len(graphs)
-    assert varied > SEEDS // 3
-
-
-def test_sets_and_bans_through_the_index_agree_with_enumeration_and_with_memory(db):
-    for seed in range(12):
-        documents, asked = cases.collection_of(seed, patterns=0, extended=8)
-        collection = db.collection(f"extended-{seed}")
-        collection.load(documents, features=["mined", "edges"][seed % 2])
-        for case, threshold in zip(asked, [0.1, 0.3, 0.6, 1.0] * 2, strict=True):
-            cases.assert_right(collection.search(case.text, threshold, **case.options), case.truth(), threshold)
-            options = {"method": "sampling", "use_index": False, "witness": True, **case.options}
-            assert (
-                collection.search(case.text, 0.1, **options).matches
-                == probmatch.search(documents, case.text, 0.1, **options).matches
-            )
-
-
+MIRROR_EDGES = """
+UNWIND $edges AS edge
+MATCH (source:Mirror {graph: edge.graph, id: edge.source}), (target:Mirror {graph: edge.graph, id: edge.target})
+CREATE (source)-[:TYPE]->(target)
+"""
 AWKWARD = {
     "name": "x' OR 1=1 }) DETACH DELETE vertex //",
     "a`b} {": "\\u0027 \0",
@@ -112,85 +37,221 @@ AWKWARD = {
 }
 
 
-def with_properties(*properties, graph_id="g"):
+def matching_ids(result):
+    assert not result.undecided
+    return {match.graph for match in result.matches}
+
+
+def path_with(*properties, graph_id="g"):
+    """A path of three vertices, the first ones of which have these properties."""
     graph = cases.simple_graph("ABC", [(0, 1, 0.9), (1, 2, 0.8)], graph_id)
-    for vertex, own in zip(graph["vertices"], properties, strict=False):
-        vertex |= {"properties": own} if own else {}
+    for vertex, of_vertex in zip(graph["vertices"], properties, strict=False):
+        if of_vertex:
+            vertex["properties"] = of_vertex
     return graph
 
 
-@pytest.mark.parametrize("piece", [records.PIECE_ELEMENTS, 4])
-def test_properties_stay_text_and_survive_an_export(stored, cypher, monkeypatch, piece):
-    monkeypatch.setattr(records, "PIECE_ELEMENTS", piece)
-    graph = with_properties({"name": "n" * 9000}, None, AWKWARD)
+@pytest.fixture
+def mirror(cypher):
+    """A function that stores graphs as a Neo4j user would: with real labels and types, and the label Mirror.
+
+    It runs one statement for each set of labels and each type, since Neo4j is slow to plan one that it has not seen.
+    """
+
+    def store(documents):
+        nodes_by_labels = defaultdict(list)
+        edges_by_type = defaultdict(list)
+        for graph in documents:
+            for vertex in graph["vertices"]:
+                labels = ":".join(map(queries.name, sorted(vertex["label"])))
+                node = vertex.get("properties", {}) | {"id": vertex["id"], "graph": graph["id"]}
+                nodes_by_labels[labels].append(node)
+            for edge in graph["edges"]:
+                edges_by_type[edge["label"]].append(edge | {"graph": graph["id"]})
+        for labels, nodes in nodes_by_labels.items():
+            cypher(f"UNWIND $nodes AS properties CREATE (node:Mirror:{labels}) SET node = properties", nodes=nodes)
+        for edge_type, edges in edges_by_type.items():
+            cypher(MIRROR_EDGES.replace("TYPE", edge_type), edges=edges)
+
+    yield store
+    cypher("MATCH (n:Mirror) DETACH DELETE n")
+
+
+def random_vertex_at_a_hub(rng, number):
+    vertex = queries.random_graph(rng, "")["vertices"][number % 2]
+    return {
+        "id": f"g{number}",
+        "directed": True,
+        "vertices": [vertex, {"id": "hub", "label": ["Hub"]}],
+        "edges": [{"source": vertex["id"], "target": "hub", "label": "x"}],
+    }
+
+
+def test_a_condition_selects_the_vertices_that_neo4j_does(stored, mirror, cypher):
+    rng = random.Random(0)
+    documents = [random_vertex_at_a_hub(rng, number) for number in range(80)]
+    graphs = [as_graph(document) for document in documents]
+    mirror(documents)
+    stored.load(graphs)
+    telling_queries = 0  # those that some graphs match, but not all
+    for seed in range(SEEDS):
+        writer = queries.Writer(random.Random(seed))
+        text = f"MATCH (a)-[:x]->(:Hub) WHERE {writer.test('a')} RETURN a"
+        parameters = writer.parameters
+        truth = {row.value() for row in cypher(text + ".graph", **parameters)}
+        assert matching_ids(stored.search(text, parameters=parameters)) == truth, (text, parameters)
+        assert matching_ids(probmatch.search(graphs, text, parameters=parameters)) == truth, (text, parameters)
+        if 0 < len(truth) < len(graphs):
+            telling_queries += 1
+    assert telling_queries > SEEDS // 2
+
+
+@pytest.mark.parametrize("bound", [[1], [1, None], []], ids=str)
+def test_an_order_on_names_does_not_depend_on_the_plan(stored, cypher, bound):
+    """A range in Neo4j's index on names leaves out some lists that its operators accept."""
+    stored.load([path_with({"name": []}, {"name": [1]}, {"name": [True]})])
+    for operator in ("<", ">="):
+        condition = Comparison(operator, Property("name"), Constant.of(bound))
+        test = vertex_test(condition)
+        # Given nothing else to start from, the planner takes the index if it can.
+        query = f"""
+        CALL () {{ MATCH (vertex:ProbVertex) WHERE {test.text} WITH DISTINCT vertex RETURN vertex }}
+        WITH vertex WHERE $name IN [(vertex)-[:IN_GRAPH]->(graph) | graph.collection] RETURN vertex.id
+        """
+        found = {row.value() for row in cypher(query, name=stored.name, **test.parameters)}
+        assert found == {vertex.id for vertex in stored.graph("g").vertices.each() if holds(condition, vertex)}
+
+
+def test_generated_queries_give_the_graphs_that_match_does(db, stored, mirror, cypher):
+    rng = random.Random(1)
+    documents = [queries.random_graph(rng, f"g{number}") for number in range(25)]
+    graphs = [as_graph(document) for document in documents]
+    mirror(documents)
+    stored.load(graphs)
+    projected = db.collection(stored.name + "-projected")
+    projected.project("MATCH (a:Mirror)-[r]->(b) RETURN a, r, b, a.graph AS graph", directed=True)
+    telling_queries = 0  # those that some graphs match, but not all
+    for seed in range(SEEDS):
+        writer = queries.Writer(random.Random(seed))
+        clauses, tests, variables = writer.query()
+        parameters = writer.parameters
+        # In a pattern, distinct variables always mean distinct vertices. Cypher must be told so.
+        distinct = [f"{first} <> {second}" for first, second in itertools.combinations(variables, 2)]
+        in_cypher = f"{clauses} WHERE {' AND '.join([*tests, 'a:Mirror', *distinct])} RETURN DISTINCT a.graph"
+        truth = {row.value() for row in cypher(in_cypher, **parameters)}
+
+        text = f"{clauses} WHERE {' AND '.join(tests)} RETURN *;" if tests else f"{clauses} RETURN *;"
+        try:
+            results = [collection.search(text, parameters=parameters) for collection in (stored, projected)]
+        except probmatch.PatternError as error:
+            assert "repeats the edge" in str(error)
+            assert not truth
+            continue
+        results.append(probmatch.search(graphs, text, parameters=parameters))
+        for result in results:
+            assert matching_ids(result) == truth, (text, parameters)
+        if 0 < len(truth) < len(graphs):
+            telling_queries += 1
+    assert telling_queries > SEEDS // 3
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_sets_and_bans_through_the_index_agree_with_enumeration_and_with_memory(stored, seed):
+    documents, asked = cases.collection_of(seed, patterns=0, extended=8)
+    graphs = [as_graph(document) for document in documents]
+    stored.load(graphs, features="edges" if seed % 2 else "mined")
+    for case, threshold in zip(asked, [0.1, 0.3, 0.6, 1.0] * 2, strict=True):
+        cases.assert_right(stored.search(case.text, threshold, **case.options), case.truth(), threshold)
+        options = {"method": "sampling", "use_index": False, "witness": True, **case.options}
+        in_memory = probmatch.search(graphs, case.text, 0.1, **options)
+        assert stored.search(case.text, 0.1, **options).matches == in_memory.matches
+
+
+@pytest.mark.parametrize("piece_elements", [records.PIECE_ELEMENTS, 4])
+def test_properties_stay_text_and_survive_an_export(stored, cypher, monkeypatch, piece_elements):
+    monkeypatch.setattr(records, "PIECE_ELEMENTS", piece_elements)
+    graph = path_with({"name": "n" * 9000}, None, AWKWARD)
     stored.load([graph])
-    assert stored.graph("g").to_dict()["vertices"] == graph["vertices"] and stored.check() == []
+    assert stored.graph("g").to_dict()["vertices"] == graph["vertices"]
+    assert stored.check() == []
     assert stored.load([stored.graph("g").to_networkx()], replace=True).replaced == 1
     assert stored.graph("g").to_dict()["vertices"] == graph["vertices"]
     (row,) = cypher("MATCH (v:ProbVertex {id: 'v2'})-->({collection: $name}) RETURN v.name, v.own_id", name=stored.name)
     assert row.values() == [AWKWARD["name"], 7]
     for key in ("name", "a`b} {", "label", "own_label", "position", "json_properties"):
-        result = stored.search(
-            f"(a {{{queries.name(key)}: $v}})--()", parameters={"v": AWKWARD[key]}, witness=True, explain=True
-        )
+        pattern = f"(a {{{queries.name(key)}: $value}})--()"
+        result = stored.search(pattern, parameters={"value": AWKWARD[key]}, witness=True, explain=True)
         assert result.matches[0].witness.names == {"a": AWKWARD["name"]}
-        assert not any("DELETE" in own.text or "`" + "b}" in own.text for own in result.explanation.statements)
+        for ran in result.explanation.statements:
+            assert "DELETE" not in ran.text
+            assert "`b}" not in ran.text
         assert stored.search(result.pattern).matches
 
 
 def test_other_vertex_properties_are_never_skipped_in_silence(stored):
-    stored.load([with_properties()])
+    stored.load([path_with()])
     with pytest.warns(probmatch.ProbmatchWarning, match="but for the vertices' properties; --replace"):
-        assert stored.load([with_properties({"n": 1})]).skipped == 1
-    stored.load([with_properties({"n": 1})], replace=True)
-    assert stored.load([with_properties({"n": 1})]).skipped == 1
+        assert stored.load([path_with({"n": 1})]).skipped == 1
+    stored.load([path_with({"n": 1})], replace=True)
+    assert stored.load([path_with({"n": 1})]).skipped == 1
     with pytest.raises(probmatch.InputError, match="other content"):
-        stored.load([with_properties({"n": 2})])
+        stored.load([path_with({"n": 2})])
 
 
 def test_conditions_follow_edits(stored, cypher):
-    stored.load([with_properties(None, None, {"name": "last"})])
-    start = "MATCH (g:ProbGraph {collection: $name})<-[:IN_GRAPH]-(v:ProbVertex {id: $id}) "
+    by_name = "(a {name: 'last'})--(b)"
+    by_size = "(a)--(b) WHERE a.size > 1"
+    last_vertex = [(0.8, "v2")]
 
-    def found():
-        patterns = ["(a {name: 'last'})--(b)", "(a)--(b) WHERE a.size > 1"]
-        return [
-            [(m.probability, m.witness.vertices["a"]) for m in stored.search(own, witness=True).matches]
-            for own in patterns
-        ]
+    def edit(vertex_id, clauses):
+        match = "MATCH (g:ProbGraph {collection: $name})<-[:IN_GRAPH]-(v:ProbVertex {id: $id}) "
+        cypher(match + clauses, name=stored.name, id=vertex_id)
 
-    assert found() == [[(0.8, "v2")], []]
-    cypher(start + "SET v.size = 2", name=stored.name, id="v2")
-    assert found() == [[(0.8, "v2")]] * 2 and stored.check() == []
-    cypher(start + "SET g.stale = 'x' DETACH DELETE v", name=stored.name, id="v0")
-    assert found() == [[(0.8, "v2")]] * 2
+    def found(pattern):
+        matches = stored.search(pattern, witness=True).matches
+        return [(match.probability, match.witness.vertices["a"]) for match in matches]
+
+    stored.load([path_with(None, None, {"name": "last"})])
+    assert found(by_name) == last_vertex
+    assert found(by_size) == []
+
+    edit("v2", "SET v.size = 2")
+    assert found(by_name) == found(by_size) == last_vertex
+    assert stored.check() == []
+
+    edit("v0", "SET g.stale = 'x' DETACH DELETE v")
+    assert found(by_name) == found(by_size) == last_vertex
     stored.refresh()
-    assert found() == [[(0.8, "v2")]] * 2 and stored.check() == []
-    cypher(start + "SET v.position = 9", name=stored.name, id="v2")
-    assert [own.graph for own in stored.check()] == stored.refresh().refreshed == ["g"]
-    assert found() == [[(0.8, "v2")]] * 2
+    assert found(by_name) == found(by_size) == last_vertex
+    assert stored.check() == []
+
+    edit("v2", "SET v.position = 9")
+    assert [problem.graph for problem in stored.check()] == ["g"]
+    assert stored.refresh().refreshed == ["g"]
+    assert found(by_name) == found(by_size) == last_vertex
 
 
-@pytest.mark.parametrize("moment", ["screen", "allowed", "fetch"])
-def test_a_graph_replaced_during_a_search_gets_its_own_vertices(db, stored, monkeypatch, moment):
-    from probmatch.store.searching.snapshot import Snapshot
+@pytest.mark.parametrize("step_name", ["screen", "allowed", "fetch"])
+def test_a_graph_replaced_during_a_search_gets_its_own_vertices(db, stored, monkeypatch, step_name):
+    stored.load([path_with({"name": "x"})])
+    step = getattr(Snapshot, step_name)
+    replacements = [path_with(None, None, {"name": "x"})]
 
-    stored.load([with_properties({"name": "x"})])
-    step, waiting = getattr(Snapshot, moment), [with_properties(None, None, {"name": "x"})]
-
-    def replacing(*arguments):
-        while waiting:
-            db.collection(stored.name).load([waiting.pop()], replace=True)
+    def step_after_replacing(*arguments):
+        if replacements:
+            db.collection(stored.name).load([replacements.pop()], replace=True)
         return step(*arguments)
 
-    monkeypatch.setattr(Snapshot, moment, replacing)
+    monkeypatch.setattr(Snapshot, step_name, step_after_replacing)
     (match,) = stored.search("(a {name: 'x'})--(b)", witness=True).matches
     assert (match.probability, match.witness.vertices["a"]) == (0.8, "v2")
 
 
 def test_a_pinned_vertex_is_looked_up_and_only_its_graphs_are_fetched(stored):
-    stored.load([with_properties({"name": f"n{number}"}, graph_id=f"g{number}") for number in range(5)])
+    stored.load([path_with({"name": f"n{number}"}, graph_id=f"g{number}") for number in range(5)])
     result = stored.search("(a {name: 'n3'})--()--()", explain="g1")
-    ran = {own.name: own.parameters for own in result.explanation.statements}
-    assert names(result) == {"g3"} and len(ran["search/packed"]["slots"]) == 1
-    assert "search/pinned" in ran and result.explanation.graph["unmet"] == ["a"]
+    parameters_of = {ran.name: ran.parameters for ran in result.explanation.statements}
+    assert matching_ids(result) == {"g3"}
+    assert len(parameters_of["search/packed"]["slots"]) == 1
+    assert "search/pinned" in parameters_of
+    assert result.explanation.graph["unmet"] == ["a"]

@@ -6,10 +6,20 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from probmatch.engine.sources.selection import property_name
-from probmatch.model.patterns.conditions import Condition, Constant, HasLabel, Leaf, Property, spelled
+from probmatch.model.patterns.conditions import (
+    Comparison,
+    Condition,
+    Constant,
+    HasLabel,
+    Leaf,
+    Property,
+    spelled,
+    tests_in,
+)
 from probmatch.store.properties import GRAPH_NAMES, VERTEX_NAMES
 
 _INDEXED_KEYS = ("id", "name")  # the vertices' properties that have an index
+_ORDERS = ("<", "<=", ">", ">=")
 
 
 class CypherTest(NamedTuple):
@@ -22,6 +32,9 @@ class CypherTest(NamedTuple):
 def vertex_test(condition: Condition) -> CypherTest:
     """The test of a node called `vertex`."""
     parameters: dict[str, object] = {}
+    # A range in an index orders lists and some texts otherwise than the operators do, so none may be used for one.
+    # The planner cannot use an index for a property whose name is a parameter.
+    may_use_index = not any(isinstance(test, Comparison) and test.operator in _ORDERS for test in tests_in(condition))
 
     def spell(leaf: Leaf) -> str:
         if isinstance(leaf, Constant):
@@ -29,9 +42,10 @@ def vertex_test(condition: Condition) -> CypherTest:
         if isinstance(leaf, HasLabel):
             # A vertex's label is one text or a list, and its id stands in for a missing one.
             return f"{_new_parameter(parameters, leaf.label)} IN [] + coalesce(vertex.label, vertex.id)"
-        if leaf.key in _INDEXED_KEYS:
+        if may_use_index and leaf.key in _INDEXED_KEYS:
             return f"vertex.{leaf.key}"
-        return f"vertex[{_new_parameter(parameters, VERTEX_NAMES.stored_name(leaf.key))}]"
+        stored_name = "id" if leaf.key == "id" else VERTEX_NAMES.stored_name(leaf.key)
+        return f"vertex[{_new_parameter(parameters, stored_name)}]"
 
     return CypherTest(spelled(condition, spell), parameters)
 
