@@ -1,5 +1,6 @@
 """A real Dask cluster of separate processes."""
 
+import contextlib
 import os
 import random
 import signal
@@ -13,110 +14,111 @@ import cases
 import probmatch
 
 TRIANGLE = "(a)--(b)--(c)--(a)"
+GRAPH_COUNT = 70
 
 
-@pytest.fixture(scope="module")
-def client():
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+def clique(rng, graph_id):
+    edges = [(source, target, rng.uniform(0.1, 0.5)) for source in range(7) for target in range(source)]
+    return cases.simple_graph("A" * 7, edges, graph_id)
+
+
+@contextlib.contextmanager
+def cluster_on_loopback(**options):
+    without_dashboard = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
     with (
         distributed.LocalCluster(
-            **options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False}
+            host="127.0.0.1", protocol="tcp", dashboard_address=None, scheduler_kwargs=without_dashboard, **options
         ) as cluster,
-        distributed.Client(cluster) as own,
+        distributed.Client(cluster, set_as_default=False) as client,
     ):
-        yield own
+        yield client
 
 
 @pytest.fixture(scope="module")
-def graphs(db):
+def client(kernels):
+    with cluster_on_loopback(n_workers=2, threads_per_worker=1) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def documents():
     rng = random.Random(0)
-    documents = [
-        cases.simple_graph("A" * 7, [(a, b, rng.uniform(0.1, 0.5)) for a in range(7) for b in range(a)], f"g{n}")
-        for n in range(70)
-    ]
+    return [clique(rng, f"g{number}") for number in range(GRAPH_COUNT)]
+
+
+@pytest.fixture(scope="module")
+def collection(db, documents):
     collection = db.collection("cluster")
     collection.load(documents)
-    return collection, documents
+    return collection
 
 
-def test_workers_get_the_allowed_vertices_of_graphs_and_of_rows(client, graphs):
-    collection, pattern = graphs[0], TRIANGLE + " WHERE a.id > 'v1'"
+def test_workers_get_the_allowed_vertices_of_graphs_and_of_rows(client, collection):
+    pattern = TRIANGLE + " WHERE a.id > 'v1'"
     for ask, options in ((collection.search, {}), (collection.locate, {"by": "b"})):
         alone = ask(pattern, 0.3, method="sampling", **options)
-        assert (
-            len(alone) > 10
-            and ask(pattern, 0.3, method="sampling", scheduler=client, **options).matches == alone.matches
-        )
+        shared_out = ask(pattern, 0.3, method="sampling", scheduler=client, **options)
+        assert len(alone) > 10
+        assert shared_out.matches == alone.matches
 
 
-def test_the_same_seed_gives_the_same_answer(client, graphs, online):
-    collection, documents = graphs
+def test_the_same_seed_gives_the_same_answer(client, collection, documents, online):
     options = {"method": "sampling", "seed": 5}
     alone = collection.search(TRIANGLE, **options)
-    assert 0 < len(alone.matches) < 70
+    assert 0 < len(alone.matches) < GRAPH_COUNT
+
     shared_out = collection.search(TRIANGLE, scheduler=client, explain=True, **options)
     assert shared_out.matches == alone.matches
-    assert "search/packed" not in [own.name for own in shared_out.explanation.statements]  # the workers fetched
-    assert (
-        probmatch.search(documents, TRIANGLE, scheduler=client, **options).matches
-        == probmatch.search(documents, TRIANGLE, **options).matches
-    )
-    printed = online(
-        "search",
-        TRIANGLE,
-        "-c",
-        "cluster",
-        "--method",
-        "sampling",
-        "--seed",
-        5,
-        "--format",
-        "csv",
-        "--scheduler",
-        client.scheduler.address,
-    )
-    assert [line.split(",")[0] for line in printed.stdout.splitlines()[1:]] == [match.graph for match in alone.matches]
+    run_here = [statement.name for statement in shared_out.explanation.statements]
+    assert "search/packed" not in run_here  # the workers fetched
+
+    from_memory = probmatch.search(documents, TRIANGLE, scheduler=client, **options)
+    assert from_memory.matches == probmatch.search(documents, TRIANGLE, **options).matches
+
+    flags = ["--method", "sampling", "--seed", 5, "--format", "csv", "--scheduler", client.scheduler.address]
+    _header, *lines = online("search", TRIANGLE, "-c", collection.name, *flags).stdout.splitlines()
+    assert [line.split(",")[0] for line in lines] == [match.graph for match in alone.matches]
 
 
-def test_a_worker_killed_in_mid_search_changes_nothing(client, graphs):
+def test_indexing_on_the_cluster(client, collection):
+    assert collection.index(scheduler=client).graphs == GRAPH_COUNT
+    assert collection.check() == []
+
+
+def test_a_timeout_holds_on_the_cluster(client):
+    graph, pattern = cases.hard_pair()
+    result = probmatch.search([graph], pattern, timeout=0.5, budget=10**15, scheduler=client)
+    assert len(result.undecided) == 1
+
+
+# This is the last to use the cluster, so that no test waits for the new worker to load its kernels.
+def test_a_worker_killed_in_mid_search_changes_nothing(client, collection):
     options = {"method": "sampling", "precision": 0.0015, "threshold": 0.2}
-    alone, processes, killed = graphs[0].search(TRIANGLE, **options), client.run(os.getpid), []
+    alone = collection.search(TRIANGLE, **options)
+    process_ids = client.run(os.getpid)
+    killed = []
 
     def kill_a_busy_worker():
         for _ in range(2000):
-            if busy := [worker for worker, tasks in client.processing().items() if len(tasks) > 1]:
-                os.kill(processes[busy[0]], signal.SIGKILL)
+            busy = [worker for worker, tasks in client.processing().items() if len(tasks) > 1]
+            if busy:
+                os.kill(process_ids[busy[0]], signal.SIGKILL)
                 killed.append(busy[0])
                 return
             time.sleep(0.005)
 
     killer = threading.Thread(target=kill_a_busy_worker)
     killer.start()
-    shared_out = graphs[0].search(TRIANGLE, scheduler=client, **options)
+    shared_out = collection.search(TRIANGLE, scheduler=client, **options)
     killer.join()
-    assert killed and shared_out.matches == alone.matches
+    assert killed
+    assert shared_out.matches == alone.matches
 
 
-def test_indexing_on_the_cluster(client, graphs):
-    assert graphs[0].index(scheduler=client).graphs == 70
-    assert graphs[0].check() == []
-
-
-def test_a_timeout_holds_on_the_cluster(client):
-    graph, pattern = cases.hard_pair()
-    assert len(probmatch.search([graph], pattern, timeout=0.5, budget=10**15, scheduler=client).undecided) == 1
-
-
-def test_an_adaptive_cluster_gets_its_tasks_before_it_has_a_worker(graphs, monkeypatch):
-    options = {"n_workers": 0, "processes": False, "host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
-    with (
-        distributed.LocalCluster(
-            **options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False}
-        ) as cluster,
-        distributed.Client(cluster, set_as_default=False) as own,
-    ):
+def test_an_adaptive_cluster_gets_its_tasks_before_it_has_a_worker(collection, monkeypatch):
+    with cluster_on_loopback(n_workers=0, processes=False) as client:
         with monkeypatch.context() as patch, pytest.raises(probmatch.ProbmatchError, match="no worker"):
             patch.setattr("probmatch.support.cluster._WORKER_SECONDS", 0.2)
-            graphs[0].search(TRIANGLE, scheduler=own)
-        cluster.adapt(minimum=0, maximum=1, interval="100ms", wait_count=100)
-        assert graphs[0].search(TRIANGLE, scheduler=own).matches == graphs[0].search(TRIANGLE).matches
+            collection.search(TRIANGLE, scheduler=client)
+        client.cluster.adapt(minimum=0, maximum=1, interval="100ms", wait_count=100)
+        assert collection.search(TRIANGLE, scheduler=client).matches == collection.search(TRIANGLE).matches

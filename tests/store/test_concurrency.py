@@ -1,3 +1,5 @@
+"""Loads, searches and upkeep of one collection at the same time."""
+
 import itertools
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -6,97 +8,93 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.engine.asking import ask
-from probmatch.engine.questions.kinds import SearchQuestion
-from probmatch.store.searching.snapshot import Memory, Snapshot
+from probmatch.store.searching.snapshot import Snapshot
 
 PATH = "(a:A)--(b:B)--(c:C)"
+CONSTANT_IDS = [f"constant-{number}" for number in range(6)]  # these are replaced again and again, but never absent
+LOADS_EACH = 12
+NEW_IN_A_LOAD = 5
 
 
-def version(name, chance):
+def version(graph_id, probability):
     """Versions also differ in their vertices' order, so that mixing two gives a wrong witness."""
-    labels, edges = ("ABC", [(0, 1), (1, 2)]) if chance == 0.8 else ("CAB", [(1, 2), (2, 0)])
-    graph = cases.simple_graph(labels, [(*pair, chance) for pair in edges], name)
-    graph["vertices"] = [{"id": own["label"], "label": own["label"]} for own in graph["vertices"]]
-    graph["edges"] = [own | {end: labels[int(own[end][1])] for end in ("source", "target")} for own in graph["edges"]]
-    return graph
+    vertex_order = "ABC" if probability == 0.8 else "CAB"
+    return {
+        "id": graph_id,
+        "vertices": [{"id": label, "label": label} for label in vertex_order],
+        "edges": [{"source": source, "target": target, "probability": probability} for source, target in ("AB", "BC")],
+    }
+
+
+def assert_consistent(result):
+    assert not result.undecided
+    assert {match.graph for match in result.matches} >= set(CONSTANT_IDS)
+    assert (len(result.matches) - len(CONSTANT_IDS)) % NEW_IN_A_LOAD == 0  # each load appears whole
+    for match in result.matches:
+        assert round(match.probability, 9) in (0.64, 0.81)
+        assert match.witness is None or match.witness.vertices == {"a": "A", "b": "B", "c": "C"}
 
 
 @pytest.mark.filterwarnings("ignore:.*have no witness")
 def test_loaders_an_indexer_and_searches_at_once(db, stored):
-    constant = [f"constant-{number}" for number in range(6)]
-    stored.load(version(name, 0.8) for name in constant)
+    stored.load(version(graph_id, 0.8) for graph_id in CONSTANT_IDS)
     finished = threading.Event()
 
     def load(side):
-        for number, chance in zip(range(12), itertools.cycle((0.9, 0.8))):
-            mine = [f"{side}-{number}-{n}" for n in range(5)]
-            db.collection(stored.name).load(
-                [version(name, chance) for name in mine + constant[side : side + 4]], replace=True
-            )
+        for number, probability in zip(range(LOADS_EACH), itertools.cycle((0.9, 0.8))):
+            new_ids = [f"{side}-{number}-{place}" for place in range(NEW_IN_A_LOAD)]
+            graphs = [version(graph_id, probability) for graph_id in new_ids + CONSTANT_IDS[side : side + 4]]
+            db.collection(stored.name).load(graphs, replace=True)
 
     def index():
         for features in ("mined", "edges") * 2:
             db.collection(stored.name).index(features=features)
 
-    def search(collection):
-        count = 0
+    def search(cache_megabytes):
+        collection = db.collection(stored.name, cache_megabytes=cache_megabytes)
+        searches = 0
         while not finished.is_set():
-            result = collection.search(PATH, witness=True)
-            assert not result.undecided and {match.graph for match in result.matches} >= set(constant)
-            assert len(result.matches) % 5 == len(constant) % 5  # each load appears whole
-            assert {round(match.probability, 9) for match in result.matches} <= {0.64, 0.81}
-            assert all(
-                m.witness is None or m.witness.vertices == {"a": "A", "b": "B", "c": "C"} for m in result.matches
-            )
-            assert len(collection.graph(constant[2]).sources) == 2
-            count += 1
-        return count
+            assert_consistent(collection.search(PATH, witness=True))
+            assert len(collection.graph(CONSTANT_IDS[2]).sources) == 2
+            searches += 1
+        return searches
 
     with ThreadPoolExecutor(6) as pool:
-        searches = [pool.submit(search, db.collection(stored.name, cache_megabytes=own)) for own in (0, 10, 10)]
+        searchers = [pool.submit(search, cache_megabytes) for cache_megabytes in (0, 10, 10)]
         try:
             for writer in [pool.submit(load, 0), pool.submit(load, 1), pool.submit(index)]:
                 writer.result()
         finally:
             finished.set()
-        assert all(own.result() for own in searches)
-    assert len(stored.search(PATH).matches) == len(constant) + 2 * 12 * 5
+        assert all(searcher.result() > 0 for searcher in searchers)
+    assert len(stored.search(PATH).matches) == len(CONSTANT_IDS) + 2 * LOADS_EACH * NEW_IN_A_LOAD
     assert stored.check() == []
 
 
 def test_two_first_loads_of_the_same_graphs_store_each_once(db, stored):
     graphs = [version(f"g{number}", 0.8) for number in range(50)]
     with ThreadPoolExecutor(2) as pool:
-        reports = list(pool.map(lambda _: db.collection(stored.name).load(graphs), range(2)))
-    assert [sum(own.loaded for own in reports), sum(own.skipped for own in reports)] == [50, 50]
+        first, second = pool.map(lambda _: db.collection(stored.name).load(graphs), range(2))
+    assert first.loaded + second.loaded == 50
+    assert first.skipped + second.skipped == 50
     assert len(stored.search(PATH).matches) == 50
 
 
-@pytest.mark.parametrize("moment", ["screen", "fetch"])
-def test_a_graph_that_changes_between_two_phases_is_judged_whole(db, stored, moment):
-    stored.load([version("replaced", 0.8), version("deleted", 0.8), version("moved", 0.8)])
+@pytest.mark.parametrize("step_name", ["screen", "fetch"])
+def test_a_graph_that_changes_between_two_phases_is_judged_whole(db, stored, monkeypatch, step_name):
+    writer = db.collection(stored.name)
+    writer.load([version("replaced", 0.8), version("deleted", 0.8), version("moved", 0.8)])
+    step = getattr(Snapshot, step_name)
 
-    class Interrupted(Snapshot):
-        def change(self, now):
-            if now == moment and "deleted" in stored.ids():
-                stored.load([version("replaced", 0.9)], replace=True)
-                stored.delete("deleted")
-                stored.index()
+    def step_after_changes(*arguments):
+        if "deleted" in writer.ids():
+            writer.load([version("replaced", 0.9)], replace=True)
+            writer.delete("deleted")
+            writer.index()
+        return step(*arguments)
 
-        def screen(self, *arguments):
-            self.change("screen")
-            return super().screen(*arguments)
-
-        def fetch(self, positions):
-            self.change("fetch")
-            return super().fetch(positions)
-
-    class InterruptedGraphs:
-        def opener(self, selection, explaining):
-            return lambda: Interrupted(db._database, stored.name, Memory(0), selection, explaining)
-
-    result = ask(InterruptedGraphs(), SearchQuestion(pattern=PATH, method="sampling", precision=0.01))
+    monkeypatch.setattr(Snapshot, step_name, step_after_changes)
+    result = stored.search(PATH, method="sampling", precision=0.01)
     cases.assert_right(result, {"replaced": 0.81, "moved": 0.64}, 0.5)
 
 

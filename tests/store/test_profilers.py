@@ -103,7 +103,9 @@ def test_a_profiler_that_never_lets_go_is_named(served, stored, monkeypatch):
 def test_a_task_on_a_worker_survives(stored, task):
     stored.load([GRAPH])
     alone = stored.search(PATH, exact=True)
-    worker_database.cache_clear()  # a connection from an earlier test has a buffer that is large enough already
+    # The workers' connection from an earlier test has a buffer that is large enough already.
+    worker_database(stored._database.address).close()
+    worker_database.cache_clear()
     with (
         distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **ON_LOOPBACK) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
@@ -113,4 +115,5 @@ def test_a_task_on_a_worker_survives(stored, task):
             assert stored.search(PATH, exact=True, scheduler=client).matches == alone.matches
         else:
             assert stored.index(scheduler=client, features="edges").graphs == 1
-    assert profiler.was_outlasted and stored.check() == []
+    assert profiler.was_outlasted
+    assert stored.check() == []

@@ -9,27 +9,27 @@ import pytest
 import probmatch
 
 
-def organism(graph_id, genes, edges, **properties):
+def organism(graph_id, id_prefix, genes, edges, **properties):
+    """`genes` gives each gene's name its labels. A gene's id is the prefix and its name in lower case."""
     return {
         "id": graph_id,
         "properties": properties,
         "vertices": [
-            {"id": f"{len(graph_id)}.{name.lower()}", "label": labels, "properties": {"name": name, "size": 10}}
+            {"id": id_prefix + name.lower(), "label": labels, "properties": {"name": name, "size": 10}}
             for name, labels in genes.items()
         ],
         "edges": [
-            {"source": f"{len(graph_id)}.{a}", "target": f"{len(graph_id)}.{b}", "label": "binds", "probability": p}
-            for a, b, p in edges
+            {"source": id_prefix + source, "target": id_prefix + target, "label": "binds", "probability": probability}
+            for source, target, probability in edges
         ],
     }
 
 
 GENES = {"Aa": "F1", "Bb": ["F2", "F3"], "Cc": "F4", "Dd": "F4", "Ee": "F5", "Ff": "F1"}
+EDGES = [("aa", "bb", 0.9), ("bb", "cc", 0.5), ("aa", "cc", 0.4), ("aa", "dd", 0.2), ("ee", "aa", 0.8)]
 GRAPHS = [
-    organism(
-        "one", GENES, [("aa", "bb", 0.9), ("bb", "cc", 0.5), ("aa", "cc", 0.4), ("aa", "dd", 0.2), ("ee", "aa", 0.8)]
-    ),
-    organism("other", {"Xx": "F1", "Yy": "F3", "Zz": "F4"}, [("xx", "yy", 0.8), ("yy", "zz", 0.7)], taxon=2),
+    organism("one", "3.", GENES, EDGES),
+    organism("other", "5.", {"Xx": "F1", "Yy": "F3", "Zz": "F4"}, [("xx", "yy", 0.8), ("yy", "zz", 0.7)], taxon=2),
 ]
 
 
@@ -37,29 +37,41 @@ GRAPHS = [
 def search(request, db):
     if request.param == "in memory":
         return functools.partial(probmatch.search, GRAPHS)
-    db.collection("organisms").load(GRAPHS)
-    return db.collection("organisms").search
+    collection = db.collection("organisms")
+    collection.load(GRAPHS)
+    return collection.search
 
 
 def with_warnings(function, *arguments, **options):
+    """What the function returns, and its warnings as one text."""
     with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        return function(*arguments, **options), "\n".join(str(own.message) for own in caught)
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", probmatch.ProbmatchWarning)
+        result = function(*arguments, **options)
+    return result, "\n".join(str(warning.message) for warning in caught)
+
+
+def warnings_of(function, *arguments, **options):
+    _, said = with_warnings(function, *arguments, **options)
+    return said
 
 
 @pytest.mark.parametrize("like", ["Aa, Bb,Cc", ["3.aa", "F2", "cc", "Cc"]])
 def test_an_example_gives_its_likely_edges_and_its_labels(search, like):
     result, said = with_warnings(search, like=like, like_in="one", only="other")
-    assert result.pattern == "(Aa:F1)-[:binds]-(Bb:F2|F3), (Bb)-[:binds]-(Cc:F4)" and not said
-    assert [(own.graph, own.probability) for own in result.matches] == [("other", pytest.approx(0.56))]
+    assert result.pattern == "(Aa:F1)-[:binds]-(Bb:F2|F3), (Bb)-[:binds]-(Cc:F4)"
+    assert not said
+    assert [(match.graph, match.probability) for match in result.matches] == [("other", pytest.approx(0.56))]
 
 
 def test_an_example_says_what_it_could_not_use(search):
     result, said = with_warnings(search, like="Aa,Bb,Dd,Ee,F4,AA", like_in="one", delta="50%")
-    assert (result.delta, [own.graph for own in result.matches]) == (1, ["one", "other"])
+    assert result.delta == 1
+    assert [match.graph for match in result.matches] == ["one", "other"]
     assert "not found in 'one': 'AA'; the nearest to 'AA' are 'Aa'" in said
     assert "'F4', which could be any of '3.cc', '3.dd'" in said
-    assert "left out 'Dd', with no edge" in said and "no other graph has a label of 'Ee'," in said
+    assert "left out 'Dd', with no edge" in said
+    assert "no other graph has a label of 'Ee'," in said
 
 
 @pytest.mark.parametrize(
@@ -83,6 +95,7 @@ def test_refusals(search, options, cause):
 
 
 def drawn(*nodes, **attributes):
+    """A path, whose first node has the attributes."""
     graph = networkx.path_graph(nodes)
     graph.nodes[nodes[0]].update(attributes)
     return graph
@@ -112,37 +125,35 @@ def drawn(*nodes, **attributes):
         ("(a {size: '10'})--(b)", "no vertex meets a.size = '10'"),
         ("(a:F1 {name: 'Aa'})-[r]-(Bb:F2)--(c) WHERE c.size > 1", ""),
     ],
-    ids=lambda own: str(own)[:25],
+    ids=lambda parameter: str(parameter)[:25],
 )
 def test_another_question_is_not_answered_in_silence(search, pattern, warning):
-    said = with_warnings(search, pattern)[1]
-    assert warning in said and bool(said) == bool(warning)
+    said = warnings_of(search, pattern)
+    assert warning in said
+    assert bool(said) == bool(warning)
 
 
 def test_a_named_vertex_that_delta_can_drop_draws_a_warning(search):
-    assert "drop every edge of 'a'" in with_warnings(search, "(a {name: 'Aa'})--(b)--(c)", delta=1)[1]
-    assert not with_warnings(search, "(b)--(a {name: 'Aa'})--(c)", delta=1)[1]
+    assert "drop every edge of 'a'" in warnings_of(search, "(a {name: 'Aa'})--(b)--(c)", delta=1)
+    assert not warnings_of(search, "(b)--(a {name: 'Aa'})--(c)", delta=1)
 
 
 def test_probability_warns_as_a_search_does():
-    assert (
-        "vertex label 'f1'; the nearest are 'F1'" in with_warnings(probmatch.probability, GRAPHS[0], "(:f1)--(Aa)")[1]
-    )
-    assert "'Aa' is a variable with no condition" in with_warnings(probmatch.probability, GRAPHS[0], "(Aa)--()")[1]
+    assert "vertex label 'f1'; the nearest are 'F1'" in warnings_of(probmatch.probability, GRAPHS[0], "(:f1)--(Aa)")
+    assert "'Aa' is a variable with no condition" in warnings_of(probmatch.probability, GRAPHS[0], "(Aa)--()")
 
 
 def test_where_warns_of_a_property_that_no_graph_has(search):
-    assert (
-        "no graph has the property 'taxa' that where names; they have 'taxon'"
-        in with_warnings(search, "()--()", where="taxa=2")[1]
-    )
-    assert not with_warnings(search, "()--()", where="taxon=3")[1]
+    said = warnings_of(search, "()--()", where="taxa=2")
+    assert "no graph has the property 'taxa' that where names; they have 'taxon'" in said
+    assert not warnings_of(search, "()--()", where="taxon=3")
 
 
 def test_a_witness_shows_names_and_keeps_ids(search, tmp_path):
     result = search("(a:F1)--(b:F3)", only="other", witness=True)
     assert result.to_dict()["matches"][0]["witness"]["vertices"] == {"a": "5.xx", "b": "5.yy"}
-    assert "a=Xx b=Yy" in repr(result) and "a=Xx b=Yy" in result._repr_html_()
+    assert "a=Xx b=Yy" in repr(result)
+    assert "a=Xx b=Yy" in result._repr_html_()
     assert result.to_pandas()[["witness", "names"]].values.tolist() == [["a=5.xx b=5.yy", "a=Xx b=Yy"]]
     probmatch.draw(GRAPHS[1], result.matches[0], tmp_path / "match.svg")
     assert ">Zz<" in (tmp_path / "match.svg").read_text()

@@ -1,89 +1,119 @@
+"""Searches of stored graphs: their answers, their phases, narrowing, the cache, and saved answers."""
+
 import pytest
 
 import cases
 import probmatch
+from probmatch.readers import read_patterns
 
 pytestmark = pytest.mark.filterwarnings("ignore:no graph has")
+
 PATH = "(a:A)--(b:B)--(c:C)"
+SAVED_MATCHES = """
+MATCH (:ProbAnswer {collection: $name})-[:FOUND]->(m)
+OPTIONAL MATCH (m)-[p:PLACES]->(v)
+RETURN m.probability AS probability, m.left_out AS left_out, m.vertices AS vertices,
+  collect(p.variable + v.id) AS places
+"""
+
+
+def path(graph_id, probability, **properties):
+    graph = cases.simple_graph("ABC", [(0, 1, probability), (1, 2, probability)], graph_id)
+    return graph | {"properties": properties}
+
+
+PATHS = [
+    path("strong", 0.9, taxon=1, slot="x"),
+    path("weak", 0.2, taxon=1),
+    path("middling", 0.65, taxon="1"),
+    path("other", 0.8, taxon=2.5, slot="y"),
+    cases.simple_graph("AB", [(0, 1, 0.9)], "short"),
+]
 
 
 @pytest.fixture(scope="module")
 def paths(db):
-    chances = {"strong": 0.9, "weak": 0.2, "middling": 0.65, "other": 0.8}
-    graphs = [cases.simple_graph("ABC", [(0, 1, p), (1, 2, p)], name) for name, p in chances.items()]
-    graphs.append(cases.simple_graph("AB", [(0, 1, 0.9)], "short"))
-    properties = [{"taxon": 1, "slot": "x"}, {"taxon": 1}, {"taxon": "1"}, {"taxon": 2.5, "slot": "y"}, {}]
-    graphs = [graph | {"properties": own} for graph, own in zip(graphs, properties, strict=True)]
     collection = db.collection("paths")
-    collection.load(graphs)
-    return collection, graphs
+    collection.load(PATHS)
+    return collection
 
 
-def names(result):
+def matching_ids(result):
     return [match.graph for match in result.matches]
 
 
-def test_searches_agree_with_enumeration(db):
-    for seed in range(12):
-        documents, asked = cases.collection_of(seed, patterns=8)
-        collection = db.collection(f"random-{seed}")
-        collection.load(documents, features=["mined", "edges"][seed % 2])
-        for case, threshold in zip(asked, [0.1, 0.5, 0.9, 1.0] * 2, strict=True):
-            truth, result = case.truth(), collection.search(case.text, threshold, **case.options)
-            cases.assert_right(result, truth, threshold)
-            assert result.stats.candidates == result.stats.pruned + result.stats.accepted + result.stats.verified
-            best = collection.search(case.text, top=3, exact=True, **case.options).matches
-            assert [m.probability for m in best] == pytest.approx([p for p in sorted(truth.values())[::-1][:3] if p])
+def fetches(result):
+    """How many packed graphs each statement of an explained search asked for."""
+    return [len(ran.parameters["slots"]) for ran in result.explanation.statements if ran.name == "search/packed"]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_searches_agree_with_enumeration(stored, seed):
+    documents, asked = cases.collection_of(seed, patterns=8)
+    stored.load(documents, features="edges" if seed % 2 else "mined")
+    for case, threshold in zip(asked, [0.1, 0.5, 0.9, 1.0] * 2, strict=True):
+        truth = case.truth()
+        result = stored.search(case.text, threshold, **case.options)
+        cases.assert_right(result, truth, threshold)
+        assert result.stats.candidates == result.stats.pruned + result.stats.accepted + result.stats.verified
+
+        best = stored.search(case.text, top=3, exact=True, **case.options).matches
+        highest = sorted(filter(None, truth.values()), reverse=True)[:3]
+        assert [match.probability for match in best] == pytest.approx(highest)
 
 
 def test_the_shared_cases(stored, shared, exact_cases):
     stored.load(probmatch.read(shared / "cases/exact/graphs.jsonl"), features="mined")
+    all_impossible = dict.fromkeys(stored.ids(), 0)
     for case in exact_cases:
-        truth = dict.fromkeys(stored.ids(), 0) | case["probability"]
+        truth = all_impossible | case["probability"]
         options = {"delta": case["delta"], "connected": case["connected"]}
         for threshold in (0.1, 0.5, 0.9):
             cases.assert_right(stored.search(case["query"], threshold, **options), truth, threshold)
         exact = stored.search(case["query"], 1e-12, exact=True, **options)
-        assert {match.graph: match.probability for match in exact.matches} == pytest.approx(
-            case["probability"], abs=1e-9
-        )
+        probabilities = {match.graph: match.probability for match in exact.matches}
+        assert probabilities == pytest.approx(case["probability"], abs=1e-9)
 
 
 def test_the_published_answer_lists(stored, shared):
-    from probmatch.readers import read_patterns
-
     stored.load(probmatch.read(shared / "data/known-answers/Compound_422"))
     answers = shared / "data/known-answers/Compound_422.output.t0-0.2"
     expected = [set(line.split()[1:]) for line in answers.read_text().splitlines() if line.startswith("x:")]
     assert len(expected) == 932
-    assert [set(names(stored.search(pattern))) for _, pattern, _ in read_patterns(answers)] == expected
+    assert [set(matching_ids(stored.search(pattern))) for _, pattern, _ in read_patterns(answers)] == expected
 
 
 def test_each_phase_settles_its_graphs_and_only_survivors_are_fetched(paths, db):
-    result = db.collection("paths").search(PATH, explain="middling")
-    stats, explanation = result.stats, result.explanation
+    without_cache = db.collection(paths.name)
+    result = without_cache.search(PATH, explain="middling")
+    stats = result.stats
     assert (stats.graphs, stats.candidates, stats.pruned, stats.accepted, stats.verified) == (5, 4, 2, 0, 2)
-    assert explanation.settled_by == {"structure": 1, "convolution bound": 2, "exact": 2}
-    assert [len(own.parameters["slots"]) for own in explanation.statements if own.name == "search/packed"] == [2]
-    assert explanation.graph["bounds"] == pytest.approx({"cover": 0.65, "sum": 0.65, "convolution": 0.4225, "lower": 0})
+    assert result.explanation.settled_by == {"structure": 1, "convolution bound": 2, "exact": 2}
+    assert fetches(result) == [2]
+    bounds = result.explanation.graph["bounds"]
+    assert bounds == pytest.approx({"cover": 0.65, "sum": 0.65, "convolution": 0.4225, "lower": 0})
 
 
 def test_a_graph_accepted_by_a_loose_bound_gets_a_true_estimate(stored):
-    """Each edge's own probability is the index's lower bound for a large table, and its sum the upper one."""
+    """For a large table, the index's lower bound is one edge's probability, and its upper bound is their sum."""
     rows = [0.3 ** row.bit_count() * 0.7 ** (10 - row.bit_count()) for row in range(1 << 10)]
-    stored.load([cases.simple_graph("A" + "B" * 10, [(0, n, None) for n in range(1, 11)], tables=[(range(10), rows)])])
+    spokes = [(0, leaf, None) for leaf in range(1, 11)]
+    stored.load([cases.simple_graph("A" + "B" * 10, spokes, tables=[(range(10), rows)])])
     result = stored.search("(:A)--(:B)", 0.2)
     (match,) = result.matches
-    assert result.stats.accepted == 1 and not match.rough and match.probability == pytest.approx(1 - 0.7**10, abs=0.1)
+    assert result.stats.accepted == 1
+    assert not match.rough
+    assert match.probability == pytest.approx(1 - 0.7**10, abs=0.1)
 
 
 def test_a_graph_accepted_by_a_bound_says_so_and_can_be_refined(paths):
-    accepted = paths[0].search(PATH, 0.85, delta=1)
-    assert {match.graph: match.method for match in accepted.matches}["strong"] == "bound"
+    methods = {match.graph: match.method for match in paths.search(PATH, 0.85, delta=1).matches}
+    assert methods["strong"] == "bound"
     for options in ({"exact": True}, {"precision": 0.01}):
-        (refined, *_) = paths[0].search(PATH, 0.85, delta=1, **options).matches
+        refined = paths.search(PATH, 0.85, delta=1, **options).matches[0]
         assert (refined.graph, refined.probability) == ("strong", pytest.approx(0.99, abs=0.01))
-        assert refined.method != "bound" and refined.upper - refined.lower <= 0.02
+        assert refined.method != "bound"
+        assert refined.upper - refined.lower <= 0.02
 
 
 @pytest.mark.parametrize(
@@ -99,23 +129,22 @@ def test_a_graph_accepted_by_a_bound_says_so_and_can_be_refined(paths):
     ],
 )
 def test_narrowing_in_the_database_and_in_memory(paths, options, expected):
-    assert (
-        names(paths[0].search(PATH, 0.01, **options))
-        == expected
-        == names(probmatch.search(paths[1], PATH, 0.01, **options))
-    )
+    assert matching_ids(paths.search(PATH, 0.01, **options)) == expected
+    assert matching_ids(probmatch.search(PATHS, PATH, 0.01, **options)) == expected
 
 
-def test_narrowing_by_a_query_that_may_only_read(paths, cypher):
-    result = paths[0].search(PATH, within="UNWIND ['other', 'weak', 'unknown'] AS id RETURN id")
-    assert (names(result), result.stats.graphs) == (["other"], 2)
+def test_narrowing_by_a_query_that_may_only_read(stored, cypher):
+    stored.load(PATHS)
+    result = stored.search(PATH, within="UNWIND ['other', 'weak', 'unknown'] AS id RETURN id")
+    assert matching_ids(result) == ["other"]
+    assert result.stats.graphs == 2
     for query, cause in (
         ("CREATE (n:Written) RETURN 'x'", "read-only"),
         ("RETURN 1, 2", "one column"),
         ("RETRUN 1", "could not run"),
     ):
         with pytest.raises(probmatch.ProbmatchError, match=cause):
-            paths[0].search(PATH, within=query)
+            stored.search(PATH, within=query)
     assert not cypher("MATCH (n:Written) RETURN n")
 
 
@@ -123,32 +152,39 @@ def test_a_timeout_leaves_graphs_undecided(stored):
     graph, pattern = cases.hard_pair()
     stored.load([graph, graph | {"id": "queued"}])
     result = stored.search(pattern, timeout=1, threads=1, budget=10**15)
-    assert sorted(own.graph for own in result.undecided) == ["hard", "queued"]
+    assert sorted(match.graph for match in result.undecided) == ["hard", "queued"]
 
 
 def test_the_cache_is_bounded(stored, db):
-    stored.load(cases.simple_graph("ABC", [(0, 1, 0.9), (1, 2, 0.9)], f"g{n}") for n in range(40))
+    stored.load(path(f"g{number}", 0.9) for number in range(40))
 
     def fetched_again(megabytes):
         collection = db.collection(stored.name, cache_megabytes=megabytes)
-        statements = [collection.search(PATH, explain=True).explanation.statements for _ in range(2)][1]
-        return sum(len(own.parameters["slots"]) for own in statements if own.name == "search/packed")
+        collection.search(PATH, explain=True)
+        return sum(fetches(collection.search(PATH, explain=True)))
 
-    assert 0 == fetched_again(1) < fetched_again(0.01) < fetched_again(0) == 40
+    assert fetched_again(1) == 0
+    assert 0 < fetched_again(0.01) < 40
+    assert fetched_again(0) == 40
 
 
 def test_saved_answers(stored, cypher):
     stored.load([cases.simple_graph("ABC", [(0, 1, 0.9), (1, 2, 0.4)])])
     for _ in range(2):
         stored.search(PATH, delta=1, save="mine", exact=True)
-    assert [(own["name"], own["matches"], own["delta"]) for own in stored.answers()] == [("mine", 1, 1)]
-    query = "MATCH (:ProbAnswer {collection: $name})-[:FOUND]->(m) OPTIONAL MATCH (m)-[p:PLACES]->(v) "
-    query += "RETURN m.probability, m.left_out, m.vertices, collect(p.variable + v.id)"
-    (row,) = cypher(query, name=stored.name)
-    assert (row[0], row[1], sorted(row[3])) == (pytest.approx(0.94), ["(b)--(c)"], ["av0", "bv1"])
+    assert [(answer["name"], answer["matches"], answer["delta"]) for answer in stored.answers()] == [("mine", 1, 1)]
+    (saved,) = cypher(SAVED_MATCHES, name=stored.name)
+    assert saved["probability"] == pytest.approx(0.94)
+    assert saved["left_out"] == ["(b)--(c)"]
+    assert sorted(saved["places"]) == ["av0", "bv1"]
+
     stored.delete("g")
-    assert cypher(query, name=stored.name)[0].values()[2:] == [["v0", "v1"], []]
+    (saved,) = cypher(SAVED_MATCHES, name=stored.name)
+    assert saved["vertices"] == ["v0", "v1"]
+    assert saved["places"] == []
+
     stored.remove_answer("mine")
-    assert stored.answers() == [] and not cypher(query, name=stored.name)
+    assert stored.answers() == []
+    assert not cypher(SAVED_MATCHES, name=stored.name)
     with pytest.raises(probmatch.DatabaseError, match="no saved answer"):
         stored.remove_answer("mine")

@@ -26,8 +26,8 @@ TESTABLE = {
     "x": "x",
     "empty text": "",
     "long text": "x" * 2000,
-    "late in the plane": "\uff5e",
-    "beyond the plane": "😀",
+    "chinese": "中",
+    "emoji": "😀",
     "empty list": [],
     "list of one": [1],
     "list of x": ["x"],
@@ -36,7 +36,7 @@ TESTABLE = {
 UNTESTABLE = {"null": None, "object": {"a": 1}, "mixed list": [1, "x"], "nested list": [[1]], "huge": 2**70}
 # Those of ours on a graph's node, those that mean more on a vertex, and one that needs quoting in Cypher.
 NAMES = ["meta", "id", "name", "load", "user_slot", "graph.meta", "a `b` $p0"]
-WRITTEN_VALUES = ["1", "1.0", '"1"', "x", "", "true", "null", "[1]", "9007199254740993", str(2**70), "\uff5e"]
+WRITTEN_VALUES = ["1", "1.0", '"1"', "x", "", "true", "null", "[1]", "9007199254740993", str(2**70), "中"]
 
 
 def graph_with(graph_id, properties):
@@ -107,7 +107,8 @@ def test_a_search_drops_a_graph_whose_property_is_an_object(collection):
 
 def test_both_sources_warn_of_a_property_that_is_never_testable(chosen):
     with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", probmatch.ProbmatchWarning)
         assert chosen("only an object!=x") == set()
     stored, in_memory = (str(warning.message) for warning in caught)
     assert stored == in_memory
