@@ -7,6 +7,7 @@ and how often the printed bounds were wrong.
 import argparse
 import multiprocessing
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,118 +15,183 @@ import cases
 import naive
 from probmatch.index.bounds import UPPER_RULES, upper_of
 from probmatch.index.build import build_block
-from probmatch.index.cliques import Effort
-from probmatch.index.demand import make_demand
 from probmatch.index.entries import UNCOUNTED
 from probmatch.index.features import Feature
 from probmatch.index.memory import MemoryIndex
-from probmatch.index.mining import MiningOptions, mine
-from probmatch.matching.graphs.opening import open_own
+from probmatch.index.mined_entries import EntryEffort
+from probmatch.index.mining import mine
+from probmatch.index.options import MiningOptions
+from probmatch.index.pattern_features import find_pattern_features
+from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.graphs.convert import as_graph
 from probmatch.model.graphs.packed import pack
 from probmatch.model.patterns.given import as_pattern
 from probmatch.paper import pruning
 from probmatch.paper.entries import entry_bounds
-from probmatch.paper.worlds import Worlds
+from probmatch.paper.worlds import PossibleWorlds
 
-GRAPHS, PATTERNS = 25, 40  # and of those, so many go beyond labels:
-EXTENDED = 15
+GRAPHS = 25  # in one round
+PATTERNS = 40
+EXTENDED = 15  # of the patterns, so many go beyond labels
 RULES = ("structure, edge types", "structure, mined", *UPPER_RULES, "lower")
-_EFFORTS = (Effort(), Effort(exact=0), Effort(listing=40, exact=0))  # exact entries, cliques, and lists cut short
+# The rounds take turns to make exact entries, entries by cliques, and entries from lists that are cut short.
+_EFFORTS = (EntryEffort(), EntryEffort(exact=0), EntryEffort(listing=40, exact=0))
 _ROUNDING = 1e-13  # of the enumeration itself
 
 
+class _EnumeratedGraph:
+    def __init__(self, document):
+        self.document = document
+        self._weights = naive.world_weights(document)
+
+    def probability(self, pattern, **options):
+        return self._weights[naive.copies_per_world(self.document, pattern, **options) > 0].sum()
+
+    def tail(self, pattern):
+        """The chances of at least 1, 2, 3, ... embeddings."""
+        copies = naive.copies_per_world(self.document, pattern)
+        return [self._weights[copies > fewer].sum() for fewer in range(max(copies.max(), 1))]
+
+
+class _StoredEntry(NamedTuple):
+    count: int
+    lower: float
+    uppers: list  # for at least 1, 2, 3, ... embeddings; the last also serves for any more
+
+    def upper_for(self, copies):
+        if copies > self.count:
+            return 0
+        return self.uppers[min(copies, len(self.uppers)) - 1]
+
+
+_NO_ENTRY = _StoredEntry(count=0, lower=0, uppers=[0])
+
+
 def as_document(pattern):
+    """A `Pattern` in the form that `naive` reads."""
+    names = pattern.variables
     return {
-        "vertices": [{"id": name, "label": own} for name, own in zip(pattern.variables, pattern.labels, strict=True)],
+        "vertices": [{"id": name, "label": labels} for name, labels in zip(names, pattern.labels, strict=True)],
         "edges": [
-            {"source": pattern.variables[a], "target": pattern.variables[b], "label": label, "either": not directed}
-            for a, b, label, directed in pattern.edges
+            {"source": names[source], "target": names[target], "label": label, "either": not directed}
+            for source, target, label, directed in pattern.edges
         ],
     }
 
 
 def run_round(seed):
+    """Check one random collection against its patterns. Returns a tally of what was met."""
     documents, asked = cases.collection_of(seed, GRAPHS, PATTERNS - EXTENDED, EXTENDED, edges=8)
-    graphs, weights = list(map(as_graph, documents)), list(map(naive.world_weights, documents))
-    packed, directed = open_own(list(map(pack, graphs))), graphs[0].directed
-    mined = mine(packed, MiningOptions(max_l=3 + seed % 2, beta=0.2, gamma=0))[:12]
-    block = build_block(packed, mined, effort=_EFFORTS[seed % 3])
-    tally, index = _check_entries(block, documents, weights, seed), MemoryIndex([block])
+    enumerated = list(map(_EnumeratedGraph, documents))
+    graphs = list(map(as_graph, documents))
+    directed = graphs[0].directed
+    opened = open_fresh(list(map(pack, graphs)))
+    mined = mine(opened, MiningOptions(max_l=3 + seed % 2, beta=0.2, gamma=0))[:12]
+    block = build_block(opened, mined, effort=_EFFORTS[seed % 3])
+    tally = _check_entries(block, enumerated, seed)
+    index = MemoryIndex([block])
     for case in asked:
         pattern = as_pattern(case.text).oriented(directed)
         query = compile_query(pattern, **case.options)
-        by_types, _ = index.screen(make_demand(pattern, query, directed, []))
-        passed, bounds = index.screen(make_demand(pattern, query, directed, mined))
-        matching = [naive.copies_per_world(document, case.pattern, **case.options) > 0 for document in documents]
-        truth = np.array([own[worlds].sum() for own, worlds in zip(weights, matching, strict=True)])
-        upper = np.where(passed & by_types, upper_of(bounds), 0)
-        assert ((bounds["lower"] - _ROUNDING <= truth) & (truth <= upper + _ROUNDING)).all(), (seed, case.text)
-        fired = [~by_types, by_types & ~passed, *(passed & (bounds[rule] < 0.5) for rule in UPPER_RULES)]
-        tally.update(dict(zip(RULES, map(np.count_nonzero, [*fired, bounds["lower"] >= 0.5]), strict=True)))
+        passed_types, _ = index.screen(find_pattern_features(pattern, query, directed, []))
+        passed, bounds = index.screen(find_pattern_features(pattern, query, directed, mined))
+        truth = np.array([graph.probability(case.pattern, **case.options) for graph in enumerated])
+        upper = np.where(passed & passed_types, upper_of(bounds), 0)
+        assert (bounds["lower"] - _ROUNDING <= truth).all(), (seed, case.text)
+        assert (truth <= upper + _ROUNDING).all(), (seed, case.text)
+
+        tally.update(_settled_by_rule(passed_types, passed, bounds))
         tally["pairs"] += len(truth)
-        tally["pairs with allowed sets"] += len(truth) * bool(query.sets)
-        tally["pairs with bans"] += len(truth) * bool(len(query.bans))
+        if query.sets:
+            tally["pairs with allowed sets"] += len(truth)
+        if len(query.bans):
+            tally["pairs with bans"] += len(truth)
         if case.delta and not case.connected and pattern.is_plain and not case.induced:
-            tally += _try_theorem_4(documents[0], weights[0], pattern, case.delta, truth[0])
+            tally.update(_try_theorem_4(enumerated[0], pattern, case.delta, truth[0]))
     return tally
 
 
-def _check_entries(block, documents, weights, seed):
-    tally, rng = Counter(), np.random.default_rng(seed)
-    for feature, row in {**block.edge_types, **block.mined}.items():
-        pattern, tails = as_document(feature.pattern), iter(row.tails.tolist())
-        entries = {
-            graph: (count, lower, [upper, *(next(tails) for _ in range(tail))])
-            for graph, tail, count, lower, upper in row.entries.tolist()
-        }
-        for graph, document in enumerate(documents):
-            count, lower, uppers = entries.get(graph, (0, 0, [0]))
-            copies = naive.copies_per_world(document, pattern)
-            at_least = [weights[graph][copies > more].sum() for more in range(max(copies.max(), 1))]
-            assert lower - _ROUNDING <= at_least[0], (seed, feature.text, graph)
-            for more, chance in enumerate(at_least):
-                assert chance <= (uppers[min(more, len(uppers) - 1)] if more < count else 0) + _ROUNDING, (
-                    seed,
-                    feature.text,
-                )
-            kind = (
-                "edge type"
-                if not isinstance(feature, Feature)
-                else "mined, cut short"
-                if count == UNCOUNTED
-                else "mined, exact"
-                if uppers[0] - lower < 1e-6
-                else "mined, by cliques"
-            )
-            tally[f"entries: {kind}"] += count > 0
-            if count and graph == 0:
-                worlds = Worlds(as_graph(document))
-                low, high = entry_bounds(worlds, worlds.embeddings(feature.pattern), True, rng)
-                tally["printed entries"] += 1
-                tally["printed entries wrong"] += not low - 1e-9 <= at_least[0] <= high + 1e-9
-                tally["printed entries wrong by over 0.05"] += not low - 0.05 <= at_least[0] <= high + 0.05
+def _settled_by_rule(passed_types, passed, bounds):
+    """How many graphs each of the RULES settles at threshold 0.5."""
+    settled = {
+        "structure, edge types": ~passed_types,
+        "structure, mined": passed_types & ~passed,
+        "lower": bounds["lower"] >= 0.5,
+    }
+    for rule in UPPER_RULES:
+        settled[rule] = passed & (bounds[rule] < 0.5)
+    return {rule: np.count_nonzero(graphs) for rule, graphs in settled.items()}
+
+
+def _check_entries(block, enumerated, seed):
+    tally = Counter()
+    rng = np.random.default_rng(seed)
+    for feature, row in block.rows_by_feature().items():
+        pattern = as_document(feature.pattern)
+        entries = _entries_by_place(row)
+        for place, graph in enumerate(enumerated):
+            entry = entries.get(place, _NO_ENTRY)
+            tail = graph.tail(pattern)
+            assert entry.lower - _ROUNDING <= tail[0], (seed, feature.text, place)
+            for copies, chance in enumerate(tail, 1):
+                assert chance <= entry.upper_for(copies) + _ROUNDING, (seed, feature.text, place)
+            if entry.count:
+                tally[f"entries: {_kind_of(feature, entry)}"] += 1
+            if entry.count and place == 0:
+                tally.update(_try_printed_entry(graph, feature, tail[0], rng))
     return tally
 
 
-def _try_theorem_4(document, weights, pattern, delta, truth):
-    """At its best: every relaxed query is a feature, with its exact probability for both bounds."""
-    relaxed = [as_document(pruning.restricted(pattern, kept)) for kept in pruning.relaxed_queries(pattern, delta)]
-    chances = [weights[naive.copies_per_world(document, own) > 0].sum() for own in relaxed]
-    return Counter(
-        {"Theorem 4": int(truth > 0), "Theorem 4 wrong": int(pruning.theorem_4(chances, chances) > truth + 1e-9)}
-    )
+def _entries_by_place(row):
+    tails = iter(row.tails.tolist())
+    entries = {}
+    for place, tail_size, count, lower, upper in row.entries.tolist():
+        further_uppers = [next(tails) for _ in range(tail_size)]
+        entries[place] = _StoredEntry(count, lower, [upper, *further_uppers])
+    return entries
 
 
-if __name__ == "__main__":
+def _kind_of(feature, entry):
+    if not isinstance(feature, Feature):
+        return "edge type"
+    if entry.count == UNCOUNTED:
+        return "mined, cut short"
+    if entry.uppers[0] - entry.lower < 1e-6:
+        return "mined, exact"
+    return "mined, by cliques"
+
+
+def _try_printed_entry(graph, feature, truth, rng):
+    worlds = PossibleWorlds(as_graph(graph.document))
+    lower, upper = entry_bounds(worlds, worlds.embeddings(feature.pattern), tightest=True, rng=rng)
+    return {
+        "printed entries": 1,
+        "printed entries wrong": int(not lower - 1e-9 <= truth <= upper + 1e-9),
+        "printed entries wrong by over 0.05": int(not lower - 0.05 <= truth <= upper + 0.05),
+    }
+
+
+def _try_theorem_4(graph, pattern, delta, truth):
+    """Theorem 4 at its best: every relaxed query is a feature, with its exact probability for both bounds."""
+    relaxed = [pruning.restricted(pattern, kept) for kept in pruning.relaxed_queries(pattern, delta)]
+    chances = [graph.probability(as_document(query)) for query in relaxed]
+    return {"Theorem 4": int(truth > 0), "Theorem 4 wrong": int(pruning.theorem_4(chances, chances) > truth + 1e-9)}
+
+
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pairs", type=int, default=1_000_000)
     parser.add_argument("--processes", type=int)
     arguments = parser.parse_args()
+    rounds = arguments.pairs // (GRAPHS * PATTERNS)
     total = run_round(0)  # compiles the kernels once for all processes
     with multiprocessing.Pool(arguments.processes) as pool:
-        total = sum(pool.imap_unordered(run_round, range(1, arguments.pairs // (GRAPHS * PATTERNS))), total)
+        total = sum(pool.imap_unordered(run_round, range(1, rounds)), total)
     for name, count in sorted(total.items()):
         print(f"{name}: {count:,}")
     assert all(total[rule] for rule in RULES), "a rule never fired"
+
+
+if __name__ == "__main__":
+    main()

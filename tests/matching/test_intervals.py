@@ -2,6 +2,7 @@
 
 import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -9,52 +10,76 @@ from scipy.stats import binom
 
 from probmatch.matching.probabilities.intervals import inferences
 
-TRIALS, RISK = 600, 0.05
+TRIALS = 600
+RISK = 0.05
+LOG_RISK = -math.log(RISK)
 CHANCES = [0.003, 0.05, 0.101, 0.2, 0.35, 0.5, 0.62, 0.8, 0.88, 0.899, 0.97]
 
 
+class Statement(NamedTuple):
+    """What `inferences` returns. Each field may also be an array, by the number of true successes."""
+
+    lower: float
+    upper: float
+    estimate: float
+    error: float
+
+
+def statement(trials, successes, log_risk):
+    return Statement(*inferences(trials, successes, 0, log_risk))
+
+
 @functools.cache
-def statements(unknown_successes, unknown_failures):
-    """For each count of trials and of true successes: lower, upper, estimate and error, if such shares stay unknown."""
-    rows = []
+def statements(unknown_share_of_successes, unknown_share_of_failures):
+    """A `Statement` of arrays for each count of trials, if such shares of the trials stay unknown."""
+    by_trials = []
     for trials in range(1, TRIALS + 1):
-        hidden = [(int(unknown_successes * s), int(unknown_failures * (trials - s))) for s in range(trials + 1)]
-        rows.append(np.array([inferences(trials, s - a, a + b, -math.log(RISK)) for s, (a, b) in enumerate(hidden)]).T)
-    return rows
+        by_successes = []
+        for successes in range(trials + 1):
+            unknown_successes = int(unknown_share_of_successes * successes)
+            unknown = unknown_successes + int(unknown_share_of_failures * (trials - successes))
+            by_successes.append(inferences(trials, successes - unknown_successes, unknown, LOG_RISK))
+        by_trials.append(Statement(*np.array(by_successes).T))
+    return by_trials
 
 
-def chance_of_ever(is_wrong, rows, chance):
-    innocent = np.ones(1)
-    for row in rows:
-        innocent = np.convolve(innocent, [1 - chance, chance]) * ~is_wrong(*row, chance)
-    return 1 - innocent.sum()
+def chance_of_ever(is_wrong, by_trials, truth):
+    never_wrong = np.ones(1)  # successes -> the chance of getting there without a wrong statement
+    for stated in by_trials:
+        never_wrong = np.convolve(never_wrong, [1 - truth, truth])
+        never_wrong[is_wrong(stated, truth)] = 0
+    return 1 - never_wrong.sum()
 
 
-def excludes(lower, upper, _estimate, _error, truth):
-    return (truth < lower) | (truth > upper)
+def excludes(stated, truth):
+    return (truth < stated.lower) | (truth > stated.upper)
 
 
-def misleads(_lower, _upper, estimate, error, truth):
-    return (error <= 0.1) & (abs(estimate - truth) > 0.1)
+def misleads(stated, truth):
+    return (stated.error <= 0.1) & (abs(stated.estimate - truth) > 0.1)
 
 
-@pytest.mark.parametrize("unknown", [(0, 0), (0.08, 0), (0, 0.08)])
+@pytest.mark.parametrize("unknown_shares", [(0, 0), (0.08, 0), (0, 0.08)])
 @pytest.mark.parametrize(("is_wrong", "promised"), [(excludes, RISK), (misleads, 0.01)])
-def test_no_way_of_stopping_is_wrong_more_often_than_promised(is_wrong, promised, unknown):
-    worst = max(chance_of_ever(is_wrong, statements(*unknown), chance) for chance in CHANCES)
+def test_no_way_of_stopping_is_wrong_more_often_than_promised(is_wrong, promised, unknown_shares):
+    worst = max(chance_of_ever(is_wrong, statements(*unknown_shares), chance) for chance in CHANCES)
     assert promised / 20 < worst <= promised
 
 
 def test_a_clear_case_needs_few_trials():
-    assert inferences(10, 10, 0, math.log(100))[0] > 0.5 > inferences(10, 0, 0, math.log(100))[1]
-    assert [inferences(trials, trials, 0, 1.0)[3] <= 0.1 for trials in (50, 51)] == [False, True]
+    assert statement(trials=10, successes=10, log_risk=math.log(100)).lower > 0.5
+    assert statement(trials=10, successes=0, log_risk=math.log(100)).upper < 0.5
+    assert statement(trials=50, successes=50, log_risk=1.0).error > 0.1
+    assert statement(trials=51, successes=51, log_risk=1.0).error <= 0.1
 
 
 @pytest.mark.parametrize("trials", [3072, 1_000_000])
 def test_long_runs_are_neither_too_bold_nor_needlessly_wide(trials):
-    share = RISK / (2 * math.sqrt(trials))
+    risk_of_one_look = RISK / (2 * math.sqrt(trials))
     for successes in (0, 1, 7, trials // 3, trials // 2, trials - 1, trials):
-        lower, upper, *_ = inferences(trials, successes, 0, -math.log(RISK))
-        assert lower <= successes / trials <= upper
-        assert upper == 1 or share / 100 < binom.cdf(successes, trials, upper) <= share
-        assert lower == 0 or binom.sf(successes - 1, trials, lower) <= share
+        stated = statement(trials, successes, LOG_RISK)
+        assert stated.lower <= successes / trials <= stated.upper
+        if stated.upper != 1:
+            assert risk_of_one_look / 100 < binom.cdf(successes, trials, stated.upper) <= risk_of_one_look
+        if stated.lower != 0:
+            assert binom.sf(successes - 1, trials, stated.lower) <= risk_of_one_look

@@ -2,60 +2,73 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from probmatch.index.cliques import Effort, feature_entries
-from probmatch.index.edge_entries import LABEL_BITS, TypeEntries, edge_entries
-from probmatch.index.entries import ENTRY, MOST_GRAPHS, Row, rounded_down, rounded_up
-from probmatch.index.features import EdgeType, Feature
+from probmatch.index.edge_entries import TypeEntries, edge_entries
+from probmatch.index.entries import ENTRY, MOST_GRAPHS, FeatureRow, rounded_down, rounded_up
+from probmatch.index.features import AnyFeature, EdgeType, Feature
+from probmatch.index.mined_entries import EntryEffort, mined_entries
+from probmatch.index.type_codes import ANY_LABEL, decode_types
 from probmatch.matching.graphs.view import Packed, labels_in
 from probmatch.model.graphs import packed
 from probmatch.native.pool import NEVER
 
-_DEFAULT_EFFORT = Effort()
+_DEFAULT_EFFORT = EntryEffort()
 # Of one graph. Past this, writing its entries takes several times as long as its edges, and spares only one fetch.
 _MOST_TYPES = 1 << 17
+_RAW_ENTRY = np.dtype((np.void, ENTRY.itemsize))  # NumPy joins and reorders these much faster than records
 
 
 @dataclass(frozen=True)
 class Block:
-    """Graphs are known by their place in the block."""
+    """Graphs that were indexed together. Each is known by its place in the block."""
 
-    edge_types: dict[EdgeType, Row]
-    mined: dict[Feature, Row]
+    edge_types: dict[EdgeType, FeatureRow]
+    mined: dict[Feature, FeatureRow]
     independent: list[bool]  # no table, and one label a vertex: distinct edge types are then independent
-    unindexed: list[int]
+    unindexed: list[int]  # the graphs that have no entries for edge types, and so must pass every filter
     vertex_labels: list[str]
     edge_labels: list[str]
 
-    def rows(self) -> dict[str, Row]:
-        """By the feature's text."""
-        return {feature.text: row for part in (self.edge_types, self.mined) for feature, row in part.items()}
+    def rows_by_feature(self) -> dict[AnyFeature, FeatureRow]:
+        rows: dict[AnyFeature, FeatureRow] = {}
+        rows.update(self.edge_types.items())
+        rows.update(self.mined.items())
+        return rows
+
+    def rows(self) -> dict[str, FeatureRow]:
+        """The rows by their features' texts."""
+        return {feature.text: row for feature, row in self.rows_by_feature().items()}
 
 
 def build_block(
     graphs: Sequence[Packed],
     mined: Sequence[Feature],
     stop: np.ndarray = NEVER,
-    effort: Effort = _DEFAULT_EFFORT,
+    effort: EntryEffort = _DEFAULT_EFFORT,
     most_types: float = _MOST_TYPES,
 ) -> Block:
+    """Index the graphs by their edge types and the `mined` features. If `stop` is raised, the block is incomplete."""
     assert len(graphs) <= MOST_GRAPHS
-    made = (edge_entries(graph, most_types) for graph in graphs if not stop[0])
-    found = {place: entries for place, entries in enumerate(made) if entries}
-    rows = {feature: _mined_row(graphs, feature, effort, stop) for feature in mined if not stop[0]}
-    on_vertices, on_edges = labels_in(graphs)
+    entries_by_place = {}
+    for place, graph in enumerate(graphs):
+        if stop[0]:
+            break
+        entries = edge_entries(graph, most_types)
+        if entries is not None:
+            entries_by_place[place] = entries
+    mined_rows = {feature: _mined_row(graphs, feature, effort, stop) for feature in mined if not stop[0]}
+    vertex_labels, edge_labels = labels_in(graphs)
     return Block(
-        _edge_rows(graphs, found, sorted(on_vertices | on_edges)) if found else {},
-        {feature: row for feature, row in rows.items() if len(row.entries)},
-        [_is_independent(graph) for graph in graphs],
-        [place for place in range(len(graphs)) if place not in found],
-        sorted(on_vertices),
-        sorted(on_edges),
+        edge_types=_edge_rows(graphs, entries_by_place, sorted(vertex_labels | edge_labels)),
+        mined={feature: row for feature, row in mined_rows.items() if len(row.entries)},
+        independent=[_is_independent(graph) for graph in graphs],
+        unindexed=[place for place in range(len(graphs)) if place not in entries_by_place],
+        vertex_labels=sorted(vertex_labels),
+        edge_labels=sorted(edge_labels),
     )
 
 
@@ -64,39 +77,86 @@ def _is_independent(graph: Packed) -> bool:
     return graph.count(packed.NODES) == 0 and graph.count(packed.MEMBERS) == graph.count(packed.VERTICES)
 
 
-def _edge_rows(graphs: Sequence[Packed], found: dict[int, TypeEntries], labels: list[str]) -> dict[EdgeType, Row]:
-    names: list[str | None] = [None, *labels]
-    number = {label: position for position, label in enumerate(names)}
-    columns = []
-    for place, own in found.items():
-        renumbered = np.array([0, *map(number.__getitem__, graphs[place].labels()[0])], np.int32)
-        ends = [renumbered[own.codes >> shift * LABEL_BITS & (1 << LABEL_BITS) - 1] for shift in (2, 1, 0)]
-        entries = np.empty(len(own.codes), ENTRY)
-        tails, firsts = rounded_up(own.tails), np.cumsum(own.tail_sizes) - own.tail_sizes
-        entries["graph"], entries["tail"], entries["count"] = place, own.tail_sizes - 1, own.counts
-        entries["lower"], entries["upper"] = rounded_down(own.lower, own.certain), tails[firsts]
-        types = np.column_stack([*ends, (own.codes >> 3 * LABEL_BITS).astype(np.int32)])
-        columns.append((types, entries.view("V16"), np.delete(tails, firsts)))
-    types, joined, tails = map(np.concatenate, zip(*columns, strict=True))
-    order = np.lexsort(types.T)
-    sizes = joined.view(ENTRY)["tail"].astype(np.int64)
-    old_starts, new_starts = (np.cumsum(sizes) - sizes)[order], np.concatenate([[0], np.cumsum(sizes[order])])
-    tails = tails[np.repeat(old_starts - new_starts[:-1], sizes[order]) + np.arange(len(tails))]
-    types, entries = types[order], joined[order].view(ENTRY)
-    cuts = np.append(np.flatnonzero(np.diff(types, axis=0, prepend=-1).any(axis=1)), len(types))
-    ranges = zip(itertools.pairwise(cuts.tolist()), itertools.pairwise(new_starts[cuts].tolist()), strict=True)
-    return {
-        EdgeType(names[source], names[label], names[target], shape): Row(entries[start:end], tails[first:last])
-        for (source, label, target, shape), ((start, end), (first, last)) in zip(
-            types[cuts[:-1]].tolist(), ranges, strict=True
+@dataclass(frozen=True)
+class _TypedEntries:
+    """Entries of edge types in their stored form, not yet cut into rows."""
+
+    types: np.ndarray  # entry -> its type, as `decode_types` gives it, with the labels numbered for the whole block
+    entries: np.ndarray  # of _RAW_ENTRY
+    tails: np.ndarray
+
+    def tail_starts(self) -> np.ndarray:
+        """Where each entry's tail starts, and then where the last ends."""
+        return np.concatenate([[0], np.cumsum(self.entries.view(ENTRY)["tail"], dtype=np.int64)])
+
+
+def _edge_rows(
+    graphs: Sequence[Packed], entries_by_place: dict[int, TypeEntries], labels: list[str]
+) -> dict[EdgeType, FeatureRow]:
+    """Turn the entries of each graph into the entries of each type."""
+    if not entries_by_place:
+        return {}
+    label_names: list[str | None] = [None, *labels]
+    label_numbers = {label: number for number, label in enumerate(label_names)}
+    parts = []
+    for place, entries in entries_by_place.items():
+        graph_labels, _uses = graphs[place].labels()
+        new_labels = np.array([ANY_LABEL, *(label_numbers[label] for label in graph_labels)], np.int32)
+        parts.append(_rounded(entries, place, new_labels))
+    joined = _TypedEntries(
+        types=np.concatenate([part.types for part in parts]),
+        entries=np.concatenate([part.entries for part in parts]),
+        tails=np.concatenate([part.tails for part in parts]),
+    )
+    return _cut_into_rows(_sorted_by_type(joined), label_names)
+
+
+def _rounded(computed: TypeEntries, place: int, new_labels: np.ndarray) -> _TypedEntries:
+    """One graph's entries. The first chance of each tail moves into the entry, as its upper bound."""
+    tails = rounded_up(computed.tails)
+    tail_starts = np.cumsum(computed.tail_sizes) - computed.tail_sizes
+    entries = np.empty(len(computed.codes), ENTRY)
+    entries["graph"] = place
+    entries["tail"] = computed.tail_sizes - 1
+    entries["count"] = computed.counts
+    entries["lower"] = rounded_down(computed.lower, computed.certain)
+    entries["upper"] = tails[tail_starts]
+    types = decode_types(computed.codes, new_labels)
+    return _TypedEntries(types, entries.view(_RAW_ENTRY), np.delete(tails, tail_starts))
+
+
+def _sorted_by_type(unsorted: _TypedEntries) -> _TypedEntries:
+    """The sort is stable, so the entries of one type stay in the order of their graphs."""
+    order = np.lexsort(unsorted.types.T)
+    old_starts = unsorted.tail_starts()
+    sizes = np.diff(old_starts)[order]
+    new_starts = np.cumsum(sizes) - sizes
+    tail_order = np.repeat(old_starts[order] - new_starts, sizes) + np.arange(len(unsorted.tails))
+    return _TypedEntries(unsorted.types[order], unsorted.entries[order], unsorted.tails[tail_order])
+
+
+def _cut_into_rows(ordered: _TypedEntries, label_names: list[str | None]) -> dict[EdgeType, FeatureRow]:
+    is_new_type = np.diff(ordered.types, axis=0, prepend=-1).any(axis=1)
+    entry_cuts = [*np.flatnonzero(is_new_type).tolist(), len(ordered.types)]
+    tail_cuts = ordered.tail_starts()[entry_cuts].tolist()
+    entries = ordered.entries.view(ENTRY)
+    rows = {}
+    for number, (source, label, target, shape) in enumerate(ordered.types[is_new_type].tolist()):
+        edge_type = EdgeType(label_names[source], label_names[label], label_names[target], shape)
+        rows[edge_type] = FeatureRow(
+            entries[entry_cuts[number] : entry_cuts[number + 1]],
+            ordered.tails[tail_cuts[number] : tail_cuts[number + 1]],
         )
-    }
+    return rows
 
 
-def _mined_row(graphs: Sequence[Packed], feature: Feature, effort: Effort, stop: np.ndarray) -> Row:
-    found = feature_entries(graphs, feature.query, effort, stop)
-    places = np.flatnonzero(found["count"])
-    found, entries = found[places], np.zeros(len(places), ENTRY)
-    entries["graph"], entries["count"] = places, found["count"]
-    entries["lower"], entries["upper"] = rounded_down(found["lower"], found["certain"]), rounded_up(found["upper"])
-    return Row(entries, np.empty(0, np.float32))
+def _mined_row(graphs: Sequence[Packed], feature: Feature, effort: EntryEffort, stop: np.ndarray) -> FeatureRow:
+    computed = mined_entries(graphs, feature.query, effort, stop)
+    places = np.flatnonzero(computed["count"])
+    computed = computed[places]
+    entries = np.zeros(len(places), ENTRY)
+    entries["graph"] = places
+    entries["count"] = computed["count"]
+    entries["lower"] = rounded_down(computed["lower"], computed["certain"])
+    entries["upper"] = rounded_up(computed["upper"])
+    return FeatureRow(entries, tails=np.empty(0, np.float32))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from probmatch.native.structs import Float32, Int32, Struct, UInt16
 
 UNCOUNTED = 2**31 - 1  # the count of a feature whose embeddings were too many to list
 
-MOST_GRAPHS = 1024  # indexed together
+MOST_GRAPHS = 1024  # indexed together, as one block
+
+_ROW_HEADER_BYTES = 8  # a checksum of all that follows it, and the number of entries
 
 
 class Entry(Struct):
@@ -29,26 +32,40 @@ ENTRY = Entry.dtype
 
 
 @dataclass(frozen=True)
-class Row:
-    """One feature's entries for the graphs, indexed together, that contain it."""
+class FeatureRow:
+    """One feature's entries for those graphs of a block that contain it."""
 
     entries: np.ndarray
-    tails: np.ndarray
+    tails: np.ndarray  # those of each entry in turn
 
     def to_bytes(self) -> bytes:
         body = len(self.entries).to_bytes(4, "little") + self.entries.tobytes() + self.tails.tobytes()
         return zlib.crc32(body).to_bytes(4, "little") + body
 
 
-def row_from_bytes(blob: object) -> Row | None:
+Row = FeatureRow  # TEMPORARY
+
+
+def row_from_bytes(blob: object) -> FeatureRow | None:
     """None if the bytes are damaged. `gather` checks what the checksum cannot vouch for."""
-    if not isinstance(blob, bytes) or len(blob) < 8 or len(blob) % 4:
+    if not isinstance(blob, bytes) or len(blob) < _ROW_HEADER_BYTES or len(blob) % 4:
         return None
+    checksum = int.from_bytes(blob[:4], "little")
     count = int.from_bytes(blob[4:8], "little")
-    end = 8 + count * ENTRY.itemsize
-    if end > len(blob) or zlib.crc32(memoryview(blob)[4:]) != int.from_bytes(blob[:4], "little"):
+    entries_end = _ROW_HEADER_BYTES + count * ENTRY.itemsize
+    if entries_end > len(blob) or zlib.crc32(memoryview(blob)[4:]) != checksum:
         return None
-    return Row(np.frombuffer(blob, ENTRY, count, 8), np.frombuffer(blob, "<f4", -1, end))
+    entries = np.frombuffer(blob, ENTRY, count=count, offset=_ROW_HEADER_BYTES)
+    tails = np.frombuffer(blob, "<f4", offset=entries_end)
+    return FeatureRow(entries, tails)
+
+
+class PlacedRow(NamedTuple):
+    """A row, and where it belongs in a `Matrix`."""
+
+    column: int  # of its feature
+    block: int
+    row: FeatureRow
 
 
 @dataclass(frozen=True)
@@ -57,40 +74,54 @@ class Matrix:
 
     cells: np.ndarray  # (graph, feature) -> entry, or -1 where the graph lacks the feature
     entries: np.ndarray
-    tail_starts: np.ndarray
+    tail_starts: np.ndarray  # entry -> its place in `tails`
     tails: np.ndarray
 
     def counts(self) -> np.ndarray:
-        return np.append(self.entries["count"], 0)[self.cells]
+        """(graph, feature) -> the number of embeddings."""
+        counts_and_zero = np.append(self.entries["count"], 0)  # a cell of -1 picks the zero
+        return counts_and_zero[self.cells]
 
 
-def gather(rows: Sequence[tuple[int, int, Row]], slots: np.ndarray, features: int) -> Matrix | None:
-    """The matrix for the graphs in `slots`, from (feature, block, row) triples; None if the rows are inconsistent.
+def gather(rows: Sequence[tuple[int, int, FeatureRow]], slots: np.ndarray, features: int) -> Matrix | None:
+    """The matrix for the graphs in `slots`, or None if the rows are inconsistent. Each row is as in `PlacedRow`.
 
     A graph's slot is MOST_GRAPHS times its block plus its place in the block.
     """
-    entries = np.frombuffer(bytearray().join(row.entries.data for *_, row in rows), ENTRY)
-    tails = np.frombuffer(bytearray().join(row.tails.data for *_, row in rows), np.float32)
+    entries = np.frombuffer(bytearray().join(row.entries.data for _, _, row in rows), ENTRY)
+    tails = np.frombuffer(bytearray().join(row.tails.data for _, _, row in rows), np.float32)
     tail_starts = np.concatenate([[0], np.cumsum(entries["tail"], dtype=np.int64)])
     if tail_starts[-1] != len(tails) or entries["graph"].max(initial=0) >= MOST_GRAPHS:
         return None
-    blocks, block_of = np.unique(slots // MOST_GRAPHS, return_inverse=True)
-    graph_at = np.full((len(blocks) + 1) * MOST_GRAPHS, len(slots))  # other graphs go to a spare last line
-    graph_at[block_of * MOST_GRAPHS + slots % MOST_GRAPHS] = np.arange(len(slots))
-    position = {block: number * MOST_GRAPHS for number, block in enumerate(blocks.tolist())}
-    sizes = [len(row.entries) for *_, row in rows]
-    bases = np.array([position.get(block, len(blocks) * MOST_GRAPHS) for _, block, _ in rows], np.int64)
-    columns = np.array([feature for feature, *_ in rows], np.int64)
+
+    # `line_at` has a stretch for each block of the slots, and a spare one for all other blocks. It sends the entries of
+    # the graphs that were not asked for to a spare last line of the matrix.
+    blocks, stretch_of_slot = np.unique(slots // MOST_GRAPHS, return_inverse=True)
+    stretch_of_block = {block: stretch for stretch, block in enumerate(blocks.tolist())}
+    spare_stretch = len(blocks)
+    spare_line = len(slots)
+    line_at = np.full((len(blocks) + 1) * MOST_GRAPHS, spare_line)
+    line_at[stretch_of_slot * MOST_GRAPHS + slots % MOST_GRAPHS] = np.arange(len(slots))
+
+    row_sizes = [len(row.entries) for _, _, row in rows]
+    row_stretches = np.array([stretch_of_block.get(block, spare_stretch) for _, block, _ in rows], np.int64)
+    row_columns = np.array([column for column, _, _ in rows], np.int64)
+    entry_lines = line_at[np.repeat(row_stretches * MOST_GRAPHS, row_sizes) + entries["graph"]]
+    entry_columns = np.repeat(row_columns, row_sizes)
     cells = np.full((len(slots) + 1, features), -1, np.int32)
-    cells[graph_at[np.repeat(bases, sizes) + entries["graph"]], np.repeat(columns, sizes)] = np.arange(len(entries))
-    return Matrix(cells[:-1], entries, tail_starts, tails)
+    cells[entry_lines, entry_columns] = np.arange(len(entries))
+    return Matrix(cells[:spare_line], entries, tail_starts, tails)
 
 
 def rounded_up(values: np.ndarray) -> np.ndarray:
     """Upper bounds as float32, widened for the rounding of the arithmetic behind them, and for underflow."""
-    return np.minimum(np.nextafter((values * (1 + 1e-9)).astype(np.float32), np.float32(2)), np.float32(1))
+    nearest = (values * (1 + 1e-9)).astype(np.float32)
+    next_above = np.nextafter(nearest, np.float32(2))
+    return np.minimum(next_above, np.float32(1))
 
 
 def rounded_down(values: np.ndarray, certain: np.ndarray) -> np.ndarray:
     """Lower bounds as float32. Only what is certain by structure keeps the value 1."""
-    return np.where(certain, np.float32(1), np.nextafter((values * (1 - 1e-9)).astype(np.float32), np.float32(0)))
+    nearest = (values * (1 - 1e-9)).astype(np.float32)
+    next_below = np.nextafter(nearest, np.float32(0))
+    return np.where(certain, np.float32(1), next_below)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -14,12 +15,15 @@ from probmatch.model.patterns.conditions import quoted
 from probmatch.model.patterns.given import as_pattern
 from probmatch.model.patterns.pattern import Pattern, PatternEdge
 
-EITHER, DIRECTED, LOOP = range(3)
+EITHER, DIRECTED, LOOP = range(3)  # the shape of an edge type
 _KEY_CHARACTERS = 400  # Neo4j's index keys hold about 8 kB
 
 
 def key_of(text: str) -> str:
-    return text if len(text) <= _KEY_CHARACTERS else "sha256:" + hashlib.sha256(text.encode()).hexdigest()
+    """The key under which the feature with this text is stored."""
+    if len(text) <= _KEY_CHARACTERS:
+        return text
+    return "sha256:" + hashlib.sha256(text.encode()).hexdigest()
 
 
 class EdgeType(NamedTuple):
@@ -32,32 +36,42 @@ class EdgeType(NamedTuple):
 
     @property
     def text(self) -> str:
-        source, label, target = ("" if name is None else ":" + quoted(name) for name in self[:3])
-        edge = f"-[{label}]-" if label else "--"
+        source = _label_text(self.source)
+        edge = "--" if self.label is None else f"-[{_label_text(self.label)}]-"
         if self.shape == LOOP:
             return f"(v{source}){edge}(v)"
-        return f"({source}){edge}{'>' * (self.shape == DIRECTED)}({target})"
+        if self.shape == DIRECTED:
+            edge += ">"
+        return f"({source}){edge}({_label_text(self.target)})"
 
     @property
     def pattern(self) -> Pattern:
-        ends = [() if name is None else (name,) for name in (self.source, self.target)]
+        source_labels = () if self.source is None else (self.source,)
+        target_labels = () if self.target is None else (self.target,)
         if self.shape == LOOP:
-            return Pattern(("a",), (ends[0],), (PatternEdge(0, 0, self.label),))
-        return Pattern(("a", "b"), tuple(ends), (PatternEdge(0, 1, self.label, self.shape == DIRECTED),))
+            return Pattern(variables=("a",), labels=(source_labels,), edges=(PatternEdge(0, 0, self.label),))
+        edge = PatternEdge(0, 1, self.label, directed=self.shape == DIRECTED)
+        return Pattern(variables=("a", "b"), labels=(source_labels, target_labels), edges=(edge,))
+
+
+def _label_text(label: str | None) -> str:
+    return "" if label is None else ":" + quoted(label)
 
 
 def edge_type_of(pattern: Pattern, edge: PatternEdge, directed: bool) -> EdgeType:
     """The narrowest indexed type that has every graph edge which this pattern edge could match.
 
-    It mirrors `edge_entries._type_codes`, which decides what is indexed.
+    It mirrors `type_codes._list_codes`, which decides what is indexed.
     """
-    source, target = (min(pattern.labels[end], default=None) for end in edge[:2])
+    source = min(pattern.labels[edge.source], default=None)
+    target = min(pattern.labels[edge.target], default=None)
     label = edge.sure_label
     if edge.source == edge.target:
         return EdgeType(source, label if source else None, None, LOOP)
+    if source is None and target is None:
+        return EdgeType(None, label, None, EITHER)
     if source is None or target is None:
-        known = source or target
-        return EdgeType(known, None if known else label, None, EITHER)
+        return EdgeType(source or target, None, None, EITHER)
     if edge.directed:
         return EdgeType(source, label, target, DIRECTED)
     return EdgeType(min(source, target), None if directed else label, max(source, target), EITHER)
@@ -82,29 +96,44 @@ class Feature:
         return frozenset(edge_type_of(self.pattern, edge, bool(edge.directed)) for edge in self.pattern.edges)
 
 
+AnyFeature = EdgeType | Feature
+
+
 @lru_cache(maxsize=4096)
 def feature_from_text(text: str) -> Feature:
     return Feature(canonical(as_pattern(text)))
 
 
 def canonical(pattern: Pattern) -> Pattern:
-    """The least numbering of the vertices, among those that order them by label and degree."""
-    degrees = [sum(vertex in edge[:2] for edge in pattern.edges) for vertex in range(len(pattern.labels))]
-    ranks = list(zip(pattern.labels, degrees, strict=True))
-    order = sorted(range(len(ranks)), key=ranks.__getitem__)
-    classes = [list(members) for _, members in itertools.groupby(order, ranks.__getitem__)]
+    """The pattern under the numbering of its vertices that gives the least list of edges.
 
-    def edges_under(choice: tuple[tuple[int, ...], ...]) -> list[tuple[int, int, str, bool]]:
-        number = {vertex: position for position, vertex in enumerate(itertools.chain(*choice))}
-        pairs = [(number[edge.source], number[edge.target]) for edge in pattern.edges]
-        return sorted(
-            (*((a, b) if edge.directed or a < b else (b, a)), edge.sure_label or "", bool(edge.directed))
-            for (a, b), edge in zip(pairs, pattern.edges, strict=True)
-        )
-
-    least = min(map(edges_under, itertools.product(*map(itertools.permutations, classes))))
+    Only the numberings that order the vertices by label and degree are tried.
+    """
+    vertices = range(len(pattern.labels))
+    degrees = [sum(vertex in (edge.source, edge.target) for edge in pattern.edges) for vertex in vertices]
+    rank_of = list(zip(pattern.labels, degrees, strict=True)).__getitem__
+    by_rank = sorted(vertices, key=rank_of)
+    ties = [list(tied) for _, tied in itertools.groupby(by_rank, rank_of)]
+    tie_breaks = itertools.product(*map(itertools.permutations, ties))
+    least = min(_sortable_edges(pattern, itertools.chain(*tie_break)) for tie_break in tie_breaks)
     return Pattern(
-        tuple(chr(ord("a") + position) for position in range(len(order))),
-        tuple(pattern.labels[vertex] for vertex in order),
-        tuple(PatternEdge(a, b, label or None, directed) for a, b, label, directed in least),
+        variables=tuple(chr(ord("a") + number) for number in vertices),
+        labels=tuple(pattern.labels[vertex] for vertex in by_rank),
+        edges=tuple(PatternEdge(source, target, label or None, directed) for source, target, label, directed in least),
     )
+
+
+def _sortable_edges(pattern: Pattern, order: Iterable[int]) -> list[tuple[int, int, str, bool]]:
+    """The fields of each `PatternEdge`, with "" for any label, once the vertices are numbered in this order.
+
+    They are plain tuples because mining makes very many of them.
+    """
+    number_of = {vertex: number for number, vertex in enumerate(order)}
+    edges = []
+    for edge in pattern.edges:
+        source = number_of[edge.source]
+        target = number_of[edge.target]
+        if not edge.directed and source > target:
+            source, target = target, source
+        edges.append((source, target, edge.sure_label or "", bool(edge.directed)))
+    return sorted(edges)

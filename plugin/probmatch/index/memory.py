@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from probmatch.index.bounds import bound_graphs
+from probmatch.index.bounds import UPPER_RULES, bound_graphs
 from probmatch.index.build import Block
-from probmatch.index.demand import Demand
-from probmatch.index.entries import MOST_GRAPHS, Row, gather
+from probmatch.index.entries import MOST_GRAPHS, PlacedRow, gather
+from probmatch.index.pattern_features import PatternFeatures
 
 
 class MemoryIndex:
@@ -17,21 +17,27 @@ class MemoryIndex:
 
     def __init__(self, blocks: Sequence[Block]) -> None:
         assert all(len(block.independent) == MOST_GRAPHS for block in blocks[:-1])
-        self._rows: list[dict[object, Row]] = [{**block.edge_types, **block.mined} for block in blocks]  # type: ignore
+        self._rows_by_block = [block.rows_by_feature() for block in blocks]
         self._independent = np.array([flag for block in blocks for flag in block.independent], bool)
-        self._unindexed = [n * MOST_GRAPHS + place for n, block in enumerate(blocks) for place in block.unindexed]
-
-    def screen(self, demand: Demand) -> tuple[np.ndarray, np.ndarray]:
-        """For each graph, whether it passes the structural filters, and its `Bounds`."""
-        rows = [
-            (column, number, block[feature])
-            for column, feature in enumerate(demand.features)
-            for number, block in enumerate(self._rows)
-            if feature in block
+        self._unindexed = [
+            number * MOST_GRAPHS + place for number, block in enumerate(blocks) for place in block.unindexed
         ]
-        matrix = gather(rows, np.arange(len(self._independent)), len(demand.features))
+
+    def screen(self, wanted: PatternFeatures) -> tuple[np.ndarray, np.ndarray]:
+        """For each graph, whether it passes the structural filters, and its `Bounds`."""
+        placed_rows = [
+            PlacedRow(column, block, rows[feature])
+            for column, feature in enumerate(wanted.features)
+            for block, rows in enumerate(self._rows_by_block)
+            if feature in rows
+        ]
+        graphs = len(self._independent)
+        matrix = gather(placed_rows, slots=np.arange(graphs), features=len(wanted.features))
         assert matrix is not None
-        passed = demand.passes(matrix.counts())
-        bounds = bound_graphs(demand, matrix, self._independent, np.ones(len(passed), bool))
-        passed[self._unindexed], bounds[self._unindexed] = True, (1, 1, 1, 0)
+        passed = wanted.passes(matrix.counts())
+        bounds = bound_graphs(wanted, matrix, self._independent, current=np.ones(graphs, bool))
+        passed[self._unindexed] = True
+        bounds["lower"][self._unindexed] = 0
+        for rule in UPPER_RULES:
+            bounds[rule][self._unindexed] = 1
         return passed, bounds

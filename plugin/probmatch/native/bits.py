@@ -1,28 +1,38 @@
 """A set of up to 512 things, such as sampled worlds, as one machine vector.
 
 It is an LLVM vector, so its operations use the widest instructions that the machine has, and do not depend on a loop
-being vectorised.
+being vectorised. The place of one thing in a set is its *lane*.
 """
 
 from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.core.base import BaseContext
+from numba.core.datamodel import DataModelManager
+from numba.core.imputils import lower_builtin
+from numba.core.typing.templates import AbstractTemplate, Signature, infer_global
+from numba.extending import models, register_model
 
+from probmatch.native.emitting import INT1, INT32, INT64, Emission, Emitter, Intrinsic, Values, intrinsic
 from probmatch.native.jit import inline
 
 WORDS = 8
 LANES = 64 * WORDS
 
+_VECTOR = ir.VectorType(INT64, WORDS)
+_WORD_NUMBERS = _VECTOR(list(range(WORDS)))
+
+_Instructions = Callable[..., ir.Value]  # takes a builder and the operands, and writes the instructions
+
 
 class Bits(Protocol):
-    """In annotations; only compiled code can hold one."""
+    """The type of a set in annotations. Only compiled code can hold one."""
 
     def __and__(self, other: Bits) -> Bits: ...
 
@@ -31,11 +41,6 @@ class Bits(Protocol):
     def __xor__(self, other: Bits) -> Bits: ...
 
     def __invert__(self) -> Bits: ...
-
-
-_WORD = ir.IntType(64)
-_VECTOR = ir.VectorType(_WORD, WORDS)
-_POSITIONS = _VECTOR(list(range(WORDS)))
 
 
 class BitsType(types.Type):
@@ -48,91 +53,130 @@ BITS = BitsType()
 
 @register_model(BitsType)
 class _BitsModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
+    def __init__(self, manager: DataModelManager, numba_type: BitsType) -> None:
         super().__init__(manager, numba_type, _VECTOR)
 
 
 def bits_array(rows: int) -> np.ndarray:
     """Room for `rows` sets, each on a cache line of its own."""
     words = np.empty((rows + 1) * WORDS, np.uint64)
-    skip = -words.ctypes.data % (8 * WORDS) // 8
-    return words[skip : skip + rows * WORDS].reshape(rows, WORDS)
+    bytes_to_next_line = -words.ctypes.data % (8 * WORDS)
+    start = bytes_to_next_line // 8
+    return words[start : start + rows * WORDS].reshape(rows, WORDS)
 
 
-def _unary(result: Any, argument: Any, emit: Callable[..., Any]) -> Any:
-    def typer(_context: Any, value: Any) -> Any:
-        return result(argument), lambda _target, builder, _signature, values: emit(builder, *values)
+def _emitter(instructions: _Instructions) -> Emitter:
+    def emit(_context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Values) -> ir.Value:
+        return instructions(builder, *values)
 
-    return intrinsic(typer)
-
-
-def _binary(second: Any, emit: Callable[..., Any]) -> Any:
-    def typer(_context: Any, left: Any, right: Any) -> Any:
-        return BITS(BITS, second), lambda _target, builder, _signature, values: emit(builder, *values)
-
-    return intrinsic(typer)
+    return emit
 
 
-def _splat(builder: Any, word: Any) -> Any:
-    first = builder.insert_element(_VECTOR(ir.Undefined), word, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WORDS)(None))
+def _unary(signature: Signature, instructions: _Instructions) -> Intrinsic:
+    def definition(_typing: object, operand: types.Type) -> Emission:
+        return signature, _emitter(instructions)
+
+    return intrinsic(definition)
 
 
-def _call(builder: Any, name: str, result: Any, vector: Any) -> Any:
-    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(result, [_VECTOR]), name)
+def _with_every_word(instruction: _Instructions) -> Intrinsic:
+    """An operation between each word of a set and one number."""
+
+    def instructions(builder: ir.IRBuilder, words: ir.Value, number: ir.Value) -> ir.Value:
+        return instruction(builder, words, _repeat(builder, number))
+
+    def definition(_typing: object, words: types.Type, number: types.Type) -> Emission:
+        return BITS(BITS, types.int64), _emitter(instructions)
+
+    return intrinsic(definition)
+
+
+def _define_operator(operation: Callable[..., object], operands: int, instructions: _Instructions) -> None:
+    operand_types = (BITS,) * operands
+
+    @infer_global(operation)
+    class OperatorType(AbstractTemplate):
+        def generic(self, arguments: tuple[types.Type, ...], _keywords: object) -> Signature | None:
+            return BITS(*operand_types) if tuple(arguments) == operand_types else None
+
+    lower_builtin(operation, *operand_types)(_emitter(instructions))
+
+
+def _repeat(builder: ir.IRBuilder, word: ir.Value) -> ir.Value:
+    in_first_place = builder.insert_element(_VECTOR(ir.Undefined), word, INT32(0))
+    from_first_place = ir.VectorType(INT32, WORDS)(None)
+    return builder.shuffle_vector(in_first_place, in_first_place, from_first_place)
+
+
+def _call_llvm(builder: ir.IRBuilder, name: str, result: ir.Type, vector: ir.Value) -> ir.Value:
+    function_type = ir.FunctionType(result, [_VECTOR])
+    function = cgutils.get_or_insert_function(builder.module, function_type, f"llvm.{name}.v{WORDS}i64")
     return builder.call(function, [vector])
 
 
-def _any(builder: Any, mask: Any) -> Any:
-    return builder.icmp_unsigned("!=", _call(builder, f"llvm.vector.reduce.or.v{WORDS}i64", _WORD, mask), _WORD(0))
+def _any(builder: ir.IRBuilder, bits: ir.Value) -> ir.Value:
+    union = _call_llvm(builder, "vector.reduce.or", INT64, bits)
+    return builder.icmp_unsigned("!=", union, INT64(0))
 
 
-def _count(builder: Any, mask: Any) -> Any:
-    counts = _call(builder, f"llvm.ctpop.v{WORDS}i64", _VECTOR, mask)
-    return _call(builder, f"llvm.vector.reduce.add.v{WORDS}i64", _WORD, counts)
+def _size(builder: ir.IRBuilder, bits: ir.Value) -> ir.Value:
+    counts = _call_llvm(builder, "ctpop", _VECTOR, bits)
+    return _call_llvm(builder, "vector.reduce.add", INT64, counts)
 
 
-def _first(builder: Any, mask: Any) -> Any:
-    filled = builder.bitcast(builder.icmp_unsigned("!=", mask, _VECTOR(None)), ir.IntType(WORDS))
-    word = builder.zext(builder.cttz(filled, ir.IntType(1)(1)), _WORD)
-    return builder.add(builder.shl(word, _WORD(6)), builder.cttz(builder.extract_element(mask, word), ir.IntType(1)(1)))
+def _first(builder: ir.IRBuilder, bits: ir.Value) -> ir.Value:
+    never_zero = INT1(1)
+    filled_words = builder.bitcast(builder.icmp_unsigned("!=", bits, _VECTOR(None)), ir.IntType(WORDS))
+    word = builder.zext(builder.cttz(filled_words, never_zero), INT64)
+    lanes_before = builder.shl(word, INT64(6))
+    bit = builder.cttz(builder.extract_element(bits, word), never_zero)
+    return builder.add(lanes_before, bit)
 
 
-def _words_under(builder: Any, count: Any) -> Any:
-    return builder.sext(builder.icmp_signed("<", _POSITIONS, _splat(builder, count)), _VECTOR)
+def _words_under(builder: ir.IRBuilder, count: ir.Value) -> ir.Value:
+    is_under = builder.icmp_signed("<", _WORD_NUMBERS, _repeat(builder, count))
+    return builder.sext(is_under, _VECTOR)
 
 
-repeated = _unary(BITS, types.int64, _splat)  # the same word throughout: 0 is the empty set, -1 the full one
-_first_words = _unary(BITS, types.int64, _words_under)
-any_of = _unary(types.boolean, BITS, _any)
-size_of = _unary(types.int64, BITS, _count)
-first_of = _unary(types.int64, BITS, _first)  # of a set that is not empty
-counting_from = _unary(BITS, types.int64, lambda builder, word: builder.add(_splat(builder, word), _POSITIONS))
-multiply_words = _binary(types.int64, lambda builder, words, factor: builder.mul(words, _splat(builder, factor)))
-shift_right = _binary(types.int64, lambda builder, mask, bits: builder.lshr(mask, _splat(builder, bits)))
-count_bits = _unary(types.int64, types.int64, lambda builder, word: builder.ctpop(word))
-first_bit = _unary(types.int64, types.int64, lambda builder, word: builder.cttz(word, ir.IntType(1)(0)))
-_invert = _unary(BITS, BITS, lambda builder, mask: builder.xor(mask, _VECTOR([-1] * WORDS)))
+def _count_up(builder: ir.IRBuilder, start: ir.Value) -> ir.Value:
+    return builder.add(_repeat(builder, start), _WORD_NUMBERS)
 
 
-def _define(operations: tuple[Any, Any], instruction: str) -> None:
-    apply = _binary(BITS, lambda builder, left, right: getattr(builder, instruction)(left, right))
-    for operation in operations:
-        overload(operation, jit_options={"forceinline": True})(
-            lambda left, right: (lambda left, right: apply(left, right)) if left == right == BITS else None
-        )
+def _trailing_zeros(builder: ir.IRBuilder, word: ir.Value) -> ir.Value:
+    return builder.cttz(word, INT1(0))
 
 
-_define((operator.and_, operator.iand), "and_")
-_define((operator.or_, operator.ior), "or_")
-_define((operator.xor, operator.ixor), "xor")
-overload(operator.invert, jit_options={"forceinline": True})(
-    lambda mask: (lambda mask: _invert(mask)) if mask == BITS else None
-)
+def _complement(builder: ir.IRBuilder, bits: ir.Value) -> ir.Value:
+    return builder.xor(bits, _VECTOR([-1] * WORDS))
+
+
+# Operations on sets.
+repeated = _unary(BITS(types.int64), _repeat)  # the same word throughout: 0 gives the empty set, and -1 the full one
+_first_words = _unary(BITS(types.int64), _words_under)  # the set in which so many words are full
+any_of = _unary(types.boolean(BITS), _any)
+size_of = _unary(types.int64(BITS), _size)
+first_of = _unary(types.int64(BITS), _first)  # the lowest lane of a set, which must not be empty
+_define_operator(operator.and_, 2, ir.IRBuilder.and_)
+_define_operator(operator.iand, 2, ir.IRBuilder.and_)
+_define_operator(operator.or_, 2, ir.IRBuilder.or_)
+_define_operator(operator.ior, 2, ir.IRBuilder.or_)
+_define_operator(operator.xor, 2, ir.IRBuilder.xor)
+_define_operator(operator.ixor, 2, ir.IRBuilder.xor)
+_define_operator(operator.invert, 1, _complement)
+
+# Operations on a set as eight numbers.
+counting_from = _unary(BITS(types.int64), _count_up)
+multiply_words = _with_every_word(ir.IRBuilder.mul)
+shift_right = _with_every_word(ir.IRBuilder.lshr)
+
+# Operations on a single word.
+count_bits = _unary(types.int64(types.int64), ir.IRBuilder.ctpop)
+first_bit = _unary(types.int64(types.int64), _trailing_zeros)
 
 
 @inline
 def in_word(bits: int, word: int) -> Bits:
+    """The set that has these bits in this word, and nothing in the others."""
     return repeated(bits) & _first_words(word + 1) & ~_first_words(word)
 
 
@@ -143,8 +187,10 @@ def only(lane: int) -> Bits:
 
 @inline
 def first_lanes(count: int) -> Bits:
-    """All of them, if `count` is 512 or more."""
-    return _first_words(count >> 6) | in_word((1 << (count & 63)) - 1, count >> 6)
+    """The set of the lowest `count` lanes, which is the full set if `count` is 512 or more."""
+    full_words = count >> 6
+    last_word = (1 << (count & 63)) - 1
+    return _first_words(full_words) | in_word(last_word, full_words)
 
 
 @inline

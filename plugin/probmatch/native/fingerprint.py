@@ -58,8 +58,8 @@ def code_digest(sources: Sources) -> str:
 
 def compiled_statements(sources: Sources) -> dict[str, list[str]]:
     """For each module that kernels draw on, the statements that they draw on, as text."""
-    package = _Package(sources)
-    pending: list[_Statement] = []
+    package = _ParsedPackage(sources)
+    pending: list[_TopLevelStatement] = []
     for name, source in sources.items():
         if any(word in source for word in (b"native", b"numba", b"llvmlite")):  # the others need not be parsed
             module = package.module(name)
@@ -75,7 +75,7 @@ def compiled_statements(sources: Sources) -> dict[str, list[str]]:
 
 
 @dataclass(eq=False)
-class _Statement:
+class _TopLevelStatement:
     """A statement at the top level of a module. Each name of an import counts as a statement of its own."""
 
     module: str
@@ -93,24 +93,24 @@ class _Statement:
         return ast.dump(self.tree) if self.tree else f"{self.defines} = {self.imports}"
 
 
-class _Module:
+class _ParsedModule:
     def __init__(self, name: str, source: bytes) -> None:
         package = name.rpartition(".")[0]
-        self.statements: list[_Statement] = []
+        self.statements: list[_TopLevelStatement] = []
         for tree in _without_docstrings(ast.parse(source, name)).body:
             imports = list(_imports(tree, package))
             if isinstance(tree, ast.Import | ast.ImportFrom):
-                self.statements += [_Statement(name, None, [bound], set(), [path]) for bound, path in imports]
+                self.statements += [_TopLevelStatement(name, None, [bound], set(), [path]) for bound, path in imports]
             else:
                 paths = [path for _, path in imports]
-                self.statements.append(_Statement(name, tree, _defined_names(tree), _dotted_names(tree), paths))
+                self.statements.append(_TopLevelStatement(name, tree, _defined_names(tree), _dotted_names(tree), paths))
         self.side_effects = [statement for statement in self.statements if not statement.defines]
-        self.definitions: dict[str, list[_Statement]] = defaultdict(list)
+        self.definitions: dict[str, list[_TopLevelStatement]] = defaultdict(list)
         for statement in self.statements:
             for defined in statement.defines:
                 self.definitions[defined].append(statement)
 
-    def is_compiled(self, statement: _Statement) -> bool:
+    def is_compiled(self, statement: _TopLevelStatement) -> bool:
         """Whether the statement uses a name that comes from one of the compiling modules."""
         for name, *attributes in statement.uses:
             for definition in self.definitions[name]:
@@ -120,7 +120,7 @@ class _Module:
                         return True
         return False
 
-    def as_text(self, chosen: set[_Statement]) -> list[str]:
+    def as_text(self, chosen: set[_TopLevelStatement]) -> list[str]:
         movable, ordered = [], []
         for statement in self.statements:
             if statement not in chosen:
@@ -132,19 +132,19 @@ class _Module:
         return sorted(movable) + ordered
 
 
-class _Package:
+class _ParsedPackage:
     """Parses modules as they are needed, and finds the statements that a name stands for."""
 
     def __init__(self, sources: Sources) -> None:
         self._sources = sources
-        self._modules: dict[str, _Module] = {}
+        self._modules: dict[str, _ParsedModule] = {}
 
-    def module(self, name: str) -> _Module:
+    def module(self, name: str) -> _ParsedModule:
         if name not in self._modules:
-            self._modules[name] = _Module(name, self._sources[name])
+            self._modules[name] = _ParsedModule(name, self._sources[name])
         return self._modules[name]
 
-    def needed_by(self, statement: _Statement) -> Iterator[_Statement]:
+    def needed_by(self, statement: _TopLevelStatement) -> Iterator[_TopLevelStatement]:
         if statement.tree is None:
             return  # `_look_up` follows an import, since it knows which attributes are wanted
         for name in statement.uses:
@@ -152,14 +152,14 @@ class _Package:
         for path in statement.imports:
             yield from self._import(path)
 
-    def _look_up(self, module: _Module, dotted_name: DottedName) -> Iterator[_Statement]:
+    def _look_up(self, module: _ParsedModule, dotted_name: DottedName) -> Iterator[_TopLevelStatement]:
         yield from module.side_effects
         for definition in module.definitions[dotted_name[0]]:
             yield definition
             if definition.tree is None:
                 yield from self._import(definition.imports[0] + dotted_name[1:])
 
-    def _import(self, path: DottedName) -> Iterator[_Statement]:
+    def _import(self, path: DottedName) -> Iterator[_TopLevelStatement]:
         """The statements behind a full path. There are none if it leads out of the package."""
         for length in range(len(path), 0, -1):
             prefix, attributes = ".".join(path[:length]), path[length:]

@@ -7,16 +7,19 @@ import numpy as np
 from probmatch.native.bits import Bits, counting_from, multiply_words, shift_right
 from probmatch.native.jit import inline
 
-GOLDEN, _FIRST, _SECOND = (word - (1 << 64) for word in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
+# The constants of SplitMix64, as signed words.
+GOLDEN = 0x9E3779B97F4A7C15 - (1 << 64)
+_FIRST_FACTOR = 0xBF58476D1CE4E5B9 - (1 << 64)
+_SECOND_FACTOR = 0x94D049BB133111EB - (1 << 64)
 
 
 @inline
 def scramble(value: int) -> int:
     """The SplitMix64 finaliser: a bijection in which every input bit reaches every output bit."""
     bits = np.uint64(value + GOLDEN)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(_FIRST)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(_SECOND)
-    return np.int64(bits ^ (bits >> np.uint64(31)))  # type: ignore[return-value]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(_FIRST_FACTOR)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(_SECOND_FACTOR)
+    return np.int64(bits ^ (bits >> np.uint64(31)))  # type: ignore[return-value]  # in a kernel, that is an int
 
 
 @inline
@@ -29,12 +32,15 @@ def uniform(counter: int) -> float:
 def random_bits(counter: int) -> Bits:
     """The words of the SplitMix64 sequence from this position on."""
     words = multiply_words(counting_from(counter), GOLDEN)
-    words = multiply_words(words ^ shift_right(words, 30), _FIRST)
-    words = multiply_words(words ^ shift_right(words, 27), _SECOND)
+    words = multiply_words(words ^ shift_right(words, 30), _FIRST_FACTOR)
+    words = multiply_words(words ^ shift_right(words, 27), _SECOND_FACTOR)
     return words ^ shift_right(words, 31)
 
 
 @inline
 def perturbation(variant: int, item: int, most: float) -> float:
     """A factor from 1 up to 1 + `most`, by which a restarted search varies its order. Variant 0 does not."""
-    return 1 + most * (scramble((variant << 32) + item) & 255) / 256 if variant else 1.0
+    if variant == 0:
+        return 1.0
+    random_byte = scramble((variant << 32) + item) & 255
+    return 1 + most * random_byte / 256

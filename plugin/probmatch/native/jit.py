@@ -6,7 +6,7 @@ becomes part of each kernel that uses it; `inline` and `bulk` are routines with 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -21,6 +21,7 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, Signature, infer_global
 
 from probmatch.native.cache import ArgumentTypes, cache_on_disk
+from probmatch.native.emitting import Values
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -50,9 +51,7 @@ def routine(function: F, forceinline: bool = False, short_loops: bool = True) ->
             return compiled_for(tuple(map(_widened_argument, arguments))).signature
 
     @lower_builtin(function, types.VarArg(types.Any))
-    def emit_call(
-        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
-    ) -> ir.Value:
+    def emit_call(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         compiled = compiled_for(signature.args)
         context.add_linking_libs([compiled.library])
         return context.call_internal(builder, compiled.fndesc, signature, values)

@@ -11,7 +11,7 @@ UNLIMITED = 1 << 62
 
 class Meter(Struct):
     steps: int
-    limit: int  # of the task at hand
+    limit: int  # the count of steps past which the task at hand gives up
     stop: Span[Byte]  # the flag that a timeout or Ctrl-C raises
 
 

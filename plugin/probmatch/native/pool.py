@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -23,14 +23,23 @@ WAKE_SECONDS = 0.1
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
-class _Task(Future[T]):
+class _WakingFuture(Future[T]):
+    """A future whose waiter wakes often enough to notice Ctrl-C."""
+
     def result(self, timeout: float | None = None) -> T:
         while timeout is None and not self.done():
             wait([self], WAKE_SECONDS)
         return super().result(timeout)
+
+
+class _QueuedCall(NamedTuple):
+    future: Future[Any]
+    call: Callable[[], object]
 
 
 class Pool:
@@ -43,7 +52,7 @@ class Pool:
         self.threads = threads or available_cores()
         self.stop = np.zeros(1, np.uint8)
         self._deadline = deadline
-        self._tasks: queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = queue.SimpleQueue()
+        self._tasks: queue.SimpleQueue[_QueuedCall | None] = queue.SimpleQueue()  # None ends a thread
         self._started = 0
         self._starting = threading.Lock()
         self._timer: threading.Timer | None = None
@@ -68,16 +77,16 @@ class Pool:
     def stopped(self) -> bool:
         return bool(self.stop[0])
 
-    def submit(self, function: Callable[..., T], *arguments: Any) -> Future[T]:
-        future: Future[T] = _Task()
-        self._tasks.put((future, lambda: function(*arguments)))
+    def submit(self, function: Callable[..., T], *arguments: object) -> Future[T]:
+        future: Future[T] = _WakingFuture()
+        self._tasks.put(_QueuedCall(future, lambda: function(*arguments)))
         with self._starting:
             if self._started < self.threads:
                 self._started += 1
                 threading.Thread(target=self._work, name="probmatch", daemon=True).start()
         return future
 
-    def run(self, function: Callable[..., T], *arguments: Any) -> T:
+    def run(self, function: Callable[..., T], *arguments: object) -> T:
         return self.submit(function, *arguments).result()
 
     def _work(self) -> None:
@@ -98,11 +107,15 @@ class Crew:
     """
 
     def __init__(self, pool: Pool, job: Callable[[], None]) -> None:
-        self._pool, self._job = pool, job
+        self._pool = pool
+        self._job = job
         self._helpers: list[Future[None]] = []
         self._errors: list[BaseException] = []
-        self._callbacks = [_CALLBACK(self._summon), _CALLBACK(self._dismiss)] if pool.threads > 1 else []
-        self.addresses = [ctypes.cast(own, ctypes.c_void_p).value or 0 for own in self._callbacks] or [0, 0]
+        self._callbacks = []  # kept, since the addresses are valid only while these objects live
+        self.addresses = [0, 0]  # zeros tell the kernel that it is alone
+        if pool.threads > 1:
+            self._callbacks = [_CALLBACK(self._summon), _CALLBACK(self._dismiss)]
+            self.addresses = [ctypes.cast(callback, ctypes.c_void_p).value or 0 for callback in self._callbacks]
 
     def __enter__(self) -> Self:
         return self
@@ -110,12 +123,16 @@ class Crew:
     def __exit__(self, *_: object) -> None:
         self._dismiss()
         self._callbacks.clear()
-        if self._errors:  # they could not pass through the kernel
+        if self._errors:  # a helper's exception cannot pass through the kernel, so it is raised here
             raise self._errors[0]
 
     def _summon(self) -> None:
         self._helpers = [self._pool.submit(self._job) for _ in range(self._pool.threads - 1)]
 
     def _dismiss(self) -> None:
-        begun, self._helpers = [helper for helper in self._helpers if not helper.cancel()], []
-        self._errors += [error for helper in begun if (error := helper.exception())]
+        begun = [helper for helper in self._helpers if not helper.cancel()]
+        self._helpers = []
+        for helper in begun:
+            error = helper.exception()  # waits for the helper to end
+            if error is not None:
+                self._errors.append(error)

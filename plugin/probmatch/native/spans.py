@@ -11,17 +11,22 @@ from typing import Any, Protocol, TypeVar, overload
 
 from llvmlite import ir
 from numba.core import cgutils, config, types
+from numba.core.base import BaseContext
+from numba.core.datamodel import DataModelManager
 from numba.core.imputils import lower_builtin
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, models, register_model
+from numba.core.typing.templates import AbstractTemplate, Signature, infer_global
+from numba.extending import models, register_model
 
 from probmatch.native.bits import WORDS
+from probmatch.native.emitting import INT8, INT32, INT64, Emission, Values, distinct, intrinsic
 
 T = TypeVar("T")
 
+_DATA, _LENGTH = range(2)  # the members of a span's LLVM value
+
 
 class Span(Protocol[T]):
-    """In annotations: a span inside a kernel, and the NumPy array that it was made from outside."""
+    """In annotations, this is a span inside a kernel, and outside it the NumPy array that the span was made from."""
 
     def __len__(self) -> int: ...
 
@@ -45,201 +50,207 @@ class RecordType(types.Type):
         super().__init__(name)
 
 
-def widened(kind: Any) -> Any:
-    if isinstance(kind, types.Integer):
+def widened(stored: types.Type) -> types.Type:
+    """The type that a stored value has once it is read: every number takes 64 bits."""
+    if isinstance(stored, types.Integer):
         return types.int64
-    return types.float64 if isinstance(kind, types.Float) else kind
-
-
-def distinct(builder: Any, access: Any, name: str) -> Any:
-    """Promise LLVM that this load or store overlaps none that has another name, so that it keeps more in registers."""
-    module, zero = builder.module, ir.IntType(64)(0)
-    kind = module.add_metadata([name, module.add_metadata(["probmatch"]), zero])
-    access.set_metadata("tbaa", module.add_metadata([kind, kind, zero]))
-    return access
+    if isinstance(stored, types.Float):
+        return types.float64
+    return stored
 
 
 class SpanType(types.Type):
-    def __init__(self, element: Any) -> None:
+    def __init__(self, element: types.Type) -> None:
         self.element = element
         super().__init__(f"Span({element})")
 
     @property
-    def key(self) -> Any:
+    def key(self) -> types.Type:
         return self.element
 
     @property
-    def value(self) -> Any:
-        """What indexing gives."""
+    def value(self) -> types.Type:
+        """The type that indexing gives."""
         return widened(self.element)
 
 
 @register_model(SpanType)
 class _SpanModel(models.StructModel):
-    def __init__(self, manager: Any, span: SpanType) -> None:
+    def __init__(self, manager: DataModelManager, span: SpanType) -> None:
         super().__init__(manager, span, [("data", types.voidptr), ("length", types.int64)])
 
 
-def _is_index(index: Any) -> bool:
-    return isinstance(index, types.Integer)
-
-
 @infer_global(operator.getitem)
-class _GetItem(AbstractTemplate):
-    def generic(self, arguments: Any, _named: Any) -> Any:
+class _GetItemType(AbstractTemplate):
+    def generic(self, arguments: tuple[types.Type, ...], _keywords: object) -> Signature | None:
         span, index = arguments
-        return span.value(span, types.int64) if isinstance(span, SpanType) and _is_index(index) else None
+        if isinstance(span, SpanType) and isinstance(index, types.Integer):
+            return span.value(span, types.int64)
+        return None
 
 
 @infer_global(operator.setitem)
-class _SetItem(AbstractTemplate):
-    def generic(self, arguments: Any, _named: Any) -> Any:
+class _SetItemType(AbstractTemplate):
+    def generic(self, arguments: tuple[types.Type, ...], _keywords: object) -> Signature | None:
         span = arguments[0]
         return types.none(span, types.int64, span.value) if isinstance(span, SpanType) else None
 
 
 @infer_global(len)
-class _Length(AbstractTemplate):
-    def generic(self, arguments: Any, _named: Any) -> Any:
+class _LengthType(AbstractTemplate):
+    def generic(self, arguments: tuple[types.Type, ...], _keywords: object) -> Signature | None:
         return types.int64(*arguments) if isinstance(arguments[0], SpanType) else None
 
 
-def _pointer(context: Any, builder: Any, span: SpanType, value: Any, index: Any) -> Any:
+def _check_index(context: Any, builder: ir.IRBuilder, span: ir.Value, index: ir.Value) -> None:
     if getattr(config, "BOUNDSCHECK", None):
-        with cgutils.if_unlikely(builder, builder.icmp_unsigned(">=", index, builder.extract_value(value, 1))):
+        is_outside = builder.icmp_unsigned(">=", index, builder.extract_value(span, _LENGTH))
+        with cgutils.if_unlikely(builder, is_outside):
             context.call_conv.return_user_exc(builder, IndexError, ("span index out of range",))
-    data = builder.extract_value(value, 0)
-    if isinstance(span.element, RecordType):
-        return builder.gep(data, [builder.mul(index, index.type(span.element.size), flags=["nsw"])], inbounds=True)
-    return builder.gep(builder.bitcast(data, context.get_data_type(span.element).as_pointer()), [index], inbounds=True)
+
+
+def _element_pointer(
+    context: BaseContext, builder: ir.IRBuilder, span_type: SpanType, span: ir.Value, index: ir.Value
+) -> ir.Value:
+    _check_index(context, builder, span, index)
+    data = builder.extract_value(span, _DATA)
+    if isinstance(span_type.element, RecordType):
+        offset = builder.mul(index, INT64(span_type.element.size), flags=["nsw"])
+        return builder.gep(data, [offset], inbounds=True)
+    elements = builder.bitcast(data, context.get_data_type(span_type.element).as_pointer())
+    return builder.gep(elements, [index], inbounds=True)
 
 
 @lower_builtin(operator.getitem, SpanType, types.int64)
-def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    span = signature.args[0]
-    pointer = _pointer(context, builder, span, *values)
-    if isinstance(span.element, RecordType):
+def _get_item(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
+    span_type = signature.args[0]
+    span, index = values
+    pointer = _element_pointer(context, builder, span_type, span, index)
+    if isinstance(span_type.element, RecordType):
         return pointer
-    return context.cast(builder, distinct(builder, builder.load(pointer), "element"), span.element, span.value)
+    stored = distinct(builder, builder.load(pointer), "element")
+    return context.cast(builder, stored, span_type.element, span_type.value)
 
 
 @lower_builtin(operator.setitem, SpanType, types.int64, types.Any)
-def _set(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    span = signature.args[0]
-    pointer = _pointer(context, builder, span, *values[:2])
-    if isinstance(span.element, RecordType):
-        cgutils.raw_memmove(builder, pointer, values[2], ir.IntType(64)(span.element.size), 1)
+def _set_item(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
+    span_type = signature.args[0]
+    span, index, value = values
+    pointer = _element_pointer(context, builder, span_type, span, index)
+    if isinstance(span_type.element, RecordType):
+        cgutils.raw_memmove(builder, pointer, value, INT64(span_type.element.size), 1)
     else:
-        distinct(builder, builder.store(context.cast(builder, values[2], span.value, span.element), pointer), "element")
+        narrowed = context.cast(builder, value, span_type.value, span_type.element)
+        distinct(builder, builder.store(narrowed, pointer), "element")
     return context.get_dummy_value()
 
 
 @lower_builtin(len, SpanType)
-def _length(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-    return builder.extract_value(values[0], 1)
+def _length(_context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Values) -> ir.Value:
+    return builder.extract_value(values[0], _LENGTH)
 
 
-def _span_value(context: Any, builder: Any, span: SpanType, data: Any, length: Any) -> Any:
-    value = cgutils.create_struct_proxy(span)(context, builder)
-    value.data, value.length = builder.bitcast(data, cgutils.voidptr_t), length
-    return value._getvalue()
-
-
-@intrinsic
-def _span_of(_typing: Any, given: Any) -> Any:
-    span = SpanType(given.dtype)
-
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        array = context.make_array(given)(context, builder, values[0])
-        return _span_value(context, builder, span, array.data, array.nitems)
-
-    return span(given), emit
+def _make_span(
+    context: BaseContext, builder: ir.IRBuilder, span_type: SpanType, data: ir.Value, length: ir.Value
+) -> ir.Value:
+    members = [builder.bitcast(data, cgutils.voidptr_t), length]
+    return cgutils.make_anonymous_struct(builder, members, context.get_value_type(span_type))
 
 
 @intrinsic
-def _span_at(_typing: Any, address: Any, element: Any, length: Any) -> Any:
-    span = SpanType(element.instance_type)
+def span_of(_typing: object, array: types.Array) -> Emission:
+    """A span over a contiguous array of numbers, which the caller keeps alive."""
+    span_type = SpanType(array.dtype)
 
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return _span_value(context, builder, span, builder.inttoptr(values[0], cgutils.voidptr_t), values[2])
+    def emit(context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Values) -> ir.Value:
+        members = context.make_array(array)(context, builder, values[0])
+        return _make_span(context, builder, span_type, members.data, members.nitems)
 
-    return span(types.int64, element, types.int64), emit
+    return span_type(array), emit
 
 
 @intrinsic
-def _part_of(_typing: Any, span: Any, start: Any, length: Any) -> Any:
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        _pointer(context, builder, span, values[0], builder.add(values[1], builder.sub(values[2], values[2].type(1))))
-        return _span_value(context, builder, span, _pointer(context, builder, span, *values[:2]), values[2])
+def span_at(_typing: object, address: types.Type, dtype: types.NumberClass, length: types.Type) -> Emission:
+    """A span over memory that the caller keeps alive."""
+    span_type = SpanType(dtype.instance_type)
+
+    def emit(context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Values) -> ir.Value:
+        address, _, length = values
+        return _make_span(context, builder, span_type, builder.inttoptr(address, cgutils.voidptr_t), length)
+
+    return span_type(types.int64, dtype, types.int64), emit
+
+
+@intrinsic
+def part_of(_typing: object, span: SpanType, start: types.Type, length: types.Type) -> Emission:
+    """A span over some of a span's elements, at least one."""
+
+    def emit(context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Values) -> ir.Value:
+        whole, start, length = values
+        last = builder.add(start, builder.sub(length, INT64(1)))
+        _check_index(context, builder, whole, last)
+        return _make_span(context, builder, span, _element_pointer(context, builder, span, whole, start), length)
 
     return span(span, types.int64, types.int64), emit
 
 
 @intrinsic
-def _call_at(_typing: Any, address: Any) -> Any:
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        builder.call(builder.inttoptr(values[0], ir.FunctionType(ir.VoidType(), []).as_pointer()), [])
-        return context.get_dummy_value()
+def words_of(_typing: object, masks: SpanType) -> Emission:
+    """A span of `Bits` as a span of their 64-bit words."""
+    span_type = SpanType(types.int64)
 
-    return types.none(types.int64), emit
-
-
-@intrinsic
-def _words_of(_typing: Any, masks: Any) -> Any:
-    span = SpanType(types.int64)
-
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+    def emit(context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Values) -> ir.Value:
         data, length = cgutils.unpack_tuple(builder, values[0], 2)
-        return _span_value(context, builder, span, data, builder.mul(length, length.type(WORDS)))
+        return _make_span(context, builder, span_type, data, builder.mul(length, INT64(WORDS)))
 
-    return span(masks), emit
+    return span_type(masks), emit
 
 
 @intrinsic
-def _prefetch(_typing: Any, address: Any) -> Any:
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        number = ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, number, number, number])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [builder.inttoptr(values[0], cgutils.voidptr_t), number(0), number(2), number(1)])
+def call_at(_typing: object, address: types.Type) -> Emission:
+    """Call a C function that takes and returns nothing."""
+
+    def emit(context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Values) -> ir.Value:
+        function = builder.inttoptr(values[0], ir.FunctionType(ir.VoidType(), []).as_pointer())
+        builder.call(function, [])
         return context.get_dummy_value()
 
     return types.none(types.int64), emit
 
 
 @intrinsic
-def _claim(_typing: Any, counter: Any) -> Any:
-    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        word = ir.IntType(64)
-        return builder.atomic_rmw(
-            "add", builder.bitcast(builder.extract_value(values[0], 0), word.as_pointer()), word(1), "monotonic"
-        )
+def prefetch(_typing: object, address: types.Type) -> Emission:
+    """Ask for a cache line ahead of its use. Any address is safe."""
+    for_reading = INT32(0)
+    locality = INT32(2)  # from 0, for a line that is used once, to 3
+    as_data = INT32(1)
+
+    def emit(context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Values) -> ir.Value:
+        function_type = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, INT32, INT32, INT32])
+        function = cgutils.get_or_insert_function(builder.module, function_type, "llvm.prefetch.p0")
+        builder.call(function, [builder.inttoptr(values[0], cgutils.voidptr_t), for_reading, locality, as_data])
+        return context.get_dummy_value()
+
+    return types.none(types.int64), emit
+
+
+@intrinsic
+def claim(_typing: object, counter: SpanType) -> Emission:
+    """Return the value in a span of one int64 that threads share, and raise it by one in the same atomic step."""
+
+    def emit(_context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Values) -> ir.Value:
+        pointer = builder.bitcast(builder.extract_value(values[0], _DATA), INT64.as_pointer())
+        return builder.atomic_rmw("add", pointer, INT64(1), "monotonic")
 
     return types.int64(counter), emit
 
 
 @intrinsic
-def _is_raised(_typing: Any, flag: Any) -> Any:
-    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        byte = builder.load_atomic(builder.extract_value(values[0], 0), "monotonic", 1)
-        return builder.icmp_unsigned("!=", byte, ir.IntType(8)(0))
+def is_raised(_typing: object, flag: SpanType) -> Emission:
+    """Whether another thread has set this span of one byte. The load is atomic, so no loop hoists it."""
+
+    def emit(_context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Values) -> ir.Value:
+        byte = builder.load_atomic(builder.extract_value(values[0], _DATA), "monotonic", 1)
+        return builder.icmp_unsigned("!=", byte, INT8(0))
 
     return types.boolean(flag), emit
-
-
-# span_of(array): a contiguous array of numbers, which the caller keeps alive.
-span_of: Any = _span_of
-# span_at(address, dtype, length): memory that the caller keeps alive.
-span_at: Any = _span_at
-# part_of(span, start, length): some of a span's elements, at least one.
-part_of: Any = _part_of
-# call_at(address): call a C function that takes and returns nothing.
-call_at: Any = _call_at
-# words_of(masks): a span of `Bits` as their 64-bit words.
-words_of: Any = _words_of
-# prefetch(address): ask for a cache line ahead of its use. Any address is safe.
-prefetch: Any = _prefetch
-# claim(counter): the value in a span of one int64 that threads share, which it raises by one.
-claim: Any = _claim
-# is_raised(flag): a span of one byte that another thread sets. The load is atomic, so no loop hoists it.
-is_raised: Any = _is_raised

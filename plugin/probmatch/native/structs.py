@@ -14,6 +14,7 @@ read, so that routines see one kind of each. `Level.array(n)` makes records for 
 
 from __future__ import annotations
 
+import math
 import typing
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
@@ -21,13 +22,16 @@ from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 import numpy as np
 from llvmlite import ir
 from numba import from_dtype
-from numba.core import cgutils
+from numba.core import cgutils, types
+from numba.core.base import BaseContext
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, intrinsic, models, register_model, unbox
+from numba.core.pythonapi import PythonAPI
+from numba.core.typing.templates import AttributeTemplate, Signature, infer_getattr
+from numba.extending import NativeValue, models, register_model, unbox
 
 from probmatch.native.bits import BITS, WORDS, Bits
-from probmatch.native.spans import RecordType, Span, SpanType, distinct, widened
+from probmatch.native.emitting import INT64, Emission, Values, distinct, intrinsic
+from probmatch.native.spans import RecordType, Span, SpanType, widened
 
 Int8 = Annotated[int, np.int8]
 Byte = Annotated[int, np.uint8]
@@ -37,42 +41,58 @@ Float32 = Annotated[float, np.float32]
 
 S = TypeVar("S", bound="Struct")
 
-_PLAIN = {int: np.int64, float: np.float64, bool: np.bool_}
-_SPAN = np.dtype([("address", np.int64), ("length", np.int64)], align=True)
+_FULL_WIDTH: dict[object, type] = {int: np.int64, float: np.float64, bool: np.bool_}
+_STORED_SPAN = np.dtype([("address", np.int64), ("length", np.int64)], align=True)
+_STORED_REFERENCE = np.dtype(np.int64)
 
 
-class _Field(NamedTuple):
-    kind: Any  # its Numba type
-    stored: np.dtype
-    element: np.dtype | None = None  # of a span's array
+class _StructField(NamedTuple):
+    numba_type: types.Type
+    stored: np.dtype  # how the field lies in the structure's memory
+    element: np.dtype | None = None  # for a span, the dtype of its array
 
 
-def _field(hint: Any) -> _Field:
-    if typing.get_origin(hint) is Span:
-        (element,) = typing.get_args(hint)
-        if element is Bits:
-            return _Field(SpanType(BITS), _SPAN, np.dtype((np.uint64, WORDS)))
-        own = _field(element)
-        return _Field(SpanType(own.kind), _SPAN, element.dtype if isinstance(own.kind, StructType) else own.stored)
-    if isinstance(hint, type) and issubclass(hint, Struct):
-        return _Field(StructType(hint), np.dtype(np.int64))
-    stored = np.dtype(_PLAIN.get(hint) or typing.get_args(hint)[1])
-    return _Field(from_dtype(stored), stored)
+def _field_for(annotation: object) -> _StructField:
+    if typing.get_origin(annotation) is Span:
+        (element,) = typing.get_args(annotation)
+        return _span_field_for(element)
+    if isinstance(annotation, type) and issubclass(annotation, Struct):
+        return _StructField(StructType(annotation), _STORED_REFERENCE)
+    if annotation in _FULL_WIDTH:
+        stored: np.dtype = np.dtype(_FULL_WIDTH[annotation])
+    else:
+        _, narrow_type = typing.get_args(annotation)
+        stored = np.dtype(narrow_type)
+    return _StructField(from_dtype(stored), stored)
+
+
+def _span_field_for(element: object) -> _StructField:
+    if element is Bits:
+        return _StructField(SpanType(BITS), _STORED_SPAN, np.dtype((np.uint64, WORDS)))
+    if isinstance(element, type) and issubclass(element, Struct):  # the array holds whole records, not references
+        return _StructField(SpanType(StructType(element)), _STORED_SPAN, element.dtype)
+    number = _field_for(element)
+    return _StructField(SpanType(number.numba_type), _STORED_SPAN, number.stored)
 
 
 class Struct:
     """Fields that are not given start as 0, or as an empty span."""
 
     dtype: ClassVar[np.dtype]
-    fields: ClassVar[dict[str, _Field]]
+    fields: ClassVar[dict[str, _StructField]]
+    _numba_type_: ClassVar[types.Type]  # Numba looks for this name on an argument
 
     def __init_subclass__(cls) -> None:
-        hints = typing.get_type_hints(cls, include_extras=True)
-        cls.fields = {name: _field(hint) for name, hint in hints.items() if name not in Struct.__annotations__}
+        annotations = typing.get_type_hints(cls, include_extras=True)
+        cls.fields = {
+            name: _field_for(annotation)
+            for name, annotation in annotations.items()
+            if name not in Struct.__annotations__
+        }
         cls.dtype = np.dtype([(name, field.stored) for name, field in cls.fields.items()], align=True)
-        cls._numba_type_ = StructType(cls)  # type: ignore[attr-defined]
+        cls._numba_type_ = StructType(cls)
 
-    def __init__(self, **values: Any) -> None:
+    def __init__(self, **values: object) -> None:
         memory = np.zeros(1, self.dtype)
         vars(self).update(_memory=memory[0], _address=memory.ctypes.data)
         for name, value in values.items():
@@ -83,10 +103,10 @@ class Struct:
         """Zeroed records. A large array costs nothing until it is written to."""
         return np.zeros(length, cls.dtype)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), (), {name: getattr(self, name) for name in self.fields if hasattr(self, name)}
 
-    def __setstate__(self, values: dict[str, Any]) -> None:
+    def __setstate__(self, values: dict[str, object]) -> None:
         """Arrays that crossed a network may be unaligned, so they are copied."""
         for name, value in values.items():
             setattr(self, name, value.copy() if isinstance(value, np.ndarray) else value)
@@ -94,20 +114,25 @@ class Struct:
     if not typing.TYPE_CHECKING:  # hidden, so that mypy knows the declared fields and no others
 
         def __getattr__(self, name):
-            if name not in self.fields or isinstance(self.fields[name].kind, SpanType | StructType):
+            """Only numbers get here. An array or a structure that was assigned is found in `vars(self)` first."""
+            if name not in self.fields or isinstance(self.fields[name].numba_type, SpanType | StructType):
                 raise AttributeError(name)
             return self._memory[name].item()
 
         def __setattr__(self, name, value):
-            kind, _, element = self.fields[name]
-            if isinstance(kind, SpanType):
+            """The memory gets only the address of an array or a structure, so `vars(self)` keeps the object alive."""
+            numba_type, _, element = self.fields[name]
+            if isinstance(numba_type, SpanType):
                 assert (value.dtype, value.shape[1:]) == (element.base, element.shape), name
                 assert value.flags.c_contiguous, name
-                vars(self)[name], value = value, (value.ctypes.data, len(value))
-            elif isinstance(kind, StructType):
-                assert type(value) is kind.declared, name
-                vars(self)[name], value = value, value._address
-            self._memory[name] = value
+                vars(self)[name] = value
+                self._memory[name] = (value.ctypes.data, len(value))
+            elif isinstance(numba_type, StructType):
+                assert type(value) is numba_type.declared, name
+                vars(self)[name] = value
+                self._memory[name] = value._address
+            else:
+                self._memory[name] = value
 
 
 class StructType(RecordType):
@@ -119,15 +144,24 @@ class StructType(RecordType):
     def key(self) -> Any:
         return self.declared
 
+    def type_of(self, field: str) -> types.Type:
+        return self.declared.fields[field].numba_type
+
+    def offset_of(self, field: str) -> int:
+        layout = self.declared.dtype.fields
+        assert layout is not None
+        return layout[field][1]
+
 
 register_model(StructType)(models.OpaqueModel)
 
 
 @unbox(StructType)
-def _unbox(_struct: StructType, instance: Any, unboxer: Any) -> Any:
-    address = unboxer.pyapi.object_getattr_string(instance, "_address")
-    pointer = unboxer.pyapi.long_as_voidptr(address)
-    unboxer.pyapi.decref(address)
+def _unbox(_struct_type: StructType, instance: ir.Value, unboxer: Any) -> NativeValue:
+    python: PythonAPI = unboxer.pyapi
+    address = python.object_getattr_string(instance, "_address")
+    pointer = python.long_as_voidptr(address)
+    python.decref(address)
     return NativeValue(pointer)
 
 
@@ -135,37 +169,48 @@ def _unbox(_struct: StructType, instance: Any, unboxer: Any) -> Any:
 class _FieldType(AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, struct: StructType, name: str) -> Any:  # type: ignore[override]
-        field = struct.declared.fields.get(name)
-        return field and widened(field.kind)
+    def generic_resolve(self, struct_type: StructType, name: str) -> types.Type | None:  # type: ignore[override]
+        return widened(struct_type.type_of(name)) if name in struct_type.declared.fields else None
 
 
-def _locate(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> tuple[Any, Any]:
-    kind, offset = struct.declared.fields[name].kind, struct.declared.dtype.fields[name][1]  # type: ignore[index]
-    place = builder.gep(value, [ir.IntType(64)(offset)], inbounds=True)
-    return kind, builder.bitcast(place, context.get_data_type(kind).as_pointer())
+def _field_pointer(
+    context: BaseContext, builder: ir.IRBuilder, struct_type: StructType, struct: ir.Value, name: str
+) -> ir.Value:
+    first_byte = builder.gep(struct, [INT64(struct_type.offset_of(name))], inbounds=True)
+    return builder.bitcast(first_byte, context.get_data_type(struct_type.type_of(name)).as_pointer())
 
 
 @lower_getattr_generic(StructType)
-def _get(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
-    kind, pointer = _locate(context, builder, struct, value, name)
-    stored = distinct(builder, builder.load(pointer), f"{struct}.{name}")
-    return context.cast(builder, context.data_model_manager[kind].from_data(builder, stored), kind, widened(kind))
+def _get_field(
+    context: BaseContext, builder: ir.IRBuilder, struct_type: StructType, struct: ir.Value, name: str
+) -> ir.Value:
+    field_type = struct_type.type_of(name)
+    pointer = _field_pointer(context, builder, struct_type, struct, name)
+    stored = distinct(builder, builder.load(pointer), f"{struct_type}.{name}")
+    value = context.data_model_manager[field_type].from_data(builder, stored)
+    return context.cast(builder, value, field_type, widened(field_type))
 
 
 @lower_setattr_generic(StructType)
-def _set(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
-    struct, given = signature.args
-    kind, pointer = _locate(context, builder, struct, values[0], name)
-    stored = context.data_model_manager[kind].as_data(builder, context.cast(builder, values[1], given, kind))
-    distinct(builder, builder.store(stored, pointer), f"{struct}.{name}")
+def _set_field(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values, name: str) -> None:
+    struct_type, value_type = signature.args
+    struct, value = values
+    field_type = struct_type.type_of(name)
+    pointer = _field_pointer(context, builder, struct_type, struct, name)
+    narrowed = context.cast(builder, value, value_type, field_type)
+    stored = context.data_model_manager[field_type].as_data(builder, narrowed)
+    distinct(builder, builder.store(stored, pointer), f"{struct_type}.{name}")
 
 
 def on_stack(declared: type[S]) -> Callable[[], S]:
-    """A function for kernels. It gives a structure with nothing in it yet, which lasts until its caller returns."""
-    struct = StructType(declared)
+    """Make a function for kernels that gives an unfilled structure, which lasts until the function's caller returns."""
+    struct_type = StructType(declared)
+    words = math.ceil(struct_type.size / 8)
 
-    def emit(_context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
-        return builder.bitcast(cgutils.alloca_once(builder, ir.IntType(64), -(-struct.size // 8)), cgutils.voidptr_t)
+    def emit(_context: BaseContext, builder: ir.IRBuilder, _signature: Signature, _values: Values) -> ir.Value:
+        return builder.bitcast(cgutils.alloca_once(builder, INT64, words), cgutils.voidptr_t)
 
-    return intrinsic(lambda _typing: (struct(), emit))  # type: ignore[return-value]
+    def definition(_typing: object) -> Emission:
+        return struct_type(), emit
+
+    return intrinsic(definition)

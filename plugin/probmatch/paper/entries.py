@@ -5,13 +5,21 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import networkx
 import numpy as np
 
-from probmatch.paper.worlds import Edges, Worlds, monte_carlo_samples
+from probmatch.paper.worlds import Edges, PossibleWorlds, monte_carlo_samples
 
 _MOST_EVENTS = 24  # embeddings or cuts in the clique problem
+
+
+class PrintedBounds(NamedTuple):
+    """What the paper takes for bounds on a probability. Either may be on the wrong side of it."""
+
+    lower: float
+    upper: float
 
 
 def minimal_cuts(embeddings: Sequence[Edges]) -> list[Edges]:
@@ -30,7 +38,7 @@ def minimal_cuts(embeddings: Sequence[Edges]) -> list[Edges]:
 
 
 def conditional_frequencies(
-    worlds: Worlds, events: Sequence[Edges], present: bool, samples: int, rng: np.random.Generator
+    worlds: PossibleWorlds, events: Sequence[Edges], present: bool, samples: int, rng: np.random.Generator
 ) -> list[float]:
     """Algorithm 3, for each event: how often it holds in the sampled worlds where no event that overlaps it does.
 
@@ -40,37 +48,55 @@ def conditional_frequencies(
     holds = np.array([np.all([sampled[edge] == present for edge in event], axis=0) for event in events])
     frequencies = []
     for number, event in enumerate(events):
-        clear = ~holds[[own != number and bool(event & other) for own, other in enumerate(events)]].any(axis=0)
-        frequencies.append(float((holds[number] & clear).sum() / max(clear.sum(), 1)))
+        overlaps = [bool(event & other) for other in events]
+        overlaps[number] = False
+        is_clear = ~holds[overlaps].any(axis=0)
+        successes = (holds[number] & is_clear).sum()
+        frequencies.append(float(successes / max(is_clear.sum(), 1)))
     return frequencies
 
 
-def _none_of_disjoint(events: Sequence[Edges], chances: list[float], tightest: bool) -> float:
-    """The product of 1 - chance over edge-disjoint events: a maximum-weight clique of them, or the first found."""
-    if tightest:
-        links = networkx.Graph()
-        for number, chance in enumerate(chances):
-            links.add_node(number, weight=round(-1e6 * math.log(max(1 - chance, 1e-12))))
-        links.add_edges_from((a, b) for a, b in itertools.combinations(links, 2) if not events[a] & events[b])
-        chosen = networkx.max_weight_clique(links)[0]
-    else:
-        chosen = []
-        for number, event in enumerate(events):
-            chosen += [number] * all(not event & events[other] for other in chosen)
-    return math.prod(1 - chances[number] for number in chosen)
+def _heaviest_disjoint(events: Sequence[Edges], chances: list[float]) -> list[int]:
+    """The edge-disjoint events that are least likely all to fail, as a maximum-weight clique."""
+    links = networkx.Graph()
+    for number, chance in enumerate(chances):
+        weight = -math.log(max(1 - chance, 1e-12))
+        links.add_node(number, weight=round(1e6 * weight))  # NetworkX takes only whole weights
+    for first, second in itertools.combinations(range(len(events)), 2):
+        if events[first].isdisjoint(events[second]):
+            links.add_edge(first, second)
+    clique, _weight = networkx.max_weight_clique(links)
+    return clique
+
+
+def _first_disjoint(events: Sequence[Edges]) -> list[int]:
+    chosen: list[int] = []
+    for number, event in enumerate(events):
+        if all(event.isdisjoint(events[other]) for other in chosen):
+            chosen.append(number)
+    return chosen
 
 
 def entry_bounds(
-    worlds: Worlds, embeddings: Sequence[Edges], tightest: bool, rng: np.random.Generator, samples: int | None = None
-) -> tuple[float, float]:
-    """(LowerB, UpperB) of a feature with these embeddings: OPT-SIPBound if `tightest`, else SIPBound."""
+    worlds: PossibleWorlds,
+    embeddings: Sequence[Edges],
+    tightest: bool,
+    rng: np.random.Generator,
+    samples: int | None = None,
+) -> PrintedBounds:
+    """LowerB and UpperB of a feature with these embeddings: OPT-SIPBound if `tightest`, else SIPBound."""
     if not embeddings:
-        return 0.0, 0.0
-    products = []
-    for events, present in ((embeddings[:_MOST_EVENTS], True), (minimal_cuts(embeddings), False)):
+        return PrintedBounds(0.0, 0.0)
+
+    def chance_of_none(events: Sequence[Edges], present: bool) -> float:
         chances = conditional_frequencies(worlds, events, present, samples or monte_carlo_samples(), rng)
-        products.append(_none_of_disjoint(events, chances, tightest))
-    return 1 - products[0], products[1]
+        disjoint = _heaviest_disjoint(events, chances) if tightest else _first_disjoint(events)
+        return math.prod(1 - chances[number] for number in disjoint)
+
+    return PrintedBounds(
+        lower=1 - chance_of_none(embeddings[:_MOST_EVENTS], present=True),
+        upper=chance_of_none(minimal_cuts(embeddings), present=False),
+    )
 
 
 def is_discriminative(graphs_with_subfeatures: int, graphs_with_feature: int, gamma: float) -> bool:

@@ -7,17 +7,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from probmatch.paper.worlds import Edges, TooLarge, Worlds, monte_carlo_samples
+from probmatch.paper.worlds import Edges, PossibleWorlds, TooLarge, monte_carlo_samples
 
-_MOST_UNIONS, _MOST_EMBEDDINGS = 2000, 2000
+_MOST_UNIONS = 2000
+_MOST_EMBEDDINGS = 2000
 
 
-def inclusion_exclusion(worlds: Worlds, embeddings: Sequence[Edges], repaired: bool = False) -> float:
+def inclusion_exclusion(worlds: PossibleWorlds, embeddings: Sequence[Edges], repaired: bool = False) -> float:
     """Eq. 21 over the embeddings. The printed sign (-1)^i gives minus the probability.
 
     Subsets with the same union of edges are counted together, which is all that lets it finish at all.
     """
-    signs: Counter[Edges] = Counter({frozenset(): 1})
+    signs: Counter[Edges] = Counter({frozenset(): 1})  # a union -> the sum of the signs of the subsets that have it
     for embedding in embeddings:
         for union, sign in list(signs.items()):
             signs[union | embedding] -= sign
@@ -28,7 +29,7 @@ def inclusion_exclusion(worlds: Worlds, embeddings: Sequence[Edges], repaired: b
 
 
 def smp(
-    worlds: Worlds,
+    worlds: PossibleWorlds,
     embeddings: Sequence[Edges],
     rng: np.random.Generator,
     repaired: bool = False,
@@ -38,15 +39,20 @@ def smp(
     if len(embeddings) > _MOST_EMBEDDINGS:
         raise TooLarge(f"Algorithm 5 would take {len(embeddings):,} embeddings")
     chances = np.array([worlds.probability(embedding) for embedding in embeddings])
-    if not chances.sum():
+    total = chances.sum()  # V
+    if total == 0:
         return 0.0
     samples = samples or monte_carlo_samples()
-    picks = np.sort(rng.choice(len(embeddings), samples, p=chances / chances.sum()))
+    picks = np.sort(rng.choice(len(embeddings), samples, p=chances / total))
     sampled = worlds.sample(frozenset().union(*embeddings), samples, rng)
-    for number, start, trials in zip(*np.unique(picks, return_index=True, return_counts=True), strict=True):
-        for edge, present in worlds.sample(embeddings[number], trials, rng, given=embeddings[number]).items():
+    picked, starts, trial_counts = np.unique(picks, return_index=True, return_counts=True)
+    for number, start, trials in zip(picked, starts, trial_counts, strict=True):
+        embedding = embeddings[number]
+        for edge, present in worlds.sample(embedding, trials, rng, given=embedding).items():
             sampled[edge][start : start + trials] = present
-    first = np.empty(samples, int)  # in each world, the first embedding that holds
+    first_holding = np.empty(samples, int)  # world -> the first embedding that holds in it
     for number in reversed(range(len(embeddings))):
-        first[np.all([sampled[edge] for edge in embeddings[number]], axis=0)] = number
-    return float(np.mean(first == picks) * (chances.sum() if repaired else 1))
+        holds = np.all([sampled[edge] for edge in embeddings[number]], axis=0)
+        first_holding[holds] = number
+    success_rate = np.mean(first_holding == picks)  # Cnt/N
+    return float(success_rate * total if repaired else success_rate)

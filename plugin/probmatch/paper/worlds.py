@@ -6,19 +6,24 @@ import math
 from collections import defaultdict
 from collections.abc import Collection
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from probmatch.errors import InputError, ProbmatchError
 from probmatch.matching.embeddings import Host
 from probmatch.matching.placements.compiler import compile_query
-from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.graph import Graph, Table
 from probmatch.model.graphs.junction import table_groups
 from probmatch.model.patterns.pattern import Pattern
 
 Edges = frozenset[int]
 
-_STEPS = 50_000_000
+_LISTING_STEPS = 50_000_000
+_MOST_FACTOR_EDGES = 20
+_ABSENT_THEN_PRESENT = np.array([[False], [True]])  # the states of one edge
+
+_query_of = cache(compile_query)
 
 
 class TooLarge(ProbmatchError):
@@ -32,60 +37,77 @@ def monte_carlo_samples(xi: float = 0.05, tau: float = 0.1) -> int:
 
 def world_weight(graph: Graph, present: Collection[int]) -> float:
     """Eq. 1: the product of the tables, which is a probability only where they share no edge."""
-    tabled = {edge for table in graph.tables for edge in table.edges}
     weight = 1.0
-    for edges, rows in graph.tables:
-        weight *= rows[sum(1 << bit for bit, edge in enumerate(reversed(edges)) if edge in present)]
-    for edge, chance in enumerate(graph.probabilities):
-        if edge not in tabled:
-            weight *= (
-                (1.0 if chance is None else chance) if edge in present else 1 - (1.0 if chance is None else chance)
-            )
+    for table in graph.tables:
+        row = sum(1 << bit for bit, edge in enumerate(reversed(table.edges)) if edge in present)
+        weight *= table.probabilities[row]
+    in_tables = {edge for table in graph.tables for edge in table.edges}
+    for edge, stated in enumerate(graph.probabilities):
+        if edge not in in_tables:
+            chance = 1.0 if stated is None else stated
+            weight *= chance if edge in present else 1 - chance
     return weight
 
 
-_query_of = cache(compile_query)
+class _Factor(NamedTuple):
+    """The joint distribution of some edges that are independent of all others."""
+
+    edges: list[int]
+    states: np.ndarray  # (state, position in `edges`) -> whether that edge is present
+    weights: np.ndarray  # state -> its probability
 
 
-class Worlds:
+def _product_of(tables: list[Table]) -> _Factor:
+    edges = sorted({edge for table in tables for edge in table.edges})
+    if len(edges) > _MOST_FACTOR_EDGES:
+        raise InputError(
+            f"the printed algorithms cannot handle overlapping tables over more than {_MOST_FACTOR_EDGES} edges"
+        )
+    state_numbers = np.arange(1 << len(edges))
+    states = ((state_numbers[:, None] >> np.arange(len(edges))) & 1).astype(bool)
+    weights = np.ones(len(states))
+    for table in tables:
+        lowest_bit_first = [edges.index(edge) for edge in reversed(table.edges)]
+        rows = states[:, lowest_bit_first] @ (1 << np.arange(len(table.edges)))
+        weights *= np.array(table.probabilities)[rows]
+    return _Factor(edges, states, weights / weights.sum())
+
+
+class PossibleWorlds:
     """A graph as independent factors. Tables that overlap are first multiplied into one, and normalised."""
 
     def __init__(self, graph: Graph) -> None:
-        self.graph, self._host = graph, Host(graph)
-        self._factors = [self._joined(numbers) for numbers in table_groups(graph.tables)]
-        tabled = {edge for edges, *_ in self._factors for edge in edges}
-        single = np.array([[False], [True]])
-        self._factors += [
-            ([e], single, np.array([1 - p, p])) for e, p in enumerate(graph.marginals()) if e not in tabled
+        self._host = Host(graph)
+        self._factors = [
+            _product_of([graph.tables[number] for number in group]) for group in table_groups(graph.tables)
         ]
-        self._place = {
-            edge: (n, column) for n, (edges, *_) in enumerate(self._factors) for column, edge in enumerate(edges)
-        }
-
-    def _joined(self, numbers: list[int]) -> tuple[list[int], np.ndarray, np.ndarray]:
-        edges = sorted({edge for number in numbers for edge in self.graph.tables[number].edges})
-        if len(edges) > 20:
-            raise InputError("the printed algorithms cannot handle overlapping tables over more than 20 edges")
-        states = (np.arange(1 << len(edges))[:, None] >> np.arange(len(edges)) & 1).astype(bool)
-        weights = np.ones(len(states))
-        for own, rows in (self.graph.tables[number] for number in numbers):
-            weights *= np.array(rows)[states[:, [edges.index(edge) for edge in own[::-1]]] @ (1 << np.arange(len(own)))]
-        return edges, states, weights / weights.sum()
+        in_tables = {edge for factor in self._factors for edge in factor.edges}
+        for edge, chance in enumerate(graph.marginals()):
+            if edge not in in_tables:
+                self._factors.append(_Factor([edge], _ABSENT_THEN_PRESENT, np.array([1 - chance, chance])))
+        self._factor_of = {edge: number for number, factor in enumerate(self._factors) for edge in factor.edges}
 
     def embeddings(self, pattern: Pattern, delta: int = 0) -> list[Edges]:
-        """Those of all the relaxed queries."""
-        found, complete = self._host.embeddings(_query_of(pattern, delta), _STEPS)
+        """The embeddings of all the pattern's relaxed queries."""
+        found, complete = self._host.embeddings(_query_of(pattern, delta), _LISTING_STEPS)
         if not complete:
             raise TooLarge("the embeddings are too many to list")
         return list(map(frozenset, found))
 
     def _weights_given(self, present: Collection[int]) -> dict[int, np.ndarray]:
-        columns = defaultdict(list)
-        for number, column in map(self._place.__getitem__, present):
-            columns[number].append(column)
-        return {n: self._factors[n][2] * self._factors[n][1][:, own].all(axis=1) for n, own in columns.items()}
+        """For each factor that has any of these edges, its weights with 0 for the states that lack one."""
+        positions = defaultdict(list)
+        for edge in present:
+            number = self._factor_of[edge]
+            positions[number].append(self._factors[number].edges.index(edge))
+        weights = {}
+        for number, required in positions.items():
+            factor = self._factors[number]
+            weights[number] = factor.weights * factor.states[:, required].all(axis=1)
+        return weights
 
     def probability(self, present: Collection[int]) -> float:
+        """The chance that all these edges are present."""
         return math.prod(float(weights.sum()) for weights in self._weights_given(present).values())
 
     def sample(
@@ -94,9 +116,10 @@ class Worlds:
         """For each of the edges, its presence in `count` worlds in which those `given` are present."""
         conditioned = self._weights_given(given)
         sampled: dict[int, np.ndarray] = {}
-        for number in sorted({self._place[edge][0] for edge in edges}):
-            own, states, weights = self._factors[number]
-            totals = np.cumsum(conditioned.get(number, weights))
-            rows = np.minimum(np.searchsorted(totals, rng.random(count) * totals[-1], "right"), len(totals) - 1)
-            sampled.update(zip(own, states[rows].T, strict=True))
+        for number in sorted({self._factor_of[edge] for edge in edges}):
+            factor = self._factors[number]
+            totals = np.cumsum(conditioned.get(number, factor.weights))
+            drawn = np.searchsorted(totals, rng.random(count) * totals[-1], "right")
+            drawn = np.minimum(drawn, len(totals) - 1)
+            sampled.update(zip(factor.edges, factor.states[drawn].T, strict=True))
         return sampled

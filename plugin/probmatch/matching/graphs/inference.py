@@ -1,6 +1,7 @@
 """Exact probabilities of sets of edges, by passing messages up the junction tree.
 
 A *literal* says that an edge is present, and is its mask row; or that it is absent, and is the row's complement, ~row.
+The mask rows are those of `view.row_of`: one for each edge, and after those one for each node of the junction tree.
 """
 
 from __future__ import annotations
@@ -14,18 +15,23 @@ from probmatch.native.spans import Span
 from probmatch.native.structs import Int8, Struct
 
 SMALLEST = 5e-324  # in place of a probability that is too small for a float, but not 0
+ABSENT, PRESENT, UNKNOWN = 0, 1, -1  # the evidence on a node
 
 
 class Inference(Struct):
     meter: Meter
-    evidence: Span[Int8]  # node -> 1 if present, 0 if absent, -1 if unknown, as all are between calls
+    evidence: Span[Int8]  # node -> PRESENT, ABSENT or UNKNOWN; whoever enters evidence withdraws it again
     touched: Span[Int8]  # node -> whether the last `weigh` passed through it
-    support: Span[float]  # 2 * junction-tree row + the node's state
+    support: Span[float]  # 2 * junction-tree row + the node's state -> a likelihood; see `weigh`
 
 
 def make_inference(meter: Meter, nodes: int, rows: int) -> Inference:
-    evidence, touched = np.full(nodes, -1, np.int8), np.zeros(nodes, np.int8)
-    return Inference(meter=meter, evidence=evidence, touched=touched, support=np.empty(2 * rows))
+    return Inference(
+        meter=meter,
+        evidence=np.full(nodes, UNKNOWN, np.int8),
+        touched=np.zeros(nodes, np.int8),
+        support=np.empty(2 * rows),
+    )
 
 
 @routine
@@ -33,45 +39,60 @@ def weigh(graph: GraphView, inference: Inference, last: int) -> float:
     """The probability of the evidence on a group's nodes up to `last`.
 
     Afterwards, for each touched node, `support` holds the likelihood of the evidence at and below it for each
-    row of its clique; for the others that is 1.
+    row of its clique. For a node that was not touched, that likelihood is 1.
     """
-    first = graph.groups[last]
-    for node in range(first, last + 1):
+    root = graph.groups[last]
+    for node in range(root, last + 1):
         inference.touched[node] = 0
     total = 1.0
-    for node in range(last, first - 1, -1):
+    for node in range(last, root - 1, -1):
         if inference.evidence[node] < 0 and not inference.touched[node]:
             continue
         _touch(graph, inference, node)
-        start, rows = graph.chance_starts[node], graph.chance_starts[node + 1] - graph.chance_starts[node]
         if inference.evidence[node] >= 0:
-            for row in range(start, start + rows):
-                inference.support[2 * row + 1 - inference.evidence[node]] = 0.0
-        if node == first:
-            total = _message(graph, inference, start)
-            continue
-        own = graph.parent_starts[node]
-        above = graph.parents[graph.parent_starts[node + 1] - 1]
-        _touch(graph, inference, above)
-        shared = 0  # which bits of the clique above are this node's parents
-        for place in range(graph.parent_starts[above], graph.parent_starts[above + 1]):
-            same = int(graph.parents[place] == graph.parents[own])
-            shared, own = 2 * shared + same, own + same
-        shared = 2 * shared + 1
-        base = 2 * graph.chance_starts[above]
-        others = (2 * graph.chance_starts[above + 1] - base - 1) & ~shared
-        bits = 0
-        for row in range(start, start + rows):  # `bits` and `free` count through the subsets of their masks
-            message, free = _message(graph, inference, row), others
-            while True:
-                inference.support[base + bits + free] *= message
-                if free == 0:
-                    break
-                free = (free - 1) & others
-            bits = (bits - shared) & shared
-        inference.meter.steps += 1 + (rows + graph.chance_starts[above + 1] - graph.chance_starts[above]) // 4
-    inference.meter.steps += 1 + (last - first) // 8
+            for row in range(graph.chance_starts[node], graph.chance_starts[node + 1]):
+                inference.support[2 * row + 1 - inference.evidence[node]] = 0.0  # the state that was not observed
+        if node == root:
+            total = _message(graph, inference, graph.chance_starts[node])
+        else:
+            _pass_up(graph, inference, node)
+    inference.meter.steps += 1 + (last - root) // 8
     return total
+
+
+@inline
+def _pass_up(graph: GraphView, inference: Inference, node: int) -> None:
+    """Multiply a node's messages into the clique above it, which is that of its last parent."""
+    above = graph.parents[graph.parent_starts[node + 1] - 1]
+    _touch(graph, inference, above)
+    start, end = graph.chance_starts[node], graph.chance_starts[node + 1]
+    rows_above = graph.chance_starts[above + 1] - graph.chance_starts[above]
+    support_start = 2 * graph.chance_starts[above]
+    shared_mask = _shared_bits(graph, node, above)
+    free_mask = (2 * rows_above - 1) & ~shared_mask
+    shared = 0
+    for row in range(start, end):  # `shared` and `free` count through the subsets of their masks
+        message = _message(graph, inference, row)
+        free = free_mask
+        while True:
+            inference.support[support_start + shared + free] *= message
+            if free == 0:
+                break
+            free = (free - 1) & free_mask
+        shared = (shared - shared_mask) & shared_mask
+    inference.meter.steps += 1 + (end - start + rows_above) // 4
+
+
+@inline
+def _shared_bits(graph: GraphView, node: int, above: int) -> int:
+    """Which bits of a state of the clique above stand for this node's parents. The lowest is `above` itself."""
+    next_parent = graph.parent_starts[node]
+    mask = 0
+    for place in range(graph.parent_starts[above], graph.parent_starts[above + 1]):
+        is_shared = int(graph.parents[place] == graph.parents[next_parent])
+        mask = 2 * mask + is_shared
+        next_parent += is_shared
+    return 2 * mask + 1
 
 
 @inline
@@ -84,6 +105,7 @@ def _touch(graph: GraphView, inference: Inference, node: int) -> None:
 
 @inline
 def _message(graph: GraphView, inference: Inference, row: int) -> float:
+    """The likelihood of the evidence at and below a node, given this row of its parents."""
     chance = graph.chances[row]
     return (1 - chance) * inference.support[2 * row] + chance * inference.support[2 * row + 1]
 
@@ -97,15 +119,18 @@ def posterior(graph: GraphView, inference: Inference, row: int) -> float:
 
 @inline
 def row_in(literal: int) -> int:
+    """The mask row of a literal of either kind."""
     return literal ^ (literal >> 63)
 
 
 @inline
 def group_end(graph: GraphView, rows: Span[int], start: int, end: int) -> int:
     """Where the run of literals, ascending by row, that depend on `rows[start]` ends."""
-    base, stop, first = len(graph.targets), start + 1, row_in(rows[start])
-    if first >= base:
-        while stop < end and graph.groups[row_in(rows[stop]) - base] == graph.groups[first - base]:
+    edges = len(graph.targets)
+    first_node = row_in(rows[start]) - edges  # negative for an independent edge
+    stop = start + 1
+    if first_node >= 0:
+        while stop < end and graph.groups[row_in(rows[stop]) - edges] == graph.groups[first_node]:
             stop += 1
     return stop
 
@@ -113,18 +138,25 @@ def group_end(graph: GraphView, rows: Span[int], start: int, end: int) -> int:
 @routine
 def all_equal(graph: GraphView, inference: Inference, rows: Span[int], start: int, end: int, value: int) -> float:
     """The probability that these literals, ascending by row, are all true (1), or all false (0)."""
-    base, chance, possible = len(graph.targets), 1.0, True
+    edges = len(graph.targets)
+    chance = 1.0
+    possible = True  # kept apart from `chance`, which can underflow to 0
     while start < end:
-        stop, row = group_end(graph, rows, start, end), row_in(rows[start])
-        if row < base:
-            factor = graph.probabilities[row] if value == (rows[start] >= 0) else 1 - graph.probabilities[row]
+        stop = group_end(graph, rows, start, end)
+        row = row_in(rows[start])
+        if row < edges:
+            must_be_present = value == (rows[start] >= 0)
+            factor = graph.probabilities[row] if must_be_present else 1 - graph.probabilities[row]
         else:
             for place in range(start, stop):
-                inference.evidence[row_in(rows[place]) - base] = value == (rows[place] >= 0)
-            factor = weigh(graph, inference, row_in(rows[stop - 1]) - base)
+                must_be_present = value == (rows[place] >= 0)
+                inference.evidence[row_in(rows[place]) - edges] = must_be_present
+            factor = weigh(graph, inference, row_in(rows[stop - 1]) - edges)
             for place in range(start, stop):
-                inference.evidence[row_in(rows[place]) - base] = -1
-        start, chance, possible = stop, chance * factor, possible and factor > 0
+                inference.evidence[row_in(rows[place]) - edges] = UNKNOWN
+        chance *= factor
+        possible &= factor > 0
+        start = stop
     return max(chance, SMALLEST) if possible else 0.0
 
 

@@ -1,10 +1,14 @@
-"""Open packed graphs for the kernels, which check no bounds: no damaged bytes may get past this module."""
+"""Open packed graphs for the kernels, which check no bounds: no damaged bytes may get past this module.
+
+A blob passes three tests. Its checksum must hold, its header must describe its length, and, once its numbers are
+widened into new memory, every index in it must point inside it.
+"""
 
 from __future__ import annotations
 
 import zlib
 from collections.abc import Sequence
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,101 +18,156 @@ from probmatch.model.graphs import packed
 from probmatch.native.jit import bulk, inline, kernel
 from probmatch.native.spans import Span, span_at
 
-_WIDTH = limits.JUNCTION_WIDTH
+T = TypeVar("T")
+
+_ALL_FLAGS = packed.DIRECTED | packed.SHORT_INTEGERS | packed.SHORT_PROBABILITIES
 
 
 def open_packed(blobs: Sequence[object]) -> list[Packed | None]:
     """Each blob ready for the kernels, or None where it is damaged."""
-    intact = [
-        blob if isinstance(blob, bytes) and len(blob) % 8 == 0 and _checksum_holds(blob) else b"" for blob in blobs
-    ]
+    intact = [blob if isinstance(blob, bytes) and _checksum_holds(blob) else b"" for blob in blobs]
     lengths = np.array(list(map(len, intact)), np.int64)
     joined = np.frombuffer(b"".join(intact), np.uint8)
-    sources = joined.ctypes.data + np.cumsum(lengths) - lengths
+    sources = _addresses_in(joined, lengths)
     sizes = _opened_sizes(sources, lengths)
-    memory, starts = np.empty(sizes.sum() // 8, np.int64).view(np.uint8), np.cumsum(sizes) - sizes
-    places = memory.ctypes.data + starts
-    found = zip(places.tolist(), sizes.tolist(), _open_all(sources, places, sizes).tolist(), strict=True)
-    return [Packed(memory, address, size) if sound else None for address, size, sound in found]
+    memory = np.empty(sizes.sum() // 8, np.int64).view(np.uint8)  # made as words, so that it is aligned
+    targets = _addresses_in(memory, sizes)
+    sound = _open_all(sources, targets, sizes)
+    return [
+        Packed(memory, address, size) if is_sound else None
+        for address, size, is_sound in zip(targets.tolist(), sizes.tolist(), sound.tolist(), strict=True)
+    ]
 
 
-def open_own(blobs: Sequence[bytes]) -> list[Packed]:
-    """Blobs that `pack` has just made."""
+def open_fresh(blobs: Sequence[bytes]) -> list[Packed]:
+    """Open blobs that `pack` has just made, and that therefore cannot be damaged."""
     opened = [graph for graph in open_packed(blobs) if graph is not None]
     assert len(opened) == len(blobs), "pack() wrote a graph that fails the check"
     return opened
 
 
+open_own = open_fresh  # TEMPORARY
+
+
 def _checksum_holds(blob: bytes) -> bool:
-    return len(blob) >= HEADER_BYTES and zlib.crc32(memoryview(blob)[8:]) == int.from_bytes(blob[4:8], "little")
+    if len(blob) < HEADER_BYTES or len(blob) % 8:
+        return False
+    return zlib.crc32(memoryview(blob)[8:]) == int.from_bytes(blob[4:8], "little")
+
+
+def _addresses_in(memory: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Where pieces of these sizes start, if they are laid end to end in the memory."""
+    return memory.ctypes.data + np.cumsum(sizes) - sizes
 
 
 @inline
-def _extents(header: Span[int]) -> tuple[int, int, int]:
-    """How many integers follow the header, and how many bytes they and the probabilities take when packed."""
-    edges, nodes = header[packed.EDGES], header[packed.NODES]
-    integers = 2 * header[packed.LABELS] + header[packed.MEMBERS] + header[packed.VERTICES] + header[packed.CODES]
-    integers += edges * (2 if nodes else 1) + 3 * nodes + header[packed.PARENTS] + 5
-    integer_bytes = integers * (2 if header[packed.FLAGS] & packed.SHORT_INTEGERS else 4)
-    probability_bytes = 2 * (edges + edges % 2) if header[packed.FLAGS] & packed.SHORT_PROBABILITIES else 8 * edges
-    return integers, integer_bytes, probability_bytes
+def _integer_count(header: Span[int]) -> int:
+    """How many integers the sections hold in all. Five of them list starts, and so have one more for the end."""
+    edges = header[packed.EDGES]
+    nodes = header[packed.NODES]
+    for_labels = 2 * header[packed.LABELS] + header[packed.MEMBERS]
+    for_edges = header[packed.VERTICES] + edges + header[packed.CODES]
+    for_tree = 3 * nodes + header[packed.PARENTS]
+    if nodes:
+        for_tree += edges
+    return for_labels + for_edges + for_tree + 5
+
+
+@inline
+def _packed_integer_bytes(header: Span[int]) -> int:
+    width = 2 if header[packed.FLAGS] & packed.SHORT_INTEGERS else 4
+    return width * _integer_count(header)
+
+
+@inline
+def _packed_probability_bytes(header: Span[int]) -> int:
+    edges = header[packed.EDGES]
+    if header[packed.FLAGS] & packed.SHORT_PROBABILITIES:
+        return 2 * (edges + edges % 2)
+    return 8 * edges
+
+
+@inline
+def _is_header(header: Span[int]) -> bool:
+    if header[packed.MARK] != packed.MAGIC or header[packed.FLAGS] > _ALL_FLAGS:
+        return False
+    good = True
+    for word in range(packed.FLAGS, packed.HEADER_WORDS):
+        good &= header[word] >= 0
+    return good
 
 
 @kernel
 def _opened_sizes(sources: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """0 for a blob whose header does not describe its length."""
+    """The bytes that each blob takes once opened, or 0 if its header does not describe its length."""
     sizes = np.empty(len(sources), np.int64)
     for number in range(len(sources)):
-        sizes[number], header = 0, span_at(sources[number], np.int32, packed.HEADER_WORDS)
-        good = lengths[number] > 0 and header[packed.MARK] == packed.MAGIC and header[packed.FLAGS] < 8
-        for word in range(packed.FLAGS, packed.HEADER_WORDS):
-            good = good and header[word] >= 0
-        if good:
-            integers, integer_bytes, probability_bytes = _extents(header)
-            fixed = HEADER_BYTES + 8 * header[packed.CHANCES] + header[packed.LABEL_BYTES]
-            if 0 <= lengths[number] - fixed - integer_bytes - probability_bytes < 8:
-                sizes[number] = (fixed + 4 * integers + 8 * header[packed.EDGES] + 7) // 8 * 8
+        sizes[number] = 0
+        header = span_at(sources[number], np.int32, packed.HEADER_WORDS)
+        if lengths[number] == 0 or not _is_header(header):
+            continue
+        unchanged = HEADER_BYTES + 8 * header[packed.CHANCES] + header[packed.LABEL_BYTES]
+        padding = lengths[number] - unchanged - _packed_integer_bytes(header) - _packed_probability_bytes(header)
+        if 0 <= padding < 8:
+            size = unchanged + 4 * _integer_count(header) + 8 * header[packed.EDGES]
+            sizes[number] = (size + 7) // 8 * 8
     return sizes
 
 
 @kernel
 def _open_all(sources: np.ndarray, targets: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Widen each blob into its target. Returns whether each is sound."""
     sound = np.empty(len(sources), np.bool_)
     for number in range(len(sources)):
+        sound[number] = False
         if sizes[number]:
-            span_at(targets[number] + sizes[number] - 8, np.int64, 1)[0] = 0
+            last_word = span_at(targets[number] + sizes[number] - 8, np.int64, 1)
+            last_word[0] = 0  # so that the padding is the same every time
             _widen(sources[number], targets[number])
-        sound[number] = sizes[number] > 0 and _is_sound(targets[number])
+            sound[number] = _is_sound(targets[number])
     return sound
 
 
 @inline
-def _copy(source: Span[Any], target: Span[Any]) -> None:
+def _copy(source: Span[T], target: Span[T]) -> None:
     for place in range(len(target)):
         target[place] = source[place]
 
 
 @bulk
 def _widen(source: int, target: int) -> None:
+    """Copy a blob from one address to another, section by section, with every number at full width."""
     header = span_at(source, np.int32, packed.HEADER_WORDS)
-    flags, edges, text = header[packed.FLAGS], header[packed.EDGES], header[packed.LABEL_BYTES]
-    integers, integer_bytes, probability_bytes = _extents(header)
-    words = HEADER_BYTES // 8 + header[packed.CHANCES]
+    flags = header[packed.FLAGS]
+    edges = header[packed.EDGES]
+    integers = _integer_count(header)
+    text_bytes = header[packed.LABEL_BYTES]
+
+    words = HEADER_BYTES // 8 + header[packed.CHANCES]  # the header, and the chances of the junction tree
     _copy(span_at(source, np.int64, words), span_at(target, np.int64, words))
-    span_at(target, np.int32, packed.HEADER_WORDS)[packed.FLAGS] = flags & packed.DIRECTED
-    source, target = source + 8 * words, target + 8 * words
+    opened_header = span_at(target, np.int32, packed.HEADER_WORDS)
+    opened_header[packed.FLAGS] = flags & packed.DIRECTED
+    source += 8 * words
+    target += 8 * words
+
     probabilities = span_at(target, np.float64, edges)
     if flags & packed.SHORT_PROBABILITIES:
+        short_probabilities = span_at(source, np.int16, edges)
         for edge in range(edges):
-            probabilities[edge] = span_at(source, np.int16, edges)[edge] / packed.SHORT_UNIT
+            probabilities[edge] = short_probabilities[edge] / packed.SHORT_UNIT
     else:
         _copy(span_at(source, np.float64, edges), probabilities)
-    source, target = source + probability_bytes, target + 8 * edges
+    source += _packed_probability_bytes(header)
+    target += 8 * edges
+
     if flags & packed.SHORT_INTEGERS:
         _copy(span_at(source, np.int16, integers), span_at(target, np.int32, integers))
     else:
         _copy(span_at(source, np.int32, integers), span_at(target, np.int32, integers))
-    _copy(span_at(source + integer_bytes, np.uint8, text), span_at(target + 4 * integers, np.uint8, text))
+    source += _packed_integer_bytes(header)
+    target += 4 * integers
+
+    _copy(span_at(source, np.uint8, text_bytes), span_at(target, np.uint8, text_bytes))
 
 
 @bulk
@@ -127,6 +186,9 @@ def _is_sound(address: int) -> bool:
         and _lie_within(graph.nodes, -1, len(graph.groups))
         and _is_tree(graph)
     )
+
+
+# The loops below neither branch nor stop early, so that they are vectorised.
 
 
 @bulk
@@ -155,41 +217,47 @@ def _are_starts(starts: Span[int], total: int) -> bool:
 
 @bulk
 def _are_runs(starts: Span[int], values: Span[int], step: int, high: int) -> bool:
-    """Whether `starts` cuts the values into runs that each rise by at least `step`."""
+    """Whether `starts` cuts the values, which must be under `high`, into runs that each rise by at least `step`."""
     if not (_are_starts(starts, len(values)) and _lie_within(values, 0, high)):
         return False
-    falls = 0  # counted without branching: every fall must be at the start of a run
+    falls = 0  # all are counted, and then those at the start of a run are excused
     for place in range(1, len(values)):
-        falls += values[place] < values[place - 1] + step
+        falls += int(values[place] < values[place - 1] + step)
     for run in range(1, len(starts) - 1):
         place = starts[run]
         if starts[run - 1] < place < len(values):
-            falls -= values[place] < values[place - 1] + step
+            falls -= int(values[place] < values[place - 1] + step)
     return falls == 0
 
 
 @bulk
 def _is_tree(graph: GraphView) -> bool:
-    if not (
+    good = (
         _are_runs(graph.parent_starts, graph.parents, 1, len(graph.groups))
         and _are_starts(graph.chance_starts, len(graph.chances))
         and _are_chances(graph.chances)
-    ):
+    )
+    node = 0
+    while good and node < len(graph.groups):
+        good = _fits_in_tree(graph, node)
+        node += 1
+    return good
+
+
+@inline
+def _fits_in_tree(graph: GraphView, node: int) -> bool:
+    start, end = graph.parent_starts[node], graph.parent_starts[node + 1]
+    parent_count = end - start
+    rows = graph.chance_starts[node + 1] - graph.chance_starts[node]
+    if parent_count >= limits.JUNCTION_WIDTH or rows != 1 << parent_count:
         return False
-    for node in range(len(graph.groups)):
-        first, end = graph.parent_starts[node], graph.parent_starts[node + 1]
-        if end - first >= _WIDTH or graph.chance_starts[node + 1] - graph.chance_starts[node] != 1 << (end - first):
-            return False
-        if first == end:
-            if graph.groups[node] != node:
-                return False
-            continue
-        above = graph.parents[end - 1]
-        if above >= node or not graph.groups[node] == graph.groups[above] == graph.groups[node - 1]:
-            return False
-        # The running intersection property: a node's other parents are parents of its last one.
-        for place in range(graph.parent_starts[above], graph.parent_starts[above + 1]):
-            first += graph.parents[place] == graph.parents[first]
-        if first != end - 1:
-            return False
-    return True
+    if parent_count == 0:  # a root gives its number to its group
+        return graph.groups[node] == node
+    above = graph.parents[end - 1]
+    if above >= node or not graph.groups[node] == graph.groups[above] == graph.groups[node - 1]:
+        return False
+    # The running intersection property: a node's other parents are parents of its last one.
+    next_parent = start
+    for place in range(graph.parent_starts[above], graph.parent_starts[above + 1]):
+        next_parent += int(graph.parents[place] == graph.parents[next_parent])
+    return next_parent == end - 1

@@ -23,10 +23,10 @@ class Sampler(Struct):
 
     graph: GraphView
     seed: int
-    key: int  # of the seed and the batch
+    key: int  # a hash of the seed and the batch
     epoch: int  # rises whenever the masks lose their meaning
     steps: int  # taken for the draws of this epoch
-    uncertain: int  # how many of those could have come out otherwise
+    uncertain: int  # how many of those draws could have come out otherwise
     masks: Span[Worlds]
     drawn: Span[int]  # row -> the epoch in which it was last drawn
 
@@ -45,11 +45,13 @@ def reseed(sampler: Sampler, seed: int) -> None:
 @inline
 def forget_draws(sampler: Sampler) -> None:
     sampler.epoch += 1
-    sampler.steps = sampler.uncertain = 0
+    sampler.steps = 0
+    sampler.uncertain = 0
 
 
 @inline
 def turn_to(sampler: Sampler, batch: int) -> None:
+    """Draw from this batch from here on. The masks stay if it is the batch at hand."""
     key = scramble(sampler.seed + batch * GOLDEN)
     if key != sampler.key:
         sampler.key = key
@@ -65,14 +67,16 @@ def _bernoulli(sampler: Sampler, row: int, chance: float, among: Worlds) -> Worl
     """
     if chance >= 1:
         return among
-    digits, counter = np.int64(np.uint64(chance * 2.0**64)), scramble(sampler.key + row * GOLDEN)
+    digits = np.int64(np.uint64(chance * 2.0**64))  # the next digit is the sign bit
+    counter = scramble(sampler.key + row * GOLDEN)
     chosen = repeated(0)
     while digits != 0 and any_of(among):
-        for _ in range(4):  # between tests, so that the multiplications overlap
+        for _ in range(4):  # four digits between tests, so that the multiplications overlap
             differs = random_bits(counter)
             chosen |= among & differs & repeated(digits >> 63)
             among &= ~differs
-            digits, counter = digits << 1, counter + WORDS
+            digits <<= 1
+            counter += WORDS
     return chosen
 
 
@@ -92,31 +96,36 @@ def _draw(sampler: Sampler, row: int) -> None:
         return
     sampler.masks[row] = _bernoulli(sampler, row, graph.probabilities[row], repeated(-1))
     sampler.drawn[row] = sampler.epoch
-    sampler.uncertain += graph.probabilities[row] < 1
+    sampler.uncertain += int(graph.probabilities[row] < 1)
     sampler.steps += 3
 
 
 @routine
 def _draw_nodes(sampler: Sampler, last: int) -> None:
     """Draw the nodes of a group in order up to `last`, each given its parents."""
-    graph, first = sampler.graph, last
-    base = len(graph.targets)
-    while first > graph.groups[last] and sampler.drawn[base + first - 1] != sampler.epoch:
+    graph = sampler.graph
+    edges = len(graph.targets)
+    first = last
+    while first > graph.groups[last] and sampler.drawn[edges + first - 1] != sampler.epoch:
         first -= 1
     for node in range(first, last + 1):
-        present, left = repeated(0), repeated(-1)
-        while any_of(left):  # once for each assignment of the parents that some world has
-            sample, alike, row = only(first_of(left)), left, 0
+        present = repeated(0)
+        undrawn = repeated(-1)
+        while any_of(undrawn):  # once for each assignment of the parents that some world has
+            example = only(first_of(undrawn))
+            alike = undrawn  # narrows to the worlds whose parents are as in the example
+            assignment = 0
             for place in range(graph.parent_starts[node], graph.parent_starts[node + 1]):
-                parent = sampler.masks[base + graph.parents[place]]
-                bit = int(any_of(parent & sample))
-                alike &= parent ^ repeated(bit - 1)
-                row = 2 * row + bit
-            present |= _bernoulli(sampler, base + node, graph.chances[graph.chance_starts[node] + row], alike)
-            left &= ~alike
+                with_parent = sampler.masks[edges + graph.parents[place]]
+                state = int(any_of(with_parent & example))
+                alike &= with_parent ^ repeated(state - 1)  # state 0 takes the complement
+                assignment = 2 * assignment + state
+            chance = graph.chances[graph.chance_starts[node] + assignment]
+            present |= _bernoulli(sampler, edges + node, chance, alike)
+            undrawn &= ~alike
             sampler.steps += 3
-        sampler.masks[base + node] = present
-        sampler.drawn[base + node] = sampler.epoch
+        sampler.masks[edges + node] = present
+        sampler.drawn[edges + node] = sampler.epoch
     sampler.uncertain += 1
 
 
@@ -124,5 +133,5 @@ def _draw_nodes(sampler: Sampler, last: int) -> None:
 def miss(ladder: Span[Worlds], base: int, top: int, present: Worlds) -> None:
     """Count one edge in a *ladder*, whose rung `base + j` holds the worlds that have missed at most j, up to `top`."""
     for rung in range(base + top, base, -1):
-        ladder[rung] = ladder[rung] & present | ladder[rung - 1]
+        ladder[rung] = (ladder[rung] & present) | ladder[rung - 1]
     ladder[base] &= present

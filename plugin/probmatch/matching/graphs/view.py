@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import itertools
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from probmatch.native.structs import Byte, Int32, Struct, on_stack
 ON_VERTEX, ON_EDGE = 1, 2
 
 HEADER_BYTES = 4 * packed.HEADER_WORDS
-_PREFETCHED = 6144
+_PREFETCHED_BYTES = 6144
+_CACHE_LINE = 64
 
 
 class GraphView(Struct):
@@ -42,6 +44,13 @@ class GraphView(Struct):
 blank_view = on_stack(GraphView)
 
 
+class EdgeInView(NamedTuple):
+    source: int
+    target: int
+    label: str | None
+    probability: float
+
+
 class Packed:
     """A packed graph that passed every check. Kernels get its address; holding the object keeps that valid."""
 
@@ -54,8 +63,10 @@ class Packed:
         self.allowed = allowed  # for one query: where each of its sets starts in this array, the end, then the sets
 
     def allowing(self, sets: Sequence[Sequence[int]]) -> Packed:
+        """The same graph, with the vertices that each of a query's conditions allows."""
         starts = itertools.accumulate(map(len, sets), initial=len(sets) + 1)
-        return Packed(self._memory, self.address, self.size, np.array([*starts, *itertools.chain(*sets)], np.int32))
+        allowed = np.array([*starts, *itertools.chain(*sets)], np.int32)
+        return Packed(self._memory, self.address, self.size, allowed)
 
     def allowed_set(self, number: int) -> list[int]:
         assert self.allowed is not None
@@ -72,21 +83,28 @@ class Packed:
         return self._memory[start : start + self.size]
 
     def count(self, word: int) -> int:
+        """A word of the header, such as `packed.EDGES`."""
         return ctypes.c_int32.from_address(self.address + 4 * word).value
 
     def labels(self) -> tuple[list[str], np.ndarray]:
         """The graph's labels in order, and for each its uses: ON_VERTEX, ON_EDGE or both."""
         starts, text, uses = _label_table(self.address)
         raw = text.tobytes()
-        return [raw[start:end].decode(errors="replace") for start, end in itertools.pairwise(starts.tolist())], uses
+        labels = [raw[start:end].decode(errors="replace") for start, end in itertools.pairwise(starts.tolist())]
+        return labels, uses
 
-    def edges_among(self, vertices: Sequence[int]) -> list[tuple[int, int, str | None, float]]:
-        """Each one's source, target, label and probability."""
+    def edges_among(self, vertices: Sequence[int]) -> list[EdgeInView]:
         chosen = np.zeros(self.count(packed.VERTICES), np.uint8)
         chosen[[vertex for vertex in vertices if vertex < len(chosen)]] = 1
         rows = _edges_among(self.address, chosen)
-        labels = [None, *self.labels()[0]] if any(code > 1 for *_, code, _ in rows) else [None]
-        return [(*((b, a) if code & 1 else (a, b)), labels[code >> 1], chance) for a, b, code, chance in rows]
+        labels: list[str | None] = [None]
+        if any(code >> 1 for _, _, code, _ in rows):  # decoding the labels takes longer than all the rest
+            labels += self.labels()[0]
+        edges = []
+        for lower_end, higher_end, code, probability in rows:
+            source, target = (higher_end, lower_end) if code & 1 else (lower_end, higher_end)
+            edges.append(EdgeInView(source, target, labels[code >> 1], probability))
+        return edges
 
 
 def labels_in(graphs: Iterable[Packed]) -> tuple[set[str], set[str]]:
@@ -106,6 +124,7 @@ def addresses(graphs: Sequence[Packed]) -> np.ndarray:
 
 @inline
 def _integers(address: int, count: int) -> tuple[Span[int], int]:
+    """A section of so many integers, and the address after it."""
     return span_at(address, np.int32, count), address + 4 * count
 
 
@@ -113,11 +132,17 @@ def _integers(address: int, count: int) -> tuple[Span[int], int]:
 def look_at(graph: GraphView, address: int) -> int:
     """Point the view at a graph's sections; returns where the last one ends. Only the header is read."""
     header = span_at(address, np.int32, packed.HEADER_WORDS)
-    edges, labels, nodes = header[packed.EDGES], header[packed.LABELS], header[packed.NODES]
-    graph.checksum, graph.directed = header[packed.CHECKSUM], header[packed.FLAGS]
-    graph.chances = span_at(address + HEADER_BYTES, np.float64, header[packed.CHANCES])
-    graph.probabilities = span_at(address + HEADER_BYTES + 8 * len(graph.chances), np.float64, edges)
-    graph.label_starts, place = _integers(address + HEADER_BYTES + 8 * (edges + len(graph.chances)), labels + 1)
+    edges = header[packed.EDGES]
+    labels = header[packed.LABELS]
+    nodes = header[packed.NODES]
+    graph.checksum = header[packed.CHECKSUM]
+    graph.directed = header[packed.FLAGS]  # opening clears the other flags
+    place = address + HEADER_BYTES
+    graph.chances = span_at(place, np.float64, header[packed.CHANCES])
+    place += 8 * len(graph.chances)
+    graph.probabilities = span_at(place, np.float64, edges)
+    place += 8 * edges
+    graph.label_starts, place = _integers(place, labels + 1)
     graph.member_starts, place = _integers(place, labels + 1)
     graph.members, place = _integers(place, header[packed.MEMBERS])
     graph.edge_starts, place = _integers(place, header[packed.VERTICES] + 1)
@@ -138,14 +163,15 @@ def expect(address: int, following: int) -> None:
     header = span_at(address, np.int32, packed.HEADER_WORDS)
     start = address + HEADER_BYTES + 8 * (header[packed.EDGES] + header[packed.CHANCES])
     end = look_at(blank_view(), address)
-    for place in range(start, min(end, start + _PREFETCHED), 64):
+    for place in range(start, min(end, start + _PREFETCHED_BYTES), _CACHE_LINE):
         prefetch(place)
-    prefetch(end - 64)
+    prefetch(end - _CACHE_LINE)
     prefetch(following)
 
 
 @inline
 def node_of(graph: GraphView, edge: int) -> int:
+    """The edge's node in the junction tree, or -1 if it is in no table."""
     return graph.nodes[edge] if len(graph.nodes) else -1
 
 
@@ -163,16 +189,19 @@ def code_of(graph: GraphView, edge: int) -> int:
 
 @kernel
 def _label_table(address: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Where each label starts in the text, the text, and each label's uses."""
     graph = blank_view()
     look_at(graph, address)
-    starts, text = np.empty(len(graph.label_starts), np.int64), np.empty(len(graph.label_text), np.uint8)
+    starts = np.empty(len(graph.label_starts), np.int64)
     for label in range(len(starts)):
         starts[label] = graph.label_starts[label]
+    text = np.empty(len(graph.label_text), np.uint8)
     for place in range(len(text)):
         text[place] = graph.label_text[place]
     uses = np.empty(len(starts), np.uint8)  # shifted by one, as in the edges' codes
     for label in range(len(starts) - 1):
-        uses[label + 1] = ON_VERTEX * (graph.member_starts[label] < graph.member_starts[label + 1])
+        has_members = graph.member_starts[label] < graph.member_starts[label + 1]
+        uses[label + 1] = ON_VERTEX if has_members else 0
     for edge in range(len(graph.codes)):
         uses[graph.codes[edge] >> 1] |= ON_EDGE
     return starts, text, uses[1:]
@@ -180,21 +209,27 @@ def _label_table(address: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 @kernel
 def _edges_among(address: int, chosen: np.ndarray) -> list[tuple[int, int, int, float]]:
-    graph, rows = blank_view(), []
+    """The lower end, the higher end, the code and the probability of each edge between chosen vertices."""
+    graph = blank_view()
     look_at(graph, address)
+    rows = []
     for vertex in range(len(chosen)):
-        for edge in range(graph.edge_starts[vertex], graph.edge_starts[vertex + chosen[vertex]]):
+        if not chosen[vertex]:
+            continue
+        for edge in range(graph.edge_starts[vertex], graph.edge_starts[vertex + 1]):
             if chosen[graph.targets[edge]]:
                 rows.append((vertex, graph.targets[edge], code_of(graph, edge), graph.probabilities[edge]))
     return rows
 
 
 @kernel
-def largest(places: np.ndarray) -> tuple[int, int, int, int]:
+def largest(graph_addresses: np.ndarray) -> tuple[int, int, int, int]:
     """The most vertices, edges, junction-tree nodes and junction-tree rows that any of the graphs has."""
     vertices = edges = nodes = rows = 0
-    for address in places:
+    for address in graph_addresses:
         header = span_at(address, np.int32, packed.HEADER_WORDS)
-        vertices, edges = max(vertices, header[packed.VERTICES]), max(edges, header[packed.EDGES])
-        nodes, rows = max(nodes, header[packed.NODES]), max(rows, header[packed.CHANCES])
+        vertices = max(vertices, header[packed.VERTICES])
+        edges = max(edges, header[packed.EDGES])
+        nodes = max(nodes, header[packed.NODES])
+        rows = max(rows, header[packed.CHANCES])
     return vertices, edges, nodes, rows

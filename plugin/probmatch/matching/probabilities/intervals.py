@@ -41,15 +41,17 @@ def confidence_limits(trials: int, successes: int, unknown: int, log_risk: float
 
 @routine
 def estimate(trials: int, successes: int, unknown: int) -> tuple[float, float]:
-    """The share of successes among the known trials, and how far off that may be. It is moved if that makes it good."""
+    """The share of successes among the known trials, and how far off that may be.
+
+    The share is moved if that makes it good. Without unknown trials it never is: it is unbiased, and worth waiting for.
+    """
     share = successes / max(trials - unknown, 1)
-    lower, upper = (
-        lower_limit(successes, trials, ESTIMATE_LEVEL),
-        upper_limit(successes + unknown, trials, ESTIMATE_LEVEL),
-    )
-    if unknown and upper - lower <= 2 * ACCURACY:  # without unknown trials the share is unbiased, and worth waiting for
+    lower = lower_limit(successes, trials, ESTIMATE_LEVEL)
+    upper = upper_limit(successes + unknown, trials, ESTIMATE_LEVEL)
+    if unknown and upper - lower <= 2 * ACCURACY:
         share = min(max(share, upper - ACCURACY), lower + ACCURACY)
-        return share, min(max(upper - share, share - lower), ACCURACY)
+        error = max(upper - share, share - lower)
+        return share, min(error, ACCURACY)  # rounding must not spoil it
     return share, max(upper - share, share - lower)
 
 
@@ -58,27 +60,32 @@ def trials_to_exclude(rate: float, limit: float, level: float) -> float:
     """After how many trials at this rate the Chernoff limit on that side has come in as far as `limit`."""
     if not 0 < limit < 1:
         return 0.0
-    divergence = rate * math.log(rate / limit) if rate > 0 else 0.0
-    divergence += (1 - rate) * math.log((1 - rate) / (1 - limit)) if rate < 1 else 0.0
+    divergence = 0.0
+    if rate > 0:
+        divergence += rate * math.log(rate / limit)
+    if rate < 1:
+        divergence += (1 - rate) * math.log((1 - rate) / (1 - limit))
     return level / max(divergence, 1e-18)
 
 
 @routine
 def upper_limit(successes: int, trials: int, level: float) -> float:
+    """The Chernoff limit above the rate, rounded outwards."""
     if successes >= trials:
         return 1.0
-    rate, divergence = successes / trials, level / trials
+    rate = successes / trials
+    divergence = level / trials
     entropy = rate * math.log(rate) if successes else 0.0
     # Both starting points lie beyond the root, and Newton's method on a convex function stays beyond it.
-    limit = min(
-        1 - (1 - rate) * math.exp((entropy - divergence) / (1 - rate)),
-        rate + divergence + math.sqrt(divergence * (divergence + 2 * rate)),
-    )
+    start_for_few_trials = 1 - (1 - rate) * math.exp((entropy - divergence) / (1 - rate))
+    start_for_many_trials = rate + divergence + math.sqrt(divergence * (divergence + 2 * rate))
+    limit = min(start_for_few_trials, start_for_many_trials)
     if limit > 1 - 1e-12:
         return 1.0
-    for _ in range(4 if successes else 0):
-        excess = entropy - rate * math.log(limit) + (1 - rate) * math.log((1 - rate) / (1 - limit)) - divergence
-        limit -= excess * limit * (1 - limit) / (limit - rate)
+    if successes:  # without any, the first starting point is the root
+        for _ in range(4):
+            excess = entropy - rate * math.log(limit) + (1 - rate) * math.log((1 - rate) / (1 - limit)) - divergence
+            limit -= excess * limit * (1 - limit) / (limit - rate)
     return limit + 1e-13
 
 
@@ -89,5 +96,7 @@ def lower_limit(successes: int, trials: int, level: float) -> float:
 
 @kernel
 def inferences(trials: int, successes: int, unknown: int, log_risk: float) -> tuple[float, float, float, float]:
-    """The interval, the estimate, and its error."""
-    return confidence_limits(trials, successes, unknown, log_risk) + estimate(trials, successes, unknown)
+    """For callers in Python: the interval's lower and upper ends, the estimate, and its error."""
+    lower, upper = confidence_limits(trials, successes, unknown, log_risk)
+    share, error = estimate(trials, successes, unknown)
+    return lower, upper, share, error

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.graphs.inference import Inference, all_equal, group_end, posterior, row_in, weigh
+from probmatch.matching.graphs.inference import UNKNOWN, Inference, all_equal, group_end, posterior, row_in, weigh
 from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row, forget_draws, turn_to
-from probmatch.matching.probabilities.terms import MOST_TERMS, Terms
+from probmatch.matching.probabilities.terms import MOST_TERMS, Term, TermList, literals_end
 from probmatch.native.bits import LANES, any_of, only, repeated, size_of
 from probmatch.native.hashing import GOLDEN, uniform
 from probmatch.native.jit import inline, routine
@@ -21,29 +21,38 @@ from probmatch.native.structs import Int32, Struct
 
 
 class Trials(Struct):
-    terms: Terms
+    """Each trial of a batch has a lane, and with it one of the sampler's worlds."""
+
+    terms: TermList
     sampler: Sampler
     inference: Inference
-    counter: int  # the state of `_uniform`
+    counter: int  # the state of `_next_uniform`
     totals: Span[float]  # term -> the sum of the probabilities up to it
-    latest: Span[Int32]  # term -> the last trial of the batch that picked it, or -1
-    before: Span[Int32]  # trial -> the one before it that picked the same term, or -1
+    latest_lane: Span[Int32]  # term -> the last trial of the batch that picked it, or -1
+    previous_lane: Span[Int32]  # trial -> the one before it that picked the same term, or -1
 
 
-def make_trials(terms: Terms, sampler: Sampler, inference: Inference) -> Trials:
-    totals, latest, before = np.empty(MOST_TERMS), np.empty(MOST_TERMS, np.int32), np.empty(LANES, np.int32)
-    return Trials(terms=terms, sampler=sampler, inference=inference, totals=totals, latest=latest, before=before)
+def make_trials(terms: TermList, sampler: Sampler, inference: Inference) -> Trials:
+    return Trials(
+        terms=terms,
+        sampler=sampler,
+        inference=inference,
+        totals=np.empty(MOST_TERMS),
+        latest_lane=np.empty(MOST_TERMS, np.int32),
+        previous_lane=np.empty(LANES, np.int32),
+    )
 
 
 @routine
 def weigh_terms(trials: Trials) -> float:
     """Give each term the running sum of the probabilities; returns V, or -1 if the steps ran out."""
-    terms, graph, total = trials.terms, trials.terms.graph, 0.0
+    terms = trials.terms
+    total = 0.0
     for number in range(terms.count):
         if exhausted(terms.meter):
             return -1.0
         term = terms.each[number]
-        total += all_equal(graph, trials.inference, terms.rows, term.start, term.end, 1)
+        total += all_equal(terms.graph, trials.inference, terms.rows, term.start, term.end, 1)
         trials.totals[number] = total
         terms.meter.steps += 4
     return total
@@ -52,64 +61,86 @@ def weigh_terms(trials: Trials) -> float:
 @routine
 def run_trials(trials: Trials, batch: int) -> int:
     """How many of a batch of trials succeed, or -1 if the steps ran out."""
-    terms, sampler, count = trials.terms, trials.sampler, trials.terms.count
-    graph = terms.graph
-    turn_to(sampler, ~batch)  # apart from the batches of plain worlds
+    terms = trials.terms
+    sampler = trials.sampler
+    turn_to(sampler, ~batch)  # the complement keeps these batches apart from those of plain worlds
     forget_draws(sampler)
     trials.counter = ~sampler.key
-    for place in range(terms.each[count - 1].end):
+    for place in range(literals_end(terms)):
         draw_row(sampler, row_in(terms.rows[place]))
-    for number in range(count):
-        trials.latest[number] = -1
     terms.meter.steps += sampler.steps
+    for number in range(terms.count):
+        trials.latest_lane[number] = -1
     for lane in range(LANES):
         if exhausted(terms.meter):
             return -1
-        number = _pick(trials)
-        term = terms.each[number]
-        trials.before[lane], trials.latest[number] = trials.latest[number], lane
-        start = term.start
-        while start < term.end:
-            stop, row = group_end(graph, terms.rows, start, term.end), row_in(terms.rows[start])
-            if row < len(graph.targets):
-                sampler.masks[row] ^= only(lane) & ~_holding(sampler, terms.rows[start])
-            else:
-                _redraw_group(trials, start, stop, only(lane))
-            start = stop
-        terms.meter.steps += 4 + (term.end - term.start) // 2
-    earlier, successes = repeated(0), repeated(0)
-    for number in range(count):
-        term = terms.each[number]
-        lane = trials.latest[number]
+        number = _pick_term(trials)
+        trials.previous_lane[lane] = trials.latest_lane[number]
+        trials.latest_lane[number] = lane
+        _impose(trials, terms.each[number], only(lane))
+    return _count_successes(trials)
+
+
+@inline
+def _impose(trials: Trials, term: Term, world: Worlds) -> None:
+    """Turn one of the drawn worlds into a sample of the worlds in which the term holds."""
+    terms = trials.terms
+    graph = terms.graph
+    sampler = trials.sampler
+    start = term.start
+    while start < term.end:
+        stop = group_end(graph, terms.rows, start, term.end)
+        row = row_in(terms.rows[start])
+        if row < len(graph.targets):
+            sampler.masks[row] ^= world & ~_holding(sampler, terms.rows[start])
+        else:
+            _redraw_group(trials, start, stop, world)
+        start = stop
+    terms.meter.steps += 4 + (term.end - term.start) // 2
+
+
+@inline
+def _count_successes(trials: Trials) -> int:
+    """In how many of the worlds no term holds that is earlier than the one picked."""
+    terms = trials.terms
+    sampler = trials.sampler
+    earlier_holds = repeated(0)
+    successes = repeated(0)
+    for number in range(terms.count):
+        lane = trials.latest_lane[number]
         while lane >= 0:
-            successes |= only(lane) & ~earlier
-            lane = trials.before[lane]
+            successes |= only(lane) & ~earlier_holds
+            lane = trials.previous_lane[lane]
+        term = terms.each[number]
         holds = repeated(-1)
         for place in range(term.start, term.end):
             holds &= _holding(sampler, terms.rows[place])
-        earlier |= holds
-    terms.meter.steps += terms.each[count - 1].end // 4
+        earlier_holds |= holds
+    terms.meter.steps += literals_end(terms) // 4
     return size_of(successes)
 
 
 @inline
 def _holding(sampler: Sampler, literal: int) -> Worlds:
+    """The worlds in which a literal holds. The sign of an absence complements the mask, without a branch."""
     return sampler.masks[row_in(literal)] ^ repeated(literal >> 63)
 
 
 @inline
-def _uniform(trials: Trials) -> float:
+def _next_uniform(trials: Trials) -> float:
     trials.counter += GOLDEN
     return uniform(trials.counter)
 
 
 @inline
-def _pick(trials: Trials) -> int:
-    low, high = 0, trials.terms.count - 1
-    target = _uniform(trials) * trials.totals[high]
+def _pick_term(trials: Trials) -> int:
+    """The number of a term, drawn in proportion to its probability."""
+    low = 0
+    high = trials.terms.count - 1
+    drawn = _next_uniform(trials) * trials.totals[high]
     while low < high:
         middle = (low + high) >> 1
-        if trials.totals[middle] > target:
+        if trials.totals[middle] > drawn:
             high = middle
         else:
             low = middle + 1
@@ -119,22 +150,28 @@ def _pick(trials: Trials) -> int:
 @routine
 def _redraw_group(trials: Trials, start: int, stop: int, world: Worlds) -> None:
     """Sample a group of tables again in one world, given the literals `rows[start:stop]`."""
-    graph, rows, sampler = trials.terms.graph, trials.terms.rows, trials.sampler
-    base = len(graph.targets)
+    graph = trials.terms.graph
+    rows = trials.terms.rows
+    sampler = trials.sampler
+    inference = trials.inference
+    edges = len(graph.targets)
     for place in range(start, stop):
-        trials.inference.evidence[row_in(rows[place]) - base] = rows[place] >= 0
-    last = row_in(rows[stop - 1]) - base
-    weigh(graph, trials.inference, last)
-    node = group = graph.groups[last]
-    while node < len(graph.groups) and graph.groups[node] == group and sampler.drawn[base + node] == sampler.epoch:
-        row = 0
+        inference.evidence[row_in(rows[place]) - edges] = rows[place] >= 0
+    last = row_in(rows[stop - 1]) - edges
+    weigh(graph, inference, last)
+    group = graph.groups[last]
+    node = group  # a group has the number of its first node
+    while node < len(graph.groups) and graph.groups[node] == group and sampler.drawn[edges + node] == sampler.epoch:
+        assignment = 0  # the states of the node's parents in this world, as binary digits
         for place in range(graph.parent_starts[node], graph.parent_starts[node + 1]):
-            row = 2 * row + any_of(sampler.masks[base + graph.parents[place]] & world)
-        row += graph.chance_starts[node]
-        touched = node <= last and trials.inference.touched[node]
-        chance = posterior(graph, trials.inference, row) if touched else graph.chances[row]
-        others = sampler.masks[base + node] & ~world
-        sampler.masks[base + node] = others | world if _uniform(trials) < chance else others
-        trials.inference.evidence[node] = -1
+            has_parent = any_of(sampler.masks[edges + graph.parents[place]] & world)
+            assignment = 2 * assignment + int(has_parent)
+        row = graph.chance_starts[node] + assignment
+        has_evidence_below = node <= last and inference.touched[node]
+        chance = posterior(graph, inference, row) if has_evidence_below else graph.chances[row]
+        in_other_worlds = sampler.masks[edges + node] & ~world
+        is_present = _next_uniform(trials) < chance
+        sampler.masks[edges + node] = (in_other_worlds | world) if is_present else in_other_worlds
+        inference.evidence[node] = UNKNOWN
         trials.terms.meter.steps += 2
         node += 1

@@ -22,11 +22,11 @@ class Target(Struct):
     search: int  # see `race.EITHER`
     threshold: float
     tolerance: float
-    precision: float  # 1 for any
-    log_risk: float
+    precision: float  # the widest half-interval that a match may have; 1 for any
+    log_risk: float  # see `intervals.log_risk`
     fewest: int  # worlds that could decide a graph
     few: int  # a first batch decides against a graph if no more of its worlds could match
-    enough: int  # and for it, with a good estimate, if so many do
+    enough: int  # a first batch decides for a graph, with a good estimate, if so many of its worlds match
 
 
 class Outcome(Struct):
@@ -45,34 +45,48 @@ class Outcome(Struct):
 def prove(target: Target, outcome: Outcome, lower: float, upper: float) -> None:
     """Take in bounds that are certain."""
     if lower == upper:
-        outcome.method, outcome.probability, outcome.lower, outcome.upper = EXACT, lower, lower, upper
-        outcome.status, outcome.error = MATCH if lower >= target.threshold * (1 - ROUNDING) else NO_MATCH, 0.0
+        outcome.status = MATCH if lower >= target.threshold * (1 - ROUNDING) else NO_MATCH
+        outcome.method = EXACT
+        outcome.probability = lower
+        outcome.lower = lower
+        outcome.upper = upper
+        outcome.error = 0.0
         return
     narrow(outcome, outcome.probability, lower * (1 - ROUNDING), upper * (1 + ROUNDING))
     if upper < target.threshold * (1 - 2 * ROUNDING):
-        outcome.status, outcome.method = NO_MATCH, EXACT
+        outcome.status = NO_MATCH
+        outcome.method = EXACT
 
 
 @inline
 def narrow(outcome: Outcome, estimate: float, lower: float, upper: float) -> None:
+    """Intersect the outcome's interval with another, and move the estimate into what is left."""
     if lower > outcome.upper or upper < outcome.lower:  # an earlier interval was one of the rare wrong ones
-        outcome.lower, outcome.upper = lower, min(upper, 1.0)
-    outcome.lower, outcome.upper = max(outcome.lower, lower), min(outcome.upper, upper)
+        outcome.lower = lower
+        outcome.upper = min(upper, 1.0)
+    outcome.lower = max(outcome.lower, lower)
+    outcome.upper = min(outcome.upper, upper)
     outcome.probability = min(max(estimate, outcome.lower), outcome.upper)
 
 
 @routine
 def decide(target: Target, outcome: Outcome, least: float, most: float) -> None:
-    """Set the status by the interval. `least` and `most` are the rates if no unknown trial succeeds, and if all do."""
-    threshold, tolerance = target.threshold, target.tolerance
-    if outcome.upper < threshold or (most < threshold and outcome.upper < threshold + tolerance):
+    """Set the status by the interval. `least` and `most` are the rates if no unknown trial succeeds, and if all do.
+
+    An interval that has the threshold inside decides too, if it passes it by no more than the tolerance.
+    """
+    threshold = target.threshold
+    is_nearly_under = most < threshold and outcome.upper < threshold + target.tolerance
+    is_nearly_over = most >= threshold and outcome.lower >= threshold - target.tolerance and least > 0
+    if outcome.upper < threshold or is_nearly_under:
         outcome.status = NO_MATCH
     elif half_width(outcome) > target.precision:
         outcome.status = UNDECIDED
-    elif outcome.lower >= threshold or (most >= threshold and outcome.lower >= threshold - tolerance and least > 0):
+    elif outcome.lower >= threshold or is_nearly_over:
         outcome.status = MATCH
 
 
 @inline
 def half_width(outcome: Outcome) -> float:
+    """How far the interval reaches from the estimate, on its longer side."""
     return max(outcome.upper - outcome.probability, outcome.probability - outcome.lower)

@@ -25,9 +25,9 @@ from probmatch.matching.probabilities.outcome import (
 from probmatch.native.bits import LANES
 from probmatch.native.jit import inline, routine
 
-_NEVER = 1e18  # worlds
-_GROWTH = 1.5  # of the count between looks, while the rate may still be far off
-_ESTIMATE_GROWTH = 3.5  # and once only the estimate is lacking
+_NEVER = 1e18  # in place of a number of worlds, where none would do
+_GROWTH = 1.5  # of the count of worlds between looks, while the graph is undecided
+_ESTIMATE_GROWTH = 3.5  # the same, once only the estimate is lacking
 
 
 @inline
@@ -38,37 +38,49 @@ def is_answered(outcome: Outcome) -> bool:
 @routine
 def sample_on(race: Race, target: Target, outcome: Outcome, budget: int) -> None:
     """One more round, on further worlds or on those that are still open, whichever promises the answer sooner."""
-    again = race.tried == race.reach
-    if again:
-        worlds, _, unknown = count_worlds(race, race.reach)
-        needed = max(worlds_needed(race, target, outcome), 1.1 * worlds + 1)
-        further = min(needed, (_GROWTH if outcome.status == UNDECIDED else _ESTIMATE_GROWTH) * worlds + target.fewest)
-        deeper = 2.0 * open_worlds(race, race.reach) * DEEPENING * race.standing.patience
-        # Where only the open worlds stand in the way, and they are more than the noise, further ones cannot help.
-        blocked = needed >= _NEVER and unknown * unknown > worlds
-        if deeper == 0 or not (blocked or deeper < (min(needed, 4.0 * worlds) - worlds) * race.standing.pace):
-            reach_for(race, further)
-            again = False
-    beyond = False
-    if again or race.tried < race.reach:
-        beyond = settle_worlds(race, budget, target.enough, target.few)
+    deepens = False
+    if race.tried == race.reach:
+        deepens = not _reach_further_if_cheaper(race, target, outcome)
+    went_beyond_reach = False
+    if deepens or race.tried < race.reach:
+        went_beyond_reach = settle_worlds(race, budget, target.enough, target.few)
     if race.proved >= 0:
-        prove(target, outcome, 1.0 * race.proved, 1.0 * race.proved)
+        prove(target, outcome, float(race.proved), float(race.proved))
         return
     _look(race, target, outcome, race.reach)
-    if beyond and race.reach < race.batches * LANES:
-        _look(race, target, outcome, race.batches * LANES)
+    whole_window = race.batches * LANES
+    if went_beyond_reach and race.reach < whole_window:
+        _look(race, target, outcome, whole_window)
+
+
+@inline
+def _reach_further_if_cheaper(race: Race, target: Target, outcome: Outcome) -> bool:
+    """Count more worlds, unless searching the open ones for longer promises more. Returns whether it did."""
+    worlds, _, unknown = count_worlds(race, race.reach)
+    needed = max(worlds_needed(race, target, outcome), 1.1 * worlds + 1)
+    deepening_steps = 2.0 * open_worlds(race, race.reach) * DEEPENING * race.standing.patience
+    further_steps = (min(needed, 4.0 * worlds) - worlds) * race.standing.pace
+    # Where only the open worlds stand in the way, and they are more than the noise, further ones cannot help.
+    is_blocked = needed >= _NEVER and unknown * unknown > worlds
+    if deepening_steps != 0 and (is_blocked or deepening_steps < further_steps):
+        return False
+    growth = _GROWTH if outcome.status == UNDECIDED else _ESTIMATE_GROWTH
+    reach_for(race, min(needed, growth * worlds + target.fewest))
+    return True
 
 
 @routine
 def _look(race: Race, target: Target, outcome: Outcome, reach: int) -> None:
+    """Update the outcome from the worlds up to `reach`."""
     worlds, matches, unknown = count_worlds(race, reach)
     share, error = estimate(worlds, matches, unknown)
     if error <= outcome.error:
-        outcome.probability, outcome.error = share, error
+        outcome.probability = share
+        outcome.error = error
     lower, upper = confidence_limits(worlds, matches, unknown, target.log_risk)
     narrow(outcome, outcome.probability, lower, upper)
-    outcome.method, outcome.samples = SAMPLING, max(outcome.samples, worlds - unknown)
+    outcome.method = SAMPLING
+    outcome.samples = max(outcome.samples, worlds - unknown)
     decide(target, outcome, matches / worlds, (matches + unknown) / worlds)
 
 
@@ -78,21 +90,27 @@ def worlds_needed(race: Race, target: Target, outcome: Outcome) -> float:
     worlds, matches, unknown = count_worlds(race, race.reach)
     if worlds == 0:
         return target.fewest
-    low, high, level = matches / worlds, (matches + unknown) / worlds, sequence_level(2 * worlds, target.log_risk)
-    if outcome.status != MATCH and high < target.threshold:
-        return trials_to_exclude(high, target.threshold + target.tolerance, level) + 1
-    needed = 0.0
+    low_rate = matches / worlds
+    high_rate = (matches + unknown) / worlds
+    level = sequence_level(2 * worlds, target.log_risk)
+    to_decide = 0.0
     if outcome.status != MATCH:
-        if low <= target.threshold - target.tolerance:
+        if high_rate < target.threshold:
+            return trials_to_exclude(high_rate, target.threshold + target.tolerance, level) + 1
+        if low_rate <= target.threshold - target.tolerance:
             return _NEVER
-        needed = trials_to_exclude(low, target.threshold - target.tolerance, level)
-        needed = max(needed, _worlds_to_enclose(low, high, target.precision, level))
-    return max(needed, _worlds_to_enclose(low, high, ACCURACY, ESTIMATE_LEVEL)) + 1
+        to_accept = trials_to_exclude(low_rate, target.threshold - target.tolerance, level)
+        to_decide = max(to_accept, _worlds_to_enclose(low_rate, high_rate, target.precision, level))
+    to_estimate = _worlds_to_enclose(low_rate, high_rate, ACCURACY, ESTIMATE_LEVEL)
+    return max(to_decide, to_estimate) + 1
 
 
 @inline
-def _worlds_to_enclose(low: float, high: float, radius: float, level: float) -> float:
-    if high - low >= 2 * radius:
+def _worlds_to_enclose(low_rate: float, high_rate: float, radius: float, level: float) -> float:
+    """After how many worlds both Chernoff limits lie within `radius` of the middle of the two rates."""
+    if high_rate - low_rate >= 2 * radius:
         return _NEVER
-    middle = (low + high) / 2
-    return max(trials_to_exclude(low, middle - radius, level), trials_to_exclude(high, middle + radius, level))
+    middle = (low_rate + high_rate) / 2
+    from_below = trials_to_exclude(low_rate, middle - radius, level)
+    from_above = trials_to_exclude(high_rate, middle + radius, level)
+    return max(from_below, from_above)

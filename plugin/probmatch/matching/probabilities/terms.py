@@ -21,14 +21,15 @@ from probmatch.native.meter import Meter, exhausted
 from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
 
-# The form of the terms. EMBEDDINGS are plain terms that keep their certain edges, so that they can be counted.
+# The form of the terms. COMPACT ones have allowances. EMBEDDINGS are plain terms that keep their certain edges, so that
+# they can be counted.
 COMPACT, PLAIN, EMBEDDINGS = range(3)
 
 MOST_TERMS = 1 << 18
 
 
 class Term(Struct):
-    start: Int32  # its literals in `Terms.rows`, ascending by row
+    start: Int32  # its literals in `TermList.rows`, ascending by row
     end: Int32
     allowance: Int32
     hash: int
@@ -36,10 +37,10 @@ class Term(Struct):
 
 class Bucket(Struct):
     term: int
-    epoch: int  # empty unless this is the list's
+    epoch: int  # the bucket is empty unless this is the list's epoch
 
 
-class Terms(Struct):
+class TermList(Struct):
     graph: GraphView
     meter: Meter
     stack: Stack
@@ -47,14 +48,17 @@ class Terms(Struct):
     most: int  # terms that the list at hand may have
     count: int
     sure: bool  # whether the last term holds in every world
-    epoch: int
+    epoch: int  # rises with each new list, which empties the buckets
     each: Span[Term]
-    rows: Span[Int32]
+    rows: Span[Int32]  # the literals of each term in turn
     buckets: Span[Bucket]  # a hash table, so that no term is listed twice
 
 
-def make_terms(stack: Stack, slots: Slots) -> Terms:
-    return Terms(
+Terms = TermList  # TEMPORARY
+
+
+def make_terms(stack: Stack, slots: Slots) -> TermList:
+    return TermList(
         graph=stack.selection.graph,
         meter=stack.meter,
         stack=stack,
@@ -66,104 +70,154 @@ def make_terms(stack: Stack, slots: Slots) -> Terms:
 
 
 @routine
-def list_terms(terms: Terms, form: int, most: int) -> bool:
+def list_terms(terms: TermList, form: int, most: int) -> bool:
     """Fill the list by the plan at hand; returns whether it is complete.
 
-    A term that always holds ends it, and sets `sure`.
+    A term that always holds ends the list, and sets `sure`.
     """
-    stack, query = terms.stack, terms.stack.query
+    stack = terms.stack
     _empty(terms, most)
-    restart(stack, query.delta)
+    restart(stack, stack.query.delta)
     while not terms.sure:
         outcome = advance(stack, repeated(-1), ALL_PRESENT)
         if outcome != PLACED:
             return outcome == FINISHED
         fill_slots(stack, terms.slots, stack.plan.depth)
-        if not _expand(terms, form):
+        if not _add_placement(terms, form):
             return False
     return True
 
 
 @inline
-def list_own_terms(terms: Terms) -> bool:
-    """The same for only the placement that the slots hold."""
+def list_placement_terms(terms: TermList) -> bool:
+    """Fill the list with the terms of the one placement that the slots hold; returns whether it is complete."""
     _empty(terms, MOST_TERMS)
-    return _expand(terms, COMPACT)
+    return _add_placement(terms, COMPACT)
+
+
+list_own_terms = list_placement_terms  # TEMPORARY
 
 
 @inline
-def _empty(terms: Terms, most: int) -> None:
-    terms.count, terms.sure, terms.most = 0, False, min(most, MOST_TERMS)
+def literals_end(terms: TermList) -> int:
+    """How many literals the terms have in all."""
+    return terms.each[terms.count - 1].end if terms.count else 0
+
+
+@inline
+def _empty(terms: TermList, most: int) -> None:
+    terms.count = 0
+    terms.sure = False
+    terms.most = min(most, MOST_TERMS)
     terms.epoch += 1
 
 
 @routine
-def _expand(terms: Terms, form: int) -> bool:
-    """Add the terms of the current placement: every way to give its slots distinct edges, or to drop them."""
-    slots, query, count = terms.slots.each, terms.stack.query, terms.slots.count
-    form, holding = PLAIN if query.picky and form == COMPACT else form, False
-    for variable in range(len(query.variables) if query.picky else 0):
-        holding |= query.variables[variable].held > 0  # then a term may need more edges than delta leaves
-    number, slots[0].edge, slots[0].drops = 0, UNTRIED, 0
-    while number >= 0 and not terms.sure:
+def _add_placement(terms: TermList, form: int) -> bool:
+    """Add the terms of the current placement: every way to give its slots distinct edges, or to drop them.
+
+    Returns False if the steps or the room ran out.
+    """
+    query = terms.stack.query
+    slots = terms.slots.each
+    slot_count = terms.slots.count
+    has_held = False  # if a variable is held, a term may need more edges than delta leaves
+    if query.checks_kept_edges:
+        for variable in range(len(query.variables)):
+            has_held |= query.variables[variable].held > 0
+        if form == COMPACT:  # an allowance cannot say which edges may go
+            form = PLAIN
+    slots[0].edge = UNTRIED
+    slots[0].drops = 0
+    depth = 0
+    while depth >= 0 and not terms.sure:
         terms.meter.steps += 1
         if exhausted(terms.meter):
             return False
-        slot = slots[number]
-        if number == count:
-            allowance = query.delta - slot.drops if form == COMPACT else 0
-            if keeps_enough(terms.slots) and not _add_term(terms, count, allowance, form):
+        slot = slots[depth]
+        drops_left = query.delta - slot.drops
+        if depth == slot_count:
+            allowance = drops_left if form == COMPACT else 0
+            if keeps_enough(terms.slots) and not _add_term(terms, allowance, form):
                 return False
-            number -= 1
+            depth -= 1
             continue
-        if slot.edge == DROPPED:
-            number -= 1
+        if slot.edge == DROPPED:  # dropping is the last thing that a slot tries
+            depth -= 1
             continue
-        must_drop = form != COMPACT and not holding and query.delta - slot.drops == count - number
-        edge = -1 if must_drop else next_edge(terms.slots, number)
-        slot.edge = edge if edge >= 0 else DROPPED
-        may_drop = slot.drops < query.delta and not slot.essential and (form != COMPACT or slot.several or slot.arc < 0)
-        if edge >= 0 or may_drop:
-            number += 1
-            slots[number].edge, slots[number].drops = UNTRIED, slot.drops + (edge < 0)
+        must_drop = form != COMPACT and not has_held and drops_left == slot_count - depth
+        edge = -1 if must_drop else next_edge(terms.slots, depth)
+        if edge >= 0:
+            slot.edge = edge
+            drops = slot.drops
+        else:
+            slot.edge = DROPPED
+            drops = slot.drops + 1
+            allowance_covers_it = form == COMPACT and not slot.several and slot.arc >= 0
+            if drops_left <= 0 or slot.essential or allowance_covers_it:
+                continue
+        depth += 1
+        slots[depth].edge = UNTRIED
+        slots[depth].drops = drops
     return True
 
 
 @inline
-def _add_term(terms: Terms, count: int, allowance: int, form: int) -> bool:
-    start = terms.each[terms.count - 1].end if terms.count else 0
-    end, lost = write_literals(terms.slots, count, terms.rows, start, form == EMBEDDINGS)
+def _add_term(terms: TermList, allowance: int, form: int) -> bool:
+    """Add the term of the edges that the slots have taken, if it is new and can hold. False if there is no room."""
+    start = literals_end(terms)
+    end, lost_to_bans = write_literals(terms.slots, terms.slots.count, terms.rows, start, form == EMBEDDINGS)
     if terms.count == terms.most or end < 0:
         return False
-    if lost > allowance:
+    allowance -= lost_to_bans
+    if allowance < 0:
         return True
-    digest = allowance = allowance - lost
+    digest = allowance
     terms.sure = end - start <= allowance
     for place in range(start, end):
         digest += scramble(terms.rows[place])
-        terms.sure &= terms.rows[place] >= 0
+        terms.sure &= terms.rows[place] >= 0  # no allowance covers an absence
     term = terms.each[terms.count]
-    term.start, term.end, term.allowance, term.hash = start, end, allowance, digest
-    terms.count += _is_new(terms, terms.count)
+    term.start = start
+    term.end = end
+    term.allowance = allowance
+    term.hash = digest
+    if _enter_if_new(terms, terms.count):
+        terms.count += 1
     return True
 
 
 @inline
-def _is_new(terms: Terms, number: int) -> bool:
-    """Look the term up and enter it. Early terms use only the start of the table, which stays in the CPU's cache."""
+def _enter_if_new(terms: TermList, number: int) -> bool:
+    """Look a term up in the buckets, and enter it if it is not there.
+
+    The buckets are a series of tables of 256, 4096, ... places, each filled to a half at most. A short list therefore
+    uses only the first, which stays in the CPU's cache.
+    """
     term = terms.each[number]
-    low, size = 0, 256
-    while True:  # tables of 256, 4096, ... buckets, each filled to a half at most
-        place = term.hash & (size - 1)
-        while terms.buckets[low + place].epoch == terms.epoch:
-            other = terms.each[terms.buckets[low + place].term]
-            same = other.hash == term.hash and other.end - other.start == term.end - term.start
-            for offset in range(term.end - term.start if same else 0):
-                same &= terms.rows[other.start + offset] == terms.rows[term.start + offset]
-            if same and other.allowance == term.allowance:
+    table_start = 0
+    table_size = 256
+    while True:
+        place = term.hash & (table_size - 1)
+        while terms.buckets[table_start + place].epoch == terms.epoch:
+            if _are_equal(terms, term, terms.each[terms.buckets[table_start + place].term]):
                 return False
-            place = (place + 1) & (size - 1)
-        if number < size // 2:
-            terms.buckets[low + place].term, terms.buckets[low + place].epoch = number, terms.epoch
+            place = (place + 1) & (table_size - 1)
+        if number < table_size // 2:
+            bucket = terms.buckets[table_start + place]
+            bucket.term = number
+            bucket.epoch = terms.epoch
             return True
-        low, size = low + size, size * 16
+        table_start += table_size
+        table_size *= 16
+
+
+@inline
+def _are_equal(terms: TermList, term: Term, other: Term) -> bool:
+    size = term.end - term.start
+    if other.hash != term.hash or other.end - other.start != size:
+        return False
+    equal = other.allowance == term.allowance
+    for offset in range(size):
+        equal &= terms.rows[other.start + offset] == terms.rows[term.start + offset]
+    return equal
