@@ -36,6 +36,7 @@ class Checkout:
         self.package = folder / "probmatch"
         self.kernels = kernels
         shutil.copytree(PACKAGE / "native", self.package / "native", ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copy(PACKAGE / "errors.py", self.package)
         (self.package / "__init__.py").write_text("")
         (self.package / "limits.py").write_text("JUNCTION_WIDTH = 20\n")
         (self.package / "tiny.py").write_text(TINY_MODULE)
@@ -163,3 +164,14 @@ def test_files_that_were_seen_before_are_not_parsed_again(checkout, monkeypatch)
     expected = fingerprint.code_digest(fingerprint.read_sources(checkout.package))
     monkeypatch.delattr(fingerprint, "code_digest")
     assert cache.code_on_disk(checkout.package) == expected
+
+
+def test_a_routine_can_print_whether_it_was_compiled_or_loaded(checkout):
+    checkout.edit("tiny.py", "    return number +", "    print('widening', number)\n    return number +")
+    assert checkout.run() == "widening 1\n21 compiled"
+    assert checkout.run() == "widening 1\n21 loaded"
+
+
+def test_switching_numba_off_is_refused_by_name(checkout):
+    _, errors = checkout.start(NUMBA_DISABLE_JIT="1").communicate()
+    assert errors.endswith("unset NUMBA_DISABLE_JIT\n")

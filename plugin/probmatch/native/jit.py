@@ -7,7 +7,7 @@ becomes part of each kernel that uses it; `inline` and `bulk` are routines with 
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -20,6 +20,7 @@ from numba.core.imputils import lower_builtin
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, Signature, infer_global
 
+from probmatch.errors import ProbmatchError
 from probmatch.native.cache import ArgumentTypes, cache_on_disk
 from probmatch.native.emitting import Values
 
@@ -33,8 +34,18 @@ def kernel(function: F) -> F:
     """An entry point from Python. It runs without the interpreter lock."""
     options: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
     dispatcher = numba.njit(**options)(function)
-    cache_on_disk(cast(Dispatcher, dispatcher))
+    if not isinstance(dispatcher, Dispatcher):
+        raise ProbmatchError("the kernels cannot run as plain Python; unset NUMBA_DISABLE_JIT")
+    vars(dispatcher).update(add_overload=partial(_add_with_environments, dispatcher))
+    cache_on_disk(dispatcher)
     return cast(F, dispatcher)
+
+
+def _add_with_environments(dispatcher: Dispatcher, compiled: Any) -> None:
+    """Give each routine in a kernel its environment, Numba's link to Python, without which a `print` in it hangs."""
+    for environment in compiled._find_referenced_environments():
+        compiled.library.codegen.set_env(environment.env_name, environment)
+    Dispatcher.add_overload(dispatcher, compiled)
 
 
 def routine(function: F, forceinline: bool = False, short_loops: bool = True) -> F:
