@@ -156,6 +156,14 @@ def test_each_named_variant_runs(variant):
         assert (found.accepted, found.candidates) == ([], ["strong"])
 
 
+def test_a_switch_refuses_text():
+    index = PrintedIndex([TRIANGLE])
+    with pytest.raises(probmatch.OptionError, match="repaired must be true or false"):
+        index.search("(:A)--(:B)", threshold=0.5, delta=0, variant="Exact", repaired="false")
+    with pytest.raises(probmatch.OptionError, match="tightest must be true or false"):
+        index.entry(feature_from_text("(:A)--(:B)--(:C)"), graph=0, tightest="false")
+
+
 def test_the_default_search_never_imports_the_printed_algorithms():
     code = """
 import sys

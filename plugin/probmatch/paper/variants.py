@@ -21,7 +21,7 @@ from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.graphs.packed import pack
 from probmatch.model.patterns.given import as_pattern
 from probmatch.model.patterns.pattern import Pattern
-from probmatch.options.checks import check_number
+from probmatch.options.checks import check_number, checked_switch
 from probmatch.paper.entries import PrintedBounds, entry_bounds
 from probmatch.paper.pruning import Containment
 from probmatch.paper.verification import inclusion_exclusion, smp
@@ -167,6 +167,7 @@ class PrintedIndex:
         >>> round(entry.lower, 1), round(entry.upper, 1)
         (0.8, 0.8)
         """
+        tightest = checked_switch("tightest", tightest)
         key = feature, graph, tightest
         if key not in self._entries:
             started = time.perf_counter()
@@ -219,6 +220,7 @@ class PrintedIndex:
         plain = self._plain_pattern(pattern)
         check_number("threshold", threshold, 0, 1, above=True)
         check_number("delta", delta, 0, len(plain.edges) - 1, whole=True)
+        repaired = checked_switch("repaired", repaired)
         decisions = Decisions()
 
         started = time.perf_counter()
