@@ -176,6 +176,19 @@ def test_the_dialects_of_gspan(graphs):
     assert [graph.id for graph in graphs(body) + graphs(f"# t 1\n{body}" * 2)] == ["sample", "sample-1", "sample-2"]
 
 
+def test_a_graph_has_an_alias_only_where_its_format_gives_it_two_ids(write, tmp_path):
+    def ids(path):
+        return [(graph.id, graph.alias) for graph in read(path)]
+
+    matrix = MARKET + "2 2 1\n1 2 0.5\n"
+    assert ids(write(matrix, "net.mtx")) == [("net", "net.mtx")]
+    assert ids(write("t 2 1\nv 0 5 1\nv 1 5 1\ne 0 1\n", "net.lg")) == [("net", "2")]
+    assert ids(write(FRAME.to_csv(), "net.csv")) == [("net", None)]
+    for part, content in DATASET.items():
+        write(content, f"SET/SET_{part}.txt")
+    assert ids(tmp_path / "SET") == [("SET-1", "SET_A"), ("SET-2", "SET_A")]
+
+
 def test_gene_names_in_biogrids_mitab_and_cytoscapes_graphml(graphs):
     ends = ["entrez gene/locuslink:1", "entrez gene/locuslink:2", "biogrid:8|entrez gene/locuslink:ABC1", "-"]
     row, titles = "\t".join([*ends, *"-" * 11]) + "\n", "\t".join(f"V{number}" for number in range(1, 16)) + "\n"

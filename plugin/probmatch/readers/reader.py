@@ -124,9 +124,7 @@ class Reader:
         notes.labelled += len(labels)
         for vertex, own in itertools.islice(labels.items(), not notes.example):
             notes.example = f"{listed(list(map(shown, own)), 3)} for {shown(vertex)}"
-        if found.alias or notes.corrected or self._labels.corrected:
-            return with_alias(graph, found.alias or graph.id)
-        return graph
+        return with_alias(graph, found.alias) if found.alias else graph
 
 
 class _Exports:

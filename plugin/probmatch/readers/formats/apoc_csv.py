@@ -37,5 +37,4 @@ def exported_graph(table: Table, options: ReadOptions) -> Found:
     graph.add_ends()
     if not options.directed:
         table.source.notes.warn("the relationships' directions are dropped; --directed keeps them")
-    table.source.notes.corrected = True
     return next(attributed_graphs([graph], table.source, options))

@@ -29,7 +29,6 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
                     raise InputError(f"expected two ids and a dict, found {shown(line)}; an id with a space needs tabs")
                 graph.edges.append((ends[0].strip(), ends[1].strip(), _attributes(brace + rest.strip())))
     graph.add_ends()
-    text.file.notes.corrected = True
     yield from attributed_graphs([graph], text.file, options)
 
 

@@ -55,7 +55,7 @@ def as_cells(attributes: Mapping[Any, Any]) -> dict[str, str]:
     }
 
 
-def named_vertex(cells: Mapping[str, str], properties: Mapping[str, Any], source: Source) -> Vertex:
+def named_vertex(cells: Mapping[str, str], properties: Mapping[str, Any]) -> Vertex:
     """A node of GraphML or Cytoscape, whose id means little: failing a label, its names label it."""
     data = {name.lower(): value for name, value in cells.items()}
     aliases = tuple(data[name] for name in _NAMES if data.get(name))
@@ -64,7 +64,6 @@ def named_vertex(cells: Mapping[str, str], properties: Mapping[str, Any], source
     else:
         given = [data.get("interactor_name", ""), data.get("label") or data.get("labels", "")]
     gene = data.get("display name") or data.get("display_name", "")  # where Cytoscape's STRING app has it
-    source.notes.corrected |= bool(gene) and not any(given)
     labels = tuple(dict.fromkeys(filter(None, given if any(given) else [*aliases[:1], gene])))
     own = {name: value for name, value in properties.items() if name.lower() not in ("label", "labels")}
     return Vertex(labels, (*aliases, gene) if gene else aliases, own)

@@ -14,7 +14,7 @@ from probmatch.errors import InputError, shown
 from probmatch.readers.files.text import Text
 from probmatch.readers.formats.attributed import AttributedGraph, attributed_graphs, named_vertex
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.shared.found import Found, Source, Vertex
+from probmatch.readers.shared.found import Found, Vertex
 
 _MISSING = (("float", "nan"), ("double", "nan"))
 
@@ -55,9 +55,7 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
         )
         for key in root.findall("key")
     }
-    yield from attributed_graphs(
-        [_graph(element, keys, text.file) for element in root.findall("graph")], text.file, options
-    )
+    yield from attributed_graphs([_graph(element, keys) for element in root.findall("graph")], text.file, options)
 
 
 def _parse(document: str) -> Element:
@@ -93,7 +91,7 @@ def _data(element: Element, keys: dict[str, _Key]) -> dict[str, str]:
     return values
 
 
-def _graph(element: Element, keys: dict[str, _Key], source: Source) -> AttributedGraph:
+def _graph(element: Element, keys: dict[str, _Key]) -> AttributedGraph:
     if element.find(".//hyperedge") is not None:
         raise InputError("the graph has a <hyperedge>; only edges between two nodes can be read")
     default = "true" if element.get("edgedefault") == "directed" else "false"
@@ -113,13 +111,13 @@ def _graph(element: Element, keys: dict[str, _Key], source: Source) -> Attribute
     on_nodes = {key.name: key.kind for key in keys.values() if key.domain in ("all", "node")}
     for node in element.iter("node"):
         if node.find("graph") is None or node.get("id") in ends:  # any other only groups the nodes inside it
-            graph.add_vertex(node.get("id", ""), _vertex(_data(node, keys), on_nodes, source))
+            graph.add_vertex(node.get("id", ""), _vertex(_data(node, keys), on_nodes))
     return graph
 
 
-def _vertex(data: dict[str, str], kinds: dict[str, str], source: Source) -> Vertex:
+def _vertex(data: dict[str, str], kinds: dict[str, str]) -> Vertex:
     given = (name for name, value in data.items() if value and (kinds.get(name), value.lower()) not in _MISSING)
-    return named_vertex(data, {name: _typed(data[name], kinds.get(name)) for name in given}, source)
+    return named_vertex(data, {name: _typed(data[name], kinds.get(name)) for name in given})
 
 
 def _typed(value: str, kind: str | None) -> object:

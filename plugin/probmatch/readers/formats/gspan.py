@@ -32,8 +32,7 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
             written = " ".join(record.title).removeprefix("#").split()[:1] if record.title else [name]
             graph_id = check_name("the graph id", "".join(written))
             has_sizes = _has_sizes(record)
-        if _drop_degrees(record):
-            notes.corrected = True
+        _drop_degrees(record)
         found = _found(record, name if has_sizes else graph_id, scores, options)
         if any(_FRACTION.fullmatch(label or "") for label in set(found.graph.edge_labels)) and not scores:
             notes.warn("the edges' labels look like scores; a probability comes after the label, as in e 0 1 x 0.5")
@@ -77,17 +76,16 @@ def _has_sizes(record: _Record) -> bool:
     return int(record.title[1]) == counts["e"]
 
 
-def _drop_degrees(record: _Record) -> bool:
+def _drop_degrees(record: _Record) -> None:
     """Those benchmarks also write `v ID LABEL DEGREE`."""
     vertices = [words for _, words in record.rows if words[0] == "v"]
     if "".join(record.title[:1]).startswith("#") or not all(len(words) == 4 for words in vertices):
-        return False
+        return
     degrees = Counter(end for _, words in record.rows if words[0] == "e" for end in words[1:3])
     if not all(words[3] == str(degrees[words[1]]) for words in vertices):
-        return False
+        return
     for words in vertices:
         words.pop()
-    return True
 
 
 def _found(record: _Record, graph_id: str, scores: Scores, options: ReadOptions) -> Found:

@@ -79,7 +79,7 @@ def matrix_graph(
         (row + 1, [ids[row], ids[column], cell_text(value)])
         for row, column, value in zip(*(own.tolist() for own in entries), strict=True)
     )
-    source.notes.taken, source.notes.corrected = f"a matrix, scale {options.scale or 1:g}", True
+    source.notes.taken = f"a matrix, scale {options.scale or 1:g}"
     table = Table(source, ["row", "column", "entry"], 3, rows, "row")
     if options.score_column == "none":
         table = replace(table, rows=(row for row in table.rows if row[1][2]))

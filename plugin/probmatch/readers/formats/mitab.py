@@ -12,7 +12,7 @@ from probmatch.readers.files.text import Text
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.recognise import is_mitab_header
-from probmatch.readers.shared.found import Found, Source, Vertex
+from probmatch.readers.shared.found import Found, Vertex
 from probmatch.readers.shared.names import plain
 from probmatch.readers.tables.cells import split_lines
 from probmatch.readers.tables.columns import Columns
@@ -49,7 +49,7 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
             scores = _confidences(cells[confidence_at])
             if scores and kind is None and options.score_column != "none":
                 raise InputError(f"line {number} has the first score; give --score-column {shown(min(scores))} or none")
-            ends = [_vertex(cells[end::2], vertices, text.file) for end in (0, 1)]
+            ends = [_vertex(cells[end::2], vertices) for end in (0, 1)]
             label = "" if label_at is None else _term(cells[label_at])
             # A molecule that acts on itself has "-" for its partner.
             yield number, [ends[0] or ends[1], ends[1] or ends[0], scores.get(kind or "", ""), label]
@@ -72,7 +72,7 @@ def _rows(text: Text, header: list[str], has_header: bool | None) -> Iterator[Ro
         elif any(cells) and not cells[0].startswith("#") and (started or any(cells[1:])):
             # R and pandas give the columns names of their own, and only names lack the colons of fields.
             if not started and not header and has_header is not False and not any(":" in cell for cell in cells):
-                header[:], text.file.notes.corrected = cells, True
+                header[:] = cells
             else:
                 yield number, cells
             started = True
@@ -113,7 +113,7 @@ def _score_kind(kinds: set[str], options: ReadOptions, table: Table, confidence_
     return next(iter(preferred or kinds), None)
 
 
-def _vertex(cells: list[str], vertices: dict[str, Vertex], source: Source) -> str:
+def _vertex(cells: list[str], vertices: dict[str, Vertex]) -> str:
     """The first accession, without its database unless two databases use the same one. `cells` are one interactor's."""
     ids, other_ids, aliases = cells[:3]
     fields = _FIELD.findall(ids)
@@ -124,8 +124,7 @@ def _vertex(cells: list[str], vertices: dict[str, Vertex], source: Source) -> st
     vertex = full if accession in vertices and vertices[accession].aliases[0] != full else accession
     if vertex not in vertices:
         genes = [name.strip('" ') for _, name, note in _FIELD.findall(aliases) if plain(note) == "genename"][:1]
-        if not genes and (genes := _symbols(other_ids)[:1]):
-            source.notes.corrected = True
+        genes = genes or _symbols(other_ids)[:1]
         vertices[vertex] = Vertex(tuple(dict.fromkeys([*genes, vertex])) if any(genes) else (), (full, *genes))
     return vertex
 

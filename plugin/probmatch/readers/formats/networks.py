@@ -30,7 +30,7 @@ def network_graph(graph: networkx.Graph, default_id: str, source: Source, option
     if options.edge_label_column is None and not {names.plain(str(own)) for own in attributes} & {*names.EDGE_LABELS}:
         for edge, key in zip(document["edges"], keys, strict=False):
             if isinstance(key, str) and key:
-                edge["label"], source.notes.corrected = key, True
+                edge["label"] = key
     if document["tables"] or not (is_asked or attributes - _OWN or any(key and type(key) is int for key in keys)):
         if attributes - _OWN and any(is_score_name(str(own)) for own in attributes - _OWN):
             source.notes.warn('beside tables, only the attribute "probability" is a score')
@@ -38,7 +38,6 @@ def network_graph(graph: networkx.Graph, default_id: str, source: Source, option
             edge.update({"probability": None} if edge.get("probability") != edge.get("probability") else {})
         return Found(document_graph(document, default_id, source, options))
     attributed = _attributed(graph, document, keys, default_id, source, options)
-    source.notes.corrected = True
     try:
         return _found(attributed, source, options)
     except InputError as error:

@@ -82,5 +82,5 @@ def cytoscape_graph(value: Mapping[str, Any], default_id: str, source: Source, o
             raise InputError(f"element {number} has neither a node's id nor an edge's ends: {shown(data)}")
         else:
             attributes = {key: own for key, own in data.items() if key != "id"}
-            graph.add_vertex(_id(data["id"]), named_vertex(as_cells(attributes), attributes, source))
+            graph.add_vertex(_id(data["id"]), named_vertex(as_cells(attributes), attributes))
     return next(attributed_graphs([graph], source, options))

@@ -25,7 +25,6 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     def rows() -> Iterator[Row]:
         for number, cells in (row for part in (top, rest) for row in part if not row[1][0].startswith("#")):
             width = filled_width(cells)
-            file.notes.corrected |= width != 3
             if width == 2:
                 raise InputError(f"line {number}: SIF has a source, a relation and targets; the file may be cut short")
             if width == 1:

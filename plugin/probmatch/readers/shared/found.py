@@ -43,7 +43,7 @@ class Found(NamedTuple):
 
     graph: Graph
     vertices: Mapping[str, Vertex] = {}
-    alias: str | None = None  # see `Graph.alias`
+    alias: str | None = None  # another id by which the source knows the graph, such as the file's name
 
 
 class LabelTableError(InputError):

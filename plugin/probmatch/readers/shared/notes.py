@@ -14,14 +14,14 @@ _PARTICULARS = re.compile(r"'[^']*'|[\d,]+")
 
 
 class Notes:
-    """About one source. `corrected` says that the release of storage format 1 made other graphs of it."""
+    """About one source."""
 
     def __init__(self, name: str, journal: Journal | None = None, reword: Callable[[str], str] = str) -> None:
         self.name, self.reword = name, reword
         self.taken = ""  # the format or the columns
         self.phrases: list[str] = []
         self.counts: Counter[tuple[str, str]] = Counter()
-        self.corrected = self.has_worlds = False
+        self.has_worlds = False
         self.vertices = self.unlabelled = self.labelled = 0  # the last, by tables of labels
         self.example = ""  # of those
         self._journal = journal or Journal()

@@ -122,7 +122,6 @@ class Choice:
             values, others = table.values(column), sum(may_be_end(table, own) for own in self._free()) - 1
             is_term = not values.numeric or (table.names[column] == "predicate" and not values.fractional)
             if names.RELATIONS.fullmatch(table.names[column]) and values.given and is_term and others >= lacking:
-                table.source.notes.corrected = True
                 return column
         return None
 
@@ -139,8 +138,6 @@ class Choice:
                 + "; give --source-column and --target-column"
                 + (", or --file-format matrix if this is one" if others else "")
             )
-        by_place = [own for own in self._free() if not table.is_index(own) and table.names[own] not in names.SCORES]
-        table.source.notes.corrected |= possible[: len(roles)] != by_place[: len(roles)]
         self._chosen |= zip(roles, possible, strict=False)
 
     def _numbers_rows(self, column: int, first: int, second: int) -> bool:
@@ -201,7 +198,6 @@ class Choice:
         weighs = len(tier) == 1 and table.names[tier[0]] == "weight" and bool(varied)
         if not constants or not (others or weighs):
             return tier
-        table.source.notes.corrected |= weighs
         if len(table.sample) == SAMPLE_ROWS:
             table.doubts.append(
                 f"{table.title(constants[0])} was passed over as the score, since it starts with one value throughout; "

@@ -90,7 +90,6 @@ def _unnamed_header(
         if width == 2:
             doubts.append(f"line {top[header_at][0]} was taken for a header; if it is data, give --no-header")
     elif headers.has_header_words(first, below):
-        cells.source.notes.corrected = True
         return start, start + 1
     elif headers.stands_out(first, below):
         doubts.append(f"line {number} was taken for data, but is unlike the rest; give --header or --no-header")

@@ -28,7 +28,6 @@ def without_inner_quotes(table: Table) -> Table:
         for number, cells in table.rows:
             yield number, [cell[1:-1] if at in columns and is_quoted(cell) else cell for at, cell in enumerate(cells)]
 
-    table.source.notes.corrected |= bool(columns)
     return replace(table, rows=rows()) if columns else table
 
 
@@ -50,7 +49,6 @@ def with_ends_from_names(table: Table) -> Table:
 
     for column, name in enumerate(table.names):
         if name in ("name", "sharedname") and table.sample and ends(table.sample[0], column):
-            table.source.notes.corrected = True
             table.source.notes.say(f"ends from {table.title(column)}")
             header = [*(table.header or []), "source", "target"]
             return replace(table, header=header, width=table.width + 2, rows=rows(column))
@@ -101,7 +99,6 @@ def _turned(
     for number, cells in rows:
         own = ways(cells + [""] * (table.width - len(cells))) if len(cells) > max(columns[:2]) else _FORWARD
         if own != _FORWARD:
-            notes.corrected = True
             notes.count(own != _BACKWARD, "row", "with no direction " + ("taken both ways" if own else "left out"))
         for is_reversed in own:
             turned = list(cells)

@@ -99,7 +99,6 @@ class VertexTable:
         if choice is not None:
             self._warn_of_shift(choice, keys)
             self._chosen.append(choice)
-            self.source.notes.corrected |= choice != IdColumn(0)
         return choice
 
     def _warn_of_shift(self, ids: IdColumn, keys: Keys) -> None:

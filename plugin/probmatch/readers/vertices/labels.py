@@ -42,10 +42,6 @@ class Labels(VertexTables[tuple[str, ...]]):
     def __init__(self, options: ReadOptions) -> None:
         super().__init__(options.labels, options)
 
-    @property
-    def corrected(self) -> bool:
-        return any(table.source.notes.corrected for table in self._tables)
-
     def of(self, found: Found) -> dict[str, tuple[str, ...]]:
         if self._options.label_column is not None and not self._tables:
             return _from_property(found, str(self._options.label_column))
@@ -94,7 +90,7 @@ class Labels(VertexTables[tuple[str, ...]]):
     def by_id(self, table: VertexTable, ids: IdColumn) -> dict[str, tuple[str, ...]]:
         column = _label_column(table.table, ids.column) if table.content is None else table.content
         notes, title = table.source.notes, table.table.title
-        parts = {cell: _split(cell, table.table.names[column], table) for cell in table.distinct[column]}
+        parts = {cell: _split(cell, table.table.names[column]) for cell in table.distinct[column]}
         labels: dict[str, dict[str, None]] = defaultdict(dict)
         for position, vertex in table.rows(ids):
             for label in parts[table.columns[column][position]]:
@@ -105,16 +101,12 @@ class Labels(VertexTables[tuple[str, ...]]):
         return {vertex: tuple(own) for vertex, own in labels.items()}
 
 
-def _split(cell: str, name: str, table: VertexTable) -> list[str]:
-    plain = [cell] if name in ("preferredname", "annotation", "description") else _SEPARATORS.split(cell)
-    plain = [part.strip() for part in plain if part.strip()]
+def _split(cell: str, name: str) -> list[str]:
     if _WHOLE.search(name):
         parts = [cell]
     else:
         parts = _GO_TERMS.findall(cell) or _SEPARATORS.split(cell if cell in _NONE else _LEVELS.sub("", cell))
-    parts = [part.strip() for part in parts if part.strip() and part.strip() not in _NONE]
-    table.source.notes.corrected |= parts != plain
-    return parts
+    return [part.strip() for part in parts if part.strip() and part.strip() not in _NONE]
 
 
 def _label_column(table: Table, ids: int) -> int:
@@ -126,7 +118,6 @@ def _label_column(table: Table, ids: int) -> int:
     values = table.values(1)
     is_measure = _NO_LABELS.search(table.names[1]) or values.fractional or (table.header is None and values.numbers)
     if groups and (ids != 0 or is_measure or groups[0] == 1):
-        table.source.notes.corrected |= groups[0] != 1
         return groups[0]
     if ids != 0:
         if len(named := [column for column in others if table.names[column] in _KINDS]) == 1:
@@ -147,7 +138,6 @@ def _holds_families(table: Table, column: int) -> bool:
 def _gene_annotations(text: Text) -> Table:
     """The Gene Ontology's GAF, in which a row may also say that a gene does NOT have a function."""
     rows = ((number, line.split("\t")[: len(_GAF)]) for number, line in text.lines() if line and line[0] != "!")
-    text.file.notes.corrected = True
     return Table(text.file, _GAF, len(_GAF), (row for row in rows if not "".join(row[1][3:4]).startswith("NOT")))
 
 
