@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,21 +25,23 @@ from probmatch.readers.tables.frames import frame_table, is_frame, row_table
 
 
 def _is_sparse(value: object) -> bool:
-    module = sys.modules.get("scipy.sparse")
+    module = sys.modules.get("scipy.sparse")  # a caller who holds such a matrix has imported it
     return module is not None and module.issparse(value)
 
 
 def _is_row(value: object) -> bool:
-    """Two ids, with a score or more after them."""
+    """Whether a value is two ids, perhaps with a score or more after them."""
     if not isinstance(value, tuple | list) or len(value) < 2:
         return False
-    return all(isinstance(own, str | int | float | np.generic) for own in value[:2])
+    return all(isinstance(end, str | int | float | np.generic) for end in value[:2])
 
 
-def is_one_source(value: Any) -> bool:
-    """As against a collection of them."""
+def is_one_source(value: object) -> bool:
+    """Whether a value is read as a whole, and is no collection of sources."""
     if isinstance(value, np.ndarray):
-        return value.ndim != 3 and not (value.ndim == 1 and value.dtype == object)
+        is_stack_of_matrices = value.ndim == 3
+        is_list_of_objects = value.ndim == 1 and value.dtype == object
+        return not (is_stack_of_matrices or is_list_of_objects)
     if isinstance(value, list | tuple):
         return bool(value) and (_is_row(value[0]) or is_edge_record(value[0]))
     if isinstance(value, Mapping):
@@ -54,8 +56,10 @@ def _is_graph(value: object) -> bool:
 
 
 def object_graphs(value: Any, source: Source, options: ReadOptions) -> list[Found]:
+    """The graphs in one source. Only a table with a column of graphs has several."""
     if isinstance(value, Graph):
-        if not (options.min_score or options.recombines or any(getattr(options, own) for own in TABLE_OPTIONS)):
+        has_table_options = any(getattr(options, name) for name in TABLE_OPTIONS)
+        if not (options.min_score or options.recombines or has_table_options):
             return [Found(value)]
         value = value.to_dict()
     if isinstance(value, Mapping):
@@ -66,26 +70,34 @@ def object_graphs(value: Any, source: Source, options: ReadOptions) -> list[Foun
         return _frame_graphs(value, source, options)
     if isinstance(value, np.ndarray) or _is_sparse(value):
         return _array_graphs(value, source, options)
-    if not isinstance(value, list | tuple):
-        raise InputError(
-            f"{shown(value)} is not a graph; give a path, a NetworkX graph, a data frame, a matrix or a dict"
-        )
-    if is_edge_record(value[0]):
-        records = ((f"record {number}", record) for number, record in enumerate(value, 1))
+    if isinstance(value, list | tuple):
+        return _list_graphs(value, source, options)
+    raise InputError(f"{shown(value)} is not a graph; give a path, a NetworkX graph, a data frame, a matrix or a dict")
+
+
+def _list_graphs(edges: Sequence[Any], source: Source, options: ReadOptions) -> list[Found]:
+    if is_edge_record(edges[0]):
+        records = ((f"record {number}", edge) for number, edge in enumerate(edges, 1))
         return edge_table_graphs(record_table(records, source), options)
-    for number, row in enumerate(value, 1):
+    for number, row in enumerate(edges, 1):
         if not _is_row(row):
             raise InputError(f"row {number}: {shown(row)} is not an edge")
-    is_square = all(len(row) == len(value) for row in value)
-    if is_square and not options.names_ends and not any(isinstance(cell, str) for cell in itertools.chain(*value)):
+    if not options.names_ends and _is_square_of_numbers(edges):
         raise InputError("a square of numbers may be a matrix or edges; give a NumPy array, or --source-column 1")
-    return edge_table_graphs(row_table(None, max(map(len, value)), value, source), options)
+    width = max(map(len, edges))
+    return edge_table_graphs(row_table(None, width, edges, source), options)
+
+
+def _is_square_of_numbers(rows: Sequence[Sequence[object]]) -> bool:
+    is_square = all(len(row) == len(rows) for row in rows)
+    return is_square and not any(isinstance(cell, str) for cell in itertools.chain.from_iterable(rows))
 
 
 def _array_graphs(array: Any, source: Source, options: ReadOptions) -> list[Found]:
-    if len(array.shape) != 2 or array.shape[0] != array.shape[1] or options.names_ends:
-        if isinstance(array, np.ndarray) and array.ndim == 2 and options.names_ends:
-            return edge_table_graphs(row_table(None, array.shape[1], np.asarray(array), source), options)
+    if options.names_ends and isinstance(array, np.ndarray) and array.ndim == 2:
+        return edge_table_graphs(row_table(None, array.shape[1], np.asarray(array), source), options)
+    is_square = len(array.shape) == 2 and array.shape[0] == array.shape[1]
+    if not is_square or options.names_ends:
         raise InputError(
             f"a matrix must be square, and not of shape {array.shape}; for a row an edge, give --source-column 1 and "
             "--target-column 2, and for two kinds of vertex, a data frame with names and --file-format matrix"
@@ -97,20 +109,30 @@ def _array_graphs(array: Any, source: Source, options: ReadOptions) -> list[Foun
 
 
 def _frame_graphs(frame: Any, source: Source, options: ReadOptions) -> list[Found]:
-    if frame.ndim == 2 and not options.names_ends and options.file_format != "edges":
-        rows, columns = (
-            (list(map(cell_text, own)) for own in (frame.index, frame.columns))
-            if len(frame) == frame.shape[1] or options.file_format
-            else ([], [])
-        )
-        if options.file_format == "matrix" or (rows and set(rows) == set(columns) and _is_numeric(frame)):
-            if not _is_numeric(frame):
-                raise InputError("a matrix holds only numbers; move the names of its rows into the index")
-            is_narrow = all(kind == np.float32 for kind in frame.dtypes)
-            values = frame.to_numpy(np.float32 if is_narrow else float, na_value=np.nan)
-            return [matrix_graph(Entries.of(values), rows, columns, source, options)]
-    return edge_table_graphs(frame_table(frame, source), options)
+    if not _is_matrix_frame(frame, options):
+        return edge_table_graphs(frame_table(frame, source), options)
+    if not _is_numeric(frame):
+        raise InputError("a matrix holds only numbers; move the names of its rows into the index")
+    is_narrow = all(dtype == np.float32 for dtype in frame.dtypes)
+    values = frame.to_numpy(np.float32 if is_narrow else float, na_value=np.nan)
+    return [matrix_graph(Entries.of(values), _texts(frame.index), _texts(frame.columns), source, options)]
+
+
+def _is_matrix_frame(frame: Any, options: ReadOptions) -> bool:
+    """Unless the options say, a frame is a matrix if it holds numbers and its rows are named like its columns."""
+    if frame.ndim != 2 or options.names_ends or options.file_format == "edges":
+        return False
+    if options.file_format == "matrix":
+        return True
+    height, width = frame.shape
+    if height == 0 or (height != width and not options.file_format):
+        return False
+    return set(_texts(frame.index)) == set(_texts(frame.columns)) and _is_numeric(frame)
+
+
+def _texts(axis: Iterable[object]) -> list[str]:
+    return [cell_text(name) for name in axis]
 
 
 def _is_numeric(frame: Any) -> bool:
-    return all(kind.kind in "biuf" for kind in frame.dtypes)
+    return all(dtype.kind in "biuf" for dtype in frame.dtypes)

@@ -24,11 +24,15 @@ from probmatch.readers.vertices.properties import Properties
 
 
 class Reader:
+    """It serves one pass, since it counts the graphs that it names. Close its `journal` afterwards."""
+
     def __init__(self, options: ReadOptions, labels: Labels, properties: Properties) -> None:
-        self._options, self._labels, self._properties = options, labels, properties
         self.journal = Journal()
+        self._options = options
+        self._labels = labels
+        self._properties = properties
         self._positions = itertools.count()
-        self._names: Counter[str] = Counter()
+        self._network_names: Counter[str] = Counter()
 
     def objects(self, values: Iterable[Any]) -> Iterator[Graph]:
         """A graph without an id is named by its key in a dict, or else by its position, from 0."""
@@ -38,82 +42,97 @@ class Reader:
             elif is_one_source(value):
                 yield from self._object(value, None)
             elif isinstance(value, Mapping):
-                yield from (graph for key, own in value.items() for graph in self._object(own, str(key)))
+                for key, source in value.items():
+                    yield from self._object(source, str(key))
             else:
-                graphs = self.objects(value.anew() if hasattr(value, "anew") else value)
-                if (first := next(graphs, None)) is not None:
-                    yield first
-                    yield from graphs
-                elif isinstance(value, Iterator):
-                    warn("no graph was given: an iterator is empty once it has been used, so keep its graphs in a list")
+                yield from self._iterable(value)
+
+    def _iterable(self, values: Iterable[Any]) -> Iterator[Graph]:
+        # What `read` returned has `anew`, and can be gone through again.
+        graphs = self.objects(values.anew() if hasattr(values, "anew") else values)
+        first = next(graphs, None)
+        if first is not None:
+            yield first
+            yield from graphs
+        elif isinstance(values, Iterator):
+            warn("no graph was given: an iterator is empty once it has been used, so keep its graphs in a list")
 
     def _object(self, value: Any, key: str | None) -> Iterator[Graph]:
-        graph_id = str(next(self._positions))
-        own_id = value.graph.get("id") or value.graph.get("name") if is_networkx(value) else None
-        notes = Notes(f"graph {shown(key or own_id or graph_id)}", self.journal, as_keywords)
-        source = Source(notes, graph_id, is_object=True)
+        position = str(next(self._positions))
+        attributes = value.graph if is_networkx(value) else {}
+        title = key or attributes.get("id") or attributes.get("name") or position
+        notes = Notes(f"graph {shown(title)}", self.journal, as_keywords)
         try:
-            found = object_graphs(value, source, self._options)
-            if is_networkx(value) and value.graph.get("id") is None and own_id:  # copies and subgraphs inherit a name
-                self._names[name := found[0].graph.id] += 1
-                key = key or (f"{name}-{self._names[name]}" if self._names[name] > 1 else None)
+            found = object_graphs(value, Source(notes, position, is_object=True), self._options)
+            if attributes.get("id") is None and attributes.get("name"):
+                numbered_name = self._numbered_if_repeated(found[0].graph.id)
+                key = key or numbered_name
             if key is not None and len(found) == 1:
                 found = [found[0]._replace(graph=replace(found[0].graph, id=key))]
-            graphs = [self._finished(own, notes) for own in found]
+            graphs = [self._finished(unfinished, notes) for unfinished in found]
         except InputError as error:
             place = "" if str(error).startswith("graph ") else f"{notes.name}: "
             raise InputError(place + as_keywords(str(error))) from None
         self.journal.add(notes)
         yield from graphs
 
+    def _numbered_if_repeated(self, name: str) -> str | None:
+        """The copies and subgraphs of a NetworkX graph inherit its name, and become name-2, name-3 and so on."""
+        self._network_names[name] += 1
+        count = self._network_names[name]
+        return f"{name}-{count}" if count > 1 else None
+
     def files(self, files: list[File]) -> Iterator[Graph]:
-        label_tables, documents = [], []
-        origins: dict[str, str] = {}
+        """Among several files, documents and tables of vertices are skipped."""
+        documents = []
+        label_tables = []
+        origins: dict[str, str] = {}  # the name of each graph's file, by the graph's id
         exports = _Exports()
         for file in files:
             if file.is_document:
                 documents.append(file)
-            elif len(files) == 1 or file.path.resolve() not in self._labels.paths | self._properties.paths:
-                try:
-                    for graph in (own for own in self._file(file) if not exports.repeats(own, file)):
-                        if graph.id in origins:
-                            earlier = (
-                                "earlier in the file" if origins[graph.id] == file.name else f"in {origins[graph.id]}"
-                            )
-                            raise InputError(
-                                f"{file.name}: the graph id {shown(graph.id)} is used twice, also {earlier}"
-                            )
-                        origins[graph.id] = file.name
+                continue
+            if len(files) > 1 and self._was_given_as_table(file):
+                continue
+            try:
+                for graph in self._file(file):
+                    if not exports.repeats(graph, file):
+                        _claim_id(graph.id, file, origins)
                         yield graph
-                except LabelTableError:
-                    if len(files) == 1:
-                        raise
-                    label_tables.append(file)
+            except LabelTableError:
+                if len(files) == 1:
+                    raise
+                label_tables.append(file)
         if documents:
-            log.info(
-                "skipped %s: %s",
-                counted(len(documents), "file without graphs", "files without graphs"),
-                _listed(documents),
-            )
+            skipped = counted(len(documents), "file without graphs", "files without graphs")
+            log.info("skipped %s: %s", skipped, _listed(documents))
         if not origins:
             raise InputError(f"{_listed(files)}: there is no graph here, only labels or documents")
         if label_tables:
-            tables = counted(len(label_tables), "table of labels", "tables of labels")
-            warn(f"skipped {tables} ({_listed(label_tables)}); to use them, give them or their folder with --labels")
+            skipped = counted(len(label_tables), "table of labels", "tables of labels")
+            warn(f"skipped {skipped} ({_listed(label_tables)}); to use them, give them or their folder with --labels")
+
+    def _was_given_as_table(self, file: File) -> bool:
+        path = file.path.resolve()
+        return path in self._labels.paths or path in self._properties.paths
 
     def _file(self, file: File) -> Iterator[Graph]:
-        file, options = file.noted_in(self.journal), self._options
+        file = file.noted_in(self.journal)
         try:
             with located(file.name):
-                text = Text(file, options.encoding)
-                for found in read_text(text, options.file_format or recognise(text, options), options):
+                text = Text(file, self._options.encoding)
+                file_format = self._options.file_format or recognise(text, self._options)
+                for found in read_text(text, file_format, self._options):
                     yield self._finished(found, file.notes)
         except InputError as error:
-            hint = f". To read only some parts, name each, as in {file.path.parent / 'PART'}" * file.one_of_several
-            raise type(error)(f"{error}{hint}") from None
+            message = str(error)
+            if file.one_of_several:
+                message += f". To read only some parts, name each, as in {file.path.parent / 'PART'}"
+            raise type(error)(message) from None
         self.journal.add(file.notes)
 
     def _finished(self, found: Found, notes: Notes) -> Graph:
+        """The graph with what the tables of vertices add. Properties come first, since a label may be one of them."""
         if self._options.learns and not notes.has_worlds:
             raise InputError("it has no column for --world-column; observed worlds come as an edge list")
         graph = with_properties(found.graph, self._properties.of(found))
@@ -122,28 +141,40 @@ class Reader:
         notes.vertices += len(graph.vertex_ids)
         notes.unlabelled += graph.labelled_by_id
         notes.labelled += len(labels)
-        for vertex, own in itertools.islice(labels.items(), not notes.example):
-            notes.example = f"{listed(list(map(shown, own)), 3)} for {shown(vertex)}"
+        if labels and not notes.example:
+            vertex = next(iter(labels))
+            notes.example = f"{listed([shown(label) for label in labels[vertex]], 3)} for {shown(vertex)}"
         return with_alias(graph, found.alias) if found.alias else graph
+
+
+def _claim_id(graph_id: str, file: File, origins: dict[str, str]) -> None:
+    if graph_id in origins:
+        earlier = "earlier in the file" if origins[graph_id] == file.name else f"in {origins[graph_id]}"
+        raise InputError(f"{file.name}: the graph id {shown(graph_id)} is used twice, also {earlier}")
+    origins[graph_id] = file.name
 
 
 class _Exports:
     """STRING's web site saves a network twice: as NAME with each pair both ways, and as NAME_short."""
 
     def __init__(self) -> None:
-        self._last: Graph | None = None
+        self._long_form: Graph | None = None  # the graph before, if it may be such a NAME
 
     def repeats(self, graph: Graph, file: File) -> bool:
-        last, self._last = self._last, graph if graph.id.endswith("string_interactions") else None
-        if not (last and file.in_folder and graph.id == f"{last.id}_short" and _edges(last) == _edges(graph)):
+        long_form = self._long_form
+        self._long_form = graph if graph.id.endswith("string_interactions") else None
+        if long_form is None or not file.in_folder or graph.id != f"{long_form.id}_short":
             return False
-        log.info("skipped %s, which repeats %s", file.name, shown(last.id))
+        if _scored_pairs(long_form) != _scored_pairs(graph):
+            return False
+        log.info("skipped %s, which repeats %s", file.name, shown(long_form.id))
         return True
 
 
-def _edges(graph: Graph) -> set[tuple[frozenset[str], float | None]]:
+def _scored_pairs(graph: Graph) -> set[tuple[frozenset[str], float | None]]:
+    ids = graph.vertex_ids
     edges = zip(graph.sources, graph.targets, graph.probabilities, strict=True)
-    return {(frozenset((graph.vertex_ids[a], graph.vertex_ids[b])), chance) for a, b, chance in edges}
+    return {(frozenset((ids[source], ids[target])), probability) for source, target, probability in edges}
 
 
 def _listed(files: list[File]) -> str:

@@ -5,15 +5,16 @@ from __future__ import annotations
 import io
 import os
 import zipfile
-from collections.abc import Callable
 from functools import partial
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 from probmatch import limits
 from probmatch.errors import InputError, shown
-from probmatch.readers.files.unpack import check_size, unpacking
+from probmatch.readers.files.unpack import Opener, check_size, unpacking
 
-Opener = Callable[[], IO[bytes]]
+_ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")  # the second starts an empty archive
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_ENCRYPTED = 1  # a bit of a member's flags
 _OTHER_ZIPS = {
     "xl/workbook.bin": "a binary workbook; save it as .xlsx or CSV",
     "META-INF/manifest.xml": "an OpenDocument file; save it as .xlsx or CSV",
@@ -24,46 +25,60 @@ _OTHER_ZIPS = {
 
 
 class Part(NamedTuple):
-    names: tuple[str, ...]  # the path inside
+    """A member of an archive, or a sheet of a workbook."""
+
+    names: tuple[str, ...]  # its path inside the whole
     open: Opener
     is_sheet: bool = False
     delimiter: str | None = None
 
 
 def parts(opener: Opener, name: str, nested: bool) -> list[Part] | None:
-    """Nothing for an ordinary file. A `nested` one, itself in an archive, may be a workbook but no archive."""
+    """None for an ordinary file. A `nested` one, itself in an archive, may be a workbook but no archive."""
     with unpacking(), opener() as file:
-        start = file.read(4)
-        if start not in (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0"):
+        signature = file.read(4)
+        if signature not in (*_ZIP_SIGNATURES, _XLS_SIGNATURE):
             return None
         size = file.seek(0, os.SEEK_END)
-        archive = zipfile.ZipFile(_Reopening(opener, size)) if start.startswith(b"PK") else None
+        archive = zipfile.ZipFile(_Reopening(opener, size)) if signature in _ZIP_SIGNATURES else None
     members = archive.infolist() if archive else []
     if archive is None or any(member.filename == "xl/workbook.xml" for member in members):
-        from probmatch.readers.files.workbooks import sheets
-
-        if max(size, sum(member.file_size for member in members)) > limits.DOCUMENT_BYTES:
-            raise InputError(f"the workbook unpacks to more than the limit of {limits.DOCUMENT_BYTES:,} bytes; use CSV")
-        _check(members, size)
-        return [Part((title,), own, True, delimiter) for title, own, delimiter in sheets(opener, name)]
+        return _sheet_parts(opener, name, members, size)
     _check(members, size)
     if nested:
         raise InputError("the file is an archive inside an archive; unpack the outer one")
+    return _member_parts(archive)
+
+
+def _sheet_parts(opener: Opener, name: str, members: list[zipfile.ZipInfo], size: int) -> list[Part]:
+    from probmatch.readers.files.workbooks import sheets
+
+    unpacked_size = sum(member.file_size for member in members)
+    if max(size, unpacked_size) > limits.DOCUMENT_BYTES:
+        raise InputError(f"the workbook unpacks to more than the limit of {limits.DOCUMENT_BYTES:,} bytes; use CSV")
+    _check(members, size)
     return [
-        Part(tuple(filter(None, member.filename.split("/"))), partial(archive.open, member))
-        for member in sorted(members, key=lambda member: member.filename.split("/"))
-        if member.filename[-1:] not in ("", "/")
+        Part((sheet.title,), sheet.open, is_sheet=True, delimiter=sheet.delimiter) for sheet in sheets(opener, name)
     ]
 
 
+def _member_parts(archive: zipfile.ZipFile) -> list[Part]:
+    found = []
+    for member in sorted(archive.infolist(), key=lambda member: member.filename.split("/")):
+        if member.filename and not member.filename.endswith("/"):
+            names = tuple(filter(None, member.filename.split("/")))
+            found.append(Part(names, partial(archive.open, member)))
+    return found
+
+
 def _check(members: list[zipfile.ZipInfo], size: int) -> None:
-    """The declared sizes can be trusted, because a deflated member is never read past its own."""
+    """The declared sizes can be trusted, because a deflated member is never read past the size that it declares."""
     check_size(sum(member.file_size for member in members), size)
     for member in members:
         for ending, what in _OTHER_ZIPS.items():
             if member.filename.endswith(ending):
                 raise InputError(f"the file is {what}")
-        if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        if member.flag_bits & _ENCRYPTED or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise InputError(f"{shown(member.filename)} is encrypted, or packed in an unusual way; unpack the archive")
 
 
@@ -71,13 +86,16 @@ class _Reopening(io.RawIOBase):
     """A file that is open only during a read, so that a folder's archives can all keep their lists of members."""
 
     def __init__(self, opener: Opener, size: int) -> None:
-        self._opener, self._size, self._position = opener, size, 0
+        self._opener = opener
+        self._size = size
+        self._position = 0
 
     def seekable(self) -> bool:
         return True
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        self._position = max((0, self._position, self._size)[whence] + offset, 0)
+        origins = {os.SEEK_SET: 0, os.SEEK_CUR: self._position, os.SEEK_END: self._size}
+        self._position = max(origins[whence] + offset, 0)
         return self._position
 
     def read(self, size: int = -1) -> bytes:

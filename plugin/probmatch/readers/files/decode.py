@@ -7,6 +7,7 @@ import io
 import itertools
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from probmatch.errors import InputError, shown
 from probmatch.readers.shared.notes import Notes
@@ -20,73 +21,105 @@ _MARKS = (  # UTF-32 comes first, because its little-endian mark starts with UTF
 )
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']((?!utf)[\w-]+)""", re.IGNORECASE)
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850", "cp932", "gb18030", "cp949", "big5"]
+# Of every four bytes, which are zero where the characters are ASCII.
+_ENCODINGS_BY_ZEROS: dict[tuple[bool, ...], str] = {
+    (False, True, False, True): "utf-16-le",
+    (True, False, True, False): "utf-16-be",
+    (False, True, True, True): "utf-32-le",
+    (True, True, True, False): "utf-32-be",
+}
 
 
-def decoded(
-    blocks: Iterator[bytes], notes: Notes, encoding: str | None, fallback: str | None
-) -> Iterator[tuple[int, str]]:
-    """Pieces of text whose lines end in a line feed, each after its number of those.
+class Piece(NamedTuple):
+    """A stretch of text, which may start and end inside a line. Every line end in it is a line feed."""
 
-    `fallback` replaces the guess where the file is not UTF-8.
-    """
+    text: str
+    line_ends: int
+
+
+def decoded(blocks: Iterator[bytes], notes: Notes, encoding: str | None, fallback: str | None) -> Iterator[Piece]:
+    """A piece for each block. `fallback` replaces the guess where the file is not UTF-8."""
     first = next(blocks)
-    encoding = next((marked for mark, marked in _MARKS if first.startswith(mark)), encoding) or _evident(first)
-    undecided = encoding is None  # true while every byte has been ASCII
-    encoding = encoding or "utf-8"
-    decoder = codecs.getincrementaldecoder(encoding)()
+    decoder = _Decoder(_marked(first) or encoding or _evident(first), fallback, notes)
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
     line = 1
     for block in itertools.chain([first], blocks, [b""]):
         try:
-            try:
-                text = decoder.decode(block, final=not block)
-            except UnicodeDecodeError as error:
-                if not (undecided and error.object[: error.start].isascii()) or _mostly_utf8(error.object):
-                    raise
-                encoding = fallback or _guess(error.object, notes)
-                decoder = codecs.getincrementaldecoder(encoding)()
-                text = decoder.decode(error.object, final=not block)
+            text = decoder.decode(block)
         except UnicodeError as error:
-            line += getattr(error, "object", b"")[: getattr(error, "start", 0)].count(b"\n")
+            if isinstance(error, UnicodeDecodeError):
+                line += error.object.count(b"\n", 0, error.start)
             remedy = "correct that line, or name the encoding with --encoding" if block else "it is cut short"
-            raise InputError(f"line {line}: the file is not valid {encoding}; {remedy}") from None
-        undecided = undecided and text.isascii()
+            raise InputError(f"line {line}: the file is not valid {decoder.encoding}; {remedy}") from None
         text = newlines.decode(text, final=not block)
         if "\0" in text:
             line += text.count("\n", 0, text.index("\0"))
             raise InputError(f"line {line}: a NUL character; the file is not text, is damaged, or needs --encoding")
         if line == 1:
             text = text.lstrip("\ufeff")
-        line += (line_ends := text.count("\n"))
-        yield line_ends, text.replace("\n\ufeff", "\n")  # files joined with cat keep their marks
+        line_ends = text.count("\n")
+        line += line_ends
+        yield Piece(text.replace("\n\ufeff", "\n"), line_ends)  # files joined with cat keep their marks
+
+
+class _Decoder:
+    """Without a known encoding it starts with UTF-8, and may turn to a code page at the first byte beyond ASCII."""
+
+    def __init__(self, encoding: str | None, fallback: str | None, notes: Notes) -> None:
+        self._is_undecided = encoding is None
+        self._fallback = fallback
+        self._notes = notes
+        self._use(encoding or "utf-8")
+
+    def _use(self, encoding: str) -> None:
+        self.encoding = encoding
+        self._decoder = codecs.getincrementaldecoder(encoding)()
+
+    def decode(self, block: bytes) -> str:
+        """An empty block ends the file."""
+        try:
+            text = self._decoder.decode(block, final=not block)
+        except UnicodeDecodeError as error:
+            was_all_ascii = self._is_undecided and error.object[: error.start].isascii()
+            if not was_all_ascii or _mostly_utf8(error.object):
+                raise
+            self._use(self._fallback or _guess(error.object, self._notes))
+            text = self._decoder.decode(error.object, final=not block)
+        self._is_undecided = self._is_undecided and text.isascii()
+        return text
+
+
+def _marked(start: bytes) -> str | None:
+    """The encoding that a byte-order mark gives."""
+    return next((encoding for mark, encoding in _MARKS if start.startswith(mark)), None)
 
 
 def _evident(start: bytes) -> str | None:
     """UTF-16 or UTF-32 without a mark shows in the zero bytes of its ASCII characters; XML may declare a code page."""
     sample = start[:400]
-    zeros = tuple(sample[offset::4].count(0) * 8 > len(sample) for offset in range(4))
-    layouts: dict[tuple[int, ...], str] = {
-        (0, 1, 0, 1): "utf-16-le",
-        (1, 0, 1, 0): "utf-16-be",
-        (0, 1, 1, 1): "utf-32-le",
-        (1, 1, 1, 0): "utf-32-be",
-    }
-    if zeros in layouts or not (declared := _DECLARATION.match(start)):
-        return layouts.get(zeros)
+    mostly_zero = tuple(sample[offset::4].count(0) * 8 > len(sample) for offset in range(4))
+    if mostly_zero in _ENCODINGS_BY_ZEROS:
+        return _ENCODINGS_BY_ZEROS[mostly_zero]
+    declaration = _DECLARATION.match(start)
+    if not declaration:
+        return None
+    declared = declaration[1].decode()
     try:
-        "a".encode(declared[1].decode())
+        "a".encode(declared)
     except (LookupError, ValueError):
-        raise InputError(f"line 1: the encoding {shown(declared[1].decode())} is unknown; give --encoding") from None
-    return declared[1].decode()
+        raise InputError(f"line 1: the encoding {shown(declared)} is unknown; give --encoding") from None
+    return declared
 
 
 def _mostly_utf8(block: bytes) -> bool:
     """Whether this is UTF-8 with stray bytes, which any code page would garble."""
     text = block.decode("utf-8", "replace")
-    return len(re.findall("[^\0-\x7f\ufffd]", text)) >= text.count("\ufffd")
+    valid_beyond_ascii = re.findall("[^\0-\x7f\ufffd]", text)
+    return len(valid_beyond_ascii) >= text.count("\ufffd")
 
 
 def _guess(block: bytes, notes: Notes) -> str:
+    """The likeliest code page. A warning shows a word as it reads there."""
     words = [word for word in re.split(rb"[\0-\x2f;]+", block) if not word.isascii()][:500]
     sample = b" ".join(words)[:20_000]
     # Statistics cannot tell Latin code pages apart on a few names, so scattered accents mean the commonest one.

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import IO
 
 from probmatch.errors import InputError, OptionError, listed, shown
-from probmatch.readers.files.archives import Opener, Part, parts
+from probmatch.readers.files.archives import Part, parts
+from probmatch.readers.files.unpack import Opener
 from probmatch.readers.shared.found import Source, located
 from probmatch.readers.shared.notes import Journal, Notes
 
@@ -33,17 +34,24 @@ _LABELS = re.compile(r"(^|[._ -])(labels?|cogs?|info|aliases|annotations?)([._ -
 _HIDDEN = (".", "~$", "__MACOSX")
 _DATASET_PARTS = (
     "graph_indicator",
-    *(f"{of}_{what}" for of in ("node", "edge", "graph") for what in ("labels", "attributes")),
+    "node_labels",
+    "node_attributes",
+    "edge_labels",
+    "edge_attributes",
+    "graph_labels",
+    "graph_attributes",
 )
 
 
 @dataclass(kw_only=True)
 class File(Source):
-    path: Path  # it goes on inside an archive
+    """A file on disk, a member of an archive, or a sheet of a workbook."""
+
+    path: Path  # for a member or a sheet, the path of the whole and then its name
     open: Opener
-    delimiter: str | None = None  # if it is known
-    one_of_several: bool = False  # in its archive
-    companions: dict[str, File] = field(default_factory=dict)  # the other files of a TUDataset
+    delimiter: str | None = None  # known only for a sheet
+    one_of_several: bool = False  # whether its archive or workbook holds other data too
+    companions: dict[str, File] = field(default_factory=dict)  # the other files of a TUDataset, by their part
 
     @property
     def is_document(self) -> bool:
@@ -54,6 +62,7 @@ class File(Source):
         return self.in_folder and bool(_LABELS.search(self.graph_id.lower()))
 
     def noted_in(self, journal: Journal) -> File:
+        """A copy with fresh notes, for one reading."""
         return replace(self, notes=Notes(self.name, journal))
 
 
@@ -73,17 +82,33 @@ def find_files(paths: Iterable[object]) -> list[File]:
         if not isinstance(given, str | os.PathLike):
             raise OptionError(f"{shown(given)} is not a path")
         path = Path(os.path.expanduser(os.fsdecode(given)))
-        if not os.path.exists(path) and (matches := sorted(filter(os.path.exists, glob.glob(str(path))))):
-            files += find_files(matches)  # the shells of Windows leave wildcards to the program
-            continue
-        if given == "" or not os.path.exists(path):
+        if given != "" and os.path.exists(path):  # Path takes the empty text for the current folder
+            files += _files_at(path)
+        elif matches := _wildcard_matches(path):
+            files += find_files(matches)
+        else:
             files += _inside(path, printable(os.fsdecode(given)))
-            continue
-        on_disk = [_file(inside, True) for inside in _walk(path, set())] if path.is_dir() else [_file(path, False)]
-        if not on_disk:
-            raise InputError(f"{printable(path)}: the folder holds no files")
-        files += [own for file in on_disk for own in (_expanded(file) if os.path.isfile(file.path) else [file])]
     return _with_companions(files)
+
+
+def _wildcard_matches(path: Path) -> list[str]:
+    """The shells of Windows leave wildcards to the program."""
+    if os.path.exists(path):
+        return []
+    return sorted(filter(os.path.exists, glob.glob(str(path))))
+
+
+def _files_at(path: Path) -> list[File]:
+    if path.is_dir():
+        on_disk = [_file(inside, in_folder=True) for inside in _walk(path, set())]
+    else:
+        on_disk = [_file(path, in_folder=False)]
+    if not on_disk:
+        raise InputError(f"{printable(path)}: the folder holds no files")
+    files = []
+    for file in on_disk:
+        files += _expanded(file) if os.path.isfile(file.path) else [file]
+    return files
 
 
 def _open(path: Path) -> IO[bytes]:
@@ -115,28 +140,40 @@ def _expanded(file: File, nested: bool = False) -> list[File]:
         found = None if file.is_document else parts(file.open, file.name, nested)
         if found is None:
             return [file]
-        found = [part for part in found if part.is_sheet or not any(own.startswith(_HIDDEN) for own in part.names)]
-        if not found:
+        visible = [part for part in found if not _is_hidden(part)]
+        if not visible:
             raise InputError("it holds nothing to read")
-    members = [_member(file, part) for part in found]
-    if len(content := [member for member in members if not member.is_document]) == 1:
-        content[0].in_folder, content[0].one_of_several = file.in_folder, False
-        content[0].graph_id = file.graph_id if found[0].is_sheet else content[0].graph_id
-    return members if found[0].is_sheet else [own for member in members for own in _expanded(member, True)]
+    is_workbook = visible[0].is_sheet
+    members = [_member(file, part) for part in visible]
+    content = [member for member in members if not member.is_document]
+    if len(content) == 1:  # it stands for the whole
+        content[0].in_folder = file.in_folder
+        content[0].one_of_several = False
+        if is_workbook:
+            content[0].graph_id = file.graph_id
+    if is_workbook:
+        return members
+    return [inner for member in members for inner in _expanded(member, nested=True)]
+
+
+def _is_hidden(part: Part) -> bool:
+    return not part.is_sheet and any(name.startswith(_HIDDEN) for name in part.names)
 
 
 def _member(whole: File, part: Part) -> File:
-    file = _file(whole.path.joinpath(*part.names), True, part.open)
+    file = _file(whole.path.joinpath(*part.names), in_folder=True, opener=part.open)
     graph_id = f"{whole.graph_id}-{part.names[0]}" if part.is_sheet else file.graph_id
     return replace(file, graph_id=graph_id, delimiter=part.delimiter, one_of_several=True)
 
 
 def _inside(path: Path, given: str) -> list[File]:
-    """A path such as supplement.xlsx/Edges."""
+    """The files at a path that leads into an archive or a workbook, such as supplement.xlsx/Edges."""
     whole = next((parent for parent in path.parents if os.path.isfile(parent)), None)
-    members = [] if whole is None else [file for file in _expanded(_file(whole, False)) if file.path != whole]
-    if named := [replace(file, in_folder=False, one_of_several=False) for file in members if file.path == path]:
-        return named
+    members = []
+    if whole is not None:
+        members = [file for file in _expanded(_file(whole, in_folder=False)) if file.path != whole]
+    if named := [file for file in members if file.path == path]:
+        return [replace(file, in_folder=False, one_of_several=False) for file in named]
     if below := [file for file in members if path in file.path.parents]:
         return below
     there = f"; there are {listed([file.name for file in members])}" if members else ""
@@ -144,14 +181,27 @@ def _inside(path: Path, given: str) -> list[File]:
 
 
 def _with_companions(files: list[File]) -> list[File]:
-    """The file NAME_A.txt of a TUDataset stands for all of them."""
+    """The file NAME_A.txt of a TUDataset stands for all its files."""
     by_path = {file.path: file for file in files}
     taken: set[Path] = set()
     for file in files:
-        if match := re.fullmatch(r"(.+)_A(\.txt(\.gz)?)", file.path.name):
-            paths = {part: file.path.with_name(f"{match[1]}_{part}{match[2]}") for part in _DATASET_PARTS}
-            paths = {part: path for part, path in paths.items() if path in by_path or os.path.isfile(path)}
-            if "graph_indicator" in paths:
-                file.companions = {part: by_path.get(path) or _file(path, True) for part, path in paths.items()}
-                taken.update(paths.values())
+        companions = _companions(file, by_path)
+        if "graph_indicator" in companions:
+            file.companions = companions
+            taken.update(companion.path for companion in companions.values())
     return [file for file in files if file.path not in taken]
+
+
+def _companions(file: File, by_path: dict[Path, File]) -> dict[str, File]:
+    """The parts of a TUDataset that lie beside NAME_A.txt, whether or not they were given."""
+    match = re.fullmatch(r"(?P<dataset>.+)_A(?P<ending>\.txt(\.gz)?)", file.path.name)
+    if not match:
+        return {}
+    companions = {}
+    for part in _DATASET_PARTS:
+        path = file.path.with_name(f"{match['dataset']}_{part}{match['ending']}")
+        if path in by_path:
+            companions[part] = by_path[path]
+        elif os.path.isfile(path):
+            companions[part] = _file(path, in_folder=True)
+    return companions

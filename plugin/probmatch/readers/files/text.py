@@ -5,88 +5,114 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 from probmatch import limits
 from probmatch.errors import InputError
-from probmatch.readers.files.decode import decoded
+from probmatch.readers.files.decode import Piece, decoded
 from probmatch.readers.files.finding import File
 from probmatch.readers.files.unpack import blocks
 
-_FEW_BLOCKS, _SHORTCUT_BLOCKS = 8, 64
+FEWEST_SHORTCUT_BLOCKS = 8  # a shorter run is not worth offering to the shortcut
+SHORTCUT_BLOCKS = 64  # the length of a full run
+
+Line = tuple[int, str]  # its number and its text; a plain tuple, because a file has millions
+Shortcut = Callable[[int, str], bool]  # it takes the number of a first line and many lines, and says if it read them
+
+
+class Block(NamedTuple):
+    """Whole lines, without the line end of the last."""
+
+    first_line: int
+    text: str
 
 
 class Text:
+    """`start` is enough to recognise the format by. Then one of `lines`, `blocks` and `whole` reads the file."""
+
     def __init__(self, file: File, encoding: str | None = None, fallback: str | None = None) -> None:
         self.file = file
-        self.unfinished = (0, "")  # once all is read: the last line and its number, if it has no line end
-        # Once set, it is offered megabytes of lines with the number of the first, and says whether it has read them.
-        self.shortcut: Callable[[int, str], bool] | None = None
-        rest = decoded(blocks(file.open), file.notes, encoding, fallback)
-        pieces = []
-        for line_ends, piece in rest:
-            pieces.append((line_ends, piece))
-            if piece.strip():
-                break
-            if sum(len(own) for _, own in pieces) > limits.LINE_CHARACTERS:
-                raise InputError(f"the file starts with more than the limit of {limits.LINE_CHARACTERS:,} blanks")
-        self.start = "".join(own for _, own in pieces)  # enough to recognise the format by
-        if not self.start.strip():
-            raise InputError("the file is empty")
-        self._pieces = itertools.chain(pieces, rest)
+        self.unfinished: Block | None = None  # once all is read: the last line, if it has no line end
+        self.shortcut: Shortcut | None = None  # once it is set, it is offered megabytes of lines at a time
+        pieces = decoded(blocks(file.open), file.notes, encoding, fallback)
+        first_pieces = _up_to_content(pieces)
+        self.start = "".join(piece.text for piece in first_pieces)
+        self._pieces = itertools.chain(first_pieces, pieces)
 
-    def lines(self) -> Iterator[tuple[int, str]]:
-        """Each line with its number."""
+    def lines(self) -> Iterator[Line]:
         blocks = self.blocks(limits.LINE_CHARACTERS)
-        return itertools.chain.from_iterable(enumerate(block.split("\n"), first) for first, block in blocks)
+        return itertools.chain.from_iterable(enumerate(block.text.split("\n"), block.first_line) for block in blocks)
 
-    def blocks(self, limit: int) -> Iterator[tuple[int, str]]:
-        """Runs of whole lines, each with the number of its first, but for those that `shortcut` takes."""
-        blocks = self._whole_lines(limit)
+    def blocks(self, line_limit: int) -> Iterator[Block]:
+        """All the lines but those that `shortcut` takes."""
+        blocks = self._whole_lines(line_limit)
         for block in blocks:
             yield block
-            if self.shortcut and '"' not in block[1]:  # or a quoted cell may be open
-                yield from self._offered(blocks, self.shortcut)
-
-    def _offered(
-        self, blocks: Iterator[tuple[int, str]], shortcut: Callable[[int, str], bool]
-    ) -> Iterator[tuple[int, str]]:
-        """Up to the first run with a quote. The next run is unpacked while one is parsed."""
-        run = list(itertools.islice(blocks, _SHORTCUT_BLOCKS))
-        while len(run) >= _FEW_BLOCKS:
-            with ThreadPoolExecutor(1) as ahead:
-                following = ahead.submit(list, itertools.islice(blocks, _SHORTCUT_BLOCKS))
-                lines = "\n".join(text for _, text in run)
-                if not shortcut(run[0][0], lines):
-                    yield from run
-                run = following.result()
-            if '"' in lines:
-                break
-        yield from run
-
-    def _whole_lines(self, limit: int) -> Iterator[tuple[int, str]]:
-        open_line: list[str] = []
-        length, number = 0, 1
-        for line_ends, piece in self._pieces:
-            first, last = piece.find("\n"), piece.rfind("\n")
-            length += len(piece) if first < 0 else first
-            if length > limit:  # a piece is shorter than any limit, so only a line that spans pieces can pass it
-                raise InputError(f"line {number} is longer than the limit of {limit:,} characters")
-            if first >= 0:
-                block, open_line, length = "".join([*open_line, piece[:last]]), [], len(piece) - last - 1
-                yield number, block
-                number += line_ends
-            open_line.append(piece[last + 1 :])
-        if length:
-            self.unfinished = (number, "".join(open_line))
-            yield self.unfinished
+            if self.shortcut and '"' not in block.text:  # after a quote, a cell may still be open
+                yield from _left_by(self.shortcut, blocks)
 
     def whole(self) -> str:
-        return joined(piece for _, piece in self._pieces)
+        return joined(piece.text for piece in self._pieces)
+
+    def _whole_lines(self, line_limit: int) -> Iterator[Block]:
+        open_line: list[str] = []  # the parts of the line that has not ended yet
+        open_length = 0
+        number = 1
+        for text, line_ends in self._pieces:
+            first_end = text.find("\n")
+            last_end = text.rfind("\n")
+            open_length += len(text) if first_end < 0 else first_end
+            # A piece is shorter than any limit, so only a line that spans pieces can pass it.
+            if open_length > line_limit:
+                raise InputError(f"line {number} is longer than the limit of {line_limit:,} characters")
+            if first_end >= 0:
+                block = Block(number, "".join([*open_line, text[:last_end]]))
+                open_line = []
+                open_length = len(text) - last_end - 1
+                number += line_ends
+                yield block
+            open_line.append(text[last_end + 1 :])
+        if open_length:
+            self.unfinished = Block(number, "".join(open_line))
+            yield self.unfinished
+
+
+def _up_to_content(pieces: Iterator[Piece]) -> list[Piece]:
+    """Take pieces until one is not blank."""
+    taken = []
+    blanks = 0
+    for piece in pieces:
+        taken.append(piece)
+        if piece.text.strip():
+            return taken
+        blanks += len(piece.text)
+        if blanks > limits.LINE_CHARACTERS:
+            raise InputError(f"the file starts with more than the limit of {limits.LINE_CHARACTERS:,} blanks")
+    raise InputError("the file is empty")
+
+
+def _left_by(shortcut: Shortcut, blocks: Iterator[Block]) -> Iterator[Block]:
+    """Offer runs of blocks, up to the first that has a quote, and yield those that the shortcut does not read.
+
+    The next run is unpacked in a thread while one is parsed.
+    """
+    run = list(itertools.islice(blocks, SHORTCUT_BLOCKS))
+    while len(run) >= FEWEST_SHORTCUT_BLOCKS:
+        with ThreadPoolExecutor(1) as ahead:
+            following = ahead.submit(list, itertools.islice(blocks, SHORTCUT_BLOCKS))
+            lines = "\n".join(block.text for block in run)
+            if not shortcut(run[0].first_line, lines):
+                yield from run
+            run = following.result()
+        if '"' in lines:
+            break
+    yield from run
 
 
 def joined(pieces: Iterator[str]) -> str:
     """A document that has to be parsed in one go."""
-    document, length = [], 0
+    document = []
+    length = 0
     for piece in pieces:
         length += len(piece)
         if length > limits.DOCUMENT_BYTES:

@@ -17,8 +17,11 @@ from typing import IO, Any
 from probmatch import limits
 from probmatch.errors import InputError
 
+Opener = Callable[[], IO[bytes]]
+_Unpacker = Callable[[Any], io.BufferedIOBase]  # it takes a file, of which it needs only `read`
+
 BLOCK_BYTES = 1 << 18
-_COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
+_COMPRESSIONS: dict[bytes, _Unpacker] = {
     rb"\x1f": lambda file: gzip.GzipFile(fileobj=file, mode="rb"),  # no text starts with this byte
     rb"BZh\d(1AY|\x17rE)": bz2.BZ2File,
     rb"\xfd7zXZ": lzma.LZMAFile,
@@ -36,6 +39,7 @@ _OTHER_CONTAINERS = {
 
 @contextlib.contextmanager
 def unpacking() -> Iterator[None]:
+    """Turn what the system and the decompressors raise inside into an InputError that says what to do."""
     try:
         yield
     except InputError:
@@ -50,7 +54,8 @@ def unpacking() -> Iterator[None]:
         raise InputError(f"the compressed data is damaged ({error}); fetch the file again") from None
 
 
-def blocks(opener: Callable[[], IO[bytes]]) -> Iterator[bytes]:
+def blocks(opener: Opener) -> Iterator[bytes]:
+    """The file's content, unpacked. There is always a first block, which is empty if the file is."""
     with unpacking(), opener() as file:
         content = iter(lambda: file.read(BLOCK_BYTES), b"")
         first = next(content, b"")
@@ -66,10 +71,10 @@ def blocks(opener: Callable[[], IO[bytes]]) -> Iterator[bytes]:
         yield from content
 
 
-def check_size(size: int, packed: int) -> None:
+def check_size(size: int, packed_size: int) -> None:
     if size > limits.DECOMPRESSED_BYTES:
         raise InputError(f"the file unpacks to more than the limit of {limits.DECOMPRESSED_BYTES:,} bytes")
-    if size > max(limits.COMPRESSION_RATIO * packed, limits.DOCUMENT_BYTES):
+    if size > max(limits.COMPRESSION_RATIO * packed_size, limits.DOCUMENT_BYTES):
         raise InputError(
             f"the file unpacks to more than the limit of {limits.COMPRESSION_RATIO} times its size; "
             "if it is genuine, unpack it first"
@@ -80,26 +85,28 @@ class _Packed(io.RawIOBase):
     """Blocks as a file that counts what was read."""
 
     def __init__(self, blocks: Iterator[bytes]) -> None:
-        self._blocks, self._block = blocks, io.BytesIO()
-        self.count = 0
+        self._blocks = blocks
+        self._block = io.BytesIO()
+        self.bytes_read = 0
 
     def readinto(self, buffer: Any) -> int:
-        if not (size := self._block.readinto(buffer)):
+        size = self._block.readinto(buffer)
+        if not size:
             self._block = io.BytesIO(next(self._blocks, b""))
             size = self._block.readinto(buffer)
-        self.count += size
+        self.bytes_read += size
         return size
 
 
-def _unpacked(packed: _Packed, unpacker: Callable[[Any], Any]) -> Iterator[bytes]:
+def _unpacked(packed: _Packed, unpacker: _Unpacker) -> Iterator[bytes]:
     size = 0
     held: list[bytes] = []  # suspiciously dense data waits unparsed, so that its refusal is quick
     with unpacker(packed) as unpacked:
         while block := unpacked.read(BLOCK_BYTES):
             size += len(block)
             held.append(block)
-            check_size(size, packed.count)
-            if size <= limits.COMPRESSION_RATIO * packed.count:
+            check_size(size, packed.bytes_read)
+            if size <= limits.COMPRESSION_RATIO * packed.bytes_read:
                 yield from held
                 held.clear()
     yield from held

@@ -10,25 +10,41 @@ from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import Found
 
-_MODULES = {"json": "json_graphs", "edges": "edge_list", "matrix": "matrix_text"}  # the others have their format's name
+# Each of these modules has a function `read_graphs(text, options)`, which yields a `Found` for each graph.
+_MODULES = {
+    "attribute lines": "attribute_lines",
+    "edges": "edge_list",
+    "gml": "gml",
+    "graphml": "graphml",
+    "gspan": "gspan",
+    "json": "json_graphs",
+    "matrix": "matrix_text",
+    "matrix market": "matrix_market",
+    "mitab": "mitab",
+    "sif": "sif",
+    "tudataset": "tudataset",
+}
 
 
 def read_text(text: Text, file_format: str, options: ReadOptions) -> Iterator[Found]:
+    """The graphs in a file of a known format. A file without any edge is refused."""
     if file_format == "cypher":
         raise InputError("this is a pattern and not a graph; give it to search with --pattern-file")
     if file_format in ("gspan", "tudataset") and options.recombines:
         raise InputError(f"{file_format} has no columns for STRING's channels")
     if file_format == "matrix" and text.start.lstrip().startswith("%%MatrixMarket"):
         file_format = "matrix market"
-    module = importlib.import_module(f"{__name__}.{_MODULES.get(file_format, file_format.replace(' ', '_'))}")
-    graphs = module.read_graphs(text, options)
-    held: list[Found] = []  # graphs without edges wait for the first edge, so that a refused file yields nothing
+    module = importlib.import_module(f"{__name__}.{_MODULES[file_format]}")
+    graphs: Iterator[Found] = module.read_graphs(text, options)
+    held = []  # graphs without edges wait for the first edge, so that a refused file yields nothing
     for found in graphs:
         held.append(found)
-        # In the JSON format "edges": [] is deliberate, and an export of such graphs has to load again.
-        if found.graph.sources or (file_format == "json" and not options.min_score and not found.vertices):
+        # In our JSON format "edges": [] is deliberate, and an export of such graphs has to load again.
+        may_be_empty = file_format == "json" and not options.min_score and not found.vertices
+        if found.graph.sources or may_be_empty:
             yield from held
             yield from graphs
             return
-    filtered = options.min_score or options.recombines or options.empty_score == "skip"
-    raise InputError("the file yields no edge" + (" that passes the score options given" if filtered else ""))
+    if options.min_score or options.recombines or options.empty_score == "skip":
+        raise InputError("the file yields no edge that passes the score options given")
+    raise InputError("the file yields no edge")

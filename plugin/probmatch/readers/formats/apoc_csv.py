@@ -5,8 +5,11 @@ from __future__ import annotations
 from probmatch.readers.formats.attributed import AttributedGraph, attributed_graphs
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import Found, Vertex, located
-from probmatch.readers.tables.table import Table
-from probmatch.readers.vertices.properties import typed_column
+from probmatch.readers.tables.table import Row, Table
+from probmatch.readers.vertices.types import typed_column
+
+# The header is _id, _labels, the nodes' properties, _start, _end, _type and the relationships' properties.
+_ID, _LABELS, _FIRST_PROPERTY = range(3)
 
 
 def is_export(table: Table, options: ReadOptions) -> bool:
@@ -15,26 +18,34 @@ def is_export(table: Table, options: ReadOptions) -> bool:
 
 
 def exported_graph(table: Table, options: ReadOptions) -> Found:
-    header, graph = table.header or [], AttributedGraph(None, False)
-    start, end = header.index("_start"), header.index("_end")
+    header = table.header or []
+    start = header.index("_start")
+    end = header.index("_end")
+    edge_columns = [column for column in range(start, table.width) if column not in (start, end)]
+    graph = AttributedGraph(id=None, directed=False)
     nodes = []
     for number, cells in table.rows:
         cells = cells + [""] * (table.width - len(cells))
-        if cells[0] and not cells[start]:
+        if cells[_ID] and not cells[start]:
             nodes.append((number, cells))
         else:
-            data = {header[column]: cells[column] for column in range(start, table.width) if column not in (start, end)}
-            graph.edges.append((cells[start], cells[end], data))
-    columns = {
-        header[at]: typed_column(header[at], [own[at] for _, own in nodes], table.source.notes)[1]
-        for at in range(2, start)
-    }
-    for position, (number, cells) in enumerate(nodes):
-        properties = {name: values[position] for name, values in columns.items()}
-        aliases = tuple(str(properties[key]) for key in ("id", "name") if properties.get(key) is not None)
-        with located(f"{table.unit} {number}"):
-            graph.add_vertex(cells[0], Vertex(tuple(filter(None, cells[1].split(":"))), aliases, properties))
+            attributes = {header[column]: cells[column] for column in edge_columns}
+            graph.edges.append((cells[start], cells[end], attributes))
+    _add_nodes(graph, nodes, header[_FIRST_PROPERTY:start], table)
     graph.add_ends()
     if not options.directed:
         table.source.notes.warn("the relationships' directions are dropped; --directed keeps them")
     return next(attributed_graphs([graph], table.source, options))
+
+
+def _add_nodes(graph: AttributedGraph, nodes: list[Row], keys: list[str], table: Table) -> None:
+    values_by_key = {}
+    for column, key in enumerate(keys, _FIRST_PROPERTY):
+        column_cells = [cells[column] for _, cells in nodes]
+        values_by_key[key] = typed_column(key, column_cells, table.source.notes).values
+    for position, (number, cells) in enumerate(nodes):
+        labels = tuple(filter(None, cells[_LABELS].split(":")))
+        properties = {key: values[position] for key, values in values_by_key.items()}
+        aliases = tuple(str(properties[key]) for key in ("id", "name") if properties.get(key) is not None)
+        with located(f"{table.unit} {number}"):
+            graph.add_vertex(cells[_ID], Vertex(labels, aliases, properties))

@@ -19,19 +19,25 @@ from probmatch.readers.tables.collect import check_name
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.doubts import choose_columns
 from probmatch.readers.tables.edge_set import EdgeSet
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import Row, Table
 
+# Attributes that number or draw an edge, and are no column unless an option names them.
 _DRAWING = frozenset({"id", "key", "suid", "x", "y", "z", "r", "g", "b", "width", "size", "color", "selected"})
 _NAMES = ("interactor_name", "name", "shared name", "shared_name", "preferred_id")  # IntAct's, igraph's and Cytoscape's
+_FIXED_COLUMNS = {"source": 0, "target": 1, "graph": None}
+
+AttributedEdge = tuple[str, str, dict[str, str]]  # source, target and attributes; a plain tuple, as a row is
 
 
 @dataclass
 class AttributedGraph:
+    """A graph as its file gives it. A reader fills one, and hands it to `attributed_graphs`."""
+
     id: str | None
     directed: bool
-    properties: dict[str, Any] = field(default_factory=dict)
+    properties: dict[str, object] = field(default_factory=dict)
     vertices: dict[str, Vertex] = field(default_factory=dict)
-    edges: list[tuple[str, str, dict[str, str]]] = field(default_factory=list)
+    edges: list[AttributedEdge] = field(default_factory=list)
     edge_ids: dict[int, str] = field(default_factory=dict)  # by the edge's number, from 1
     unusable: set[str] = field(default_factory=set)  # the nodes' attributes that cannot be properties
 
@@ -39,62 +45,95 @@ class AttributedGraph:
         if vertex in self.vertices:
             raise InputError(f"the node id {shown(vertex)} is used twice")
         properties = usable_properties(known.properties, self.unusable)
-        self.vertices[check_name("a node's id", vertex)] = known._replace(properties=properties)
+        check_name("a node's id", vertex)
+        self.vertices[vertex] = known._replace(properties=properties)
 
     def add_ends(self) -> None:
-        """For a format that need not list its vertices."""
-        for end in (end for edge in self.edges for end in edge[:2] if end not in self.vertices):
-            self.add_vertex(end, Vertex())
+        """Make a vertex of each end that is none yet, for a format that need not list its vertices."""
+        for source, target, _ in self.edges:
+            for end in (source, target):
+                if end not in self.vertices:
+                    self.add_vertex(end, Vertex())
 
 
-def as_cells(attributes: Mapping[Any, Any]) -> dict[str, str]:
-    """An edge's attributes as text. Lists, shapes and the like have none."""
+def as_cells(attributes: Mapping[Any, object]) -> dict[str, str]:
+    """Attributes as text. Lists, shapes and the like become empty cells."""
     return {
-        str(key): cell_text(own) if isinstance(own, str) or not isinstance(own, Iterable) else ""
-        for key, own in attributes.items()
+        str(key): cell_text(value) if isinstance(value, str) or not isinstance(value, Iterable) else ""
+        for key, value in attributes.items()
     }
 
 
-def named_vertex(cells: Mapping[str, str], properties: Mapping[str, Any]) -> Vertex:
-    """A node of GraphML or Cytoscape, whose id means little: failing a label, its names label it."""
-    data = {name.lower(): value for name, value in cells.items()}
-    aliases = tuple(data[name] for name in _NAMES if data.get(name))
-    if data.get("labels", "").startswith(":"):  # Neo4j's :Protein:Kinase
-        given = data["labels"].split(":")
+def named_vertex(cells: Mapping[str, str], attributes: Mapping[str, object]) -> Vertex:
+    """A node of GraphML or Cytoscape, whose id means little: failing a label, its names label it.
+
+    `cells` has the node's attributes as text, and `attributes` has them with their types.
+    """
+    texts = {key.lower(): text for key, text in cells.items()}
+    node_names = [texts[key] for key in _NAMES if texts.get(key)]
+    gene = texts.get("display name") or texts.get("display_name", "")  # where Cytoscape's STRING app has it
+    if texts.get("labels", "").startswith(":"):  # Neo4j's :Protein:Kinase
+        labels = texts["labels"].split(":")
     else:
-        given = [data.get("interactor_name", ""), data.get("label") or data.get("labels", "")]
-    gene = data.get("display name") or data.get("display_name", "")  # where Cytoscape's STRING app has it
-    labels = tuple(dict.fromkeys(filter(None, given if any(given) else [*aliases[:1], gene])))
-    own = {name: value for name, value in properties.items() if name.lower() not in ("label", "labels")}
-    return Vertex(labels, (*aliases, gene) if gene else aliases, own)
+        labels = [texts.get("interactor_name", ""), texts.get("label") or texts.get("labels", "")]
+    if not any(labels):
+        labels = [*node_names[:1], gene]
+    return Vertex(
+        labels=tuple(dict.fromkeys(filter(None, labels))),
+        aliases=tuple(filter(None, [*node_names, gene])),
+        properties={key: value for key, value in attributes.items() if key.lower() not in ("label", "labels")},
+    )
 
 
 def attributed_graphs(graphs: list[AttributedGraph], source: Source, options: ReadOptions) -> Iterator[Found]:
-    warn_of_unusable(set().union(*(graph.unusable for graph in graphs)))
-    for number, (name, graph) in enumerate(numbered(graphs, source.graph_id), 1):
+    warn_of_unusable({key for graph in graphs for key in graph.unusable})
+    for number, (default_id, graph) in enumerate(numbered(graphs, source.graph_id), 1):
         with located(f"graph {number}") if len(graphs) > 1 else nullcontext():
-            found = found_in(graph, graph.id or name, *edge_table(graph, source, options), options)
+            table, columns = edge_table(graph, source, options)
+            found = found_in(graph, graph.id or default_id, table, columns, options)
         yield found
 
 
 def edge_table(graph: AttributedGraph, source: Source, options: ReadOptions) -> tuple[Table, Columns]:
-    for number, (first, second, _) in enumerate(graph.edges, 1):
-        if unknown := [end for end in (first, second) if end not in graph.vertices]:
-            raise InputError(f"edge {number} names the unknown node {shown(unknown[0])}")
-    asked = (options.score_column, options.edge_label_column, options.world_column)
-    keys = dict.fromkeys(key for *_, data in graph.edges for key in data)
+    """The edges as rows, with a column for each attribute, and the roles that the columns get."""
+    _check_ends(graph)
+    keys = _attribute_columns(graph, options)
+    header = ["source", "target", *keys]
+    table = Table(source, header, len(header), _rows(graph, keys, source), unit="edge", vertices=graph.vertices)
+    if not graph.edges:
+        return table, Columns(source=0, target=1)
+    return table, choose_columns(table, options, _FIXED_COLUMNS)
+
+
+def _check_ends(graph: AttributedGraph) -> None:
+    for number, (source, target, _) in enumerate(graph.edges, 1):
+        for end in (source, target):
+            if end not in graph.vertices:
+                raise InputError(f"edge {number} names the unknown node {shown(end)}")
+
+
+def _attribute_columns(graph: AttributedGraph, options: ReadOptions) -> list[str]:
+    keys = dict.fromkeys(key for _, _, attributes in graph.edges for key in attributes)
     if len(keys) > limits.EDGE_ATTRIBUTES:
         raise InputError(f"the edges have more than the limit of {limits.EDGE_ATTRIBUTES} different attributes")
-    header = [key for key in keys if key in asked or names.plain(key) not in _DRAWING]
-    positive = [(n, edge) for n, edge in enumerate(graph.edges, 1) if edge[2].get("negative", "").lower() != "true"]
-    rows = ((n, [first, second, *(data.get(key, "") for key in header)]) for n, (first, second, data) in positive)
-    table = Table(source, ["source", "target", *header], len(header) + 2, rows, "edge", graph.vertices)
+    asked = (options.score_column, options.edge_label_column, options.world_column)
+    return [key for key in keys if key in asked or names.plain(key) not in _DRAWING]
+
+
+def _rows(graph: AttributedGraph, keys: list[str], source: Source) -> Iterator[Row]:
+    """IntAct also exports negative results, which say that there is no edge."""
+    positive = {
+        number: (first, second, attributes)
+        for number, (first, second, attributes) in enumerate(graph.edges, 1)
+        if attributes.get("negative", "").lower() != "true"
+    }
     source.notes.count(len(graph.edges) - len(positive), "negative result", "left out")
-    fixed: dict[str, int | None] = {"source": 0, "target": 1, "graph": None}
-    return table, choose_columns(table, options, fixed) if graph.edges else Columns(0, 1)
+    for number, (first, second, attributes) in positive.items():
+        yield number, [first, second, *(attributes.get(key, "") for key in keys)]
 
 
 def found_in(graph: AttributedGraph, graph_id: str, table: Table, columns: Columns, options: ReadOptions) -> Found:
+    """The graph, from what `edge_table` made of it."""
     edges = EdgeSet(graph_id, "edge", graph.directed or options.directed)
     edges.ids = graph.edge_ids
     for vertex in graph.vertices:

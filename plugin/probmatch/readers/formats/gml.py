@@ -7,7 +7,6 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 from probmatch import limits
 from probmatch.errors import InputError, shown
@@ -18,8 +17,9 @@ from probmatch.readers.shared.found import Found, Vertex, located
 
 _TOKEN = re.compile(r'#.*|"[^"]*"|[^\s\[\]"]+|\S')
 _ENTITY = re.compile(r"&#?\w{1,10};")
-_STRUCTURE = ("id", "directed", "multigraph", "hierarchic")
-Block = list[tuple[str, Any]]  # a value is a block, or a token with its quotes still on
+_STRUCTURE = ("id", "directed", "multigraph", "hierarchic")  # the keys of a graph that are no properties
+_LIST_MARK = "_networkx_list_start"
+_Block = list[tuple[str, "str | _Block"]]  # keys with their values; a token still has its quotes on
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
@@ -27,13 +27,13 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     yield from attributed_graphs(graphs, text.file, options)
 
 
-def _parse(document: str) -> Block:
+def _parse(document: str) -> _Block:
     def fault(position: int, cause: str) -> InputError:
         line = document.count("\n", 0, position) + 1
         return InputError(f"line {line}: {cause}")
 
-    open_blocks: list[Block] = [[]]
-    key = None
+    open_blocks: list[_Block] = [[]]
+    key = None  # the key that waits for its value
     for match in _TOKEN.finditer(document):
         token = match[0]
         if len(token) > limits.LINE_CHARACTERS:
@@ -42,26 +42,31 @@ def _parse(document: str) -> Block:
             continue
         if token == '"':
             raise fault(match.start(), "a quote is not closed; the file may be cut short")
-        if key is None and token == "]" and len(open_blocks) > 1:
-            open_blocks.pop()
-        elif key is None and (token[0].isalpha() or token[0] == "_"):
-            key = token
-        elif key is None or token == "]":
-            raise fault(match.start(), f"expected a GML {'key' if key is None else 'value'}, found {shown(token)}")
+        if key is None:
+            if token == "]" and len(open_blocks) > 1:
+                open_blocks.pop()
+            elif token[0].isalpha() or token[0] == "_":
+                key = token
+            else:
+                raise fault(match.start(), f"expected a GML key, found {shown(token)}")
+            continue
+        if token == "]":
+            raise fault(match.start(), f"expected a GML value, found {shown(token)}")
+        if token == "[":
+            inner: _Block = []
+            open_blocks[-1].append((key, inner))
+            open_blocks.append(inner)
+            if len(open_blocks) > limits.NESTING:
+                raise fault(match.start(), f"brackets are nested deeper than the limit of {limits.NESTING} levels")
         else:
-            value: Any = [] if token == "[" else token
-            open_blocks[-1].append((key, value))
-            key = None
-            if token == "[":
-                open_blocks.append(value)
-                if len(open_blocks) > limits.NESTING:
-                    raise fault(match.start(), f"brackets are nested deeper than the limit of {limits.NESTING} levels")
+            open_blocks[-1].append((key, token))
+        key = None
     if key is not None or len(open_blocks) > 1:
         raise fault(len(document.rstrip()), "the text ends before its closing bracket; the file is cut short")
     return open_blocks[0]
 
 
-def _blocks(block: Block, name: str) -> list[Block]:
+def _blocks(block: _Block, name: str) -> list[_Block]:
     return [value for key, value in block if key.lower() == name and isinstance(value, list)]
 
 
@@ -69,7 +74,8 @@ def _text(token: str) -> str:
     return _ENTITY.sub(lambda entity: html.unescape(entity[0]), token.strip('"')).strip()
 
 
-def _values(block: Block) -> dict[str, str]:
+def _texts(block: _Block) -> dict[str, str]:
+    """A block's values by key, without the blocks inside it."""
     return {key: _text(value) for key, value in block if isinstance(value, str)}
 
 
@@ -77,43 +83,71 @@ def _typed(token: str) -> object:
     if re.fullmatch(r"[+-]?\d{1,18}", token):
         return int(token)
     try:
-        return float(token) if math.isfinite(float(token)) else token
+        number = float(token)
     except ValueError:
         return _text(token)
+    return number if math.isfinite(number) else token
 
 
-def _properties(node: Block) -> dict[str, object]:
+def _labels(node: _Block) -> tuple[str, ...]:
+    labels = (_text(value) for key, value in node if key in ("label", "labels") and isinstance(value, str))
+    return tuple(dict.fromkeys(filter(None, labels)))
+
+
+def _properties(node: _Block) -> dict[str, object]:
     """A key that is repeated gives a list, which NetworkX marks if it has one item."""
-    lists = defaultdict(list)
+    values_by_key = defaultdict(list)
     for key, value in node:
         if isinstance(value, str) and key not in ("id", "label", "labels") and value.lower() not in ('""', "nan"):
-            lists[key].append(_typed(value))
-    return {key: own[0] if len(own) == 1 else own[own[0] == "_networkx_list_start" :] for key, own in lists.items()}
+            values_by_key[key].append(_typed(value))
+    properties: dict[str, object] = {}
+    for key, values in values_by_key.items():
+        if len(values) == 1:
+            properties[key] = values[0]
+        else:
+            properties[key] = values[1:] if values[0] == _LIST_MARK else values
+    return properties
 
 
-def _graph(block: Block) -> AttributedGraph:
-    own = _values(block)
+def _graph(block: _Block) -> AttributedGraph:
+    texts = _texts(block)
     properties = {key: _typed(value) for key, value in block if isinstance(value, str) and key not in _STRUCTURE}
-    graph = AttributedGraph(own.get("id"), own.get("directed") == "1", properties)
-    blocks = _blocks(block, "node")
-    nodes = [_values(node) for node in blocks]
-    ids = [node.get("id", "") for node in nodes]
-    # GML's ids are mere numbers, so writers keep the real ones in "name" (igraph) or "label" (NetworkX).
-    columns = ([node.get(key, "") for node in nodes] for key in ("name", "label"))
-    names = next((column for column in columns if all(column) and len(set(column)) == len(column)), ids)
-    ids_are_distinct = set(ids).isdisjoint(names)
-    vertex_of: dict[str, str] = {}
-    for number, (node, node_id, name) in enumerate(zip(blocks, ids, names, strict=True), 1):
-        with located(f"node {number}"):
-            if not node_id or node_id in vertex_of:
-                raise InputError(f"the id {shown(node_id)} is used twice" if node_id else "it has no id")
-            labels = (_text(value) for key, value in node if key in ("label", "labels") and isinstance(value, str))
-            aliases = (node_id,) if ids_are_distinct else ()
-            graph.add_vertex(name, Vertex(tuple(dict.fromkeys(filter(None, labels))), aliases, _properties(node)))
-            vertex_of[node_id] = name
-    for number, edge in enumerate(map(_values, _blocks(block, "edge")), 1):
-        ends = [edge.pop(end, "") for end in ("source", "target")]
-        if unknown := [end for end in ends if end not in vertex_of]:
-            raise InputError(f"edge {number} names the unknown node {shown(unknown[0])}")
-        graph.edges.append((vertex_of[ends[0]], vertex_of[ends[1]], edge))
+    graph = AttributedGraph(id=texts.get("id"), directed=texts.get("directed") == "1", properties=properties)
+    vertex_of = _add_nodes(graph, _blocks(block, "node"))
+    for number, edge in enumerate(_blocks(block, "edge"), 1):
+        attributes = _texts(edge)
+        source = attributes.pop("source", "")
+        target = attributes.pop("target", "")
+        for end in (source, target):
+            if end not in vertex_of:
+                raise InputError(f"edge {number} names the unknown node {shown(end)}")
+        graph.edges.append((vertex_of[source], vertex_of[target], attributes))
     return graph
+
+
+def _add_nodes(graph: AttributedGraph, nodes: list[_Block]) -> dict[str, str]:
+    """Add the vertices, and return their ids by the nodes' ids in the file."""
+    texts = [_texts(node) for node in nodes]
+    node_ids = [node.get("id", "") for node in texts]
+    vertex_ids = _real_ids(texts) or node_ids
+    node_ids_are_aliases = set(node_ids).isdisjoint(vertex_ids)
+    vertex_of: dict[str, str] = {}
+    for number, (node, node_id, vertex) in enumerate(zip(nodes, node_ids, vertex_ids, strict=True), 1):
+        with located(f"node {number}"):
+            if not node_id:
+                raise InputError("it has no id")
+            if node_id in vertex_of:
+                raise InputError(f"the id {shown(node_id)} is used twice")
+            aliases = (node_id,) if node_ids_are_aliases else ()
+            graph.add_vertex(vertex, Vertex(_labels(node), aliases, _properties(node)))
+            vertex_of[node_id] = vertex
+    return vertex_of
+
+
+def _real_ids(nodes: list[dict[str, str]]) -> list[str] | None:
+    """GML's ids are mere numbers, so writers keep the real ones in "name" (igraph) or "label" (NetworkX)."""
+    for key in ("name", "label"):
+        values = [node.get(key, "") for node in nodes]
+        if all(values) and len(set(values)) == len(values):
+            return values
+    return None

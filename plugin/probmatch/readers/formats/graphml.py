@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -16,13 +17,16 @@ from probmatch.readers.formats.attributed import AttributedGraph, attributed_gra
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import Found, Vertex
 
-_MISSING = (("float", "nan"), ("double", "nan"))
+_WHOLE_TYPES = ("int", "long")
+_REAL_TYPES = ("float", "double")
 
 
 class _Key(NamedTuple):
+    """The declaration of an attribute."""
+
     name: str
-    domain: str
-    kind: str
+    domain: str  # graph, node, edge or all
+    type_name: str
     default: str | None
 
 
@@ -46,16 +50,18 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     root = _parse(text.whole())
     if root.tag != "graphml":
         raise InputError(f"the XML is not GraphML: its root element is {shown(root.tag)}")
-    keys = {
-        key.get("id", ""): _Key(
-            key.get("attr.name") or key.get("id", ""),
-            key.get("for", "all"),
-            key.get("attr.type", "string"),
-            key.findtext("default"),
-        )
-        for key in root.findall("key")
-    }
-    yield from attributed_graphs([_graph(element, keys) for element in root.findall("graph")], text.file, options)
+    keys = {element.get("id", ""): _key(element) for element in root.findall("key")}
+    graphs = [_graph(element, keys) for element in root.findall("graph")]
+    yield from attributed_graphs(graphs, text.file, options)
+
+
+def _key(element: Element) -> _Key:
+    return _Key(
+        name=element.get("attr.name") or element.get("id", ""),
+        domain=element.get("for", "all"),
+        type_name=element.get("attr.type", "string"),
+        default=element.findtext("default"),
+    )
 
 
 def _parse(document: str) -> Element:
@@ -76,56 +82,82 @@ def _parse(document: str) -> Element:
         raise InputError("the XML is not valid Unicode; give the right --encoding") from None
 
 
-def _data(element: Element, keys: dict[str, _Key]) -> dict[str, str]:
-    values = {
+def _attributes(element: Element, keys: dict[str, _Key]) -> dict[str, str]:
+    """The texts of an element's <data> by name, over the declared defaults."""
+    attributes = {
         key.name: key.default.strip()
         for key in keys.values()
         if key.default is not None and key.domain in ("all", element.tag)
     }
     for data in element.findall("data"):
-        key = data.get("key", "")
         if len(data) == 0:
-            values[keys[key].name if key in keys else key] = (data.text or "").strip()
-        elif drawn := (data.findtext(".//NodeLabel") or data.findtext(".//EdgeLabel") or "").strip():  # yEd
-            values.setdefault("label", drawn)
-    return values
+            key_id = data.get("key", "")
+            name = keys[key_id].name if key_id in keys else key_id
+            attributes[name] = (data.text or "").strip()
+        elif label := _drawn_label(data):
+            attributes.setdefault("label", label)
+    return attributes
+
+
+def _drawn_label(data: Element) -> str:
+    """yEd keeps a label among the shapes."""
+    return (data.findtext(".//NodeLabel") or data.findtext(".//EdgeLabel") or "").strip()
+
+
+def _type_names(keys: dict[str, _Key], domain: str) -> dict[str, str]:
+    return {key.name: key.type_name for key in keys.values() if key.domain in ("all", domain)}
 
 
 def _graph(element: Element, keys: dict[str, _Key]) -> AttributedGraph:
     if element.find(".//hyperedge") is not None:
         raise InputError("the graph has a <hyperedge>; only edges between two nodes can be read")
-    default = "true" if element.get("edgedefault") == "directed" else "false"
-    directions = {edge.get("directed", default) in ("true", "1") for edge in element.iter("edge")}
-    if len(directions) > 1:
-        raise InputError("the graph mixes directed and undirected <edge> elements; it must be one or the other")
-    kinds = {key.name: key.kind for key in keys.values() if key.domain in ("all", "graph")}
+    graph_types = _type_names(keys, "graph")
+    texts = _attributes(element, keys)
     graph = AttributedGraph(
-        None if element.get("id") == "G" else element.get("id"),  # yEd, igraph and Neo4j call every graph G
-        directions.pop() if directions else default == "true",
-        {name: _typed(value, kinds.get(name)) for name, value in _data(element, keys).items() if value},
+        id=None if element.get("id") == "G" else element.get("id"),  # yEd, igraph and Neo4j call every graph G
+        directed=_is_directed(element),
+        properties={name: _typed(text, graph_types.get(name)) for name, text in texts.items() if text},
     )
     for edge in element.iter("edge"):
-        data = {"label": edge.get("label", "")} if "label" in edge.attrib else {}
-        graph.edges.append((edge.get("source", ""), edge.get("target", ""), data | _data(edge, keys)))
-    ends = {end for edge in graph.edges for end in edge[:2]}
-    on_nodes = {key.name: key.kind for key in keys.values() if key.domain in ("all", "node")}
+        attributes = _attributes(edge, keys)
+        if "label" in edge.attrib:  # where Gephi and Neo4j have it
+            attributes = {"label": edge.attrib["label"]} | attributes
+        graph.edges.append((edge.get("source", ""), edge.get("target", ""), attributes))
+    ends = {end for source, target, _ in graph.edges for end in (source, target)}
+    node_types = _type_names(keys, "node")
     for node in element.iter("node"):
-        if node.find("graph") is None or node.get("id") in ends:  # any other only groups the nodes inside it
-            graph.add_vertex(node.get("id", ""), _vertex(_data(node, keys), on_nodes))
+        only_groups_others = node.find("graph") is not None and node.get("id") not in ends
+        if not only_groups_others:
+            graph.add_vertex(node.get("id", ""), _vertex(_attributes(node, keys), node_types))
     return graph
 
 
-def _vertex(data: dict[str, str], kinds: dict[str, str]) -> Vertex:
-    given = (name for name, value in data.items() if value and (kinds.get(name), value.lower()) not in _MISSING)
-    return named_vertex(data, {name: _typed(data[name], kinds.get(name)) for name in given})
+def _is_directed(graph: Element) -> bool:
+    """The edges may overrule the graph's default, if all do."""
+    default = "true" if graph.get("edgedefault") == "directed" else "false"
+    directions = {edge.get("directed", default) in ("true", "1") for edge in graph.iter("edge")}
+    if len(directions) > 1:
+        raise InputError("the graph mixes directed and undirected <edge> elements; it must be one or the other")
+    return directions.pop() if directions else default == "true"
 
 
-def _typed(value: str, kind: str | None) -> object:
-    try:
-        if kind in ("int", "long"):
-            return int(value)
-        if kind in ("float", "double") and math.isfinite(float(value)):
-            return float(value)
-    except ValueError:
-        return value
-    return value.lower() in ("true", "1") if kind == "boolean" else value
+def _vertex(texts: dict[str, str], type_names: dict[str, str]) -> Vertex:
+    typed = {}
+    for name, text in texts.items():
+        type_name = type_names.get(name)
+        is_nan = type_name in _REAL_TYPES and text.lower() == "nan"
+        if text and not is_nan:
+            typed[name] = _typed(text, type_name)
+    return named_vertex(texts, typed)
+
+
+def _typed(text: str, type_name: str | None) -> object:
+    """A value that does not have its declared type stays text."""
+    if type_name == "boolean":
+        return text.lower() in ("true", "1")
+    with contextlib.suppress(ValueError):
+        if type_name in _WHOLE_TYPES:
+            return int(text)
+        if type_name in _REAL_TYPES and math.isfinite(float(text)):
+            return float(text)
+    return text

@@ -8,37 +8,49 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from probmatch.errors import InputError, shown
+from probmatch.model.graphs.graph import Graph
 from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import Found, Vertex, located, numbered
 from probmatch.readers.tables.collect import NO_SCORES, check_name
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.scores import Scores
-from probmatch.readers.tables.table import Row
+from probmatch.readers.tables.table import Row, cell_at
 
 _FRACTION = re.compile(r"0?\.\d*[1-9]\d*")
+_BARE, _LABELLED, _SCORED = 3, 4, 5  # the numbers of words in an e line
 
 
 class _Record(NamedTuple):
+    """The lines of one graph."""
+
     line: int
-    title: list[str]  # the words after t
+    title: list[str]  # the words after t; none if the graph has no id
     rows: list[Row]  # its v and e lines
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
-    scores, notes = Scores(options.scale or 1, options.empty_score), text.file.notes
-    for name, record in numbered(_records(text), text.file.graph_id):
+    notes = text.file.notes
+    scores = Scores(options.scale or 1, options.empty_score)
+    for default_id, record in numbered(_records(text), text.file.graph_id):
         with located(f"line {record.line}"):
-            written = " ".join(record.title).removeprefix("#").split()[:1] if record.title else [name]
-            graph_id = check_name("the graph id", "".join(written))
+            written_id = check_name("the graph id", _id_in(record.title) if record.title else default_id)
             has_sizes = _has_sizes(record)
         _drop_degrees(record)
-        found = _found(record, name if has_sizes else graph_id, scores, options)
-        if any(_FRACTION.fullmatch(label or "") for label in set(found.graph.edge_labels)) and not scores:
+        if has_sizes:  # what stands in the place of an id is the number of vertices
+            found = Found(_graph(record, default_id, scores, options), alias=written_id)
+        else:
+            found = Found(_graph(record, written_id, scores, options))
+        if not scores and any(_FRACTION.fullmatch(label or "") for label in set(found.graph.edge_labels)):
             notes.warn("the edges' labels look like scores; a probability comes after the label, as in e 0 1 x 0.5")
-        yield found._replace(alias=graph_id) if has_sizes else found
+        yield found
     notes.taken = "gSpan"
     notes.say(f"scores from the fifth word of e lines, scale {scores.scale:g}" if scores else NO_SCORES)
+
+
+def _id_in(title: list[str]) -> str:
+    words = " ".join(title).removeprefix("#").split()
+    return words[0] if words else ""
 
 
 def _records(text: Text) -> Iterator[_Record]:
@@ -47,62 +59,75 @@ def _records(text: Text) -> Iterator[_Record]:
     started = False
     for number, line in text.lines():
         words = line.split()
-        is_title = words[:2] == ["#", "t"] and len(words) <= 3 and not (record and record.title)
-        if not is_title and (not words or words[0].startswith(("#", "//")) or words[0] in ("x", "x:")):
-            continue  # x: lists where a pattern was found
-        if is_title or words[0] == "t":
+        is_commented_title = words[:2] == ["#", "t"] and len(words) <= 3 and not (record and record.title)
+        # An x line lists where a pattern was found.
+        if not is_commented_title and (not words or words[0].startswith(("#", "//")) or words[0] in ("x", "x:")):
+            continue
+        if is_commented_title or words[0] == "t":
             if record and (record.rows or record.title):
                 yield record
-            title = [] if is_title else words[1:] or ["#"]
-            record = None if "".join(title[:2]).removeprefix("#") == "-1" else _Record(number, title, [])  # the end
+            record = _Record(number, [], []) if is_commented_title else _titled_record(number, words[1:])
         elif words[0] == "v" and not started:
             record = _Record(number, [], [(number, words)])
         elif record and words[0] in ("v", "e"):
             record.rows.append((number, words))
         else:
-            raise InputError(f"line {number}: expected {'t, v or e' if record else 't'}, found {shown(line)}")
+            expected = "t, v or e" if record else "t"
+            raise InputError(f"line {number}: expected {expected}, found {shown(line)}")
         started = True
     if record:
         yield record
 
 
+def _titled_record(line: int, title: list[str]) -> _Record | None:
+    """None for `t # -1`, which marks the end. A bare `t` has an empty id, and will be refused."""
+    if "".join(title[:2]).removeprefix("#") == "-1":
+        return None
+    return _Record(line, title or ["#"], [])
+
+
 def _has_sizes(record: _Record) -> bool:
-    """Whether it starts `t VERTICES EDGES`, as the benchmarks of subgraph matching do."""
-    counts = Counter(words[0] for _, words in record.rows)
-    if len(record.title) < 2 or record.title[0] != str(counts["v"]) or not re.fullmatch("[0-9]{1,12}", record.title[1]):
+    """Whether a record starts `t VERTICES EDGES`, as the benchmarks of subgraph matching do."""
+    if len(record.title) < 2:
         return False
-    if int(record.title[1]) > counts["e"] and record.title[0] != record.title[1]:  # which is `t ID VERTICES`
-        raise InputError(f"it promises {record.title[1]} edges, but {counts['e']} follow; the file may be cut short")
-    return int(record.title[1]) == counts["e"]
+    vertices, edges = record.title[:2]
+    counts = Counter(words[0] for _, words in record.rows)
+    if vertices != str(counts["v"]) or not re.fullmatch("[0-9]{1,12}", edges):
+        return False
+    if int(edges) > counts["e"] and vertices != edges:  # two equal numbers may be `t ID VERTICES`
+        raise InputError(f"it promises {edges} edges, but {counts['e']} follow; the file may be cut short")
+    return int(edges) == counts["e"]
 
 
 def _drop_degrees(record: _Record) -> None:
-    """Those benchmarks also write `v ID LABEL DEGREE`."""
-    vertices = [words for _, words in record.rows if words[0] == "v"]
-    if "".join(record.title[:1]).startswith("#") or not all(len(words) == 4 for words in vertices):
+    """The benchmarks of subgraph matching write `v ID LABEL DEGREE`, and the degree is no second label."""
+    if record.title and record.title[0].startswith("#"):
+        return
+    vertex_lines = [words for _, words in record.rows if words[0] == "v"]
+    if not all(len(words) == 4 for words in vertex_lines):
         return
     degrees = Counter(end for _, words in record.rows if words[0] == "e" for end in words[1:3])
-    if not all(words[3] == str(degrees[words[1]]) for words in vertices):
-        return
-    for words in vertices:
-        words.pop()
+    if all(last_word == str(degrees[vertex]) for _, vertex, _, last_word in vertex_lines):
+        for words in vertex_lines:
+            words.pop()
 
 
-def _found(record: _Record, graph_id: str, scores: Scores, options: ReadOptions) -> Found:
+def _graph(record: _Record, graph_id: str, scores: Scores, options: ReadOptions) -> Graph:
     edges = EdgeSet(graph_id, "line", options.directed)
     vertices: dict[str, Vertex] = {}
-    width = max((len(words) for _, words in record.rows if words[0] == "e" and len(words) <= 5), default=0)
+    width = max((len(words) for _, words in record.rows if words[0] == "e" and len(words) <= _SCORED), default=0)
+    wanted_scores = None if options.score_column == "none" else scores
     for number, words in record.rows:
         try:
             if words[0] == "v":
                 _add_vertex(words, vertices, edges)
             else:
-                _add_edge(number, words, width, edges, None if options.score_column == "none" else scores)
+                _add_edge(number, words, width, edges, wanted_scores)
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None
     if not vertices:
         raise InputError(f"line {record.line}: graph {shown(graph_id)} has no vertex; the file may be cut short")
-    return Found(edges.graph(vertices, options))
+    return edges.graph(vertices, options)
 
 
 def _add_vertex(words: list[str], vertices: dict[str, Vertex], edges: EdgeSet) -> None:
@@ -111,20 +136,26 @@ def _add_vertex(words: list[str], vertices: dict[str, Vertex], edges: EdgeSet) -
     vertex = check_name("the vertex id", words[1])
     if vertex in vertices:
         raise InputError(f"the vertex id {shown(vertex)} is used twice")
-    vertices[vertex] = Vertex(tuple(dict.fromkeys(check_name("a label", word) for word in words[2:])))
+    labels = dict.fromkeys(check_name("a label", word) for word in words[2:])
+    vertices[vertex] = Vertex(tuple(labels))
     edges.declare(vertex)
 
 
 def _add_edge(number: int, words: list[str], width: int, edges: EdgeSet, scores: Scores | None) -> None:
-    if not 3 <= len(words) <= 5 or len(words) < min(width, 4):
+    """`width` is that of the graph's longest e line. A line may lack its score, which is then empty."""
+    if not _BARE <= len(words) <= _SCORED or len(words) < min(width, _LABELLED):
         raise InputError("an edge is written e SOURCE TARGET LABEL; the line is malformed or cut short")
-    if unknown := [end for end in words[1:3] if end not in edges.vertices]:
-        raise InputError(f"the edge names the unknown vertex {shown(unknown[0])}")
-    if width == 5 and scores is not None:
-        if (score := scores["".join(words[4:])]) is None:
+    ends = words[1:3]
+    for end in ends:
+        if end not in edges.vertices:
+            raise InputError(f"the edge names the unknown vertex {shown(end)}")
+    if width == _SCORED and scores is not None:
+        score = scores[cell_at(words, 4)]
+        if score is None:
             return
         edges.scores.append(score)
-    if width > 3:
-        edges.labels.append(edges.label_numbers[check_name("the label", "".join(words[3:4]))])
-    edges.ends.extend(edges.vertices[end] for end in words[1:3])
+    if width >= _LABELLED:
+        label = check_name("the label", words[3])
+        edges.labels.append(edges.label_numbers[label])
+    edges.ends.extend(edges.vertices[end] for end in ends)
     edges.places.append(number)

@@ -7,10 +7,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from probmatch.errors import InputError, shown
+from probmatch.model.graphs.graph import Graph
 from probmatch.readers.files.text import Text
 from probmatch.readers.formats.documents import document_graph
 from probmatch.readers.formats.edge_list import edge_table_graphs
-from probmatch.readers.formats.json_values import records
+from probmatch.readers.formats.json_values import Record, records
 from probmatch.readers.formats.node_link import cytoscape_graph, is_cytoscape, is_node_link, node_link_graph
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
@@ -21,27 +22,40 @@ from probmatch.readers.tables.table import SAMPLE_ROWS, Row, Table
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
-    values, notes = records(text), text.file.notes
-    start = list(itertools.islice(values, 1))
-    values, first = itertools.chain(start, values), start[0][1] if start else None
-    if is_edge_record(first):
-        yield from edge_table_graphs(record_table(values, text.file), options)
+    later_records = records(text)
+    first_record = next(later_records, None)
+    if first_record is None:
         return
-    # A graph without an id must wait for the next, since its name depends on whether it is alone.
-    has_id = isinstance(first, dict) and first.get("id") is not None
-    ids = (f"{text.file.graph_id}-{number}" for number in itertools.count(1))
-    uncertain = False
-    for name, (place, value) in zip(ids, values, strict=False) if has_id else numbered(values, text.file.graph_id):
+    _, first_value = first_record
+    all_records = itertools.chain([first_record], later_records)
+    if is_edge_record(first_value):
+        yield from edge_table_graphs(record_table(all_records, text.file), options)
+        return
+    is_uncertain = False
+    for default_id, (place, value) in _with_default_ids(all_records, first_value, text.file.graph_id):
         with located(place):
-            found = json_graph(value, name, text.file, options)
-        uncertain = uncertain or bool(found.graph.tables) or any(own is not None for own in found.graph.probabilities)
+            found = json_graph(value, default_id, text.file, options)
+        is_uncertain = is_uncertain or _is_uncertain(found.graph)
         yield found
-    if start and not notes.taken:
+    notes = text.file.notes
+    if not notes.taken:
         notes.taken = "JSON graphs"
-        notes.say("probabilities as given" if uncertain else NO_SCORES)
+        notes.say("probabilities as given" if is_uncertain else NO_SCORES)
+
+
+def _with_default_ids(graphs: Iterator[Record], first_value: object, name: str) -> Iterator[tuple[str, Record]]:
+    """A first graph without an id must wait for the next, since its name depends on whether it is alone."""
+    if isinstance(first_value, dict) and first_value.get("id") is not None:
+        return ((f"{name}-{number}", record) for number, record in enumerate(graphs, 1))
+    return numbered(graphs, name)
+
+
+def _is_uncertain(graph: Graph) -> bool:
+    return bool(graph.tables) or any(probability is not None for probability in graph.probabilities)
 
 
 def json_graph(value: Any, default_id: str, source: Source, options: ReadOptions) -> Found:
+    """One graph in any of the JSON forms, from a file or from Python."""
     if is_cytoscape(value):
         return cytoscape_graph(value, default_id, source, options)
     if is_node_link(value):
@@ -50,17 +64,20 @@ def json_graph(value: Any, default_id: str, source: Source, options: ReadOptions
 
 
 def is_edge_record(value: object) -> bool:
-    return isinstance(value, Mapping) and "vertices" not in value and bool(names.named_ends(list(map(str, value))))
+    if not isinstance(value, Mapping) or "vertices" in value:
+        return False
+    return names.named_ends([str(key) for key in value]) is not None
 
 
-def record_table(values: Iterator[tuple[str, Any]], source: Source) -> Table:
-    start = list(itertools.islice(values, SAMPLE_ROWS))
-    keys = list(dict.fromkeys(key for _, value in start if isinstance(value, Mapping) for key in value))
+def record_table(edges: Iterator[Record], source: Source) -> Table:
+    """A row for each record. The keys of the first records make the columns."""
+    sample = list(itertools.islice(edges, SAMPLE_ROWS))
+    keys = list(dict.fromkeys(key for _, value in sample if isinstance(value, Mapping) for key in value))
 
     def rows() -> Iterator[Row]:
-        for number, (place, value) in enumerate(itertools.chain(start, values), 1):
+        for number, (place, value) in enumerate(itertools.chain(sample, edges), 1):
             if not isinstance(value, Mapping) or any(isinstance(cell, dict | list) for cell in value.values()):
                 raise InputError(f"{place}: an edge must be an object of texts and numbers, not {shown(value)}")
             yield number, [cell_text(value.get(key)) for key in keys]
 
-    return Table(source, list(map(str, keys)), len(keys), rows(), "record")
+    return Table(source, [str(key) for key in keys], len(keys), rows(), unit="record")

@@ -15,30 +15,40 @@ from probmatch.readers.files.text import Text, joined
 
 _CONTENT = re.compile(r"\S")
 
+Record = tuple[str, Any]  # its place for a message, and its value; a plain tuple, because it may be a row of a table
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+
+class _CutShortError(InputError):
+    """The text ends inside a value."""
+
+
+def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
     """Of a key given twice, JSON parsers keep one value in silence."""
-    if len(record := dict(pairs)) < len(pairs):
-        (key, _), *_ = Counter(key for key, _ in pairs).most_common(1)
-        raise InputError(f"an object has the key {shown(key)} twice, in {shown(record)}")
-    return record
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        counts = Counter(key for key, _ in pairs)
+        repeated = max(counts, key=counts.__getitem__)
+        raise InputError(f"an object has the key {shown(repeated)} twice, in {shown(members)}")
+    return members
 
 
 _DECODER = json.JSONDecoder(object_pairs_hook=_object)
 
 
-def records(text: Text) -> Iterator[tuple[str, Any]]:
+def records(text: Text) -> Iterator[Record]:
     """A list stands for its items. A file whose first line is a whole value is read a line at a time."""
     for line, value in _top_values(text):
         if isinstance(value, list):
-            yield from ((f"record {position}", item) for position, item in enumerate(value, 1))
+            yield from ((f"record {number}", item) for number, item in enumerate(value, 1))
         else:
             yield f"line {line}", value
 
 
-def _top_values(text: Text) -> Iterator[tuple[int, Any]]:
-    batches = (block.split("\n") for _, block in text.blocks(limits.JSON_LINE_CHARACTERS))
-    number, first = 0, True
+def _top_values(text: Text) -> Iterator[tuple[int, object]]:
+    """The outermost values, each after the number of its first line."""
+    batches = (block.text.split("\n") for block in text.blocks(limits.JSON_LINE_CHARACTERS))
+    number = 0
+    is_json_lines = False
     for batch in batches:
         for position, line in enumerate(batch):
             number += 1
@@ -47,27 +57,26 @@ def _top_values(text: Text) -> Iterator[tuple[int, Any]]:
             try:
                 values = list(_values(line, number))
             except _CutShortError:
-                if not first:
+                if is_json_lines:
                     raise
-                rest = ("\n".join(lines) + "\n" for lines in itertools.chain([batch[position:]], batches))
-                yield from _values(joined(rest), number)
+                rest = itertools.chain([batch[position:]], batches)
+                document = joined("\n".join(lines) + "\n" for lines in rest)
+                yield from _values(document, number)
                 return
-            first = False
+            is_json_lines = True
             yield from values
 
 
-class _CutShortError(InputError):
-    """The text ends inside a value."""
-
-
-def _values(document: str, line: int) -> Iterator[tuple[int, Any]]:
-    first_line, start, end = line, 0, 0
+def _values(document: str, first_line: int) -> Iterator[tuple[int, object]]:
+    """The values that follow one another in a text, each after the number of its first line."""
+    line = first_line
+    start = 0  # of the latest value
+    end = 0
     while content := _CONTENT.search(document, end):
-        position = content.start()
-        line += document.count("\n", start, position)
-        start = position
+        line += document.count("\n", start, content.start())
+        start = content.start()
         try:
-            value, end = _DECODER.raw_decode(document, position)
+            value, end = _DECODER.raw_decode(document, start)
         except json.JSONDecodeError as error:
             place = f"line {first_line + error.lineno - 1}, column {error.colno}"
             if error.pos >= len(document.rstrip()) or error.msg.startswith("Unterminated"):

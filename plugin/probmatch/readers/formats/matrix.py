@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,11 +17,11 @@ from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.collect import check_name
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_set import EdgeSet
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import Row, Table
 
 
 class Entries(NamedTuple):
-    """Those that are not zero. NaN is an empty cell."""
+    """The entries of a matrix that are not zero. NaN is an empty cell."""
 
     rows: np.ndarray
     columns: np.ndarray
@@ -33,26 +32,26 @@ class Entries(NamedTuple):
         """From a NumPy array or a sparse matrix."""
         if matrix.dtype.kind not in "biuf":
             raise InputError(f"a matrix must hold real numbers, not {matrix.dtype}")
+        if isinstance(matrix, np.ma.MaskedArray):
+            matrix = np.ma.filled(matrix.astype(float), np.nan)
         if isinstance(matrix, np.ndarray):
-            dense = (
-                np.ma.filled(matrix.astype(float), np.nan)
-                if isinstance(matrix, np.ma.MaskedArray)
-                else np.asarray(matrix)
-            )
+            dense = np.asarray(matrix)
             rows, columns = np.nonzero(dense)
-            values = dense[rows, columns]
+            entries = cls(rows, columns, dense[rows, columns])
         else:
             sparse = matrix.tocoo()
-            rows, columns, values = (own[sparse.data != 0] for own in (sparse.row, sparse.col, sparse.data))
-        # By way of text, the 0.9 of a float32 stays 0.9.
-        exact = values.astype(str) if values.dtype in (np.float16, np.float32) else values
-        return cls(rows.astype(np.int64), columns.astype(np.int64), exact.astype(float))
+            entries = cls(sparse.row, sparse.col, sparse.data).where(sparse.data != 0)
+        values = entries.values
+        if values.dtype in (np.float16, np.float32):
+            values = values.astype(str)  # by way of text, the 0.9 of a float32 stays 0.9
+        return cls(entries.rows.astype(np.int64), entries.columns.astype(np.int64), values.astype(float))
 
-    def where(self, kept: np.ndarray) -> Entries:
-        return Entries(*(own[kept] for own in self))
+    def where(self, is_kept: np.ndarray) -> Entries:
+        return Entries(self.rows[is_kept], self.columns[is_kept], self.values[is_kept])
 
 
 def counting_from(first: int, size: int, source: Source) -> list[str]:
+    """The ids of the vertices of a matrix that has no names."""
     if size > limits.MATRIX_VERTICES:
         raise InputError(f"the matrix has more than the limit of {limits.MATRIX_VERTICES:,} rows")
     source.notes.say(f"vertices numbered from {first}")
@@ -63,63 +62,94 @@ def matrix_graph(
     entries: Entries, row_ids: Sequence[str], column_ids: Sequence[str], source: Source, options: ReadOptions
 ) -> Found:
     edges = EdgeSet(source.graph_id, "row", options.directed)
-    for what, ids in (("row", row_ids), ("column", column_ids)):
-        if len(set(ids)) < len(ids):
-            raise InputError(
-                f"two {what}s are named {shown(next(a for a, b in itertools.pairwise(sorted(ids)) if a == b))}"
-            )
-        for vertex in ids:
-            edges.declare(check_name(f"the name of a {what}", vertex))
+    _declare(row_ids, "row", edges)
+    _declare(column_ids, "column", edges)
     ids = list(edges.vertices)
-    entries = entries._replace(columns=np.array([edges.vertices[own] for own in column_ids], np.int64)[entries.columns])
+    # From here on, a row or a column is the position of its vertex. For the rows that is so already.
+    vertex_of_column = np.array([edges.vertices[vertex] for vertex in column_ids], np.int64)
+    entries = entries._replace(columns=vertex_of_column[entries.columns])
     entries = _without_diagonal(entries, len(ids), source)
     if not options.directed and len(row_ids) == len(column_ids) == len(ids):
         entries = _one_triangle(entries, ids, source, options)
-    rows = (
-        (row + 1, [ids[row], ids[column], cell_text(value)])
-        for row, column, value in zip(*(own.tolist() for own in entries), strict=True)
-    )
     source.notes.taken = f"a matrix, scale {options.scale or 1:g}"
-    table = Table(source, ["row", "column", "entry"], 3, rows, "row")
-    if options.score_column == "none":
-        table = replace(table, rows=(row for row in table.rows if row[1][2]))
-    return table_graphs(table, Columns(0, 1, None if options.score_column == "none" else 2), options, edges)[0]
+    is_scored = options.score_column != "none"
+    if not is_scored:
+        entries = entries.where(~np.isnan(entries.values))
+    table = Table(source, ["row", "column", "entry"], 3, _edge_rows(entries, ids), unit="row")
+    columns = Columns(source=0, target=1, score=2 if is_scored else None)
+    return table_graphs(table, columns, options, edges)[0]
+
+
+def _declare(ids: Sequence[str], axis: str, edges: EdgeSet) -> None:
+    if len(set(ids)) < len(ids):
+        repeated = next(vertex for vertex, following in itertools.pairwise(sorted(ids)) if vertex == following)
+        raise InputError(f"two {axis}s are named {shown(repeated)}")
+    for vertex in ids:
+        edges.declare(check_name(f"the name of a {axis}", vertex))
+
+
+def _edge_rows(entries: Entries, ids: list[str]) -> Iterator[Row]:
+    as_lists = zip(entries.rows.tolist(), entries.columns.tolist(), entries.values.tolist(), strict=True)
+    for row, column, value in as_lists:
+        yield row + 1, [ids[row], ids[column], cell_text(value)]
 
 
 def _without_diagonal(entries: Entries, size: int, source: Source) -> Entries:
     """Similarities have their highest value all along the diagonal, which does not mean a loop on every vertex."""
-    loops, empty = entries.rows == entries.columns, np.isnan(entries.values)
-    given = entries.values[loops & ~empty]
-    if 1 < len(given) == size and given.min() == np.nanmax(entries.values):
-        source.notes.warn(f"the diagonal is {given[0]:g} throughout and was left out; loops need an edge list")
-        return entries.where(~loops)
-    return entries.where(~(loops & empty))
+    is_loop = entries.rows == entries.columns
+    is_empty = np.isnan(entries.values)
+    diagonal = entries.values[is_loop & ~is_empty]
+    if size > 1 and len(diagonal) == size and diagonal.min() == np.nanmax(entries.values):
+        source.notes.warn(f"the diagonal is {diagonal[0]:g} throughout and was left out; loops need an edge list")
+        return entries.where(~is_loop)
+    return entries.where(~(is_loop & is_empty))
 
 
 def _one_triangle(entries: Entries, ids: list[str], source: Source, options: ReadOptions) -> Entries:
     """For an undirected graph: the triangle that is filled, or else what both say."""
     rows, columns, values = entries
-    for name, other in (("upper", rows > columns), ("lower", rows < columns)):
-        if np.isnan(values[other]).all():
+    for name, is_outside in (("upper", rows > columns), ("lower", rows < columns)):
+        if np.isnan(values[is_outside]).all():
             source.notes.say(f"its {name} triangle, as undirected edges")
-            return entries.where(~other)
-    keys, group = np.unique(np.minimum(rows, columns) * len(ids) + np.maximum(rows, columns), return_inverse=True)
-    pairs = np.zeros((2, len(keys)))
-    pairs[0, group[rows <= columns]], pairs[1, group[rows >= columns]] = (
-        values[rows <= columns],
-        values[rows >= columns],
-    )
-    low, high = np.fmin(*pairs), np.fmax(*pairs)
-    if options.score_column == "none":
-        low, high = (np.abs(np.sign(own)).astype(float) for own in (np.fmin(*np.abs(pairs)), np.fmax(*np.abs(pairs))))
+            return entries.where(~is_outside)
+    return _merged_triangles(entries, ids, options)
+
+
+def _merged_triangles(entries: Entries, ids: list[str], options: ReadOptions) -> Entries:
+    upper, lower = _both_triangles(entries, len(ids))
+    if options.score_column == "none":  # only whether there is an entry counts
+        forward, backward = np.abs(np.sign(upper.values)), np.abs(np.sign(lower))
+    else:
+        forward, backward = upper.values, lower
+    low = np.fmin(forward, backward)
+    high = np.fmax(forward, backward)
     differing = np.flatnonzero(~np.isclose(low, high, rtol=1e-6, atol=0, equal_nan=True))
     if differing.size and options.duplicates is None:
-        (first, second), (one, other) = divmod(int(keys[differing[0]]), len(ids)), pairs[:, differing[0]]
+        pair = differing[0]
         raise InputError(
-            f"the matrix is not symmetric: {shown(ids[first])} to {shown(ids[second])} is {one:g}, and the reverse "
-            f"{other:g}; give --directed, or --duplicates max, min or mean"
+            f"the matrix is not symmetric: {shown(ids[upper.rows[pair]])} to {shown(ids[upper.columns[pair]])} is "
+            f"{upper.values[pair]:g}, and the reverse {lower[pair]:g}; "
+            "give --directed, or --duplicates max, min or mean"
         )
-    merged = (
-        low if options.duplicates == "min" else ((low + high) / 2).round(15) if options.duplicates == "mean" else high
-    )
-    return Entries(*np.divmod(keys, len(ids)), merged).where(merged != 0)
+    if options.duplicates == "min":
+        merged = low
+    elif options.duplicates == "mean":
+        merged = ((low + high) / 2).round(15)
+    else:
+        merged = high
+    return upper._replace(values=merged).where(merged != 0)
+
+
+def _both_triangles(entries: Entries, size: int) -> tuple[Entries, np.ndarray]:
+    """Each pair that has an entry, with its value in the upper triangle; and the same pairs' values in the lower."""
+    rows, columns, values = entries
+    keys = np.minimum(rows, columns) * size + np.maximum(rows, columns)
+    pairs, pair_of_entry = np.unique(keys, return_inverse=True)
+
+    def values_where(is_inside: np.ndarray) -> np.ndarray:
+        of_pairs = np.zeros(len(pairs))
+        of_pairs[pair_of_entry[is_inside]] = values[is_inside]
+        return of_pairs
+
+    upper = Entries(pairs // size, pairs % size, values_where(rows <= columns))
+    return upper, values_where(rows >= columns)

@@ -6,11 +6,12 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import scipy.io
 
 from probmatch.errors import InputError, shown
-from probmatch.readers.files.text import Text
+from probmatch.readers.files.text import Line, Text
 from probmatch.readers.formats.matrix import Entries, counting_from, matrix_graph
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import Found
@@ -18,48 +19,106 @@ from probmatch.readers.shared.found import Found
 _BANNER = re.compile(
     r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric)"
 )
-_WHOLE, _REAL = r"[0-9]{1,10}", r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?"
+_WHOLE = r"[0-9]{1,10}"
+_REAL = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?"
+_LINE_CHARACTERS = 1024  # the format's limit
+_ENDING = re.compile(r"(?<=.)\.mtx$", re.IGNORECASE)
+
+
+class _Banner(NamedTuple):
+    """What the first line says."""
+
+    layout: str  # "coordinate" lists entries with their row and column, and "array" lists all values
+    field: str  # "pattern" has no values
+    symmetry: str
+
+    @property
+    def is_sparse(self) -> bool:
+        return self.layout == "coordinate"
+
+    @property
+    def has_values(self) -> bool:
+        return self.field != "pattern"
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
-    banner, *lines = text.whole().lstrip().split("\n")
-    if not (kind := _BANNER.fullmatch(banner.strip().lower())) or kind.groups()[:2] == ("array", "pattern"):
-        raise InputError(f"line 1: only general and symmetric matrices of real numbers are read, not {shown(banner)}")
-    layout, values, symmetry = kind.groups()
-    content = [(n, " ".join(line.split())) for n, line in enumerate(lines, 2) if line.strip()[:1] not in ("", "%")]
-    sizes = [_WHOLE] * (3 if layout == "coordinate" else 2)
-    entry = [_WHOLE] * (2 if layout == "coordinate" else 0) + [_REAL] * (values != "pattern")
-    _check(content[:1] or [(len(lines), "")], sizes, "the matrix's sizes")
-    _check(content[1:], entry, "an entry")
-    rows, columns, *declared = map(int, content[0][1].split())
-    if rows != columns or not rows:
-        raise InputError(f"line {content[0][0]}: the matrix is {rows} by {columns}, and an adjacency matrix is square")
-    expected = declared[0] if declared else rows * (rows + 1) // 2 if symmetry == "symmetric" else rows * rows
-    if expected != len(content) - 1:
-        raise InputError(
-            f"line {content[0][0]} promises {expected:,} entries, but {len(content) - 1:,} follow; is it cut short?"
-        )
-    ids = counting_from(1, rows, text.file)
-    for number, line in content[1:] if declared else ():
-        if not all(1 <= int(index) <= rows for index in line.split()[:2]):
-            raise InputError(f"line {number}: rows and columns are counted from 1 to {rows}")
-    checked = [
-        f"%%MatrixMarket matrix {layout} {'pattern' if values == 'pattern' else 'real'} {symmetry}",
-        *(line.replace(" +", " ").lstrip("+") for _, line in content),
-        "",
+    first_line, *lines = text.whole().lstrip().split("\n")
+    banner = _banner(first_line)
+    content = [
+        (number, " ".join(line.split())) for number, line in enumerate(lines, 2) if line.strip()[:1] not in ("", "%")
     ]
-    try:
-        matrix = scipy.io.mmread(io.BytesIO("\n".join(checked).encode()), spmatrix=False)
-    except (ValueError, OverflowError) as error:
-        raise InputError(f"the matrix cannot be read: {error}") from None
-    if values == "pattern":
+    size_line = content[0] if content else (len(lines), "")
+    entry_lines = content[1:]
+    _check_shapes(banner, size_line, entry_lines)
+    size = _checked_size(banner, size_line, len(entry_lines))
+    ids = counting_from(1, size, text.file)
+    if banner.is_sparse:
+        _check_indices(entry_lines, size)
+    entries = _entries(banner, content)
+    if not banner.has_values:
         options = replace(options, score_column="none")
-    named = replace(text.file, graph_id=re.sub(r"(?i)(?<=.)\.mtx$", "", text.file.graph_id))
-    yield matrix_graph(Entries.of(matrix), ids, ids, named, options)._replace(alias=text.file.graph_id)
+    file = replace(text.file, graph_id=_ENDING.sub("", text.file.graph_id))
+    yield matrix_graph(entries, ids, ids, file, options)._replace(alias=text.file.graph_id)
 
 
-def _check(lines: list[tuple[int, str]], words: list[str], what: str) -> None:
+def _banner(line: str) -> _Banner:
+    if match := _BANNER.fullmatch(line.strip().lower()):
+        banner = _Banner(layout=match[1], field=match[2], symmetry=match[3])
+        if banner.is_sparse or banner.has_values:
+            return banner
+    raise InputError(f"line 1: only general and symmetric matrices of real numbers are read, not {shown(line)}")
+
+
+def _check_shapes(banner: _Banner, size_line: Line, entry_lines: list[Line]) -> None:
+    size_words = [_WHOLE, _WHOLE]
+    entry_words = []
+    if banner.is_sparse:
+        size_words.append(_WHOLE)
+        entry_words += [_WHOLE, _WHOLE]
+    if banner.has_values:
+        entry_words.append(_REAL)
+    _check_lines([size_line], size_words, "the matrix's sizes")
+    _check_lines(entry_lines, entry_words, "an entry")
+
+
+def _check_lines(lines: list[Line], words: list[str], what: str) -> None:
     shape = re.compile(" ".join(words))
     for number, line in lines:
-        if len(line) > 1024 or not shape.fullmatch(line):
+        if len(line) > _LINE_CHARACTERS or not shape.fullmatch(line):
             raise InputError(f"line {number}: expected {what}, found {shown(line)}")
+
+
+def _checked_size(banner: _Banner, size_line: Line, entry_count: int) -> int:
+    """The number of rows."""
+    number, line = size_line
+    rows, columns, *declared_count = map(int, line.split())
+    if rows != columns or not rows:
+        raise InputError(f"line {number}: the matrix is {rows} by {columns}, and an adjacency matrix is square")
+    if banner.is_sparse:
+        expected = declared_count[0]
+    elif banner.symmetry == "symmetric":
+        expected = rows * (rows + 1) // 2
+    else:
+        expected = rows * rows
+    if expected != entry_count:
+        raise InputError(f"line {number} promises {expected:,} entries, but {entry_count:,} follow; is it cut short?")
+    return rows
+
+
+def _check_indices(entry_lines: list[Line], size: int) -> None:
+    for number, line in entry_lines:
+        if not all(1 <= int(index) <= size for index in line.split()[:2]):
+            raise InputError(f"line {number}: rows and columns are counted from 1 to {size}")
+
+
+def _entries(banner: _Banner, content: list[Line]) -> Entries:
+    """SciPy gets the checked lines in the plainest spelling: as real numbers, without plus signs."""
+    field = "real" if banner.has_values else "pattern"
+    lines = [f"%%MatrixMarket matrix {banner.layout} {field} {banner.symmetry}"]
+    lines += (line.replace(" +", " ").lstrip("+") for _, line in content)
+    document = "\n".join(lines) + "\n"
+    try:
+        matrix = scipy.io.mmread(io.BytesIO(document.encode()), spmatrix=False)
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"the matrix cannot be read: {error}") from None
+    return Entries.of(matrix)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,97 +20,142 @@ from probmatch.readers.tables.scores import as_number, is_missing, is_number
 from probmatch.readers.tables.table import SAMPLE_ROWS, Row
 
 
+class _Margins(NamedTuple):
+    """How much of the text holds names: 1 or 0 rows above the entries, and 1 or 0 columns to their left."""
+
+    rows: int
+    columns: int
+
+
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     yield matrix_of_cells(read_cells(text, options.delimiter), options)
 
 
 def _content(rows: Iterable[Row]) -> Iterator[Row]:
-    """Without comments, and without titles above."""
-    return itertools.dropwhile(lambda row: filled_width(row[1]) < 2, (row for row in rows if not is_comment(row[1])))
+    """The rows without comments, and without the titles above them."""
+    uncommented = (row for row in rows if not is_comment(row[1]))
+    return itertools.dropwhile(lambda row: filled_width(row[1]) < 2, uncommented)
 
 
-def _top(cells: Cells) -> tuple[list[list[str]], int]:
-    """The first rows, and the width: a delimiter at the end of every line makes no column."""
+def _top(cells: Cells) -> list[list[str]]:
+    """The first rows. A delimiter at the end of every line makes no column, unless the matrix is square with it."""
     top = [row for _, row in _content(cells.top)]
-    width = max(map(len, top), default=0)
-    filled = max(map(filled_width, top), default=0)
-    width = filled if len(top) != width else width
-    return [row[:width] for row in top], width
+    if len(top) == max(map(len, top), default=0):
+        return top
+    width = max(map(filled_width, top), default=0)
+    return [row[:width] for row in top]
 
 
 def _is_entry(cell: str) -> bool:
     return is_number(cell) or is_missing(cell)
 
 
-def _margins(top: list[list[str]], header: bool | None) -> tuple[bool, bool]:
-    """Whether the columns have names, and whether the rows do."""
-    first, width = top[0], max(map(len, top))
-    counts = first == list(map(str, range(width))) and width > 2 and len(top) != width  # pandas, without its index
-    is_unnamed = not first[0] and len(set(first)) == width and [cells[0] for cells in top[1:]] == first[1 : len(top)]
-    has_words = not all(map(_is_entry, first[1:]))
-    if header is None:
-        header = counts or is_unnamed or has_words or len(first) < width
-    return header, not all(_is_entry(cells[0]) for cells in top[header:]) or (
-        header and (is_unnamed or len(first) < width)
-    )
+def _margins(top: list[list[str]], has_header: bool | None) -> _Margins:
+    first = top[0]
+    width = max(map(len, top))
+    lacks_corner = len(first) < width  # as R writes it
+    # Under an empty corner, numbers are names if the rows have the same ones as the columns.
+    row_starts = [cells[0] for cells in top[1:]]
+    has_empty_corner = not first[0] and len(set(first)) == width and row_starts == first[1 : len(top)]
+    if has_header is None:
+        # Without its index, pandas numbers the columns, and the text has one row more than a square.
+        counts_columns = first == list(map(str, range(width))) and width > 2 and len(top) != width
+        has_words = not all(map(_is_entry, first[1:]))
+        has_header = counts_columns or has_empty_corner or has_words or lacks_corner
+    header_rows = 1 if has_header else 0
+    rows_start_with_words = not all(_is_entry(cells[0]) for cells in top[header_rows:])
+    has_row_names = rows_start_with_words or (has_header and (has_empty_corner or lacks_corner))
+    return _Margins(rows=header_rows, columns=1 if has_row_names else 0)
 
 
 def is_matrix(cells: Cells) -> bool:
     """A few rows of numbers can be a square edge list by chance, so they must look the part."""
-    top, _ = _top(cells)
+    top = _top(cells)
     if len(top) < 2 or names.named_ends(top[0]):
         return False
-    entries = [_is_entry(cell) for row in top[1:20] for cell in row[1:200]]
-    has_header, has_names = _margins(top, None)
-    body = [row[has_names:] for row in top[has_header:]]
+    margins = _margins(top, None)
+    body = [row[margins.columns :] for row in top[margins.rows :]]
     size = len(body[0])
-    if has_header and has_names:  # a damaged one too, so that its fault is named
-        titles = set(map(names.plain, top[0][-size:]))
-        known = {names.plain(row[0]) for row in top[1:]} & titles
-        return 2 * len(known) > max(len(body), 2) and 4 * sum(entries) >= 3 * len(entries)
-    is_cut = len(body) < size and (len(cells.top) >= SAMPLE_ROWS or size > SAMPLE_ROWS)
-    if not all(entries):
+    sampled_cells = [cell for row in top[1:20] for cell in row[1:200]]
+    entry_count = sum(map(_is_entry, sampled_cells))
+    if margins.rows and margins.columns:  # a damaged matrix counts too, so that its fault is named
+        column_names = {names.plain(name) for name in top[0][-size:]}
+        row_names = {names.plain(row[0]) for row in top[1:]}
+        most_names_agree = 2 * len(row_names & column_names) > max(len(body), 2)
+        return most_names_agree and 4 * entry_count >= 3 * len(sampled_cells)
+    if entry_count < len(sampled_cells) or size < 2 or any(len(row) != size for row in body):
         return False
-    if size < 2 or {len(row) for row in body} != {size} or not (len(body) == size or is_cut):
-        return False
-    square = np.array([[as_number(own) if is_number(own) else 0 for own in row[: len(body)]] for row in body])
-    is_level, has_fractions = len(set(square.diagonal())) == 1, bool((square[:, :2] != square[:, :2].round()).any())
-    is_symmetric, is_binary = bool((square == square.T).all()), set(square.flat) <= {0, 1}
+    goes_on_below_sample = len(body) < size and (len(cells.top) >= SAMPLE_ROWS or size > SAMPLE_ROWS)
+    return (len(body) == size or goes_on_below_sample) and _has_values_of_a_matrix(body)
+
+
+def _has_values_of_a_matrix(body: list[list[str]]) -> bool:
+    """Judge the square at the upper left. A small matrix needs two signs, and a larger one needs one."""
+    size = len(body[0])
+    square = np.array([[as_number(cell) if is_number(cell) else 0 for cell in row[: len(body)]] for row in body])
+    has_level_diagonal = len(set(square.diagonal())) == 1
+    would_be_ends = square[:, :2]
+    has_fractions = bool((would_be_ends != would_be_ends.round()).any())
+    is_symmetric = bool((square == square.T).all())
     if size >= 5:
-        return is_level or is_symmetric or (has_fractions and np.abs(square).max() <= 1)
-    return is_level and (has_fractions or (size > 2 and (is_symmetric or is_binary)))
+        return has_level_diagonal or is_symmetric or (has_fractions and np.abs(square).max() <= 1)
+    is_binary = set(square.flat) <= {0, 1}
+    return has_level_diagonal and (has_fractions or (size > 2 and (is_symmetric or is_binary)))
 
 
 def matrix_of_cells(cells: Cells, options: ReadOptions) -> Found:
-    top, width = _top(cells)
+    top = _top(cells)
     if len(top) < 2:
         raise InputError("a matrix needs two rows of two columns; the file may need --delimiter")
-    has_header, has_names = _margins(top, options.header)
-    size = len(top[has_header]) - has_names
-    row_ids, values = [], []
-    for number, row in itertools.islice(_content(itertools.chain(cells.top, cells.rest)), has_header, None):
-        row = row if any(row[width:]) else row[:width]
-        if len(row) != size + has_names:
-            raise InputError(
-                f"line {number} has {counted(len(row), 'cell')}, and not {size + has_names} as the first row has"
-            )
-        if faults := [cell for cell in set(row[has_names:]) if not _is_entry(cell)]:
-            raise InputError(f"line {number}: {shown(min(faults))} is not a number")
-        numbers = {cell: as_number(cell) if is_number(cell) else np.nan for cell in set(row[has_names:])}
-        values.append(np.array([numbers[cell] for cell in row[has_names:]]))
-        row_ids.append(row[0])
-    column_ids = top[0][-size:] if has_header else row_ids if has_names else counting_from(0, size, cells.source)
-    row_ids = row_ids if has_names else column_ids
-    if (len(values), size) != (len(row_ids), len(column_ids)) or (
-        len(values) < size and set(row_ids) < set(column_ids)
-    ):
+    margins = _margins(top, options.header)
+    row_width = len(top[margins.rows])
+    size = row_width - margins.columns
+    first_cells = []
+    values = []
+    for number, row in _rows_of_entries(cells, top, margins):
+        if len(row) != row_width:
+            raise InputError(f"line {number} has {counted(len(row), 'cell')}, and not {row_width} as the first row has")
+        first_cells.append(row[0])
+        values.append(_numbers(row[margins.columns :], number))
+    if margins.rows:
+        column_ids = top[0][-size:]
+    elif margins.columns:
+        column_ids = first_cells
+    else:
+        column_ids = counting_from(0, size, cells.source)
+    row_ids = first_cells if margins.columns else column_ids
+    _check_names(row_ids, column_ids, len(values), size, options)
+    return matrix_graph(Entries.of(np.array(values)), row_ids, column_ids, cells.source, options)
+
+
+def _rows_of_entries(cells: Cells, top: list[list[str]], margins: _Margins) -> Iterator[Row]:
+    """All rows below the header, without the empty cells beyond the width of the first ones."""
+    width = max(map(len, top))
+    content = _content(itertools.chain(cells.top, cells.rest))
+    for number, row in itertools.islice(content, margins.rows, None):
+        yield number, row if any(row[width:]) else row[:width]
+
+
+def _numbers(cells: list[str], line: int) -> np.ndarray:
+    """An empty cell is NaN. Each different cell is parsed once, since most are zeros."""
+    different = set(cells)
+    if faults := [cell for cell in different if not _is_entry(cell)]:
+        raise InputError(f"line {line}: {shown(min(faults))} is not a number")
+    numbers = {cell: as_number(cell) if is_number(cell) else np.nan for cell in different}
+    return np.array([numbers[cell] for cell in cells])
+
+
+def _check_names(row_ids: list[str], column_ids: list[str], height: int, width: int, options: ReadOptions) -> None:
+    names_fit = height == len(row_ids) and width == len(column_ids)
+    lacks_rows = height < width and set(row_ids) < set(column_ids)
+    if not names_fit or lacks_rows:
         raise InputError(
-            f"the matrix has {counted(len(values), 'row')} and {counted(size, 'column')}; it may be cut short. "
+            f"the matrix has {counted(height, 'row')} and {counted(width, 'column')}; it may be cut short. "
             "One that is not square needs other names for its rows than for its columns"
         )
-    if (unmatched := set(row_ids) - set(column_ids)) and options.file_format is None:
+    unmatched = set(row_ids) - set(column_ids)
+    if unmatched and options.file_format is None:
         raise InputError(
             f"the matrix has a row {shown(min(unmatched))} but no such column; correct the name, or give "
             "--file-format matrix if rows and columns are different vertices"
         )
-    return matrix_graph(Entries.of(np.array(values)), row_ids, column_ids, cells.source, options)

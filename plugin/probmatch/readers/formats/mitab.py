@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from typing import NamedTuple
 
 from probmatch.errors import InputError, counted, shown
 from probmatch.readers.files.text import Text
@@ -14,51 +14,83 @@ from probmatch.readers.options import ReadOptions
 from probmatch.readers.recognise import is_mitab_header
 from probmatch.readers.shared.found import Found, Vertex
 from probmatch.readers.shared.names import plain
+from probmatch.readers.shared.notes import Notes
 from probmatch.readers.tables.cells import split_lines
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.table import SAMPLE_ROWS, Row, Table
 
-_CONFIDENCE, _NEGATIVE = 14, 35
+# The places of columns. Interactor B's column follows each of the first three, which are interactor A's.
+_IDS, _OTHER_IDS, _ALIASES = 0, 2, 4
+_CONFIDENCE = 14
+_NEGATIVE = 35
 _PREFERRED_SCORES = ("intactmiscore", "miscore", "score")
-_FIELD = re.compile(r'(?:^|\|)([^:|]*):("[^"]*"|[^|(]*)(?:\(([^|]*)\))?')
+_FIELD = re.compile(r'(?:^|\|)([^:|]*):("[^"]*"|[^|(]*)(?:\(([^|]*)\))?')  # a database, a value and a description
+
+
+class _Layout(NamedTuple):
+    """What is taken from each row."""
+
+    width: int
+    confidence_at: int
+    score_kind: str | None  # the kind of confidence value that is the score
+    label_at: int | None
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     header: list[str] = []
     rows = _rows(text, header, options.header)
     sample = list(itertools.islice(rows, SAMPLE_ROWS))
-    table = Table(text.file, header or None, max([len(header), *(len(cells) for _, cells in sample)]), iter(sample))
-    confidence_at = next((at for at, name in enumerate(table.names) if name.startswith("confidence")), _CONFIDENCE)
-    kinds = {kind for cell in table.values(confidence_at).cells for kind in _confidences(cell)}
-    kind = _score_kind(kinds, options, table, confidence_at)
-    label_at = None
-    if options.edge_label_column not in (None, "none"):
-        label_at = table.find(options.edge_label_column or "", "--edge-label-column")
+    width = max([len(header), *(len(cells) for _, cells in sample)])
+    start = Table(text.file, header or None, width, iter(sample))
+    layout = _layout(start, options)
     vertices: dict[str, Vertex] = {}
+    edge_rows = _edge_rows(itertools.chain(sample, rows), layout, vertices, text.file.notes, options)
+    label_title = "" if layout.label_at is None else start.title(layout.label_at).strip("'")
+    edge_header = ["interactor A", "interactor B", layout.score_kind or "", label_title]
+    columns = Columns(
+        source=0,
+        target=1,
+        score=None if layout.score_kind is None else 2,
+        edge_label=None if layout.label_at is None else 3,
+    )
+    table = Table(text.file, edge_header, len(edge_header), edge_rows, vertices=vertices)
+    yield from table_graphs(table, columns, options)
 
-    def edges() -> Iterator[Row]:
-        negatives = 0
-        for number, cells in itertools.chain(sample, rows):
-            if len(cells) < min(table.width, _CONFIDENCE + 1) or len(cells) < 2:
-                raise InputError(f"line {number} has only {counted(len(cells), 'cell')}; the file may be cut short")
-            cells += [""] * (max(table.width, _NEGATIVE + 1) - len(cells))
-            if cells[_NEGATIVE].lower() == "true":
-                negatives += 1
-                continue
-            scores = _confidences(cells[confidence_at])
-            if scores and kind is None and options.score_column != "none":
-                raise InputError(f"line {number} has the first score; give --score-column {shown(min(scores))} or none")
-            ends = [_vertex(cells[end::2], vertices) for end in (0, 1)]
-            label = "" if label_at is None else _term(cells[label_at])
-            # A molecule that acts on itself has "-" for its partner.
-            yield number, [ends[0] or ends[1], ends[1] or ends[0], scores.get(kind or "", ""), label]
-        text.file.notes.count(negatives, "negative result", "left out")
 
-    names = ["interactor A", "interactor B", kind or "", "" if label_at is None else table.title(label_at).strip("'")]
-    columns = Columns(0, 1, None if kind is None else 2, None, None if label_at is None else 3)
-    edge_table = replace(table, header=names, width=len(names), rows=edges(), vertices=vertices)
-    yield from table_graphs(edge_table, columns, options)
+def _layout(start: Table, options: ReadOptions) -> _Layout:
+    named_confidence = (column for column, name in enumerate(start.names) if name.startswith("confidence"))
+    confidence_at = next(named_confidence, _CONFIDENCE)
+    score_kind = _score_kind(start, confidence_at, options)
+    label_at = None
+    if options.edge_label_column is not None and options.edge_label_column != "none":
+        label_at = start.find(options.edge_label_column, "--edge-label-column")
+    return _Layout(start.width, confidence_at, score_kind, label_at)
+
+
+def _edge_rows(
+    rows: Iterator[Row], layout: _Layout, vertices: dict[str, Vertex], notes: Notes, options: ReadOptions
+) -> Iterator[Row]:
+    """Rows of two ids, a score and a label. `vertices` is filled on the way."""
+    least_width = max(min(layout.width, _CONFIDENCE + 1), 2)
+    full_width = max(layout.width, _NEGATIVE + 1)
+    negatives = 0
+    for number, cells in rows:
+        if len(cells) < least_width:
+            raise InputError(f"line {number} has only {counted(len(cells), 'cell')}; the file may be cut short")
+        cells += [""] * (full_width - len(cells))
+        if cells[_NEGATIVE].lower() == "true":
+            negatives += 1
+            continue
+        scores = _confidences(cells[layout.confidence_at])
+        if scores and layout.score_kind is None and options.score_column != "none":
+            raise InputError(f"line {number} has the first score; give --score-column {shown(min(scores))} or none")
+        first = _vertex(cells, 0, vertices)
+        second = _vertex(cells, 1, vertices)
+        label = "" if layout.label_at is None else _term(cells[layout.label_at])
+        # A molecule that acts on itself has "-" for its partner.
+        yield number, [first or second, second or first, scores.get(layout.score_kind or "", ""), label]
+    notes.count(negatives, "negative result", "left out")
 
 
 def _rows(text: Text, header: list[str], has_header: bool | None) -> Iterator[Row]:
@@ -80,8 +112,9 @@ def _rows(text: Text, header: list[str], has_header: bool | None) -> Iterator[Ro
 
 def _cells(text: Text) -> Iterator[Row]:
     """In MITAB proper, quotes belong to the fields. Only a copy that a spreadsheet saved with commas is CSV."""
-    header = next(filter(is_mitab_header, text.start.split("\n", 100)[:100]), "\t")
-    if "\t" not in header:
+    first_lines = text.start.split("\n", 100)[:100]
+    header = next(filter(is_mitab_header, first_lines), None)
+    if header is not None and "\t" not in header:
         return split_lines(text.lines(), ";" if ";" in header else ",")
     return ((number, [_unquoted(cell.strip()) for cell in line.split("\t")]) for number, line in text.lines())
 
@@ -92,54 +125,71 @@ def _unquoted(cell: str) -> str:
 
 
 def _confidences(cell: str) -> dict[str, str]:
+    """The numbers in a cell of confidence values, by their kind."""
     if is_number(cell):
         return {"score": cell}
     values = ((plain(kind), value.strip('" ')) for kind, value, _ in _FIELD.findall(cell))
     return {kind: value for kind, value in values if is_number(value)}
 
 
-def _score_kind(kinds: set[str], options: ReadOptions, table: Table, confidence_at: int) -> str | None:
+def _score_kind(start: Table, confidence_at: int, options: ReadOptions) -> str | None:
     """Which of the scores in the confidence column to take."""
     asked = options.score_column
     if asked == "none":
         return None
     if isinstance(asked, int) and asked != confidence_at + 1:
         raise InputError("in MITAB, --score-column names a kind of confidence value, such as intact-miscore")
-    if isinstance(asked, str) and plain(asked) not in table.names:
+    if isinstance(asked, str) and plain(asked) not in start.names:
         return plain(asked)
-    preferred = [kind for kind in _PREFERRED_SCORES if kind in kinds]
-    if not preferred and len(kinds) > 1:
+    kinds = {kind for cell in start.values(confidence_at).cells for kind in _confidences(cell)}
+    for kind in _PREFERRED_SCORES:
+        if kind in kinds:
+            return kind
+    if len(kinds) > 1:
         raise InputError(f"the score could be any of {shown(sorted(kinds))}; give --score-column with one, or none")
-    return next(iter(preferred or kinds), None)
+    return next(iter(kinds), None)
 
 
-def _vertex(cells: list[str], vertices: dict[str, Vertex]) -> str:
-    """The first accession, without its database unless two databases use the same one. `cells` are one interactor's."""
-    ids, other_ids, aliases = cells[:3]
+def _vertex(cells: list[str], side: int, vertices: dict[str, Vertex]) -> str:
+    """The id of interactor A (side 0) or B (side 1), or "" if there is none.
+
+    It is the first accession, without its database unless two databases use the same accession.
+    """
+    ids = cells[_IDS + side]
     fields = _FIELD.findall(ids)
     if not fields:
         return "" if ids == "-" else ids
-    accession = fields[0][1].strip('" ')
-    full = f"{fields[0][0]}:{accession}"
-    vertex = full if accession in vertices and vertices[accession].aliases[0] != full else accession
+    database, value, _ = fields[0]
+    accession = value.strip('" ')
+    full_id = f"{database}:{accession}"
+    is_taken = accession in vertices and vertices[accession].aliases[0] != full_id
+    vertex = full_id if is_taken else accession
     if vertex not in vertices:
-        genes = [name.strip('" ') for _, name, note in _FIELD.findall(aliases) if plain(note) == "genename"][:1]
-        genes = genes or _symbols(other_ids)[:1]
-        vertices[vertex] = Vertex(tuple(dict.fromkeys([*genes, vertex])) if any(genes) else (), (full, *genes))
+        genes = _gene_names(cells[_ALIASES + side]) or _symbols(cells[_OTHER_IDS + side])
+        gene = genes[0] if genes else ""
+        labels = tuple(dict.fromkeys([gene, vertex])) if gene else ()
+        vertices[vertex] = Vertex(labels, aliases=(full_id, *genes[:1]))
     return vertex
 
 
+def _gene_names(aliases: str) -> list[str]:
+    return [value.strip('" ') for _, value, description in _FIELD.findall(aliases) if plain(description) == "genename"]
+
+
 def _symbols(other_ids: str) -> list[str]:
-    """BioGRID has a gene's symbol among its other ids, under Entrez Gene, whose own ids are numbers."""
-    fields = ((plain(database), name.strip('" '), plain(note)) for database, name, note in _FIELD.findall(other_ids))
-    return [
-        name
-        for database, name, note in fields
-        if note == "genename" or (database.startswith("entrezgene") and not name.isdecimal())
-    ]
+    """BioGRID has a gene's symbol among its other ids, under Entrez Gene, whose real ids are numbers."""
+    symbols = []
+    for database, value, description in _FIELD.findall(other_ids):
+        name = value.strip('" ')
+        if plain(description) == "genename" or (plain(database).startswith("entrezgene") and not name.isdecimal()):
+            symbols.append(name)
+    return symbols
 
 
 def _term(cell: str) -> str:
     """`psi-mi:"MI:0915"(physical association)` is known by its description."""
     fields = _FIELD.findall(cell)
-    return (fields[0][2] or fields[0][1]).strip('"') if fields else cell.strip("-")
+    if not fields:
+        return cell.strip("-")
+    _, value, description = fields[0]
+    return (description or value).strip('"')

@@ -18,43 +18,56 @@ from probmatch.readers.tables.columns import is_score_name
 if TYPE_CHECKING:
     import networkx
 
-_OWN = {"id", "label", "probability"}
+_JSON_ATTRIBUTES = {"id", "label", "probability"}  # those of an edge in our JSON format
+_Document = dict[str, Any]  # the graph in that format, as yet unchecked
 
 
 def network_graph(graph: networkx.Graph, default_id: str, source: Source, options: ReadOptions) -> Found:
     document = networkx_document(graph)
     document["directed"] |= options.directed
-    attributes = {key for *_, data in graph.edges(data=True) for key in data}
-    is_asked = options.recombines or any(getattr(options, name) is not None for name in TABLE_OPTIONS)
-    keys = [key for *_, key in graph.edges(keys=True)] if graph.is_multigraph() else []
-    if options.edge_label_column is None and not {names.plain(str(own)) for own in attributes} & {*names.EDGE_LABELS}:
-        for edge, key in zip(document["edges"], keys, strict=False):
-            if isinstance(key, str) and key:
-                edge["label"] = key
-    if document["tables"] or not (is_asked or attributes - _OWN or any(key and type(key) is int for key in keys)):
-        if attributes - _OWN and any(is_score_name(str(own)) for own in attributes - _OWN):
+    attributes = {name for _, _, data in graph.edges(data=True) for name in data}
+    keys = [key for _, _, key in graph.edges(keys=True)] if graph.is_multigraph() else []
+    has_label_attribute = any(names.plain(str(name)) in names.EDGE_LABELS for name in attributes)
+    if options.edge_label_column is None and not has_label_attribute:
+        _label_by_keys(document, keys)
+    other_attributes = attributes - _JSON_ATTRIBUTES
+    has_table_options = options.recombines or any(getattr(options, name) is not None for name in TABLE_OPTIONS)
+    has_parallel_edges = any(type(key) is int and key != 0 for key in keys)  # NetworkX numbers them from 0
+    if document["tables"] or not (has_table_options or other_attributes or has_parallel_edges):
+        if any(is_score_name(str(name)) for name in other_attributes):
             source.notes.warn('beside tables, only the attribute "probability" is a score')
-        for edge in document["edges"] if options.empty_score is not None else ():
-            edge.update({"probability": None} if edge.get("probability") != edge.get("probability") else {})
+        if options.empty_score is not None:
+            _empty_nan_probabilities(document)
         return Found(document_graph(document, default_id, source, options))
     attributed = _attributed(graph, document, keys, default_id, source, options)
     try:
         return _found(attributed, source, options)
     except InputError as error:
-        if (
-            not source.is_object
-            or options.score_column
-            or options.scale
-            or options.recombines
-            or "probability" in attributes
-        ):
+        scores_are_meant = options.score_column or options.scale or options.recombines or "probability" in attributes
+        if scores_are_meant or not source.is_object:
             raise
         found = _found(attributed, source, replace(options, score_column="none"))
         source.notes.warn(f"edges were taken as certain, because of this: {error}")
         return found
 
 
+def _label_by_keys(document: _Document, keys: list[object]) -> None:
+    """A multigraph's keys label its edges, where they are text."""
+    for edge, key in zip(document["edges"], keys, strict=False):
+        if isinstance(key, str) and key:
+            edge["label"] = key
+
+
+def _empty_nan_probabilities(document: _Document) -> None:
+    for edge in document["edges"]:
+        probability = edge.get("probability")
+        is_nan = probability != probability
+        if is_nan:
+            edge["probability"] = None
+
+
 def _found(graph: AttributedGraph, source: Source, options: ReadOptions) -> Found:
+    """An object's attribute is taken for the score unasked only if it is named like one."""
     table, columns = edge_table(graph, source, options)
     is_guessed = source.is_object and options.score_column is None and options.scale is None
     if is_guessed and columns.score is not None and not is_score_name(table.names[columns.score]):
@@ -65,27 +78,32 @@ def _found(graph: AttributedGraph, source: Source, options: ReadOptions) -> Foun
 
 def _attributed(
     graph: networkx.Graph,
-    document: dict[str, Any],
-    keys: list[Any],
+    document: _Document,
+    keys: list[object],
     default_id: str,
     source: Source,
     options: ReadOptions,
 ) -> AttributedGraph:
-    bare = from_document(document | {"edges": []}, default_id)
-    result = AttributedGraph(bare.id, bare.directed, bare.properties)
-    result.vertices = {own.id: Vertex(own.labels, (), own.properties) for own in bare.vertices.each()}
+    """The vertices are read as in the JSON format, and the edges get all their attributes as cells."""
+    without_edges = from_document(document | {"edges": []}, default_id)
+    attributed = AttributedGraph(without_edges.id, without_edges.directed, without_edges.properties)
+    for vertex in without_edges.vertices.each():
+        attributed.vertices[vertex.id] = Vertex(labels=vertex.labels, properties=vertex.properties)
     has_probabilities = any("probability" in edge for edge in document["edges"])
-    for at, (edge, (*_, data)) in enumerate(zip(document["edges"], graph.edges(data=True), strict=True)):
-        cells = as_cells(
-            {**data, **({"key": keys[at]} if keys else {}), **{key: edge[key] for key in edge.keys() & _OWN}}
-        )
+    edges = zip(document["edges"], graph.edges(data=True), strict=True)
+    for number, (edge, (_, _, data)) in enumerate(edges, 1):
+        attributes = dict(data)
+        if keys:
+            attributes["key"] = keys[number - 1]
+        attributes |= {name: edge[name] for name in edge.keys() & _JSON_ATTRIBUTES}
+        cells = as_cells(attributes)
         if edge.get("id") is not None:
-            result.edge_ids[at + 1] = as_name(edge["id"], f"the id of edge {at + 1}")
+            attributed.edge_ids[number] = as_name(edge["id"], f"the id of edge {number}")
         if has_probabilities and edge.get("probability") is None:
             if "probability" not in edge:
                 cells["probability"] = "1"
             elif source.is_object and options.empty_score is None:
                 cells["probability"] = "1"
                 source.notes.warn("edges whose probability is None were taken as certain; --empty-score settles it")
-        result.edges.append((edge["source"], edge["target"], cells))
-    return result
+        attributed.edges.append((edge["source"], edge["target"], cells))
+    return attributed

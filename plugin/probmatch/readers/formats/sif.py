@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator
 
 from probmatch.errors import InputError
 from probmatch.readers.files.text import Text
@@ -19,23 +20,33 @@ from probmatch.readers.tables.table import Row, Table
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     # In a file with any tab, a space is part of a name.
-    file, top, rest, _ = read_cells(text, options.delimiter or ("\t" if "\t" in text.start else " "))
-    edges = EdgeSet(file.graph_id, "line", options.directed)
+    evident_delimiter = "\t" if "\t" in text.start else " "
+    cells = read_cells(text, options.delimiter or evident_delimiter)
+    edges = EdgeSet(text.file.graph_id, "line", options.directed)
+    text.file.notes.taken = "SIF"
+    rows = _edge_rows(itertools.chain(cells.top, cells.rest), edges)
+    table = Table(text.file, ["source", "relation", "target"], 3, rows)
+    columns = Columns(source=0, target=2, edge_label=1 if _relations_are_labels(options) else None)
+    yield from table_graphs(table, columns, options, edges)
 
-    def rows() -> Iterator[Row]:
-        for number, cells in (row for part in (top, rest) for row in part if not row[1][0].startswith("#")):
-            width = filled_width(cells)
-            if width == 2:
-                raise InputError(f"line {number}: SIF has a source, a relation and targets; the file may be cut short")
-            if width == 1:
-                edges.declare(check_name(f"line {number}: the id", cells[0]))
-            yield from ((number, [cells[0], cells[1], target]) for target in cells[2:] if target)
 
-    file.notes.taken = "SIF"
-    labelled = options.edge_label_column not in (None, "none") or not (options.edge_label_column or options.names_ends)
-    yield from table_graphs(
-        Table(file, ["source", "relation", "target"], 3, rows()),
-        Columns(0, 2, edge_label=1 if labelled else None),
-        options,
-        edges,
-    )
+def _edge_rows(lines: Iterable[Row], edges: EdgeSet) -> Iterator[Row]:
+    """A row for each target. A vertex that stands alone is declared in `edges`."""
+    for number, cells in lines:
+        if cells[0].startswith("#"):
+            continue
+        width = filled_width(cells)
+        if width == 2:
+            raise InputError(f"line {number}: SIF has a source, a relation and targets; the file may be cut short")
+        if width == 1:
+            edges.declare(check_name(f"line {number}: the id", cells[0]))
+        for target in cells[2:]:
+            if target:
+                yield number, [cells[0], cells[1], target]
+
+
+def _relations_are_labels(options: ReadOptions) -> bool:
+    """A user who names the ends gets only the columns that are named."""
+    if options.edge_label_column is None:
+        return not options.names_ends
+    return options.edge_label_column != "none"

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from probmatch.errors import InputError, shown
 from probmatch.readers.options import ReadOptions
@@ -31,6 +32,9 @@ _DOWNLOADS = (
     {"chemical", "protein", "combinedscore"},
     {"itemida", "itemidb", "mode", "score"},
 )
+_STRING_ID = re.compile(r"\d+\.\w")  # it starts with the taxon, as in 9606.ENSP00000269305
+_FRACTION = re.compile(r"0?[.,]\d*[1-9]\d*")
+# For a column of gene names, the columns that may have the same proteins' STRING ids.
 _ID_COLUMNS = {
     "node1": ("node1externalid", "node1stringid"),
     "node2": ("node2externalid", "node2stringid"),
@@ -39,22 +43,31 @@ _ID_COLUMNS = {
 }
 
 
+class _NameAndId(NamedTuple):
+    """The two columns of one end."""
+
+    name_at: int
+    id_at: int
+
+
 def is_bare_api_table(table: Table) -> bool:
-    """The API's tsv-no-header format."""
-    return (table.header, table.width) == (None, len(API_HEADER)) and all(
-        len(cells) == table.width and re.match(r"\d+\.\w", cells[0]) and all(map(is_number, cells[4:]))
+    """Whether a table is in the API's format tsv-no-header."""
+    if table.header is not None or table.width != len(API_HEADER):
+        return False
+    first_number = API_HEADER.index("ncbiTaxonId")
+    return all(
+        len(cells) == table.width and _STRING_ID.match(cells[0]) and all(map(is_number, cells[first_number:]))
         for cells in table.sample
     )
 
 
-def bare_download_columns(table: Table, options: ReadOptions) -> dict[str, int | None]:
+def bare_download_columns(table: Table, options: ReadOptions) -> dict[str, int]:
     """In a download that has lost its header, the combined score follows those of the channels."""
     if table.header is not None or table.width < 6 or options.score_column is not None or options.names_ends:
         return {}
-    ids, *scores = map(table.values, [0, *range(2, table.width)])
-    if all(re.match(r"\d+\.\w", cell) for cell in ids.cells) and all(
-        own.numbers and not own.fractional for own in scores
-    ):
+    has_string_ids = all(map(_STRING_ID.match, table.values(0).cells))
+    score_columns = map(table.values, range(2, table.width))
+    if has_string_ids and all(values.numbers and not values.fractional for values in score_columns):
         return {"source": 0, "target": 1, "score": table.width - 1}
     return {}
 
@@ -64,76 +77,114 @@ def is_download(table: Table, score: int) -> bool:
     if not any(columns <= set(table.names) for columns in _DOWNLOADS):
         return False
     name = table.names[score]
-    is_strings = channel_named(name) or name in ("combinedscore", "associationscore", "score", "homology")
-    return bool(is_strings) and not any(
-        re.fullmatch(r"0?[.,]\d*[1-9]\d*", cell[:30]) for cell in table.values(score).cells
-    )
+    if not channel_named(name) and name not in ("combinedscore", "associationscore", "score", "homology"):
+        return False
+    return not any(_FRACTION.fullmatch(cell[:30]) for cell in table.values(score).cells)
 
 
 def with_aliases(rows: Iterator[Row], table: Table, columns: Columns) -> Iterator[Row]:
-    """Rows whose STRING ids are noted as other names of their vertices."""
-    pairs = []
-    for end in (columns.source, columns.target):
-        ids = [name for name in _ID_COLUMNS.get(table.names[end], ()) if name in table.names]
-        pairs += [(end, table.names.index(name)) for name in ids[:1]]
-    return _aliased(rows, table, pairs) if pairs else rows
+    """The rows, whose STRING ids are noted on the way as other names of their vertices."""
+    ends = []
+    for end in columns.ends:
+        id_columns = [name for name in _ID_COLUMNS.get(table.names[end], ()) if name in table.names]
+        if id_columns:
+            ends.append(_NameAndId(end, table.names.index(id_columns[0])))
+    return _aliased(rows, table, ends) if ends else rows
 
 
-def _aliased(rows: Iterator[Row], table: Table, pairs: list[tuple[int, int]]) -> Iterator[Row]:
-    vertices, notes = table.vertices, table.source.notes
+def _aliased(rows: Iterator[Row], table: Table, ends: list[_NameAndId]) -> Iterator[Row]:
+    """Of two proteins with one name, the second keeps its STRING id."""
+    vertices = table.vertices
     for number, cells in rows:
-        for name_at, id_at in pairs:
+        for name_at, id_at in ends:
             if max(name_at, id_at) >= len(cells) or not cells[name_at] or not cells[id_at]:
                 continue
-            name, string_id = cells[name_at], cells[id_at]
-            if vertices.setdefault(name, Vertex((), (string_id,))).aliases != (string_id,):
-                if string_id not in vertices:
-                    notes.warn(f"two proteins are named {shown(name)}; the second has the id {shown(string_id)}")
-                    vertices[string_id] = Vertex((name,), (name,))
-                cells[name_at] = string_id
+            name = cells[name_at]
+            string_id = cells[id_at]
+            first_so_named = vertices.setdefault(name, Vertex(aliases=(string_id,)))
+            if first_so_named.aliases == (string_id,):
+                continue
+            if string_id not in vertices:
+                table.source.notes.warn(
+                    f"two proteins are named {shown(name)}; the second has the id {shown(string_id)}"
+                )
+                vertices[string_id] = Vertex(labels=(name,), aliases=(name,))
+            cells[name_at] = string_id
         yield number, cells
 
 
 def recombined(
     rows: Iterator[Row], table: Table, score_at: int | None, scale: float, options: ReadOptions
 ) -> Iterator[Row]:
-    """The rows with the score of the chosen channels, from 0 to 1, in place of their own."""
+    """The rows with the score of the chosen channels, from 0 to 1, in place of the file's score."""
     notes = table.source.notes
-    present = {column: channel for column, name in enumerate(table.names) if (channel := channel_named(name))}
-    named = set(options.channels or options.without_channels or ())
-    listed = {column for column, channel in present.items() if {channel, channel.removesuffix("_transferred")} & named}
-    chosen = listed if options.channels else present.keys() - listed
-    if score_at is None or not chosen:
-        raise InputError("--without-channels leaves no channel" if listed and not chosen else NO_CHANNELS)
-    if absent := named - set(present.values()):
+    channels = _channel_columns(table)
+    chosen = _chosen_columns(channels, options)
+    if score_at is None:
+        raise InputError(NO_CHANNELS)
+    if absent := _named_channels(options) - set(channels.values()):
         notes.warn(f"it has no column for {', '.join(sorted(absent))}")
     scores = Scores(scale, options.empty_score)
-    total = differing = unsupported = 0
-    worst = 0.0
+    row_count = 0
+    unsupported_rows = 0
+    differing_rows = 0
+    widest_gap = 0.0
     for number, cells in rows:
-        doubt = chosen_doubt = 1.0
+        # A doubt is the chance that the channels are all wrong, without the prior.
+        doubt = 1.0
+        chosen_doubt = 1.0
         try:
-            for column in present:
-                if (score := scores[cells[column]] or 0) > PRIOR:
+            for column in channels:
+                score = scores[cells[column]] or 0
+                if score > PRIOR:
                     doubt *= (1 - score) / (1 - PRIOR)
                     if column in chosen:
                         chosen_doubt *= (1 - score) / (1 - PRIOR)
-            own = scores[cells[score_at]]
-        except (InputError, IndexError) as error:
-            cause = error if isinstance(error, InputError) else "the row has too few cells; the file may be cut short"
-            raise InputError(f"{table.unit} {number}: {cause}") from None
-        total += 1
-        if own is not None and (gap := abs(1 - doubt * (1 - PRIOR) - own)) > _ROUNDING:
-            differing, worst = differing + 1, max(worst, gap)
+            published = scores[cells[score_at]]
+        except InputError as error:
+            raise InputError(f"{table.unit} {number}: {error}") from None
+        except IndexError:
+            raise InputError(f"{table.unit} {number}: the row has too few cells; the file may be cut short") from None
+        row_count += 1
+        if published is not None:
+            gap = abs(1 - doubt * (1 - PRIOR) - published)
+            if gap > _ROUNDING:
+                differing_rows += 1
+                widest_gap = max(widest_gap, gap)
         if chosen_doubt == 1:
-            unsupported += 1
+            unsupported_rows += 1
         else:
             cells[score_at] = f"{1 - chosen_doubt * (1 - PRIOR):.6f}"
             yield number, cells
-    notes.say(f"scores recombined from {', '.join(present[c] for c in sorted(chosen))}")
-    notes.count(unsupported, "row", "with no evidence in them left out")
-    if differing:
+    notes.say(f"scores recombined from {', '.join(channels[column] for column in sorted(chosen))}")
+    notes.count(unsupported_rows, "row", "with no evidence in them left out")
+    if differing_rows:
         notes.warn(
-            f"all channels together do not reproduce the file's own score in {differing:,} of {total:,} "
-            f"rows (off by up to {worst:.3f}); older STRING versions also correct for homology, which is not done here"
+            f"all channels together do not reproduce the file's own score in {differing_rows:,} of {row_count:,} rows "
+            f"(off by up to {widest_gap:.3f}); older STRING versions also correct for homology, which is not done here"
         )
+
+
+def _channel_columns(table: Table) -> dict[int, str]:
+    """The channel of each column that has one."""
+    channels = {column: channel_named(name) for column, name in enumerate(table.names)}
+    return {column: channel for column, channel in channels.items() if channel}
+
+
+def _named_channels(options: ReadOptions) -> set[str]:
+    """The channels that the user has named, whether to keep or to drop them."""
+    return set(options.channels or options.without_channels or ())
+
+
+def _chosen_columns(channels: dict[int, str], options: ReadOptions) -> set[int]:
+    """A channel's name also stands for its transferred evidence."""
+    named = _named_channels(options)
+    named_columns = {
+        column
+        for column, channel in channels.items()
+        if channel in named or channel.removesuffix("_transferred") in named
+    }
+    chosen = named_columns if options.channels else channels.keys() - named_columns
+    if not chosen:
+        raise InputError("--without-channels leaves no channel" if named_columns else NO_CHANNELS)
+    return chosen

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 from probmatch.errors import shown
 from probmatch.model.graphs.graph import Graph
@@ -27,9 +26,9 @@ def table_graphs(
     columns: Columns,
     options: ReadOptions,
     edges: EdgeSet | None = None,
-    properties: Mapping[str, Any] = {},
+    properties: Mapping[str, object] = {},
 ) -> list[Found]:
-    """Without a graph column, the rows go to `edges`, which may have vertices of its own."""
+    """Without a graph column, the rows go to `edges`, in which the caller may have declared vertices."""
     scale = options.scale or _evident_scale(table, columns.score)
     table.change_rows(string_db.with_aliases(table.rows, table, columns))
     table.change_rows(oriented(table, columns, options))
@@ -39,19 +38,21 @@ def table_graphs(
     default = edges or EdgeSet(table.source.graph_id, table.unit, options.directed)
     try:
         edge_sets = collect(table, columns, scores, default, options.missing_id)
-        graphs = [own.graph(table.vertices, options, properties) for own in edge_sets]
+        graphs = [edge_set.graph(table.vertices, options, properties) for edge_set in edge_sets]
     except ChoiceError as error:
         later = later_faults(table, columns, Scores(scale, options.empty_score), options, str(error))
         raise refusal(table, columns, [str(error), *later]) from None
-    for own, graph in zip(edge_sets, graphs, strict=True):
-        if not own.declared and (word := _missing_id(own, graph)):
+    for edge_set, graph in zip(edge_sets, graphs, strict=True):
+        word = _vertex_that_may_be_no_id(edge_set, graph)
+        if word is not None:
             table.doubts.append(
                 f"{shown(word)} was taken for a vertex, but may stand for no value; --missing-id {shown(word)} leaves "
                 "its rows out"
             )
             break
-    for own, graph in zip(edge_sets, graphs, strict=True) if columns.world is not None else ():
-        own.worlds.tell(graph, options, table.source.notes)
+    if columns.world is not None:
+        for edge_set, graph in zip(edge_sets, graphs, strict=True):
+            edge_set.worlds.tell(graph, options, table.source.notes)
     report(table, columns, scale, scores, options)
     return [Found(graph, table.vertices) for graph in graphs]
 
@@ -64,10 +65,13 @@ def _evident_scale(table: Table, score: int | None) -> float:
     return 1000 if string_db.is_download(table, score) else 1
 
 
-def _missing_id(edges: EdgeSet, graph: Graph) -> str | None:
+def _vertex_that_may_be_no_id(edges: EdgeSet, graph: Graph) -> str | None:
+    """Where a format declares its vertices, their ids are meant. A word such as NA must recur to be in doubt."""
+    if edges.declared:
+        return None
     for word in (*_NO_IDS, *_PERHAPS_NO_IDS):
         if word in edges.vertices and word in graph.vertex_ids:
             position = graph.vertex_ids.index(word)
-            if word in _NO_IDS or max(graph.sources.count(position), graph.targets.count(position)) > 1:
+            if word in _NO_IDS or graph.sources.count(position) > 1 or graph.targets.count(position) > 1:
                 return word
     return None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 from probmatch.errors import InputError, counted, shown
 from probmatch.readers.files.text import Text
@@ -12,68 +12,113 @@ from probmatch.readers.shared.found import Found, Vertex, located
 from probmatch.readers.tables.collect import NO_SCORES, check_name
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.scores import Scores, as_number, is_number
+from probmatch.readers.tables.table import Row, cell_at
+
+
+class _Described(NamedTuple):
+    """The lines about all nodes, all edges or all graphs. A list is empty if its file is absent."""
+
+    labels: list[str]
+    attributes: list[str]
+
+    def attributes_at(self, position: int) -> dict[str, object]:
+        cells = self.attributes[position].split(",") if self.attributes else []
+        return {f"attribute_{number}": _value(cell.strip()) for number, cell in enumerate(cells, 1)}
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
-    file, name = text.file, text.file.graph_id.removesuffix("_A")
-    graph_of = _companion(text, "graph_indicator", options)
+    file = text.file
+    dataset = file.graph_id.removesuffix("_A")
+    graph_numbers = _companion(text, "graph_indicator", options)  # one for each vertex
     pairs = [(number, line.replace(",", " ").split()) for number, line in text.lines() if line.strip()]
-    sizes = {"node": len(graph_of), "edge": len(pairs), "graph": len(set(graph_of))}
-    lines = {
-        f"{of}_{what}": _companion(text, f"{of}_{what}", options, size)
-        for of, size in sizes.items()
-        for what in ("labels", "attributes")
+    graphs = {
+        number: EdgeSet(f"{dataset}-{number}", "line", options.directed) for number in dict.fromkeys(graph_numbers)
     }
-    graphs = {own: EdgeSet(f"{name}-{own}", "line", options.directed) for own in dict.fromkeys(graph_of)}
-    if (lines["graph_labels"] or lines["graph_attributes"]) and graphs.keys() != set(
-        map(str, range(1, len(graphs) + 1))
-    ):
-        raise InputError(
-            f"{file.companions['graph_indicator'].name} does not number the graphs from 1 to {len(graphs)}"
-        )
-    owner = {str(number): graphs[own] for number, own in enumerate(graph_of, 1)}
-    vertices = {}
-    for position, (vertex, edges) in enumerate(owner.items()):
-        edges.declare(vertex)
-        labels = tuple(own.replace(" ", "") for own in lines["node_labels"][position : position + 1])
-        vertices[vertex] = Vertex(labels, (), _attributes(lines["node_attributes"], position))
-    column, scores = (
-        _score_column(text, lines["edge_attributes"], options),
-        Scores(options.scale or 1, options.empty_score),
-    )
-    for position, (number, ends) in enumerate(pairs):
-        with located(f"line {number}"):
-            if len(ends) != 2 or ends[0] not in owner or owner[ends[0]] is not owner.get(ends[1]):
-                raise InputError(f"{shown(', '.join(ends))} is not two vertices of one graph, from 1 to {len(owner)}")
-            edges = owner[ends[0]]
-            if column is not None:
-                cells = lines["edge_attributes"][position].split(",")
-                if (score := scores["".join(cells[column : column + 1]).strip()]) is None:
-                    continue
-                edges.scores.append(score)
-            if lines["edge_labels"] and options.edge_label_column != "none":
-                edges.labels.append(edges.label_numbers[check_name("the label", lines["edge_labels"][position])])
-            edges.ends.extend(edges.vertices[end] for end in ends)
-            edges.places.append(number)
+    about_nodes = _described(text, "node", len(graph_numbers), options)
+    about_edges = _described(text, "edge", len(pairs), options)
+    about_graphs = _described(text, "graph", len(graphs), options)
+    has_graph_lines = bool(about_graphs.labels or about_graphs.attributes)
+    if has_graph_lines and graphs.keys() != set(map(str, range(1, len(graphs) + 1))):
+        indicator = file.companions["graph_indicator"].name
+        raise InputError(f"{indicator} does not number the graphs from 1 to {len(graphs)}")
+    graph_of = {str(vertex): graphs[number] for vertex, number in enumerate(graph_numbers, 1)}
+    vertices = _declare_vertices(graph_of, about_nodes)
+    score_column = _score_column(text, about_edges.attributes, options)
+    _add_edges(pairs, graph_of, about_edges, score_column, options)
     file.notes.taken = "a TUDataset"
-    file.notes.say(NO_SCORES if column is None else f"scores from edge attribute {column + 1}")
-    if not options.directed and (arcs := {tuple(ends) for _, ends in pairs}) != {arc[::-1] for arc in arcs}:
+    file.notes.say(NO_SCORES if score_column is None else f"scores from edge attribute {score_column + 1}")
+    if not options.directed and not _is_symmetric(pairs):
         file.notes.warn("some edges are listed one way only, and their direction is dropped; --directed keeps it")
-    for own, edges in graphs.items():
-        position = int(own) - 1 if lines["graph_labels"] or lines["graph_attributes"] else 0
-        properties = {"class": _value(lines["graph_labels"][position])} if lines["graph_labels"] else {}
-        graph = edges.graph(vertices, options, properties | _attributes(lines["graph_attributes"], position))
-        yield Found(graph, alias=file.graph_id)
+    for number, edges in graphs.items():
+        properties = _graph_properties(about_graphs, int(number) - 1) if has_graph_lines else {}
+        yield Found(edges.graph(vertices, options, properties), alias=file.graph_id)
 
 
-def _companion(text: Text, part: str, options: ReadOptions, size: int | None = None) -> list[str]:
-    if (file := text.file.companions.get(part)) is None:
+def _described(text: Text, noun: str, count: int, options: ReadOptions) -> _Described:
+    return _Described(
+        labels=_companion(text, f"{noun}_labels", options, count),
+        attributes=_companion(text, f"{noun}_attributes", options, count),
+    )
+
+
+def _companion(text: Text, part: str, options: ReadOptions, count: int | None = None) -> list[str]:
+    """The lines of one of the dataset's other files, of which there must be `count`."""
+    file = text.file.companions.get(part)
+    if file is None:
         return []
     with located(file.name):
         lines = [line.strip() for _, line in Text(file, options.encoding).lines() if line.strip()]
-        if size not in (None, len(lines)):
-            raise InputError(f"it has {counted(len(lines), 'line')} for {counted(size or 0, part.partition('_')[0])}")
+        if count is not None and count != len(lines):
+            noun = part.partition("_")[0]
+            raise InputError(f"it has {counted(len(lines), 'line')} for {counted(count, noun)}")
     return lines
+
+
+def _declare_vertices(graph_of: dict[str, EdgeSet], about_nodes: _Described) -> dict[str, Vertex]:
+    vertices = {}
+    for position, (vertex, edges) in enumerate(graph_of.items()):
+        edges.declare(vertex)
+        labels = (about_nodes.labels[position].replace(" ", ""),) if about_nodes.labels else ()
+        vertices[vertex] = Vertex(labels=labels, properties=about_nodes.attributes_at(position))
+    return vertices
+
+
+def _add_edges(
+    pairs: list[Row],
+    graph_of: dict[str, EdgeSet],
+    about_edges: _Described,
+    score_column: int | None,
+    options: ReadOptions,
+) -> None:
+    scores = Scores(options.scale or 1, options.empty_score)
+    is_labelled = bool(about_edges.labels) and options.edge_label_column != "none"
+    for position, (number, ends) in enumerate(pairs):
+        with located(f"line {number}"):
+            if len(ends) != 2 or ends[0] not in graph_of or graph_of[ends[0]] is not graph_of.get(ends[1]):
+                written = shown(", ".join(ends))
+                raise InputError(f"{written} is not two vertices of one graph, from 1 to {len(graph_of)}")
+            edges = graph_of[ends[0]]
+            if score_column is not None:
+                cells = about_edges.attributes[position].split(",")
+                score = scores[cell_at(cells, score_column).strip()]
+                if score is None:
+                    continue
+                edges.scores.append(score)
+            if is_labelled:
+                label = check_name("the label", about_edges.labels[position])
+                edges.labels.append(edges.label_numbers[label])
+            edges.ends.extend(edges.vertices[end] for end in ends)
+            edges.places.append(number)
+
+
+def _is_symmetric(pairs: list[Row]) -> bool:
+    arcs = {(source, target) for _, (source, target) in pairs}
+    return all((target, source) in arcs for source, target in arcs)
+
+
+def _graph_properties(about_graphs: _Described, position: int) -> dict[str, object]:
+    properties = {"class": _value(about_graphs.labels[position])} if about_graphs.labels else {}
+    return properties | about_graphs.attributes_at(position)
 
 
 def _score_column(text: Text, attributes: list[str], options: ReadOptions) -> int | None:
@@ -90,11 +135,11 @@ def _score_column(text: Text, attributes: list[str], options: ReadOptions) -> in
 
 
 def _value(cell: str) -> object:
-    if not is_number(cell) or abs(number := as_number(cell)) > 1e300:
+    """A number where a float can hold it, and else the text."""
+    if not is_number(cell):
         return cell
-    return int(number) if cell.lstrip("+-").isdecimal() and len(cell) < 16 else number
-
-
-def _attributes(lines: list[str], position: int) -> dict[str, Any]:
-    cells = lines[position].split(",") if lines else []
-    return {f"attribute_{number}": _value(cell.strip()) for number, cell in enumerate(cells, 1)}
+    number = as_number(cell)
+    if abs(number) > 1e300:
+        return cell
+    is_exactly_whole = cell.lstrip("+-").isdecimal() and len(cell) < 16
+    return int(number) if is_exactly_whole else number

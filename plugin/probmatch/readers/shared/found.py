@@ -20,13 +20,13 @@ class Source:
     """A file or a Python object that is being read."""
 
     notes: Notes
-    graph_id: str  # for a graph that has none of its own
+    graph_id: str  # the id of a graph that comes without one
     in_folder: bool = False  # found in a folder or an archive, not named by the user
     is_object: bool = False  # programs rely on dicts and NetworkX graphs being taken, so a doubt there only warns
 
     @property
     def name(self) -> str:
-        """For a message."""
+        """How a message refers to the source."""
         return self.notes.name
 
 
@@ -55,11 +55,14 @@ class ChoiceError(InputError):
 
 
 def numbered(items: Iterable[T], name: str) -> Iterator[tuple[str, T]]:
-    """With the ids that graphs get from their source: its name for one alone, and name-1, name-2 for several."""
+    """Each item after the id that a graph gets from its source: `name` if it is alone, else name-1, name-2, ..."""
     items = iter(items)
-    start = list(itertools.islice(items, 2))
-    for number, item in enumerate(itertools.chain(start, items), 1):
-        yield name if len(start) == 1 else f"{name}-{number}", item
+    first_two = list(itertools.islice(items, 2))
+    if len(first_two) == 1:
+        yield name, first_two[0]
+        return
+    for number, item in enumerate(itertools.chain(first_two, items), 1):
+        yield f"{name}-{number}", item
 
 
 @contextmanager

@@ -1,7 +1,8 @@
 """The column names that have a meaning, in the form that `plain` gives them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 CHANNELS = {
     "neighborhood": ("neighborhoodonchromosome", "neighbourhood", "nscore"),
@@ -46,6 +47,15 @@ _ENDS = (
     ("officialsymbolinteractora", "officialsymbolinteractorb"),
 )
 _FIRST_OF_TWO = re.compile(r"(.*(?:node|protein|gene|interactor|vertex|group|symbol|name|uniprot|id))([1a])(id|name|)")
+_SECOND_MARKS = {"1": "2", "a": "b"}
+_LONGEST_NAME = 59  # a longer cell is prose, and would make the search for a first name slow
+
+
+class Ends(NamedTuple):
+    """The positions of the columns that hold an edge's ends."""
+
+    source: int
+    target: int
 
 
 def plain(name: str) -> str:
@@ -55,20 +65,33 @@ def plain(name: str) -> str:
 
 def channel_named(name: str) -> str | None:
     """The STRING channel that a column or an option names. Evidence transferred by orthology has its own suffix."""
-    base = plain(name).removesuffix("transferred")
-    suffix = "" if base == plain(name) else "_transferred"
-    return next((channel + suffix for channel, others in CHANNELS.items() if base in (channel, *others)), None)
+    written = plain(name)
+    base = written.removesuffix("transferred")
+    for channel, other_names in CHANNELS.items():
+        if base == channel or base in other_names:
+            return channel if base == written else f"{channel}_transferred"
+    return None
 
 
-def named_ends(header: Sequence[str]) -> tuple[int, int] | None:
+def named_ends(header: Sequence[str]) -> Ends | None:
     """The columns whose names say that they are an edge's two ends."""
     if "_start" in header and "_end" in header:  # APOC's; without the underscore they may be positions or times
-        return header.index("_start"), header.index("_end")
+        return Ends(header.index("_start"), header.index("_end"))
     names = [plain(name) for name in header]
-    numbered = (match.groups() for name in names if len(name) < 60 and (match := _FIRST_OF_TWO.fullmatch(name)))
-    pairs = [*_ENDS, *((a + mark + b, a + {"1": "2", "a": "b"}[mark] + b) for a, mark, b in numbered)]
     present = set(names)
-    return next(((names.index(a), names.index(b)) for a, b in pairs if a in present and b in present), None)
+    for source, target in (*_ENDS, *_numbered_pairs(names)):
+        if source in present and target in present:
+            return Ends(names.index(source), names.index(target))
+    return None
+
+
+def _numbered_pairs(names: list[str]) -> Iterator[tuple[str, str]]:
+    """Each name such as node1 or genea, with the name that its partner would have."""
+    for name in names:
+        match = _FIRST_OF_TWO.fullmatch(name) if len(name) <= _LONGEST_NAME else None
+        if match:
+            stem, mark, ending = match.groups()
+            yield name, stem + _SECOND_MARKS[mark] + ending
 
 
 def names_labels(header: Sequence[str]) -> bool:

@@ -10,34 +10,39 @@ from collections.abc import Callable
 from probmatch.errors import counted, listed, warn
 
 log = logging.getLogger("probmatch")
-_PARTICULARS = re.compile(r"'[^']*'|[\d,]+")
+_PARTICULARS = re.compile(r"'[^']*'|[\d,]+")  # the values and numbers in which warnings of one kind differ
 
 
 class Notes:
-    """About one source."""
+    """What is to be said about one source. `reword` adapts a warning to it, as by writing flags as keywords."""
 
     def __init__(self, name: str, journal: Journal | None = None, reword: Callable[[str], str] = str) -> None:
-        self.name, self.reword = name, reword
+        self.name = name
         self.taken = ""  # the format or the columns
         self.phrases: list[str] = []
-        self.counts: Counter[tuple[str, str]] = Counter()
+        self.counts: Counter[tuple[str, str]] = Counter()  # by a noun and what became of such things
         self.has_worlds = False
-        self.vertices = self.unlabelled = self.labelled = 0  # the last, by tables of labels
-        self.example = ""  # of those
+        self.vertices = 0
+        self.unlabelled = 0  # the vertices that are labelled with their id
+        self.labelled = 0  # the vertices that got labels from tables
+        self.example = ""  # one of those vertices, with its labels
         self._journal = journal or Journal()
+        self._reword = reword
 
     def say(self, phrase: str) -> None:
         if phrase not in self.phrases:
             self.phrases.append(phrase)
 
     def count(self, number: int, noun: str, fate: str) -> None:
+        """Add to a phrase such as "3 rows left out"."""
         if number:
             self.counts[noun, fate] += number
 
     def warn(self, cause: str) -> None:
-        self._journal.warn(self.name, self.reword(cause))
+        self._journal.warn(self.name, self._reword(cause))
 
     def absorb(self, other: Notes) -> None:
+        """Add the numbers of another source that has the same layout."""
         self.counts.update(other.counts)
         self.vertices += other.vertices
         self.unlabelled += other.unlabelled
@@ -45,7 +50,9 @@ class Notes:
         self.example = self.example or other.example
 
     def line(self) -> str:
-        parts = [self.taken, *self.phrases, *(f"{counted(n, noun)} {fate}" for (noun, fate), n in self.counts.items())]
+        parts = [self.taken, *self.phrases]
+        for (noun, fate), number in self.counts.items():
+            parts.append(f"{counted(number, noun)} {fate}")
         total = counted(self.vertices, "vertex", "vertices")
         if self.labelled:
             parts.append(f"{self.labelled:,} of {total} got labels, such as {self.example}")
@@ -58,28 +65,37 @@ class Journal:
     """The notes of one reading. A warning is given at once, and its repeats and the notes at the end."""
 
     def __init__(self) -> None:
-        self._layouts: dict[tuple[str, ...], Notes] = {}
-        self._alike: Counter[tuple[str, ...]] = Counter()
-        self._warned: dict[str, dict[str, None]] = defaultdict(dict)  # the sources of each kind of warning
+        self._notes_by_layout: dict[tuple[str, ...], Notes] = {}
+        self._source_counts: Counter[tuple[str, ...]] = Counter()  # by layout
+        self._warned: dict[str, dict[str, None]] = defaultdict(dict)  # the sources of each kind of warning, in order
 
     def warn(self, name: str, cause: str) -> None:
-        names = self._warned[_PARTICULARS.sub("", cause)]
-        is_first, names[name] = not names, None
+        kind = _PARTICULARS.sub("", cause)
+        sources = self._warned[kind]
+        is_first = not sources
+        sources[name] = None
         if is_first:
             warn(f"{name}: {cause}")
 
     def add(self, notes: Notes) -> None:
-        if notes.taken:
-            layout = (notes.taken, *notes.phrases)
-            self._alike[layout] += 1
-            if self._layouts.setdefault(layout, notes) is not notes:
-                self._layouts[layout].absorb(notes)
+        if not notes.taken:
+            return
+        layout = (notes.taken, *notes.phrases)
+        self._source_counts[layout] += 1
+        first = self._notes_by_layout.setdefault(layout, notes)
+        if first is not notes:
+            first.absorb(notes)
 
     def close(self) -> None:
-        for layout, notes in self._layouts.items():
-            more = self._alike[layout] - 1
-            log.info("%s%s: %s", notes.name, f" and {more:,} more alike" if more else "", notes.line())
-        for first, *others in dict.fromkeys(map(tuple, self._warned.values())):
+        """Say what was held back, and start afresh."""
+        for layout, notes in self._notes_by_layout.items():
+            more = self._source_counts[layout] - 1
+            alike = f" and {more:,} more alike" if more else ""
+            log.info("%s%s: %s", notes.name, alike, notes.line())
+        groups_of_sources = dict.fromkeys(tuple(sources) for sources in self._warned.values())
+        for first, *others in groups_of_sources:
             if others:
                 warn(f"what was warned of in {first} also holds for {listed(others, 3)}")
-        self._layouts, self._alike, self._warned = {}, Counter(), defaultdict(dict)
+        self._notes_by_layout.clear()
+        self._source_counts.clear()
+        self._warned.clear()

@@ -7,5 +7,6 @@ def cell_text(value: object) -> str:
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, float | np.floating):
-        return "" if value != value else str(value).removesuffix(".0")
+        is_nan = value != value
+        return "" if is_nan else str(value).removesuffix(".0")
     return "" if value is None else str(value)

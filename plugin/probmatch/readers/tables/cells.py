@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 
 from probmatch.errors import InputError
+from probmatch.readers.files.text import Line
 from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.table import Row
 
@@ -22,41 +23,58 @@ def find_delimiter(lines: list[str]) -> str:
     lines = [_QUOTED.sub("x", line[:5000]) for line in lines if line.strip(' \t,;"')]
     lines = [line for line in lines if not line.lstrip().startswith(COMMENT_MARKS)] or lines
     body = lines[len(lines) // 2 :]  # titles stand at the top
-
-    def split(line: str, delimiter: str) -> list[str]:
-        return line.split() if delimiter == " " else [cell.strip() for cell in line.strip().split(delimiter)]
-
-    def splits(some: list[str], delimiter: str) -> int:
-        return sum(len(split(line, delimiter)) > 1 for line in some)
-
-    def disorder(delimiter: str) -> tuple[int, int, int]:
-        cells = [cell for line in body for cell in split(line, delimiter)]
-        left = sum(3 if "," in c or ";" in c else " " in c or "|" in c for c in cells if not is_number(c))
-        return left, -splits(lines, delimiter), -len(cells)
-
-    candidates = [delimiter for delimiter in "\t;, |" if 2 * splits(body, delimiter) >= len(body)]
+    candidates = [delimiter for delimiter in "\t;, |" if 2 * _count_split(body, delimiter) >= len(body)]
     if "\t" in candidates:
         return " " if _mixes_blanks(body) else "\t"
-    return min(candidates, key=disorder, default=",")
+
+    def rank(delimiter: str) -> tuple[int, int, int]:
+        """The least disorder wins, then the most lines that are split, then the most cells."""
+        cells = [cell for line in body for cell in _split(line, delimiter)]
+        return sum(map(_disorder, cells)), -_count_split(lines, delimiter), -len(cells)
+
+    return min(candidates, key=rank, default=",")
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return line.split()
+    return [cell.strip() for cell in line.strip().split(delimiter)]
+
+
+def _count_split(lines: list[str], delimiter: str) -> int:
+    """How many of the lines the delimiter splits."""
+    return sum(len(_split(line, delimiter)) > 1 for line in lines)
+
+
+def _disorder(cell: str) -> int:
+    """How much a cell speaks against the delimiter that left it. Names hold spaces more often than commas."""
+    if is_number(cell):
+        return 0
+    if "," in cell or ";" in cell:
+        return 3
+    return 1 if " " in cell or "|" in cell else 0
 
 
 def _mixes_blanks(lines: list[str]) -> bool:
     """Whether tabs and spaces both separate cells, as in a table aligned by hand."""
     rows = [line.split() for line in lines]
-    if len({len(row) for row in rows}) > 1 or any(re.search("[,;]\t", line) for line in lines):
+    widths = {len(cells) for cells in rows}
+    if len(widths) > 1 or any(re.search("[,;]\t", line) for line in lines):
         return False
-    tabs = {line.strip().count("\t") for line in lines}
-    scored = all(len(row) == 3 and is_number(row[2]) and not row[2].isdecimal() for row in rows)
-    return 0 in tabs or (scored and tabs != {2})
+    tab_counts = {line.strip().count("\t") for line in lines}
+    are_scored_edges = all(len(cells) == 3 and is_number(cells[2]) and not cells[2].isdecimal() for cells in rows)
+    return 0 in tab_counts or (are_scored_edges and tab_counts != {2})
 
 
-def split_lines(lines: Iterator[tuple[int, str]], delimiter: str) -> Iterator[Row]:
+def split_lines(lines: Iterator[Line], delimiter: str) -> Iterator[Row]:
     """The rows that are not empty, with their cells trimmed."""
-    blanks = delimiter == " "
+    at_blanks = delimiter == " "
     for number, line in lines:
         if '"' in line and not line.startswith(COMMENT_MARKS):
-            cells = _split_quoted(number, line.strip().replace("\t", " ") if blanks else line, lines, delimiter)
-        elif blanks:
+            if at_blanks:
+                line = line.strip().replace("\t", " ")
+            cells = _split_quoted(number, line, lines, delimiter)
+        elif at_blanks:
             cells = line.split()
         else:
             cells = [cell.strip() for cell in line.split(delimiter)]
@@ -64,7 +82,8 @@ def split_lines(lines: Iterator[tuple[int, str]], delimiter: str) -> Iterator[Ro
             yield number, cells
 
 
-def _split_quoted(number: int, line: str, rest: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
+def _split_quoted(number: int, line: str, rest: Iterator[Line], delimiter: str) -> list[str]:
+    """A quoted cell may go on in the lines below, which are then taken from `rest`."""
     try:
         cells = next(csv.reader([line + "\n"], delimiter=delimiter, skipinitialspace=True))
         if cells[-1].endswith("\n"):

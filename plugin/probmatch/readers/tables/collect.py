@@ -20,10 +20,13 @@ NO_SCORES = "no scores: edges are certain"
 
 def collect(table: Table, columns: Columns, scores: Scores, default: EdgeSet, missing_id: str | None) -> list[EdgeSet]:
     """The edges of each graph in the table. Without a graph column they all go to `default`."""
+    # The loop runs millions of times, so it keeps what it needs in local names, and its steps are not functions.
     source_at, target_at, score_at, graph_at, label_at, world_at = columns
     needed = 1 + max(column for column in columns if column is not None)
     graphs = {default.graph_id: default} if graph_at is None else {}
-    edges, longest, incomplete = default, limits.ID_CHARACTERS, 0
+    edges = default
+    longest = limits.ID_CHARACTERS
+    incomplete_rows = 0
     if table.lines and graph_at is None and world_at is None and missing_id is None:
         table.lines.text.shortcut = partial(collect_plain, table, columns, scores, default)
     for number, cells in table.rows:
@@ -31,42 +34,51 @@ def collect(table: Table, columns: Columns, scores: Scores, default: EdgeSet, mi
             if len(cells) < needed:
                 cells = _padded(cells, columns, needed, scores)
             if graph_at is not None:
-                if (graph_id := cells[graph_at]) not in graphs:
+                graph_id = cells[graph_at]
+                if graph_id not in graphs:
                     graphs[graph_id] = EdgeSet(check_name("the graph id", graph_id), table.unit, default.directed)
                 edges = graphs[graph_id]
-            if world_at is not None:  # it counts even if the row is left out
+            if world_at is not None:  # the world counts even if the row is left out
                 world = edges.worlds.number(cells[world_at])
             source, target = cells[source_at], cells[target_at]
             if missing_id is not None and missing_id in (source, target):
-                incomplete += 1
+                incomplete_rows += 1
                 continue
             if not (0 < len(source) <= longest and 0 < len(target) <= longest):
-                if not (source and target):
-                    raise ChoiceError(
-                        f"the {'target' if source else 'source'} is empty; --missing-id '' leaves such rows out"
-                    )
-                check_name("the source", source)
-                check_name("the target", target)
+                _check_ends(source, target)
             if world_at is not None:
                 if score_at is not None and not is_present(cells[score_at], scores):
                     continue
                 edges.worlds.of_rows.append(world)
             elif score_at is not None:
-                if (score := scores[cells[score_at]]) is None:
+                score = scores[cells[score_at]]
+                if score is None:
                     continue
                 edges.scores.append(score)
             if label_at is not None:
-                edges.labels.append(edges.label_numbers[cells[label_at] and check_name("the label", cells[label_at])])
+                label = cells[label_at]
+                if label:
+                    check_name("the label", label)
+                edges.labels.append(edges.label_numbers[label])
         except InputError as error:
             raise type(error)(f"{table.unit} {number}: {error}") from None
         edges.ends.append(edges.vertices[source])
         edges.ends.append(edges.vertices[target])
         edges.places.append(number)
-    table.source.notes.count(incomplete, "row", "with a missing end left out")
+    table.source.notes.count(incomplete_rows, "row", "with a missing end left out")
     return list(graphs.values())
 
 
+def _check_ends(source: str, target: str) -> None:
+    if not source or not target:
+        empty_end = "target" if source else "source"
+        raise ChoiceError(f"the {empty_end} is empty; --missing-id '' leaves such rows out")
+    check_name("the source", source)
+    check_name("the target", target)
+
+
 def check_name(what: str, name: str) -> str:
+    """Return an id or a label, unless it is empty or too long. `what` says in the message which it is."""
     if not name:
         raise InputError(f"{what} is empty")
     if len(name) > limits.ID_CHARACTERS:
@@ -76,16 +88,19 @@ def check_name(what: str, name: str) -> str:
 
 def _padded(cells: list[str], columns: Columns, needed: int, scores: Scores) -> list[str]:
     """A short row may lack its label, and its score where the user has said what an empty one means."""
-    has_ends = all(column is None or column < len(cells) for column in (*columns[:2], columns.graph, columns.world))
-    if not has_ends or (columns.score is not None and columns.score >= len(cells) and scores.empty_score is None):
-        raise InputError(
-            f"the row has only {counted(len(cells), 'cell')} of {needed}; the file may be cut short"
-            + (". If the score is just empty, give --empty-score skip, or a probability" if has_ends else "")
-        )
-    return cells + [""] * (needed - len(cells))
+    essential = (columns.source, columns.target, columns.graph, columns.world)
+    has_essentials = all(column is None or column < len(cells) for column in essential)
+    lacks_score = columns.score is not None and columns.score >= len(cells) and scores.empty_score is None
+    if has_essentials and not lacks_score:
+        return cells + [""] * (needed - len(cells))
+    message = f"the row has only {counted(len(cells), 'cell')} of {needed}; the file may be cut short"
+    if has_essentials:
+        message += ". If the score is just empty, give --empty-score skip, or a probability"
+    raise InputError(message)
 
 
 def report(table: Table, columns: Columns, scale: float, scores: Scores, options: ReadOptions) -> None:
+    """Note what was taken from a table that has been read, and warn of its doubts."""
     notes = table.source.notes
     taken = [f"{role} {table.title(column)}" for role, column in columns.roles().items()]
     if columns.world is not None:

@@ -5,102 +5,146 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from probmatch.errors import InputError, shown
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.tables.columns import Columns
-from probmatch.readers.tables.table import Row, Table
+from probmatch.readers.tables.table import Row, Table, cell_at
 
-_FORWARD, _BACKWARD, _BOTH, _UNKNOWN = (False,), (True,), (False, True), ()  # whether each edge of a row is reversed
-_TYPES = {"directed": _FORWARD, "undirected": _BOTH, "mutual": _BOTH}
+_Ways = tuple[bool, ...]  # the edges that a row gives, each as whether it is reversed
+_FORWARD: _Ways = (False,)
+_BACKWARD: _Ways = (True,)
+_BOTH: _Ways = (False, True)
+_UNKNOWN: _Ways = ()
+_WAYS_BY_TYPE = {"directed": _FORWARD, "undirected": _BOTH, "mutual": _BOTH}  # Gephi's words
 _TRUE = ("t", "true", "1")
 
 
 def without_inner_quotes(table: Table) -> Table:
     """Neo4j Browser quotes its strings, and then quotes the cells."""
+    quoted_columns = []
+    for column in range(table.width):
+        given = table.values(column).given
+        if given and all(map(_is_quoted, given)):
+            quoted_columns.append(column)
+    if not quoted_columns:
+        return table
+    return replace(table, rows=_unquoted(table.rows, quoted_columns))
 
-    def is_quoted(cell: str) -> bool:
-        return len(cell) > 1 and cell[0] == cell[-1] == '"'
 
-    columns = [own for own in range(table.width) if (given := table.values(own).given) and all(map(is_quoted, given))]
+def _is_quoted(cell: str) -> bool:
+    return len(cell) > 1 and cell[0] == cell[-1] == '"'
 
-    def rows() -> Iterator[Row]:
-        for number, cells in table.rows:
-            yield number, [cell[1:-1] if at in columns and is_quoted(cell) else cell for at, cell in enumerate(cells)]
 
-    return replace(table, rows=rows()) if columns else table
+def _unquoted(rows: Iterator[Row], quoted_columns: list[int]) -> Iterator[Row]:
+    for number, cells in rows:
+        unquoted = list(cells)
+        for column in quoted_columns:
+            if column < len(cells) and _is_quoted(cells[column]):
+                unquoted[column] = cells[column][1:-1]
+        yield number, unquoted
 
 
 def with_ends_from_names(table: Table) -> Table:
-    """Cytoscape's edge table has an edge's ends only in its name, as in `a (binds) b`."""
-    kind_at = next((table.names.index(own) for own in ("interaction", "sharedinteraction") if own in table.names), None)
-
-    def ends(cells: list[str], column: int) -> list[str]:
-        name, kind = ("".join(cells[at : at + 1]) if at is not None else "" for at in (column, kind_at))
-        found = name.split(f" ({kind}) ") if f" ({kind}) " in name else re.split(r" \([^()]*\) ", name)
-        return found if len(found) == 2 else []
-
-    def rows(column: int) -> Iterator[Row]:
-        for number, cells in table.rows:
-            if not (own := ends(cells, column)):
-                name = shown("".join(cells[column : column + 1]))
-                raise InputError(f"{table.unit} {number}: {name} is not of the form 'source (interaction) target'")
-            yield number, cells[: table.width] + [""] * (table.width - len(cells)) + own
-
+    """Cytoscape's edge table has an edge's ends only in its name, as in `a (binds) b`. They become two more columns."""
+    kind_columns = [table.names.index(name) for name in ("interaction", "sharedinteraction") if name in table.names]
+    kind_at = kind_columns[0] if kind_columns else None
     for column, name in enumerate(table.names):
-        if name in ("name", "sharedname") and table.sample and ends(table.sample[0], column):
+        if name in ("name", "sharedname") and table.sample and _ends_in_name(table.sample[0], column, kind_at):
             table.source.notes.say(f"ends from {table.title(column)}")
             header = [*(table.header or []), "source", "target"]
-            return replace(table, header=header, width=table.width + 2, rows=rows(column))
+            return replace(table, header=header, width=table.width + 2, rows=_with_ends(table, column, kind_at))
     return table
+
+
+def _ends_in_name(cells: list[str], name_at: int, kind_at: int | None) -> list[str]:
+    """Two ends, or none. The row's kind of interaction tells its brackets from any in the ends' names."""
+    name = cell_at(cells, name_at)
+    kind = "" if kind_at is None else cell_at(cells, kind_at)
+    separator = f" ({kind}) "
+    ends = name.split(separator) if separator in name else re.split(r" \([^()]*\) ", name)
+    return ends if len(ends) == 2 else []
+
+
+def _with_ends(table: Table, name_at: int, kind_at: int | None) -> Iterator[Row]:
+    for number, cells in table.rows:
+        ends = _ends_in_name(cells, name_at, kind_at)
+        if not ends:
+            name = shown(cell_at(cells, name_at))
+            raise InputError(f"{table.unit} {number}: {name} is not of the form 'source (interaction) target'")
+        padding = [""] * (table.width - len(cells))
+        yield number, cells[: table.width] + padding + ends
+
+
+class _Directions(NamedTuple):
+    column: int  # the one that messages name
+    ways_of: Callable[[list[str]], _Ways]  # it takes a row of the table's full width
 
 
 def oriented(table: Table, columns: Columns, options: ReadOptions) -> Iterator[Row]:
     """The rows as edges from source to target, where a column says which way each one goes."""
-    at, ways = _directions(table, columns)
-    if at is None:
+    directions = _directions_by_actor(table, columns) or _directions_by_type(table)
+    if directions is None:
         return table.rows
-    if not options.directed:
-        if any(len(cells) >= table.width and ways(cells) in (_FORWARD, _BACKWARD) for cells in table.sample):
-            table.doubts.append(f"{table.title(at)} gives edges a direction, which is dropped; --directed keeps it")
-        return table.rows
-    table.source.notes.say(f"directions from {table.title(at)}")
-    return _turned(table.rows, table, columns, ways)
+    title = table.title(directions.column)
+    if options.directed:
+        table.source.notes.say(f"directions from {title}")
+        return _turned(table.rows, table, columns, directions)
+    full_rows = [cells for cells in table.sample if len(cells) >= table.width]
+    if any(directions.ways_of(cells) in (_FORWARD, _BACKWARD) for cells in full_rows):
+        table.doubts.append(f"{title} gives edges a direction, which is dropped; --directed keeps it")
+    return table.rows
 
 
-def _directions(table: Table, columns: Columns) -> tuple[int | None, Callable[[list[str]], tuple[bool, ...]]]:
-    place = {name: column for column, name in enumerate(table.names)}
-
-    def by_actor(cells: list[str]) -> tuple[bool, ...]:
-        """STRING lists each pair both ways. Before version 10.5, "not acting" also stood for "not known"."""
-        forward, backward = (_BACKWARD, _FORWARD) if columns.source == place["itemidb"] else (_FORWARD, _BACKWARD)
-        if cells[place["aisacting"]].lower() in _TRUE:
-            return forward
-        if "isdirectional" in place:
-            return backward if cells[place["isdirectional"]].lower() in _TRUE else _BOTH
-        return _BOTH if cells[place["mode"]] == "binding" else _UNKNOWN
-
-    if {"aisacting", "itemidb", "mode"} <= place.keys():
-        return place["aisacting"], by_actor
-    at = place.get("type", place.get("direction"))
-    if (
-        at is None
-        or not table.values(at).given
-        or not {cell.lower() for cell in table.values(at).given} <= _TYPES.keys()
-    ):
-        at = None
-    return at, lambda cells: _TYPES.get(cells[at or 0].lower(), _FORWARD)
+def _positions(table: Table) -> dict[str, int]:
+    return {name: column for column, name in enumerate(table.names)}
 
 
-def _turned(
-    rows: Iterator[Row], table: Table, columns: Columns, ways: Callable[[list[str]], tuple[bool, ...]]
-) -> Iterator[Row]:
+def _directions_by_actor(table: Table, columns: Columns) -> _Directions | None:
+    """STRING's actions list each pair both ways. Before version 10.5, "not acting" also stood for "not known"."""
+    position = _positions(table)
+    if not {"aisacting", "itemidb", "mode"} <= position.keys():
+        return None
+    if columns.source == position["itemidb"]:
+        from_a, from_b = _BACKWARD, _FORWARD
+    else:
+        from_a, from_b = _FORWARD, _BACKWARD
+
+    def ways_of(cells: list[str]) -> _Ways:
+        if cells[position["aisacting"]].lower() in _TRUE:
+            return from_a
+        if "isdirectional" in position:
+            return from_b if cells[position["isdirectional"]].lower() in _TRUE else _BOTH
+        return _BOTH if cells[position["mode"]] == "binding" else _UNKNOWN
+
+    return _Directions(position["aisacting"], ways_of)
+
+
+def _directions_by_type(table: Table) -> _Directions | None:
+    position = _positions(table)
+    column = position.get("type", position.get("direction"))
+    if column is None:
+        return None
+    words = {cell.lower() for cell in table.values(column).given}
+    if not words or not words <= _WAYS_BY_TYPE.keys():
+        return None
+    return _Directions(column, lambda cells: _WAYS_BY_TYPE.get(cells[column].lower(), _FORWARD))
+
+
+def _turned(rows: Iterator[Row], table: Table, columns: Columns, directions: _Directions) -> Iterator[Row]:
     notes = table.source.notes
+    last_end = max(columns.ends)
     for number, cells in rows:
-        own = ways(cells + [""] * (table.width - len(cells))) if len(cells) > max(columns[:2]) else _FORWARD
-        if own != _FORWARD:
-            notes.count(own != _BACKWARD, "row", "with no direction " + ("taken both ways" if own else "left out"))
-        for is_reversed in own:
+        if len(cells) <= last_end:  # `collect` will refuse it
+            yield number, cells
+            continue
+        ways = directions.ways_of(cells + [""] * (table.width - len(cells)))
+        if ways == _BOTH:
+            notes.count(1, "row", "with no direction taken both ways")
+        elif ways == _UNKNOWN:
+            notes.count(1, "row", "with no direction left out")
+        for is_reversed in ways:
             turned = list(cells)
             if is_reversed:
                 turned[columns.source], turned[columns.target] = cells[columns.target], cells[columns.source]

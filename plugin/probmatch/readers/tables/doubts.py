@@ -4,123 +4,179 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from probmatch.errors import shown
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
 from probmatch.readers.shared.found import ChoiceError
-from probmatch.readers.tables.columns import Choice, Columns, is_score_name, may_be_end, of_worlds, refusal
+from probmatch.readers.tables.choice import Choice
+from probmatch.readers.tables.columns import Columns, advice_on_worlds, is_score_name, may_be_end, refusal
 from probmatch.readers.tables.scores import Scores
 from probmatch.readers.tables.table import Table
 from probmatch.readers.tables.values import Values
 
-_MOST_COLUMNS = 50  # that are compared in pairs
-_OF_A_PAIR = ("miscore", "combinedscore")  # IntAct's and STRING's scores sum up all rows of a pair
+_MOST_COLUMNS = 50  # only so many are looked at, since they are compared in pairs
+_SCORES_OF_A_PAIR = ("miscore", "combinedscore")  # IntAct's and STRING's scores sum up all rows of a pair
 _HIDDEN_FRACTION = re.compile(r"[:=]\s*0?\.\d")
 
 
-def choose_columns(table: Table, options: ReadOptions, fixed: dict[str, int | None] | None = None) -> Columns:
-    """Refuses what cannot be guessed, and leaves in the table's `doubts` what was."""
+def choose_columns(table: Table, options: ReadOptions, fixed: Mapping[str, int | None] | None = None) -> Columns:
+    """Refuse what cannot be guessed, and leave in the table's `doubts` the guesses that may be wrong.
+
+    Here and below, the `spare` columns are those that got no role.
+    """
     try:
         choice = Choice(table, options, fixed)
     except ChoiceError as error:
         raise refusal(table, None, [str(error)]) from None
     columns = choice.columns
-    spare = [own for own in range(min(table.width, _MOST_COLUMNS)) if own not in columns and not table.is_index(own)]
+    looked_at = range(min(table.width, _MOST_COLUMNS))
+    spare = [column for column in looked_at if column not in columns and not table.is_index(column)]
+    faults = list(choice.faults)
     if "source" in choice.guessed or "target" in choice.guessed:
-        unclear = table.header is None and not options.names_ends and "score" in choice.guessed
-        texts = [column for column in spare if column < 3 and not table.values(column).numeric]
-        if unclear and texts and table.values(texts[0]).given:
-            cause = f"there is no header, and {table.title(texts[0])} holds text, so the columns' roles are unclear"
-            choice.faults.insert(0, f"{cause}; {_name_the_ends(table, columns, spare)}")
+        if fault := _unclear_roles(table, choice, spare, options):
+            faults.insert(0, fault)
         else:
-            table.doubts += _of_ends(table, choice, spare, options)
-    if "score" in choice.guessed and not choice.faults:
-        table.doubts += _of_score(table, columns.score, spare, options.scale or 1)
-    worlds = [column for column in spare if names.WORLDS.fullmatch(table.names[column])]
+            table.doubts += _doubts_of_ends(table, choice, spare, options)
+    if "score" in choice.guessed and not faults:
+        table.doubts += _doubts_of_score(table, columns.score, spare, options.scale or 1)
     if columns.world is not None:
-        table.doubts += _of_presence(table, spare) if options.score_column is None else []
-    elif options.graph_column is None and options.world_column is None and not choice.faults:
-        if worlds:
-            table.doubts.append(f"{of_worlds(table, worlds[0])}, or --world-column none")
-        elif options.edge_label_column is None:
-            table.doubts += _of_merging(table, columns, spare, options.directed)
-    if choice.faults:
-        raise refusal(table, columns, choice.faults)
+        if options.score_column is None:
+            table.doubts += _doubts_of_presence(table, spare)
+    elif options.graph_column is None and options.world_column is None and not faults:
+        table.doubts += _doubts_of_grouping(table, columns, spare, options)
+    if faults:
+        raise refusal(table, columns, faults)
     return columns
 
 
-def _of_ends(table: Table, choice: Choice, spare: list[int], options: ReadOptions) -> Iterator[str]:
+def _unclear_roles(table: Table, choice: Choice, spare: list[int], options: ReadOptions) -> str | None:
+    """Without a header, a third column of text may be an end, a label or a graph."""
+    if table.header is not None or options.names_ends or "score" not in choice.guessed:
+        return None
+    texts = [column for column in spare if column < 3 and not table.values(column).numeric]
+    if not texts or not table.values(texts[0]).given:
+        return None
+    cause = f"there is no header, and {table.title(texts[0])} holds text, so the columns' roles are unclear"
+    return f"{cause}; {_advice_on_ends(table, choice.columns, spare)}"
+
+
+def _doubts_of_ends(table: Table, choice: Choice, spare: list[int], options: ReadOptions) -> Iterator[str]:
     columns = choice.columns
-    source, target = table.values(columns.source), table.values(columns.target)
-    rivals = [column for column in spare if may_be_end(table, column) and table.values(column).given]
-    if len(rivals) == 1 and not (source.numeric or target.numeric or _has_few(source) or _has_few(target)):
-        is_declined = options.score_column == "none" and table.values(rivals[0]).numeric
-        rivals = [] if is_declined or rivals[0] == choice.numbering else rivals
-    if columns.score is not None and "score" in choice.guessed and may_be_end(table, columns.score):
-        score = table.values(columns.score)
-        most = max(score.shared(source), score.shared(target))
-        is_odd = source.running or target.running or source.numeric != target.numeric
-        if (is_odd and not score.constant) or most > max(source.shared(target), score.constant):
-            rivals.append(columns.score)
+    sources = table.values(columns.source)
+    targets = table.values(columns.target)
+    rivals = _rivals_of_ends(table, choice, spare, options)
     # Names that recur at both ends are hardly chance, unless other columns do the same.
-    convincing = not source.numeric and source.shared(target) and len(_pairs(table, [*columns[:2], *rivals])) == 1
-    if (rivals and not convincing) or source.fractional != target.fractional:
+    names_recur = not sources.numeric and sources.shared(targets) > 0
+    is_convincing = names_recur and len(_overlapping_pairs(table, [*columns.ends, *rivals])) == 1
+    if (rivals and not is_convincing) or sources.fractional != targets.fractional:
         yield (
             f"the ends were guessed, so that the first row gives {columns.first_row(table)}; if that is wrong, "
-            + _name_the_ends(table, columns, rivals)
+            + _advice_on_ends(table, columns, rivals)
         )
-    numbers = all(table.values(column).numbers for column in range(1, min(table.width, _MOST_COLUMNS)))
-    is_square = table.width > 3 and len(table.sample) in (table.width, table.width - 1)
-    if numbers and table.width > 2 and (is_square or (set(target.numbers) == {0, 1} and len(table.sample) > 2)):
+    if _may_be_matrix(table, targets):
         yield "it may be a matrix; if so, give --file-format matrix"
 
 
+def _rivals_of_ends(table: Table, choice: Choice, spare: list[int], options: ReadOptions) -> list[int]:
+    """The other columns that could be an end."""
+    columns = choice.columns
+    ends = [table.values(end) for end in columns.ends]
+    rivals = [column for column in spare if may_be_end(table, column) and table.values(column).given]
+    ends_look_like_names = not any(values.numeric or _has_few(values) for values in ends)
+    if len(rivals) == 1 and ends_look_like_names:
+        is_declined_score = options.score_column == "none" and table.values(rivals[0]).numeric
+        if is_declined_score or rivals[0] == choice.row_numbers:
+            rivals = []
+    if columns.score is not None and "score" in choice.guessed and _score_may_be_end(table, columns, columns.score):
+        rivals.append(columns.score)
+    return rivals
+
+
+def _score_may_be_end(table: Table, columns: Columns, score_column: int) -> bool:
+    if not may_be_end(table, score_column):
+        return False
+    scores = table.values(score_column)
+    sources = table.values(columns.source)
+    targets = table.values(columns.target)
+    ends_are_odd = sources.running or targets.running or sources.numeric != targets.numeric
+    if ends_are_odd and not scores.constant:
+        return True
+    shared_with_an_end = max(scores.shared(sources), scores.shared(targets))
+    shared_by_chance = 1 if scores.constant else 0  # a weight of 1 throughout meets the vertex 1
+    return shared_with_an_end > max(sources.shared(targets), shared_by_chance)
+
+
+def _may_be_matrix(table: Table, targets: Values) -> bool:
+    after_first = range(1, min(table.width, _MOST_COLUMNS))
+    if table.width <= 2 or not all(table.values(column).numbers for column in after_first):
+        return False
+    is_square = table.width > 3 and len(table.sample) in (table.width, table.width - 1)
+    is_binary = set(targets.numbers) == {0, 1} and len(table.sample) > 2
+    return is_square or is_binary
+
+
 def _has_few(values: Values) -> bool:
-    """As a column of kinds has."""
+    """Whether a few values repeat, as in a column of kinds."""
     return 2 * len(values.distinct) <= len(values.given) and len(values.distinct) <= 5
 
 
-def _pairs(table: Table, columns: list[int]) -> dict[tuple[int, int], int]:
-    """The pairs of columns that have values in common, with how many."""
+def _overlapping_pairs(table: Table, columns: list[int]) -> list[tuple[int, int]]:
+    """The pairs of columns that have values in common."""
     pairs = itertools.combinations(sorted(columns), 2)
-    return {(a, b): shared for a, b in pairs if (shared := table.values(a).shared(table.values(b)))}
+    return [(left, right) for left, right in pairs if table.values(left).shared(table.values(right))]
 
 
-def _name_the_ends(table: Table, columns: Columns, rivals: list[int]) -> str:
+def _advice_on_ends(table: Table, columns: Columns, rivals: list[int]) -> str:
     advice = "give --source-column and --target-column, with --graph-column or --edge-label-column if they apply"
-    pairs = _pairs(table, [column for column in (*columns[:2], *rivals) if may_be_end(table, column)])
-    return advice + "".join(
-        f" (values recur in both {table.title(a)} and {table.title(b)})" for a, b in list(pairs)[:1] if len(pairs) == 1
-    )
+    possible = [column for column in (*columns.ends, *rivals) if may_be_end(table, column)]
+    pairs = _overlapping_pairs(table, possible)
+    if len(pairs) == 1:
+        left, right = pairs[0]
+        advice += f" (values recur in both {table.title(left)} and {table.title(right)})"
+    return advice
 
 
-def _of_score(table: Table, score: int | None, spare: list[int], scale: float) -> Iterator[str]:
-    def is_worded(column: int) -> bool:
-        return is_score_name(table.names[column])
-
+def _doubts_of_score(table: Table, score: int | None, spare: list[int], scale: float) -> Iterator[str]:
     fractions = [column for column in spare if table.values(column).fractions]
     if score is None:
         hidden = [column for column in spare if any(map(_HIDDEN_FRACTION.search, table.values(column).cells))]
-        for column in (fractions + hidden)[:1]:
+        if suspects := fractions + hidden:
             yield (
-                f"edges were taken as certain, but {table.title(column)} has values such as "
-                f"{shown(table.values(column).given[0])}; give --score-column with a column of numbers, or none"
+                f"edges were taken as certain, but {table.title(suspects[0])} has values such as "
+                f"{shown(table.values(suspects[0]).given[0])}; give --score-column with a column of numbers, or none"
             )
         return
-    values, name = table.values(score), table.names[score]
-    rivals = (
-        fractions if values.constant or (name == "weight" and not values.fractional) else filter(is_worded, fractions)
-    )
+    name = table.names[score]
     taken = f"{table.title(score)} was taken for the score"
-    if name not in names.DECISIVE_SCORES and (rivals := [c for c in rivals if not names.channel_named(table.names[c])]):
+    if rivals := _rivals_of_score(table, score, fractions):
         yield f"{taken}, but so could {table.titles(rivals)} be; --score-column settles it"
-    elif not is_worded(score) and _are_codes(values, scale, bool(name)):
+    elif not is_score_name(name) and _are_codes(table.values(score), scale, has_other_name=bool(name)):
         yield f"{taken}, but may hold counts or codes; give --score-column {table.argument(score)} or none"
 
 
-def _of_presence(table: Table, spare: list[int]) -> Iterator[str]:
+def _rivals_of_score(table: Table, score: int, fractions: list[int]) -> list[int]:
+    """Any column of fractions rivals a weak score. Otherwise only one that is named like a score does."""
+    name = table.names[score]
+    if name in names.DECISIVE_SCORES:
+        return []
+    values = table.values(score)
+    rivals = [column for column in fractions if not names.channel_named(table.names[column])]
+    is_weak = values.constant or (name == "weight" and not values.fractional)
+    if is_weak:
+        return rivals
+    return [column for column in rivals if is_score_name(table.names[column])]
+
+
+def _are_codes(values: Values, scale: float, has_other_name: bool) -> bool:
+    if not values.numbers or values.fractional or set(values.numbers) == {scale}:
+        return False
+    return has_other_name or values.running or min(values.numbers) == 0 or max(values.numbers) < scale / 10
+
+
+def _doubts_of_presence(table: Table, spare: list[int]) -> Iterator[str]:
+    """Among observed worlds, a column may say whether the edge was there."""
     for column in spare:
         values = table.values(column)
         if is_score_name(table.names[column]) or values.truths or set(values.numbers) == {0, 1}:
@@ -131,62 +187,81 @@ def _of_presence(table: Table, spare: list[int]) -> Iterator[str]:
             return
 
 
-def _are_codes(values: Values, scale: float, has_other_name: bool) -> bool:
-    if not values.numbers or values.fractional or set(values.numbers) == {scale}:
-        return False
-    return has_other_name or values.running or min(values.numbers) == 0 or max(values.numbers) < scale / 10
-
-
-def _repeats(table: Table, columns: Columns, directed: bool) -> Iterator[tuple[list[str], list[str]]]:
-    """Pairs of rows at the start that give one edge."""
-    seen: dict[tuple[str, ...], list[str]] = {}
-    for cells in (cells for cells in table.sample if len(cells) >= table.width):
-        ends = cells[columns.source], cells[columns.target]
-        key = (*(ends if directed else sorted(ends)), *(cells[column] for column in columns[3:] if column is not None))
-        if seen.setdefault(key, cells) is not cells:
-            yield seen[key], cells
-
-
-def _of_merging(table: Table, columns: Columns, spare: list[int], directed: bool) -> Iterator[str]:
-    """A column with few values that tells apart rows which become one edge."""
-    if columns.score is not None and table.names[columns.score] in _OF_A_PAIR:
-        return
-    kinds = [
-        column
-        for column in spare
-        if not ((values := table.values(column)).fractional or values.running or values.truths)
-        and len(values.distinct) <= max(len(values.cells) // 4, 5)
-        and not names.channel_named(table.names[column])
-    ]
-    for first, second in _repeats(table, columns, directed) if kinds and columns.edge_label is None else ():
-        # A pair that is listed both ways has what is said of its ends in each other's places.
-        same = sorted(first[column] for column in spare) == sorted(second[column] for column in spare)
-        for column in (column for column in kinds if first[column] != second[column] and not same):
+def _doubts_of_grouping(table: Table, columns: Columns, spare: list[int], options: ReadOptions) -> Iterator[str]:
+    """A spare column may part the rows into worlds, graphs or kinds of edge."""
+    if worlds := [column for column in spare if names.WORLDS.fullmatch(table.names[column])]:
+        yield f"{advice_on_worlds(table, worlds[0])}, or --world-column none"
+    elif options.edge_label_column is None and columns.edge_label is None:
+        column = _distinguishing_column(table, columns, spare, options.directed)
+        if column is not None:
             yield (
                 f"rows that differ in {table.title(column)} are merged into one edge; --edge-label-column or "
                 f"--graph-column {table.argument(column)} keeps them apart, and --edge-label-column none confirms it"
             )
-            return
+
+
+def _distinguishing_column(table: Table, columns: Columns, spare: list[int], directed: bool) -> int | None:
+    """A column with few values that tells apart rows which become one edge."""
+    if columns.score is not None and table.names[columns.score] in _SCORES_OF_A_PAIR:
+        return None
+    kinds = [column for column in spare if _holds_kinds(table, column)]
+    if not kinds:
+        return None
+    for first, second in _repeats(table, columns, directed):
+        # A pair that is listed both ways has what is said of its ends in each other's places.
+        if sorted(first[column] for column in spare) == sorted(second[column] for column in spare):
+            continue
+        for column in kinds:
+            if first[column] != second[column]:
+                return column
+    return None
+
+
+def _holds_kinds(table: Table, column: int) -> bool:
+    values = table.values(column)
+    if values.fractional or values.running or values.truths or names.channel_named(table.names[column]):
+        return False
+    return len(values.distinct) <= max(len(values.cells) // 4, 5)
+
+
+def _repeats(table: Table, columns: Columns, directed: bool) -> Iterator[tuple[list[str], list[str]]]:
+    """Pairs of rows at the start that give one edge."""
+    parting = [column for column in (columns.graph, columns.edge_label, columns.world) if column is not None]
+    first_rows: dict[tuple[str, ...], list[str]] = {}
+    for cells in table.sample:
+        if len(cells) < table.width:
+            continue
+        ends = [cells[columns.source], cells[columns.target]]
+        if not directed:
+            ends.sort()
+        edge = (*ends, *(cells[column] for column in parting))
+        first = first_rows.setdefault(edge, cells)
+        if first is not cells:
+            yield first, cells
 
 
 def later_faults(table: Table, columns: Columns, scores: Scores, options: ReadOptions, met: str) -> list[str]:
     """The kinds of fault in the first rows that would stop the next try, once the one that was `met` is settled."""
-
-    def kind(fault: str) -> str:
-        return re.sub(r"'[^']*'|\b[\d.]+\b", "", fault.partition("; ")[0].rpartition("the score")[2])
-
     if columns.score is None or columns.world is not None:
         return []
-    faults: dict[str, str] = {}
-    for number, cells in (row for row in table.first if columns.score < len(row[1])):
-        try:
-            scores[cells[columns.score]]
-        except ChoiceError as error:
-            faults.setdefault(kind(str(error)), f"{table.unit} {number}: {error}")
-    faults.pop(kind(met), None)
-    differing = (
-        one[columns.score] != other[columns.score] for one, other in _repeats(table, columns, options.directed)
-    )
-    if options.duplicates is None and "--duplicates" not in met and any(differing):
-        faults["repeats"] = "a pair has two scores, which needs --duplicates max, min or mean, or --directed"
-    return list(faults.values())
+    first_of_kind: dict[str, str] = {}
+    for number, cells in table.first_rows:
+        if columns.score < len(cells):
+            try:
+                scores[cells[columns.score]]
+            except ChoiceError as error:
+                first_of_kind.setdefault(_kind_of_fault(str(error)), f"{table.unit} {number}: {error}")
+    first_of_kind.pop(_kind_of_fault(met), None)
+    faults = list(first_of_kind.values())
+    if options.duplicates is None and "--duplicates" not in met:
+        repeats = _repeats(table, columns, options.directed)
+        if any(first[columns.score] != second[columns.score] for first, second in repeats):
+            faults.append("a pair has two scores, which needs --duplicates max, min or mean, or --directed")
+    return faults
+
+
+def _kind_of_fault(message: str) -> str:
+    """What a message says of the score, without its place, its values and its remedy."""
+    cause = message.partition("; ")[0]
+    about_score = cause.rpartition("the score")[2]
+    return re.sub(r"'[^']*'|\b[\d.]+\b", "", about_score)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 from array import array
 from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,58 +18,82 @@ from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import ChoiceError, Vertex
 from probmatch.readers.tables.worlds import Worlds
 
-_SHORT_SCORES = (np.arange(SHORT_UNIT + 1) / SHORT_UNIT).astype(object)
-_RUN = 1 << 16
+_SHORT_SCORES = (np.arange(SHORT_UNIT + 1) / SHORT_UNIT).astype(object)  # one object for each score of few decimals
+_RUN_ROWS = 1 << 16
 
 
-class Numbering(dict[Any, int]):
+class Numbering(dict[str, int]):
     """Gives each new key the next number."""
 
-    def __missing__(self, key: Any) -> int:
+    def __missing__(self, key: str) -> int:
         number = self[key] = len(self)
         return number
 
 
+class _Groups(NamedTuple):
+    """Rows that give the same edge form a group."""
+
+    first_rows: np.ndarray  # of each group
+    of_rows: np.ndarray  # the group of each row
+
+
+class _Merged(NamedTuple):
+    """The edges that are kept, in the order of their first rows."""
+
+    first_rows: np.ndarray
+    scores: np.ndarray | None
+    sightings: Sightings | None
+
+
 class EdgeSet:
-    """Packed arrays with an entry a row, because a whole organism has millions of rows."""
+    """Packed arrays with an entry a row, because a whole organism has millions of rows.
+
+    A reader appends to `ends` and `places` for every row, and to `labels` and `scores` for every row or for none.
+    """
 
     def __init__(self, graph_id: str, unit: str, directed: bool) -> None:
-        self.graph_id, self.unit, self.directed = graph_id, unit, directed
+        self.graph_id = graph_id
+        self.unit = unit  # what the places count, such as "line"
+        self.directed = directed
         self.vertices = Numbering()
         self.declared: list[int] = []  # the vertices that stay even without an edge
         self.label_numbers = Numbering()
-        self.ends = array("i")  # source and target in turn
-        self.labels = array("i")  # empty if the file has no edge labels
-        self.scores = array("d")  # empty if it has no scores
-        self.places = array("I")
-        self.worlds = Worlds()  # none unless the rows are sightings
-        self.ids: Mapping[int, str] = {}  # by place, of the edges that have one
+        self.worlds = Worlds()  # there are none unless the rows are sightings
+        self.ids: Mapping[int, str] = {}  # by place, for the edges that have an id
+        self._empty_rows()
+
+    def _empty_rows(self) -> None:
+        self.ends = array("i")  # the numbers of source and target in turn
+        self.labels = array("i")
+        self.scores = array("d")
+        self.places = array("I")  # where each row stands in its source
 
     def declare(self, vertex: str) -> None:
         self.declared.append(self.vertices[vertex])
 
-    def graph(self, known: Mapping[str, Vertex], options: ReadOptions, properties: Mapping[str, Any] = {}) -> Graph:
-        """The rows are given up, to make room."""
-        rows, scores, seen = self._merged(options)
+    def graph(self, known: Mapping[str, Vertex], options: ReadOptions, properties: Mapping[str, object] = {}) -> Graph:
+        """`known` is what the source says about the vertices. The rows are given up, to make room."""
+        rows, scores, sightings = self._merged(options)
         ends = np.asarray(self.ends).reshape(-1, 2).take(rows, axis=0)
         edge_ids = [self.ids.get(self.places[row]) for row in rows.tolist()] if self.ids else None
         labels = np.asarray(self.labels)[rows] if self.labels else None
-        self.ends, self.labels, self.scores, self.places = array("i"), array("i"), array("d"), array("I")
-        kept = np.zeros(len(self.vertices), bool)
-        kept[self.declared] = kept[ends] = True
-        ids = [vertex for vertex, keep in zip(self.vertices, kept.tolist(), strict=True) if keep]
+        self._empty_rows()
+        is_kept = np.zeros(len(self.vertices), bool)
+        is_kept[self.declared] = True
+        is_kept[ends] = True
+        ids = list(itertools.compress(self.vertices, is_kept.tolist()))
         # Indexing arrays of objects makes the lists share their numbers, which saves most of their memory.
-        positions = (np.cumsum(kept) - 1).astype(object)
-        words = np.array([label or None for label in self.label_numbers], dtype=object)
+        positions = (np.cumsum(is_kept) - 1).astype(object)
+        label_texts = np.array([label or None for label in self.label_numbers], dtype=object)
         graph = Graph(
             id=self.graph_id,
             vertex_ids=ids,
             vertex_labels=[known[vertex].labels if vertex in known else () for vertex in ids],
-            probabilities=[None] * len(rows) if scores is None else _shared(scores),
+            probabilities=[None] * len(rows) if scores is None else _as_list(scores),
             sources=positions[ends[:, 0]].tolist(),
             targets=positions[ends[:, 1]].tolist(),
             edge_ids=edge_ids or [None] * len(rows),
-            edge_labels=[None] * len(rows) if labels is None else words[labels].tolist(),
+            edge_labels=[None] * len(rows) if labels is None else label_texts[labels].tolist(),
             directed=self.directed,
             properties=dict(properties),
             vertex_properties={
@@ -77,88 +102,111 @@ class EdgeSet:
                 if vertex in known and known[vertex].properties
             },
         )
-        if seen is not None and options.dependences is not False:
+        if sightings is not None and options.dependences is not False:
             from probmatch.model.correlations.learning import with_learnt_tables
 
-            graph = with_learnt_tables(graph, seen)
+            graph = with_learnt_tables(graph, sightings)
         return validated(graph, merged=True)
 
-    def _merged(self, options: ReadOptions) -> tuple[np.ndarray, np.ndarray | None, Sightings | None]:
-        """The first row of each edge that is kept, in their order, with its score and its sightings if it has any."""
-        rows, group = _groups(self._keys(np.asarray(self.ends).reshape(-1, 2)))
-        scores = seen = None
+    def _merged(self, options: ReadOptions) -> _Merged:
+        groups = _groups(self._keys())
+        scores = None
+        sightings = None
         if self.worlds.numbers:
-            seen = Sightings(*self.worlds.sightings(group), self.worlds.count(self.graph_id, options))
-            scores = np.bincount(seen.edges, minlength=len(rows)) / seen.world_count
+            sightings = self.worlds.sightings(groups.of_rows, self.worlds.count(self.graph_id, options))
+            scores = np.bincount(sightings.edges, minlength=len(groups.first_rows)) / sightings.world_count
         elif self.scores:
-            scores = self._merged_scores(rows, group, options.duplicates)
-        rows = np.sort(rows if scores is None or not options.min_score else rows[scores >= options.min_score])
-        return rows, None if scores is None else scores[group[rows]], seen and seen.of_edges(group[rows])
+            scores = self._merged_scores(groups, options.duplicates)
+        if scores is None:
+            return _Merged(np.sort(groups.first_rows), None, None)
+        if options.min_score:
+            rows = np.sort(groups.first_rows[scores >= options.min_score])
+        else:
+            rows = np.sort(groups.first_rows)
+        kept_groups = groups.of_rows[rows]
+        if sightings is not None:
+            sightings = sightings.of_edges(kept_groups)
+        return _Merged(rows, scores[kept_groups], sightings)
 
-    def _keys(self, ends: np.ndarray) -> np.ndarray:
+    def _keys(self) -> np.ndarray:
         """A number for each row, equal where rows give the same edge."""
+        ends = np.asarray(self.ends).reshape(-1, 2)
         keys = np.empty(len(ends), np.int64)
         for run in _runs(len(ends)):
-            sources, targets = ends[run].T
-            first, second = (
-                (sources, targets) if self.directed else (np.minimum(sources, targets), np.maximum(sources, targets))
-            )
+            first, second = ends[run].T
+            if not self.directed:
+                first, second = np.minimum(first, second), np.maximum(first, second)
             keys[run] = first.astype(np.int64) * len(self.vertices) + second
         if self.labels:
-            keys = np.unique(keys, return_inverse=True)[1] * len(self.label_numbers) + np.asarray(self.labels)
+            keys = _ranks(keys) * len(self.label_numbers) + np.asarray(self.labels)
         return keys
 
-    def _merged_scores(self, rows: np.ndarray, group: np.ndarray, duplicates: str | None) -> np.ndarray:
+    def _merged_scores(self, groups: _Groups, duplicates: str | None) -> np.ndarray:
+        """A score for each group."""
         scores = np.asarray(self.scores)
-        merged = scores[rows]
-        differing = np.flatnonzero(np.concatenate([scores[run] != merged[group[run]] for run in _runs(len(group))]))
-        if not differing.size:
+        merged = scores[groups.first_rows]
+        differs_by_run = [scores[run] != merged[groups.of_rows[run]] for run in _runs(len(scores))]
+        differing_rows = np.flatnonzero(np.concatenate(differs_by_run))
+        if not differing_rows.size:
             return merged
+        their_groups = groups.of_rows[differing_rows]
         if duplicates is None:
-            raise self._conflict(rows[group[differing[0]]], differing[0])
+            raise self._conflict(groups.first_rows[their_groups[0]], differing_rows[0])
         if duplicates == "mean":
-            mixed = group[differing]
-            merged[mixed] = (np.bincount(group, scores) / np.bincount(group))[mixed].round(15)
+            means = np.bincount(groups.of_rows, scores) / np.bincount(groups.of_rows)
+            merged[their_groups] = means[their_groups].round(15)
+        elif duplicates == "max":
+            np.maximum.at(merged, their_groups, scores[differing_rows])
         else:
-            (np.maximum if duplicates == "max" else np.minimum).at(merged, group[differing], scores[differing])
+            np.minimum.at(merged, their_groups, scores[differing_rows])
         return merged
 
-    def _conflict(self, first: int, second: int) -> ChoiceError:
+    def _conflict(self, first_row: int, row: int) -> ChoiceError:
         ids = list(self.vertices)
-        source, target = (shown(ids[self.ends[2 * second + end]]) for end in (0, 1))
-        reversed_pair = self.ends[2 * first] != self.ends[2 * second]
-        return ChoiceError(
-            f"{self.unit} {self.places[second]}: the pair {source}, {target} has the score {self.scores[second]}, but "
-            f"{self.scores[first]} at {self.unit} {self.places[first]}; give --duplicates max, min or mean"
-            + (", or --directed if the order matters" if reversed_pair else "")
+        source, target = self.ends[2 * row], self.ends[2 * row + 1]
+        message = (
+            f"{self.unit} {self.places[row]}: the pair {shown(ids[source])}, {shown(ids[target])} has the score "
+            f"{self.scores[row]}, but {self.scores[first_row]} at {self.unit} {self.places[first_row]}; "
+            "give --duplicates max, min or mean"
         )
+        if self.ends[2 * first_row] != source:
+            message += ", or --directed if the order matters"
+        return ChoiceError(message)
 
 
-def _runs(rows: int) -> list[slice]:
-    """Temporary arrays as long as a large file cost more to get from the system than to fill."""
-    return [slice(start, start + _RUN) for start in range(0, rows, _RUN)]
+def _runs(row_count: int) -> list[slice]:
+    """Temporary arrays as long as a large file cost more to get from the system than to fill, so work goes by runs."""
+    return [slice(start, start + _RUN_ROWS) for start in range(0, row_count, _RUN_ROWS)]
 
 
-def _groups(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each distinct key's first row, and each row's key. `np.unique` takes thrice the time and memory for these."""
-    bits = len(keys).bit_length()
-    if int(keys.max(initial=0)).bit_length() + bits > 63:
-        keys = np.unique(keys, return_inverse=True)[1]
-    keys <<= bits
+def _ranks(keys: np.ndarray) -> np.ndarray:
+    """Keys in the same order, but as small as can be, which makes room for more digits."""
+    _, ranks = np.unique(keys, return_inverse=True)
+    return ranks
+
+
+def _groups(keys: np.ndarray) -> _Groups:
+    """Group the rows by their keys, which are overwritten. `np.unique` takes thrice the time and memory for this."""
+    row_bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + row_bits > 63:
+        keys = _ranks(keys)
+    # With its row in the low bits of each key, one sort in place also gives the order of the rows.
+    keys <<= row_bits
     keys |= np.arange(len(keys), dtype=np.int32)
     keys.sort()
-    order = np.bitwise_and(keys, (1 << bits) - 1, out=np.empty(len(keys), np.int32), casting="unsafe")
-    keys >>= bits
-    starts = np.ones(len(keys), bool)
-    starts[1:] = keys[1:] != keys[:-1]
+    order = np.bitwise_and(keys, (1 << row_bits) - 1, out=np.empty(len(keys), np.int32), casting="unsafe")
+    keys >>= row_bits
+    starts_group = np.ones(len(keys), bool)
+    starts_group[1:] = keys[1:] != keys[:-1]
     del keys
-    group = np.empty_like(order)
-    group[order] = np.cumsum(starts, dtype=np.int32) - 1
-    return order[starts], group
+    of_rows = np.empty_like(order)
+    of_rows[order] = np.cumsum(starts_group, dtype=np.int32) - 1
+    return _Groups(first_rows=order[starts_group], of_rows=of_rows)
 
 
-def _shared(scores: np.ndarray) -> list[Any]:
-    """Most files give at most four decimals, so a long list needs few different objects."""
-    if np.array_equal((units := np.rint(scores * SHORT_UNIT)) / SHORT_UNIT, scores):
+def _as_list(scores: np.ndarray) -> list[float | None]:
+    """Most files give at most four decimals, so a long list can share a few different objects."""
+    units = np.rint(scores * SHORT_UNIT)
+    if np.array_equal(units / SHORT_UNIT, scores):
         return _SHORT_SCORES[units.astype(np.int16)].tolist()
     return scores.tolist()

@@ -16,24 +16,31 @@ def is_frame(value: object) -> bool:
     return module is not None and isinstance(value, module.DataFrame | module.Series)
 
 
-def row_table(header: list[str] | None, width: int, rows: Iterable[Iterable[Any]], source: Source) -> Table:
+def row_table(header: list[str] | None, width: int, rows: Iterable[Iterable[object]], source: Source) -> Table:
     cells = (list(map(cell_text, row)) for row in rows)
     return Table(source, header, width, enumerate(cells, 1), "row")
 
 
 def frame_table(frame: Any, source: Source, with_index: bool = False) -> Table:
-    """An index counts as columns unless it is only the numbers of the rows."""
-    with_index |= frame.index.nlevels > 1 or frame.index.name is not None or frame.index.dtype.kind not in "iu"
-    frame = frame.to_frame() if frame.ndim == 1 else frame
-    levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels if with_index else 0)]
+    """An index that only numbers the rows is left out, unless `with_index` asks for it. Any other becomes columns."""
+    index = frame.index
+    only_numbers_rows = index.nlevels == 1 and index.name is None and index.dtype.kind in "iu"
+    levels = []
+    if with_index or not only_numbers_rows:
+        levels = [index.get_level_values(level) for level in range(index.nlevels)]
+    if frame.ndim == 1:
+        frame = frame.to_frame()
     titles = [*(level.name for level in levels), *frame.columns]
-    columns = [*levels, *(frame.iloc[:, at] for at in range(frame.shape[1]))]
-    header = [cell_text(title) for title in titles] if any(isinstance(own, str) for own in titles) else None
-    if header and len(levels) == 2 and not any(header[:2]):  # as `stack` leaves them
-        header[:2] = "source", "target"
-    return row_table(header, len(columns), zip(*map(_values, columns), strict=True), source)
+    columns = [*levels, *(frame.iloc[:, position] for position in range(frame.shape[1]))]
+    header = None
+    if any(isinstance(title, str) for title in titles):
+        header = [cell_text(title) for title in titles]
+        if len(levels) == 2 and not any(header[:2]):  # as `stack` leaves them
+            header[:2] = "source", "target"
+    rows = zip(*map(_values, columns), strict=True)
+    return row_table(header, len(columns), rows, source)
 
 
-def _values(column: Any) -> Iterable[Any]:
-    """NumPy's own scalars, so that the 0.9 of a float32 stays 0.9."""
-    return (None if absent else value for value, absent in zip(column.array, column.isna(), strict=True))
+def _values(column: Any) -> Iterable[object]:
+    """The values stay NumPy's scalars, so that the 0.9 of a float32 stays 0.9."""
+    return (None if is_absent else value for value, is_absent in zip(column.array, column.isna(), strict=True))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable
+from typing import NamedTuple
 
 from probmatch.errors import InputError
 from probmatch.readers.shared.names import SCORES, plain
@@ -17,6 +18,19 @@ _WORDS = re.compile(
     r"|interactors?|partner|accession|uniprot|entity|species|parent|child|sender|receiver|predator|prey|user|item"
     r"|drug|compound|disease|regulator|ligand|receptor|actor|person|origin|destination|first|second|left|right)[12ab]?"
 )
+_MOST_ROWS_ABOVE = 20  # rows of several cells above a header that is known by its names
+_COMMENTED_NAME = re.compile(r"#+\w+$")  # as in #node1, which is no prose
+
+
+class Start(NamedTuple):
+    """Where a table starts, as positions among the file's first rows."""
+
+    header_at: int | None
+    data_at: int
+
+    @classmethod
+    def below(cls, header_at: int) -> Start:
+        return cls(header_at, header_at + 1)
 
 
 def is_comment(cells: list[str]) -> bool:
@@ -24,89 +38,121 @@ def is_comment(cells: list[str]) -> bool:
 
 
 def filled_width(cells: list[str]) -> int:
+    """A row's width without the empty cells at its end."""
     return max(position for position, cell in enumerate(cells, 1) if cell)
 
 
 def header_names(cells: list[str]) -> list[str]:
-    """A header's names. It may be written as a comment."""
+    """A header's names. It may be written as a comment, whose mark may be a cell by itself."""
     first = cells[0].lstrip("#%/ ")
-    return [first, *cells[1:]] if first or not cells[0] else cells[1:]
+    is_only_a_mark = cells[0] and not first
+    return cells[1:] if is_only_a_mark else [first, *cells[1:]]
 
 
 def _recurs(position: int, top: list[Row]) -> bool:
     """Whether a row starts with ids that the rows below use too, which makes it data whatever it looks like."""
-    cells = top[position][1]
-    below = {cell for _, other in top[position + 1 :] if other != cells for cell in other[:2]}
-    return any(cell in below for cell in cells[:2] if cell and not is_number(cell))
+    _, cells = top[position]
+    others = [other for _, other in top[position + 1 :] if other != cells]
+    ids_below = {cell for other in others for cell in other[:2]}
+    return any(cell in ids_below for cell in cells[:2] if cell and not is_number(cell))
 
 
-def by_names(top: list[Row], width: int, knows: Callable[[list[str]], bool]) -> int | None:
-    found = None
-    passed = 0
+def by_names(top: list[Row], width: int, is_header: Callable[[list[str]], bool]) -> int | None:
+    """The position of the first row that has a header's names, or failing that of the last such comment."""
+    commented_header = None
+    rows_passed = 0
     for position, (_, cells) in enumerate(top):
         names = header_names(cells)
-        if len(names) >= width - 1 and not any(map(is_number, names[:3])) and knows(names):
+        if len(names) >= width - 1 and not any(map(is_number, names[:3])) and is_header(names):
             if not is_comment(cells):
-                if any(plain(name) in SCORES for name in names[2:]) or not _recurs(position, top):
+                names_a_score = any(plain(name) in SCORES for name in names[2:])
+                if names_a_score or not _recurs(position, top):
                     return position
             # A comment that merely mentions such names has another number of words than the table has columns.
-            elif re.match(r"#+\w+$", cells[0]) or (len(names) == width and not passed):
-                found = position
-        passed += not is_comment(cells) and filled_width(cells) > 1
-        if passed > 20 or (passed and filled_width(cells) == width and is_number(cells[width - 1]) and width > 2):
+            elif _COMMENTED_NAME.match(cells[0]) or (len(names) == width and not rows_passed):
+                commented_header = position
+        if not is_comment(cells) and filled_width(cells) > 1:
+            rows_passed += 1
+        if rows_passed > _MOST_ROWS_ABOVE or (rows_passed and _is_scored_row(cells, width)):
             break
-    return found
+    return commented_header
 
 
-def by_shape(top: list[Row], body: list[list[str]], width: int, header: bool | None) -> tuple[int | None, int]:
-    """The header's position and the first data row's, where the names tell nothing: numbers start below a header."""
-    numeric = [column for column in range(width) if is_numeric([row[column] for row in body if column < len(row)])]
+def _is_scored_row(cells: list[str], width: int) -> bool:
+    return width > 2 and filled_width(cells) == width and is_number(cells[width - 1])
+
+
+def by_shape(top: list[Row], body: list[list[str]], width: int, has_header: bool | None) -> Start:
+    """Where the names tell nothing: the numbers start below a header. `body` holds rows that are surely data."""
+    numeric_columns = [column for column in range(width) if is_numeric(_column(body, column))]
     header_at = None
     for position, (_, cells) in enumerate(top):
         if is_comment(cells) or filled_width(cells) < 2:
             continue
-        fits = len(cells) >= width >= filled_width(cells)
-        if fits and header:
-            return position, position + 1
-        values = [cells[column] for column in numeric if column < len(cells)]
-        if fits and (header is False or any(map(is_number, values)) or all(map(is_missing, values))):
-            return header_at, position
-        if not header and _recurs(position, top):
-            return header_at, position
+        fits = filled_width(cells) <= width <= len(cells)
+        if fits and has_header:
+            return Start.below(position)
+        values = [cells[column] for column in numeric_columns if column < len(cells)]
+        looks_like_data = any(map(is_number, values)) or all(map(is_missing, values))
+        if fits and (has_header is False or looks_like_data):
+            return Start(header_at, position)
+        if not has_header and _recurs(position, top):
+            return Start(header_at, position)
         header_at = position if fits else None
-    raise InputError(f"line {top[0][0]}: no table starts here or below; the file needs --delimiter or --file-format")
+    first_line, _ = top[0]
+    raise InputError(f"line {first_line}: no table starts here or below; the file needs --delimiter or --file-format")
+
+
+def _column(rows: list[list[str]], column: int) -> list[str]:
+    return [cells[column] for cells in rows if column < len(cells)]
 
 
 def has_header_words(first: list[str], below: list[list[str]]) -> bool:
     """Whether a row that fits those below is a header all the same, such as regulator_name,gene_name or V1,V2."""
-
-    def is_worded(cell: str) -> bool:
-        words = re.findall(r"[a-z0-9]{2,}", re.sub("(?<=[a-z])(?=[A-Z])", " ", cell).lower())
-        known = sum(bool(_WORDS.fullmatch(word)) for word in words)
-        return bool(known) and (known == len(words) or " " not in cell)  # "protein kinase A" is a vertex
-
-    names = first[not first[0] :]
-    places = [str(place) for place in range(len(names) + 1)]
-    if names == places[:-1] and len(names) > 1:  # as pandas writes them
-        return bool(below) and not any(
-            cells[len(first) - len(names)].isdecimal() for cells in below if len(cells) >= len(first)
-        )
-    if set(names) & {cell for cells in below for cell in cells} or not below:
+    if not below:
         return False
-    if names in ([letter + place for place in places[1:]] for letter in "VX"):  # as R does
-        return not any(re.fullmatch(r"[VX]\d+", cell) for cells in below for cell in cells)
-    if "".join(first[:2]) in ("uv", "ij", "xy") and all(first[:2]):
+    first_named = 0 if first[0] else 1  # an index has no name
+    names = first[first_named:]
+    if len(names) > 1 and names == [str(place) for place in range(len(names))]:  # as pandas writes them
+        return not any(cells[first_named].isdecimal() for cells in below if len(cells) >= len(first))
+    cells_below = {cell for cells in below for cell in cells}
+    if not cells_below.isdisjoint(names):
+        return False
+    if _are_names_from_r(names):
+        return not any(re.fullmatch(r"[VX]\d+", cell) for cell in cells_below)
+    if first[:2] in (["u", "v"], ["i", "j"], ["x", "y"]):  # they are vertices if others are single letters too
         return all(len(cell) > 1 or cell.isdecimal() for cells in below for cell in cells[:2])
-    worded = [column for column, cell in enumerate(first) if is_worded(cell)]
-    return len(worded) >= 2 and not any(is_worded(cells[c]) for cells in below for c in worded if c < len(cells))
+    worded_columns = [column for column, cell in enumerate(first) if _is_worded(cell)]
+    if len(worded_columns) < 2:
+        return False
+    return not any(_is_worded(cell) for column in worded_columns for cell in _column(below, column))
+
+
+def _are_names_from_r(names: list[str]) -> bool:
+    """R calls unnamed columns V1, V2, ... or X1, X2, ..."""
+    places = range(1, len(names) + 1)
+    return any(names == [f"{letter}{place}" for place in places] for letter in "VX")
+
+
+def _is_worded(cell: str) -> bool:
+    """Whether a cell is made of the words of headers, as gene_name and sourceId are."""
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", cell)
+    words = re.findall(r"[a-z0-9]{2,}", spaced.lower())
+    known = [word for word in words if _WORDS.fullmatch(word)]
+    return bool(known) and (len(known) == len(words) or " " not in cell)  # "protein kinase A" is a vertex
 
 
 def stands_out(first: list[str], below: list[list[str]]) -> bool:
     """Whether a row of unknown words is unlike those below: they share values, or have digits, and it does not."""
-    counts = Counter(cell for cells in below for cell in set(cells))
-    if len(below) < 2 or any(cell in counts or re.search(r"\d\d|^\d", cell) for cell in first):
+    row_counts = Counter(cell for cells in below for cell in set(cells))  # in how many rows each value stands
+    if len(below) < 2 or any(cell in row_counts or re.search(r"\d\d|^\d", cell) for cell in first):
         return False
-    columns = zip(first, *below, strict=False)
-    if any(not re.search(r"\d", top) and all(re.search(r"\d", cell) for cell in cells) for top, *cells in columns):
-        return True
-    return 2 * sum(any(counts[cell] > 1 for cell in cells) for cells in below) >= len(below)
+    for name, *cells in zip(first, *below, strict=False):
+        if not _has_digit(name) and all(map(_has_digit, cells)):
+            return True
+    sharing_rows = [cells for cells in below if any(row_counts[cell] > 1 for cell in cells)]
+    return 2 * len(sharing_rows) >= len(below)
+
+
+def _has_digit(cell: str) -> bool:
+    return bool(re.search(r"\d", cell))

@@ -9,8 +9,8 @@ from probmatch.readers.shared.found import ChoiceError
 
 MISSING = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"})
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(%?)")
-_REMEMBERED = 100_000
-_OTHER = "choose another --score-column, or --score-column none for certain edges"
+_MOST_REMEMBERED = 100_000
+_OTHER_COLUMN = "choose another --score-column, or --score-column none for certain edges"
 
 
 def is_number(cell: str) -> bool:
@@ -18,7 +18,7 @@ def is_number(cell: str) -> bool:
 
 
 def as_number(cell: str) -> float:
-    """Of a cell that is one."""
+    """The value of a cell for which `is_number` holds."""
     return float(cell.rstrip("% \t").replace(",", ".")) / (100 if cell.endswith("%") else 1)
 
 
@@ -47,28 +47,37 @@ class Scores(dict[str, float | None]):
     def __missing__(self, cell: str) -> float | None:
         if is_missing(cell):
             if self.empty_score is None:
+                found = f"{shown(cell)}, not a number" if cell else "empty"
                 raise ChoiceError(
-                    f"the score is {f'{shown(cell)}, not a number' if cell else 'empty'}; give --empty-score skip to "
-                    "leave such edges out, --empty-score with a probability, or --score-column none for certain edges"
+                    f"the score is {found}; give --empty-score skip to leave such edges out, "
+                    "--empty-score with a probability, or --score-column none for certain edges"
                 )
-            self.empty_cells += 1
+            self.empty_cells += 1  # such cells are not remembered, so that each is counted
             return None if isinstance(self.empty_score, str) else self.empty_score
         probability = self._parse(cell)
-        if len(self) < _REMEMBERED:
+        if len(self) < _MOST_REMEMBERED:
             self[cell] = probability
         return probability
 
     def _parse(self, cell: str) -> float:
-        if not (match := _NUMBER.fullmatch(cell)):
-            raise ChoiceError(f"the score {shown(cell)} is not a number; correct it, {_OTHER}")
+        match = _NUMBER.fullmatch(cell)
+        if not match:
+            raise ChoiceError(f"the score {shown(cell)} is not a number; correct it, {_OTHER_COLUMN}")
         if self.scale >= 1000 and re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell):
             raise ChoiceError(f"the comma in the score {shown(cell)} may mark decimals or thousands; remove it")
-        value = float(match[1].replace(",", "."))
-        self.has_percentages |= bool(match[2])
-        scale = 100 if match[2] else self.scale
+        digits, percent_sign = match.groups()
+        value = float(digits.replace(",", "."))
+        scale = self.scale
+        if percent_sign:
+            self.has_percentages = True
+            scale = 100
         if value < 0:
-            raise ChoiceError(f"the score {shown(cell)} is negative; correct it, {_OTHER}")
+            raise ChoiceError(f"the score {shown(cell)} is negative; correct it, {_OTHER_COLUMN}")
         if value > scale:
-            remedy = f"give --scale with the highest possible score (STRING's is 1000), {_OTHER}"
-            raise ChoiceError(f"the score {shown(cell)} is above {scale:g}; {'correct it' if match[2] else remedy}")
-        return abs(value) if scale == 1 else float(f"{abs(value) / scale:.15g}")  # 85.3% is then exactly 0.853
+            rescale = f"give --scale with the highest possible score (STRING's is 1000), {_OTHER_COLUMN}"
+            remedy = "correct it" if percent_sign else rescale
+            raise ChoiceError(f"the score {shown(cell)} is above {scale:g}; {remedy}")
+        value = abs(value)  # -0 becomes 0
+        if scale == 1:
+            return value
+        return float(f"{value / scale:.15g}")  # 85.3% is then exactly 0.853

@@ -14,37 +14,47 @@ from probmatch.readers.shared.found import Source, Vertex
 from probmatch.readers.shared.names import plain
 from probmatch.readers.tables.values import Values
 
-SAMPLE_ROWS = 200
-Row = tuple[int, list[str]]  # where it stands in the file, and its cells
+SAMPLE_ROWS = 200  # the first rows, by which a table is judged
+Row = tuple[int, list[str]]  # its number in the file and its cells; a plain tuple, because a file has millions
+
+
+def cell_at(cells: list[str], column: int) -> str:
+    """A row that is too short counts as empty there."""
+    return cells[column] if column < len(cells) else ""
 
 
 class Lines(NamedTuple):
+    """The file behind a table, for reading it in bulk."""
+
     text: Text
     delimiter: str
 
 
 @dataclass
 class Table:
+    """`rows` can be gone through once. The first of them are also kept in `first_rows`, and their cells in `sample`."""
+
     source: Source
     header: list[str] | None
     width: int
     rows: Iterator[Row]
     unit: str = "line"  # what a row's number counts
     vertices: dict[str, Vertex] = field(default_factory=dict)  # complete once the rows are read
-    doubts: list[str] = field(default_factory=list)  # warned of if it is read, and listed if it is refused
+    doubts: list[str] = field(default_factory=list)  # warned of if the table is read, and listed if it is refused
 
     def __post_init__(self) -> None:
-        first = list(itertools.islice(self.rows, SAMPLE_ROWS))
-        self.first = first
-        self.lines: Lines | None = None  # while the rows are just the cells of a file's lines
-        self.sample = [cells for _, cells in first]
-        self._values: dict[int, Values] = {}
-        self.rows = itertools.chain(first, self.rows)
+        self.first_rows = list(itertools.islice(self.rows, SAMPLE_ROWS))
+        self.sample = [cells for _, cells in self.first_rows]
+        self.rows = itertools.chain(self.first_rows, self.rows)
         self.names = [plain(name) for name in self.header or [""] * self.width]
+        self.lines: Lines | None = None  # set only while the rows are just the cells of a file's lines
+        self._values: dict[int, Values] = {}
 
     def change_rows(self, rows: Iterator[Row]) -> None:
+        """Rows that were changed can no longer be read in bulk."""
         if rows is not self.rows:
-            self.rows, self.lines = rows, None
+            self.rows = rows
+            self.lines = None
 
     def values(self, column: int) -> Values:
         """The start of a column."""
@@ -53,21 +63,25 @@ class Table:
         return self._values[column]
 
     def is_index(self, column: int) -> bool:
-        """The unnamed first column that pandas and R write."""
+        """Whether a column is the unnamed first one that pandas and R write."""
         return column == 0 and self.header is not None and self.width > 2 and self.names[0] in ("", "unnamed0")
 
     def argument(self, column: int) -> str:
         """How an option names a column."""
         name = self.header[column] if self.header else ""
-        is_plain = self.names.count(self.names[column]) == 1 and not name.isdecimal() and name.lower() != "none"
-        return shown(name) if is_plain and name and len(name) < 60 and "'" not in name else str(column + 1)
+        is_unambiguous = self.names.count(self.names[column]) == 1 and not name.isdecimal() and name.lower() != "none"
+        is_easy_to_type = 0 < len(name) < 60 and "'" not in name
+        return shown(name) if is_unambiguous and is_easy_to_type else str(column + 1)
 
     def title(self, column: int) -> str:
         """How a message refers to a column."""
         return shown(self.header[column]) if self.header and self.header[column] else f"column {column + 1}"
 
     def titles(self, columns: list[int]) -> str:
-        return ", ".join(map(self.title, columns[:20])) + (", ..." if len(columns) > 20 else "")
+        titles = [self.title(column) for column in columns[:20]]
+        if len(columns) > len(titles):
+            titles.append("...")
+        return ", ".join(titles)
 
     def find(self, column: Column, option: str) -> int:
         """The position of the column that an option names."""
@@ -77,6 +91,7 @@ class Table:
             return column - 1
         if self.header is None:
             raise InputError(f"{option} is {shown(column)}, but no header has that name; give the column's number")
+        # The exact spelling is tried first, so that it can tell apart names that differ only in case.
         for names, wanted in ((self.header, column), (self.names, plain(column) or column)):
             if names.count(wanted) > 1:
                 raise InputError(f"{option} is {shown(column)}, which names several columns; give the number of one")

@@ -16,86 +16,112 @@ from probmatch.readers.shared.found import Found
 from probmatch.readers.tables.table import Table
 
 ID_NAMES = (*names.VERTEX_IDS, *names.STRING_INFO_IDS, "sharedname", "query", "queryname", "entry", "locustag")
-PROSE = re.compile("annotation|description|proteinnames?$|function")
+_PROSE = re.compile("annotation|description|proteinnames?$|function")
 _SEPARATORS = re.compile(r"[\s,;|]+")
 _normal = partial(normalize, "NFC")  # systems differ in how they spell an accent
 
-Keys = dict[str, list[int]]
+Keys = dict[str, list[int]]  # the positions of a graph's vertices, by whatever a table may call them
 
 
 def keys_of(found: Found) -> Keys:
-    """The positions of the vertices by their ids, and after those by their aliases."""
+    """The vertices' ids come first, and then their aliases."""
     keys: Keys = {}
     ids = found.graph.vertex_ids
     for position, vertex in enumerate(ids):
         keys.setdefault(_normal(vertex), []).append(position)
-    for position, vertex in enumerate(ids if found.vertices else ()):
-        for alias in found.vertices[vertex].aliases if vertex in found.vertices else ():
-            keys.setdefault(_normal(alias), []).append(position)
+    if found.vertices:
+        for position, vertex in enumerate(ids):
+            if vertex in found.vertices:
+                for alias in found.vertices[vertex].aliases:
+                    keys.setdefault(_normal(alias), []).append(position)
     return keys
 
 
 class IdColumn(NamedTuple):
+    """A column, and a way to read its cells as ids."""
+
     column: int
     is_list: bool = False  # a cell names several vertices, as in a table of orthologues
 
     def ids(self, cell: str) -> list[str]:
-        return list(map(_normal, filter(None, _SEPARATORS.split(cell) if self.is_list else [cell])))
+        written = _SEPARATORS.split(cell) if self.is_list else [cell]
+        return [_normal(vertex) for vertex in written if vertex]
+
+
+_FIRST = IdColumn(0)
+_Overlaps = dict[IdColumn, int]  # how many of a graph's vertices each column names
 
 
 class VertexTable:
-    """Held by columns, with equal cells shared, until the vertices are known."""
+    """A table that is held by columns, with equal cells shared, until the vertices are known."""
 
-    def __init__(self, table: Table, given: Column | None, content: int | None = None) -> None:
-        """`given` names the id column, and `content` is one that it cannot be."""
-        self.table, self.source, self.content = table, table.source, content
-        self.lines = array("q")
+    def __init__(self, table: Table, id_column: Column | None, label_column: int | None = None) -> None:
+        """The two columns are those that the user named, if any."""
+        self.table = table
+        self.source = table.source
+        self.label_column = label_column
+        self.lines = array("q")  # the number of each row
         self.columns: list[list[str]] = [[] for _ in range(table.width)]
-        self.distinct: list[dict[str, str]] = [{} for _ in range(table.width)]
-        for number, cells in table.rows:
+        self.distinct: list[dict[str, str]] = [{} for _ in range(table.width)]  # each column's different cells
+        self._read_rows()
+        self._given = None if id_column is None else table.find(id_column, "--id-column")
+        self._candidates = self._possible_id_columns()
+        self._ids: dict[IdColumn, set[str]] = {}  # of the columns that have been compared with a graph
+        self._chosen: list[IdColumn] = []
+
+    def _read_rows(self) -> None:
+        width = self.table.width
+        for number, cells in self.table.rows:
             self.lines.append(number)
-            cells = cells + [""] * (table.width - len(cells))
-            for column, distinct, cell in zip(self.columns, self.distinct, cells, strict=False):
+            padded = cells + [""] * (width - len(cells))
+            for column, distinct, cell in zip(self.columns, self.distinct, padded, strict=False):
                 column.append(distinct.setdefault(cell, cell))
         if not self.lines:
             raise InputError("there is a header but nothing below it")
-        self._given = None if given is None else table.find(given, "--id-column")
-        others = [own for own in range(table.width) if own != content and self._may_hold_ids(own)]
-        self._candidates = (others or [0]) if self._given is None else [self._given]
-        self._ids: dict[IdColumn, set[str]] = {}
-        self._chosen: list[IdColumn] = []
 
     @property
     def example(self) -> str:
+        """One of the table's ids, for a message."""
         return self.columns[self._candidates[0]][-1]
+
+    def _possible_id_columns(self) -> list[int]:
+        if self._given is not None:
+            return [self._given]
+        others = [column for column in range(self.table.width) if column != self.label_column]
+        return [column for column in others if self._may_hold_ids(column)] or [0]
 
     def _may_hold_ids(self, column: int) -> bool:
         """Degrees and classes are numbers too, but repeat."""
-        if column == 0 or self._is_named(column):
+        if column == 0 or self._is_named_like_ids(column):
             return True
         values = self.table.values(column)
         repeats = values.numbers and len(self.distinct[column]) < len(self.lines) and not self.table.is_index(0)
-        return not (repeats or values.fractions or PROSE.search(self.table.names[column]))
+        return not (repeats or values.fractions or _PROSE.search(self.table.names[column]))
 
-    def _is_named(self, column: int) -> bool:
+    def _is_named_like_ids(self, column: int) -> bool:
         return self.table.names[column] in ID_NAMES
 
     def _overlap(self, ids: IdColumn, keys: Keys) -> int:
+        """How many vertices a column names."""
         if ids not in self._ids:
-            self._ids[ids] = {own for cell in self.distinct[ids.column] for own in ids.ids(cell)}
-        return len({position for key in self._ids[ids] & keys.keys() for position in keys[key]})
+            self._ids[ids] = {vertex for cell in self.distinct[ids.column] for vertex in ids.ids(cell)}
+        common = self._ids[ids] & keys.keys()
+        return len({position for key in common for position in keys[key]})
 
-    def starts_with(self, keys: Keys) -> bool:
-        return self._given in (None, 0) and self._overlap(IdColumn(0), keys) > 0
+    def fits_by_first_column(self, keys: Keys) -> bool:
+        return self._given in (None, 0) and self._overlap(_FIRST, keys) > 0
 
     def id_column(self, keys: Keys) -> IdColumn | None:
-        """A choice stands for later graphs. Only a table with a column for each organism needs several."""
-        if fitting := [own for own in self._chosen if self._overlap(own, keys)]:
-            return fitting[0]
-        if self._chosen and (self._chosen[0] == IdColumn(0) or self.table.values(self._chosen[0].column).numbers):
+        """The column that names these vertices, if one does.
+
+        A choice stands for later graphs. Only a table with a column for each organism needs several.
+        """
+        for ids in self._chosen:
+            if self._overlap(ids, keys):
+                return ids
+        if self._chosen and (self._chosen[0] == _FIRST or self.table.values(self._chosen[0].column).numbers):
             return None
-        whole = {IdColumn(column): self._overlap(IdColumn(column), keys) for column in self._candidates}
-        choice = self._choose(whole, keys)
+        choice = self._choose(keys)
         if choice is not None:
             self._warn_of_shift(choice, keys)
             self._chosen.append(choice)
@@ -103,53 +129,75 @@ class VertexTable:
 
     def _warn_of_shift(self, ids: IdColumn, keys: Keys) -> None:
         """A matrix's rows have no names, and are counted from 0 by some programs and from 1 by others."""
-        for mine, theirs in ((0, 1), (1, 0)):
-            counted = [set(map(str, range(first, first + len(keys)))) for first in (mine, theirs)]
-            if str(mine) in self._ids[ids] and counted == [self._ids[ids], keys.keys()]:
-                self.source.notes.warn(f"its ids count from {mine}, but the vertices count from {theirs}")
 
-    def _choose(self, overlaps: dict[IdColumn, int], keys: Keys) -> IdColumn | None:
-        first, table = IdColumn(0), self.table
-        best = max(
-            overlaps, key=lambda own: (overlaps[own], self._is_named(own.column), not table.is_index(own.column))
-        )
-        if overlaps.get(first) and self._given is None:
-            # An index, or a column of measures before one that is named like ids, fits only by chance.
-            rivals = [own for own in overlaps if own != first and overlaps[own]]
-            named = [own for own in rivals if self._is_named(own.column) and not self._is_named(0)]
-            if table.is_index(0) and named:
-                best = max(named, key=overlaps.__getitem__)
-            elif (
-                not (table.is_index(0) and best != first)
-                and 2 * overlaps[first] >= overlaps[best]
-                and best not in named
-            ):
-                best = first
-            for rival in (own for own in overlaps if own != best and self._rivals(own, best, overlaps, keys)):
-                self.source.notes.warn(
-                    f"the ids were taken from {table.title(best.column)}, but {table.title(rival.column)} has "
-                    "vertices' ids too; --id-column settles it"
-                )
-                break
-            if best == first:
-                return first
-        lists = {own._replace(is_list=True): 0 for own in overlaps if not table.values(own.column).numbers}
-        longest = max(lists, key=lambda own: self._overlap(own, keys), default=None)
-        if longest and self._overlap(longest, keys) > overlaps[best]:
-            return longest
+        def counting_from(first: int) -> set[str]:
+            return set(map(str, range(first, first + len(keys))))
+
+        table_ids = self._ids[ids]
+        for table_start, graph_start in ((0, 1), (1, 0)):
+            if table_ids == counting_from(table_start) and keys.keys() == counting_from(graph_start):
+                self.source.notes.warn(f"its ids count from {table_start}, but the vertices count from {graph_start}")
+
+    def _choose(self, keys: Keys) -> IdColumn | None:
+        overlaps = {IdColumn(column): self._overlap(IdColumn(column), keys) for column in self._candidates}
+
+        def merit(ids: IdColumn) -> tuple[int, bool, bool]:
+            return overlaps[ids], self._is_named_like_ids(ids.column), not self.table.is_index(ids.column)
+
+        best = max(overlaps, key=merit)
+        if overlaps.get(_FIRST) and self._given is None:
+            best = self._first_or_better(best, overlaps)
+            self._warn_of_rival(best, overlaps, keys)
+            if best == _FIRST:
+                return best
+        texts = [column for column in self._candidates if not self.table.values(column).numbers]
+        as_lists = [IdColumn(column, is_list=True) for column in texts]
+        best_list = max(as_lists, key=lambda ids: self._overlap(ids, keys), default=None)
+        if best_list is not None and self._overlap(best_list, keys) > overlaps[best]:
+            return best_list
         return best if overlaps[best] else None
 
-    def _rivals(self, rival: IdColumn, best: IdColumn, overlaps: dict[IdColumn, int], keys: Keys) -> bool:
+    def _first_or_better(self, best: IdColumn, overlaps: _Overlaps) -> IdColumn:
+        """The first column wins if it names half as many vertices as the `best`, unless it may fit by chance.
+
+        An index does that, and so does a column of measures before one that is named like ids.
+        """
+        better_named = []
+        if not self._is_named_like_ids(0):
+            better_named = [ids for ids in overlaps if overlaps[ids] and self._is_named_like_ids(ids.column)]
+        if self.table.is_index(0):
+            return max(better_named, key=overlaps.__getitem__, default=best)
+        if best in better_named or 2 * overlaps[_FIRST] < overlaps[best]:
+            return best
+        return _FIRST
+
+    def _warn_of_rival(self, best: IdColumn, overlaps: _Overlaps, keys: Keys) -> None:
+        for rival in overlaps:
+            if rival != best and self._is_rival(rival, best, overlaps, keys):
+                self.source.notes.warn(
+                    f"the ids were taken from {self.table.title(best.column)}, but {self.table.title(rival.column)} "
+                    "has vertices' ids too; --id-column settles it"
+                )
+                return
+
+    def _is_rival(self, rival: IdColumn, best: IdColumn, overlaps: _Overlaps, keys: Keys) -> bool:
         """Whether another column fits as well, and gives some row to another vertex."""
-        if self._is_named(best.column) and not self._is_named(rival.column):
+        if self._is_named_like_ids(best.column) and not self._is_named_like_ids(rival.column):
             return False
-        is_counter = self.table.values(best.column).running and self.table.width > 2
-        if overlaps[rival] < overlaps[best] + (best.column == 0 and not is_counter) - (rival.column == 0 or is_counter):
+        # The first column has a lead of one vertex, and one that only counts the rows is one behind.
+        best_is_counter = self.table.values(best.column).running and self.table.width > 2
+        needed = overlaps[best]
+        if best_is_counter or rival.column == 0:
+            needed -= 1
+        elif best.column == 0:
+            needed += 1
+        if overlaps[rival] < needed:
             return False
-        pairs = zip(self.columns[rival.column], self.columns[best.column], strict=True)
-        return any(one in keys and keys[one] != keys.get(other) for one, other in pairs)
+        rows = zip(self.columns[rival.column], self.columns[best.column], strict=True)
+        return any(rival_id in keys and keys[rival_id] != keys.get(best_id) for rival_id, best_id in rows)
 
     def rows(self, ids: IdColumn) -> Iterator[tuple[int, str]]:
-        """Each row's position, once for each of its ids."""
+        """Each row's position, once with each of its ids."""
         for position, cell in enumerate(self.columns[ids.column]):
-            yield from ((position, vertex) for vertex in ids.ids(cell))
+            for vertex in ids.ids(cell):
+                yield position, vertex

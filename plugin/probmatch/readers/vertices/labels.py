@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from probmatch import limits
 from probmatch.errors import InputError, OptionError, listed, shown
+from probmatch.model.graphs.graph import Graph
 from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
@@ -18,20 +19,21 @@ from probmatch.readers.tables.delimited import read_cells, read_table
 from probmatch.readers.tables.dialects import without_inner_quotes
 from probmatch.readers.tables.header import filled_width
 from probmatch.readers.tables.scores import is_number
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import Table, cell_at
 from probmatch.readers.vertices.ids import ID_NAMES, IdColumn, VertexTable
 from probmatch.readers.vertices.tables import VertexTables
 
 _SEPARATORS = re.compile(r"[,;|]")
-_WHOLE = re.compile("preferredname|annotation|description")  # a comma there is part of the name
-_NONE = frozenset({"-", "--", "NA", "N/A", "#N/A", "n/a", "NaN", "<NA>", "NULL", "null", "\\N"})
+_UNSPLIT_COLUMNS = re.compile("preferredname|annotation|description")  # a comma there is part of the name
+_NO_LABEL = frozenset({"-", "--", "NA", "N/A", "#N/A", "n/a", "NaN", "<NA>", "NULL", "null", "\\N"})
 _LEVELS = re.compile(r"@(\d+\|[^,]*|\d+|\w*NOG)(?=,|$)")  # eggNOG's COG0593@2|Bacteria
 _GO_TERMS = re.compile(r"\[(GO:\d{7})\]")  # UniProt's "DNA repair [GO:0006281]"
 _FAMILY = re.compile(r"(COG|KOG|NOG|arCOG)\d{4,}")
-_GROUPS = ("label", "labels", "cog", "orthologousgroup", "orthogroup", "eggnogogs", "family", "goid")
-_KINDS = ("category", "class", "preferredname")
-_NO_LABELS = re.compile("position|start|^end$|degree|size|length|evalue|score|identifier|seedortholog|reviewed")
-_GAF = ["DB", "DB Object ID", "DB Object Symbol", "Qualifier", "GO ID", "Reference", "Evidence Code"]
+_GROUP_COLUMNS = ("label", "labels", "cog", "orthologousgroup", "orthogroup", "eggnogogs", "family", "goid")
+_KIND_COLUMNS = ("category", "class", "preferredname")
+_MEASURE_COLUMNS = re.compile("position|start|^end$|degree|size|length|evalue|score|identifier|seedortholog|reviewed")
+_GAF_HEADER = ["DB", "DB Object ID", "DB Object Symbol", "Qualifier", "GO ID", "Reference", "Evidence Code"]
+_GAF_QUALIFIER = _GAF_HEADER.index("Qualifier")
 
 
 class Labels(VertexTables[tuple[str, ...]]):
@@ -43,117 +45,154 @@ class Labels(VertexTables[tuple[str, ...]]):
         super().__init__(options.labels, options)
 
     def of(self, found: Found) -> dict[str, tuple[str, ...]]:
+        """The labels of those of a graph's vertices that get any, by id. They add up over the tables."""
         if self._options.label_column is not None and not self._tables:
-            return _from_property(found, str(self._options.label_column))
-        result: dict[str, tuple[str, ...]] = {}
+            return _from_property(found.graph, str(self._options.label_column))
+        by_vertex: dict[str, tuple[str, ...]] = {}
         for position, labels in sorted(self.rows_for(found), key=lambda row: row[0]):
             vertex = found.graph.vertex_ids[position]
-            result[vertex] = tuple(dict.fromkeys(result[vertex] + labels)) if vertex in result else labels
-            if len(result[vertex]) > limits.VERTEX_LABELS:
+            if vertex in by_vertex:
+                labels = tuple(dict.fromkeys(by_vertex[vertex] + labels))
+            if len(labels) > limits.VERTEX_LABELS:
                 raise InputError(
                     f"the vertex {shown(vertex)} has more than the limit of {limits.VERTEX_LABELS:,} labels; keep only "
                     "the rows of one category, or choose another --label-column"
                 )
-        return result
+            by_vertex[vertex] = labels
+        return by_vertex
 
     def table_in(self, text: Text) -> Table | None:
-        if re.match(r"!gaf-version", text.start):
+        if text.start.startswith("!gaf-version"):
             return _gene_annotations(text)
-        table = without_inner_quotes(read_table(read_cells(text, None), None, self._is_header, ragged=True))
-        is_labels = names.names_labels(table.header or []) or text.file.named_like_labels
-        if text.file.in_folder and (not is_labels or names.named_ends(table.header or [])):
+        table = read_table(read_cells(text, None), has_header=None, is_header=self._is_header, ragged=True)
+        table = without_inner_quotes(table)
+        header = table.header or []
+        looks_like_labels = names.names_labels(header) or text.file.named_like_labels
+        if text.file.in_folder and (not looks_like_labels or names.named_ends(header)):
             return None
-        first = next((cells for cells in table.sample if filled_width(cells) > 2), [])
-        if (
-            table.header is None
-            and not any(map(is_number, first))
-            and {*ID_NAMES, *_GROUPS} & {*map(names.plain, first)}
-        ):
-            # It stays a row as well, which is harmless unless it is one.
-            return replace(table, header=first + [""] * (table.width - len(first)))
-        return table
+        return _with_likely_header(table) if table.header is None else table
 
     def _is_header(self, cells: list[str]) -> bool:
-        asked = (self._options.label_column, self._options.id_column)
-        if any(isinstance(own, str) and names.plain(own) in map(names.plain, cells) for own in asked):
-            return True
+        for asked in (self._options.label_column, self._options.id_column):
+            if isinstance(asked, str) and names.plain(asked) in map(names.plain, cells):
+                return True
         if len(cells) < 2:
             return False
-        starts_with_id = names.plain(cells[0]) in ID_NAMES or (not cells[0] and not any(map(is_number, cells)))
-        return bool(starts_with_id or names.names_labels(cells) or names.named_ends(cells))
+        starts_with_id = names.plain(cells[0]) in ID_NAMES
+        starts_with_index = not cells[0] and not any(map(is_number, cells))
+        return bool(starts_with_id or starts_with_index or names.names_labels(cells) or names.named_ends(cells))
 
     def gathered(self, table: Table) -> VertexTable:
         asked = self._options.label_column
-        column = None if asked is None else table.find(asked, "--label-column")
-        return VertexTable(table, self._options.id_column, column)
+        label_column = None if asked is None else table.find(asked, "--label-column")
+        return VertexTable(table, self._options.id_column, label_column)
 
     def by_id(self, table: VertexTable, ids: IdColumn) -> dict[str, tuple[str, ...]]:
-        column = _label_column(table.table, ids.column) if table.content is None else table.content
-        notes, title = table.source.notes, table.table.title
-        parts = {cell: _split(cell, table.table.names[column]) for cell in table.distinct[column]}
-        labels: dict[str, dict[str, None]] = defaultdict(dict)
-        for position, vertex in table.rows(ids):
-            for label in parts[table.columns[column][position]]:
-                labels[vertex][check_name(f"{table.table.unit} {table.lines[position]}: a label", label)] = None
-        if not labels:
-            raise InputError(f"{title(column)} holds no label; choose another with --label-column")
-        notes.taken = f"labels from {title(column)} for the ids in {title(ids.column)}"
-        return {vertex: tuple(own) for vertex, own in labels.items()}
+        column = table.label_column
+        if column is None:
+            column = _label_column(table.table, ids.column)
+        labels_in = {cell: _split(cell, table.table.names[column]) for cell in table.distinct[column]}
+        by_vertex: dict[str, dict[str, None]] = defaultdict(dict)  # dicts serve as sets that keep their order
+        for row, vertex in table.rows(ids):
+            for label in labels_in[table.columns[column][row]]:
+                check_name(f"{table.table.unit} {table.lines[row]}: a label", label)
+                by_vertex[vertex][label] = None
+        title = table.table.title(column)
+        if not by_vertex:
+            raise InputError(f"{title} holds no label; choose another with --label-column")
+        table.source.notes.taken = f"labels from {title} for the ids in {table.table.title(ids.column)}"
+        return {vertex: tuple(labels) for vertex, labels in by_vertex.items()}
 
 
-def _split(cell: str, name: str) -> list[str]:
-    if _WHOLE.search(name):
+def _with_likely_header(table: Table) -> Table:
+    """The first wide row is taken for the header if it has a usual name, such as id, in any column.
+
+    It stays a row as well, which is harmless unless it is one.
+    """
+    first = next((cells for cells in table.sample if filled_width(cells) > 2), [])
+    has_usual_name = any(names.plain(cell) in (*ID_NAMES, *_GROUP_COLUMNS) for cell in first)
+    if not has_usual_name or any(map(is_number, first)):
+        return table
+    return replace(table, header=first + [""] * (table.width - len(first)))
+
+
+def _split(cell: str, column_name: str) -> list[str]:
+    """The labels in a cell."""
+    if _UNSPLIT_COLUMNS.search(column_name):
         parts = [cell]
     else:
-        parts = _GO_TERMS.findall(cell) or _SEPARATORS.split(cell if cell in _NONE else _LEVELS.sub("", cell))
-    return [part.strip() for part in parts if part.strip() and part.strip() not in _NONE]
+        parts = _GO_TERMS.findall(cell) or _SEPARATORS.split(_LEVELS.sub("", cell))
+    labels = (part.strip() for part in parts)
+    return [label for label in labels if label and label not in _NO_LABEL]
 
 
-def _label_column(table: Table, ids: int) -> int:
-    """The one after the ids, unless it cannot hold labels."""
-    others = [column for column in range(table.width) if column != ids and not table.is_index(column)]
-    groups = [own for own in others if table.names[own] in _GROUPS or _holds_families(table, own)]
-    if len(others) == 1 or (ids == 0 and table.names[1] in (*names.VERTEX_LABELS, *_GROUPS)):
+def _label_column(table: Table, id_column: int) -> int:
+    """The column after the ids, unless it cannot hold labels."""
+    others = [column for column in range(table.width) if column != id_column and not table.is_index(column)]
+    if len(others) == 1 or (id_column == 0 and table.names[1] in (*names.VERTEX_LABELS, *_GROUP_COLUMNS)):
         return others[0]
-    values = table.values(1)
-    is_measure = _NO_LABELS.search(table.names[1]) or values.fractional or (table.header is None and values.numbers)
-    if groups and (ids != 0 or is_measure or groups[0] == 1):
+    groups = [column for column in others if table.names[column] in _GROUP_COLUMNS or _holds_families(table, column)]
+    if groups and (id_column != 0 or groups[0] == 1 or _holds_measures(table, 1)):
         return groups[0]
-    if ids != 0:
-        if len(named := [column for column in others if table.names[column] in _KINDS]) == 1:
-            return named[0]
-        raise InputError(f"the ids are in {table.title(ids)}; name one of {table.titles(others)} with --label-column")
+    if id_column != 0:
+        kinds = [column for column in others if table.names[column] in _KIND_COLUMNS]
+        if len(kinds) == 1:
+            return kinds[0]
+        raise InputError(
+            f"the ids are in {table.title(id_column)}; name one of {table.titles(others)} with --label-column"
+        )
+    cells = table.values(1).cells
+    example = cells[-1] if cells else ""
     table.source.notes.warn(
-        f"the labels were taken from {table.title(1)}, as in {shown(''.join(values.cells[-1:]))}; --label-column "
-        f"chooses among {table.titles(others)}"
+        f"the labels were taken from {table.title(1)}, as in {shown(example)}; --label-column chooses among "
+        f"{table.titles(others)}"
     )
     return 1
 
 
+def _holds_measures(table: Table, column: int) -> bool:
+    values = table.values(column)
+    are_unnamed_numbers = table.header is None and bool(values.numbers)
+    return bool(_MEASURE_COLUMNS.search(table.names[column])) or values.fractional or are_unnamed_numbers
+
+
 def _holds_families(table: Table, column: int) -> bool:
     given = table.values(column).given
-    return 2 * sum(bool(_FAMILY.match(cell)) for cell in given) > len(given)
+    families = [cell for cell in given if _FAMILY.match(cell)]
+    return 2 * len(families) > len(given)
 
 
 def _gene_annotations(text: Text) -> Table:
     """The Gene Ontology's GAF, in which a row may also say that a gene does NOT have a function."""
-    rows = ((number, line.split("\t")[: len(_GAF)]) for number, line in text.lines() if line and line[0] != "!")
-    return Table(text.file, _GAF, len(_GAF), (row for row in rows if not "".join(row[1][3:4]).startswith("NOT")))
+    width = len(_GAF_HEADER)
+    rows = ((number, line.split("\t")[:width]) for number, line in text.lines() if line and line[0] != "!")
+    affirmed = ((number, cells) for number, cells in rows if not cell_at(cells, _GAF_QUALIFIER).startswith("NOT"))
+    return Table(text.file, _GAF_HEADER, width, affirmed)
 
 
-def _from_property(found: Found, name: str) -> dict[str, tuple[str, ...]]:
-    graph = found.graph
-    keys = sorted({key for own in graph.vertex_properties.values() for key in own})
-    if not (key := name if name in keys else next((own for own in keys if names.plain(own) == names.plain(name)), "")):
-        there = f", which have {listed(list(map(shown, keys)), 20)}" if keys else ""
-        raise OptionError(
-            f"--label-column is {shown(name)}, but no table was given with --labels, and it is no attribute of the "
-            f"vertices of {shown(graph.id)}{there}"
-        )
-    given = {graph.vertex_ids[at]: own[key] for at, own in graph.vertex_properties.items() if key in own}
-    texts = {vertex: map(cell_text, own if isinstance(own, list) else [own]) for vertex, own in given.items()}
-    labels = {
-        vertex: [check_name("a label", own) for own in cells if own and own not in _NONE]
-        for vertex, cells in texts.items()
-    }
-    return {vertex: tuple(dict.fromkeys(own)) for vertex, own in labels.items() if own}
+def _from_property(graph: Graph, name: str) -> dict[str, tuple[str, ...]]:
+    """The labels that one of the vertices' properties gives. A list gives several."""
+    key = _property_named(graph, name)
+    by_vertex = {}
+    for position, properties in graph.vertex_properties.items():
+        value = properties.get(key)
+        texts = map(cell_text, value if isinstance(value, list) else [value])
+        labels = [check_name("a label", text) for text in texts if text and text not in _NO_LABEL]
+        if labels:
+            by_vertex[graph.vertex_ids[position]] = tuple(dict.fromkeys(labels))
+    return by_vertex
+
+
+def _property_named(graph: Graph, name: str) -> str:
+    """The key that is spelt so, or failing that one that differs only in case and punctuation."""
+    keys = sorted({key for properties in graph.vertex_properties.values() for key in properties})
+    if name in keys:
+        return name
+    for key in keys:
+        if names.plain(key) == names.plain(name):
+            return key
+    there = f", which have {listed([shown(key) for key in keys], 20)}" if keys else ""
+    raise OptionError(
+        f"--label-column is {shown(name)}, but no table was given with --labels, and it is no attribute of the "
+        f"vertices of {shown(graph.id)}{there}"
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
 from probmatch.errors import InputError, shown, warn
@@ -14,73 +14,103 @@ from probmatch.readers.shared.found import Found, Source, located
 from probmatch.readers.shared.notes import Journal, Notes
 from probmatch.readers.tables.frames import frame_table, is_frame, row_table
 from probmatch.readers.tables.table import Table
-from probmatch.readers.vertices.ids import IdColumn, VertexTable, keys_of
+from probmatch.readers.vertices.ids import IdColumn, Keys, VertexTable, keys_of
 
-T = TypeVar("T")
+T = TypeVar("T")  # what a table says about one vertex
 
 
 class VertexTables(Generic[T]):
-    noun: str
+    """The tables are read at once, and joined to each graph as it arrives. `paths` has their files."""
 
-    def __init__(self, given: Sequence[Any] | None, options: ReadOptions) -> None:
-        self._options, self._journal, self._example = options, Journal(), ""
+    noun: str  # what the tables hold, for messages
+
+    def __init__(self, given: Sequence[object] | None, options: ReadOptions) -> None:
+        self._options = options
+        self._journal = Journal()
+        self._example_vertex = ""
         self._tables: list[VertexTable] = []
         self._rows: dict[tuple[VertexTable, IdColumn], dict[str, T]] = {}  # of the tables that were of use
-        for own in given or ():
-            found = [table for table in self._read_all(own) if table]
-            if not found:
-                raise InputError(
-                    f"{shown(str(own))}: the folder holds no table of {self.noun}; name the files themselves"
-                )
-            self._tables += found
-        self.paths = {own.source.path.resolve() for own in self._tables if isinstance(own.source, File)}
+        for path_or_object in given or ():
+            if is_path(path_or_object):
+                self._tables += self._tables_at(path_or_object)
+            else:
+                self._tables.append(self._table_of_object(path_or_object))
+        self.paths = {table.source.path.resolve() for table in self._tables if isinstance(table.source, File)}
 
     def table_in(self, text: Text) -> Table | None:
-        """Nothing for a file in a folder that is not such a table."""
+        """None for a file in a folder that is not such a table."""
         raise NotImplementedError
 
     def gathered(self, table: Table) -> VertexTable:
-        return VertexTable(table, self._options.id_column)
+        """The table with all its rows read."""
+        raise NotImplementedError
 
     def by_id(self, table: VertexTable, ids: IdColumn) -> dict[str, T]:
         """What the table says, by id in the normal form NFC."""
         raise NotImplementedError
 
-    def _read_all(self, given: Any) -> Iterator[VertexTable | None]:
-        if not is_path(given):
-            source = Source(Notes(f"the table of {self.noun}", self._journal, as_keywords), "", is_object=True)
-            with located(source.name):
-                yield self.gathered(frame_table(given, source, True) if is_frame(given) else _dict_table(given, source))
-            return
-        for file in (file.noted_in(self._journal) for file in find_files([given]) if not file.is_document):
+    def _table_of_object(self, given: Any) -> VertexTable:
+        source = Source(Notes(f"the table of {self.noun}", self._journal, as_keywords), "", is_object=True)
+        with located(source.name):
+            table = frame_table(given, source, with_index=True) if is_frame(given) else _dict_table(given, source)
+            return self.gathered(table)
+
+    def _tables_at(self, path: object) -> list[VertexTable]:
+        tables = []
+        for file in find_files([path]):
+            if file.is_document:
+                continue
             with located(file.name):
-                text = Text(file, fallback=self._options.encoding)
-                if (file_format := recognise(text)) != "edges" and not file.in_folder:
-                    raise InputError(
-                        f"a {self.noun} file is a table of ids and {self.noun}, but this looks like {file_format}"
-                    )
-                table = self.table_in(text) if file_format == "edges" else None
-                yield self.gathered(table) if table else None
+                table = self._table_of_file(file.noted_in(self._journal))
+                if table is not None:
+                    tables.append(self.gathered(table))
+        if not tables:
+            raise InputError(f"{shown(str(path))}: the folder holds no table of {self.noun}; name the files themselves")
+        return tables
+
+    def _table_of_file(self, file: File) -> Table | None:
+        text = Text(file, fallback=self._options.encoding)
+        file_format = recognise(text)
+        if file_format == "edges":  # as any delimited text is called
+            return self.table_in(text)
+        if file.in_folder:
+            return None
+        raise InputError(f"a {self.noun} file is a table of ids and {self.noun}, but this looks like {file_format}")
 
     def rows_for(self, found: Found) -> Iterator[tuple[int, T]]:
         """Table by table, the positions of the vertices that it has, by id or else by alias, with their rows."""
-        keys = keys_of(found) if self._tables else {}
-        self._example = self._example or next(iter(keys), "")
-        # A table that does not fit as others of its layout do is about another graph, even if some names are alike.
-        fitting = [table for table in self._tables if table.starts_with(keys)]
-        layouts = {tuple(table.table.names) for table in fitting}
-        for table in (own for own in self._tables if own in fitting or tuple(own.table.names) not in layouts):
-            with located(table.source.name):
-                if (ids := table.id_column(keys)) is None:
-                    continue
-                if (table, ids) not in self._rows:
-                    self._rows[table, ids] = self.by_id(table, ids)
-            rows, seen = self._rows[table, ids], set()
+        if not self._tables:
+            return
+        keys = keys_of(found)
+        self._example_vertex = self._example_vertex or next(iter(keys), "")
+        for table in self._tables_about(keys):
+            rows = self._rows_of(table, keys)
+            if rows is None:
+                continue
+            seen = set()
             for key, positions in keys.items():
-                for position in positions if rows.get(key) else ():
+                if not rows.get(key):
+                    continue
+                for position in positions:
                     if position not in seen:
                         seen.add(position)
                         yield position, rows[key]
+
+    def _tables_about(self, keys: Keys) -> list[VertexTable]:
+        """A table that does not fit as others of its layout do is about another graph, even if some names are alike."""
+        fitting = [table for table in self._tables if table.fits_by_first_column(keys)]
+        layouts = {tuple(table.table.names) for table in fitting}
+        return [table for table in self._tables if table in fitting or tuple(table.table.names) not in layouts]
+
+    def _rows_of(self, table: VertexTable, keys: Keys) -> dict[str, T] | None:
+        """None if no column of the table names these vertices."""
+        with located(table.source.name):
+            ids = table.id_column(keys)
+            if ids is None:
+                return None
+            if (table, ids) not in self._rows:
+                self._rows[table, ids] = self.by_id(table, ids)
+        return self._rows[table, ids]
 
     def close(self) -> None:
         """Tell how the tables were read, and warn of those that named no vertex."""
@@ -91,21 +121,23 @@ class VertexTables(Generic[T]):
             if table not in used and not (used and table.source.in_folder):
                 warn(
                     f"{table.source.name} names none of the vertices: it has ids such as {shown(table.example)}, and "
-                    f"they have ids such as {shown(self._example)}"
+                    f"they have ids such as {shown(self._example_vertex)}"
                 )
         self._journal.close()
 
 
-def _dict_table(given: Mapping[Any, Any], source: Source) -> Table:
-    """From ids to a value, to a list of them, or to a dict of them by name."""
-    if given and all(isinstance(own, Mapping) for own in given.values()):
-        keys = list(dict.fromkeys(key for own in given.values() for key in own))
-        rows: Any = ([vertex, *map(own.get, keys)] for vertex, own in given.items())
-        return row_table(["id", *map(str, keys)], len(keys) + 1, rows, source)
-    several = {vertex: own if isinstance(own, list | tuple | set) else [own] for vertex, own in given.items()}
-    rows = (
-        [vertex, value]
-        for vertex, own in several.items()
-        for value in (sorted(own, key=str) if isinstance(own, set) else own)
-    )
+def _dict_table(given: Mapping[object, Any], source: Source) -> Table:
+    """The dict leads from ids to a value, to a list of them, or to a dict of them by name."""
+    if given and all(isinstance(values, Mapping) for values in given.values()):
+        keys = list(dict.fromkeys(key for values in given.values() for key in values))
+        wide_rows = ([vertex, *map(values.get, keys)] for vertex, values in given.items())
+        return row_table(["id", *map(str, keys)], len(keys) + 1, wide_rows, source)
+    rows = ([vertex, value] for vertex, values in given.items() for value in _each(values))
     return row_table(["id", "label"], 2, rows, source)
+
+
+def _each(values: object) -> Iterable[object]:
+    """A set is sorted, so that every run gives the same graph."""
+    if isinstance(values, set):
+        return sorted(values, key=str)
+    return values if isinstance(values, list | tuple) else [values]

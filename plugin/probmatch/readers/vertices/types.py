@@ -1,0 +1,79 @@
+"""A column of text to the values of a property. It takes the first type that all its values have."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from probmatch.errors import shown
+from probmatch.readers.shared.notes import Notes
+from probmatch.readers.tables.scores import is_missing, is_number
+
+
+class _Type(NamedTuple):
+    name: str  # as a message words it
+    shape: str
+    convert: Callable[[str], float]
+
+
+class TypedColumn(NamedTuple):
+    type_name: str
+    values: list[object]  # None where a value is absent
+
+
+_WHOLE = r"(0|[1-9][0-9]{0,17})"  # a leading zero marks a code, which is text
+_EXPONENT = r"(e[-+]?[0-9]+)?"
+_TYPES = (
+    _Type("whole numbers", rf"[-+]?{_WHOLE}", int),
+    _Type("numbers", rf"[-+]?({_WHOLE}(\.[0-9]*)?|\.[0-9]+){_EXPONENT}", float),
+    _Type(
+        "numbers with a decimal comma",
+        rf"[-+]?{_WHOLE}(,[0-9]+)?{_EXPONENT}",
+        lambda cell: float(cell.replace(",", ".")),
+    ),
+    _Type("true or false", "true|false", lambda cell: cell.lower() == "true"),
+)
+_PERHAPS_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def typed_column(key: str, cells: list[str], notes: Notes) -> TypedColumn:
+    """`key` is the property's name. A column called name is always text."""
+    given = {cell for cell in cells if _is_given(cell, key)}
+    column_type = None if key == "name" else _type_of(given, shown(key), notes)
+    if column_type is None:
+        return TypedColumn("text", [cell if cell in given else None for cell in cells])
+    return TypedColumn(column_type.name, [column_type.convert(cell) if cell in given else None for cell in cells])
+
+
+def _is_given(cell: str, key: str) -> bool:
+    """There are genes called nan and Na."""
+    if key == "name":
+        return cell not in ("", "-", "NA", "#N/A")
+    return not is_missing(cell) or cell in ("Na", "none")
+
+
+def _type_of(cells: set[str], title: str, notes: Notes) -> _Type | None:
+    """None stands for text."""
+    column_type = next((candidate for candidate in _TYPES if _all_have(candidate, cells)), None)
+    if column_type is None:
+        words = [cell for cell in cells if not is_number(cell)]
+        if words and 2 * len(words) <= len(cells):
+            example = shown(min(words))
+            notes.warn(f"{title} is kept as text, which compares with no number, because of values such as {example}")
+        return None
+    marked = [cell for cell in cells if "," in cell or "." in cell]
+    if marked and all(map(_PERHAPS_THOUSANDS.fullmatch, marked)):
+        example = min(marked)
+        if "," in example:
+            notes.warn(f"{title} is kept as text, as the comma in {shown(example)} may mark decimals or thousands")
+            return None
+        if len(marked) < len(cells):
+            notes.warn(f"{title}: the point in {shown(example)} was taken to mark decimals, not thousands")
+    return column_type
+
+
+def _all_have(column_type: _Type, cells: set[str]) -> bool:
+    shape = re.compile(column_type.shape, re.IGNORECASE)
+    return all(shape.fullmatch(cell) and math.isfinite(column_type.convert(cell)) for cell in cells)
