@@ -5,6 +5,8 @@ from probmatch.readers import read
 
 @pytest.fixture
 def write(tmp_path):
+    """Write text or bytes to a file in the test's folder, and return its path."""
+
     def write(content, name="sample.txt"):
         path = tmp_path / name
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -26,15 +28,17 @@ def edges(graphs):
 
     def edges(content, **options):
         (graph,) = graphs(content, **options)
-        return [
-            (edge["source"], edge["target"], edge.get("probability"), *([edge["label"]] if "label" in edge else []))
-            for edge in graph.to_dict()["edges"]
-        ]
+        rows = []
+        for edge in graph.to_dict()["edges"]:
+            row = (edge["source"], edge["target"], edge.get("probability"))
+            rows.append((*row, edge["label"]) if "label" in edge else row)
+        return rows
 
     return edges
 
 
 @pytest.fixture
 def said(caplog):
+    """The log, with the lines that say how each source was read."""
     caplog.set_level("INFO", "probmatch")
     return caplog

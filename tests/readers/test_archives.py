@@ -29,7 +29,8 @@ def gzipped(content):
 
 
 def zipped(files):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
@@ -49,7 +50,8 @@ def xlsx(**sheets):
         sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(row)
-    book.save(buffer := io.BytesIO())
+    buffer = io.BytesIO()
+    book.save(buffer)
     return without_dates(buffer)
 
 
@@ -59,11 +61,12 @@ def xls(rows):
     for number, row in enumerate(rows):
         for column, cell in enumerate(row):
             sheet.write(number, column, cell)
-    book.save(buffer := io.BytesIO())
+    buffer = io.BytesIO()
+    book.save(buffer)
     return buffer.getvalue()
 
 
-PACKERS = {"gz": gzipped, "bz2": bz2.compress, "xz": lzma.compress, "zip": lambda own: zipped({"net.csv": own})}
+PACKERS = {"gz": gzipped, "bz2": bz2.compress, "xz": lzma.compress, "zip": lambda content: zipped({"net.csv": content})}
 FILES = {
     **{f"net.csv.{ending}": pack(TEXT) for ending, pack in PACKERS.items()},
     "nested.zip": zipped({"in/net.csv.gz": gzipped(TEXT), "README": b"Hello", "__MACOSX/in/._net": b"\0"}),
@@ -82,11 +85,14 @@ def test_each_gives_the_plain_graph(write, name):
 @pytest.mark.parametrize("name", FILES)
 def test_damage_gives_a_graph_or_our_own_error(write, name):
     warnings.simplefilter("ignore", ProbmatchWarning)
-    chance, refused = random.Random(name), 0
+    chance = random.Random(name)
+    refused = 0
     for _ in range(60):
         content = bytearray(FILES[name])
-        at = chance.randrange(len(content))
-        content[at : at + chance.choice([1, 1, 4, len(content)])] = chance.randbytes(chance.choice([0, 1, 1, 4]))
+        start = chance.randrange(len(content))
+        noise = chance.randbytes(chance.choice([0, 1, 1, 4]))
+        end = start + chance.choice([1, 1, 4, len(content)])
+        content[start:end] = noise
         path = write(bytes(content), name)
         try:
             assert all(graph.sources for graph in read(path))
@@ -99,11 +105,11 @@ def test_damage_gives_a_graph_or_our_own_error(write, name):
 def test_an_archive_and_a_workbook_are_folders(write):
     labels = [["id", "label"], [7, "J"]]
     book = write(xlsx(Day1=ROWS, Day2=ROWS, Nodes=labels, Legend=[["What the columns mean"]]), "S1.xlsx")
-    assert [(own.id, own.vertex_labels[0]) for own in read(book, labels=book)] == [
+    assert [(graph.id, graph.vertex_labels[0]) for graph in read(book, labels=book)] == [
         ("S1-Day1", ("J",)),
         ("S1-Day2", ("J",)),
     ]
-    assert [own.vertex_labels[0] for own in read(book / "Day2", labels=book / "Nodes")] == [("J",)]
+    assert [graph.vertex_labels[0] for graph in read(book / "Day2", labels=book / "Nodes")] == [("J",)]
     archive = write(zipped({"b.csv": TEXT, "a.csv": TEXT, "notes.txt": b"Hello"}), "all.zip")
     with pytest.raises(InputError, match=r"all\.zip/notes\.txt: .*name each"):
         list(read(archive))

@@ -25,36 +25,52 @@ ODDITIES = [
 ]
 
 
+OPTIONS = [{}, {"duplicates": "mean"}, {"duplicates": "max", "empty_score": "skip", "directed": True}]
+
+
+def random_edge_list(chance):
+    """A thousand plain rows, in which new vertices keep arriving, and up to two oddities well below the header."""
+    kind = chance.choice(["label", "note"])
+    lines = []
+    for number in range(1000):
+        source = chance.randrange(number + 5)
+        target = chance.randrange(number + 9)
+        lines.append(f"v{source}|v{target}|0.{chance.randrange(99)}|{chance.choice('xy')}")
+    for _ in range(chance.randrange(3)):
+        position = chance.randrange(300, 1001)
+        lines.insert(position, chance.choice(ODDITIES).format(a="v1", b="new", kind=kind))
+    delimiter = chance.choice(" \t;")
+    last_line_end = chance.choice(["\n", ""])
+    return "\n".join([f"from|to|score|{kind}", *lines]).replace("|", delimiter) + last_line_end
+
+
 def outcome(path, options):
+    """The graphs with the warnings, or the refusal."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            return list(read(path, **options)), [str(own.message) for own in caught]
+            return list(read(path, **options)), [str(warning.message) for warning in caught]
         except InputError as error:
             return str(error)
 
 
 def test_the_same_graphs_and_the_same_faults(write, monkeypatch):
-    taken, plain = [], collect.collect_plain
-    monkeypatch.setattr(collect, "collect_plain", lambda *own: taken.append(plain(*own)) or taken[-1])
+    taken = []  # for each run of lines that was offered, whether it was read in bulk
+    collect_plain = collect.collect_plain
+
+    def recording_collect_plain(*arguments):
+        taken.append(collect_plain(*arguments))
+        return taken[-1]
+
+    monkeypatch.setattr(collect, "collect_plain", recording_collect_plain)
     monkeypatch.setattr(unpack, "BLOCK_BYTES", 400)
-    monkeypatch.setattr(text, "_SHORTCUT_BLOCKS", 10)
-    for chance in map(random.Random, range(80)):
-        kind = chance.choice(["label", "note"])
-        lines = [
-            f"v{chance.randrange(n + 5)}|v{chance.randrange(n + 9)}|0.{chance.randrange(99)}|{chance.choice('xy')}"
-            for n in range(1000)
-        ]
-        for _ in range(chance.randrange(3)):
-            lines.insert(chance.randrange(300, 1001), chance.choice(ODDITIES).format(a="v1", b="new", kind=kind))
-        content = "\n".join([f"from|to|score|{kind}", *lines]).replace("|", chance.choice(" \t;")) + chance.choice(
-            ["\n", ""]
-        )
-        options = chance.choice(
-            [{}, {"duplicates": "mean"}, {"duplicates": "max", "empty_score": "skip", "directed": True}]
-        )
-        in_bulk = outcome(path := write(content), options)
-        with monkeypatch.context() as patch:
-            patch.setattr(text, "_FEW_BLOCKS", 99)
+    monkeypatch.setattr(text, "SHORTCUT_BLOCKS", 10)
+    for seed in range(80):
+        chance = random.Random(seed)
+        path = write(random_edge_list(chance))
+        options = chance.choice(OPTIONS)
+        in_bulk = outcome(path, options)
+        with monkeypatch.context() as row_by_row:
+            row_by_row.setattr(text, "FEWEST_SHORTCUT_BLOCKS", 99)
             assert outcome(path, options) == in_bulk
     assert taken.count(True) > 100 and taken.count(False) > 20

@@ -47,7 +47,7 @@ ACTIONS = "item_id_a item_id_b mode is_directional a_is_acting score\n"
         (
             "from,to,Type\na,b,Directed\nb,c,Undirected\n",
             {"directed": True},
-            [(*own, None) for own in ("ab", "bc", "cb")],
+            [("a", "b", None), ("b", "c", None), ("c", "b", None)],
         ),
         (
             ACTIONS + "a b activation t f 900\nb a activation t t 900\nb c binding f f 400\n",
@@ -87,16 +87,27 @@ def test_what_the_values_settle(edges, content, options, expected):
 )
 def test_a_guess_that_may_be_right_is_kept_with_a_warning(edges, content, options, message, recwarn):
     assert edges(content, **options)
-    said = " ".join(str(warning.message) for warning in recwarn if warning.category is ProbmatchWarning)
-    assert re.search(message, said) if message else not said
+    warned = " ".join(str(warning.message) for warning in recwarn if warning.category is ProbmatchWarning)
+    if message is None:
+        assert not warned
+    else:
+        assert re.search(message, warned)
 
 
 def test_a_refusal_lists_all_that_is_in_doubt(edges):
     content = "site,plant,insect,score\nx,oak,moth,\ny,ash,bee,-2\nz,elm,ant,7\nz,elm,fly,0.5\n"
     with pytest.raises(InputError) as caught:
         edges(content)
-    parts = "line 2: .*empty", "--score-column none", "line 3: .*negative", "line 4: .*--scale", "--duplicates"
-    assert re.search(".*".join([*parts, "--source-column", "first row gives source 'x'"]), str(caught.value))
+    in_order = [
+        "line 2: .*empty",
+        "--score-column none",
+        "line 3: .*negative",
+        "line 4: .*--scale",
+        "--duplicates",
+        "--source-column",
+        "first row gives source 'x'",
+    ]
+    assert re.search(".*".join(in_order), str(caught.value))
 
 
 def test_fractions_are_no_ids(edges):

@@ -1,3 +1,5 @@
+"""Delimited edge lists: their encodings, delimiters, headers and scores."""
+
 import gzip
 
 import pytest

@@ -1,3 +1,5 @@
+"""Our JSON form, GraphML, GML, gSpan and MITAB."""
+
 import json
 
 import networkx
@@ -22,14 +24,21 @@ LINES = "".join(json.dumps(graph) + "\n" for graph in TWO)
 NODES = '<node id="a"/><node id="b"/>'
 
 
-def mitab_row(a, b, confidence, negative="false"):
-    aliases = "uniprotkb:TP53(gene name)" if "P1" in a else "-"
-    kind = 'psi-mi:"MI:0915"(physical association)'
-    return "\t".join([a, b, "-", "-", aliases, *"------", kind, "-", "-", confidence, *"-" * 20, negative]) + "\n"
+def mitab_row(first, second, confidence, negative="false"):
+    cells = ["-"] * 36
+    cells[0] = first
+    cells[1] = second
+    if "P1" in first:
+        cells[4] = "uniprotkb:TP53(gene name)"
+    cells[11] = 'psi-mi:"MI:0915"(physical association)'
+    cells[14] = confidence
+    cells[35] = negative
+    return "\t".join(cells) + "\n"
 
 
 @pytest.mark.parametrize(
-    "content", [LINES, json.dumps(TWO), json.dumps(TWO, indent=1), "\n".join(json.dumps(g, indent=1) for g in TWO)]
+    "content",
+    [LINES, json.dumps(TWO), json.dumps(TWO, indent=1), "\n".join(json.dumps(graph, indent=1) for graph in TWO)],
 )
 def test_json_layouts(graphs, content):
     assert [graph.to_dict() for graph in graphs(content)] == TWO

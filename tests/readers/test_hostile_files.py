@@ -66,13 +66,16 @@ OPTIONS = [
 
 
 def damaged(content, chance):
+    """The content with up to four stretches cut or replaced. One in ten is first compressed or recoded."""
     if chance.random() < 0.1:
         content = chance.choice([gzip.compress(content, mtime=0), content.decode().encode("utf-16")])
     for _ in range(chance.randint(0, 4)):
         start = chance.randrange(len(content) + 1)
         end = start + chance.choice([0, 0, 1, 1, 3, 10, 1000])
-        other = chance.choice(SEEDS)[chance.randrange(40) :][:20]
-        content = content[:start] + chance.choice([b"", other, chance.choice(INSERTS)]) + content[end:]
+        other_seed = chance.choice(SEEDS)
+        offset = chance.randrange(40)
+        replacement = chance.choice([b"", other_seed[offset : offset + 20], chance.choice(INSERTS)])
+        content = content[:start] + replacement + content[end:]
     return content
 
 
@@ -82,7 +85,8 @@ def test_damage_gives_a_valid_graph_or_our_own_error(write, seed):
     chance = random.Random(seed)
     plain = write("a b\n", "plain.txt")
     for _ in range(int(os.environ.get("DAMAGE_ROUNDS", 75))):
-        path, options = write(damaged(SEEDS[seed], chance)), chance.choice(OPTIONS)
+        path = write(damaged(SEEDS[seed], chance))
+        options = chance.choice(OPTIONS)
         try:
             assert all(validated(graph) and all(graph.vertex_labels) for graph in read(path, **options))
         except InputError as error:
@@ -110,15 +114,8 @@ def test_limits(graphs, make, message):
         graphs(make())
 
 
-@pytest.mark.parametrize(
-    ("limit", "make", "message"),
-    [
-        ("DOCUMENT_BYTES", lambda: "<graphml>" + " \n" * 600_000, "larger than the limit"),
-        ("DOCUMENT_BYTES", lambda: '{"id":' + " \n" * 600_000, "larger than the limit"),
-        ("DOCUMENT_BYTES", lambda: "%%MatrixMarket matrix" + " \n" * 600_000, "larger than the limit"),
-    ],
-)
-def test_size_limits(graphs, monkeypatch, limit, make, message):
-    monkeypatch.setattr(limits, limit, 1 << 20)
-    with pytest.raises(InputError, match=message):
-        graphs(make())
+@pytest.mark.parametrize("start", ["<graphml>", '{"id":', "%%MatrixMarket matrix"])
+def test_the_size_limit_of_a_document(graphs, monkeypatch, start):
+    monkeypatch.setattr(limits, "DOCUMENT_BYTES", 1 << 20)
+    with pytest.raises(InputError, match="larger than the limit"):
+        graphs(start + " \n" * 600_000)

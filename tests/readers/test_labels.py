@@ -13,9 +13,13 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 @pytest.fixture
 def labels(graphs, write):
+    """The labels that a table gives each vertex, joined by commas. A table that is text is written to a file."""
+
     def labels(table, edges="p1 p2\np2 p3\n", **options):
-        (graph,) = graphs(edges, labels=write(table, "table.txt") if isinstance(table, str) else table, **options)
-        return [",".join(own) for own in graph.vertex_labels]
+        if isinstance(table, str):
+            table = write(table, "table.txt")
+        (graph,) = graphs(edges, labels=table, **options)
+        return [",".join(vertex_labels) for vertex_labels in graph.vertex_labels]
 
     return labels
 
@@ -84,7 +88,8 @@ def test_another_organisms_table_is_not_joined_by_its_gene_names(graphs, write, 
 )
 def test_doubts(labels, table, edges, message, recwarn):
     labels(table, edges)
-    assert any(re.search(message, str(own.message)) for own in recwarn if own.category is ProbmatchWarning)
+    warned = [str(warning.message) for warning in recwarn if warning.category is ProbmatchWarning]
+    assert any(re.search(message, text) for text in warned)
 
 
 def test_refusals(labels, graphs, monkeypatch):
@@ -94,7 +99,7 @@ def test_refusals(labels, graphs, monkeypatch):
         graphs("a b\n", label_column="cog")
     monkeypatch.setattr(limits, "VERTEX_LABELS", 2)
     with pytest.raises(InputError, match=r"'p1' has more than .*--label-column"):
-        labels("p1 a,b,c\n".replace(" ", "\t"))
+        labels("p1\ta,b,c\n")
 
 
 def test_thousands_of_terms_on_a_vertex(labels):

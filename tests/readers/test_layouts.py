@@ -4,6 +4,7 @@ import os
 import random
 import re
 import warnings
+from typing import NamedTuple
 
 import pytest
 
@@ -32,75 +33,125 @@ ADVICE = {
 }
 
 
-def layout(chance):
-    """The text, the true edges, and the places of the true columns."""
-    spell = chance.choice(
-        [str, "P{:03}".format, lambda number: "".join("bdfgklmnpr"[int(d)] + "a" for d in str(number))]
-    )
-    size, shift = chance.choice([4, 8, 30]), chance.choice([0, 0, 100])  # with a shift, the ends share no vertex
-    pairs = [(a + 1, b + 1 + shift) for a in range(size) for b in range(a + 1, size)]
-    pairs = chance.sample(pairs, chance.randint(3, min(len(pairs), 40)))
+class Column(NamedTuple):
+    role: str | None  # None for one that is no part of the graph
+    name: str
+    cells: list[str]
+
+
+class Layout(NamedTuple):
+    text: str
+    true_edges: dict[frozenset[str], float]
+    places: dict[str, int]  # of the columns that have a role, counted from 1
+
+
+class Attempt(NamedTuple):
+    outcome: str  # right, warned, refused or misread
+    options: dict[str, object]
+
+
+def as_syllables(number):
+    return "".join("bdfgklmnpr"[int(digit)] + "a" for digit in str(number))
+
+
+def random_pairs(chance):
+    size = chance.choice([4, 8, 30])
+    shift = chance.choice([0, 0, 100])  # with a shift, the ends share no vertex
+    possible = [(source + 1, target + 1 + shift) for source in range(size) for target in range(source + 1, size)]
+    pairs = chance.sample(possible, chance.randint(3, min(len(possible), 40)))
     if chance.random() < 0.5:
         pairs.sort()
+    return pairs
 
-    def each(make):
-        return [str(make()) for _ in pairs]
 
-    source, target = chance.choice(ENDS).split()
-    columns = [("source", source, [spell(a) for a, _ in pairs]), ("target", target, [spell(b) for _, b in pairs])]
-    if chance.random() < 0.8:
-        columns.append(("score", chance.choice(SCORES), each(lambda: chance.randint(1, 99) / 100)))
-    extras = [
-        (chance.choice(["id", "row", "", "n", "serial"]), [str(n) for n in range(1, len(pairs) + 1)]),
-        (chance.choice(RELATIONS), each(lambda: chance.choice(["binds", "blocks"]))),
-        ("kind", each(lambda: chance.randrange(3))),
-        ("Weight", each(lambda: 1)),
-        ("taxon", each(lambda: 9606)),
-        ("year", each(lambda: chance.randint(1990, 2020))),
-        ("note", each(lambda: chance.choice(["new", "old", "seen twice"]))),
-        ("p_value", each(lambda: round(chance.random() / 10, 4))),
-        ("selected", each(lambda: "false")),
+def made_cells(make, count):
+    return [str(make()) for _ in range(count)]
+
+
+def extra_columns(chance, count):
+    """Columns that are no part of the graph, but may be taken for one."""
+    names_and_cells = [
+        (chance.choice(["id", "row", "", "n", "serial"]), [str(number) for number in range(1, count + 1)]),
+        (chance.choice(RELATIONS), made_cells(lambda: chance.choice(["binds", "blocks"]), count)),
+        ("kind", made_cells(lambda: chance.randrange(3), count)),
+        ("Weight", ["1"] * count),
+        ("taxon", ["9606"] * count),
+        ("year", made_cells(lambda: chance.randint(1990, 2020), count)),
+        ("note", made_cells(lambda: chance.choice(["new", "old", "seen twice"]), count)),
+        ("p_value", made_cells(lambda: round(chance.random() / 10, 4), count)),
+        ("selected", ["false"] * count),
     ]
-    for name, cells in chance.sample(extras, chance.choice([0, 1, 1, 2, 3])):
-        columns.insert(chance.randint(0, len(columns)), (None, name, cells))
+    return [Column(None, name, cells) for name, cells in names_and_cells]
+
+
+def random_columns(chance):
+    spell = chance.choice([str, "P{:03}".format, as_syllables])
+    pairs = random_pairs(chance)
+    source_name, target_name = chance.choice(ENDS).split()
+    columns = [
+        Column("source", source_name, [spell(source) for source, _ in pairs]),
+        Column("target", target_name, [spell(target) for _, target in pairs]),
+    ]
+    if chance.random() < 0.8:
+        score_name = chance.choice(SCORES)
+        columns.append(Column("score", score_name, made_cells(lambda: chance.randint(1, 99) / 100, len(pairs))))
+    extras = extra_columns(chance, len(pairs))
+    for extra in chance.sample(extras, chance.choice([0, 1, 1, 2, 3])):
+        columns.insert(chance.randint(0, len(columns)), extra)
     if chance.random() < 0.3:
         chance.shuffle(columns)
-    rows = [[name for _, name, _ in columns]] * (chance.random() < 0.7) + [
-        *zip(*(own for *_, own in columns), strict=True)
-    ]
-    given = {role: cells for role, _, cells in columns if role}
-    scores = map(float, given.get("score", ["1"] * len(pairs)))
-    truth = dict(zip(map(frozenset, zip(given["source"], given["target"], strict=True)), scores, strict=True))
-    text = "\n".join(map(chance.choice(",\t;").join, rows)) + "\n"
-    return text, truth, {role: place for place, (role, *_) in enumerate(columns, 1) if role}
+    return columns
 
 
-def outcomes(path, truth, places, options):
-    """Of this try, and of those that follow each piece of advice in turn."""
+def random_layout(chance):
+    columns = random_columns(chance)
+    rows = list(zip(*(column.cells for column in columns), strict=True))
+    cells = {column.role: column.cells for column in columns}
+    scores = cells.get("score", ["1"] * len(rows))
+    edges = zip(cells["source"], cells["target"], scores, strict=True)
+    if chance.random() < 0.7:
+        rows.insert(0, [column.name for column in columns])
+    delimiter = chance.choice(",\t;")
+    return Layout(
+        text="".join(delimiter.join(row) + "\n" for row in rows),
+        true_edges={frozenset((source, target)): float(score) for source, target, score in edges},
+        places={column.role: place for place, column in enumerate(columns, 1) if column.role},
+    )
+
+
+def attempts(path, layout, options):
+    """The attempt with these options, and those that follow each piece of advice in turn."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ProbmatchWarning)
         try:
             (graph,) = read(path, **options)
         except InputError as error:
-            yield "refused", options
-            for flag in sorted(set(re.findall("--[a-z-]+", str(error))) & ADVICE.keys()):
-                if (more := ADVICE[flag](places)).keys() - options.keys():
-                    yield from outcomes(path, truth, places, options | more)
+            yield Attempt("refused", options)
+            named_flags = set(re.findall("--[a-z-]+", str(error)))
+            for flag in sorted(named_flags & ADVICE.keys()):
+                advised = ADVICE[flag](layout.places)
+                if advised.keys() - options.keys():
+                    yield from attempts(path, layout, options | advised)
             return
-    found = {frozenset((own["source"], own["target"])): own.get("probability", 1) for own in graph.to_dict()["edges"]}
-    yield "warned" if caught else "right" if found == truth else "misread", options
+    edges = graph.to_dict()["edges"]
+    found = {frozenset((edge["source"], edge["target"])): edge.get("probability", 1) for edge in edges}
+    if caught:
+        yield Attempt("warned", options)
+    else:
+        yield Attempt("right" if found == layout.true_edges else "misread", options)
 
 
 @pytest.mark.parametrize("batch", range(int(os.environ.get("LAYOUT_BATCHES", 3))))
 def test_no_layout_is_misread_in_silence(write, batch):
-    first = []
+    first_outcomes = []
     for seed in range(200 * batch, 200 * batch + 200):
-        text, truth, places = layout(random.Random(seed))
+        layout = random_layout(random.Random(seed))
         # Where no name tells, the only column of fractions is the score, even if it was meant as something else.
-        if "score" not in places and re.search(r"0\.\d", text) and "p_value" not in text:
+        if "score" not in layout.places and re.search(r"0\.\d", layout.text) and "p_value" not in layout.text:
             continue
-        tries = list(outcomes(write(text), truth, places, {}))
-        assert not [options for outcome, options in tries if outcome == "misread"], f"seed {seed}:\n{text[:300]}"
-        assert any(outcome != "refused" for outcome, _ in tries), f"no way forward at seed {seed}:\n{text[:300]}"
-        first.append(tries[0][0])
-    assert first.count("right") > len(first) / 3
+        tried = list(attempts(write(layout.text), layout, {}))
+        case = f"seed {seed}:\n{layout.text[:300]}"
+        assert not [attempt.options for attempt in tried if attempt.outcome == "misread"], case
+        assert any(attempt.outcome != "refused" for attempt in tried), f"no way forward at {case}"
+        first_outcomes.append(tried[0].outcome)
+    assert first_outcomes.count("right") > len(first_outcomes) / 3

@@ -18,12 +18,13 @@ MATRIX = np.array([[0, 0.8, 0], [0.8, 0, 0.3], [0, 0.3, 0]])
 
 
 def network(name, scale=1, kind=networkx.Graph, **more):
-    return kind([(a, b, {name: score * scale, **more}) for a, b, score in EDGES])
+    """A NetworkX graph with the scores in the attribute `name`."""
+    return kind([(source, target, {name: score * scale, **more}) for source, target, score in EDGES])
 
 
 def edges(value, **options):
     (graph,) = probmatch.read(value, **options)
-    return [(own["source"], own["target"], own.get("probability")) for own in graph.to_dict()["edges"]]
+    return [(edge["source"], edge["target"], edge.get("probability")) for edge in graph.to_dict()["edges"]]
 
 
 @pytest.mark.parametrize(
@@ -35,7 +36,7 @@ def edges(value, **options):
         (network("score", 1000), {"scale": 1000}),
         (
             {
-                "nodes": [{"id": own} for own in range(3)],
+                "nodes": [{"id": number} for number in range(3)],
                 "links": FRAME.set_axis(["source", "target", "weight"], axis=1).to_dict("records"),
             },
             {},
@@ -94,12 +95,15 @@ def test_keys_label_parallel_edges():
 
 
 def test_ids():
+    def ids(value):
+        return [graph.id for graph in probmatch.read(value)]
+
     named = networkx.path_graph(3)
     named.name = "club"
-    assert [own.id for own in probmatch.read([named, named.subgraph([0, 1]), MATRIX])] == ["club", "club-2", "2"]
-    assert [own.id for own in probmatch.read({"x": FRAME, "y": named})] == ["x", "y"]
-    assert [own.id for own in probmatch.read(np.stack([MATRIX] * 2))] == ["0", "1"]
-    assert [own.id for own in probmatch.read(FRAME.assign(graph=["x", "y"]))] == ["x", "y"]
+    assert ids([named, named.subgraph([0, 1]), MATRIX]) == ["club", "club-2", "2"]
+    assert ids({"x": FRAME, "y": named}) == ["x", "y"]
+    assert ids(np.stack([MATRIX] * 2)) == ["0", "1"]
+    assert ids(FRAME.assign(graph=["x", "y"])) == ["x", "y"]
 
 
 @pytest.mark.parametrize(
@@ -132,8 +136,10 @@ def test_what_read_returned_can_be_searched_again(write):
         return [match.graph for match in probmatch.search(graphs, "()--()")]
 
     assert found() == found() == list("xyz")
-    assert next(graphs).id == "x" and found() == found() == list("yz")
-    assert [len(list(itertools.islice(graphs, 5))) for _ in range(2)] == [2, 0]
+    assert next(graphs).id == "x"
+    assert found() == found() == list("yz")
+    assert len(list(itertools.islice(graphs, 5))) == 2
+    assert len(list(itertools.islice(graphs, 5))) == 0
     assert found() == list("xyz")
 
 

@@ -1,3 +1,5 @@
+"""Files of patterns, and files of the members of sets."""
+
 import json
 
 import pytest
@@ -41,7 +43,8 @@ QUERY = {"vertices": [{"id": "a", "label": "J"}, {"id": "b"}], "edges": [{"sourc
     ],
 )
 def test_forms(write, content, expected):
-    assert [(name, str(pattern), own.get("delta")) for name, pattern, own in read_patterns(write(content))] == expected
+    found = read_patterns(write(content))
+    assert [(named.name, str(named.pattern), named.options.get("delta")) for named in found] == expected
 
 
 def records_with_ids(*ids):
@@ -74,8 +77,8 @@ def test_files_in_a_folder_that_share_a_name_keep_their_patterns_apart(write, tm
 
 
 def test_labels_replace_the_ids_of_an_edge_list(write):
-    ((_, pattern, _),) = read_patterns(write("a b\n"), labels=write("a\tJ\nb\tJ\n", "labels.tsv"))
-    assert str(pattern) == "(a:J)--(b:J)"
+    (named,) = read_patterns(write("a b\n"), labels=write("a\tJ\nb\tJ\n", "labels.tsv"))
+    assert str(named.pattern) == "(a:J)--(b:J)"
 
 
 @pytest.mark.parametrize(
@@ -96,11 +99,12 @@ def test_refusals(write, content, message):
 
 def test_public_pattern_files(shared):
     mined = read_patterns(shared / "data/known-answers/Compound_422.output.t0-0.2")
-    assert [name for name, _, _ in mined] == [str(number) for number in range(932)]
+    assert [named.name for named in mined] == [str(number) for number in range(932)]
     cases = shared / "cases/exact/cases.jsonl"
     deltas = [json.loads(line)["delta"] for line in cases.read_text().splitlines()]
-    assert [own["delta"] for *_, own in read_patterns(cases)] == deltas
-    assert {own["connected"] for *_, own in read_patterns(cases)} == {False, True}
+    found = read_patterns(cases)
+    assert [named.options["delta"] for named in found] == deltas
+    assert {named.options["connected"] for named in found} == {False, True}
 
 
 def test_match_lines_that_may_be_several_patterns_draw_a_warning(write):

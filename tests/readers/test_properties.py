@@ -14,11 +14,11 @@ ANN = {"name": "Ann", "age": 40, "height": 1.5, "admin": True, "code": "007"}
 
 def properties(*paths, **options):
     (graph,) = probmatch.read(*paths, **options)
-    return {own["id"]: own["properties"] for own in graph.to_dict()["vertices"] if "properties" in own}
+    return {vertex["id"]: vertex["properties"] for vertex in graph.to_dict()["vertices"] if "properties" in vertex}
 
 
 def assert_same(found, expected):
-    """With their types: True is not 1."""
+    """Compare the types too: True is not 1."""
     assert json.dumps(found, sort_keys=True) == json.dumps(expected, sort_keys=True)
 
 
@@ -88,5 +88,6 @@ def test_attributes_of_networkx_nodes():
 def test_strings_info_files(shared):
     folder = shared / "data/string-native"
     found = properties(folder / "1110504.protein.links.v11.5.txt.gz", properties=folder, min_score=0.9)
-    assert len(found) > 100 and {tuple(own) for own in found.values()} == {("name", "protein_size", "annotation")}
-    assert {type(own["protein_size"]) for own in found.values()} == {int}
+    assert len(found) > 100
+    assert {tuple(protein) for protein in found.values()} == {("name", "protein_size", "annotation")}
+    assert {type(protein["protein_size"]) for protein in found.values()} == {int}

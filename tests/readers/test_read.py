@@ -88,13 +88,13 @@ def test_labels_that_name_no_vertex_draw_a_warning(graphs, write):
 @pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs /dev/fd")
 @pytest.mark.parametrize("content", [b"a b 0.5\n", gzip.compress(b"a b 0.5\n", mtime=0)], ids=["plain", "gzip"])
 def test_a_pipe(content):
-    out, into = os.pipe()
-    os.write(into, content)
-    os.close(into)
+    reading_end, writing_end = os.pipe()
+    os.write(writing_end, content)
+    os.close(writing_end)
     try:
-        assert [graph.probabilities for graph in read(f"/dev/fd/{out}")] == [[0.5]]
+        assert [graph.probabilities for graph in read(f"/dev/fd/{reading_end}")] == [[0.5]]
     finally:
-        os.close(out)
+        os.close(reading_end)
 
 
 def test_importing_the_readers_is_cheap():
@@ -117,8 +117,9 @@ def test_importing_the_readers_is_cheap():
 )
 def test_public_files(shared, name, count, vertices, edges):
     found = list(read(shared / "data" / name))
-    sizes = len(found), sum(len(graph.vertex_ids) for graph in found), sum(len(graph.sources) for graph in found)
-    assert sizes == (count, vertices, edges)
+    assert len(found) == count
+    assert sum(len(graph.vertex_ids) for graph in found) == vertices
+    assert sum(len(graph.sources) for graph in found) == edges
 
 
 @pytest.mark.parametrize(("name", "count", "label"), [("string-cog", 13, "COG0593"), ("string-native", 2, "CDS17")])

@@ -30,9 +30,10 @@ def path_of(ids):
 def node_link(graph, key):
     """NetworkX has changed the key for the edges, and how to choose it."""
     with warnings.catch_warnings(action="ignore"):
-        return {
-            key if own in ("links", "edges") else own: value for own, value in networkx.node_link_data(graph).items()
-        }
+        data = networkx.node_link_data(graph)
+    written_key = "links" if "links" in data else "edges"
+    data[key] = data.pop(written_key)
+    return data
 
 
 def undated_gexf(graph):
@@ -122,13 +123,14 @@ def test_json_of_networkx_and_cytoscape(graphs, edges, save):
     graph = networkx.DiGraph()
     graph.add_node("a", label="J", age=3)
     graph.add_weighted_edges_from(path_of("abc"))
-    (found,) = graphs(content := json.dumps(save(graph), indent=1))
+    content = json.dumps(save(graph), indent=1)
+    (found,) = graphs(content)
     assert (found.directed, found.vertex_labels[0], found.vertex_properties[0]["age"]) == (True, ("J",), 3)
     assert edges(content) == path_of("abc")
 
 
 def test_json_of_d3_and_pandas(edges):
-    links = [{"source": a, "target": b, "value": value} for a, b, value in path_of([0, 1, 2])]
+    links = [{"source": source, "target": target, "value": value} for source, target, value in path_of([0, 1, 2])]
     assert edges(json.dumps({"nodes": [{"name": name} for name in "abc"], "links": links})) == path_of("abc")
     assert edges(json.dumps(links)) == path_of("012")
 
@@ -191,7 +193,8 @@ def test_a_graph_has_an_alias_only_where_its_format_gives_it_two_ids(write, tmp_
 
 def test_gene_names_in_biogrids_mitab_and_cytoscapes_graphml(graphs):
     ends = ["entrez gene/locuslink:1", "entrez gene/locuslink:2", "biogrid:8|entrez gene/locuslink:ABC1", "-"]
-    row, titles = "\t".join([*ends, *"-" * 11]) + "\n", "\t".join(f"V{number}" for number in range(1, 16)) + "\n"
+    row = "\t".join(ends + ["-"] * 11) + "\n"
+    titles = "\t".join(f"V{number}" for number in range(1, 16)) + "\n"
     assert graphs(row)[0].vertex_labels == graphs(titles + row)[0].vertex_labels == [("ABC1", "1"), ("2",)]
     node = (
         '<node id="5"><data key="name">7.x</data><data key="display name">ABC1</data><data key="kind">K</data></node>'
@@ -261,4 +264,6 @@ def test_files_of_one_layout_share_a_line_and_a_warning(write, tmp_path, said):
 def test_the_shared_cases(shared):
     folder = shared / "cases/input"
     cases = [json.loads(line) for line in (folder / "cases.jsonl").read_text().splitlines()]
-    assert cases and runpy.run_path(str(folder / "check.py"))["failing"](folder, cases) == []
+    failing = runpy.run_path(str(folder / "check.py"))["failing"]
+    assert cases
+    assert failing(folder, cases) == []

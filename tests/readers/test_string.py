@@ -1,3 +1,5 @@
+"""STRING's downloads, exports and API answers, and its evidence channels."""
+
 import json
 
 import pytest
