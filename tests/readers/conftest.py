@@ -1,6 +1,6 @@
 import pytest
 
-from probmatch.readers import read
+from probmatch import read
 
 
 @pytest.fixture

@@ -14,9 +14,8 @@ import openpyxl
 import pytest
 import xlwt
 
-from probmatch import limits
+from probmatch import limits, read
 from probmatch.errors import InputError, ProbmatchWarning
-from probmatch.readers import read
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -3,8 +3,8 @@
 import random
 import warnings
 
+from probmatch import read
 from probmatch.errors import InputError
-from probmatch.readers import read
 from probmatch.readers.files import text, unpack
 from probmatch.readers.tables import collect
 

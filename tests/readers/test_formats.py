@@ -5,8 +5,8 @@ import json
 import networkx
 import pytest
 
+from probmatch import read
 from probmatch.errors import InputError
-from probmatch.readers import read
 
 pytestmark = pytest.mark.filterwarnings("error")
 

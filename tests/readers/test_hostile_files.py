@@ -7,10 +7,10 @@ import random
 
 import pytest
 
-from probmatch import limits
+from probmatch import limits, read
 from probmatch.errors import InputError, ProbmatchError
 from probmatch.model.graphs.rules import validated
-from probmatch.readers import read, read_patterns
+from probmatch.readers.patterns.files import read_patterns
 
 SEEDS = [
     b'graph,source,target,label,score\n1,a,"b",x,0.5\n1,b,c,y,25%\n2,a,c,,1\n',

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import pytest
 
+from probmatch import read
 from probmatch.errors import InputError, ProbmatchWarning
-from probmatch.readers import read
 
 ENDS = [
     "source target",

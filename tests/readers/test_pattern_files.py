@@ -5,7 +5,7 @@ import json
 import pytest
 
 from probmatch.errors import InputError, PatternError, ProbmatchWarning
-from probmatch.readers import read_patterns
+from probmatch.readers.patterns.files import read_patterns
 from probmatch.readers.patterns.members import MemberFile
 
 QUERY = {"vertices": [{"id": "a", "label": "J"}, {"id": "b"}], "edges": [{"source": "a", "target": "b"}]}

@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
+from probmatch import read
 from probmatch.errors import InputError, OptionError, ProbmatchWarning
-from probmatch.readers import read
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -98,7 +98,9 @@ def test_a_pipe(content):
 
 
 def test_importing_the_readers_is_cheap():
-    code = "import sys, probmatch.readers; print({'networkx', 'charset_normalizer', 'defusedxml'} & set(sys.modules))"
+    optional = {"networkx", "charset_normalizer", "defusedxml"}
+    modules = "probmatch.readers.graphs, probmatch.readers.patterns.files"
+    code = f"import sys, {modules}; print({optional} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

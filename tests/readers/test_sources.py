@@ -12,8 +12,8 @@ import pytest
 import scipy.io
 import scipy.sparse
 
+from probmatch import read
 from probmatch.errors import InputError, ProbmatchWarning
-from probmatch.readers import read
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from probmatch import read
 from probmatch.errors import InputError, ProbmatchWarning
-from probmatch.readers import read
 
 pytestmark = pytest.mark.filterwarnings("error")
 

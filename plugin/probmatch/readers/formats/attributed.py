@@ -9,7 +9,7 @@ from typing import Any
 
 from probmatch import limits
 from probmatch.errors import InputError, shown
-from probmatch.model.graphs.document import as_properties, usable_properties, warn_of_unusable
+from probmatch.model.graphs.properties import as_properties, usable_properties, warn_of_unusable
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names

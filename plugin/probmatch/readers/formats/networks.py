@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from probmatch.errors import InputError
 from probmatch.model.graphs.convert import networkx_document
-from probmatch.model.graphs.document import as_name, from_document
+from probmatch.model.graphs.document import from_document
+from probmatch.model.graphs.properties import as_name
 from probmatch.readers.formats.attributed import AttributedGraph, as_cells, edge_table, found_in
 from probmatch.readers.formats.documents import TABLE_OPTIONS, document_graph
 from probmatch.readers.options import ReadOptions

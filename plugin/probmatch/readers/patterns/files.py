@@ -13,7 +13,6 @@ from probmatch.errors import InputError, PatternError, listed, shown, warn
 from probmatch.model.graphs.graph import with_labels
 from probmatch.model.patterns.given import as_pattern
 from probmatch.model.patterns.pattern import Pattern
-from probmatch.options.checks import from_keywords
 from probmatch.readers.files.finding import File, find_files, printable
 from probmatch.readers.files.text import Text
 from probmatch.readers.formats import read_text
@@ -47,7 +46,7 @@ def read_patterns(path: PathName, parameters: Mapping[str, Any] | None = None, *
 
     A pattern with no id is named after its file, with its position from 1 if there are several. No two names are equal.
     """
-    settings = from_keywords(ReadOptions, options)
+    settings = ReadOptions.from_keywords(options)
     journal = Journal()
     files = [file.noted_in(journal) for file in find_files([path]) if not file.is_document]
     labels = Labels(settings)

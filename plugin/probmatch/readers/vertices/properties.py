@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from probmatch.errors import InputError, listed, shown
-from probmatch.model.graphs.document import as_properties
+from probmatch.model.graphs.properties import as_properties
 from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
