@@ -11,7 +11,7 @@ from benchmarks import bare_writer
 from benchmarks.measuring import Cost, open_database, open_driver, report, timed
 from benchmarks.workloads import NAMES, Workload, ask
 from probmatch.index.build import Block
-from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.opening import open_fresh
 from probmatch.model.graphs.packed import pack
 from probmatch.store.state import create_collection
 from probmatch.store.writing.blocks import write_block
@@ -61,7 +61,7 @@ def writing(graphs, _server):
 def index_size(graphs, server):
     """By the growth of the store: first from writing an index alone, and then from a whole load."""
     with open_database() as database:
-        create_collection(database, "empty", False)
+        create_collection(database, "empty", directed=False)
     before = _store_bytes(server)
     rows = []
     for name in NAMES:
@@ -80,8 +80,8 @@ def index_size(graphs, server):
 
 
 def _write_only_the_index(name, graphs):
-    with open_database() as database, leased(database, create_collection(database, name, False)) as lease:
-        write_block(database, lease, open_own([pack(graph) for graph in graphs]))
+    with open_database() as database, leased(database, create_collection(database, name, directed=False)) as lease:
+        write_block(database, lease, open_fresh([pack(graph) for graph in graphs]))
 
 
 def _store_bytes(server):

@@ -76,4 +76,4 @@ def run_cypher(driver, query, **parameters):
 
 def open_database():
     """The store's internal door to the local server, for measuring a step that the API does not offer alone."""
-    return contextlib.closing(Database(None, None, None))
+    return contextlib.closing(Database(target=None))

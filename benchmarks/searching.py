@@ -7,6 +7,7 @@ from typing import NamedTuple
 import probmatch
 from benchmarks.measuring import SEEDS, open_database, report, timed
 from benchmarks.workloads import NAMES, Workload, ask
+from probmatch.store.reading.catalog import scan_graphs
 from probmatch.store.reading.graphs import read_packed
 
 _FETCH_GRAPHS = 500  # in one statement
@@ -65,10 +66,9 @@ def _workload_row(db, name, graphs, correlated):
 
 
 def _fetch_everything(database, name):
-    (listing,) = database.read("search/graphs", collection=name, conditions=[])
-    slots = listing["slots"]
+    slots = list(scan_graphs(database, name).values())
     for start in range(0, len(slots), _FETCH_GRAPHS):
-        read_packed(database.read, name, slots[start : start + _FETCH_GRAPHS])
+        read_packed(database, name, slots[start : start + _FETCH_GRAPHS])
 
 
 def two_threads(graphs):

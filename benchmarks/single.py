@@ -11,8 +11,9 @@ import probmatch
 from benchmarks.measuring import PROBMATCH, SEEDS, SHARED, best_of_three, report, timed
 from benchmarks.workloads import json_lines, shared_module, with_vertices
 from probmatch.cli.synthetic import networks
+from probmatch.matching.analysis.meaning import Semantics, analyse
 from probmatch.matching.embeddings import Host
-from probmatch.matching.placements.compiler import compile_query
+from probmatch.matching.placements.compiler import lay_out_query
 from probmatch.model.patterns.given import as_pattern
 
 _PATTERN_SIZES = range(4, 11)  # in a whole organism
@@ -152,8 +153,8 @@ def _by_problog(document, pattern, options):
     from problog.program import PrologString
 
     (graph,) = probmatch.read([document])
-    query = compile_query(as_pattern(pattern).oriented(False), **options)
-    embeddings, _are_all = Host(graph).embeddings(query, 10**9)
+    query = lay_out_query(analyse(as_pattern(pattern).oriented(False), Semantics(**options)))
+    embeddings, _complete = Host(graph).embeddings(query, steps=10**9)
     facts = [f"{edge.get('probability', 1.0)}::e({number})." for number, edge in enumerate(document["edges"])]
     bodies = [", ".join(f"e({edge})" for edge in edges) for edges in embeddings]
     rules = [f"found :- {body}." for body in bodies]

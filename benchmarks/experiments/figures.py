@@ -14,7 +14,7 @@ from benchmarks.measuring import timed
 from benchmarks.workloads import Workload
 from probmatch.index.build import build_block
 from probmatch.index.mining import MiningOptions, mine
-from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.opening import open_fresh
 from probmatch.model.graphs.packed import pack
 from probmatch.paper import Decisions, PrintedIndex
 
@@ -103,7 +103,7 @@ def figure_11(setting):
 
 def figure_12(setting):
     """Each panel varies one option of the miner."""
-    opened_graphs = open_own([pack(graph) for graph in setting.graphs])
+    opened_graphs = open_fresh([pack(graph) for graph in setting.graphs])
 
     def candidates(option, value):
         index = PrintedIndex(setting.graphs, **{option: value})

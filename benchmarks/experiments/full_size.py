@@ -22,11 +22,11 @@ from probmatch.engine.questions.kinds import SearchQuestion
 from probmatch.engine.sources.memory import MemorySource
 from probmatch.engine.sources.source import Fetched, Screening
 from probmatch.index.build import build_block
-from probmatch.index.demand import make_demand
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.index.memory import MemoryIndex
 from probmatch.index.mining import SAMPLE_GRAPHS, MiningOptions, mine
-from probmatch.matching.graphs.opening import open_own
+from probmatch.index.pattern_features import find_pattern_features
+from probmatch.matching.graphs.opening import open_fresh
 from probmatch.model.graphs.packed import pack
 from probmatch.model.patterns.pattern import Pattern
 
@@ -69,7 +69,7 @@ class Indexed(MemorySource):
         return lambda: self
 
     def screen(self, pattern, query, watched):
-        return self.screened_for(make_demand(pattern, query, False, []))
+        return self.screened_for(find_pattern_features(pattern, query, directed=False, mined=[]))
 
     def screened_for(self, pattern_features):
         passed, bounds = self._index.screen(pattern_features)
@@ -85,7 +85,7 @@ def _prepare(workload):
     path = workload.folder / f"packed-{probmatch.__version__}.pickle"
     if not path.exists():
         blobs = [pack(graph) for graph in with_tables(workload.documents())]
-        path.write_bytes(pickle.dumps((blobs, blocks_of(open_own(blobs)))))
+        path.write_bytes(pickle.dumps((blobs, blocks_of(open_fresh(blobs)))))
     return path
 
 
@@ -112,7 +112,7 @@ class FullSetting(Setting):
         databases = []
         for workload, path in zip(self._workloads, _prepare_all(self._workloads), strict=True):
             blobs, blocks = pickle.loads(path.read_bytes())
-            databases.append(Database(workload, open_own(blobs), blocks))
+            databases.append(Database(workload, open_fresh(blobs), blocks))
         return databases
 
     def patterns(self, database, size):

@@ -2,9 +2,10 @@
 
 from probmatch.engine.sources.source import Screening
 from probmatch.index.build import build_block
-from probmatch.index.demand import make_demand
 from probmatch.index.entries import MOST_GRAPHS
-from probmatch.matching.placements.compiler import compile_query
+from probmatch.index.pattern_features import find_pattern_features
+from probmatch.matching.analysis.meaning import Semantics, analyse
+from probmatch.matching.placements.compiler import lay_out_query
 from probmatch.model.patterns.given import as_pattern
 
 
@@ -23,7 +24,8 @@ def block_bytes(block):
 
 def features_of(pattern, delta, mined_features):
     """What the index is asked for this pattern."""
-    return make_demand(pattern, compile_query(pattern, delta), False, mined_features)
+    query = lay_out_query(analyse(pattern, Semantics(delta=delta)))
+    return find_pattern_features(pattern, query, directed=False, mined=mined_features)
 
 
 def screened(index, pattern_features):
