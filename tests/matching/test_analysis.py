@@ -12,7 +12,7 @@ import naive
 from probmatch.engine.sources.source import allowed_in
 from probmatch.matching import verifier
 from probmatch.matching.analysis.meaning import Semantics, analyse
-from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.placements.compiler import lay_out_query
 from probmatch.matching.placements.race import BATCH, SINGLE
 from probmatch.model.graphs.convert import as_graph
@@ -82,7 +82,7 @@ def test_pins_agree_with_enumeration(hold):
         passing = allowed_in(graph.vertices, pattern.distinct_tests)
         ids = [vertex.id for vertex in graph.vertices.each()]
         sets = analysis.allowed_sets.filled(passing.__getitem__, [ids.index(vertex) for vertex in pins.values()])
-        packed = open_own([pack(graph)])[0].allowing(sets)
+        packed = open_fresh([pack(graph)])[0].allowing(sets)
 
         for goal in goals:
             (outcome,) = verifier.verify([packed], lay_out_query(analysis), goal, Pool(1)).outcomes

@@ -16,7 +16,7 @@ import probmatch
 from probmatch.engine.sources.source import allowed_in
 from probmatch.matching import verifier
 from probmatch.matching.analysis.meaning import Semantics, analyse
-from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.placements.compiler import lay_out_query
 from probmatch.matching.placements.race import BATCH, EITHER, SINGLE
 from probmatch.matching.probabilities.outcome import MATCH
@@ -36,7 +36,7 @@ def sampled(documents, pattern, options, search, precision=0.03):
     """The outcome for each graph, by sampling with this search alone."""
     graphs = [as_graph(document) for document in documents]
     pattern = as_pattern(pattern).oriented(graphs[0].directed)
-    opened = open_own([pack(graph) for graph in graphs])
+    opened = open_fresh([pack(graph) for graph in graphs])
     with_sets = [
         packed.allowing(allowed_in(graph.vertices, pattern.distinct_tests))
         for packed, graph in zip(opened, graphs, strict=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.batch.planner import make_plan
 from probmatch.matching.placements.query import Query
@@ -32,7 +32,7 @@ class Host:
     """A graph made ready to be searched for the embeddings of many patterns."""
 
     def __init__(self, graph: Graph) -> None:
-        self.packed: Packed = open_own([pack(graph)])[0]
+        self.packed: Packed = open_fresh([pack(graph)])[0]
         self._edge_of_row = np.concatenate([edge_order(graph)[0], graph.junction_tree.edges])
 
     def embeddings(self, query: Query, steps: int) -> Embeddings:

@@ -25,7 +25,7 @@ from probmatch.matching.placements.single.search import make_search
 from probmatch.matching.placements.slots import Slots, make_slots
 from probmatch.matching.probabilities.karp_luby import Trials, make_trials
 from probmatch.matching.probabilities.solver import Solver, make_solver
-from probmatch.matching.probabilities.terms import Terms, make_terms
+from probmatch.matching.probabilities.terms import TermList, make_terms
 from probmatch.native.meter import Meter
 from probmatch.native.pool import available_cores
 from probmatch.native.spans import Span
@@ -44,7 +44,7 @@ class Workspace(Struct):
     stack: Stack
     slots: Slots
     race: Race
-    terms: Terms
+    terms: TermList
     solver: Solver
     trials: Trials
     walk: Walk

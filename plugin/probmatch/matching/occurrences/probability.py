@@ -8,7 +8,7 @@ from probmatch.matching.occurrences.plan import PlannedLink
 from probmatch.matching.occurrences.state import LACKING, OPEN, Walk
 from probmatch.matching.placements.slots import link_vertices
 from probmatch.matching.probabilities.exact import solve
-from probmatch.matching.probabilities.terms import list_own_terms
+from probmatch.matching.probabilities.terms import list_placement_terms
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import allow
 
@@ -118,7 +118,7 @@ def probability_of(walk: Walk, steps: int) -> tuple[float, float]:
     allow(walk.meter, steps, limit)
     lower = 0.0
     upper = 1.0
-    if list_own_terms(terms):
+    if list_placement_terms(terms):
         if terms.count == 1 and terms.each[0].allowance == 0:
             lower = upper = all_equal(terms.graph, walk.solver.inference, terms.rows, 0, terms.each[0].end, 1)
         else:

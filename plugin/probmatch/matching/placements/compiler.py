@@ -96,12 +96,10 @@ def lay_out_query(analysis: Analysis) -> Query:
     moves = _moves_by_variable(analysis, swaps)
     roles = _find_roles(analysis, layers)
     needs = [need for role in roles.distinct for need in role.needs]
-    checks_kept_edges = analysis.connected or bool(analysis.at_risk)
     return Query(
         delta=analysis.delta,
         connected=analysis.connected,
-        checks_kept_edges=checks_kept_edges,
-        picky=checks_kept_edges,
+        checks_kept_edges=analysis.connected or bool(analysis.at_risk),
         edges=analysis.edge_count,
         layers=layers.total,
         swaps=len(swaps),

@@ -94,7 +94,6 @@ class Query(Struct):
     delta: int
     connected: bool
     checks_kept_edges: bool  # whether it matters which edges a match keeps: if connected, or if a variable is held
-    picky: bool  # TEMPORARY: another name for `checks_kept_edges`
     edges: int
     layers: int
     swaps: int
