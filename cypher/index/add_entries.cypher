@@ -8,10 +8,9 @@ MATCH (block:PMIBlock {collection: $collection, number: $block}) WHERE block.par
 SET block.parts = $part + 1
 WITH block
 UNWIND $features AS given
-WITH block, given.key AS key, given.pattern AS pattern, given.lists AS lists, given.packed AS packed
-MERGE (feature:PMIFeature {collection: $collection, key: key})
-ON CREATE SET feature.pattern = coalesce(pattern, key)
+MERGE (feature:PMIFeature {collection: $collection, key: given.key})
+ON CREATE SET feature.pattern = coalesce(given.pattern, given.key)
 CREATE (feature)-[:PMI {
-  slots: lists[0], counts: lists[1], lower: lists[2], upper: lists[3], at_least_sizes: lists[4], at_least: lists[5],
-  packed: packed
+  slots: given.lists[0], counts: given.lists[1], lower: given.lists[2], upper: given.lists[3],
+  at_least_sizes: given.lists[4], at_least: given.lists[5], packed: given.packed
 }]->(block)

@@ -38,11 +38,10 @@ CALL (piece, vertices) {
   CREATE (source)-[:EDGE {id: id, label: label, probability: probability, position: position}]->(target)
 }
 CALL (piece, vertices) {
+  // A table is a list of its position, its edges' ids, its rows, and the positions of the vertices that it is at.
   UNWIND piece.tables AS table
-  WITH table[0] AS position, table[1] AS edges, table[2] AS probabilities, table[3] AS anchors
-  CREATE (jpt:JPT {position: position, edges: edges, probabilities: probabilities})
-  WITH jpt, anchors
-  UNWIND anchors AS anchor
+  CREATE (jpt:JPT {position: table[0], edges: table[1], probabilities: table[2]})
+  WITH jpt, table UNWIND table[3] AS anchor
   WITH jpt, vertices[anchor] AS vertex
   CREATE (jpt)-[:AT]->(vertex)
 }

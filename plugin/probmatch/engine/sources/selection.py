@@ -12,8 +12,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from probmatch.errors import OptionError, listed, shown, warn
-from probmatch.model.graphs.document import as_name, as_properties
 from probmatch.model.graphs.graph import Vertex
+from probmatch.model.graphs.properties import as_name, as_properties
 from probmatch.model.graphs.values import is_storable
 from probmatch.model.patterns.conditions import Comparison, Condition, Constant, Property, holds, negation, tests_in
 

@@ -15,8 +15,8 @@ import neo4j
 
 from probmatch.errors import InputError, OptionError, shown
 from probmatch.model.graphs.convert import as_graph
-from probmatch.model.graphs.document import as_name, as_properties, warn_of_unusable
 from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.properties import as_name, as_properties, warn_of_unusable
 from probmatch.store.loading.entities import EdgeKey, Naming, edge_documents, edge_key, vertex_properties
 from probmatch.store.properties import Properties
 

@@ -15,8 +15,8 @@ from neo4j.graph import Node, Path, Relationship
 
 from probmatch.errors import InputError, counted, listed, shown, warn
 from probmatch.model.graphs.convert import as_graph
-from probmatch.model.graphs.document import as_name, as_properties, usable_properties, warn_of_unusable
 from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.properties import as_name, as_properties, usable_properties, warn_of_unusable
 from probmatch.model.graphs.values import kind_of
 from probmatch.store.properties import Properties, plain_value
 

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from probmatch.errors import InputError, ProbmatchError, counted, shown
 from probmatch.index.entries import MOST_GRAPHS
-from probmatch.index.mining import SAMPLE_EDGES, SAMPLE_GRAPHS, MiningOptions, choose_features
+from probmatch.index.mining import SAMPLE_EDGES, SAMPLE_GRAPHS, choose_features
+from probmatch.index.options import MiningOptions
 from probmatch.matching.graphs.opening import open_own
 from probmatch.model.graphs.graph import Graph
 from probmatch.native.pool import Pool

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import neo4j
 import numpy as np
 
-from probmatch.model.graphs.document import from_document, usable_properties
+from probmatch.model.graphs.document import from_document
 from probmatch.model.graphs.graph import Graph, with_labels
+from probmatch.model.graphs.properties import usable_properties
 from probmatch.store.properties import GRAPH_NAMES, ON_A_BARE_VERTEX, VERTEX_NAMES, Properties
 
 # For each key of an edge in the JSON format, the column of `read/subgraphs.cypher` that has it.

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from probmatch.engine.sources.selection import Selection, warn_of_absent
 from probmatch.errors import OptionError, shown, warn
-from probmatch.model.graphs.document import as_name
 from probmatch.model.graphs.graph import Vertices
+from probmatch.model.graphs.properties import as_name
 from probmatch.model.patterns.conditions import Condition
 from probmatch.store.properties import GRAPH_NAMES
 from probmatch.store.reading.catalog import Catalog, read_catalog

@@ -17,7 +17,8 @@ import numpy as np
 from probmatch.engine.sources.source import chunks
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.index.features import Feature
-from probmatch.index.mining import SAMPLE_EDGES, SAMPLE_GRAPHS, MiningOptions, choose_features
+from probmatch.index.mining import SAMPLE_EDGES, SAMPLE_GRAPHS, choose_features
+from probmatch.index.options import MiningOptions
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs.graph import Graph
 from probmatch.native.pool import NEVER, Pool
