@@ -23,7 +23,7 @@ from probmatch.engine.sources.source import (
     some_of,
 )
 from probmatch.errors import InputError, OptionError, shown
-from probmatch.matching.graphs.opening import open_own, open_packed
+from probmatch.matching.graphs.opening import open_fresh, open_packed
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.model.graphs.graph import Graph, Vertex, Vertices
@@ -61,7 +61,7 @@ class MemorySource:
                 self._vertices.append(graph.vertices)
                 self._blobs.append(pack(graph))
         warn_of_absent(selection.conditions, property_names)
-        self._graphs = open_own(self._blobs)
+        self._graphs = open_fresh(self._blobs)
         self.sizes = np.array([graph.size for graph in self._graphs], np.int64)
 
     def screen(self, pattern: Pattern, query: Query, watched: int | None) -> Screening:

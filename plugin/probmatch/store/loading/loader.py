@@ -15,7 +15,7 @@ from probmatch.errors import InputError, ProbmatchError, counted, shown
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.index.mining import SAMPLE_EDGES, SAMPLE_GRAPHS, choose_features
 from probmatch.index.options import MiningOptions
-from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.opening import open_fresh
 from probmatch.model.graphs.graph import Graph
 from probmatch.native.pool import Pool
 from probmatch.readers.version import READERS_VERSION
@@ -266,7 +266,7 @@ class _Loader:
     def _index_and_publish(self, graphs: list[_Staged], writes: list[Future[None]], sample: list[Graph]) -> None:
         started = time.perf_counter()
         self._choose_first_features(sample)
-        packed = open_own([graph.derived["packed"] for graph in graphs])
+        packed = open_fresh([graph.derived["packed"] for graph in graphs])
         slots = write_block(self._database, self._lease, packed, self._indexer.stop)
         self._report.index_seconds += time.perf_counter() - started
         for write in writes:

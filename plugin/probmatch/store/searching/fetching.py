@@ -7,7 +7,7 @@ from functools import partial
 
 from probmatch.engine.sources.source import Fetched
 from probmatch.errors import InputError, shown, warn
-from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs.packed import pack
 from probmatch.store.reading.graphs import current_slots, read_packed, read_packed_on_worker, read_subgraphs
@@ -98,7 +98,7 @@ class Fetcher:
             elif isinstance(subgraph.graph, InputError):
                 warn(f"as stored, {subgraph.graph}; it stays undecided")
             else:
-                (packed,) = open_own([pack(subgraph.graph)])
+                (packed,) = open_fresh([pack(subgraph.graph)])
                 listing.vertices_at_hand[position] = subgraph.graph.vertices
                 if subgraph.slot != listing.slots[position]:
                     fetched.changed.append(position)

@@ -10,9 +10,9 @@ import numpy as np
 from probmatch.engine.sources.source import Screening
 from probmatch.errors import DatabaseError, shown
 from probmatch.index.bounds import bound_graphs
-from probmatch.index.demand import Filter, make_demand
-from probmatch.index.entries import MOST_GRAPHS, Matrix, gather, row_from_bytes
+from probmatch.index.entries import MOST_GRAPHS, Matrix, PlacedRow, gather, row_from_bytes
 from probmatch.index.features import EdgeType, feature_from_text, key_of
+from probmatch.index.pattern_features import StructuralFilter, find_pattern_features
 from probmatch.matching.placements.query import Query
 from probmatch.model.patterns.pattern import Pattern
 from probmatch.store.searching.listing import Listing
@@ -36,8 +36,8 @@ class Screener:
         self._collection = listing.state.name
         self._watched = watched
         mined = list(map(feature_from_text, listing.state.mined))
-        self._demand = make_demand(pattern, query, listing.state.directed, mined)
-        self._keys = [key_of(feature.text) for feature in self._demand.features]
+        self._wanted = find_pattern_features(pattern, query, listing.state.directed, mined)
+        self._keys = [key_of(feature.text) for feature in self._wanted.features]
         self._screening = Screening.none(len(listing.ids))
         self._columns_met: set[int] = set()
 
@@ -52,7 +52,7 @@ class Screener:
 
     def edge_types_met(self) -> list[EdgeType]:
         """The pattern's edge types for which screening has read entries."""
-        features = [self._demand.features[column] for column in self._columns_met]
+        features = [self._wanted.features[column] for column in self._columns_met]
         return [feature for feature in features if isinstance(feature, EdgeType)]
 
     def _screen(self, positions: np.ndarray) -> None:
@@ -61,18 +61,18 @@ class Screener:
         passed = self._pass_structure(graphs)
         self._screening.structure_seconds += time.perf_counter() - started
 
-        wanted = passed | (positions == self._watched)
-        entries = self._read_entries(graphs["slot"][wanted])
+        to_read = passed | (positions == self._watched)
+        entries = self._read_entries(graphs["slot"][to_read])
         # A block that was removed meanwhile proves nothing: its graphs go on to phase 3.
         trusted = np.isin(graphs["slot"] // MOST_GRAPHS, np.array(entries.intact_blocks, np.int64))
         self._screening.passed[positions] = passed | ~trusted
-        bounded = wanted & trusted
+        bounded = to_read & trusted
         self._bound(positions[bounded], graphs[bounded], entries)
 
     def _pass_structure(self, graphs: np.ndarray) -> np.ndarray:
         """Phase 1: for each graph, whether it has enough of the pattern's features."""
         passed = np.ones(len(graphs), bool)
-        for feature_filter in self._demand.filters:
+        for feature_filter in self._wanted.filters:
             # A graph that was indexed with other mined features has no counts of the present ones.
             tested = passed & graphs["current"] if feature_filter.mined else passed
             if tested.any():
@@ -80,7 +80,7 @@ class Screener:
                 passed = passed & (~tested | np.isin(graphs["slot"], candidates))
         return passed
 
-    def _read_candidates(self, feature_filter: Filter, slots: np.ndarray) -> np.ndarray:
+    def _read_candidates(self, feature_filter: StructuralFilter, slots: np.ndarray) -> np.ndarray:
         """The slots that pass the filter, in all the blocks that these slots are in."""
         (row,) = self._transcript.read(
             "search/candidates",
@@ -101,10 +101,10 @@ class Screener:
     def _bound(self, positions: np.ndarray, graphs: np.ndarray, entries: _Entries) -> None:
         """Phase 2."""
         matrix = self._matrix(entries, graphs["slot"])
-        self._screening.bounds[positions] = bound_graphs(self._demand, matrix, graphs["independent"], graphs["current"])
+        self._screening.bounds[positions] = bound_graphs(self._wanted, matrix, graphs["independent"], graphs["current"])
         if self._watched is not None and self._watched in positions:
             counts = matrix.counts()[np.searchsorted(positions, self._watched)]
-            self._screening.filters = self._demand.describe_filters(counts.tolist())
+            self._screening.filters = self._wanted.describe_filters(counts.tolist())
 
     def _matrix(self, entries: _Entries, slots: np.ndarray) -> Matrix:
         rows = []
@@ -112,9 +112,9 @@ class Screener:
             row = row_from_bytes(packed)
             if row is None:
                 raise self._damaged()
-            rows.append((column, block, row))
+            rows.append(PlacedRow(column, block, row))
             self._columns_met.add(column)
-        matrix = gather(rows, slots, len(self._demand.features))
+        matrix = gather(rows, slots, len(self._wanted.features))
         if matrix is None:
             raise self._damaged()
         return matrix

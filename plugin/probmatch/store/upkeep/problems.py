@@ -8,7 +8,7 @@ import numpy as np
 
 from probmatch.errors import InputError
 from probmatch.index.entries import MOST_GRAPHS
-from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs import packed as layout
 from probmatch.native.pool import Pool
@@ -87,7 +87,7 @@ def _fault(subgraph: Subgraph, copy: Packed | None, state: State) -> str | None:
     is_misnumbered = state.format.has_gapless_positions and not subgraph.has_gapless_positions
     if is_misnumbered or not _describes(subgraph.node, derived):
         return "it was edited without being marked stale"
-    (fresh_copy,) = open_own([derived["packed"]])
+    (fresh_copy,) = open_fresh([derived["packed"]])
     if copy is None or not _same_graph(copy, fresh_copy):
         return "its packed copy is damaged"
     return None

@@ -6,7 +6,7 @@ import itertools
 from dataclasses import dataclass
 
 from probmatch.errors import InputError
-from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.opening import open_fresh
 from probmatch.native.pool import Pool
 from probmatch.store.database import Database
 from probmatch.store.derived import derive
@@ -51,7 +51,7 @@ def _derive_again(database: Database, catalog: Catalog, report: RefreshReport) -
             report.problems.append(Problem(subgraph.id, invalidity(subgraph.graph)))
             continue
         derived = derive(subgraph.graph)
-        (packed,) = open_own([derived["packed"]])
+        (packed,) = open_fresh([derived["packed"]])
         moves.append(Move(packed, old_slot=subgraph.slot, stale_mark=subgraph.node.get("stale"), derived=derived))
         report.refreshed.append(subgraph.id)
     return moves

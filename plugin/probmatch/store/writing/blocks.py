@@ -8,7 +8,7 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from probmatch.index.build import Block, build_block
-from probmatch.index.entries import MOST_GRAPHS, Row
+from probmatch.index.entries import MOST_GRAPHS, FeatureRow
 from probmatch.index.features import feature_from_text, key_of
 from probmatch.matching.graphs.view import Packed
 from probmatch.native.pool import NEVER
@@ -64,7 +64,7 @@ def write_block(database: Database, lease: Lease, graphs: Sequence[Packed], stop
     return list(range(first_slot, first_slot + len(graphs)))
 
 
-def entry_lists(row: Row, first_slot: int) -> EntryLists:
+def entry_lists(row: FeatureRow, first_slot: int) -> EntryLists:
     places, tail_sizes, counts, lower, upper = map(list, zip(*row.entries.tolist(), strict=True))
     has_tails = len(row.tails) > 0
     return EntryLists(
