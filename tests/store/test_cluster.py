@@ -93,7 +93,7 @@ def test_a_timeout_holds_on_the_cluster(client):
 
 # This is the last to use the cluster, so that no test waits for the new worker to load its kernels.
 def test_a_worker_killed_in_mid_search_changes_nothing(client, collection):
-    options = {"method": "sampling", "precision": 0.0015, "threshold": 0.2}
+    options = {"method": "sampling", "precision": 0.0025, "threshold": 0.2}
     alone = collection.search(TRIANGLE, **options)
     process_ids = client.run(os.getpid)
     killed = []

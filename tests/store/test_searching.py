@@ -1,10 +1,12 @@
 """Searches of stored graphs: their answers, their phases, narrowing, the cache, and saved answers."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 import cases
 import probmatch
-from probmatch.readers import read_patterns
+from probmatch.readers.patterns.files import read_patterns
 
 pytestmark = pytest.mark.filterwarnings("ignore:no graph has")
 
@@ -80,7 +82,9 @@ def test_the_published_answer_lists(stored, shared):
     answers = shared / "data/known-answers/Compound_422.output.t0-0.2"
     expected = [set(line.split()[1:]) for line in answers.read_text().splitlines() if line.startswith("x:")]
     assert len(expected) == 932
-    assert [set(matching_ids(stored.search(pattern))) for _, pattern, _ in read_patterns(answers)] == expected
+    patterns = [named.pattern for named in read_patterns(answers)]
+    with ThreadPoolExecutor(4) as pool:  # a search of this size spends most of its time waiting for Neo4j
+        assert [set(matching_ids(result)) for result in pool.map(stored.search, patterns)] == expected
 
 
 def test_each_phase_settles_its_graphs_and_only_survivors_are_fetched(paths, db):
