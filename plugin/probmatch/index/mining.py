@@ -78,15 +78,17 @@ def _grow(level: _Level, edge_types: dict[EdgeType, _GraphSet], least_holders: f
     """The patterns with one more edge that could be frequent."""
     candidates: _Level = {}
     for pattern in _commonest(level, _MOST_GROWN):
+        pattern_holders, pattern_passed = level[pattern]
         for edge_type, type_holders in edge_types.items():
-            holders = level[pattern].holders & type_holders
-            passed = level[pattern].passed & type_holders
+            holders = pattern_holders & type_holders
             if holders.bit_count() < least_holders:
                 continue
+            support = _Support(holders, pattern_passed & type_holders)
             for grown in map(canonical, _extensions(pattern, edge_type, most_vertices)):
                 # A pattern can grow from several smaller ones, and each of them narrows its support.
-                earlier = candidates.get(grown, _Support(holders, passed))
-                candidates[grown] = _Support(earlier.holders & holders, earlier.passed & passed)
+                earlier = candidates.setdefault(grown, support)
+                if earlier != support:
+                    candidates[grown] = _Support(earlier.holders & support.holders, earlier.passed & support.passed)
     return candidates
 
 
