@@ -13,7 +13,6 @@ from probmatch.matching.graphs.sampler import reseed, turn_to
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.occurrences.arcs import ALL_WORLDS, weigh_arcs
 from probmatch.matching.occurrences.counting import add_up
-from probmatch.matching.occurrences.course import Charted
 from probmatch.matching.occurrences.estimate import grow_forest, run_trials
 from probmatch.matching.occurrences.planner import PlannedWalk
 from probmatch.matching.occurrences.probability import OUTWARDS
@@ -69,15 +68,6 @@ def count_occurrences(
 
     run_on_graph(query, graph, stop, count_with)
     return count
-
-
-Demands = CountGoal  # TEMPORARY
-Counted = OccurrenceCount  # TEMPORARY
-
-
-# TEMPORARY: use `count_occurrences`.
-def count_in(graph: Packed, query: Query, charted: Charted, demands: CountGoal, stop: np.ndarray) -> OccurrenceCount:
-    return count_occurrences(graph, query, PlannedWalk(*charted), demands, stop)
 
 
 def _list_or_estimate(work: Workspace, count: OccurrenceCount, symmetries: int, goal: CountGoal) -> None:

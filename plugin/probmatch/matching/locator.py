@@ -55,14 +55,6 @@ def find_rows(graph: Packed, query: Query, plan: WalkPlan, goal: RowGoal, stop: 
     return LocatedRows(bounds[kept], vertices[kept], complete=outcome == FINISHED, too_many=outcome == FULL)
 
 
-Wish = RowGoal  # TEMPORARY
-
-
-# TEMPORARY: use `find_rows`.
-def locate_rows(graph: Packed, query: Query, course: WalkPlan, wish: RowGoal, stop: np.ndarray) -> LocatedRows:
-    return find_rows(graph, query, course, wish, stop)
-
-
 def _make_rows(plan: WalkPlan, goal: RowGoal, capacity: int) -> Rows:
     return Rows(
         floor=goal.cut,

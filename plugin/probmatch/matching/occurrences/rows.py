@@ -28,9 +28,6 @@ class RowBounds(Struct):
     upper: float
 
 
-Row = RowBounds  # TEMPORARY
-
-
 class Rows(Struct):
     count: int
     floor: float  # rows that cannot reach it are not wanted

@@ -6,7 +6,6 @@ import itertools
 from collections import defaultdict
 from collections.abc import Collection, Hashable
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -30,10 +29,6 @@ from probmatch.matching.placements.query import (
     Variable,
 )
 from probmatch.model.patterns.pattern import Pattern
-
-# TEMPORARY: the analysis behind each query of `compile_query`, which only `occurrences.course.chart` needs.
-ANALYSIS_OF: WeakKeyDictionary[Query, Analysis] = WeakKeyDictionary()
-
 
 _MoveFields = tuple[int, int]  # of a `Move`
 _NeedFields = tuple[int, int, int, int]  # of a `Need`
@@ -73,10 +68,7 @@ def compile_query(
     pattern: Pattern, delta: int, connected: bool = False, induced: bool = False, held: Collection[int] = ()
 ) -> Query:
     """Analyse an oriented pattern and lay it out, for a caller that needs only the query."""
-    analysis = analyse(pattern, Semantics(delta, connected, induced, held))
-    query = lay_out_query(analysis)
-    ANALYSIS_OF[query] = analysis
-    return query
+    return lay_out_query(analyse(pattern, Semantics(delta, connected, induced, held)))
 
 
 def lay_out_query(analysis: Analysis) -> Query:
