@@ -18,8 +18,6 @@ from probmatch.errors import InputError, shown
 from probmatch.model.graphs.graph import Graph, Table
 from probmatch.model.graphs.json_types import PropertyValue
 from probmatch.model.graphs.properties import as_name, as_properties
-from probmatch.model.graphs.properties import usable_properties as usable_properties  # TEMPORARY
-from probmatch.model.graphs.properties import warn_of_unusable as warn_of_unusable  # TEMPORARY
 from probmatch.model.graphs.rules import validated
 
 _GRAPH_KEYS = frozenset({"id", "directed", "properties", "vertices", "edges", "tables"})
