@@ -22,6 +22,7 @@ from probmatch.index.mined_entries import EntryEffort
 from probmatch.index.mining import mine
 from probmatch.index.options import MiningOptions
 from probmatch.index.pattern_features import find_pattern_features
+from probmatch.matching.analysis.meaning import Semantics
 from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.graphs.convert import as_graph
@@ -93,7 +94,7 @@ def run_round(seed):
     index = MemoryIndex([block])
     for case in asked:
         pattern = as_pattern(case.text).oriented(directed)
-        query = compile_query(pattern, **case.options)
+        query = compile_query(pattern, Semantics(**case.options))
         passed_types, _ = index.screen(find_pattern_features(pattern, query, directed, []))
         passed, bounds = index.screen(find_pattern_features(pattern, query, directed, mined))
         truth = np.array([graph.probability(case.pattern, **case.options) for graph in enumerated])

@@ -13,7 +13,8 @@ from benchmarks.experiments.setting import DELTA, THRESHOLD, with_tables
 from benchmarks.measuring import timed
 from benchmarks.workloads import Workload
 from probmatch.index.build import build_block
-from probmatch.index.mining import MiningOptions, mine
+from probmatch.index.mining import mine
+from probmatch.index.options import MiningOptions
 from probmatch.matching.graphs.opening import open_fresh
 from probmatch.model.graphs.packed import pack
 from probmatch.paper import Decisions, PrintedIndex

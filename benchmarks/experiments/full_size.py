@@ -24,7 +24,8 @@ from probmatch.engine.sources.source import Fetched, Screening
 from probmatch.index.build import build_block
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.index.memory import MemoryIndex
-from probmatch.index.mining import SAMPLE_GRAPHS, MiningOptions, mine
+from probmatch.index.mining import SAMPLE_GRAPHS, mine
+from probmatch.index.options import MiningOptions
 from probmatch.index.pattern_features import find_pattern_features
 from probmatch.matching.graphs.opening import open_fresh
 from probmatch.model.graphs.packed import pack

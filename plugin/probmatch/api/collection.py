@@ -38,7 +38,8 @@ from probmatch.support.progress import progress_bar
 
 if TYPE_CHECKING:
     from probmatch.store.loading.loader import LoadReport
-    from probmatch.store.upkeep.check import Problem, RefreshReport
+    from probmatch.store.upkeep.problems import Problem
+    from probmatch.store.upkeep.refresh import RefreshReport
     from probmatch.store.upkeep.reindex import IndexReport
 
 
@@ -375,7 +376,7 @@ class Collection:
         >>> ppi.check()
         []
         """
-        from probmatch.store.upkeep.check import check
+        from probmatch.store.upkeep.problems import check
 
         state = self._stored.state()
         with _progress_bar("Checking", progress, state.graphs) as advance:
@@ -401,7 +402,7 @@ class Collection:
         >>> ppi.refresh(only_stale=True).refreshed
         []
         """
-        from probmatch.store.upkeep.check import refresh
+        from probmatch.store.upkeep.refresh import refresh
 
         only_stale = checked_switch("only_stale", only_stale)
         state = self._stored.state()

@@ -29,7 +29,7 @@ from probmatch.errors import warn
 from probmatch.model.correlations.options import CorrelationOptions
 from probmatch.options.declaring import take_keywords
 from probmatch.options.showing import shows_options
-from probmatch.output.text import interval_text
+from probmatch.output.wording import interval_text
 from probmatch.readers.graphs import graphs_of, one_graph
 from probmatch.readers.options import ReadOptions
 

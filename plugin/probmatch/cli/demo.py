@@ -50,7 +50,7 @@ def demo(collection: str) -> None:
 
 
 def _explain(result: Result[Match]) -> None:
-    from probmatch.output.text import probability_text
+    from probmatch.output.wording import probability_text
 
     if result.matches:
         best = result.matches[0]

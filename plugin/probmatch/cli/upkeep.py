@@ -13,7 +13,7 @@ from probmatch.index.options import MiningOptions
 from probmatch.output.tables import print_listing, table
 
 if TYPE_CHECKING:
-    from probmatch.store.upkeep.check import Problem
+    from probmatch.store.upkeep.problems import Problem
 
 
 @click.command()

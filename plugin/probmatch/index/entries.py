@@ -43,9 +43,6 @@ class FeatureRow:
         return zlib.crc32(body).to_bytes(4, "little") + body
 
 
-Row = FeatureRow  # TEMPORARY
-
-
 def row_from_bytes(blob: object) -> FeatureRow | None:
     """None if the bytes are damaged. `gather` checks what the checksum cannot vouch for."""
     if not isinstance(blob, bytes) or len(blob) < _ROW_HEADER_BYTES or len(blob) % 4:

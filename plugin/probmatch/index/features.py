@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from probmatch.matching.analysis.meaning import Semantics
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.matching.placements.query import Query
 from probmatch.model.patterns.conditions import quoted
@@ -89,7 +90,7 @@ class Feature:
 
     @cached_property
     def query(self) -> Query:
-        return compile_query(self.pattern, 0)
+        return compile_query(self.pattern, Semantics())
 
     @cached_property
     def edge_types(self) -> frozenset[EdgeType]:

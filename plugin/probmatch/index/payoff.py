@@ -12,6 +12,7 @@ from probmatch.index.build import build_block
 from probmatch.index.features import Feature
 from probmatch.index.memory import MemoryIndex
 from probmatch.index.pattern_features import PatternFeatures, find_pattern_features
+from probmatch.matching.analysis.meaning import Semantics
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.graphs.graph import Graph
@@ -39,7 +40,7 @@ def earn_their_cost(features: list[Feature], sample: Sequence[Graph], opened: li
     for probe in range(_PROBES):
         pattern = _cut_pattern(rng.choice(graphs_with_edges), _SIZES[probe % len(_SIZES)], rng)
         delta = min(_DELTAS[probe % len(_DELTAS)], len(pattern.edges) - 1)
-        query = compile_query(pattern, delta)
+        query = compile_query(pattern, Semantics(delta))
         share_without += _share_to_verify(index, find_pattern_features(pattern, query, directed, [])) / _PROBES
         share_with += _share_to_verify(index, find_pattern_features(pattern, query, directed, features)) / _PROBES
     return share_with <= min(share_without / 2, share_without - 0.1)

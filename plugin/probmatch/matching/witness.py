@@ -54,7 +54,7 @@ class Placement(NamedTuple):
     chances: list[float]  # pattern edge -> its own probability there, kept or not; 0 where the graph lacks it
 
 
-class Effort(NamedTuple):
+class WitnessEffort(NamedTuple):
     steps: int  # for finding the best placement, unless `stop` is raised
     budget: int  # for finding any placement at all, unless `overtime` is raised
     stop: np.ndarray
@@ -64,7 +64,7 @@ class Effort(NamedTuple):
 class _Best(Struct):
     """The best placement so far, and what the search for it needs."""
 
-    steps: int  # as in `Effort`
+    steps: int  # as in `WitnessEffort`
     budget: int
     stop: Span[Byte]
     known: Span[Int32]  # a placement that sampling found, as in `Slots.vertices`; or empty
@@ -77,7 +77,7 @@ class _Best(Struct):
     open_weights: Span[float]  # slot -> its weight while its link is not placed
 
 
-def best_placement(graph: Packed, query: Query, effort: Effort, known: np.ndarray | None = None) -> Placement:
+def best_placement(graph: Packed, query: Query, effort: WitnessEffort, known: np.ndarray | None = None) -> Placement:
     """The most probable placement. If the effort does not suffice, it is no worse than the `known` one."""
     kept = np.empty(query.edges, np.int64)
     best = _Best(

@@ -44,7 +44,3 @@ def checked_several(name: str, value: object, wanted: str) -> object:
     if not isinstance(value, Iterable):
         raise OptionError(f"{name} takes {wanted}, not {shown(value)}")
     return list(value)
-
-
-def from_keywords(kind, given):  # type: ignore  # TEMPORARY
-    return kind.from_keywords(given) if hasattr(kind, "from_keywords") else kind(**given)

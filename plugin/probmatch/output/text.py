@@ -12,7 +12,6 @@ from probmatch.output.cells import TITLES, Cells, count_cells, match_cells
 from probmatch.output.escaping import visible
 from probmatch.output.tables import table
 from probmatch.output.wording import chance, probability_text, summary
-from probmatch.output.wording import interval_text as interval_text  # TEMPORARY
 
 _PRESENCE_MARKS = {"match": "{}", "undecided": "? {}", "no match": "({})"}  # {} is the probability
 _MOST_ITEMS = 8  # of a list that is a statement's parameter

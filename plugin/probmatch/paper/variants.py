@@ -16,6 +16,7 @@ from probmatch.index.memory import MemoryIndex
 from probmatch.index.mining import SAMPLE_GRAPHS, mine
 from probmatch.index.options import MiningOptions
 from probmatch.index.pattern_features import find_pattern_features
+from probmatch.matching.analysis.meaning import Semantics
 from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.graphs.packed import pack
@@ -249,7 +250,7 @@ class PrintedIndex:
         """The graphs that the bounds accept, and those that are left open."""
         if name == "Exact":  # this baseline scans every graph
             return [], list(range(len(self.graphs)))
-        wanted = find_pattern_features(pattern, compile_query(pattern, delta), self._directed, self.features)
+        wanted = find_pattern_features(pattern, compile_query(pattern, Semantics(delta)), self._directed, self.features)
         passed, _sound_bounds = self.sound_index.screen(wanted)
         candidates = np.flatnonzero(passed).tolist()
         variant = VARIANTS[name]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from probmatch.errors import InputError, ProbmatchError
+from probmatch.matching.analysis.meaning import Semantics
 from probmatch.matching.embeddings import Host
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.graphs.graph import Graph, Table
@@ -89,7 +90,7 @@ class PossibleWorlds:
 
     def embeddings(self, pattern: Pattern, delta: int = 0) -> list[Edges]:
         """The embeddings of all the pattern's relaxed queries."""
-        found, complete = self._host.embeddings(_query_of(pattern, delta), _LISTING_STEPS)
+        found, complete = self._host.embeddings(_query_of(pattern, Semantics(delta)), _LISTING_STEPS)
         if not complete:
             raise TooLarge("the embeddings are too many to list")
         return list(map(frozenset, found))

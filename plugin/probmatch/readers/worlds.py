@@ -11,8 +11,9 @@ import numpy as np
 
 from probmatch.errors import InputError, OptionError, shown
 from probmatch.model.graphs.convert import is_networkx, networkx_vertices
-from probmatch.model.graphs.document import as_name, from_document
+from probmatch.model.graphs.document import from_document
 from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.properties import as_name
 from probmatch.readers.files.finding import is_path
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.graphs import one_graph

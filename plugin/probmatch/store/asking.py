@@ -19,7 +19,8 @@ from probmatch.store.database import Database
 from probmatch.store.names import checked_name
 from probmatch.store.reading.catalog import Catalog, read_catalog
 from probmatch.store.reading.graphs import read_around
-from probmatch.store.searching.snapshot import Memory, Snapshot
+from probmatch.store.searching.cache import Memory
+from probmatch.store.searching.snapshot import Snapshot
 from probmatch.store.state import State, require_state
 from probmatch.store.writing import answers
 from probmatch.store.writing.answers import SavableAnswer, Saving

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NotRequired, TypedDict
+from typing import TYPE_CHECKING, NotRequired, TypedDict
+
+if TYPE_CHECKING:
+    from probmatch.index.pattern_features import FilterCounts
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class GraphStory(TypedDict):
     lower: float
     upper: float
     rough: bool
-    filters: list[Any]
+    filters: list[FilterCounts]
     unmet: NotRequired[list[str]]  # the variables whose conditions none of its vertices meets
     bounds: NotRequired[dict[str, float]]  # by rule, if it passed phase 1
     samples: NotRequired[int]  # these two if it was verified

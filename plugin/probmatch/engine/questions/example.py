@@ -10,8 +10,8 @@ from typing import NamedTuple
 from probmatch.engine.questions.doubts import nearest
 from probmatch.engine.sources.source import Source
 from probmatch.errors import DatabaseError, OptionError, PatternError, listed, shown, warn
-from probmatch.model.graphs.document import as_name
 from probmatch.model.graphs.graph import Vertex
+from probmatch.model.graphs.properties import as_name
 from probmatch.model.patterns.conditions import HasLabel, combined
 from probmatch.model.patterns.given import as_pattern
 from probmatch.model.patterns.pattern import Pattern, PatternEdge

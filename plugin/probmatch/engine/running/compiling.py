@@ -8,8 +8,8 @@ from typing import Any
 
 from probmatch.engine.questions.kinds import Question
 from probmatch.engine.questions.what import Similarity
-from probmatch.matching.analysis.meaning import Semantics, analyse
-from probmatch.matching.placements.compiler import lay_out_query
+from probmatch.matching.analysis.meaning import Semantics
+from probmatch.matching.placements.compiler import compile_query
 from probmatch.matching.placements.query import Query
 from probmatch.model.patterns.pattern import Pattern
 
@@ -21,4 +21,4 @@ def semantics_of(question: Question[Any], pattern: Pattern) -> Semantics:
 
 def query_at_delta(pattern: Pattern, semantics: Semantics, delta: int, pinned: Sequence[int] = ()) -> Query:
     """The same question with another delta."""
-    return lay_out_query(analyse(pattern, replace(semantics, delta=delta), pinned))
+    return compile_query(pattern, replace(semantics, delta=delta), pinned)

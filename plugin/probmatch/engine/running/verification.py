@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from probmatch.matching.placements.query import Query
 from probmatch.matching.verifier import Findings, Goal, share_of, verify
 from probmatch.native.pool import WAKE_SECONDS, Pool
 from probmatch.support.cluster import run_on_cluster
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _WAITING_CHUNKS = 3  # fetched and not yet verified, beyond one for each thread
 _CLUSTER_TASKS = 32  # so many or more, so that the workers end together
@@ -49,7 +52,7 @@ class Verification:
             return []
         unverified = positions.tolist()
         if self.runner.cluster is not None:
-            unverified = self._run_on_cluster(unverified, goal)
+            unverified = self._run_on_cluster(self.runner.cluster, unverified, goal)
         return self._run_on_threads(unverified, goal)
 
     def _run_on_threads(self, positions: list[int], goal: Goal) -> list[int]:
@@ -80,7 +83,7 @@ class Verification:
                 unfinished = [task for job in jobs for task in job.tasks if not task.done()]
                 wait(unfinished, WAKE_SECONDS, FIRST_COMPLETED)
 
-    def _run_on_cluster(self, positions: list[int], goal: Goal) -> list[int]:
+    def _run_on_cluster(self, cluster: Client, positions: list[int], goal: Goal) -> list[int]:
         """Returns the graphs that no worker verified."""
         deadline = self.runner.deadline
         # Workers are told the wall-clock time, as a monotonic clock means nothing on another machine.
@@ -91,7 +94,7 @@ class Verification:
             for chunk in chunks(self.supply.sizes, positions, graphs_in_a_task)
         ]
         unverified = set(positions)
-        for verified, findings in run_on_cluster(self.runner.cluster, _verify_on_worker, tasks, deadline):
+        for verified, findings in run_on_cluster(cluster, _verify_on_worker, tasks, deadline):
             self.ledger.record(verified, findings)
             unverified.difference_update(verified)
         return sorted(unverified)

@@ -11,19 +11,19 @@ from collections.abc import Callable
 from functools import cache
 
 from probmatch.index.build import Block, build_block
-from probmatch.index.demand import make_demand
 from probmatch.index.features import EITHER, EdgeType
 from probmatch.index.memory import MemoryIndex
+from probmatch.index.pattern_features import find_pattern_features
 from probmatch.matching.analysis.meaning import Analysis, Semantics, analyse
 from probmatch.matching.counter import CountGoal, count_occurrences
-from probmatch.matching.graphs.opening import open_own
+from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.locator import RowGoal, find_rows
 from probmatch.matching.occurrences.planner import plan_walk
 from probmatch.matching.placements.compiler import lay_out_query
 from probmatch.matching.placements.query import Query
 from probmatch.matching.verifier import Goal, verify
-from probmatch.matching.witness import Effort, best_placement
+from probmatch.matching.witness import WitnessEffort, best_placement
 from probmatch.model.graphs.packed import pack
 from probmatch.native.pool import NEVER, Pool
 
@@ -48,7 +48,7 @@ def for_searching() -> None:
 
 @cache
 def for_witnesses() -> None:
-    best_placement(_graph(), _query(), Effort(steps=_STEPS, budget=_STEPS, stop=NEVER, overtime=NEVER))
+    best_placement(_graph(), _query(), WitnessEffort(steps=_STEPS, budget=_STEPS, stop=NEVER, overtime=NEVER))
 
 
 @cache
@@ -86,11 +86,11 @@ def meanwhile(*warm_ups: WarmUp) -> None:
 
 def _for_screening() -> None:
     block = Block(edge_types={}, mined={}, independent=[True], unindexed=[], vertex_labels=[], edge_labels=[])
-    MemoryIndex([block]).screen(make_demand(_PATTERN, _query(), directed=False, mined=[]))
+    MemoryIndex([block]).screen(find_pattern_features(_PATTERN, _query(), directed=False, mined=[]))
 
 
 def _graph() -> Packed:
-    (graph,) = open_own([pack(_PATTERN.as_graph(False))])
+    (graph,) = open_fresh([pack(_PATTERN.as_graph(False))])
     return graph
 
 

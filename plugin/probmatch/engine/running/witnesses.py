@@ -14,7 +14,7 @@ from probmatch.engine.running.verification import Verification
 from probmatch.errors import warn
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
-from probmatch.matching.witness import Effort, Placement, best_placement
+from probmatch.matching.witness import Placement, WitnessEffort, best_placement
 from probmatch.model.graphs.graph import Vertex
 from probmatch.model.patterns.pattern import Pattern
 
@@ -38,7 +38,9 @@ def add_witnesses(
 ) -> None:
     """`match_at` has the matches by their positions in the verification."""
     runner, supply = verification.runner, verification.supply
-    effort = Effort(steps=budget // _BUDGET_PARTS, budget=budget, stop=runner.pool.stop, overtime=runner.overtime)
+    effort = WitnessEffort(
+        steps=budget // _BUDGET_PARTS, budget=budget, stop=runner.pool.stop, overtime=runner.overtime
+    )
     query_at = cache(query_at)
     for chunk in runner.fetch(supply, sorted(match_at), runner.overtime):
         placed = _place_chunk(verification, chunk, query_at, effort)
@@ -56,7 +58,9 @@ def add_witnesses(
         warn(f"{lacking} of the matches have no witness: the time or budget ended first, or the graph changed")
 
 
-def _place_chunk(verification: Verification, chunk: Chunk, query_at: QueryAt, effort: Effort) -> dict[int, _Placements]:
+def _place_chunk(
+    verification: Verification, chunk: Chunk, query_at: QueryAt, effort: WitnessEffort
+) -> dict[int, _Placements]:
     """By position, for the graphs that are unchanged and in which a placement is found."""
     pool = verification.runner.pool
     tasks = {}
@@ -68,7 +72,9 @@ def _place_chunk(verification: Verification, chunk: Chunk, query_at: QueryAt, ef
     return {position: placements for position, placements in results.items() if placements.best.probability > 0}
 
 
-def _place(graph: Packed, query: Query, query_at: QueryAt, effort: Effort, sampled: np.ndarray | None) -> _Placements:
+def _place(
+    graph: Packed, query: Query, query_at: QueryAt, effort: WitnessEffort, sampled: np.ndarray | None
+) -> _Placements:
     """The most probable one drops as many edges as it may. The fullest is the same at the least delta that has any."""
     best = best_placement(graph, query, effort, sampled)
     none_is_fuller = True

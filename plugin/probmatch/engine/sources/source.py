@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from probmatch.engine.answers import Statement
 from probmatch.index.bounds import UPPER_RULES, Bounds, upper_of
+from probmatch.index.pattern_features import FilterCounts
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.model.graphs.graph import Vertex, Vertices
@@ -36,7 +37,7 @@ class Screening:
     bounds: np.ndarray
     structure_seconds: float = 0.0
     # Of the graph to explain: phase 1's numbers, and the variables whose conditions none of its vertices meets.
-    filters: list[Any] = field(default_factory=list)
+    filters: list[FilterCounts] = field(default_factory=list)
     unmet: list[str] = field(default_factory=list)
 
     @property

@@ -46,9 +46,6 @@ def open_fresh(blobs: Sequence[bytes]) -> list[Packed]:
     return opened
 
 
-open_own = open_fresh  # TEMPORARY
-
-
 def _checksum_holds(blob: bytes) -> bool:
     if len(blob) < HEADER_BYTES or len(blob) % 8:
         return False

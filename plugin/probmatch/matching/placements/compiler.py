@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Collection, Hashable
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -63,12 +63,9 @@ class _Roles(NamedTuple):
     of_variable: list[int]
 
 
-# TEMPORARY: use `lay_out_query(analyse(...))`.
-def compile_query(
-    pattern: Pattern, delta: int, connected: bool = False, induced: bool = False, held: Collection[int] = ()
-) -> Query:
+def compile_query(pattern: Pattern, semantics: Semantics, pinned: Sequence[int] = ()) -> Query:
     """Analyse an oriented pattern and lay it out, for a caller that needs only the query."""
-    return lay_out_query(analyse(pattern, Semantics(delta, connected, induced, held)))
+    return lay_out_query(analyse(pattern, semantics, pinned))
 
 
 def lay_out_query(analysis: Analysis) -> Query:

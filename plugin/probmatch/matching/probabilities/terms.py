@@ -54,9 +54,6 @@ class TermList(Struct):
     buckets: Span[Bucket]  # a hash table, so that no term is listed twice
 
 
-Terms = TermList  # TEMPORARY
-
-
 def make_terms(stack: Stack, slots: Slots) -> TermList:
     return TermList(
         graph=stack.selection.graph,
@@ -93,9 +90,6 @@ def list_placement_terms(terms: TermList) -> bool:
     """Fill the list with the terms of the one placement that the slots hold; returns whether it is complete."""
     _empty(terms, MOST_TERMS)
     return _add_placement(terms, COMPACT)
-
-
-list_own_terms = list_placement_terms  # TEMPORARY
 
 
 @inline

@@ -49,7 +49,6 @@ def read_present(reading: Reading, collection: str, slots: list[int]) -> Present
 
 def read_packed(reading: Reading, collection: str, slots: list[int]) -> dict[int, Packed | None]:
     """The packed copies by slot. A slot that is no longer in use is left out; damaged bytes give None."""
-    reading = getattr(reading, "__self__", reading)  # TEMPORARY: benchmarks/searching.py passes `database.read`
     (row,) = reading.read("search/packed", collection=collection, slots=slots)
     return dict(zip(row["slots"], open_packed(row["packed"]), strict=True))
 

@@ -21,8 +21,6 @@ from probmatch.store.searching.screening import Screener
 from probmatch.store.searching.transcript import Transcript
 from probmatch.store.searching.vocabulary import StoredWords
 
-__all__ = ["Memory", "Snapshot"]  # TEMPORARY: `Memory` is to be imported from `cache`
-
 
 class Snapshot:
     """The graphs that were visible when the question began. One replaced since is searched in its old or new form."""
