@@ -7,7 +7,7 @@ import pytest
 import cases
 import probmatch
 from probmatch.engine.sources.memory import MemorySource
-from probmatch.engine.sources.selection import Selection, parse_conditions
+from probmatch.engine.sources.selection import GraphSelection, parse_conditions
 from probmatch.model.graphs.convert import as_graph
 from probmatch.store.searching.cache import Memory
 from probmatch.store.searching.snapshot import Snapshot
@@ -60,7 +60,7 @@ def chosen(db, collection):
     graphs = [as_graph(document) for document in GRAPHS]
 
     def choose(where):
-        selection = Selection(parse_conditions(where))
+        selection = GraphSelection(parse_conditions(where))
         stored_ids = Snapshot(db._database, collection.name, Memory(0), selection, explaining=False).ids
         assert stored_ids == MemorySource(graphs, selection).ids, where
         return set(stored_ids)

@@ -19,7 +19,7 @@ from probmatch.readers.formats.json_graphs import is_edge_record, json_graph, re
 from probmatch.readers.formats.matrix import Entries, counting_from, matrix_graph
 from probmatch.readers.formats.networks import network_graph
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.shared.found import Found, Source
+from probmatch.readers.shared.found import Found, InputSource
 from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.frames import frame_table, is_frame, row_table
 
@@ -55,7 +55,7 @@ def _is_graph(value: object) -> bool:
     return isinstance(value, Graph) or is_document or is_networkx(value) or is_frame(value) or is_matrix
 
 
-def object_graphs(value: Any, source: Source, options: ReadOptions) -> list[Found]:
+def object_graphs(value: Any, source: InputSource, options: ReadOptions) -> list[Found]:
     """The graphs in one source. Only a table with a column of graphs has several."""
     if isinstance(value, Graph):
         has_table_options = any(getattr(options, name) for name in TABLE_OPTIONS)
@@ -75,7 +75,7 @@ def object_graphs(value: Any, source: Source, options: ReadOptions) -> list[Foun
     raise InputError(f"{shown(value)} is not a graph; give a path, a NetworkX graph, a data frame, a matrix or a dict")
 
 
-def _list_graphs(edges: Sequence[Any], source: Source, options: ReadOptions) -> list[Found]:
+def _list_graphs(edges: Sequence[Any], source: InputSource, options: ReadOptions) -> list[Found]:
     if is_edge_record(edges[0]):
         records = ((f"record {number}", edge) for number, edge in enumerate(edges, 1))
         return edge_table_graphs(record_table(records, source), options)
@@ -93,7 +93,7 @@ def _is_square_of_numbers(rows: Sequence[Sequence[object]]) -> bool:
     return is_square and not any(isinstance(cell, str) for cell in itertools.chain.from_iterable(rows))
 
 
-def _array_graphs(array: Any, source: Source, options: ReadOptions) -> list[Found]:
+def _array_graphs(array: Any, source: InputSource, options: ReadOptions) -> list[Found]:
     if options.names_ends and isinstance(array, np.ndarray) and array.ndim == 2:
         return edge_table_graphs(row_table(None, array.shape[1], np.asarray(array), source), options)
     is_square = len(array.shape) == 2 and array.shape[0] == array.shape[1]
@@ -108,7 +108,7 @@ def _array_graphs(array: Any, source: Source, options: ReadOptions) -> list[Foun
     return [matrix_graph(Entries.of(array), ids, ids, source, options)]
 
 
-def _frame_graphs(frame: Any, source: Source, options: ReadOptions) -> list[Found]:
+def _frame_graphs(frame: Any, source: InputSource, options: ReadOptions) -> list[Found]:
     if not _is_matrix_frame(frame, options):
         return edge_table_graphs(frame_table(frame, source), options)
     if not _is_numeric(frame):

@@ -17,7 +17,7 @@ from probmatch.readers.formats import read_text
 from probmatch.readers.objects import is_one_source, object_graphs
 from probmatch.readers.options import ReadOptions, as_keywords
 from probmatch.readers.recognise import recognise
-from probmatch.readers.shared.found import Found, LabelTableError, Source, located
+from probmatch.readers.shared.found import Found, InputSource, LabelTableError, located
 from probmatch.readers.shared.notes import Journal, Notes, log
 from probmatch.readers.vertices.labels import Labels
 from probmatch.readers.vertices.properties import Properties
@@ -63,7 +63,7 @@ class Reader:
         title = key or attributes.get("id") or attributes.get("name") or position
         notes = Notes(f"graph {shown(title)}", self.journal, as_keywords)
         try:
-            found = object_graphs(value, Source(notes, position, is_object=True), self._options)
+            found = object_graphs(value, InputSource(notes, position, is_object=True), self._options)
             if attributes.get("id") is None and attributes.get("name"):
                 numbered_name = self._numbered_if_repeated(found[0].graph.id)
                 key = key or numbered_name

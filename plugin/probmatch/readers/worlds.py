@@ -18,12 +18,12 @@ from probmatch.readers.files.finding import is_path
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.graphs import one_graph
 from probmatch.readers.options import ReadOptions, as_keywords
-from probmatch.readers.shared.found import Source, Vertex, located
+from probmatch.readers.shared.found import InputSource, VertexFacts, located
 from probmatch.readers.shared.notes import Journal, Notes
 from probmatch.readers.tables.columns import Columns, is_score_name
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.frames import is_frame
-from probmatch.readers.tables.table import Row, Table
+from probmatch.readers.tables.table import RowTable, TableRow
 
 _OPTIONS_FOR_VERTICES = ("labels", "label_column", "id_column", "properties")
 _OPTIONS_FOR_LISTS = ("directed", "world_count", "dependences", "min_score", *_OPTIONS_FOR_VERTICES)
@@ -55,7 +55,7 @@ def _learn_from(worlds: Iterable[object], graph_id: str, options: ReadOptions) -
     journal = Journal()
     notes = Notes(f"graph {shown(graph_id)}", journal, as_keywords)
     try:
-        graph = _Observations(Source(notes, graph_id, is_object=True)).graph(iter(worlds), options)
+        graph = _Observations(InputSource(notes, graph_id, is_object=True)).graph(iter(worlds), options)
     except InputError as error:
         raise InputError(as_keywords(str(error))) from None
     journal.add(notes)
@@ -64,10 +64,10 @@ def _learn_from(worlds: Iterable[object], graph_id: str, options: ReadOptions) -
 
 
 class _Observations:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: InputSource) -> None:
         self._source = source
         self._first_attributes: dict[str, Any] = {}  # by node
-        self._vertices: dict[str, Vertex] = {}
+        self._vertices: dict[str, VertexFacts] = {}
 
     def graph(self, worlds: Iterator[Any], options: ReadOptions) -> Graph:
         try:
@@ -77,11 +77,11 @@ class _Observations:
         directed = options.directed or (is_networkx(first) and first.is_directed())
         edges = EdgeSet(self._source.graph_id, "world", directed)
         rows = self._rows(itertools.chain([first], worlds), edges)
-        table = Table(self._source, list(_HEADER), len(_HEADER), rows, "world", self._vertices)
+        table = RowTable(self._source, list(_HEADER), len(_HEADER), rows, "world", self._vertices)
         self._source.notes.taken = "observed worlds"
         return table_graphs(table, _COLUMNS, options, edges)[0].graph
 
-    def _rows(self, worlds: Iterator[object], edges: EdgeSet) -> Iterator[Row]:
+    def _rows(self, worlds: Iterator[object], edges: EdgeSet) -> Iterator[TableRow]:
         for number, world in enumerate(worlds, 1):
             name = str(number)
             edges.worlds.number(name)  # a world counts even if it has no edge
@@ -108,7 +108,7 @@ class _Observations:
         edgeless = from_document({"vertices": networkx_vertices(new_nodes), "edges": []}, edges.graph_id)
         for vertex in edgeless.vertices.each():
             edges.declare(vertex.id)
-            self._vertices[vertex.id] = Vertex(vertex.labels, (), vertex.properties)
+            self._vertices[vertex.id] = VertexFacts(vertex.labels, (), vertex.properties)
 
     def _new_nodes(self, world: Any) -> list[tuple[object, dict[str, Any]]]:
         """A vertex keeps the attributes that it first has; a position may well change, but a label should not."""

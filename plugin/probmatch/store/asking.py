@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from probmatch.engine.answers import Match
 from probmatch.engine.asking import ask
 from probmatch.engine.questions.kinds import Question, SearchQuestion
-from probmatch.engine.sources.selection import Selection
+from probmatch.engine.sources.selection import GraphSelection
 from probmatch.engine.sources.source import Source
 from probmatch.errors import DatabaseError, shown
 from probmatch.model.graphs.graph import Graph
@@ -36,7 +36,7 @@ class StoredGraphs:
         self._database = database
         self._memory = Memory(cache_bytes)
 
-    def opener(self, selection: Selection, explaining: bool = False) -> Callable[[], Source]:
+    def opener(self, selection: GraphSelection, explaining: bool = False) -> Callable[[], Source]:
         return partial(Snapshot, self._database, self.name, self._memory, selection, explaining)
 
     def around(self, match: Match) -> Graph:

@@ -13,7 +13,7 @@ from probmatch.options.declaring import Options, option
 from probmatch.options.values import SWITCH, Takes
 
 if TYPE_CHECKING:
-    from probmatch.engine.sources.selection import Selection
+    from probmatch.engine.sources.selection import GraphSelection
 
 _checked_texts = partial(checked_several, wanted="text or a list of texts")
 
@@ -55,7 +55,7 @@ class Scope(Options):
     )
 
     @property
-    def selection(self) -> Selection:
-        from probmatch.engine.sources.selection import Selection, graph_ids, parse_conditions
+    def selection(self) -> GraphSelection:
+        from probmatch.engine.sources.selection import GraphSelection, graph_ids, parse_conditions
 
-        return Selection(tuple(parse_conditions(self.where)), graph_ids(self.only), self.within)
+        return GraphSelection(tuple(parse_conditions(self.where)), graph_ids(self.only), self.within)

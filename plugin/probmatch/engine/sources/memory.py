@@ -10,7 +10,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from probmatch.engine.answers import Statement
-from probmatch.engine.sources.selection import EVERY_GRAPH, Selection, meets, testable_names, warn_of_absent
+from probmatch.engine.sources.selection import EVERY_GRAPH, GraphSelection, meets, testable_names, warn_of_absent
 from probmatch.engine.sources.source import (
     EDGE_LABEL,
     ID,
@@ -38,7 +38,7 @@ class MemorySource:
 
     at_hand = True
 
-    def __init__(self, graphs: Iterable[Graph], selection: Selection = EVERY_GRAPH) -> None:
+    def __init__(self, graphs: Iterable[Graph], selection: GraphSelection = EVERY_GRAPH) -> None:
         if selection.within is not None:
             raise OptionError("within needs a database; narrow graphs from files with where or only")
         self.ids: list[str] = []

@@ -24,7 +24,7 @@ _ORDERS = ("<", "<=", ">", ">=")
 _MOST_NAMES_SHOWN = 10
 
 
-class Selection(NamedTuple):
+class GraphSelection(NamedTuple):
     """Which of a source's graphs a question is about: those that pass all three."""
 
     conditions: Sequence[Condition] = ()  # on their properties
@@ -32,7 +32,7 @@ class Selection(NamedTuple):
     within: str | None = None  # a Cypher query that returns their ids
 
 
-EVERY_GRAPH = Selection()
+EVERY_GRAPH = GraphSelection()
 
 
 def parse_conditions(where: Mapping[str, object] | Iterable[str] | str | None) -> list[Condition]:

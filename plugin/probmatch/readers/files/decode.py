@@ -30,14 +30,14 @@ _ENCODINGS_BY_ZEROS: dict[tuple[bool, ...], str] = {
 }
 
 
-class Piece(NamedTuple):
+class TextPiece(NamedTuple):
     """A stretch of text, which may start and end inside a line. Every line end in it is a line feed."""
 
     text: str
     line_ends: int
 
 
-def decoded(blocks: Iterator[bytes], notes: Notes, encoding: str | None, fallback: str | None) -> Iterator[Piece]:
+def decoded(blocks: Iterator[bytes], notes: Notes, encoding: str | None, fallback: str | None) -> Iterator[TextPiece]:
     """A piece for each block. `fallback` replaces the guess where the file is not UTF-8."""
     first = next(blocks)
     decoder = _Decoder(_marked(first) or encoding or _evident(first), fallback, notes)
@@ -59,7 +59,7 @@ def decoded(blocks: Iterator[bytes], notes: Notes, encoding: str | None, fallbac
             text = text.lstrip("\ufeff")
         line_ends = text.count("\n")
         line += line_ends
-        yield Piece(text.replace("\n\ufeff", "\n"), line_ends)  # files joined with cat keep their marks
+        yield TextPiece(text.replace("\n\ufeff", "\n"), line_ends)  # files joined with cat keep their marks
 
 
 class _Decoder:

@@ -14,7 +14,7 @@ from typing import IO
 from probmatch.errors import InputError, OptionError, listed, shown
 from probmatch.readers.files.archives import Part, parts
 from probmatch.readers.files.unpack import Opener
-from probmatch.readers.shared.found import Source, located
+from probmatch.readers.shared.found import InputSource, located
 from probmatch.readers.shared.notes import Journal, Notes
 
 _ENDINGS = re.compile(
@@ -44,7 +44,7 @@ _DATASET_PARTS = (
 
 
 @dataclass(kw_only=True)
-class File(Source):
+class File(InputSource):
     """A file on disk, a member of an archive, or a sheet of a workbook."""
 
     path: Path  # for a member or a sheet, the path of the whole and then its name

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from probmatch import limits
 from probmatch.errors import InputError
-from probmatch.readers.files.decode import Piece, decoded
+from probmatch.readers.files.decode import TextPiece, decoded
 from probmatch.readers.files.finding import File
 from probmatch.readers.files.unpack import blocks
 
@@ -20,7 +20,7 @@ Line = tuple[int, str]  # its number and its text; a plain tuple, because a file
 Shortcut = Callable[[int, str], bool]  # it takes the number of a first line and many lines, and says if it read them
 
 
-class Block(NamedTuple):
+class LineBlock(NamedTuple):
     """Whole lines, without the line end of the last."""
 
     first_line: int
@@ -32,7 +32,7 @@ class Text:
 
     def __init__(self, file: File, encoding: str | None = None, fallback: str | None = None) -> None:
         self.file = file
-        self.unfinished: Block | None = None  # once all is read: the last line, if it has no line end
+        self.unfinished: LineBlock | None = None  # once all is read: the last line, if it has no line end
         self.shortcut: Shortcut | None = None  # once it is set, it is offered megabytes of lines at a time
         pieces = decoded(blocks(file.open), file.notes, encoding, fallback)
         first_pieces = _up_to_content(pieces)
@@ -43,7 +43,7 @@ class Text:
         blocks = self.blocks(limits.LINE_CHARACTERS)
         return itertools.chain.from_iterable(enumerate(block.text.split("\n"), block.first_line) for block in blocks)
 
-    def blocks(self, line_limit: int) -> Iterator[Block]:
+    def blocks(self, line_limit: int) -> Iterator[LineBlock]:
         """All the lines but those that `shortcut` takes."""
         blocks = self._whole_lines(line_limit)
         for block in blocks:
@@ -54,7 +54,7 @@ class Text:
     def whole(self) -> str:
         return joined(piece.text for piece in self._pieces)
 
-    def _whole_lines(self, line_limit: int) -> Iterator[Block]:
+    def _whole_lines(self, line_limit: int) -> Iterator[LineBlock]:
         open_line: list[str] = []  # the parts of the line that has not ended yet
         open_length = 0
         number = 1
@@ -66,18 +66,18 @@ class Text:
             if open_length > line_limit:
                 raise InputError(f"line {number} is longer than the limit of {line_limit:,} characters")
             if first_end >= 0:
-                block = Block(number, "".join([*open_line, text[:last_end]]))
+                block = LineBlock(number, "".join([*open_line, text[:last_end]]))
                 open_line = []
                 open_length = len(text) - last_end - 1
                 number += line_ends
                 yield block
             open_line.append(text[last_end + 1 :])
         if open_length:
-            self.unfinished = Block(number, "".join(open_line))
+            self.unfinished = LineBlock(number, "".join(open_line))
             yield self.unfinished
 
 
-def _up_to_content(pieces: Iterator[Piece]) -> list[Piece]:
+def _up_to_content(pieces: Iterator[TextPiece]) -> list[TextPiece]:
     """Take pieces until one is not blank."""
     taken = []
     blanks = 0
@@ -91,7 +91,7 @@ def _up_to_content(pieces: Iterator[Piece]) -> list[Piece]:
     raise InputError("the file is empty")
 
 
-def _left_by(shortcut: Shortcut, blocks: Iterator[Block]) -> Iterator[Block]:
+def _left_by(shortcut: Shortcut, blocks: Iterator[LineBlock]) -> Iterator[LineBlock]:
     """Offer runs of blocks, up to the first that has a quote, and yield those that the shortcut does not read.
 
     The next run is unpacked in a thread while one is parsed.

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from probmatch.readers.formats.attributed import AttributedGraph, attributed_graphs
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.shared.found import Found, Vertex, located
-from probmatch.readers.tables.table import Row, Table
+from probmatch.readers.shared.found import Found, VertexFacts, located
+from probmatch.readers.tables.table import RowTable, TableRow
 from probmatch.readers.vertices.types import typed_column
 
 # The header is _id, _labels, the nodes' properties, _start, _end, _type and the relationships' properties.
 _ID, _LABELS, _FIRST_PROPERTY = range(3)
 
 
-def is_export(table: Table, options: ReadOptions) -> bool:
+def is_export(table: RowTable, options: ReadOptions) -> bool:
     header = table.header or []
     return header[:2] == ["_id", "_labels"] and {"_start", "_end"} <= set(header) and options.graph_column is None
 
 
-def exported_graph(table: Table, options: ReadOptions) -> Found:
+def exported_graph(table: RowTable, options: ReadOptions) -> Found:
     header = table.header or []
     start = header.index("_start")
     end = header.index("_end")
@@ -38,7 +38,7 @@ def exported_graph(table: Table, options: ReadOptions) -> Found:
     return next(attributed_graphs([graph], table.source, options))
 
 
-def _add_nodes(graph: AttributedGraph, nodes: list[Row], keys: list[str], table: Table) -> None:
+def _add_nodes(graph: AttributedGraph, nodes: list[TableRow], keys: list[str], table: RowTable) -> None:
     values_by_key = {}
     for column, key in enumerate(keys, _FIRST_PROPERTY):
         column_cells = [cells[column] for _, cells in nodes]
@@ -48,4 +48,4 @@ def _add_nodes(graph: AttributedGraph, nodes: list[Row], keys: list[str], table:
         properties = {key: values[position] for key, values in values_by_key.items()}
         aliases = tuple(str(properties[key]) for key in ("id", "name") if properties.get(key) is not None)
         with located(f"{table.unit} {number}"):
-            graph.add_vertex(cells[_ID], Vertex(labels, aliases, properties))
+            graph.add_vertex(cells[_ID], VertexFacts(labels, aliases, properties))

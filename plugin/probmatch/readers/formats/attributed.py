@@ -13,13 +13,13 @@ from probmatch.model.graphs.properties import as_properties, usable_properties, 
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
-from probmatch.readers.shared.found import Found, Source, Vertex, located, numbered
+from probmatch.readers.shared.found import Found, InputSource, VertexFacts, located, numbered
 from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.collect import check_name
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.doubts import choose_columns
 from probmatch.readers.tables.edge_set import EdgeSet
-from probmatch.readers.tables.table import Row, Table
+from probmatch.readers.tables.table import RowTable, TableRow
 
 # Attributes that number or draw an edge, and are no column unless an option names them.
 _DRAWING = frozenset({"id", "key", "suid", "x", "y", "z", "r", "g", "b", "width", "size", "color", "selected"})
@@ -36,12 +36,12 @@ class AttributedGraph:
     id: str | None
     directed: bool
     properties: dict[str, object] = field(default_factory=dict)
-    vertices: dict[str, Vertex] = field(default_factory=dict)
+    vertices: dict[str, VertexFacts] = field(default_factory=dict)
     edges: list[AttributedEdge] = field(default_factory=list)
     edge_ids: dict[int, str] = field(default_factory=dict)  # by the edge's number, from 1
     unusable: set[str] = field(default_factory=set)  # the nodes' attributes that cannot be properties
 
-    def add_vertex(self, vertex: str, known: Vertex) -> None:
+    def add_vertex(self, vertex: str, known: VertexFacts) -> None:
         if vertex in self.vertices:
             raise InputError(f"the node id {shown(vertex)} is used twice")
         properties = usable_properties(known.properties, self.unusable)
@@ -53,7 +53,7 @@ class AttributedGraph:
         for source, target, _ in self.edges:
             for end in (source, target):
                 if end not in self.vertices:
-                    self.add_vertex(end, Vertex())
+                    self.add_vertex(end, VertexFacts())
 
 
 def as_cells(attributes: Mapping[Any, object]) -> dict[str, str]:
@@ -64,7 +64,7 @@ def as_cells(attributes: Mapping[Any, object]) -> dict[str, str]:
     }
 
 
-def named_vertex(cells: Mapping[str, str], attributes: Mapping[str, object]) -> Vertex:
+def named_vertex(cells: Mapping[str, str], attributes: Mapping[str, object]) -> VertexFacts:
     """A node of GraphML or Cytoscape, whose id means little: failing a label, its names label it.
 
     `cells` has the node's attributes as text, and `attributes` has them with their types.
@@ -78,14 +78,14 @@ def named_vertex(cells: Mapping[str, str], attributes: Mapping[str, object]) -> 
         labels = [texts.get("interactor_name", ""), texts.get("label") or texts.get("labels", "")]
     if not any(labels):
         labels = [*node_names[:1], gene]
-    return Vertex(
+    return VertexFacts(
         labels=tuple(dict.fromkeys(filter(None, labels))),
         aliases=tuple(filter(None, [*node_names, gene])),
         properties={key: value for key, value in attributes.items() if key.lower() not in ("label", "labels")},
     )
 
 
-def attributed_graphs(graphs: list[AttributedGraph], source: Source, options: ReadOptions) -> Iterator[Found]:
+def attributed_graphs(graphs: list[AttributedGraph], source: InputSource, options: ReadOptions) -> Iterator[Found]:
     warn_of_unusable({key for graph in graphs for key in graph.unusable})
     for number, (default_id, graph) in enumerate(numbered(graphs, source.graph_id), 1):
         with located(f"graph {number}") if len(graphs) > 1 else nullcontext():
@@ -94,12 +94,12 @@ def attributed_graphs(graphs: list[AttributedGraph], source: Source, options: Re
         yield found
 
 
-def edge_table(graph: AttributedGraph, source: Source, options: ReadOptions) -> tuple[Table, Columns]:
+def edge_table(graph: AttributedGraph, source: InputSource, options: ReadOptions) -> tuple[RowTable, Columns]:
     """The edges as rows, with a column for each attribute, and the roles that the columns get."""
     _check_ends(graph)
     keys = _attribute_columns(graph, options)
     header = ["source", "target", *keys]
-    table = Table(source, header, len(header), _rows(graph, keys, source), unit="edge", vertices=graph.vertices)
+    table = RowTable(source, header, len(header), _rows(graph, keys, source), unit="edge", vertices=graph.vertices)
     if not graph.edges:
         return table, Columns(source=0, target=1)
     return table, choose_columns(table, options, _FIXED_COLUMNS)
@@ -120,7 +120,7 @@ def _attribute_columns(graph: AttributedGraph, options: ReadOptions) -> list[str
     return [key for key in keys if key in asked or names.plain(key) not in _DRAWING]
 
 
-def _rows(graph: AttributedGraph, keys: list[str], source: Source) -> Iterator[Row]:
+def _rows(graph: AttributedGraph, keys: list[str], source: InputSource) -> Iterator[TableRow]:
     """IntAct also exports negative results, which say that there is no edge."""
     positive = {
         number: (first, second, attributes)
@@ -132,7 +132,7 @@ def _rows(graph: AttributedGraph, keys: list[str], source: Source) -> Iterator[R
         yield number, [first, second, *(attributes.get(key, "") for key in keys)]
 
 
-def found_in(graph: AttributedGraph, graph_id: str, table: Table, columns: Columns, options: ReadOptions) -> Found:
+def found_in(graph: AttributedGraph, graph_id: str, table: RowTable, columns: Columns, options: ReadOptions) -> Found:
     """The graph, from what `edge_table` made of it."""
     edges = EdgeSet(graph_id, "edge", graph.directed or options.directed)
     edges.ids = graph.edge_ids

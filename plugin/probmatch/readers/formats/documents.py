@@ -11,13 +11,13 @@ from probmatch.model.graphs.document import from_document
 from probmatch.model.graphs.graph import Graph, Table
 from probmatch.readers.formats.string_db import NO_CHANNELS
 from probmatch.readers.options import ReadOptions, flag
-from probmatch.readers.shared.found import Source
+from probmatch.readers.shared.found import InputSource
 
 # The options that apply only to edges that come as rows.
 TABLE_OPTIONS = ("scale", "score_column", "duplicates", "graph_column", "edge_label_column", "world_column")
 
 
-def document_graph(document: Any, default_id: str, source: Source, options: ReadOptions) -> Graph:
+def document_graph(document: Any, default_id: str, source: InputSource, options: ReadOptions) -> Graph:
     if options.recombines:
         raise InputError(NO_CHANNELS)
     if unused := [flag(name) for name in TABLE_OPTIONS if getattr(options, name) is not None]:
@@ -27,7 +27,7 @@ def document_graph(document: Any, default_id: str, source: Source, options: Read
 
 
 def _with_score_options(
-    graph: Graph, records: list[Mapping[str, object]], source: Source, options: ReadOptions
+    graph: Graph, records: list[Mapping[str, object]], source: InputSource, options: ReadOptions
 ) -> Graph:
     """Apply --empty-score and --min-score to the independent edges. Tables stay whole.
 
@@ -54,7 +54,7 @@ def _with_score_options(
     return _with_only_edges(replace(graph, probabilities=probabilities), kept)
 
 
-def _refuse_or_warn_of_null(graph: Graph, edge: int, source: Source) -> None:
+def _refuse_or_warn_of_null(graph: Graph, edge: int, source: InputSource) -> None:
     remedy = "leave the key out for a certain edge, or give --empty-score skip, or --empty-score with a probability"
     name = graph.edge_name(edge)
     if not source.is_object:

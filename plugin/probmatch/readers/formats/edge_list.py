@@ -20,7 +20,7 @@ from probmatch.readers.tables.delimited import read_cells, read_table
 from probmatch.readers.tables.dialects import with_ends_from_names, without_inner_quotes
 from probmatch.readers.tables.doubts import choose_columns
 from probmatch.readers.tables.scores import is_number
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import RowTable
 
 _ENTITY = re.compile(r"\(:\w.*\)|\[:\w.*\]|\{.*:.*\}")  # a node or a relationship, as Neo4j Browser saves one
 _SHORT_SCORE = re.compile(r"[\s,;]\d\d?$")  # at the end of a line, where STRING's scores have three digits
@@ -41,7 +41,7 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     yield from edge_table_graphs(table, options, text)
 
 
-def edge_table_graphs(table: Table, options: ReadOptions, text: Text | None = None) -> list[Found]:
+def edge_table_graphs(table: RowTable, options: ReadOptions, text: Text | None = None) -> list[Found]:
     """The graphs in a table whose columns are yet to be chosen. `text` is its file, if it is delimited text."""
     if apoc_csv.is_export(table, options):
         return [apoc_csv.exported_graph(table, options)]
@@ -62,7 +62,7 @@ def edge_table_graphs(table: Table, options: ReadOptions, text: Text | None = No
     return found
 
 
-def _has_named_ends(table: Table, options: ReadOptions) -> bool:
+def _has_named_ends(table: RowTable, options: ReadOptions) -> bool:
     return options.names_ends or names.named_ends(table.header or []) is not None
 
 
@@ -83,7 +83,7 @@ def _is_header(cells: list[str], options: ReadOptions) -> bool:
     return len(cells) > 2 and names.plain(cells[-1]) in names.SCORES
 
 
-def _holds_labels(table: Table, file: File) -> bool:
+def _holds_labels(table: RowTable, file: File) -> bool:
     has_interactions = "interaction" in table.names or "sharedinteraction" in table.names
     if "sharedname" in table.names and not has_interactions:
         # Of Cytoscape's two tables, that of edges has names such as `a (binds) b`.
@@ -93,7 +93,7 @@ def _holds_labels(table: Table, file: File) -> bool:
     return names.names_labels(table.header or []) or (file.named_like_labels and not has_scores)
 
 
-def _doubts(table: Table, columns: Columns, options: ReadOptions) -> Iterator[str]:
+def _doubts(table: RowTable, columns: Columns, options: ReadOptions) -> Iterator[str]:
     sources = table.values(columns.source)
     targets = table.values(columns.target)
     is_bare = columns.score is None and not _has_named_ends(table, options)
@@ -103,14 +103,14 @@ def _doubts(table: Table, columns: Columns, options: ReadOptions) -> Iterator[st
         yield "its cells hold whole nodes; return their names, or ask Neo4j itself with probmatch project"
 
 
-def _warn_of_cut_score(text: Text, table: Table, columns: Columns) -> None:
+def _warn_of_cut_score(text: Text, table: RowTable, columns: Columns) -> None:
     """A download from STRING that breaks off inside its last score would still be read."""
     last = text.unfinished
     if last and columns.score and string_db.is_download(table, columns.score) and _SHORT_SCORE.search(last.text):
         table.source.notes.warn(f"line {last.first_line} has a short score and no line end; the file may be cut short")
 
 
-def _warn_of_line_of_sizes(table: Table, graph: Graph) -> None:
+def _warn_of_line_of_sizes(table: RowTable, graph: Graph) -> None:
     """Some files start with their numbers of vertices and edges, which then add an edge and up to two vertices."""
     number, cells = table.first_rows[0]
     are_sizes = all(cell.isascii() and cell.isdecimal() and len(cell) < 12 for cell in cells)

@@ -13,7 +13,7 @@ from probmatch.errors import InputError, shown
 from probmatch.readers.files.text import Text
 from probmatch.readers.formats.attributed import AttributedGraph, attributed_graphs
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.shared.found import Found, Vertex, located
+from probmatch.readers.shared.found import Found, VertexFacts, located
 
 _TOKEN = re.compile(r'#.*|"[^"]*"|[^\s\[\]"]+|\S')
 _ENTITY = re.compile(r"&#?\w{1,10};")
@@ -139,7 +139,7 @@ def _add_nodes(graph: AttributedGraph, nodes: list[_Block]) -> dict[str, str]:
             if node_id in vertex_of:
                 raise InputError(f"the id {shown(node_id)} is used twice")
             aliases = (node_id,) if node_ids_are_aliases else ()
-            graph.add_vertex(vertex, Vertex(_labels(node), aliases, _properties(node)))
+            graph.add_vertex(vertex, VertexFacts(_labels(node), aliases, _properties(node)))
             vertex_of[node_id] = vertex
     return vertex_of
 

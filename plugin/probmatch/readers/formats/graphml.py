@@ -15,7 +15,7 @@ from probmatch.errors import InputError, shown
 from probmatch.readers.files.text import Text
 from probmatch.readers.formats.attributed import AttributedGraph, attributed_graphs, named_vertex
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.shared.found import Found, Vertex
+from probmatch.readers.shared.found import Found, VertexFacts
 
 _WHOLE_TYPES = ("int", "long")
 _REAL_TYPES = ("float", "double")
@@ -141,7 +141,7 @@ def _is_directed(graph: Element) -> bool:
     return directions.pop() if directions else default == "true"
 
 
-def _vertex(texts: dict[str, str], type_names: dict[str, str]) -> Vertex:
+def _vertex(texts: dict[str, str], type_names: dict[str, str]) -> VertexFacts:
     typed = {}
     for name, text in texts.items():
         type_name = type_names.get(name)

@@ -11,11 +11,11 @@ from probmatch.errors import InputError, shown
 from probmatch.model.graphs.graph import Graph
 from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.shared.found import Found, Vertex, located, numbered
+from probmatch.readers.shared.found import Found, VertexFacts, located, numbered
 from probmatch.readers.tables.collect import NO_SCORES, check_name
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.scores import Scores
-from probmatch.readers.tables.table import Row, cell_at
+from probmatch.readers.tables.table import TableRow, cell_at
 
 _FRACTION = re.compile(r"0?\.\d*[1-9]\d*")
 _BARE, _LABELLED, _SCORED = 3, 4, 5  # the numbers of words in an e line
@@ -26,7 +26,7 @@ class _Record(NamedTuple):
 
     line: int
     title: list[str]  # the words after t; none if the graph has no id
-    rows: list[Row]  # its v and e lines
+    rows: list[TableRow]  # its v and e lines
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
@@ -114,7 +114,7 @@ def _drop_degrees(record: _Record) -> None:
 
 def _graph(record: _Record, graph_id: str, scores: Scores, options: ReadOptions) -> Graph:
     edges = EdgeSet(graph_id, "line", options.directed)
-    vertices: dict[str, Vertex] = {}
+    vertices: dict[str, VertexFacts] = {}
     width = max((len(words) for _, words in record.rows if words[0] == "e" and len(words) <= _SCORED), default=0)
     wanted_scores = None if options.score_column == "none" else scores
     for number, words in record.rows:
@@ -130,14 +130,14 @@ def _graph(record: _Record, graph_id: str, scores: Scores, options: ReadOptions)
     return edges.graph(vertices, options)
 
 
-def _add_vertex(words: list[str], vertices: dict[str, Vertex], edges: EdgeSet) -> None:
+def _add_vertex(words: list[str], vertices: dict[str, VertexFacts], edges: EdgeSet) -> None:
     if len(words) < 3:
         raise InputError("a vertex is written v ID LABEL; the file may be cut short")
     vertex = check_name("the vertex id", words[1])
     if vertex in vertices:
         raise InputError(f"the vertex id {shown(vertex)} is used twice")
     labels = dict.fromkeys(check_name("a label", word) for word in words[2:])
-    vertices[vertex] = Vertex(tuple(labels))
+    vertices[vertex] = VertexFacts(tuple(labels))
     edges.declare(vertex)
 
 

@@ -15,10 +15,10 @@ from probmatch.readers.formats.json_values import Record, records
 from probmatch.readers.formats.node_link import cytoscape_graph, is_cytoscape, is_node_link, node_link_graph
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
-from probmatch.readers.shared.found import Found, Source, located, numbered
+from probmatch.readers.shared.found import Found, InputSource, located, numbered
 from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.collect import NO_SCORES
-from probmatch.readers.tables.table import SAMPLE_ROWS, Row, Table
+from probmatch.readers.tables.table import SAMPLE_ROWS, RowTable, TableRow
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
@@ -54,7 +54,7 @@ def _is_uncertain(graph: Graph) -> bool:
     return bool(graph.tables) or any(probability is not None for probability in graph.probabilities)
 
 
-def json_graph(value: Any, default_id: str, source: Source, options: ReadOptions) -> Found:
+def json_graph(value: Any, default_id: str, source: InputSource, options: ReadOptions) -> Found:
     """One graph in any of the JSON forms, from a file or from Python."""
     if is_cytoscape(value):
         return cytoscape_graph(value, default_id, source, options)
@@ -69,15 +69,15 @@ def is_edge_record(value: object) -> bool:
     return names.named_ends([str(key) for key in value]) is not None
 
 
-def record_table(edges: Iterator[Record], source: Source) -> Table:
+def record_table(edges: Iterator[Record], source: InputSource) -> RowTable:
     """A row for each record. The keys of the first records make the columns."""
     sample = list(itertools.islice(edges, SAMPLE_ROWS))
     keys = list(dict.fromkeys(key for _, value in sample if isinstance(value, Mapping) for key in value))
 
-    def rows() -> Iterator[Row]:
+    def rows() -> Iterator[TableRow]:
         for number, (place, value) in enumerate(itertools.chain(sample, edges), 1):
             if not isinstance(value, Mapping) or any(isinstance(cell, dict | list) for cell in value.values()):
                 raise InputError(f"{place}: an edge must be an object of texts and numbers, not {shown(value)}")
             yield number, [cell_text(value.get(key)) for key in keys]
 
-    return Table(source, [str(key) for key in keys], len(keys), rows(), unit="record")
+    return RowTable(source, [str(key) for key in keys], len(keys), rows(), unit="record")

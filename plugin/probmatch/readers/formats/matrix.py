@@ -12,12 +12,12 @@ from probmatch import limits
 from probmatch.errors import InputError, shown
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.shared.found import Found, Source
+from probmatch.readers.shared.found import Found, InputSource
 from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.collect import check_name
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_set import EdgeSet
-from probmatch.readers.tables.table import Row, Table
+from probmatch.readers.tables.table import RowTable, TableRow
 
 
 class Entries(NamedTuple):
@@ -50,7 +50,7 @@ class Entries(NamedTuple):
         return Entries(self.rows[is_kept], self.columns[is_kept], self.values[is_kept])
 
 
-def counting_from(first: int, size: int, source: Source) -> list[str]:
+def counting_from(first: int, size: int, source: InputSource) -> list[str]:
     """The ids of the vertices of a matrix that has no names."""
     if size > limits.MATRIX_VERTICES:
         raise InputError(f"the matrix has more than the limit of {limits.MATRIX_VERTICES:,} rows")
@@ -59,7 +59,7 @@ def counting_from(first: int, size: int, source: Source) -> list[str]:
 
 
 def matrix_graph(
-    entries: Entries, row_ids: Sequence[str], column_ids: Sequence[str], source: Source, options: ReadOptions
+    entries: Entries, row_ids: Sequence[str], column_ids: Sequence[str], source: InputSource, options: ReadOptions
 ) -> Found:
     edges = EdgeSet(source.graph_id, "row", options.directed)
     _declare(row_ids, "row", edges)
@@ -75,7 +75,7 @@ def matrix_graph(
     is_scored = options.score_column != "none"
     if not is_scored:
         entries = entries.where(~np.isnan(entries.values))
-    table = Table(source, ["row", "column", "entry"], 3, _edge_rows(entries, ids), unit="row")
+    table = RowTable(source, ["row", "column", "entry"], 3, _edge_rows(entries, ids), unit="row")
     columns = Columns(source=0, target=1, score=2 if is_scored else None)
     return table_graphs(table, columns, options, edges)[0]
 
@@ -88,13 +88,13 @@ def _declare(ids: Sequence[str], axis: str, edges: EdgeSet) -> None:
         edges.declare(check_name(f"the name of a {axis}", vertex))
 
 
-def _edge_rows(entries: Entries, ids: list[str]) -> Iterator[Row]:
+def _edge_rows(entries: Entries, ids: list[str]) -> Iterator[TableRow]:
     as_lists = zip(entries.rows.tolist(), entries.columns.tolist(), entries.values.tolist(), strict=True)
     for row, column, value in as_lists:
         yield row + 1, [ids[row], ids[column], cell_text(value)]
 
 
-def _without_diagonal(entries: Entries, size: int, source: Source) -> Entries:
+def _without_diagonal(entries: Entries, size: int, source: InputSource) -> Entries:
     """Similarities have their highest value all along the diagonal, which does not mean a loop on every vertex."""
     is_loop = entries.rows == entries.columns
     is_empty = np.isnan(entries.values)
@@ -105,7 +105,7 @@ def _without_diagonal(entries: Entries, size: int, source: Source) -> Entries:
     return entries.where(~(is_loop & is_empty))
 
 
-def _one_triangle(entries: Entries, ids: list[str], source: Source, options: ReadOptions) -> Entries:
+def _one_triangle(entries: Entries, ids: list[str], source: InputSource, options: ReadOptions) -> Entries:
     """For an undirected graph: the triangle that is filled, or else what both say."""
     rows, columns, values = entries
     for name, is_outside in (("upper", rows > columns), ("lower", rows < columns)):

@@ -14,10 +14,10 @@ from probmatch.readers.formats.matrix import Entries, counting_from, matrix_grap
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
 from probmatch.readers.shared.found import Found
-from probmatch.readers.tables.delimited import Cells, read_cells
+from probmatch.readers.tables.delimited import CellRows, read_cells
 from probmatch.readers.tables.header import filled_width, is_comment
 from probmatch.readers.tables.scores import as_number, is_missing, is_number
-from probmatch.readers.tables.table import SAMPLE_ROWS, Row
+from probmatch.readers.tables.table import SAMPLE_ROWS, TableRow
 
 
 class _Margins(NamedTuple):
@@ -31,13 +31,13 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     yield matrix_of_cells(read_cells(text, options.delimiter), options)
 
 
-def _content(rows: Iterable[Row]) -> Iterator[Row]:
+def _content(rows: Iterable[TableRow]) -> Iterator[TableRow]:
     """The rows without comments, and without the titles above them."""
     uncommented = (row for row in rows if not is_comment(row[1]))
     return itertools.dropwhile(lambda row: filled_width(row[1]) < 2, uncommented)
 
 
-def _top(cells: Cells) -> list[list[str]]:
+def _top(cells: CellRows) -> list[list[str]]:
     """The first rows. A delimiter at the end of every line makes no column, unless the matrix is square with it."""
     top = [row for _, row in _content(cells.top)]
     if len(top) == max(map(len, top), default=0):
@@ -68,7 +68,7 @@ def _margins(top: list[list[str]], has_header: bool | None) -> _Margins:
     return _Margins(rows=header_rows, columns=1 if has_row_names else 0)
 
 
-def is_matrix(cells: Cells) -> bool:
+def is_matrix(cells: CellRows) -> bool:
     """A few rows of numbers can be a square edge list by chance, so they must look the part."""
     top = _top(cells)
     if len(top) < 2 or names.named_ends(top[0]):
@@ -103,7 +103,7 @@ def _has_values_of_a_matrix(body: list[list[str]]) -> bool:
     return has_level_diagonal and (has_fractions or (size > 2 and (is_symmetric or is_binary)))
 
 
-def matrix_of_cells(cells: Cells, options: ReadOptions) -> Found:
+def matrix_of_cells(cells: CellRows, options: ReadOptions) -> Found:
     top = _top(cells)
     if len(top) < 2:
         raise InputError("a matrix needs two rows of two columns; the file may need --delimiter")
@@ -128,7 +128,7 @@ def matrix_of_cells(cells: Cells, options: ReadOptions) -> Found:
     return matrix_graph(Entries.of(np.array(values)), row_ids, column_ids, cells.source, options)
 
 
-def _rows_of_entries(cells: Cells, top: list[list[str]], margins: _Margins) -> Iterator[Row]:
+def _rows_of_entries(cells: CellRows, top: list[list[str]], margins: _Margins) -> Iterator[TableRow]:
     """All rows below the header, without the empty cells beyond the width of the first ones."""
     width = max(map(len, top))
     content = _content(itertools.chain(cells.top, cells.rest))

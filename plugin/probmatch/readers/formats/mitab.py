@@ -12,13 +12,13 @@ from probmatch.readers.files.text import Text
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.recognise import is_mitab_header
-from probmatch.readers.shared.found import Found, Vertex
+from probmatch.readers.shared.found import Found, VertexFacts
 from probmatch.readers.shared.names import plain
 from probmatch.readers.shared.notes import Notes
 from probmatch.readers.tables.cells import split_lines
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.scores import is_number
-from probmatch.readers.tables.table import SAMPLE_ROWS, Row, Table
+from probmatch.readers.tables.table import SAMPLE_ROWS, RowTable, TableRow
 
 # The places of columns. Interactor B's column follows each of the first three, which are interactor A's.
 _IDS, _OTHER_IDS, _ALIASES = 0, 2, 4
@@ -42,9 +42,9 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     rows = _rows(text, header, options.header)
     sample = list(itertools.islice(rows, SAMPLE_ROWS))
     width = max([len(header), *(len(cells) for _, cells in sample)])
-    start = Table(text.file, header or None, width, iter(sample))
+    start = RowTable(text.file, header or None, width, iter(sample))
     layout = _layout(start, options)
-    vertices: dict[str, Vertex] = {}
+    vertices: dict[str, VertexFacts] = {}
     edge_rows = _edge_rows(itertools.chain(sample, rows), layout, vertices, text.file.notes, options)
     label_title = "" if layout.label_at is None else start.title(layout.label_at).strip("'")
     edge_header = ["interactor A", "interactor B", layout.score_kind or "", label_title]
@@ -54,11 +54,11 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
         score=None if layout.score_kind is None else 2,
         edge_label=None if layout.label_at is None else 3,
     )
-    table = Table(text.file, edge_header, len(edge_header), edge_rows, vertices=vertices)
+    table = RowTable(text.file, edge_header, len(edge_header), edge_rows, vertices=vertices)
     yield from table_graphs(table, columns, options)
 
 
-def _layout(start: Table, options: ReadOptions) -> _Layout:
+def _layout(start: RowTable, options: ReadOptions) -> _Layout:
     named_confidence = (column for column, name in enumerate(start.names) if name.startswith("confidence"))
     confidence_at = next(named_confidence, _CONFIDENCE)
     score_kind = _score_kind(start, confidence_at, options)
@@ -69,8 +69,8 @@ def _layout(start: Table, options: ReadOptions) -> _Layout:
 
 
 def _edge_rows(
-    rows: Iterator[Row], layout: _Layout, vertices: dict[str, Vertex], notes: Notes, options: ReadOptions
-) -> Iterator[Row]:
+    rows: Iterator[TableRow], layout: _Layout, vertices: dict[str, VertexFacts], notes: Notes, options: ReadOptions
+) -> Iterator[TableRow]:
     """Rows of two ids, a score and a label. `vertices` is filled on the way."""
     least_width = max(min(layout.width, _CONFIDENCE + 1), 2)
     full_width = max(layout.width, _NEGATIVE + 1)
@@ -93,7 +93,7 @@ def _edge_rows(
     notes.count(negatives, "negative result", "left out")
 
 
-def _rows(text: Text, header: list[str], has_header: bool | None) -> Iterator[Row]:
+def _rows(text: Text, header: list[str], has_header: bool | None) -> Iterator[TableRow]:
     """The data rows; `header` is filled on the way."""
     started = False
     for number, cells in _cells(text):
@@ -110,7 +110,7 @@ def _rows(text: Text, header: list[str], has_header: bool | None) -> Iterator[Ro
             started = True
 
 
-def _cells(text: Text) -> Iterator[Row]:
+def _cells(text: Text) -> Iterator[TableRow]:
     """In MITAB proper, quotes belong to the fields. Only a copy that a spreadsheet saved with commas is CSV."""
     first_lines = text.start.split("\n", 100)[:100]
     header = next(filter(is_mitab_header, first_lines), None)
@@ -132,7 +132,7 @@ def _confidences(cell: str) -> dict[str, str]:
     return {kind: value for kind, value in values if is_number(value)}
 
 
-def _score_kind(start: Table, confidence_at: int, options: ReadOptions) -> str | None:
+def _score_kind(start: RowTable, confidence_at: int, options: ReadOptions) -> str | None:
     """Which of the scores in the confidence column to take."""
     asked = options.score_column
     if asked == "none":
@@ -150,7 +150,7 @@ def _score_kind(start: Table, confidence_at: int, options: ReadOptions) -> str |
     return next(iter(kinds), None)
 
 
-def _vertex(cells: list[str], side: int, vertices: dict[str, Vertex]) -> str:
+def _vertex(cells: list[str], side: int, vertices: dict[str, VertexFacts]) -> str:
     """The id of interactor A (side 0) or B (side 1), or "" if there is none.
 
     It is the first accession, without its database unless two databases use the same accession.
@@ -168,7 +168,7 @@ def _vertex(cells: list[str], side: int, vertices: dict[str, Vertex]) -> str:
         genes = _gene_names(cells[_ALIASES + side]) or _symbols(cells[_OTHER_IDS + side])
         gene = genes[0] if genes else ""
         labels = tuple(dict.fromkeys([gene, vertex])) if gene else ()
-        vertices[vertex] = Vertex(labels, aliases=(full_id, *genes[:1]))
+        vertices[vertex] = VertexFacts(labels, aliases=(full_id, *genes[:1]))
     return vertex
 
 

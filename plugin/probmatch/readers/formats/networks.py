@@ -13,7 +13,7 @@ from probmatch.readers.formats.attributed import AttributedGraph, as_cells, edge
 from probmatch.readers.formats.documents import TABLE_OPTIONS, document_graph
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
-from probmatch.readers.shared.found import Found, Source, Vertex
+from probmatch.readers.shared.found import Found, InputSource, VertexFacts
 from probmatch.readers.tables.columns import is_score_name
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _JSON_ATTRIBUTES = {"id", "label", "probability"}  # those of an edge in our JSO
 _Document = dict[str, Any]  # the graph in that format, as yet unchecked
 
 
-def network_graph(graph: networkx.Graph, default_id: str, source: Source, options: ReadOptions) -> Found:
+def network_graph(graph: networkx.Graph, default_id: str, source: InputSource, options: ReadOptions) -> Found:
     document = networkx_document(graph)
     document["directed"] |= options.directed
     attributes = {name for _, _, data in graph.edges(data=True) for name in data}
@@ -67,7 +67,7 @@ def _empty_nan_probabilities(document: _Document) -> None:
             edge["probability"] = None
 
 
-def _found(graph: AttributedGraph, source: Source, options: ReadOptions) -> Found:
+def _found(graph: AttributedGraph, source: InputSource, options: ReadOptions) -> Found:
     """An object's attribute is taken for the score unasked only if it is named like one."""
     table, columns = edge_table(graph, source, options)
     is_guessed = source.is_object and options.score_column is None and options.scale is None
@@ -82,14 +82,14 @@ def _attributed(
     document: _Document,
     keys: list[object],
     default_id: str,
-    source: Source,
+    source: InputSource,
     options: ReadOptions,
 ) -> AttributedGraph:
     """The vertices are read as in the JSON format, and the edges get all their attributes as cells."""
     without_edges = from_document(document | {"edges": []}, default_id)
     attributed = AttributedGraph(without_edges.id, without_edges.directed, without_edges.properties)
     for vertex in without_edges.vertices.each():
-        attributed.vertices[vertex.id] = Vertex(labels=vertex.labels, properties=vertex.properties)
+        attributed.vertices[vertex.id] = VertexFacts(labels=vertex.labels, properties=vertex.properties)
     has_probabilities = any("probability" in edge for edge in document["edges"])
     edges = zip(document["edges"], graph.edges(data=True), strict=True)
     for number, (edge, (_, _, data)) in enumerate(edges, 1):

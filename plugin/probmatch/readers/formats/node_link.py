@@ -9,7 +9,7 @@ from probmatch.errors import InputError, shown
 from probmatch.readers.formats.attributed import AttributedGraph, as_cells, attributed_graphs, named_vertex
 from probmatch.readers.formats.networks import network_graph
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.shared.found import Found, Source
+from probmatch.readers.shared.found import Found, InputSource
 
 if TYPE_CHECKING:
     import networkx
@@ -48,7 +48,7 @@ def _id(value: object) -> str:
     return str(tuple(value) if isinstance(value, list) else value)
 
 
-def node_link_graph(value: Mapping[str, Any], default_id: str, source: Source, options: ReadOptions) -> Found:
+def node_link_graph(value: Mapping[str, Any], default_id: str, source: InputSource, options: ReadOptions) -> Found:
     """The graph is built in NetworkX, so that it is read as it would be from there."""
     import networkx
 
@@ -100,7 +100,7 @@ def _ends_are_positions(graph: networkx.MultiGraph, links: list[_Object]) -> boo
     return not are_ids and all(type(end) is int for end in ends) and 0 in ends
 
 
-def cytoscape_graph(value: Mapping[str, Any], default_id: str, source: Source, options: ReadOptions) -> Found:
+def cytoscape_graph(value: Mapping[str, Any], default_id: str, source: InputSource, options: ReadOptions) -> Found:
     """The elements come in one list, or in one of nodes and one of edges."""
     elements = value.get("elements", value)
     if isinstance(elements, list):

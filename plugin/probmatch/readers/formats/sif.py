@@ -15,7 +15,7 @@ from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.delimited import read_cells
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.header import filled_width
-from probmatch.readers.tables.table import Row, Table
+from probmatch.readers.tables.table import RowTable, TableRow
 
 
 def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
@@ -25,12 +25,12 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
     edges = EdgeSet(text.file.graph_id, "line", options.directed)
     text.file.notes.taken = "SIF"
     rows = _edge_rows(itertools.chain(cells.top, cells.rest), edges)
-    table = Table(text.file, ["source", "relation", "target"], 3, rows)
+    table = RowTable(text.file, ["source", "relation", "target"], 3, rows)
     columns = Columns(source=0, target=2, edge_label=1 if _relations_are_labels(options) else None)
     yield from table_graphs(table, columns, options, edges)
 
 
-def _edge_rows(lines: Iterable[Row], edges: EdgeSet) -> Iterator[Row]:
+def _edge_rows(lines: Iterable[TableRow], edges: EdgeSet) -> Iterator[TableRow]:
     """A row for each target. A vertex that stands alone is declared in `edges`."""
     for number, cells in lines:
         if cells[0].startswith("#"):

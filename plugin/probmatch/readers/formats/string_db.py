@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from probmatch.errors import InputError, shown
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.shared.found import Vertex
+from probmatch.readers.shared.found import VertexFacts
 from probmatch.readers.shared.names import channel_named
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.scores import Scores, is_number
-from probmatch.readers.tables.table import Row, Table
+from probmatch.readers.tables.table import RowTable, TableRow
 
 PRIOR = 0.041
 NO_CHANNELS = "the file has no columns for those STRING channels; use a links.detailed or links.full file, or an export"
@@ -50,7 +50,7 @@ class _NameAndId(NamedTuple):
     id_at: int
 
 
-def is_bare_api_table(table: Table) -> bool:
+def is_bare_api_table(table: RowTable) -> bool:
     """Whether a table is in the API's format tsv-no-header."""
     if table.header is not None or table.width != len(API_HEADER):
         return False
@@ -61,7 +61,7 @@ def is_bare_api_table(table: Table) -> bool:
     )
 
 
-def bare_download_columns(table: Table, options: ReadOptions) -> dict[str, int]:
+def bare_download_columns(table: RowTable, options: ReadOptions) -> dict[str, int]:
     """In a download that has lost its header, the combined score follows those of the channels."""
     if table.header is not None or table.width < 6 or options.score_column is not None or options.names_ends:
         return {}
@@ -72,7 +72,7 @@ def bare_download_columns(table: Table, options: ReadOptions) -> dict[str, int]:
     return {}
 
 
-def is_download(table: Table, score: int) -> bool:
+def is_download(table: RowTable, score: int) -> bool:
     """Downloads hold whole numbers out of 1000. Fractions under the same header have been rescaled by someone."""
     if not any(columns <= set(table.names) for columns in _DOWNLOADS):
         return False
@@ -82,7 +82,7 @@ def is_download(table: Table, score: int) -> bool:
     return not any(_FRACTION.fullmatch(cell[:30]) for cell in table.values(score).cells)
 
 
-def with_aliases(rows: Iterator[Row], table: Table, columns: Columns) -> Iterator[Row]:
+def with_aliases(rows: Iterator[TableRow], table: RowTable, columns: Columns) -> Iterator[TableRow]:
     """The rows, whose STRING ids are noted on the way as other names of their vertices."""
     ends = []
     for end in columns.ends:
@@ -92,7 +92,7 @@ def with_aliases(rows: Iterator[Row], table: Table, columns: Columns) -> Iterato
     return _aliased(rows, table, ends) if ends else rows
 
 
-def _aliased(rows: Iterator[Row], table: Table, ends: list[_NameAndId]) -> Iterator[Row]:
+def _aliased(rows: Iterator[TableRow], table: RowTable, ends: list[_NameAndId]) -> Iterator[TableRow]:
     """Of two proteins with one name, the second keeps its STRING id."""
     vertices = table.vertices
     for number, cells in rows:
@@ -101,21 +101,21 @@ def _aliased(rows: Iterator[Row], table: Table, ends: list[_NameAndId]) -> Itera
                 continue
             name = cells[name_at]
             string_id = cells[id_at]
-            first_so_named = vertices.setdefault(name, Vertex(aliases=(string_id,)))
+            first_so_named = vertices.setdefault(name, VertexFacts(aliases=(string_id,)))
             if first_so_named.aliases == (string_id,):
                 continue
             if string_id not in vertices:
                 table.source.notes.warn(
                     f"two proteins are named {shown(name)}; the second has the id {shown(string_id)}"
                 )
-                vertices[string_id] = Vertex(labels=(name,), aliases=(name,))
+                vertices[string_id] = VertexFacts(labels=(name,), aliases=(name,))
             cells[name_at] = string_id
         yield number, cells
 
 
 def recombined(
-    rows: Iterator[Row], table: Table, score_at: int | None, scale: float, options: ReadOptions
-) -> Iterator[Row]:
+    rows: Iterator[TableRow], table: RowTable, score_at: int | None, scale: float, options: ReadOptions
+) -> Iterator[TableRow]:
     """The rows with the score of the chosen channels, from 0 to 1, in place of the file's score."""
     notes = table.source.notes
     channels = _channel_columns(table)
@@ -165,7 +165,7 @@ def recombined(
         )
 
 
-def _channel_columns(table: Table) -> dict[int, str]:
+def _channel_columns(table: RowTable) -> dict[int, str]:
     """The channel of each column that has one."""
     channels = {column: channel_named(name) for column, name in enumerate(table.names)}
     return {column: channel for column, channel in channels.items() if channel}

@@ -15,14 +15,14 @@ from probmatch.readers.tables.dialects import oriented
 from probmatch.readers.tables.doubts import later_faults
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.scores import Scores
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import RowTable
 
 _NO_IDS = ("-", "#N/A", "N/A", "\\N", "NULL", "null", "NaN", "<NA>")
 _PERHAPS_NO_IDS = ("NA", "nan", "None")  # there are genes of such names
 
 
 def table_graphs(
-    table: Table,
+    table: RowTable,
     columns: Columns,
     options: ReadOptions,
     edges: EdgeSet | None = None,
@@ -57,7 +57,7 @@ def table_graphs(
     return [Found(graph, table.vertices) for graph in graphs]
 
 
-def _evident_scale(table: Table, score: int | None) -> float:
+def _evident_scale(table: RowTable, score: int | None) -> float:
     if score is None or table.header is None:
         return 1
     if "%" in table.header[score] or "percent" in table.names[score]:

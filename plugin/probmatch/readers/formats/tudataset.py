@@ -8,11 +8,11 @@ from typing import NamedTuple
 from probmatch.errors import InputError, counted, shown
 from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.shared.found import Found, Vertex, located
+from probmatch.readers.shared.found import Found, VertexFacts, located
 from probmatch.readers.tables.collect import NO_SCORES, check_name
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.scores import Scores, as_number, is_number
-from probmatch.readers.tables.table import Row, cell_at
+from probmatch.readers.tables.table import TableRow, cell_at
 
 
 class _Described(NamedTuple):
@@ -74,17 +74,17 @@ def _companion(text: Text, part: str, options: ReadOptions, count: int | None = 
     return lines
 
 
-def _declare_vertices(graph_of: dict[str, EdgeSet], about_nodes: _Described) -> dict[str, Vertex]:
+def _declare_vertices(graph_of: dict[str, EdgeSet], about_nodes: _Described) -> dict[str, VertexFacts]:
     vertices = {}
     for position, (vertex, edges) in enumerate(graph_of.items()):
         edges.declare(vertex)
         labels = (about_nodes.labels[position].replace(" ", ""),) if about_nodes.labels else ()
-        vertices[vertex] = Vertex(labels=labels, properties=about_nodes.attributes_at(position))
+        vertices[vertex] = VertexFacts(labels=labels, properties=about_nodes.attributes_at(position))
     return vertices
 
 
 def _add_edges(
-    pairs: list[Row],
+    pairs: list[TableRow],
     graph_of: dict[str, EdgeSet],
     about_edges: _Described,
     score_column: int | None,
@@ -111,7 +111,7 @@ def _add_edges(
             edges.places.append(number)
 
 
-def _is_symmetric(pairs: list[Row]) -> bool:
+def _is_symmetric(pairs: list[TableRow]) -> bool:
     arcs = {(source, target) for _, (source, target) in pairs}
     return all((target, source) in arcs for source, target in arcs)
 

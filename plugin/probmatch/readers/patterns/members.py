@@ -16,7 +16,7 @@ from probmatch.readers.shared.found import located
 from probmatch.readers.shared.notes import log
 from probmatch.readers.tables.cells import find_delimiter, split_lines
 from probmatch.readers.tables.header import filled_width
-from probmatch.readers.tables.table import SAMPLE_ROWS, Row, cell_at
+from probmatch.readers.tables.table import SAMPLE_ROWS, TableRow, cell_at
 
 _MEMBERS = (*names.VERTEX_IDS, "member", "members", "subunit", "subunits", "genes", "proteins", "symbol")
 _COMMENT = re.compile(r"#(#|\s|$)|%|//|sep=")  # a set's name may begin with #
@@ -70,7 +70,7 @@ class MemberFile:
         log.info("%s: %s, %s", self._file.name, counted(len(sets), "set"), layout)
         return sets
 
-    def _header_and_rows(self, known: list[set[int]]) -> tuple[list[str], list[Row]]:
+    def _header_and_rows(self, known: list[set[int]]) -> tuple[list[str], list[TableRow]]:
         """The header is the last row that looks like one above the first member. It is empty if there is none."""
         first_known = next(position for position, columns in enumerate(known) if columns)
         for position in reversed(range(first_known)):
@@ -79,7 +79,7 @@ class MemberFile:
                 return cells, self._rows[position + 1 :]
         return [], self._rows
 
-    def _gathered(self, rows: list[Row], layout: _Layout, is_member: _IsMember) -> dict[str, list[str]]:
+    def _gathered(self, rows: list[TableRow], layout: _Layout, is_member: _IsMember) -> dict[str, list[str]]:
         sets: dict[str, list[str]] = defaultdict(list)
         for number, cells in rows:
             if cells[0].startswith("#") and layout.name_column != 0:
@@ -115,7 +115,7 @@ def _is_header(cells: list[str]) -> bool:
     return any(names.plain(cell) in _MEMBERS + _SETS for cell in cells)
 
 
-def _layout(header: list[str], rows: list[Row], known: list[set[int]]) -> _Layout:
+def _layout(header: list[str], rows: list[TableRow], known: list[set[int]]) -> _Layout:
     """`known` has, for each row, the columns in which it has a member."""
     with_members = set().union(*known)
     titled = [column for column, title in enumerate(header) if names.plain(title) in _SETS]

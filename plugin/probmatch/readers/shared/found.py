@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 @dataclass
-class Source:
+class InputSource:
     """A file or a Python object that is being read."""
 
     notes: Notes
@@ -30,7 +30,7 @@ class Source:
         return self.notes.name
 
 
-class Vertex(NamedTuple):
+class VertexFacts(NamedTuple):
     """What a file says about a vertex besides its id."""
 
     labels: tuple[str, ...] = ()
@@ -42,7 +42,7 @@ class Found(NamedTuple):
     """A valid graph with only the labels that its own file gave it."""
 
     graph: Graph
-    vertices: Mapping[str, Vertex] = {}
+    vertices: Mapping[str, VertexFacts] = {}
     alias: str | None = None  # another id by which the source knows the graph, such as the file's name
 
 

@@ -15,7 +15,7 @@ from probmatch.errors import InputError
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_set import EdgeSet, Numbering
 from probmatch.readers.tables.scores import Scores, is_missing
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import RowTable
 
 _ARROW_BYTES = 4 << 20  # what each of Arrow's threads parses at a time
 _QUOTE_AND_COMMENT = '"#'
@@ -28,7 +28,9 @@ class _Column(NamedTuple):
     of_rows: np.ndarray  # for each row, the position of its cell among those
 
 
-def collect_plain(table: Table, columns: Columns, scores: Scores, edges: EdgeSet, first_line: int, lines: str) -> bool:
+def collect_plain(
+    table: RowTable, columns: Columns, scores: Scores, edges: EdgeSet, first_line: int, lines: str
+) -> bool:
     """Add the lines to `edges` and return True, or leave `edges` as it is and return False."""
     assert table.lines is not None
     delimiter = table.lines.delimiter

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from probmatch.errors import InputError
 from probmatch.readers.files.text import Line
 from probmatch.readers.tables.scores import is_number
-from probmatch.readers.tables.table import Row
+from probmatch.readers.tables.table import TableRow
 
 COMMENT_MARKS = ("#", "%", "//")
 _QUOTED = re.compile(r'"[^"]*"')
@@ -66,7 +66,7 @@ def _mixes_blanks(lines: list[str]) -> bool:
     return 0 in tab_counts or (are_scored_edges and tab_counts != {2})
 
 
-def split_lines(lines: Iterator[Line], delimiter: str) -> Iterator[Row]:
+def split_lines(lines: Iterator[Line], delimiter: str) -> Iterator[TableRow]:
     """The rows that are not empty, with their cells trimmed."""
     at_blanks = delimiter == " "
     for number, line in lines:

@@ -19,7 +19,7 @@ from probmatch.readers.tables.columns import (
     advice_on_worlds,
     may_be_end,
 )
-from probmatch.readers.tables.table import SAMPLE_ROWS, Table
+from probmatch.readers.tables.table import SAMPLE_ROWS, RowTable
 
 _END_ROLES = ("source", "target")
 _NOT_A_PROBABILITY = re.compile(r"^([pqe]|adjp)(val|value)?$|pval|fdr|padj|distance|cost|length|year|count|id$")
@@ -33,7 +33,7 @@ class Choice:
     A role is the name of a field of `Columns`. The outcome is in `columns`, and must be refused if there are `faults`.
     """
 
-    def __init__(self, table: Table, options: ReadOptions, fixed: Mapping[str, int | None] | None = None) -> None:
+    def __init__(self, table: RowTable, options: ReadOptions, fixed: Mapping[str, int | None] | None = None) -> None:
         self._table = table
         self._options = options
         self._chosen = dict(fixed or {})  # by role; None where it is settled that no column has the role

@@ -12,13 +12,15 @@ from probmatch.readers.tables.bulk import collect_plain
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.scores import Scores
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import RowTable
 from probmatch.readers.tables.worlds import is_present
 
 NO_SCORES = "no scores: edges are certain"
 
 
-def collect(table: Table, columns: Columns, scores: Scores, default: EdgeSet, missing_id: str | None) -> list[EdgeSet]:
+def collect(
+    table: RowTable, columns: Columns, scores: Scores, default: EdgeSet, missing_id: str | None
+) -> list[EdgeSet]:
     """The edges of each graph in the table. Without a graph column they all go to `default`."""
     # The loop runs millions of times, so it keeps what it needs in local names, and its steps are not functions.
     source_at, target_at, score_at, graph_at, label_at, world_at = columns
@@ -99,7 +101,7 @@ def _padded(cells: list[str], columns: Columns, needed: int, scores: Scores) -> 
     raise InputError(message)
 
 
-def report(table: Table, columns: Columns, scale: float, scores: Scores, options: ReadOptions) -> None:
+def report(table: RowTable, columns: Columns, scale: float, scores: Scores, options: ReadOptions) -> None:
     """Note what was taken from a table that has been read, and warn of its doubts."""
     notes = table.source.notes
     taken = [f"{role} {table.title(column)}" for role, column in columns.roles().items()]

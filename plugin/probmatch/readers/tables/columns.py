@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from probmatch.errors import InputError, shown
 from probmatch.readers.shared import names
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import RowTable
 
 SCORE_WORDS = re.compile("score|prob|confidence|weight")
 LESSER_SCORE_WORDS = re.compile("^conf$|belief|posterior|likelihood|certainty|reliab")
@@ -31,14 +31,14 @@ class Columns(NamedTuple):
         """The columns that are in use, by their roles as a message words them."""
         return {role.replace("_", " "): column for role, column in self._asdict().items() if column is not None}
 
-    def first_row(self, table: Table) -> str:
+    def first_row(self, table: RowTable) -> str:
         """The first row as it would be read, for a message."""
         cells = table.sample[0] if table.sample else []
         present = {role: column for role, column in self.roles().items() if column < len(cells)}
         return ", ".join(f"{role} {shown(cells[column])}" for role, column in present.items())
 
 
-def refusal(table: Table, columns: Columns | None, faults: list[str]) -> InputError:
+def refusal(table: RowTable, columns: Columns | None, faults: list[str]) -> InputError:
     """Everything that is in doubt at once, so that settling one thing does not let another pass."""
     message = ". Also, ".join(dict.fromkeys(faults + table.doubts))
     first_row = columns.first_row(table) if columns else ""
@@ -51,13 +51,13 @@ def is_score_name(name: str) -> bool:
     return bool(SCORE_WORDS.search(name.lower()) or LESSER_SCORE_WORDS.search(name.lower()))
 
 
-def advice_on_worlds(table: Table, column: int) -> str:
+def advice_on_worlds(table: RowTable, column: int) -> str:
     return (
         f"{table.title(column)} may number observations; give --world-column {table.argument(column)} "
         "to learn probabilities from them, --graph-column for a graph each"
     )
 
 
-def may_be_end(table: Table, column: int) -> bool:
+def may_be_end(table: RowTable, column: int) -> bool:
     values = table.values(column)
     return not (table.is_index(column) or table.names[column] in names.SCORES or values.fractions or values.truths)

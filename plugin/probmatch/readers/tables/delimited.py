@@ -10,37 +10,37 @@ from typing import NamedTuple
 
 from probmatch.errors import InputError
 from probmatch.readers.files.text import Line, Text
-from probmatch.readers.shared.found import Source
+from probmatch.readers.shared.found import InputSource
 from probmatch.readers.tables import header as headers
 from probmatch.readers.tables.cells import COMMENT_MARKS, find_delimiter, split_lines
 from probmatch.readers.tables.header import Start, filled_width, is_comment
-from probmatch.readers.tables.table import SAMPLE_ROWS, Lines, Row, Table
+from probmatch.readers.tables.table import SAMPLE_ROWS, Lines, RowTable, TableRow
 
 _LINES_ABOVE = 10_000  # so many comments and titles are looked through for the header
 _TOP_CHARACTERS = 1 << 22  # very long lines end the sample early
 
 
-class Cells(NamedTuple):
+class CellRows(NamedTuple):
     """A file's rows, with the first ones at hand."""
 
-    source: Source
-    top: list[Row]
-    rest: Iterator[Row]
+    source: InputSource
+    top: list[TableRow]
+    rest: Iterator[TableRow]
     lines: Lines
 
 
-def read_cells(text: Text, delimiter: str | None) -> Cells:
+def read_cells(text: Text, delimiter: str | None) -> CellRows:
     lines = text.lines()
     first_lines = _first_lines(lines)
     delimiter = delimiter or text.file.delimiter or find_delimiter([line for _, line in first_lines] or [""])
     rows = split_lines(itertools.chain(first_lines, lines), delimiter)
     top = list(itertools.islice(rows, len(first_lines)))
-    return Cells(source=text.file, top=top, rest=rows, lines=Lines(text, delimiter))
+    return CellRows(source=text.file, top=top, rest=rows, lines=Lines(text, delimiter))
 
 
 def read_table(
-    cells: Cells, has_header: bool | None, is_header: Callable[[list[str]], bool], ragged: bool = False
-) -> Table:
+    cells: CellRows, has_header: bool | None, is_header: Callable[[list[str]], bool], ragged: bool = False
+) -> RowTable:
     """`is_header` says whether a row has the names of a header; `has_header` is what the user said, if anything.
 
     In a `ragged` table, rows may be of any width, so only its names can show that a row is not data.
@@ -77,7 +77,7 @@ def _commonest_width(rows: list[list[str]]) -> int:
 
 
 def _start_without_usual_names(
-    top: list[Row], body: list[list[str]], width: int, has_header: bool | None, doubts: list[str]
+    top: list[TableRow], body: list[list[str]], width: int, has_header: bool | None, doubts: list[str]
 ) -> Start:
     start = headers.by_shape(top, body, width, has_header)
     if has_header is not None:
@@ -96,7 +96,7 @@ def _start_without_usual_names(
     return start
 
 
-def _note_titles(cells: Cells, start: Start, doubts: list[str]) -> None:
+def _note_titles(cells: CellRows, start: Start, doubts: list[str]) -> None:
     """Count the lines above the table. Without a header below it, a title of several cells may have been data."""
     table_at = start.data_at if start.header_at is None else start.header_at
     titles = [(number, title) for number, title in cells.top[:table_at] if not is_comment(title)]
@@ -106,7 +106,7 @@ def _note_titles(cells: Cells, start: Start, doubts: list[str]) -> None:
     cells.source.notes.count(len(titles), "title line", "skipped")
 
 
-def _table_from(cells: Cells, start: Start, width: int, doubts: list[str]) -> Table:
+def _table_from(cells: CellRows, start: Start, width: int, doubts: list[str]) -> RowTable:
     first_rows = cells.top[start.data_at :]
     written_header = None
     header = None
@@ -121,7 +121,7 @@ def _table_from(cells: Cells, start: Start, width: int, doubts: list[str]) -> Ta
         _, first_cells = first_rows[0]
         width = max(width, len(first_cells))
     rows = _data_rows(itertools.chain(first_rows, cells.rest), written_header, width, cells.source)
-    table = Table(cells.source, header, width, rows, doubts=doubts)
+    table = RowTable(cells.source, header, width, rows, doubts=doubts)
     table.lines = cells.lines
     return table
 
@@ -141,14 +141,16 @@ def _first_lines(lines: Iterator[Line]) -> list[Line]:
     return taken
 
 
-def _has_row_numbers(header: list[str], rows: list[Row]) -> bool:
+def _has_row_numbers(header: list[str], rows: list[TableRow]) -> bool:
     """R writes a number before each row, and no name for that column."""
     one_wider = [cells for _, cells in rows if len(cells) == len(header) + 1 and cells[-1]]
     numbers = {cells[0] for cells in one_wider if cells[0].isdecimal()}
     return len(numbers) == len(rows) and "1" in numbers
 
 
-def _data_rows(rows: Iterator[Row], header: list[str] | None, width: int, source: Source) -> Iterator[Row]:
+def _data_rows(
+    rows: Iterator[TableRow], header: list[str] | None, width: int, source: InputSource
+) -> Iterator[TableRow]:
     """The rows without comments and repeated headers. A comment that could be a row draws a warning."""
     warned = False
     for row in rows:

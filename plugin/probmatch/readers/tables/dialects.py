@@ -10,7 +10,7 @@ from typing import NamedTuple
 from probmatch.errors import InputError, shown
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.tables.columns import Columns
-from probmatch.readers.tables.table import Row, Table, cell_at
+from probmatch.readers.tables.table import RowTable, TableRow, cell_at
 
 _Ways = tuple[bool, ...]  # the edges that a row gives, each as whether it is reversed
 _FORWARD: _Ways = (False,)
@@ -21,7 +21,7 @@ _WAYS_BY_TYPE = {"directed": _FORWARD, "undirected": _BOTH, "mutual": _BOTH}  # 
 _TRUE = ("t", "true", "1")
 
 
-def without_inner_quotes(table: Table) -> Table:
+def without_inner_quotes(table: RowTable) -> RowTable:
     """Neo4j Browser quotes its strings, and then quotes the cells."""
     quoted_columns = []
     for column in range(table.width):
@@ -37,7 +37,7 @@ def _is_quoted(cell: str) -> bool:
     return len(cell) > 1 and cell[0] == cell[-1] == '"'
 
 
-def _unquoted(rows: Iterator[Row], quoted_columns: list[int]) -> Iterator[Row]:
+def _unquoted(rows: Iterator[TableRow], quoted_columns: list[int]) -> Iterator[TableRow]:
     for number, cells in rows:
         unquoted = list(cells)
         for column in quoted_columns:
@@ -46,7 +46,7 @@ def _unquoted(rows: Iterator[Row], quoted_columns: list[int]) -> Iterator[Row]:
         yield number, unquoted
 
 
-def with_ends_from_names(table: Table) -> Table:
+def with_ends_from_names(table: RowTable) -> RowTable:
     """Cytoscape's edge table has an edge's ends only in its name, as in `a (binds) b`. They become two more columns."""
     kind_columns = [table.names.index(name) for name in ("interaction", "sharedinteraction") if name in table.names]
     kind_at = kind_columns[0] if kind_columns else None
@@ -67,7 +67,7 @@ def _ends_in_name(cells: list[str], name_at: int, kind_at: int | None) -> list[s
     return ends if len(ends) == 2 else []
 
 
-def _with_ends(table: Table, name_at: int, kind_at: int | None) -> Iterator[Row]:
+def _with_ends(table: RowTable, name_at: int, kind_at: int | None) -> Iterator[TableRow]:
     for number, cells in table.rows:
         ends = _ends_in_name(cells, name_at, kind_at)
         if not ends:
@@ -82,7 +82,7 @@ class _Directions(NamedTuple):
     ways_of: Callable[[list[str]], _Ways]  # it takes a row of the table's full width
 
 
-def oriented(table: Table, columns: Columns, options: ReadOptions) -> Iterator[Row]:
+def oriented(table: RowTable, columns: Columns, options: ReadOptions) -> Iterator[TableRow]:
     """The rows as edges from source to target, where a column says which way each one goes."""
     directions = _directions_by_actor(table, columns) or _directions_by_type(table)
     if directions is None:
@@ -97,11 +97,11 @@ def oriented(table: Table, columns: Columns, options: ReadOptions) -> Iterator[R
     return table.rows
 
 
-def _positions(table: Table) -> dict[str, int]:
+def _positions(table: RowTable) -> dict[str, int]:
     return {name: column for column, name in enumerate(table.names)}
 
 
-def _directions_by_actor(table: Table, columns: Columns) -> _Directions | None:
+def _directions_by_actor(table: RowTable, columns: Columns) -> _Directions | None:
     """STRING's actions list each pair both ways. Before version 10.5, "not acting" also stood for "not known"."""
     position = _positions(table)
     if not {"aisacting", "itemidb", "mode"} <= position.keys():
@@ -121,7 +121,7 @@ def _directions_by_actor(table: Table, columns: Columns) -> _Directions | None:
     return _Directions(position["aisacting"], ways_of)
 
 
-def _directions_by_type(table: Table) -> _Directions | None:
+def _directions_by_type(table: RowTable) -> _Directions | None:
     position = _positions(table)
     column = position.get("type", position.get("direction"))
     if column is None:
@@ -132,7 +132,7 @@ def _directions_by_type(table: Table) -> _Directions | None:
     return _Directions(column, lambda cells: _WAYS_BY_TYPE.get(cells[column].lower(), _FORWARD))
 
 
-def _turned(rows: Iterator[Row], table: Table, columns: Columns, directions: _Directions) -> Iterator[Row]:
+def _turned(rows: Iterator[TableRow], table: RowTable, columns: Columns, directions: _Directions) -> Iterator[TableRow]:
     notes = table.source.notes
     last_end = max(columns.ends)
     for number, cells in rows:

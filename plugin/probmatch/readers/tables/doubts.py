@@ -13,7 +13,7 @@ from probmatch.readers.shared.found import ChoiceError
 from probmatch.readers.tables.choice import Choice
 from probmatch.readers.tables.columns import Columns, advice_on_worlds, is_score_name, may_be_end, refusal
 from probmatch.readers.tables.scores import Scores
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import RowTable
 from probmatch.readers.tables.values import Values
 
 _MOST_COLUMNS = 50  # only so many are looked at, since they are compared in pairs
@@ -21,7 +21,7 @@ _SCORES_OF_A_PAIR = ("miscore", "combinedscore")  # IntAct's and STRING's scores
 _HIDDEN_FRACTION = re.compile(r"[:=]\s*0?\.\d")
 
 
-def choose_columns(table: Table, options: ReadOptions, fixed: Mapping[str, int | None] | None = None) -> Columns:
+def choose_columns(table: RowTable, options: ReadOptions, fixed: Mapping[str, int | None] | None = None) -> Columns:
     """Refuse what cannot be guessed, and leave in the table's `doubts` the guesses that may be wrong.
 
     Here and below, the `spare` columns are those that got no role.
@@ -51,7 +51,7 @@ def choose_columns(table: Table, options: ReadOptions, fixed: Mapping[str, int |
     return columns
 
 
-def _unclear_roles(table: Table, choice: Choice, spare: list[int], options: ReadOptions) -> str | None:
+def _unclear_roles(table: RowTable, choice: Choice, spare: list[int], options: ReadOptions) -> str | None:
     """Without a header, a third column of text may be an end, a label or a graph."""
     if table.header is not None or options.names_ends or "score" not in choice.guessed:
         return None
@@ -62,7 +62,7 @@ def _unclear_roles(table: Table, choice: Choice, spare: list[int], options: Read
     return f"{cause}; {_advice_on_ends(table, choice.columns, spare)}"
 
 
-def _doubts_of_ends(table: Table, choice: Choice, spare: list[int], options: ReadOptions) -> Iterator[str]:
+def _doubts_of_ends(table: RowTable, choice: Choice, spare: list[int], options: ReadOptions) -> Iterator[str]:
     columns = choice.columns
     sources = table.values(columns.source)
     targets = table.values(columns.target)
@@ -79,7 +79,7 @@ def _doubts_of_ends(table: Table, choice: Choice, spare: list[int], options: Rea
         yield "it may be a matrix; if so, give --file-format matrix"
 
 
-def _rivals_of_ends(table: Table, choice: Choice, spare: list[int], options: ReadOptions) -> list[int]:
+def _rivals_of_ends(table: RowTable, choice: Choice, spare: list[int], options: ReadOptions) -> list[int]:
     """The other columns that could be an end."""
     columns = choice.columns
     ends = [table.values(end) for end in columns.ends]
@@ -94,7 +94,7 @@ def _rivals_of_ends(table: Table, choice: Choice, spare: list[int], options: Rea
     return rivals
 
 
-def _score_may_be_end(table: Table, columns: Columns, score_column: int) -> bool:
+def _score_may_be_end(table: RowTable, columns: Columns, score_column: int) -> bool:
     if not may_be_end(table, score_column):
         return False
     scores = table.values(score_column)
@@ -108,7 +108,7 @@ def _score_may_be_end(table: Table, columns: Columns, score_column: int) -> bool
     return shared_with_an_end > max(sources.shared(targets), shared_by_chance)
 
 
-def _may_be_matrix(table: Table, targets: Values) -> bool:
+def _may_be_matrix(table: RowTable, targets: Values) -> bool:
     after_first = range(1, min(table.width, _MOST_COLUMNS))
     if table.width <= 2 or not all(table.values(column).numbers for column in after_first):
         return False
@@ -122,13 +122,13 @@ def _has_few(values: Values) -> bool:
     return 2 * len(values.distinct) <= len(values.given) and len(values.distinct) <= 5
 
 
-def _overlapping_pairs(table: Table, columns: list[int]) -> list[tuple[int, int]]:
+def _overlapping_pairs(table: RowTable, columns: list[int]) -> list[tuple[int, int]]:
     """The pairs of columns that have values in common."""
     pairs = itertools.combinations(sorted(columns), 2)
     return [(left, right) for left, right in pairs if table.values(left).shared(table.values(right))]
 
 
-def _advice_on_ends(table: Table, columns: Columns, rivals: list[int]) -> str:
+def _advice_on_ends(table: RowTable, columns: Columns, rivals: list[int]) -> str:
     advice = "give --source-column and --target-column, with --graph-column or --edge-label-column if they apply"
     possible = [column for column in (*columns.ends, *rivals) if may_be_end(table, column)]
     pairs = _overlapping_pairs(table, possible)
@@ -138,7 +138,7 @@ def _advice_on_ends(table: Table, columns: Columns, rivals: list[int]) -> str:
     return advice
 
 
-def _doubts_of_score(table: Table, score: int | None, spare: list[int], scale: float) -> Iterator[str]:
+def _doubts_of_score(table: RowTable, score: int | None, spare: list[int], scale: float) -> Iterator[str]:
     fractions = [column for column in spare if table.values(column).fractions]
     if score is None:
         hidden = [column for column in spare if any(map(_HIDDEN_FRACTION.search, table.values(column).cells))]
@@ -156,7 +156,7 @@ def _doubts_of_score(table: Table, score: int | None, spare: list[int], scale: f
         yield f"{taken}, but may hold counts or codes; give --score-column {table.argument(score)} or none"
 
 
-def _rivals_of_score(table: Table, score: int, fractions: list[int]) -> list[int]:
+def _rivals_of_score(table: RowTable, score: int, fractions: list[int]) -> list[int]:
     """Any column of fractions rivals a weak score. Otherwise only one that is named like a score does."""
     name = table.names[score]
     if name in names.DECISIVE_SCORES:
@@ -175,7 +175,7 @@ def _are_codes(values: Values, scale: float, has_other_name: bool) -> bool:
     return has_other_name or values.running or min(values.numbers) == 0 or max(values.numbers) < scale / 10
 
 
-def _doubts_of_presence(table: Table, spare: list[int]) -> Iterator[str]:
+def _doubts_of_presence(table: RowTable, spare: list[int]) -> Iterator[str]:
     """Among observed worlds, a column may say whether the edge was there."""
     for column in spare:
         values = table.values(column)
@@ -187,7 +187,7 @@ def _doubts_of_presence(table: Table, spare: list[int]) -> Iterator[str]:
             return
 
 
-def _doubts_of_grouping(table: Table, columns: Columns, spare: list[int], options: ReadOptions) -> Iterator[str]:
+def _doubts_of_grouping(table: RowTable, columns: Columns, spare: list[int], options: ReadOptions) -> Iterator[str]:
     """A spare column may part the rows into worlds, graphs or kinds of edge."""
     if worlds := [column for column in spare if names.WORLDS.fullmatch(table.names[column])]:
         yield f"{advice_on_worlds(table, worlds[0])}, or --world-column none"
@@ -200,7 +200,7 @@ def _doubts_of_grouping(table: Table, columns: Columns, spare: list[int], option
             )
 
 
-def _distinguishing_column(table: Table, columns: Columns, spare: list[int], directed: bool) -> int | None:
+def _distinguishing_column(table: RowTable, columns: Columns, spare: list[int], directed: bool) -> int | None:
     """A column with few values that tells apart rows which become one edge."""
     if columns.score is not None and table.names[columns.score] in _SCORES_OF_A_PAIR:
         return None
@@ -217,14 +217,14 @@ def _distinguishing_column(table: Table, columns: Columns, spare: list[int], dir
     return None
 
 
-def _holds_kinds(table: Table, column: int) -> bool:
+def _holds_kinds(table: RowTable, column: int) -> bool:
     values = table.values(column)
     if values.fractional or values.running or values.truths or names.channel_named(table.names[column]):
         return False
     return len(values.distinct) <= max(len(values.cells) // 4, 5)
 
 
-def _repeats(table: Table, columns: Columns, directed: bool) -> Iterator[tuple[list[str], list[str]]]:
+def _repeats(table: RowTable, columns: Columns, directed: bool) -> Iterator[tuple[list[str], list[str]]]:
     """Pairs of rows at the start that give one edge."""
     parting = [column for column in (columns.graph, columns.edge_label, columns.world) if column is not None]
     first_rows: dict[tuple[str, ...], list[str]] = {}
@@ -240,7 +240,7 @@ def _repeats(table: Table, columns: Columns, directed: bool) -> Iterator[tuple[l
             yield first, cells
 
 
-def later_faults(table: Table, columns: Columns, scores: Scores, options: ReadOptions, met: str) -> list[str]:
+def later_faults(table: RowTable, columns: Columns, scores: Scores, options: ReadOptions, met: str) -> list[str]:
     """The kinds of fault in the first rows that would stop the next try, once the one that was `met` is settled."""
     if columns.score is None or columns.world is not None:
         return []

@@ -15,7 +15,7 @@ from probmatch.model.graphs.graph import Graph
 from probmatch.model.graphs.packed import SHORT_UNIT
 from probmatch.model.graphs.rules import validated
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.shared.found import ChoiceError, Vertex
+from probmatch.readers.shared.found import ChoiceError, VertexFacts
 from probmatch.readers.tables.worlds import Worlds
 
 _SHORT_SCORES = (np.arange(SHORT_UNIT + 1) / SHORT_UNIT).astype(object)  # one object for each score of few decimals
@@ -71,7 +71,9 @@ class EdgeSet:
     def declare(self, vertex: str) -> None:
         self.declared.append(self.vertices[vertex])
 
-    def graph(self, known: Mapping[str, Vertex], options: ReadOptions, properties: Mapping[str, object] = {}) -> Graph:
+    def graph(
+        self, known: Mapping[str, VertexFacts], options: ReadOptions, properties: Mapping[str, object] = {}
+    ) -> Graph:
         """`known` is what the source says about the vertices. The rows are given up, to make room."""
         rows, scores, sightings = self._merged(options)
         ends = np.asarray(self.ends).reshape(-1, 2).take(rows, axis=0)

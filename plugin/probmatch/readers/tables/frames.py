@@ -6,9 +6,9 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from probmatch.readers.shared.found import Source
+from probmatch.readers.shared.found import InputSource
 from probmatch.readers.shared.spelling import cell_text
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import RowTable
 
 
 def is_frame(value: object) -> bool:
@@ -16,12 +16,12 @@ def is_frame(value: object) -> bool:
     return module is not None and isinstance(value, module.DataFrame | module.Series)
 
 
-def row_table(header: list[str] | None, width: int, rows: Iterable[Iterable[object]], source: Source) -> Table:
+def row_table(header: list[str] | None, width: int, rows: Iterable[Iterable[object]], source: InputSource) -> RowTable:
     cells = (list(map(cell_text, row)) for row in rows)
-    return Table(source, header, width, enumerate(cells, 1), "row")
+    return RowTable(source, header, width, enumerate(cells, 1), "row")
 
 
-def frame_table(frame: Any, source: Source, with_index: bool = False) -> Table:
+def frame_table(frame: Any, source: InputSource, with_index: bool = False) -> RowTable:
     """An index that only numbers the rows is left out, unless `with_index` asks for it. Any other becomes columns."""
     index = frame.index
     only_numbers_rows = index.nlevels == 1 and index.name is None and index.dtype.kind in "iu"

@@ -11,7 +11,7 @@ from probmatch.errors import InputError
 from probmatch.readers.shared.names import SCORES, plain
 from probmatch.readers.tables.cells import COMMENT_MARKS
 from probmatch.readers.tables.scores import is_missing, is_number, is_numeric
-from probmatch.readers.tables.table import Row
+from probmatch.readers.tables.table import TableRow
 
 _WORDS = re.compile(
     r"(ids?|names?|genes?|proteins?|nodes?|vertex|sources?|targets?|from|to|type|mode|locus|symbol|label|relation"
@@ -49,7 +49,7 @@ def header_names(cells: list[str]) -> list[str]:
     return cells[1:] if is_only_a_mark else [first, *cells[1:]]
 
 
-def _recurs(position: int, top: list[Row]) -> bool:
+def _recurs(position: int, top: list[TableRow]) -> bool:
     """Whether a row starts with ids that the rows below use too, which makes it data whatever it looks like."""
     _, cells = top[position]
     others = [other for _, other in top[position + 1 :] if other != cells]
@@ -57,7 +57,7 @@ def _recurs(position: int, top: list[Row]) -> bool:
     return any(cell in ids_below for cell in cells[:2] if cell and not is_number(cell))
 
 
-def by_names(top: list[Row], width: int, is_header: Callable[[list[str]], bool]) -> int | None:
+def by_names(top: list[TableRow], width: int, is_header: Callable[[list[str]], bool]) -> int | None:
     """The position of the first row that has a header's names, or failing that of the last such comment."""
     commented_header = None
     rows_passed = 0
@@ -82,7 +82,7 @@ def _is_scored_row(cells: list[str], width: int) -> bool:
     return width > 2 and filled_width(cells) == width and is_number(cells[width - 1])
 
 
-def by_shape(top: list[Row], body: list[list[str]], width: int, has_header: bool | None) -> Start:
+def by_shape(top: list[TableRow], body: list[list[str]], width: int, has_header: bool | None) -> Start:
     """Where the names tell nothing: the numbers start below a header. `body` holds rows that are surely data."""
     numeric_columns = [column for column in range(width) if is_numeric(_column(body, column))]
     header_at = None

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from probmatch.errors import InputError, shown
 from probmatch.readers.files.text import Text
 from probmatch.readers.options import Column
-from probmatch.readers.shared.found import Source, Vertex
+from probmatch.readers.shared.found import InputSource, VertexFacts
 from probmatch.readers.shared.names import plain
 from probmatch.readers.tables.values import Values
 
 SAMPLE_ROWS = 200  # the first rows, by which a table is judged
-Row = tuple[int, list[str]]  # its number in the file and its cells; a plain tuple, because a file has millions
+TableRow = tuple[int, list[str]]  # its number in the file and its cells; a plain tuple, because a file has millions
 
 
 def cell_at(cells: list[str], column: int) -> str:
@@ -31,15 +31,15 @@ class Lines(NamedTuple):
 
 
 @dataclass
-class Table:
+class RowTable:
     """`rows` can be gone through once. The first of them are also kept in `first_rows`, and their cells in `sample`."""
 
-    source: Source
+    source: InputSource
     header: list[str] | None
     width: int
-    rows: Iterator[Row]
+    rows: Iterator[TableRow]
     unit: str = "line"  # what a row's number counts
-    vertices: dict[str, Vertex] = field(default_factory=dict)  # complete once the rows are read
+    vertices: dict[str, VertexFacts] = field(default_factory=dict)  # complete once the rows are read
     doubts: list[str] = field(default_factory=list)  # warned of if the table is read, and listed if it is refused
 
     def __post_init__(self) -> None:
@@ -50,7 +50,7 @@ class Table:
         self.lines: Lines | None = None  # set only while the rows are just the cells of a file's lines
         self._values: dict[int, Values] = {}
 
-    def change_rows(self, rows: Iterator[Row]) -> None:
+    def change_rows(self, rows: Iterator[TableRow]) -> None:
         """Rows that were changed can no longer be read in bulk."""
         if rows is not self.rows:
             self.rows = rows

@@ -13,7 +13,7 @@ from probmatch.errors import InputError
 from probmatch.readers.options import Column
 from probmatch.readers.shared import names
 from probmatch.readers.shared.found import Found
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import RowTable
 
 ID_NAMES = (*names.VERTEX_IDS, *names.STRING_INFO_IDS, "sharedname", "query", "queryname", "entry", "locustag")
 _PROSE = re.compile("annotation|description|proteinnames?$|function")
@@ -55,7 +55,7 @@ _Overlaps = dict[IdColumn, int]  # how many of a graph's vertices each column na
 class VertexTable:
     """A table that is held by columns, with equal cells shared, until the vertices are known."""
 
-    def __init__(self, table: Table, id_column: Column | None, label_column: int | None = None) -> None:
+    def __init__(self, table: RowTable, id_column: Column | None, label_column: int | None = None) -> None:
         """The two columns are those that the user named, if any."""
         self.table = table
         self.source = table.source

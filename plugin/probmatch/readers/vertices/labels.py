@@ -19,7 +19,7 @@ from probmatch.readers.tables.delimited import read_cells, read_table
 from probmatch.readers.tables.dialects import without_inner_quotes
 from probmatch.readers.tables.header import filled_width
 from probmatch.readers.tables.scores import is_number
-from probmatch.readers.tables.table import Table, cell_at
+from probmatch.readers.tables.table import RowTable, cell_at
 from probmatch.readers.vertices.ids import ID_NAMES, IdColumn, VertexTable
 from probmatch.readers.vertices.tables import VertexTables
 
@@ -61,7 +61,7 @@ class Labels(VertexTables[tuple[str, ...]]):
             by_vertex[vertex] = labels
         return by_vertex
 
-    def table_in(self, text: Text) -> Table | None:
+    def table_in(self, text: Text) -> RowTable | None:
         if text.start.startswith("!gaf-version"):
             return _gene_annotations(text)
         table = read_table(read_cells(text, None), has_header=None, is_header=self._is_header, ragged=True)
@@ -82,7 +82,7 @@ class Labels(VertexTables[tuple[str, ...]]):
         starts_with_index = not cells[0] and not any(map(is_number, cells))
         return bool(starts_with_id or starts_with_index or names.names_labels(cells) or names.named_ends(cells))
 
-    def gathered(self, table: Table) -> VertexTable:
+    def gathered(self, table: RowTable) -> VertexTable:
         asked = self._options.label_column
         label_column = None if asked is None else table.find(asked, "--label-column")
         return VertexTable(table, self._options.id_column, label_column)
@@ -104,7 +104,7 @@ class Labels(VertexTables[tuple[str, ...]]):
         return {vertex: tuple(labels) for vertex, labels in by_vertex.items()}
 
 
-def _with_likely_header(table: Table) -> Table:
+def _with_likely_header(table: RowTable) -> RowTable:
     """The first wide row is taken for the header if it has a usual name, such as id, in any column.
 
     It stays a row as well, which is harmless unless it is one.
@@ -126,7 +126,7 @@ def _split(cell: str, column_name: str) -> list[str]:
     return [label for label in labels if label and label not in _NO_LABEL]
 
 
-def _label_column(table: Table, id_column: int) -> int:
+def _label_column(table: RowTable, id_column: int) -> int:
     """The column after the ids, unless it cannot hold labels."""
     others = [column for column in range(table.width) if column != id_column and not table.is_index(column)]
     if len(others) == 1 or (id_column == 0 and table.names[1] in (*names.VERTEX_LABELS, *_GROUP_COLUMNS)):
@@ -150,24 +150,24 @@ def _label_column(table: Table, id_column: int) -> int:
     return 1
 
 
-def _holds_measures(table: Table, column: int) -> bool:
+def _holds_measures(table: RowTable, column: int) -> bool:
     values = table.values(column)
     are_unnamed_numbers = table.header is None and bool(values.numbers)
     return bool(_MEASURE_COLUMNS.search(table.names[column])) or values.fractional or are_unnamed_numbers
 
 
-def _holds_families(table: Table, column: int) -> bool:
+def _holds_families(table: RowTable, column: int) -> bool:
     given = table.values(column).given
     families = [cell for cell in given if _FAMILY.match(cell)]
     return 2 * len(families) > len(given)
 
 
-def _gene_annotations(text: Text) -> Table:
+def _gene_annotations(text: Text) -> RowTable:
     """The Gene Ontology's GAF, in which a row may also say that a gene does NOT have a function."""
     width = len(_GAF_HEADER)
     rows = ((number, line.split("\t")[:width]) for number, line in text.lines() if line and line[0] != "!")
     affirmed = ((number, cells) for number, cells in rows if not cell_at(cells, _GAF_QUALIFIER).startswith("NOT"))
-    return Table(text.file, _GAF_HEADER, width, affirmed)
+    return RowTable(text.file, _GAF_HEADER, width, affirmed)
 
 
 def _from_property(graph: Graph, name: str) -> dict[str, tuple[str, ...]]:

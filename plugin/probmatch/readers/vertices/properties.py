@@ -11,7 +11,7 @@ from probmatch.readers.shared.found import Found
 from probmatch.readers.tables.delimited import read_cells, read_table
 from probmatch.readers.tables.dialects import without_inner_quotes
 from probmatch.readers.tables.scores import is_number
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import RowTable
 from probmatch.readers.vertices.ids import ID_NAMES, IdColumn, VertexTable
 from probmatch.readers.vertices.tables import VertexTables
 from probmatch.readers.vertices.types import typed_column
@@ -40,7 +40,7 @@ class Properties(VertexTables[dict[str, object]]):
             properties[position] = properties.get(position, {}) | row
         return properties
 
-    def table_in(self, text: Text) -> Table | None:
+    def table_in(self, text: Text) -> RowTable | None:
         """A file that the user named has a header. One in a folder must show it by its names."""
         in_folder = text.file.in_folder
         table = read_table(read_cells(text, None), has_header=None if in_folder else True, is_header=_is_header)
@@ -48,7 +48,7 @@ class Properties(VertexTables[dict[str, object]]):
             return None
         return without_inner_quotes(table)
 
-    def gathered(self, table: Table) -> VertexTable:
+    def gathered(self, table: RowTable) -> VertexTable:
         _keys(table, id_column=0)  # a faulty header is refused before any graph is read
         named_id = "id" if table.names.count("id") == 1 else None
         return VertexTable(table, self._options.id_column or named_id)
@@ -89,7 +89,7 @@ def _is_header(cells: list[str]) -> bool:
     return (starts_with_id or has_id_later) and not names.named_ends(cells)
 
 
-def _keys(table: Table, id_column: int) -> dict[int, str]:
+def _keys(table: RowTable, id_column: int) -> dict[int, str]:
     """The name of each column's property."""
     header = table.header or []
     _check_header(table, header)
@@ -103,7 +103,7 @@ def _keys(table: Table, id_column: int) -> dict[int, str]:
     return keys
 
 
-def _check_header(table: Table, header: list[str]) -> None:
+def _check_header(table: RowTable, header: list[str]) -> None:
     after_first = range(1, len(header))
     recurs_below = any(header[column] and header[column] in table.values(column).cells for column in after_first)
     if not header or any(map(is_number, header[1:])) or recurs_below:

@@ -10,10 +10,10 @@ from probmatch.readers.files.finding import File, find_files, is_path
 from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions, as_keywords
 from probmatch.readers.recognise import recognise
-from probmatch.readers.shared.found import Found, Source, located
+from probmatch.readers.shared.found import Found, InputSource, located
 from probmatch.readers.shared.notes import Journal, Notes
 from probmatch.readers.tables.frames import frame_table, is_frame, row_table
-from probmatch.readers.tables.table import Table
+from probmatch.readers.tables.table import RowTable
 from probmatch.readers.vertices.ids import IdColumn, Keys, VertexTable, keys_of
 
 T = TypeVar("T")  # what a table says about one vertex
@@ -37,11 +37,11 @@ class VertexTables(Generic[T]):
                 self._tables.append(self._table_of_object(path_or_object))
         self.paths = {table.source.path.resolve() for table in self._tables if isinstance(table.source, File)}
 
-    def table_in(self, text: Text) -> Table | None:
+    def table_in(self, text: Text) -> RowTable | None:
         """None for a file in a folder that is not such a table."""
         raise NotImplementedError
 
-    def gathered(self, table: Table) -> VertexTable:
+    def gathered(self, table: RowTable) -> VertexTable:
         """The table with all its rows read."""
         raise NotImplementedError
 
@@ -50,7 +50,7 @@ class VertexTables(Generic[T]):
         raise NotImplementedError
 
     def _table_of_object(self, given: Any) -> VertexTable:
-        source = Source(Notes(f"the table of {self.noun}", self._journal, as_keywords), "", is_object=True)
+        source = InputSource(Notes(f"the table of {self.noun}", self._journal, as_keywords), "", is_object=True)
         with located(source.name):
             table = frame_table(given, source, with_index=True) if is_frame(given) else _dict_table(given, source)
             return self.gathered(table)
@@ -68,7 +68,7 @@ class VertexTables(Generic[T]):
             raise InputError(f"{shown(str(path))}: the folder holds no table of {self.noun}; name the files themselves")
         return tables
 
-    def _table_of_file(self, file: File) -> Table | None:
+    def _table_of_file(self, file: File) -> RowTable | None:
         text = Text(file, fallback=self._options.encoding)
         file_format = recognise(text)
         if file_format == "edges":  # as any delimited text is called
@@ -126,7 +126,7 @@ class VertexTables(Generic[T]):
         self._journal.close()
 
 
-def _dict_table(given: Mapping[object, Any], source: Source) -> Table:
+def _dict_table(given: Mapping[object, Any], source: InputSource) -> RowTable:
     """The dict leads from ids to a value, to a list of them, or to a dict of them by name."""
     if given and all(isinstance(values, Mapping) for values in given.values()):
         keys = list(dict.fromkeys(key for values in given.values() for key in values))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from probmatch.engine.sources.selection import Selection, warn_of_absent
+from probmatch.engine.sources.selection import GraphSelection, warn_of_absent
 from probmatch.errors import OptionError, shown, warn
 from probmatch.model.graphs.graph import Vertices
 from probmatch.model.graphs.properties import as_name
@@ -46,7 +46,7 @@ class Listing:
         return read_present(self.transcript, self.state.name, slots).slots
 
 
-def list_graphs(transcript: Transcript, name: str, memory: Memory, selection: Selection) -> Listing:
+def list_graphs(transcript: Transcript, name: str, memory: Memory, selection: GraphSelection) -> Listing:
     state = require_state(transcript.database, name)
     if selection.conditions:
         catalog = _graphs_meeting(transcript, state, selection.conditions)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
-from probmatch.engine.sources.selection import Selection
+from probmatch.engine.sources.selection import GraphSelection
 from probmatch.engine.sources.source import Allowed, Fetched, Screening
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
@@ -27,7 +27,9 @@ class Snapshot:
 
     at_hand = False
 
-    def __init__(self, database: Database, name: str, memory: Memory, selection: Selection, explaining: bool) -> None:
+    def __init__(
+        self, database: Database, name: str, memory: Memory, selection: GraphSelection, explaining: bool
+    ) -> None:
         transcript = Transcript(database, explaining)
         self._listing = list_graphs(transcript, name, memory, selection)
         self._fetcher = Fetcher(self._listing, memory.cache_for(self._listing.state.uid))

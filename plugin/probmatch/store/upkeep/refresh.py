@@ -14,7 +14,7 @@ from probmatch.store.reading.catalog import Catalog, read_catalog
 from probmatch.store.reading.graphs import all_subgraphs
 from probmatch.store.state import State, require_state
 from probmatch.store.upkeep.problems import Problem, check, invalidity
-from probmatch.store.upkeep.reindex import Move, block_shares, move_graphs
+from probmatch.store.upkeep.reindex import Relocation, block_shares, move_graphs
 from probmatch.store.upkeep.upgrade import renumber, upgraded
 from probmatch.store.writing.lease import leased
 from probmatch.store.writing.sweep import Progress, sweep
@@ -43,7 +43,7 @@ def refresh(database: Database, state: State, only_stale: bool, progress: Progre
     return report
 
 
-def _derive_again(database: Database, catalog: Catalog, report: RefreshReport) -> list[Move]:
+def _derive_again(database: Database, catalog: Catalog, report: RefreshReport) -> list[Relocation]:
     """A move for each valid graph. Every graph is entered in the report."""
     moves = []
     for subgraph in itertools.chain.from_iterable(all_subgraphs(database, catalog)):
@@ -52,6 +52,6 @@ def _derive_again(database: Database, catalog: Catalog, report: RefreshReport) -
             continue
         derived = derive(subgraph.graph)
         (packed,) = open_fresh([derived["packed"]])
-        moves.append(Move(packed, old_slot=subgraph.slot, stale_mark=subgraph.node.get("stale"), derived=derived))
+        moves.append(Relocation(packed, old_slot=subgraph.slot, stale_mark=subgraph.node.get("stale"), derived=derived))
         report.refreshed.append(subgraph.id)
     return moves

@@ -53,7 +53,7 @@ class IndexReport:
     mined_features: int
 
 
-class Move(NamedTuple):
+class Relocation(NamedTuple):
     """A graph on its way to a new block. It stays where it is if its slot or its stale mark has changed."""
 
     graph: Packed
@@ -100,7 +100,7 @@ def block_shares(catalog: Catalog) -> Iterator[Catalog]:
     return map(catalog.at, chunks(catalog.graphs["size"], range(len(catalog.ids)), MOST_GRAPHS, BLOCK_BYTES))
 
 
-def move_graphs(database: Database, lease: Lease, moves: list[Move], stop: np.ndarray) -> int:
+def move_graphs(database: Database, lease: Lease, moves: list[Relocation], stop: np.ndarray) -> int:
     """Index the graphs in a new block and move them there. Returns how many have moved."""
     if not moves:
         return 0
@@ -153,7 +153,7 @@ def _move_share(database: Database, lease: Lease, slots: list[int], stop: np.nda
     if stop[0]:
         return 0
     copies = read_packed(database, lease.state.name, slots)
-    moves = [Move(graph, old_slot=slot) for slot, graph in copies.items() if graph]
+    moves = [Relocation(graph, old_slot=slot) for slot, graph in copies.items() if graph]
     return move_graphs(database, lease, moves, stop)
 
 

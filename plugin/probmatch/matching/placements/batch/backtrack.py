@@ -13,7 +13,7 @@ misses to spare, so they do not try their other candidates for those worlds (con
 from __future__ import annotations
 
 from probmatch.matching.graphs.sampler import Worlds, miss
-from probmatch.matching.placements.batch.options import next_option, open_level
+from probmatch.matching.placements.batch.offers import next_offer, open_level
 from probmatch.matching.placements.batch.stack import (
     DEEP,
     DONE,
@@ -26,7 +26,7 @@ from probmatch.matching.placements.batch.stack import (
     is_placed,
     lessens_deficit,
     surviving,
-    taken_option,
+    taken_offer,
 )
 from probmatch.matching.placements.selection import always_present, arc_between, arc_worlds
 from probmatch.matching.placements.slots import Slots, add_link, find_threats
@@ -93,7 +93,7 @@ def advance(stack: Stack, wanted: Worlds, mode: int) -> int:
             open_level(stack, position)
             if cursor.phase == DONE:
                 continue
-        candidate, bound = next_option(stack, position, wanted)
+        candidate, bound = next_offer(stack, position, wanted)
         if bound > stack.ceiling:
             continue
         cursor.candidate = candidate
@@ -139,7 +139,7 @@ def _bound_holds(stack: Stack, position: int, bound: int) -> bool:
     cursor = stack.cursors[position]
     here = stack.bounds[position]
     below = stack.bounds[position + 1]
-    missed = taken_option(stack, position).missed if is_placed(cursor) else stack.plan.levels[position].weight
+    missed = taken_offer(stack, position).missed if is_placed(cursor) else stack.plan.levels[position].weight
     below.missed = here.missed + missed
     below.floor = max(bound, here.floor)
     below.deficit = here.deficit
@@ -199,7 +199,7 @@ def _breaking_no_ban(stack: Stack, position: int, alive: Worlds, mode: int) -> W
     vertex = _vertex_of(stack, cursor)
     for place in range(variable.first_ban, variable.first_ban + variable.bans):
         ban = stack.query.bans[place]
-        earlier = stack.plan.rankings[ban.other].position
+        earlier = stack.plan.standings[ban.other].position
         if earlier > position or not is_placed(stack.cursors[earlier]) or not any_of(alive):
             continue
         stack.meter.steps += 2
@@ -224,9 +224,9 @@ def _descend(stack: Stack, position: int) -> None:
     here = stack.bounds[position]
     below = stack.bounds[position + 1]
     if is_placed(cursor):
-        option = taken_option(stack, position)
-        below.ahead = here.ahead + option.ahead
-        cursor.attached = option.attached
+        offer = taken_offer(stack, position)
+        below.ahead = here.ahead + offer.ahead
+        cursor.attached = offer.attached
         stack.used[_vertex_of(stack, cursor)] = stack.search + position
     else:
         below.ahead = here.ahead + stack.plan.outlooks[position].if_bare - stack.scarcities[position].refund

@@ -16,7 +16,7 @@ from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
 
 
-class Ranking(Struct):
+class Standing(Struct):
     """Where a variable stands in the order, and what counts for it while the order is chosen."""
 
     position: Int32  # its level, or -1
@@ -85,7 +85,7 @@ class Plan(Struct):
     depth: int
     least: int  # the fewest edges that a placement can miss
     deficit: int  # of all domains
-    rankings: Span[Ranking]  # by variable
+    standings: Span[Standing]  # by variable
     levels: Span[Level]
     links: Span[BackLink]
     peers: Span[Peers]
@@ -99,7 +99,7 @@ def make_blank_plan(selection: Selection, pattern_edges: int, room: int) -> Plan
     return Plan(
         selection=selection,
         orbits=make_orbits(depth),
-        rankings=Ranking.array(depth),
+        standings=Standing.array(depth),
         levels=Level.array(depth),
         links=BackLink.array(pattern_edges),
         peers=Peers.array(depth),

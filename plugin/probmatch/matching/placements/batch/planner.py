@@ -45,10 +45,10 @@ def _choose_order(plan: Plan) -> None:
     for position in range(plan.depth):
         best = -1
         for number in range(plan.depth):
-            ranking = plan.rankings[number]
-            if ranking.position < 0 and (best < 0 or ranking.score < plan.rankings[best].score):
+            standing = plan.standings[number]
+            if standing.position < 0 and (best < 0 or standing.score < plan.standings[best].score):
                 best = number
-        plan.rankings[best].position = position
+        plan.standings[best].position = position
         plan.levels[position].variable = best
         _rank_neighbours(plan, best)
 
@@ -63,10 +63,10 @@ def _rank_as_root(plan: Plan, number: int) -> None:
         origins = selection.types[selection.query.incidences[place].link_type].origins
         if origins:
             usable = min(usable, origins)
-    ranking = plan.rankings[number]
-    ranking.position = -1
-    ranking.placed = 0
-    ranking.score = 1e9 * (usable + 0.5) / variable.links**2 * _jitter(plan, number)
+    standing = plan.standings[number]
+    standing.position = -1
+    standing.placed = 0
+    standing.score = 1e9 * (usable + 0.5) / variable.links**2 * _jitter(plan, number)
 
 
 @inline
@@ -76,17 +76,17 @@ def _rank_neighbours(plan: Plan, number: int) -> None:
     variable = query.variables[number]
     for place in range(variable.first_link, variable.first_link + variable.links):
         incidence = query.incidences[place]
-        ranking = plan.rankings[incidence.other]
-        if ranking.placed == 0:
+        standing = plan.standings[incidence.other]
+        if standing.placed == 0:
             arcs = plan.selection.types[incidence.link_type]
             arcs_per_origin = (arcs.count + 0.5) / (arcs.origins + 0.5)
             links = query.variables[incidence.other].links
             is_branching_leaf = links == 1 and arcs_per_origin > 1.3
             weight = 0.25 if is_branching_leaf else links
-            ranking.score = arcs_per_origin / weight * _jitter(plan, incidence.other)
+            standing.score = arcs_per_origin / weight * _jitter(plan, incidence.other)
         else:
-            ranking.score *= 0.2  # each further link rules out most candidates
-        ranking.placed += 1
+            standing.score *= 0.2  # each further link rules out most candidates
+        standing.placed += 1
 
 
 @inline
@@ -135,7 +135,7 @@ def _add_back_links(plan: Plan, position: int) -> None:
     number = level.first_link
     for place in range(variable.first_link, variable.first_link + variable.links):
         incidence = query.incidences[place]
-        other = plan.rankings[incidence.other].position
+        other = plan.standings[incidence.other].position
         if other > position:
             level.forward += 1
             continue
@@ -183,7 +183,7 @@ def _find_twins(plan: Plan) -> None:
         alike = find_orbit(orbits, query, variable) if query.variables[variable].moves else 1
         plan.peers[position].alike = alike
         for member in range(1, alike):
-            later = plan.rankings[orbits.members[member]].position
+            later = plan.standings[orbits.members[member]].position
             plan.peers[later].twin = position
         count_placed(orbits, query, variable, PLACING)
 

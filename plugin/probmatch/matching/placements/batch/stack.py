@@ -31,7 +31,7 @@ class Cursor(Struct):
     following: Int32  # the next candidate in that bucket, or -1
     supported: Int32  # how many of its free candidates would carry an edge
     learned: Int32  # whether its rows of `hopeless` are in use
-    stamp: int  # marks the options gathered since it was opened
+    stamp: int  # marks the offers gathered since it was opened
     causes: int  # the earlier levels that its failures depend on, as bits
 
 
@@ -54,7 +54,7 @@ class Scarcity(Struct):
     refund: Int32  # 1 if `Bound.ahead` has already charged for this level's going without an arc
 
 
-class Option(Struct):
+class Offer(Struct):
     """A candidate, as its level last gathered it."""
 
     missed: Int32  # the edges to earlier levels that it lacks
@@ -66,7 +66,7 @@ class Option(Struct):
 
 
 class Support(Struct):
-    """An arc that would carry one of an option's links."""
+    """An arc that would carry one of an offer's links."""
 
     arc: Int32
     link: Int32
@@ -85,7 +85,7 @@ class Stack(Struct):
     cursors: Span[Cursor]
     bounds: Span[Bound]
     scarcities: Span[Scarcity]
-    options: Span[Option]  # as `Plan.forecasts`
+    offers: Span[Offer]  # as `Plan.forecasts`
     supports: Span[Support]
     buckets: Span[Int32]  # variable * rungs + bound -> the first candidate with that bound
     used: Span[int]  # vertex -> `search` plus the level that has it
@@ -103,7 +103,7 @@ def make_stack(plan: Plan, vertices: int, pattern_edges: int, room: int) -> Stac
         cursors=Cursor.array(levels),
         bounds=Bound.array(levels),
         scarcities=Scarcity.array(levels),
-        options=Option.array(room),
+        offers=Offer.array(room),
         supports=Support.array(room),
         buckets=np.empty(levels * rungs, np.int32),
         used=np.zeros(vertices, np.int64),
@@ -125,8 +125,8 @@ def is_placed(cursor: Cursor) -> bool:
 
 
 @inline
-def taken_option(stack: Stack, position: int) -> Option:
-    return stack.options[stack.plan.levels[position].base + stack.cursors[position].candidate]
+def taken_offer(stack: Stack, position: int) -> Offer:
+    return stack.offers[stack.plan.levels[position].base + stack.cursors[position].candidate]
 
 
 @inline
@@ -134,7 +134,7 @@ def first_support(stack: Stack, position: int) -> int:
     """The head of the chain of arcs that join a level's candidate to earlier levels."""
     if not is_placed(stack.cursors[position]):
         return -1
-    return taken_option(stack, position).support
+    return taken_offer(stack, position).support
 
 
 @inline

@@ -28,7 +28,7 @@ _CARRIED_OVER = -1  # in `Frontier.places`: the entry is in the next node alread
 _TAKEN = 0  # the set of vertices in use comes before the ladders
 
 
-class Entry(Struct):
+class FrontierEntry(Struct):
     """A variable of the frontier."""
 
     variable: Int32
@@ -38,7 +38,7 @@ class Entry(Struct):
     seat: Int32  # a vertex of that rung that no other variable has been given, or -1; see `seating`
 
 
-class Node(Struct):
+class FrontierNode(Struct):
     """The frontier after some variables are placed."""
 
     first: Int32  # of its entries
@@ -52,8 +52,8 @@ class Frontier(Struct):
     world: World
     costs: Costs
     meter: Meter
-    nodes: Span[Node]  # by depth
-    entries: Span[Entry]
+    nodes: Span[FrontierNode]  # by depth
+    entries: Span[FrontierEntry]
     ladders: Span[Bits]
     images: Span[Int32]  # variable -> vertex of the world, or UNPLACED
     pulls: Span[Int32]  # variable -> the weight of its links and bans to unplaced ones
@@ -66,8 +66,8 @@ def make_frontier(costs: Costs, vertices: int, variables: int) -> Frontier:
         world=costs.world,
         costs=costs,
         meter=costs.world.selection.meter,
-        nodes=Node.array(variables + 1),
-        entries=Entry.array(entries),
+        nodes=FrontierNode.array(variables + 1),
+        entries=FrontierEntry.array(entries),
         ladders=make_sets(1 + entries * (limits.DELTA + 1), vertices),
         images=np.empty(variables, np.int32),
         pulls=np.empty(variables, np.int32),
@@ -131,7 +131,7 @@ def open_root(frontier: Frontier) -> None:
 
 
 @inline
-def _new_entry(frontier: Frontier, node: Node, variable: int, cost: int, seat: int) -> Entry:
+def _new_entry(frontier: Frontier, node: FrontierNode, variable: int, cost: int, seat: int) -> FrontierEntry:
     """Append an entry to the node, with room for a ladder."""
     entry = frontier.entries[node.end]
     entry.variable = variable
@@ -144,7 +144,7 @@ def _new_entry(frontier: Frontier, node: Node, variable: int, cost: int, seat: i
 
 
 @inline
-def _admit(frontier: Frontier, node: Node, variable: int) -> Entry:
+def _admit(frontier: Frontier, node: FrontierNode, variable: int) -> FrontierEntry:
     """Enter a variable with the ladder of its role."""
     costs = frontier.costs
     role = query_of(frontier).variables[variable].role
@@ -156,7 +156,7 @@ def _admit(frontier: Frontier, node: Node, variable: int) -> Entry:
 
 
 @inline
-def _inherit(frontier: Frontier, node: Node, old: Entry, old_slack: int) -> Entry:
+def _inherit(frontier: Frontier, node: FrontierNode, old: FrontierEntry, old_slack: int) -> FrontierEntry:
     """Copy an entry from the node before. What lay above its highest rung there has been ruled out."""
     entry = _new_entry(frontier, node, old.variable, old.cost, old.seat)
     ladders = frontier.ladders
@@ -170,7 +170,9 @@ def _inherit(frontier: Frontier, node: Node, old: Entry, old_slack: int) -> Entr
 
 
 @inline
-def _follow_link(frontier: Frontier, node: Node, entry: Entry, incidence: Incidence, vertex: int) -> None:
+def _follow_link(
+    frontier: Frontier, node: FrontierNode, entry: FrontierEntry, incidence: Incidence, vertex: int
+) -> None:
     """Move up a rung, for each edge of the link, the vertices that lack it to the newly placed `vertex`."""
     world = frontier.world
     ladders = frontier.ladders
@@ -191,7 +193,7 @@ def _follow_link(frontier: Frontier, node: Node, entry: Entry, incidence: Incide
 
 
 @inline
-def tighten(frontier: Frontier, node: Node, entry: Entry) -> bool:
+def tighten(frontier: Frontier, node: FrontierNode, entry: FrontierEntry) -> bool:
     """Strike from the lowest rung what is taken or too poorly connected, and climb while it is empty.
 
     Returns False if the slack runs out.
@@ -219,7 +221,7 @@ def tighten(frontier: Frontier, node: Node, entry: Entry) -> bool:
 
 
 @routine
-def tighten_all(frontier: Frontier, node: Node) -> bool:
+def tighten_all(frontier: Frontier, node: FrontierNode) -> bool:
     """Tighten every entry until the slack stays as it is. Returns False if it runs out."""
     slack_before = node.slack + 1
     while 0 <= node.slack < slack_before:  # less slack asks more of every vertex
@@ -301,7 +303,7 @@ def assign(frontier: Frontier, depth: int, vertex: int) -> bool:
 
 
 @inline
-def _note_places(frontier: Frontier, node: Node) -> None:
+def _note_places(frontier: Frontier, node: FrontierNode) -> None:
     for place in range(node.first, node.end):
         frontier.places[frontier.entries[place].variable] = place
 
@@ -344,7 +346,7 @@ def _carry_over(frontier: Frontier, depth: int, vertex: int) -> bool:
 
 
 @routine
-def _follow_bans(frontier: Frontier, node: Node, number: int, vertex: int) -> bool:
+def _follow_bans(frontier: Frontier, node: FrontierNode, number: int, vertex: int) -> bool:
     """Strike off what would break a ban of the newly placed variable. The bans' other ends are in the frontier."""
     world = frontier.world
     query = query_of(frontier)
@@ -367,7 +369,7 @@ def _follow_bans(frontier: Frontier, node: Node, number: int, vertex: int) -> bo
 
 
 @inline
-def strike(frontier: Frontier, node: Node, entry: Entry, vertex: int) -> None:
+def strike(frontier: Frontier, node: FrontierNode, entry: FrontierEntry, vertex: int) -> None:
     """Take a vertex off every rung of an entry's ladder."""
     others = ~only(vertex % LANES)
     place = entry.ladder + vertex // LANES

@@ -22,7 +22,7 @@ from probmatch.matching.placements.selection import Selection
 from probmatch.matching.placements.single.frontier import (
     UNPLACED,
     Frontier,
-    Node,
+    FrontierNode,
     assign,
     carried_edges,
     has_room,
@@ -105,7 +105,7 @@ def search_world(search: Search, variant: int) -> int:
 
 
 @inline
-def _first_vertex(frontier: Frontier, node: Node) -> int:
+def _first_vertex(frontier: Frontier, node: FrontierNode) -> int:
     """The best connected of the cheapest vertices for the node's chosen variable."""
     ladder = frontier.entries[node.chosen].ladder
     block = 0
@@ -115,7 +115,7 @@ def _first_vertex(frontier: Frontier, node: Node) -> int:
 
 
 @inline
-def _take_back(search: Search, node: Node) -> int:
+def _take_back(search: Search, node: FrontierNode) -> int:
     """Strike off the vertex on which the node's variable has failed. Returns the node's state."""
     frontier = search.frontier
     query = query_of(frontier)
@@ -139,14 +139,14 @@ def _take_back(search: Search, node: Node) -> int:
 
 
 @inline
-def _reconsider(search: Search, node: Node) -> int:
+def _reconsider(search: Search, node: FrontierNode) -> int:
     if not tighten_all(search.frontier, node):
         return REFUTED
     return _choose(search, node)
 
 
 @routine
-def _choose(search: Search, node: Node) -> int:
+def _choose(search: Search, node: FrontierNode) -> int:
     """Pick the entry to branch on, unless the seats decide the node. Of equally urgent variables, the lowest wins."""
     frontier = search.frontier
     variables = query_of(frontier).variables
@@ -168,7 +168,7 @@ def _choose(search: Search, node: Node) -> int:
 
 
 @inline
-def _finish(search: Search, node: Node) -> int:
+def _finish(search: Search, node: FrontierNode) -> int:
     """No link or ban joins two unplaced variables, so all take their seats, and those without one are left bare.
 
     The search goes on if that costs a variable more than the one edge that the seating charged, or if the kept edges

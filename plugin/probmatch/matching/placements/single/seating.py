@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.placements.single.frontier import Entry, Frontier, Node
+from probmatch.matching.placements.single.frontier import Frontier, FrontierEntry, FrontierNode
 from probmatch.matching.placements.single.world import add, has, make_sets
 from probmatch.native.bits import LANES, Bits, any_of, first_of, only, repeated
 from probmatch.native.jit import inline, routine
@@ -42,7 +42,7 @@ def make_seating(frontier: Frontier, vertices: int, variables: int) -> Seating:
 
 
 @routine
-def seats_suffice(seating: Seating, node: Node, everyone: bool) -> bool:
+def seats_suffice(seating: Seating, node: FrontierNode, everyone: bool) -> bool:
     """Whether the slack covers the variables that are left without a seat.
 
     Unless `everyone` is to be seated, a variable with as many vertices as the frontier has variables is passed over,
@@ -81,7 +81,7 @@ def seats_suffice(seating: Seating, node: Node, everyone: bool) -> bool:
 
 
 @inline
-def _may_keep_seat(seating: Seating, entry: Entry) -> bool:
+def _may_keep_seat(seating: Seating, entry: FrontierEntry) -> bool:
     """Whether the seat that the entry had at the node before will still do."""
     on_lowest_rung = has(seating.frontier.ladders, entry.ladder, entry.seat)
     occupied = has(seating.occupied, 0, entry.seat)

@@ -18,7 +18,7 @@ from probmatch.matching.placements.batch.stack import (
     BARE,
     DONE,
     EVERY_CAUSE,
-    Option,
+    Offer,
     Stack,
     cause,
     is_placed,
@@ -65,7 +65,7 @@ def _promised(stack: Stack, position: int) -> int:
 
 @inline
 def _gather_adjacent(stack: Stack, position: int, refund: int) -> int:
-    """Make options of the candidates that a placed neighbour has an arc to. Returns the head of their chain, or -1."""
+    """Make offers of the candidates that a placed neighbour has an arc to. Returns the head of their chain, or -1."""
     selection = stack.selection
     plan = stack.plan
     level = plan.levels[position]
@@ -83,20 +83,20 @@ def _gather_adjacent(stack: Stack, position: int, refund: int) -> int:
         arc_number = adjacency_of(selection, link.link_type, neighbour.candidate).first
         while arc_number >= 0:
             arc = selection.arcs[arc_number]
-            option = stack.options[level.base + arc.target]
+            offer = stack.offers[level.base + arc.target]
             forecast = plan.forecasts[level.base + arc.target]
-            if option.stamp != cursor.stamp:
-                option.stamp = cursor.stamp
-                option.missed = level.weight
-                option.ahead = forecast.below - refund
-                option.attached = 0
-                option.support = -1
-                option.next = gathered
+            if offer.stamp != cursor.stamp:
+                offer.stamp = cursor.stamp
+                offer.missed = level.weight
+                offer.ahead = forecast.below - refund
+                offer.attached = 0
+                offer.support = -1
+                offer.next = gathered
                 gathered = arc.target
             if number == level.parent:
-                option.ahead = forecast.attached
-                option.attached = 1
-            _add_support(stack, option, number, arc_number)
+                offer.ahead = forecast.attached
+                offer.attached = 1
+            _add_support(stack, offer, number, arc_number)
             arc_number = arc.next
             scanned += 1
     stack.meter.steps += scanned // 2
@@ -104,7 +104,7 @@ def _gather_adjacent(stack: Stack, position: int, refund: int) -> int:
 
 
 @inline
-def next_option(stack: Stack, position: int, wanted: Worlds) -> tuple[int, int]:
+def next_offer(stack: Stack, position: int, wanted: Worlds) -> tuple[int, int]:
     """The level's next candidate and its bound. When a phase has ended there is none, and the bound is over delta."""
     plan = stack.plan
     delta = stack.query.delta
@@ -116,7 +116,7 @@ def next_option(stack: Stack, position: int, wanted: Worlds) -> tuple[int, int]:
         cursor.following = stack.buckets[level.variable * (delta + 1) + cursor.bucket]
     candidate = cursor.following
     if candidate >= 0 and any_of(within_delta(stack, position, max(cursor.bucket, bound.floor)) & wanted):
-        cursor.following = stack.options[level.base + candidate].next
+        cursor.following = stack.offers[level.base + candidate].next
         return candidate, cursor.bucket
 
     if_unlinked = bound.missed + bound.ahead + level.weight - stack.scarcities[position].refund
@@ -173,15 +173,15 @@ def _settle_scarcity(stack: Stack, position: int) -> int:
 
 
 @inline
-def _add_support(stack: Stack, option: Option, link_number: int, arc_number: int) -> None:
+def _add_support(stack: Stack, offer: Offer, link_number: int, arc_number: int) -> None:
     link = stack.plan.links[link_number]
     arc = stack.selection.arcs[arc_number]
     support = stack.supports[link.base + arc.target]
     support.arc = arc_number
     support.link = link_number
-    support.next = option.support
-    option.support = link.base + arc.target
-    option.missed -= carried(link, arc)
+    support.next = offer.support
+    offer.support = link.base + arc.target
+    offer.missed -= carried(link, arc)
 
 
 @inline
@@ -202,13 +202,13 @@ def _fill_buckets(stack: Stack, position: int, candidate: int) -> int:
         cursor.causes |= cause(twin)
     free = 0
     while candidate >= 0:
-        option = stack.options[level.base + candidate]
-        following = option.next
+        offer = stack.offers[level.base + candidate]
+        following = offer.next
         if level.loop >= 0:
             arc_number = adjacency_of(selection, plan.links[level.loop].link_type, candidate).first
             if arc_number >= 0:
-                _add_support(stack, option, level.loop, arc_number)
-        bound = so_far.missed + so_far.ahead + option.missed + option.ahead
+                _add_support(stack, offer, level.loop, arc_number)
+        bound = so_far.missed + so_far.ahead + offer.missed + offer.ahead
         free += int(candidate < limit)  # this loop is the search's hottest, so it counts without branches
         if bound <= stack.ceiling and candidate < limit:
             holder = stack.used[selection.candidates[candidate].vertex] - stack.search
@@ -216,9 +216,9 @@ def _fill_buckets(stack: Stack, position: int, candidate: int) -> int:
                 cursor.causes |= cause(holder)
                 free -= 1
             else:
-                option.next = stack.buckets[first_bucket + bound]
+                offer.next = stack.buckets[first_bucket + bound]
                 stack.buckets[first_bucket + bound] = candidate
-                cursor.supported += int(option.support >= 0)
+                cursor.supported += int(offer.support >= 0)
         candidate = following
     cursor.bucket = cursor.following = -1
     return free
@@ -235,20 +235,20 @@ def _gather_apart(stack: Stack, position: int, most_below: int) -> None:
     end = selection.domain_starts[level.domain + 1]
     gathered = -1
     for candidate in range(end - 1, start - 1, -1):
-        option = stack.options[level.base + candidate]
+        offer = stack.offers[level.base + candidate]
         forecast = plan.forecasts[level.base + candidate]
-        if option.stamp == stack.cursors[position].stamp or forecast.below > most_below:
+        if offer.stamp == stack.cursors[position].stamp or forecast.below > most_below:
             continue
         for place in range(variable.first_link, variable.first_link + variable.links):
             incidence = stack.query.incidences[place]
-            onward = plan.rankings[incidence.other].position >= position
+            onward = plan.standings[incidence.other].position >= position
             if onward and adjacency_of(selection, incidence.link_type, candidate).degree:
-                option.missed = level.weight
-                option.attached = level.parent < 0  # a root has no parent to be cut off from
-                option.ahead = forecast.attached if option.attached else forecast.below
-                option.ahead -= stack.scarcities[position].refund
-                option.support = -1
-                option.next = gathered
+                offer.missed = level.weight
+                offer.attached = level.parent < 0  # a root has no parent to be cut off from
+                offer.ahead = forecast.attached if offer.attached else forecast.below
+                offer.ahead -= stack.scarcities[position].refund
+                offer.support = -1
+                offer.next = gathered
                 gathered = candidate
                 break
     stack.meter.steps += domain_size(selection, level.domain) // 4
