@@ -38,6 +38,14 @@ def test_a_kill_of_the_server(kernels, private_server, tmp_path):
     kills.Trial(tmp_path).kill_during("replace", victims=["server"])
 
 
+def test_the_next_drop_finishes_one_that_was_interrupted(stored, online, cypher):
+    """The kills meet this moment only by chance."""
+    stored.load([cases.simple_graph("AB", [(0, 1, 0.9)], "g")])
+    cypher("MATCH (collection:ProbCollection {name: $name}) SET collection.dropping = true", name=stored.name)
+    online("drop", "--collection", stored.name)
+    assert cypher("MATCH (node {collection: $name}) RETURN node", name=stored.name) == []
+
+
 class Relay:
     """Passes bytes to the suite's server, but now and then drops the answer to a statement and hangs up.
 

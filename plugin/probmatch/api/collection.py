@@ -318,13 +318,13 @@ class Collection:
         >>> ppi.drop()
         >>> ppi.drop(missing_ok=True)
         """
-        if checked_switch("missing_ok", missing_ok):
-            state = find_state(self._database, self.name)
-        else:
-            state = self._stored.state()
-        if state is not None:
-            with _progress_bar("Dropping", progress, state.graphs) as advance:
-                sweep.drop_collection(self._database, state, advance)
+        missing_ok = checked_switch("missing_ok", missing_ok)
+        state = find_state(self._database, self.name)  # also of one whose dropping was interrupted
+        if state is None and missing_ok:
+            return
+        state = state or self._stored.state()
+        with _progress_bar("Dropping", progress, state.graphs) as advance:
+            sweep.drop_collection(self._database, state, advance)
 
     @shows_options(MiningOptions, OnCluster)
     def index(self, *, progress: bool | None = None, **options: Unpack[IndexKeywords]) -> IndexReport:
