@@ -28,6 +28,7 @@ TESTABLE = {
     "long text": "x" * 2000,
     "chinese": "中",
     "emoji": "😀",
+    "after the emoji in UTF-16": "\uff5e",
     "empty list": [],
     "list of one": [1],
     "list of x": ["x"],
@@ -36,7 +37,7 @@ TESTABLE = {
 UNTESTABLE = {"null": None, "object": {"a": 1}, "mixed list": [1, "x"], "nested list": [[1]], "huge": 2**70}
 # Those of ours on a graph's node, those that mean more on a vertex, and one that needs quoting in Cypher.
 NAMES = ["meta", "id", "name", "load", "user_slot", "graph.meta", "a `b` $p0"]
-WRITTEN_VALUES = ["1", "1.0", '"1"', "x", "", "true", "null", "[1]", "9007199254740993", str(2**70), "中"]
+WRITTEN_VALUES = ["1", "1.0", '"1"', "x", "", "true", "null", "[1]", "9007199254740993", str(2**70), "中", "\uff5e"]
 
 
 def graph_with(graph_id, properties):

@@ -79,9 +79,16 @@ def order(left: PropertyValue, right: PropertyValue) -> int | None:
             if item_order != 0:
                 return item_order
         return order(len(left), len(right))
+    if type(left) is str and not (left.isascii() or right.isascii()):
+        left, right = _as_neo4j_orders(left), _as_neo4j_orders(right)
     if left < right:
         return -1
     return 1 if left > right else 0
+
+
+def _as_neo4j_orders(text: str) -> bytes:
+    """Neo4j compares UTF-16 units, by which an emoji comes before the characters from U+E000 on."""
+    return text.encode("utf-16-be", "surrogatepass")
 
 
 def literal(value: object) -> str:
