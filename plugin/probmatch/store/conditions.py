@@ -51,7 +51,7 @@ def vertex_test(condition: Condition) -> CypherTest:
 
 
 def graph_test(conditions: Sequence[Condition]) -> CypherTest:
-    """The test that a node called `graph` meets all the conditions of a `Selection`."""
+    """The test that a node called `graph` meets all the conditions of a `GraphSelection`."""
     parameters: dict[str, object] = {}
 
     def spell(leaf: Leaf) -> str:
