@@ -8,9 +8,11 @@ MATCH (block:PMIBlock {collection: $collection, number: $block}) WHERE block.par
 SET block.parts = $part + 1
 WITH block
 UNWIND $features AS given
-MERGE (feature:PMIFeature {collection: $collection, key: given.key})
-ON CREATE SET feature.pattern = coalesce(given.pattern, given.key)
+WITH block, given[0] AS key, given[1] AS pattern, given[2] AS packed, given[3] AS slots, given[4] AS counts,
+  given[5] AS lower, given[6] AS upper, given[7] AS at_least_sizes, given[8] AS at_least
+MERGE (feature:PMIFeature {collection: $collection, key: key})
+ON CREATE SET feature.pattern = coalesce(pattern, key)
 CREATE (feature)-[:PMI {
-  slots: given.lists[0], counts: given.lists[1], lower: given.lists[2], upper: given.lists[3],
-  at_least_sizes: given.lists[4], at_least: given.lists[5], packed: given.packed
+  slots: slots, counts: counts, lower: lower, upper: upper, at_least_sizes: at_least_sizes, at_least: at_least,
+  packed: packed
 }]->(block)

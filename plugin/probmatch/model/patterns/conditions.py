@@ -16,6 +16,7 @@ from probmatch.model.graphs.graph import Vertex
 from probmatch.model.graphs.json_types import PropertyValue
 from probmatch.model.graphs.values import Truth, all_true, any_true, equal, kind_of, literal, negated, order, testable
 
+_PLAIN_NAME = re.compile(r"\w+")
 _KEYWORDS = ("not", "exists", "true", "false", "null", "distinct")  # the words that can stand where a name can
 
 
@@ -230,7 +231,7 @@ def written(condition: Condition, variable: str) -> str:
 
 def quoted(name: str) -> str:
     """A name as the pattern language writes it."""
-    return name if re.fullmatch(r"\w+", name) else _in_backticks(name)
+    return name if _PLAIN_NAME.fullmatch(name) else _in_backticks(name)
 
 
 def quoted_word(name: str) -> str:

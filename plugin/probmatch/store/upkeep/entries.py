@@ -73,8 +73,11 @@ def _intact_lists(relationship: Properties, first_slot: int) -> EntryLists | Non
     if row is None or not len(row.entries):
         return None
     lists = entry_lists(row, first_slot)
-    stored_lists = tuple(relationship.get(name) for name in EntryLists._fields)
-    return lists if lists == stored_lists else None
+    for name, values in zip(EntryLists._fields, lists, strict=True):
+        expected = None if values is None else list(values)
+        if relationship.get(name) != expected:
+            return None
+    return lists
 
 
 def _by_slot(lists: EntryLists) -> dict[int, _Entry]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,25 +19,20 @@ BLOCK_BYTES = 48 << 20  # of packed graphs
 _PART_ENTRIES = 150_000  # in one transaction
 _FEATURE_COST = 30  # a feature's relationship takes as long to write as so many entries
 
+# An element of `$features` in `index/add_entries.cypher`, which names its fields. A block can have a hundred thousand,
+# and as maps they take a fifth more of the client's time.
+_FeatureRecord = tuple[object, ...]
+
 
 class EntryLists(NamedTuple):
     """One feature's entries in one block, as the lists on its `PMI` relationship. docs/schema.md explains them."""
 
-    slots: list[int]
-    counts: list[int]
-    lower: list[float]
-    upper: list[float]
-    at_least_sizes: list[int] | None  # None, like `at_least`, if no graph has further bounds
-    at_least: list[float] | None
-
-
-class _FeatureRecord(TypedDict):
-    """An element of `$features` in `index/add_entries.cypher`."""
-
-    key: str
-    pattern: str | None  # None if it is the same as the key
-    lists: tuple[object, ...]  # the `EntryLists`, as a plain tuple because the driver sends no named one
-    packed: bytes
+    slots: Sequence[int]
+    counts: Sequence[int]
+    lower: Sequence[float]
+    upper: Sequence[float]
+    at_least_sizes: Sequence[int] | None  # None, like `at_least`, if no graph has further bounds
+    at_least: Sequence[float] | None
 
 
 def write_block(database: Database, lease: Lease, graphs: Sequence[Packed], stop: np.ndarray = NEVER) -> list[int]:
@@ -65,7 +60,7 @@ def write_block(database: Database, lease: Lease, graphs: Sequence[Packed], stop
 
 
 def entry_lists(row: FeatureRow, first_slot: int) -> EntryLists:
-    places, tail_sizes, counts, lower, upper = map(list, zip(*row.entries.tolist(), strict=True))
+    places, tail_sizes, counts, lower, upper = zip(*row.entries.tolist(), strict=True)
     has_tails = len(row.tails) > 0
     return EntryLists(
         slots=[first_slot + place for place in places],
@@ -79,13 +74,12 @@ def entry_lists(row: FeatureRow, first_slot: int) -> EntryLists:
 
 def _parts(block: Block, first_slot: int) -> Iterator[list[_FeatureRecord]]:
     """The block's features, in runs that each fill a transaction."""
-    part = []
+    part: list[_FeatureRecord] = []
     cost = 0
     for text, row in block.rows().items():
         key = key_of(text)
         pattern = None if key == text else text
-        lists = tuple(entry_lists(row, first_slot))
-        part.append(_FeatureRecord(key=key, pattern=pattern, lists=lists, packed=row.to_bytes()))
+        part.append((key, pattern, row.to_bytes(), *entry_lists(row, first_slot)))
         cost += _FEATURE_COST + len(row.entries) + len(row.tails) // 4
         if cost >= _PART_ENTRIES:
             yield part
