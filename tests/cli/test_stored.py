@@ -4,6 +4,8 @@ import json
 import shlex
 import socket
 
+import cases
+
 PATH = "(a:A)--(b:B)--(c:C)"
 
 
@@ -68,3 +70,13 @@ def test_the_demo_runs_twice_and_its_suggestions_work(online, tmp_path):
         _program, *arguments = shlex.split(suggestion)
         online(*arguments, cwd=tmp_path)
     assert (tmp_path / "match.png").exists()
+
+
+def test_patterns_with_one_id_are_saved_apart(online, stored, file, tmp_path):
+    stored.load(file)
+    patterns = [cases.simple_graph(labels, [(0, 1, None)], "twin") for labels in ("AB", "AC")]
+    cases.write_lines(tmp_path / "patterns.jsonl", patterns)
+    done = online("search", "--pattern-file", tmp_path / "patterns.jsonl", "-c", stored.name, "--save", "found")
+    assert "'twin' to 'twin-2'" in done.stderr
+    saved = {answer["name"]: answer["pattern"] for answer in stored.answers()}
+    assert saved == {"found/twin": "(v0:A)--(v1:B)", "found/twin-2": "(v0:A)--(v1:C)"}
