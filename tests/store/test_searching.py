@@ -192,3 +192,10 @@ def test_saved_answers(stored, cypher):
     assert not cypher(SAVED_MATCHES, name=stored.name)
     with pytest.raises(probmatch.DatabaseError, match="no saved answer"):
         stored.remove_answer("mine")
+
+
+def test_a_query_for_within_is_refused_at_its_first_wrong_row(stored):
+    """Its last row would fail in Neo4j, so the other error shows that the rows are not gathered first."""
+    stored.load([cases.simple_graph("AB", [(0, 1, 0.9)])])
+    with pytest.raises(probmatch.OptionError, match="one column"):
+        stored.search("(a:A)--(b:B)", within="UNWIND range(20000, 0, -1) AS divisor RETURN 'g', 1 / divisor")

@@ -57,7 +57,7 @@ def list_graphs(transcript: Transcript, name: str, memory: Memory, selection: Gr
         if not selection.conditions:  # with conditions, a graph that is not listed may yet exist
             _warn_of_unknown(set(selection.only) - set(catalog.ids))
     if selection.within is not None:
-        catalog = catalog.keeping(_ids_within(transcript, selection.within))
+        catalog = catalog.keeping(transcript.query("within", selection.within, _ids_in))
     return Listing(transcript, catalog, set(state.stale))
 
 
@@ -85,10 +85,10 @@ def _warn_of_unknown(ids: set[str]) -> None:
         warn(f"the collection has no graph {shown(min(ids))} and others")
 
 
-def _ids_within(transcript: Transcript, query: str) -> set[str]:
+def _ids_in(rows: Iterable[Sequence[object]]) -> set[str]:
     """The ids that the user's query returns, one in a row or in lists."""
     ids: set[str] = set()
-    for row in transcript.query("within", query):
+    for row in rows:
         if len(row) != 1:
             raise OptionError(f"the query for within must return one column of graph ids, not {len(row)}")
         (cell,) = row

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import time
+from typing import TypeVar
 
 import neo4j
 
 from probmatch.engine.answers import Statement
-from probmatch.store.database import Database, Rows
+from probmatch.store.database import Consumer, Database, Rows
 from probmatch.support.statements import statement, with_part
+
+T = TypeVar("T")
 
 
 class Transcript:
@@ -25,12 +28,12 @@ class Transcript:
     def read_with_part(self, name: str, part: str, /, **parameters: object) -> Rows:
         return self._run(name, with_part(name, part), parameters)
 
-    def query(self, name: str, text: str) -> Rows:
-        """Run a query that the user wrote, and note it under this name."""
+    def query(self, name: str, text: str, consume: Consumer[T]) -> T:
+        """Run a query that the user wrote, and note it under this name. `consume` gets the rows as they come."""
         started = time.perf_counter()
-        rows = self.database.query(text)
+        result = self.database.query(text, None, consume)
         self.statements.append(Statement(name, text, {}, time.perf_counter() - started))
-        return rows
+        return result
 
     def _run(self, name: str, text: str, parameters: dict[str, object]) -> Rows:
         started = time.perf_counter()
