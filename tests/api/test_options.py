@@ -15,31 +15,33 @@ from probmatch.cli import flags
 from probmatch.engine.questions.kinds import QUESTIONS, SearchQuestion
 from probmatch.options.declaring import Options, option, options_of
 from probmatch.options.values import SWITCH, whole_number
-from probmatch.readers.options import ReadOptions
 
 PATH = [("a", "b", 0.9), ("b", "c", 0.8)]
 PAIR = "(x)--(y)"
 
 
 def switches_of(group):
-    return [name for name, declared in options_of(group).items() if declared.takes is SWITCH]
+    return [name for name, declared in options_of(group).items() if declared.annotation in ("bool", "bool | None")]
 
 
 @pytest.mark.parametrize(
     ("function", "switch"),
-    [(kind.name, switch) for kind in QUESTIONS for switch in [*switches_of(kind), "marginals", "directed", "header"]],
+    [
+        (kind.name, switch)
+        for kind in QUESTIONS
+        for switch in [*switches_of(kind), "marginals", "directed", "header", "dependences"]
+    ],
 )
 def test_text_is_not_taken_for_a_switch(function, switch):
     with pytest.raises(probmatch.OptionError, match=f"{switch} must be true or false, not 'false'"):
         getattr(probmatch, function)(PATH, PAIR, **{switch: "false"})
 
 
-def test_every_option_that_is_true_or_false_is_a_switch():
-    for group in (*QUESTIONS, ReadOptions):
-        booleans = [
-            name for name, declared in options_of(group).items() if declared.annotation in ("bool", "bool | None")
-        ]
-        assert booleans == switches_of(group)
+def test_a_number_that_may_mean_something_else_is_not_taken_for_a_switch():
+    with pytest.raises(probmatch.OptionError, match="header must be true or false, not 0"):
+        probmatch.read(PATH, header=0)  # pandas' way of saying that there is one
+    with pytest.raises(probmatch.OptionError, match="a graph's id, which is text; not 7"):
+        probmatch.search(PATH, PAIR, explain=7)
 
 
 def test_text_is_not_taken_for_a_switch_of_a_collection(stored):
@@ -58,7 +60,7 @@ def test_text_is_not_taken_for_a_switch_of_a_collection(stored):
 
 
 @pytest.mark.parametrize(
-    ("given", "meant"), [(1, True), (np.True_, True), (0, False), (np.False_, False), (None, False)]
+    ("given", "meant"), [(2, True), (np.True_, True), (0, False), (np.False_, False), (None, False)]
 )
 def test_what_plainly_means_true_or_false_is_taken(given, meant):
     assert probmatch.search(PATH, PAIR, induced=given).induced is meant
@@ -74,7 +76,7 @@ def test_a_threshold_of_zero_is_stated_and_saved_as_zero(stored):
 
 
 def test_another_questions_option_is_taken_only_at_its_default():
-    assert probmatch.count(PATH, PAIR, delta=0, connected=False)[0].possible == 2
+    assert probmatch.count(PATH, PAIR, delta=np.int64(0), connected=False, witness=np.False_)[0].possible == 2
     with pytest.raises(
         probmatch.OptionError, match="delta is an option of search and probability and locate, not of count"
     ):

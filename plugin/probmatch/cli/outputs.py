@@ -19,12 +19,13 @@ if TYPE_CHECKING:
 
 
 def _checked_picture(_name: str, path: str) -> str:
-    picture_format(path)
+    if path:  # a script may pass an empty name for none
+        picture_format(path)
     return path
 
 
 def _checked_report(_name: str, path: str) -> str:
-    if Path(path).suffix.lower() not in (".html", ".htm"):
+    if path and Path(path).suffix.lower() not in (".html", ".htm"):
         raise OptionError(f"a report's file name must end in .html, unlike {shown(path)}")
     return path
 

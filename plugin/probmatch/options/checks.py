@@ -27,12 +27,15 @@ def check_number(
     raise OptionError(f"{name} must be {noun} {lower_end} and {upper_end}, not {shown(value)}")
 
 
+def is_boolean(value: object) -> bool:
+    """Python's or NumPy's, told without importing NumPy."""
+    kind = type(value)
+    return kind is bool or (kind.__module__, kind.__name__) == ("numpy", "bool")
+
+
 def checked_switch(name: str, value: object) -> bool:
-    """True or false, for which 1, 0 and None may stand. Text is refused, since Python takes "false" for true."""
-    if value is None:
-        return False
-    is_numpy_boolean = type(value).__module__ == "numpy" and type(value).__name__ == "bool"
-    if is_numpy_boolean or (isinstance(value, numbers.Real) and value in (0, 1)):
+    """True or false, for which an integer or None may stand. Text is refused, since Python takes "false" for true."""
+    if value is None or is_boolean(value) or isinstance(value, numbers.Integral):
         return bool(value)
     raise OptionError(f"{name} must be true or false, not {shown(value)}")
 

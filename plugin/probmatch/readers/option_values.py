@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from probmatch.errors import OptionError, shown
+from probmatch.options.checks import is_boolean
 from probmatch.options.values import Takes
 from probmatch.readers.shared.names import CHANNELS, channel_named
 
@@ -113,6 +114,13 @@ def _channels(flag: str, value: object) -> tuple[str, ...]:
     return tuple(channels)
 
 
+def _header(flag: str, value: object) -> bool:
+    """No number stands for it: in pandas 0 means that there is a header."""
+    if not is_boolean(value):
+        raise OptionError(f"{flag} must be true or false, not {shown(value)}")
+    return bool(value)
+
+
 def _cell(_flag: str, value: object) -> str:
     return str(value).strip()
 
@@ -129,3 +137,4 @@ PROBABILITY = Takes(_probability, "P")
 EMPTY_SCORE = Takes(_empty_score, "skip|P")
 STRING_CHANNELS = Takes(_channels, "A,B")
 CELL = Takes(_cell, "TEXT")
+HEADER = Takes(_header, metavar=None)

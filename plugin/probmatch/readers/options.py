@@ -67,7 +67,7 @@ class ReadOptions(Options):
     )
     encoding: str | None = option(None, takes.ENCODING, "The files' text encoding, such as cp1252.")
     delimiter: str | None = option(None, takes.DELIMITER, "What separates cells: a character, tab or space.")
-    header: bool | None = option(None, SWITCH, "Whether an edge list has a row of column names.")
+    header: bool | None = option(None, takes.HEADER, "Whether an edge list has a row of column names.")
     dependences: bool | None = option(None, SWITCH, "Whether tables are learnt from the worlds.")
     directed: bool = option(False, SWITCH, "Edges run from source to target.")
 

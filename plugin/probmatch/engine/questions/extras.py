@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import numbers
 from dataclasses import dataclass
 
+from probmatch.errors import OptionError, shown
 from probmatch.options.checks import checked_switch
 from probmatch.options.declaring import Options, option
 from probmatch.options.values import SWITCH, Takes
 
 
 def _checked_explain(name: str, value: object) -> bool | str:
-    return value if isinstance(value, str) else checked_switch(name, value)
+    if isinstance(value, str):
+        return value
+    if isinstance(value, numbers.Real) and value not in (0, 1):
+        raise OptionError(f"{name} must be true, false or a graph's id, which is text; not {shown(value)}")
+    return checked_switch(name, value)
 
 
 @dataclass(frozen=True, kw_only=True)

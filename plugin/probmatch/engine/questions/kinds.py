@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +14,7 @@ from probmatch.engine.questions.extras import Explaining, Witnessing
 from probmatch.engine.questions.what import ByExample, Meaning, Similarity
 from probmatch.engine.questions.where import Scope
 from probmatch.errors import OptionError, listed, shown
-from probmatch.options.checks import checked_several
+from probmatch.options.checks import checked_several, is_boolean
 from probmatch.options.declaring import option, options_of, refuse_unknown
 from probmatch.options.values import SWITCH, Takes, number, one_of
 
@@ -50,7 +51,8 @@ class Question(Meaning, Accuracy, Effort, Generic[AnswerKind]):
         if not takers:
             refuse_unknown([name], options_of(cls))
         default = options_of(takers[0])[name].default
-        is_default = value is default or (isinstance(value, int | float) and value == default)
+        is_number = isinstance(value, numbers.Real) or is_boolean(value)
+        is_default = value == default if is_number else value is default
         if not is_default:
             names = " and ".join(question.name for question in takers)
             raise OptionError(f"{name} is an option of {names}, not of {cls.name}")
