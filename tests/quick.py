@@ -8,7 +8,7 @@ from collections import Counter
 
 import pytest
 
-BUDGET_SECONDS = 60  # for all workers together
+BUDGET_SECONDS = 45  # for all workers together
 HEAVY_FIXTURES = {"served", "jars", "page"}
 CACHE_KEY = "probmatch/durations"
 KEPT_DURATIONS = 3  # the least of them counts, because a test may once have waited for kernels to be compiled
