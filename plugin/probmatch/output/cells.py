@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from probmatch.engine.answers import Count, Fullest, Match, Row
 from probmatch.output.wording import edges_text, interval_text, number_text, placement_text, probability_text
+from probmatch.support.padding import padded
 
 # The title of the table for each status. That of the matches has none.
 TITLES = {"match": "", "undecided": "Undecided (the time or the budget ran out)", "no match": "No match"}
@@ -24,7 +25,7 @@ def match_cells(matches: Sequence[Match], status: str, by: list[str] | None) -> 
     header = ["graph", *variables, "probability", "interval", "method"]
     if any(match.witness for match in matches):
         header += ["lacks", "vertices", "edges"]
-    return _padded(header, [_match_row(match, status, variables) for match in matches])
+    return _as_rectangle(header, [_match_row(match, status, variables) for match in matches])
 
 
 def _match_row(match: Match, status: str, variables: list[str]) -> list[str]:
@@ -56,7 +57,7 @@ def count_cells(counts: Sequence[Count]) -> Cells:
     header = ["graph", "possible", "mappings", "expected", "interval", "method"]
     if any(count.quantiles for count in counts):
         header += ["deviation", "5%, 25%, 50%, 75%, 95%"]
-    return _padded(header, [_count_row(count) for count in counts])
+    return _as_rectangle(header, [_count_row(count) for count in counts])
 
 
 def _count_row(count: Count) -> list[str]:
@@ -71,6 +72,6 @@ def _count_row(count: Count) -> list[str]:
     return row
 
 
-def _padded(header: list[str], rows: list[list[str]]) -> Cells:
+def _as_rectangle(header: list[str], rows: list[list[str]]) -> Cells:
     """Empty cells make every row as long as the header."""
-    return Cells(header, [row + [""] * (len(header) - len(row)) for row in rows])
+    return Cells(header, [padded(row, len(header)) for row in rows])

@@ -16,6 +16,7 @@ from probmatch import limits
 from probmatch.errors import InputError, shown, warn
 from probmatch.readers.files.unpack import Opener
 from probmatch.readers.shared.spelling import cell_text
+from probmatch.support.padding import padded
 
 _MOST_ROWS = 1 << 20  # Excel's limit; a damaged row number would otherwise have us count empty rows for ever
 _SAMPLE_ROWS = 100  # the filled rows that show a sheet's width
@@ -110,8 +111,7 @@ def _as_text(opener: Opener, title: str, name: str, is_wide: bool) -> IO[bytes]:
         for number, row in enumerate(_bounded(book[title]), 1):
             dates.look_at(number, row)
             width = max(width, len(row))
-            cells = [_as_cell(value, is_wide) for value in row]
-            cells += [""] * (width - len(cells))
+            cells = padded([_as_cell(value, is_wide) for value in row], width)
             text.write(("\t".join(cells) + "\n").encode(errors="replace"))
             if text.tell() > limits.DOCUMENT_BYTES:
                 raise InputError(f"the sheet is larger than the limit of {limits.DOCUMENT_BYTES:,} bytes; use CSV")

@@ -7,6 +7,7 @@ from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import Found, VertexFacts, located
 from probmatch.readers.tables.table import RowTable, TableRow
 from probmatch.readers.vertices.types import typed_column
+from probmatch.support.padding import padded
 
 # The header is _id, _labels, the nodes' properties, _start, _end, _type and the relationships' properties.
 _ID, _LABELS, _FIRST_PROPERTY = range(3)
@@ -25,7 +26,7 @@ def exported_graph(table: RowTable, options: ReadOptions) -> Found:
     graph = AttributedGraph(id=None, directed=False)
     nodes = []
     for number, cells in table.rows:
-        cells = cells + [""] * (table.width - len(cells))
+        cells = padded(cells, table.width)
         if cells[_ID] and not cells[start]:
             nodes.append((number, cells))
         else:

@@ -19,6 +19,7 @@ from probmatch.readers.tables.cells import split_lines
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.table import SAMPLE_ROWS, RowTable, TableRow
+from probmatch.support.padding import padded
 
 # The places of columns. Interactor B's column follows each of the first three, which are interactor A's.
 _IDS, _OTHER_IDS, _ALIASES = 0, 2, 4
@@ -78,7 +79,7 @@ def _edge_rows(
     for number, cells in rows:
         if len(cells) < least_width:
             raise InputError(f"line {number} has only {counted(len(cells), 'cell')}; the file may be cut short")
-        cells += [""] * (full_width - len(cells))
+        cells = padded(cells, full_width)
         if cells[_NEGATIVE].lower() == "true":
             negatives += 1
             continue

@@ -14,6 +14,7 @@ from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.scores import Scores
 from probmatch.readers.tables.table import RowTable
 from probmatch.readers.tables.worlds import is_present
+from probmatch.support.padding import padded
 
 NO_SCORES = "no scores: edges are certain"
 
@@ -34,7 +35,7 @@ def collect(
     for number, cells in table.rows:
         try:
             if len(cells) < needed:
-                cells = _padded(cells, columns, needed, scores)
+                cells = _padded_or_refused(cells, columns, needed, scores)
             if graph_at is not None:
                 graph_id = cells[graph_at]
                 if graph_id not in graphs:
@@ -88,13 +89,13 @@ def check_name(what: str, name: str) -> str:
     return name
 
 
-def _padded(cells: list[str], columns: Columns, needed: int, scores: Scores) -> list[str]:
+def _padded_or_refused(cells: list[str], columns: Columns, needed: int, scores: Scores) -> list[str]:
     """A short row may lack its label, and its score where the user has said what an empty one means."""
     essential = (columns.source, columns.target, columns.graph, columns.world)
     has_essentials = all(column is None or column < len(cells) for column in essential)
     lacks_score = columns.score is not None and columns.score >= len(cells) and scores.empty_score is None
     if has_essentials and not lacks_score:
-        return cells + [""] * (needed - len(cells))
+        return padded(cells, needed)
     message = f"the row has only {counted(len(cells), 'cell')} of {needed}; the file may be cut short"
     if has_essentials:
         message += ". If the score is just empty, give --empty-score skip, or a probability"

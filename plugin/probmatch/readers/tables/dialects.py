@@ -11,6 +11,7 @@ from probmatch.errors import InputError, shown
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.table import RowTable, TableRow, cell_at
+from probmatch.support.padding import padded
 
 _Ways = tuple[bool, ...]  # the edges that a row gives, each as whether it is reversed
 _FORWARD: _Ways = (False,)
@@ -73,8 +74,7 @@ def _with_ends(table: RowTable, name_at: int, kind_at: int | None) -> Iterator[T
         if not ends:
             name = shown(cell_at(cells, name_at))
             raise InputError(f"{table.unit} {number}: {name} is not of the form 'source (interaction) target'")
-        padding = [""] * (table.width - len(cells))
-        yield number, cells[: table.width] + padding + ends
+        yield number, padded(cells[: table.width], table.width) + ends
 
 
 class _Directions(NamedTuple):
@@ -139,7 +139,7 @@ def _turned(rows: Iterator[TableRow], table: RowTable, columns: Columns, directi
         if len(cells) <= last_end:  # `collect` will refuse it
             yield number, cells
             continue
-        ways = directions.ways_of(cells + [""] * (table.width - len(cells)))
+        ways = directions.ways_of(padded(cells, table.width))
         if ways == _BOTH:
             notes.count(1, "row", "with no direction taken both ways")
         elif ways == _UNKNOWN:

@@ -14,6 +14,7 @@ from probmatch.readers.options import Column
 from probmatch.readers.shared import names
 from probmatch.readers.shared.found import Found
 from probmatch.readers.tables.table import RowTable
+from probmatch.support.padding import padded
 
 ID_NAMES = (*names.VERTEX_IDS, *names.STRING_INFO_IDS, "sharedname", "query", "queryname", "entry", "locustag")
 _PROSE = re.compile("annotation|description|proteinnames?$|function")
@@ -73,8 +74,7 @@ class VertexTable:
         width = self.table.width
         for number, cells in self.table.rows:
             self.lines.append(number)
-            padded = cells + [""] * (width - len(cells))
-            for column, distinct, cell in zip(self.columns, self.distinct, padded, strict=False):
+            for column, distinct, cell in zip(self.columns, self.distinct, padded(cells, width), strict=False):
                 column.append(distinct.setdefault(cell, cell))
         if not self.lines:
             raise InputError("there is a header but nothing below it")

@@ -22,6 +22,7 @@ from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.table import RowTable, cell_at
 from probmatch.readers.vertices.ids import ID_NAMES, IdColumn, VertexTable
 from probmatch.readers.vertices.tables import VertexTables
+from probmatch.support.padding import padded
 
 _SEPARATORS = re.compile(r"[,;|]")
 _UNSPLIT_COLUMNS = re.compile("preferredname|annotation|description")  # a comma there is part of the name
@@ -113,7 +114,7 @@ def _with_likely_header(table: RowTable) -> RowTable:
     has_usual_name = any(names.plain(cell) in (*ID_NAMES, *_GROUP_COLUMNS) for cell in first)
     if not has_usual_name or any(map(is_number, first)):
         return table
-    return replace(table, header=first + [""] * (table.width - len(first)))
+    return replace(table, header=padded(first, table.width))
 
 
 def _split(cell: str, column_name: str) -> list[str]:
