@@ -41,9 +41,12 @@ def checked_switch(name: str, value: object) -> bool:
 
 
 def checked_several(name: str, value: object, wanted: str) -> object:
-    """Text stays as it is. Any other iterable becomes a list, so that it can be read more than once."""
-    if isinstance(value, str):
-        return value
+    """Text stays as it is, and anything else becomes a list."""
+    return value if isinstance(value, str) else checked_list(name, value, wanted)
+
+
+def checked_list(name: str, value: object, wanted: str) -> list[object]:
+    """Any iterable as a list, so that it can be read more than once."""
     if not isinstance(value, Iterable):
         raise OptionError(f"{name} takes {wanted}, not {shown(value)}")
     return list(value)

@@ -13,8 +13,6 @@ from probmatch.options.declaring import Options, flag, option
 from probmatch.options.values import SWITCH
 from probmatch.readers import option_values as takes
 
-__all__ = ["Column", "PathName", "ReadOptions", "as_keywords", "flag"]
-
 PathName = str | os.PathLike[str]
 Column = str | int  # its name, or its number from 1
 VertexTables = Any  # a path, a data frame, a series or a dict, or a list of them; a tuple of them once it is checked

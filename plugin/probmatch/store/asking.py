@@ -17,7 +17,7 @@ from probmatch.model.graphs.graph import Graph
 from probmatch.output.formats import MOST_NEIGHBOURS
 from probmatch.store.database import Database
 from probmatch.store.names import checked_name
-from probmatch.store.reading.catalog import Catalog, read_catalog
+from probmatch.store.reading.catalog import Catalog
 from probmatch.store.reading.graphs import read_around
 from probmatch.store.searching.cache import Memory
 from probmatch.store.searching.snapshot import Snapshot
@@ -57,11 +57,7 @@ class StoredGraphs:
 
     def catalog(self, ids: list[str] | None = None) -> Catalog:
         """Of all graphs, or of these, which must exist."""
-        state = self.state()
-        catalog = self._memory.catalog
-        if catalog is None or not catalog.still_holds(state):
-            catalog = read_catalog(self._database, state)
-            self._memory.catalog = catalog
+        catalog = self._memory.catalog(self._database, self.state())
         if ids is None:
             return catalog
         catalog = catalog.keeping(set(ids))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from probmatch.engine.sources.selection import property_name
 from probmatch.model.patterns.conditions import (
+    ORDERING_OPERATORS,
     Comparison,
     Condition,
     Constant,
@@ -19,7 +20,6 @@ from probmatch.model.patterns.conditions import (
 from probmatch.store.properties import GRAPH_NAMES, VERTEX_NAMES
 
 _INDEXED_KEYS = ("id", "name")  # the vertices' properties that have an index
-_ORDERS = ("<", "<=", ">", ">=")
 
 
 class CypherTest(NamedTuple):
@@ -34,7 +34,8 @@ def vertex_test(condition: Condition) -> CypherTest:
     parameters: dict[str, object] = {}
     # A range in an index orders lists and some texts otherwise than the operators do, so none may be used for one.
     # The planner cannot use an index for a property whose name is a parameter.
-    may_use_index = not any(isinstance(test, Comparison) and test.operator in _ORDERS for test in tests_in(condition))
+    operators = {test.operator for test in tests_in(condition) if isinstance(test, Comparison)}
+    may_use_index = operators.isdisjoint(ORDERING_OPERATORS)
 
     def spell(leaf: Leaf) -> str:
         if isinstance(leaf, Constant):

@@ -15,12 +15,21 @@ from probmatch.errors import OptionError, listed, shown, warn
 from probmatch.model.graphs.graph import Vertex
 from probmatch.model.graphs.properties import as_name, as_properties
 from probmatch.model.graphs.values import is_storable
-from probmatch.model.patterns.conditions import Comparison, Condition, Constant, Property, holds, negation, tests_in
+from probmatch.model.patterns.conditions import (
+    ORDERING_OPERATORS,
+    Comparison,
+    Condition,
+    Constant,
+    Property,
+    holds,
+    negation,
+    tests_in,
+)
+from probmatch.options.checks import checked_list
 
 # A condition knows a graph's property by a key with this prefix, since `id` and `name` mean more on a vertex.
 _KEY_PREFIX = "graph."
 _WRITTEN_CONDITION = re.compile(r"\s*(?P<name>[^<>=!]+?)\s*(?P<operator><=|>=|!=|==?|<|>)\s*(?P<value>.*?)\s*", re.S)
-_ORDERS = ("<", "<=", ">", ">=")
 _MOST_NAMES_SHOWN = 10
 
 
@@ -39,13 +48,13 @@ def parse_conditions(where: Mapping[str, object] | Iterable[str] | str | None) -
     """From a mapping of names to a value or a list of allowed values, or from conditions written as text."""
     if isinstance(where, Mapping):
         return _from_mapping(where)
-    return [_from_text(text) for text in _one_or_several(where or [], "where")]
+    return [_from_text(text) for text in _texts("where", where or [])]
 
 
 def graph_ids(only: Iterable[str] | str | None) -> list[str] | None:
     if only is None:
         return None
-    return [as_name(graph_id, "a graph id") for graph_id in _one_or_several(only, "only")]
+    return [as_name(graph_id, "a graph id") for graph_id in _texts("only", only)]
 
 
 def meets(properties: Mapping[str, object], conditions: Sequence[Condition]) -> bool:
@@ -88,12 +97,11 @@ def _tested_names(conditions: Sequence[Condition]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _one_or_several(texts: object, option: str) -> list[object]:
+def _texts(option: str, texts: object) -> list[object]:
+    """One text or several, as a list."""
     if isinstance(texts, str):
         return [texts]
-    if not isinstance(texts, Iterable):
-        raise OptionError(f"{option} takes text or a list of texts, not {shown(texts)}")
-    return list(texts)
+    return checked_list(option, texts, wanted="text or a list of texts")
 
 
 def _from_mapping(where: Mapping[str, object]) -> list[Condition]:
@@ -114,7 +122,7 @@ def _from_text(text: object) -> Condition:
         raise OptionError(f"the condition {shown(text)} is not of the form NAME=VALUE, or with != < <= > >= for =")
     name, operator, written = parts.group("name", "operator", "value")
     value = _value_of(written)
-    if operator in _ORDERS:
+    if operator in ORDERING_OPERATORS:
         return _comparison(name, operator, value)
     readings = [value] if isinstance(value, str) else [value, written]  # 511145 may be stored as a number or as text
     is_equal = _comparison(name, "IN", readings)

@@ -16,6 +16,8 @@ from probmatch.model.graphs.graph import Vertex
 from probmatch.model.graphs.json_types import PropertyValue
 from probmatch.model.graphs.values import Truth, all_true, any_true, equal, kind_of, literal, negated, order, testable
 
+ORDERING_OPERATORS = ("<", "<=", ">", ">=")
+
 _PLAIN_NAME = re.compile(r"\w+")
 _KEYWORDS = ("not", "exists", "true", "false", "null", "distinct")  # the words that can stand where a name can
 

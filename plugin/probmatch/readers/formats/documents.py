@@ -9,8 +9,9 @@ from typing import Any
 from probmatch.errors import InputError, shown
 from probmatch.model.graphs.document import from_document
 from probmatch.model.graphs.graph import Graph, Table
+from probmatch.options.declaring import flag
 from probmatch.readers.formats.string_db import NO_CHANNELS
-from probmatch.readers.options import ReadOptions, flag
+from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import InputSource
 
 # The options that apply only to edges that come as rows.

@@ -9,7 +9,8 @@ import re
 from collections.abc import Mapping
 
 from probmatch.errors import InputError
-from probmatch.readers.options import ReadOptions, flag
+from probmatch.options.declaring import flag
+from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
 from probmatch.readers.shared.found import ChoiceError
 from probmatch.readers.tables.columns import (

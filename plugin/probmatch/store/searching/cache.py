@@ -9,7 +9,9 @@ from __future__ import annotations
 import threading
 
 from probmatch.matching.graphs.view import Packed
-from probmatch.store.reading.catalog import Catalog
+from probmatch.store.database import Database, Reading
+from probmatch.store.reading.catalog import Catalog, read_catalog
+from probmatch.store.state import State
 
 _OVERHEAD_BYTES = 300  # of Python objects, for each graph
 _FILL_AFTER_EVICTION = 0.9
@@ -19,9 +21,17 @@ class Memory:
     """What a long-lived collection remembers from one question to the next. It holds no answers."""
 
     def __init__(self, cache_bytes: int) -> None:
-        self.catalog: Catalog | None = None  # of all the graphs
+        self._catalog: Catalog | None = None  # of all the graphs
         self._cache_bytes = cache_bytes
         self._cache: GraphCache | None = None
+
+    def catalog(self, database: Database, state: State, reading: Reading | None = None, anew: bool = False) -> Catalog:
+        """Of all the graphs. It is read only if the one from before no longer holds, or if `anew` asks for that."""
+        catalog = self._catalog  # read once, since another thread may replace it
+        if anew or catalog is None or not catalog.still_holds(state):
+            catalog = read_catalog(database, state, reading=reading)
+            self._catalog = catalog
+        return catalog
 
     def cache_for(self, uid: str) -> GraphCache:
         """A collection that was dropped and made again has another uid, and uses the same slots for other graphs."""

@@ -51,7 +51,8 @@ def list_graphs(transcript: Transcript, name: str, memory: Memory, selection: Gr
     if selection.conditions:
         catalog = _graphs_meeting(transcript, state, selection.conditions)
     else:
-        catalog = _every_graph(transcript, state, memory)
+        # An explanation shows the statements that list the graphs, so for one they are always run.
+        catalog = memory.catalog(transcript.database, state, transcript, anew=transcript.explaining)
     if selection.only is not None:
         catalog = catalog.keeping(set(selection.only))
         if not selection.conditions:  # with conditions, a graph that is not listed may yet exist
@@ -59,15 +60,6 @@ def list_graphs(transcript: Transcript, name: str, memory: Memory, selection: Gr
     if selection.within is not None:
         catalog = catalog.keeping(transcript.query("within", selection.within, _ids_in))
     return Listing(transcript, catalog, set(state.stale))
-
-
-def _every_graph(transcript: Transcript, state: State, memory: Memory) -> Catalog:
-    """An explanation shows the statements that list the graphs, so for one they are always run."""
-    catalog = memory.catalog
-    if transcript.explaining or catalog is None or not catalog.still_holds(state):
-        catalog = read_catalog(transcript.database, state, reading=transcript)
-        memory.catalog = catalog
-    return catalog
 
 
 def _graphs_meeting(transcript: Transcript, state: State, conditions: Sequence[Condition]) -> Catalog:
