@@ -45,7 +45,7 @@ class _Command:
         # All that is left of the flags are the question's options.
         if self._pictures.draw:
             given["witness"] = True
-        self._keywords_to_print = dict(given)
+        self._question_to_print = kind.about(None, given)  # without what only a report needs
         if self._pictures.report:
             given.update({name: True for name in _NEEDED_BY_A_REPORT if name in options_of(kind)})
         self._keywords = given
@@ -55,7 +55,7 @@ class _Command:
     def run(self) -> int:
         from probmatch.cli.printing import printer_for
 
-        printer = printer_for(self._kind.about(None, self._keywords_to_print), self._printing, self._patterns)
+        printer = printer_for(self._question_to_print, self._printing, self._patterns)
         for_report: dict[str, Answer[Any]] = {}
         with self._open_graphs() as graphs:
             for name, pattern, options in self._patterns.listed(graphs, self._common_question):

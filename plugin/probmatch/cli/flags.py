@@ -61,7 +61,7 @@ def _spellings(option: Option) -> tuple[str, ...]:
 
 
 def _switch_for(option: Option) -> Decorator:
-    """It turns the default round. Where the default is to decide for itself, there is a flag for each way."""
+    """The flag sets the opposite of the default. An option whose default is None gets --NAME and --no-NAME."""
     if option.default is None:
         both_ways = f"{flag(option.name)}/{flag('no_' + option.name)}"
         return click.option(both_ways, default=None, help=option.help)

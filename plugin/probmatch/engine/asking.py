@@ -68,7 +68,9 @@ def warm_up_meanwhile(kind: type[Question[Any]]) -> None:
 def _pattern_of(question: Question[Any], graphs: Askable) -> Pattern:
     """The one that was given, or the one that the example makes."""
     example = question.group(ByExample)
-    if (question.pattern is None) == (example.like is None):
+    has_pattern = question.pattern is not None
+    has_example = example.like is not None
+    if has_pattern == has_example:
         raise OptionError("give either a pattern, such as '(a:J)--(b:K)', or like with some vertices of a graph")
     if example.like is None:
         return as_pattern(question.pattern, question.parameters)

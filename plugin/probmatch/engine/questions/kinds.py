@@ -123,7 +123,9 @@ class LocateQuestion(ByExample, Similarity, Scope, Ranking, Witnessing, Explaini
         if self.by is None:
             return list(pattern.returned or range(len(pattern.variables)))
         names = _variable_names(self.by, pattern)
-        for name in names or [""]:
+        if not names:
+            names = [""]  # an empty list is refused as empty text is
+        for name in names:
             if name not in pattern.variables:
                 known = listed([shown(variable) for variable in pattern.variables], 10)
                 raise OptionError(f"by names {shown(name)}, but the pattern's variables are {known}")
