@@ -49,6 +49,8 @@ def ask(graphs: Askable, question: Question[AnswerKind]) -> AnswerKind:
     procedure = _PROCEDURES[question.name]
     pattern = _pattern_of(question, graphs)
     question.check_fits(pattern)
+    if pattern.has_paths:
+        raise OptionError("paths of variable length cannot be searched for yet")
     open_source = graphs.opener(question.group(Scope).selection, explaining=bool(question.group(Explaining).explain))
     with open_runner(question, procedure.kernels) as runner:
         screened = screen(runner, open_source, pattern, question)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from probmatch.model.patterns.conditions import (
     tests_in,
     written,
 )
-from probmatch.model.patterns.pattern import Pattern
+from probmatch.model.patterns.pattern import Pattern, PatternEdge
 
 _MOST_WARNINGS = 5  # of one kind
 _MANY_WORDS = 5000  # among more, only those that begin alike are compared
@@ -40,6 +41,7 @@ def warn_of_doubts(vocabulary: Vocabulary, pattern: Pattern, unmet: set[int]) ->
     _warn_of_open_variables(vocabulary, pattern)
     _warn_of_unknown_labels(vocabulary, pattern)
     _warn_of_conditions(vocabulary, pattern, unmet)
+    _warn_of_paths_that_may_overlap(pattern)
 
 
 def warn_of_loose_pins(pattern: Pattern, delta: int) -> None:
@@ -84,6 +86,35 @@ def _reading_of(word: str, meanings: set[tuple[str, str]], variable: str = "a") 
         if (word, key) in meanings:
             return _Reading(noun, f"({name} {{{key}: {literal(word)}}})")
     return None
+
+
+def _warn_of_paths_that_may_overlap(pattern: Pattern) -> None:
+    """A second way between two variables looks like a demand for a disjoint route, which it is not."""
+    for number, path in enumerate(pattern.edges):
+        if not path.is_path or path.source == path.target:
+            continue
+        others = pattern.edges[:number] + pattern.edges[number + 1 :]
+        if path.target in _joined_to(path.source, others):
+            source, target = (shown(pattern.variables[end]) for end in path.ends)
+            warn(
+                f"a path joins {source} and {target}, and so does the rest of the pattern. Each path is tested on its "
+                "own and may use the same edges as the rest, so this does not ask for two separate routes"
+            )
+            return
+
+
+def _joined_to(variable: int, edges: Iterable[PatternEdge]) -> set[int]:
+    neighbours = defaultdict(set)
+    for edge in edges:
+        neighbours[edge.source].add(edge.target)
+        neighbours[edge.target].add(edge.source)
+    joined = {variable}
+    waiting = [variable]
+    while waiting:
+        new = neighbours[waiting.pop()] - joined
+        joined |= new
+        waiting += new
+    return joined
 
 
 def _warn_of_open_variables(vocabulary: Vocabulary, pattern: Pattern) -> None:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 def variables_with_loops(pattern: Pattern) -> set[int]:
     """Those at which the pattern has a loop, or forbids one."""
-    return {edge.source for edge in pattern.edges + pattern.forbidden if edge.source == edge.target}
+    return {edge.source for edge in pattern.edges + pattern.forbidden if edge.is_loop}
 
 
 def _checked_parameters(name: str, value: object) -> object:
@@ -126,6 +126,11 @@ class Meaning(Parameters):
             )
 
     def check_meaning(self, pattern: Pattern) -> None:
+        if self.induced and pattern.has_paths:
+            raise OptionError(
+                "induced does not go with a path, whose edges the pattern does not list; "
+                "forbid the edges that must be absent, as in WHERE NOT (a)--(b)"
+            )
         if self.induced and len(pattern.variables) > limits.INDUCED_VARIABLES:
             raise OptionError(f"induced takes patterns of up to {limits.INDUCED_VARIABLES} vertices")
 

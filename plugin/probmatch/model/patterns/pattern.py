@@ -14,11 +14,38 @@ from probmatch.model.patterns.conditions import Condition, alternatives, combine
 EdgeLabel = str | tuple[str, ...] | None  # that label, one of several, or any
 
 
+class Lengths(NamedTuple):
+    """How many edges a path may have."""
+
+    least: int = 1
+    most: int | None = None  # None if there is no limit
+
+    def __str__(self) -> str:
+        """As it stands in a path's square brackets."""
+        if self.least == self.most:
+            return f"*{self.least}"
+        if self.most is None:
+            return "*"
+        least = "" if self.least == 1 else self.least
+        return f"*{least}..{self.most}"
+
+
 class PatternEdge(NamedTuple):
+    """One edge of a graph or, if it has `lengths`, a simple path of edges that all have this label and direction."""
+
     source: int
     target: int
     label: EdgeLabel = None
     directed: bool | None = False  # False matches either direction; None follows the graphs that are searched
+    lengths: Lengths | None = None
+
+    @property
+    def is_path(self) -> bool:
+        return self.lengths is not None
+
+    @property
+    def is_loop(self) -> bool:
+        return self.source == self.target and not self.is_path
 
     @property
     def ends(self) -> tuple[int, int]:
@@ -65,7 +92,7 @@ class Pattern:
             return "(" + ":".join(words) + ")"
 
         def edge_text(edge: PatternEdge) -> str:
-            return vertex_text(edge.source) + arrow(edge.label, edge.directed) + vertex_text(edge.target)
+            return vertex_text(edge.source) + arrow(edge.label, edge.directed, edge.lengths) + vertex_text(edge.target)
 
         text = ", ".join(map(edge_text, self.edges))
         tests += ["NOT " + edge_text(edge) for edge in self.forbidden]
@@ -76,9 +103,14 @@ class Pattern:
         return text
 
     @property
+    def has_paths(self) -> bool:
+        return any(edge.is_path for edge in self.edges + self.forbidden)
+
+    @property
     def is_plain(self) -> bool:
-        """Whether it has no more than labels, with no alternatives."""
-        return not (self.conditions or self.forbidden or any(len(edge.labels) > 1 for edge in self.edges))
+        """Whether it has no more than single edges and labels, with no alternatives."""
+        has_alternatives = any(len(edge.labels) > 1 for edge in self.edges)
+        return not (self.conditions or self.forbidden or has_alternatives or self.has_paths)
 
     @cached_property
     def tests(self) -> dict[int, Condition]:
@@ -109,7 +141,7 @@ class Pattern:
         for edge in edges:
             label = edge.sure_label
             may_lie_either_way = directed and not edge.directed
-            if label is None or may_lie_either_way:
+            if label is None or may_lie_either_way or edge.is_path:
                 continue
             ends = edge.ends if edge.directed else frozenset(edge.ends)
             if (ends, label) in seen:
@@ -143,9 +175,12 @@ def label_choices(label: EdgeLabel) -> tuple[str, ...]:
     return label or ()
 
 
-def arrow(label: EdgeLabel, directed: bool | None) -> str:
-    """An edge without its ends, as the pattern language writes it."""
+def arrow(label: EdgeLabel, directed: bool | None, lengths: Lengths | None = None) -> str:
+    """An edge or a path without its ends, as the pattern language writes it."""
     choices = "|".join(map(quoted, label_choices(label)))
-    middle = f"[:{choices}]" if choices else ""
+    details = f":{choices}" if choices else ""
+    if lengths is not None:
+        details += str(lengths)
+    middle = f"[{details}]" if details else ""
     head = "->" if directed else "-"
     return f"-{middle}{head}"

@@ -21,7 +21,8 @@ ON_EDGES = (
     "conditions on edges are not supported; an edge has only a label, as in -[:binds]-, and a probability, which "
     "the threshold is about"
 )
-_VARIABLE_LENGTH = "paths of variable length are not supported; write the edges out, and search once for each length"
+_REPEATED_PART = "only an edge can be repeated, as in (a)-[:binds]->{1,3}(b); the vertices along a path are free"
+_SHORTEST = "{} is not supported; write the path alone, as in (a)-[*..4]-(b), and a witness gives its likeliest route"
 _ARITHMETIC = "arithmetic is not supported; work the value out, and pass it as a parameter"
 _AGGREGATES = "count|sum|avg|min|max|collect|stdev|stdevp|percentilecont|percentiledisc"
 # For the text that stands at a fault, the refusal. {} is that text in capitals.
@@ -35,7 +36,7 @@ _UNSUPPORTED = {
     r"explain|profile": "{} is not supported; use the option explain",
     r"as": "{} is not supported; RETURN takes the variables as MATCH names them",
     r"case|when": "CASE is not supported; combine tests with AND, OR and NOT",
-    r"(all|any)\s+shortest|shortest|allshortestpaths|shortestpath": _VARIABLE_LENGTH,
+    r"(all|any)\s+shortest|shortest|allshortestpaths|shortestpath": _SHORTEST,
     r"=~": "regular expressions are not supported; use STARTS WITH, ENDS WITH, CONTAINS or IN",
     r"==": "write = for ==",
     r"not\s+in": "write NOT a.key IN [...]",
@@ -94,20 +95,18 @@ def _refusal(stop: _Stop) -> str | None:
         return "this comment is never closed; end it with */"
     if stop.in_edge and re.match(r"[{$]|where\b", stop.rest, re.I):
         return ON_EDGES
-    if _is_variable_length(stop):
-        return _VARIABLE_LENGTH
+    if _is_repeated_part(stop):
+        return _REPEATED_PART
     refusal = _unsupported_keyword(stop) or _unsupported_call(stop)
     if refusal is None and stop.in_condition and re.match(r"[-+*/%^]", stop.rest):
         return _ARITHMETIC
     return refusal
 
 
-def _is_variable_length(stop: _Stop) -> bool:
+def _is_repeated_part(stop: _Stop) -> bool:
     if stop.in_condition:
         return False
-    if stop.in_edge and stop.rest.startswith("*"):  # as in -[*1..3]-
-        return True
-    if re.match(r"[*+]|\{\s*[\d,]", stop.rest) and re.search(r"[->)]\s*$", stop.before):  # as in -->{1,3}
+    if re.match(r"[*+]|\{\s*[\d,]", stop.rest) and re.search(r"\)\s*$", stop.before):  # as in (a)-->(b){1,3}
         return True
     # A repeated part, as in (x)((a)-->(b))+, opens with two brackets. The parser may have stopped at either.
     last_character = stop.before.rstrip()[-1:].strip(")")

@@ -20,9 +20,13 @@ _GRAMMAR = r"""
     clause: path ("," path)* [_WHERE either]
     returned: _RETURN _DISTINCT? (NAME | STAR) ("," (NAME | STAR))*
 
-    path: [PATH_NAME "="] vertex (edge vertex)*
+    path: [PATH_NAME "="] (chain | shortest)
+    chain: vertex (edge vertex)*
+    shortest: SHORTEST_PATH "(" chain ")"
     vertex: "(" [NAME] [labels] [map] ")" | "(" NAME [labels] [map] _WHERE either ")"
-    edge: [LEFT] "-" ["[" [NAME] [labels] "]"] "-" [RIGHT]
+    edge: [LEFT] "-" ["[" [NAME] [labels] [range] "]"] "-" [RIGHT] [repeats]
+    range: STAR [LENGTH] ".." [LENGTH] | STAR LENGTH -> exactly | STAR -> one_or_more
+    repeats: BRACE [LENGTH] "," [LENGTH] "}" | BRACE LENGTH "}" -> exactly | PLUS -> one_or_more | STAR -> any_number
     map: "{" (WORD ":" value ("," WORD ":" value)*)? "}"
 
     labels: (":" any_label)+
@@ -54,6 +58,10 @@ _GRAMMAR = r"""
     LEFT: "<"
     RIGHT: ">"
     STAR: "*"
+    PLUS: "+"
+    BRACE: "{"
+    LENGTH: /[0-9]+/
+    SHORTEST_PATH.2: /shortestpath(?=\s*\()/i
     COMPARISON: /<>|!=|<=|>=|<|>|=(?![~=])/
     NAME: /\w+(\.\w+)*/ | QUOTED
     WORD: /[^\W\d]\w*/ | QUOTED
@@ -74,7 +82,8 @@ _WORDING = {
     **dict.fromkeys(("NAME", "WORD", "PATH_NAME"), A_NAME),
     **dict.fromkeys(("STRING", "NUMBER", "PARAMETER", "TRUE", "FALSE"), A_VALUE),
     "COMPARISON": A_COMPARISON,
-    "_SHAPE": "'('",
+    "LENGTH": "a number of edges",
+    **dict.fromkeys(("_SHAPE", "SHORTEST_PATH"), "'('"),
     "$END": THE_END,
 }
 

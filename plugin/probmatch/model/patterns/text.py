@@ -9,16 +9,34 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import lark
 
 from probmatch.model.graphs.graph import Vertex
 from probmatch.model.patterns.conditions import Condition, HasLabel, alternatives, holds, parts_of
-from probmatch.model.patterns.pattern import EdgeLabel, Pattern, PatternEdge
+from probmatch.model.patterns.lengths import read_lengths
+from probmatch.model.patterns.pattern import EdgeLabel, Lengths, Pattern, PatternEdge
 from probmatch.model.patterns.scope import EDGE, PATH, VERTEX, Scope
 from probmatch.model.patterns.syntax import Node, syntax_tree
 from probmatch.model.patterns.terms import Terms, is_a, name_of
 
 _NAMING_RULES = ("property", "variable", "labelled")  # the rules whose first child is a variable
 _ANY_VERTEX = Vertex(id="", labels=(), properties={})
+_NOT_OF_A_CHAIN = (
+    "NOT of a chain of edges is not supported; forbid single edges, joined by AND, or a path, as in NOT (a)-[*2]-(c)"
+)
+
+
+class _Arrow(NamedTuple):
+    """The children of an edge's node."""
+
+    left_head: lark.Token | None
+    name: lark.Token | None
+    labels: Node | None
+    range: Node | None  # as in -[*1..3]-
+    right_head: lark.Token | None
+    repeats: Node | None  # as in -->{1,3}
 
 
 def parse_pattern(text: str, parameters: Mapping[str, object]) -> Pattern:
@@ -75,7 +93,8 @@ class _PatternBuilder:
             self._unread_tests.append((where, clause))
 
     def _add_path(self, path: Node, clause: int) -> None:
-        path_name, *steps = path.children
+        path_name, chain = path.children
+        steps = self._shortest_path_steps(chain) if chain.data == "shortest" else chain.children
         variables = [self._add_vertex(vertex, clause) for vertex in steps[::2]]
         for node, (before, after) in zip(steps[1::2], itertools.pairwise(variables), strict=True):
             edge = self._edge(node, before, after)
@@ -88,9 +107,16 @@ class _PatternBuilder:
                     "or put both in one MATCH if they are two parallel edges",
                 )
             self._edges.append(edge)
-            _left, edge_name, _labels, _right = node.children
-            self._scope.declare(edge_name, EDGE, [before, after], clause)
+            self._scope.declare(_Arrow(*node.children).name, EDGE, [before, after], clause)
         self._scope.declare(path_name, PATH, variables, clause)
+
+    def _shortest_path_steps(self, shortest: Node) -> list[Node]:
+        """A shortest path is there in just the worlds in which any path is, so the word adds nothing."""
+        _keyword, chain = shortest.children
+        steps: list[Node] = chain.children
+        if len(steps) != 3 or self._lengths(_Arrow(*steps[1].children)) is None:
+            raise self._terms.fault(shortest, "shortestPath takes one path, as in shortestPath((a)-[*..4]-(b))")
+        return steps
 
     def _add_vertex(self, node: Node, clause: int) -> int:
         token, labels, properties, *inline_where = node.children
@@ -114,11 +140,21 @@ class _PatternBuilder:
 
     def _edge(self, node: Node, before: int, after: int) -> PatternEdge:
         """The edge that is written between these two variables. One with two arrowheads has no direction."""
-        left_head, _name, labels, right_head = node.children
-        label = None if labels is None else self._edge_label(labels)
-        if left_head and not right_head:
-            return PatternEdge(after, before, label, directed=True)
-        return PatternEdge(before, after, label, directed=bool(right_head) and not left_head)
+        arrow = _Arrow(*node.children)
+        label = None if arrow.labels is None else self._edge_label(arrow.labels)
+        lengths = self._lengths(arrow)
+        directed = bool(arrow.left_head) != bool(arrow.right_head)
+        if before == after and not directed and lengths is not None and lengths.most is None:
+            raise self._terms.fault(node, "a cycle with no direction needs an upper limit, as in (a)-[*3..6]-(a)")
+        if directed and arrow.left_head:
+            return PatternEdge(after, before, label, directed, lengths)
+        return PatternEdge(before, after, label, directed, lengths)
+
+    def _lengths(self, arrow: _Arrow) -> Lengths | None:
+        if arrow.range is not None and arrow.repeats is not None:
+            raise self._terms.fault(arrow.repeats, "this path has its lengths twice; give them once, as in -[*..4]-")
+        written = arrow.range or arrow.repeats
+        return None if written is None else read_lengths(written, self._terms)
 
     def _edge_label(self, labels: Node) -> EdgeLabel:
         choices = alternatives(self._terms.condition(labels))
@@ -141,7 +177,7 @@ class _PatternBuilder:
 
     def _forbid(self, shape: Node, clause: int) -> None:
         if len(shape.children) > 3:
-            raise self._terms.fault(shape, "NOT of a longer path is not supported; forbid single edges, joined by AND")
+            raise self._terms.fault(shape, _NOT_OF_A_CHAIN)
         before, edge, after = shape.children
         if not (_is_bare_variable(before) and _is_bare_variable(after)):
             raise self._terms.fault(
@@ -151,8 +187,7 @@ class _PatternBuilder:
             )
         first_end = self._scope.forbidden_end(before.children[0], clause)
         second_end = self._scope.forbidden_end(after.children[0], clause)
-        _left, edge_name, _labels, _right = edge.children
-        self._scope.check_forbidden_edge(edge_name, clause)
+        self._scope.check_forbidden_edge(_Arrow(*edge.children).name, clause)
         self._forbidden.append(self._edge(edge, first_end, second_end))
 
     def _add_condition(self, node: Node) -> None:
@@ -182,7 +217,7 @@ class _PatternBuilder:
 
 def _unused_names(tree: Node) -> Iterator[str]:
     """Names for the vertices that have none: _1, _2 and so on, apart from those that the text uses."""
-    taken = {name_of(edge.children[1]) for edge in tree.find_data("edge")}
+    taken = {name_of(_Arrow(*edge.children).name) for edge in tree.find_data("edge")}
     for rule in ("path", "vertex", "first_vertex"):
         taken.update(name_of(node.children[0]) for node in tree.find_data(rule))
     names = (f"_{number}" for number in itertools.count(1))
@@ -191,9 +226,9 @@ def _unused_names(tree: Node) -> Iterator[str]:
 
 def _open_edges(tree: Node) -> Iterator[str]:
     for edge in tree.find_data("edge"):
-        _left, name, labels, _right = edge.children
-        if name is not None and labels is None:
-            yield name_of(name)
+        arrow = _Arrow(*edge.children)
+        if arrow.name is not None and arrow.labels is None:
+            yield name_of(arrow.name)
 
 
 def _is_bare_variable(vertex: Node) -> bool:
@@ -211,6 +246,8 @@ def _says_distinct(node: Node) -> bool:
 
 def _may_coincide(edge: PatternEdge, other: PatternEdge) -> bool:
     """For two edges between the same variables: whether one edge of a graph could serve both."""
+    if edge.is_path or other.is_path:  # a path may share edges with the rest, here as in Cypher
+        return False
     if edge.directed and other.directed and edge.source != other.source:
         return False
     if not edge.labels or not other.labels:
