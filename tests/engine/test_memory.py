@@ -9,7 +9,7 @@ import pytest
 import cases
 import probmatch
 from naive_rows import random_case
-from probmatch.matching import workspace
+from probmatch.matching import lending, workspace
 from probmatch.native.pool import Pool
 
 _LIMITED = """
@@ -72,8 +72,9 @@ def test_a_workspace_that_grows_from_nothing_gives_the_same_answers(monkeypatch)
 
     asked = [random_case(seed) for seed in range(20)]
     with_room_to_spare = list(map(answers, asked))
-    monkeypatch.setattr(workspace, "_SMALL", 0)
-    monkeypatch.setattr(workspace, "_lender", workspace._Lender(most_idle=0))
+    monkeypatch.setattr(workspace, "SMALL", 0)
+    monkeypatch.setattr(lending, "SMALL", 0)
+    monkeypatch.setattr(workspace, "_lender", lending.Lender(workspace._make_workspace, most_idle=0))
     assert list(map(answers, asked)) == with_room_to_spare
 
 
@@ -82,7 +83,7 @@ def test_threads_take_turns_if_only_one_workspace_fits(monkeypatch):
     hard, cycle = cases.hard_pair()
     graphs = [hard | {"id": f"g{number}"} for number in range(3)]
     expected = probmatch.search(graphs, cycle, budget=3_000_000, threads=1).undecided
-    monkeypatch.setattr(workspace, "_lender", workspace._Lender(most_idle=4))
-    monkeypatch.setattr(workspace, "_MARGIN_BYTES", 1 << 60)
+    monkeypatch.setattr(workspace, "_lender", lending.Lender(workspace._make_workspace, most_idle=4))
+    monkeypatch.setattr(lending, "_MARGIN_BYTES", 1 << 60)
     assert probmatch.search(graphs, cycle, budget=3_000_000, threads=4).undecided == expected
     assert len(expected) == 3 and len(workspace._lender._idle) == 1

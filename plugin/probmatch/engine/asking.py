@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from probmatch.engine.questions.example import Example, members_of
-from probmatch.engine.questions.extras import Explaining
+from probmatch.engine.questions.extras import Explaining, Witnessing
 from probmatch.engine.questions.kinds import (
     AnswerKind,
     CountQuestion,
@@ -35,13 +35,16 @@ from probmatch.model.patterns.pattern import Pattern
 class _Procedure(NamedTuple):
     run: Callable[[Screened, Any], Any]  # from the screened graphs and the question to its answer
     kernels: tuple[warm_up.WarmUp, ...]  # in the order in which it needs them
+    path_kernels: tuple[warm_up.WarmUp, ...]  # the same, for a pattern with paths
 
 
 _PROCEDURES = {
-    SearchQuestion.name: _Procedure(run_search, (warm_up.for_searching,)),
-    ProbabilityQuestion.name: _Procedure(run_probability, (warm_up.for_searching,)),
-    LocateQuestion.name: _Procedure(run_locate, (warm_up.for_locating, warm_up.for_searching)),
-    CountQuestion.name: _Procedure(run_count, (warm_up.for_counting,)),
+    SearchQuestion.name: _Procedure(run_search, (warm_up.for_searching,), (warm_up.for_searching_paths,)),
+    ProbabilityQuestion.name: _Procedure(run_probability, (warm_up.for_searching,), (warm_up.for_searching_paths,)),
+    LocateQuestion.name: _Procedure(
+        run_locate, (warm_up.for_locating, warm_up.for_searching), (warm_up.for_locating_paths,)
+    ),
+    CountQuestion.name: _Procedure(run_count, (warm_up.for_counting,), (warm_up.for_counting_paths,)),
 }
 
 
@@ -49,10 +52,9 @@ def ask(graphs: Askable, question: Question[AnswerKind]) -> AnswerKind:
     procedure = _PROCEDURES[question.name]
     pattern = _pattern_of(question, graphs)
     question.check_fits(pattern)
-    if pattern.has_paths:
-        raise OptionError("paths of variable length cannot be searched for yet")
     open_source = graphs.opener(question.group(Scope).selection, explaining=bool(question.group(Explaining).explain))
-    with open_runner(question, procedure.kernels) as runner:
+    kernels = _kernels_for(question, pattern)
+    with open_runner(question, kernels) as runner:
         screened = screen(runner, open_source, pattern, question)
         answer: AnswerKind = procedure.run(screened, question)
         warn_of_loops(screened, question)
@@ -68,6 +70,18 @@ def example_in(graphs: Askable, graph_id: str | None, loops: bool) -> Example:
 def warm_up_meanwhile(kind: type[Question[Any]]) -> None:
     """For a command, which has to reach Neo4j before it can ask."""
     warm_up.meanwhile(_PROCEDURES[kind.name].kernels[0])
+
+
+def _kernels_for(question: Question[Any], pattern: Pattern) -> list[warm_up.WarmUp]:
+    procedure = _PROCEDURES[question.name]
+    if pattern.has_paths:
+        return list(procedure.path_kernels)
+    kernels = list(procedure.kernels)
+    if question.group(Witnessing).witness:
+        kernels.append(warm_up.for_witnesses)
+    if question.induced and question.loops:
+        kernels.append(warm_up.for_loops)
+    return kernels
 
 
 def _pattern_of(question: Question[Any], graphs: Askable) -> Pattern:

@@ -6,7 +6,7 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,7 +27,7 @@ from probmatch.native.jit import kernel
 _LARGEST_MODULUS = (1 << 61) - 1
 _SHORT_LISTING = 10_000_000  # steps
 _FIRST_TRIALS = 256
-_LOOKS = 40  # at an estimate, each after twice the trials; they share its risk
+LOOKS = 40  # at an estimate, each after twice the trials; they share its risk
 
 
 class CountGoal(NamedTuple):
@@ -129,7 +129,6 @@ def _list(work: Workspace, count: OccurrenceCount, steps: int) -> bool:
 
 
 def _estimate(work: Workspace, count: OccurrenceCount, symmetries: int, goal: CountGoal) -> None:
-    """The interval is the empirical Bernstein bound (Maurer and Pontil, COLT 2009), for trials from 0 to 1."""
     forest = work.forest
     steps = goal.budget if goal.method == "sampling" else goal.budget // 4
     _grow_forest(work, goal.seed, work.meter.steps + steps)
@@ -145,19 +144,24 @@ def _estimate(work: Workspace, count: OccurrenceCount, symmetries: int, goal: Co
     count.estimated = True
     if scale < LEAST_NORMAL:
         return
-    level = math.log(4 * _LOOKS / goal.risk)
-    for look in range(_LOOKS):
+    level = math.log(4 * LOOKS / goal.risk)
+    for look in range(LOOKS):
         trials = _FIRST_TRIALS << look
         if not _run_trials(work, trials):
             return
         mean = forest.sum / trials
         variance = max(forest.squares - trials * mean**2, 0) / (trials - 1)
-        radius = math.sqrt(2 * variance * level / trials) + 7 * level / (3 * (trials - 1))
+        radius = bernstein_radius(variance, trials, level, spread=1)
         count.expected = scale * mean
         count.lower = max(count.lower, scale * (mean - radius))
         count.upper = max(min(count.upper, scale * (mean + radius)), count.lower)
         if radius <= goal.precision * mean:
             return
+
+
+def bernstein_radius(variance: Any, trials: int, level: float, spread: Any) -> Any:
+    """The empirical Bernstein bound (Maurer and Pontil, COLT 2009), for trials from 0 to `spread`. It takes arrays too."""
+    return (2 * variance * level / trials) ** 0.5 + 7 * spread * level / (3 * (trials - 1))
 
 
 @kernel

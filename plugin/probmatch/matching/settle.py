@@ -10,7 +10,6 @@ import math
 
 import numpy as np
 
-from probmatch.matching.graphs.inference import times
 from probmatch.matching.graphs.sampler import reseed
 from probmatch.matching.graphs.view import expect
 from probmatch.matching.placements.batch.planner import make_plan
@@ -19,8 +18,8 @@ from probmatch.matching.placements.rounds import Round, do_tasks
 from probmatch.matching.placements.selection import lacking_edges
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
 from probmatch.matching.probabilities.exact import solve
-from probmatch.matching.probabilities.intervals import ACCURACY, confidence_limits
-from probmatch.matching.probabilities.karp_luby import run_trials, weigh_terms
+from probmatch.matching.probabilities.intervals import ACCURACY
+from probmatch.matching.probabilities.karp_luby import ROUNDING_MARGIN, run_until_answered, weigh_terms
 from probmatch.matching.probabilities.outcome import (
     AUTO,
     EXACT,
@@ -30,7 +29,6 @@ from probmatch.matching.probabilities.outcome import (
     UNDECIDED,
     Outcome,
     Target,
-    decide,
     half_width,
     narrow,
     prove,
@@ -44,13 +42,11 @@ from probmatch.native.meter import allow, exhausted
 from probmatch.native.spans import Span, claim, is_raised
 from probmatch.native.structs import Int32, Struct
 
-RELATIVE_ERROR = 0.05  # of a match that Karp-Luby reports
 UNCLAIMED = -1  # in place of a graph: any that no thread has claimed
 
 _SMALL = 0.05  # a probability for which Karp-Luby may do better than sampling
 _NARROW = 0.005  # a half-interval at which sampling stops for a graph that is to be exact
 _FIRST_ATTEMPT = 200_000  # steps of a forced verifier
-_ROUNDING_MARGIN = 1e-9  # relative, on Karp-Luby's bounds
 
 # A match's estimate may take _ESTIMATE_FACTOR times the steps of its decision, and _ESTIMATE_STEPS more.
 _ESTIMATE_FACTOR = 40
@@ -250,37 +246,10 @@ def _try_karp_luby(work: Workspace, target: Target, outcome: Outcome, steps: int
         probability = min(total, 1.0)
         prove(target, outcome, probability, probability)
         return
-    narrow(outcome, outcome.probability, 0.0, total * (1 + _ROUNDING_MARGIN))
+    narrow(outcome, outcome.probability, 0.0, total * (1 + ROUNDING_MARGIN))
     edges = work.selection.query.edges
     steps_for_a_batch_of_trials = LANES * (4 + edges) + terms * edges // 4
     # For the same absolute error, Karp-Luby needs `total` times as many trials as sampling needs worlds.
     if total * steps_for_a_batch_of_trials > batch_steps:
         return
-    _run_karp_luby(work, target, outcome, total)
-
-
-@inline
-def _run_karp_luby(work: Workspace, target: Target, outcome: Outcome, total: float) -> None:
-    """Run batches of trials until they answer, or the budget ends."""
-    work.meter.limit = target.budget
-    batches = successes = 0
-    while True:
-        new_successes = run_trials(work.trials, batches)
-        if new_successes < 0:
-            return
-        batches += 1
-        successes += new_successes
-        trials = batches * LANES
-        lowest_rate, highest_rate = confidence_limits(trials, successes, 0, target.log_risk)
-        lower = times(total, lowest_rate) * (1 - _ROUNDING_MARGIN)
-        upper = times(total, highest_rate) * (1 + _ROUNDING_MARGIN)
-        outcome.samples = trials
-        narrow(outcome, total * successes / trials, lower, upper)
-        decide(target, outcome, outcome.probability, outcome.probability)
-        # Until it has its relative error, the outcome claims no more than any rough one from sampling.
-        is_close = half_width(outcome) <= RELATIVE_ERROR * outcome.lower
-        outcome.method = SAMPLING
-        outcome.error = half_width(outcome) if is_close else 1.0
-        if is_answered(outcome):
-            outcome.method = KARP_LUBY
-            return
+    run_until_answered(work.trials, target, outcome, total, target.budget)

@@ -68,7 +68,7 @@ def verify(graphs: Sequence[Packed], query: Query, goal: Goal, pool: Pool, share
     """Settle the graphs. Threads that pass the same share divide them, and idle threads help with a hard one."""
     if share is None:
         share = share_of(graphs, query, goal)
-    _work_on(share, query, _target(goal), pool)
+    _work_on(share, query, target_of(goal), pool)
     return Findings(outcomes=share.outcomes[:], placements=share.vertices[:].reshape(-1, len(query.variables)))
 
 
@@ -106,7 +106,7 @@ def _share_of_round(shared: Round) -> Share:
 
 
 @lru_cache(maxsize=64)
-def _target(goal: Goal) -> Target:
+def target_of(goal: Goal) -> Target:
     risk = log_risk(goal.confidence, goal.shares)
     return Target(
         method=METHODS[goal.method],

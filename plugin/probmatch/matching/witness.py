@@ -7,6 +7,8 @@ the best so far.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +56,8 @@ class Placement(NamedTuple):
     # Pattern edge -> its own probability there, or 0. These are the kept edges, and as many of the others as one
     # matching world can have with them.
     chances: list[float]
+    # Kept path -> the vertices along its route, from its source on. Its entry in `chances` is that route's.
+    routes: Mapping[int, list[int]] = MappingProxyType({})
 
 
 class WitnessEffort(NamedTuple):

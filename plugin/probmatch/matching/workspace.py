@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import collections
-import threading
 from collections.abc import Callable
 from typing import NamedTuple, cast
 
@@ -13,6 +11,7 @@ from probmatch.errors import ProbmatchError
 from probmatch.matching.graphs.inference import Inference, make_inference
 from probmatch.matching.graphs.sampler import make_sampler
 from probmatch.matching.graphs.view import GraphView, Packed, addresses, largest
+from probmatch.matching.lending import SMALL, Lender
 from probmatch.matching.occurrences.counting import Tally, make_tally
 from probmatch.matching.occurrences.estimate import Forest, make_forest
 from probmatch.matching.occurrences.state import Walk, make_walk
@@ -31,9 +30,6 @@ from probmatch.native.meter import Meter
 from probmatch.native.pool import available_cores
 from probmatch.native.spans import Span
 from probmatch.native.structs import Struct
-
-_SMALL = 1 << 16  # so many records of a kind cost little
-_MARGIN_BYTES = 256 << 20  # for libraries that end the process if they get no memory
 
 
 class Workspace(Struct):
@@ -76,17 +72,6 @@ class _Sizes(NamedTuple):
         larger = Room._make(map(max, self.room, wanted))
         return self._replace(**larger._asdict())
 
-    def covers(self, needed: _Sizes) -> bool:
-        return all(need <= size for need, size in zip(needed, self, strict=True))
-
-    def grown_for(self, needed: _Sizes) -> _Sizes:
-        return _Sizes._make(_ample(need) if need > size else size for need, size in zip(needed, self, strict=True))
-
-
-def _ample(need: int) -> int:
-    """More than is needed, so that a workspace is seldom made anew: twice a small number, and a little over a large."""
-    return need + min(need, _SMALL) + need // 16
-
 
 def _sizes_for(query: Query, graph_addresses: np.ndarray) -> _Sizes:
     vertices, edges, nodes, tree_rows = largest(graph_addresses)
@@ -97,10 +82,10 @@ def _sizes_for(query: Query, graph_addresses: np.ndarray) -> _Sizes:
         pattern_edges=max(query.edges, (query.layers + 1) // 2),
         bans=len(query.bans),
         labels=len(query.label_starts),
-        candidates=_SMALL,
-        places=_SMALL,
-        arcs=_SMALL,
-        rows=edges + nodes + _SMALL // 8,
+        candidates=SMALL,
+        places=SMALL,
+        arcs=SMALL,
+        rows=edges + nodes + SMALL // 8,
     )
 
 
@@ -116,7 +101,9 @@ def _make_workspace(sizes: _Sizes) -> Workspace:
     stack = make_stack(plan, sizes.vertices, sizes.pattern_edges)
     slots = make_slots(selection, sizes.pattern_edges, sizes.bans)
     single = make_search(selection, sizes.vertices, variables)
-    terms = make_terms(stack, slots)
+    terms = make_terms(graph, meter)
+    terms.stack = stack
+    terms.slots = slots
     solver = make_solver(terms, inference, room.rows)
     return Workspace(
         meter=meter,
@@ -136,55 +123,7 @@ def _make_workspace(sizes: _Sizes) -> Workspace:
     )
 
 
-class _Loan(NamedTuple):
-    sizes: _Sizes
-    work: Workspace
-
-
-class _Lender:
-    """The workspaces of the process. Where memory is short, as under `ulimit -v`, threads take turns with a few."""
-
-    def __init__(self, most_idle: int) -> None:
-        self._idle: collections.deque[_Loan] = collections.deque(maxlen=most_idle)
-        self._lent = 0
-        self._returned = threading.Condition()
-
-    def borrow(self, needed: _Sizes, may_wait: bool) -> _Loan:
-        with self._returned:
-            while True:
-                try:
-                    loan = self._reuse_or_make(needed)
-                except MemoryError:
-                    if self._idle:
-                        continue  # each attempt frees one
-                    if not (self._lent and may_wait):
-                        raise
-                else:
-                    self._lent += 1
-                    return loan
-                self._returned.wait()
-
-    def give_back(self, loan: _Loan | None) -> None:
-        """None stands for a workspace that is not to be used again."""
-        with self._returned:
-            self._lent -= 1
-            if loan is not None:
-                self._idle.append(loan)
-            self._returned.notify_all()
-
-    def _reuse_or_make(self, needed: _Sizes) -> _Loan:
-        sizes = needed
-        if self._idle and self._idle[-1].sizes.covers(needed):
-            return self._idle.pop()
-        if self._idle:
-            sizes = self._idle.pop().sizes.grown_for(needed)  # the old one is freed before the new one is made
-        loan = _Loan(sizes, _make_workspace(sizes))
-        if self._lent:
-            np.empty(_MARGIN_BYTES, np.uint8)  # one more workspace must not take the last of the memory
-        return loan
-
-
-_lender = _Lender(most_idle=available_cores())
+_lender = Lender(_make_workspace, most_idle=available_cores())
 
 
 def run_in_workspace(

@@ -58,8 +58,8 @@ class _BitsModel(models.PrimitiveModel):
 
 
 def bits_array(rows: int) -> np.ndarray:
-    """Room for `rows` sets, each on a cache line of its own."""
-    words = np.empty((rows + 1) * WORDS, np.uint64)
+    """So many empty sets, each on a cache line of its own."""
+    words = np.zeros((rows + 1) * WORDS, np.uint64)
     bytes_to_next_line = -words.ctypes.data % (8 * WORDS)
     start = bytes_to_next_line // 8
     return words[start : start + rows * WORDS].reshape(rows, WORDS)

@@ -4,7 +4,7 @@ from probmatch.engine.answers.answer import Answer, Stats
 from probmatch.engine.answers.counts import Count, CountAnswer
 from probmatch.engine.answers.explanation import Explanation, GraphStory, Statement
 from probmatch.engine.answers.matches import Match, ProbabilityAnswer, Row
-from probmatch.engine.answers.witness import Fullest, ScoredEdge, Witness, WitnessEdge
+from probmatch.engine.answers.witness import Fullest, Route, ScoredEdge, Witness, WitnessEdge
 
 __all__ = [
     "Answer",
@@ -15,6 +15,7 @@ __all__ = [
     "GraphStory",
     "Match",
     "ProbabilityAnswer",
+    "Route",
     "Row",
     "ScoredEdge",
     "Statement",

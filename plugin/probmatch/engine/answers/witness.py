@@ -3,34 +3,57 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 from probmatch.errors import OptionError, shown
 from probmatch.model.patterns.conditions import quoted
-from probmatch.model.patterns.pattern import EdgeLabel, arrow
+from probmatch.model.patterns.pattern import EdgeLabel, Lengths, arrow
 
 Node = TypeVar("Node")
 
 
 @dataclass(frozen=True)
 class WitnessEdge:
-    """A pattern edge, between two of the pattern's variables."""
+    """A pattern edge, between two of the pattern's variables. If it has `lengths`, it is a path."""
 
     source: str
     target: str
     label: EdgeLabel
     directed: bool
+    lengths: Lengths | None = field(default=None, kw_only=True)
 
     def __str__(self) -> str:
-        return f"({quoted(self.source)}){arrow(self.label, self.directed)}({quoted(self.target)})"
+        return f"({quoted(self.source)}){arrow(self.label, self.directed, self.lengths)}({quoted(self.target)})"
 
 
 @dataclass(frozen=True)
 class ScoredEdge(WitnessEdge):
-    """A pattern edge, with the probability of the graph's edge in its place."""
+    """A pattern edge, with the probability of the graph's edge or route in its place."""
 
     probability: float
+
+
+@dataclass(frozen=True)
+class Route:
+    """The most probable way along which a path of the pattern runs.
+
+    Attributes
+    ----------
+    path
+        The pattern's path.
+    vertices
+        The ids along the route, from the vertex of the path's source to that of its target.
+    probability
+        That all the edges of this one route are present. The path itself is there in more worlds, by other routes.
+    names
+        By id, for the vertices that have one.
+    """
+
+    path: WitnessEdge
+    vertices: list[str]
+    probability: float
+    names: dict[str, str]
 
 
 class Placing:
@@ -70,6 +93,7 @@ class Fullest(Placing):
     lacks: list[WitnessEdge]
     edges: list[ScoredEdge]
     proved: bool  # False if the budget ended first, so that another may lack fewer
+    routes: list[Route] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -83,13 +107,15 @@ class Witness(Placing):
     kept, left_out
         The pattern's edges that the placement has, and those that delta excuses.
     probability
-        That all the kept edges are present, and the forbidden ones absent.
+        That all the kept edges are present, each path by its route, and the forbidden ones absent.
     most_probable
         False if the budget ended first, so that this is only the best that was found.
     names
         Each variable's vertex name, where the vertex has one.
     fullest
         Of the placements that lack the fewest edges, the most probable.
+    routes
+        A `Route` for each path that is kept.
     """
 
     vertices: dict[str, str | None]
@@ -99,3 +125,4 @@ class Witness(Placing):
     most_probable: bool
     names: dict[str, str]
     fullest: Fullest
+    routes: list[Route] = field(default_factory=list)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import difflib
-from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -22,7 +21,7 @@ from probmatch.model.patterns.conditions import (
     tests_in,
     written,
 )
-from probmatch.model.patterns.pattern import Pattern, PatternEdge
+from probmatch.model.patterns.pattern import Pattern, joined_to
 
 _MOST_WARNINGS = 5  # of one kind
 _MANY_WORDS = 5000  # among more, only those that begin alike are compared
@@ -94,27 +93,13 @@ def _warn_of_paths_that_may_overlap(pattern: Pattern) -> None:
         if not path.is_path or path.source == path.target:
             continue
         others = pattern.edges[:number] + pattern.edges[number + 1 :]
-        if path.target in _joined_to(path.source, others):
+        if path.target in joined_to(path.source, others):
             source, target = (shown(pattern.variables[end]) for end in path.ends)
             warn(
                 f"a path joins {source} and {target}, and so does the rest of the pattern. Each path is tested on its "
                 "own and may use the same edges as the rest, so this does not ask for two separate routes"
             )
             return
-
-
-def _joined_to(variable: int, edges: Iterable[PatternEdge]) -> set[int]:
-    neighbours = defaultdict(set)
-    for edge in edges:
-        neighbours[edge.source].add(edge.target)
-        neighbours[edge.target].add(edge.source)
-    joined = {variable}
-    waiting = [variable]
-    while waiting:
-        new = neighbours[waiting.pop()] - joined
-        joined |= new
-        waiting += new
-    return joined
 
 
 def _warn_of_open_variables(vocabulary: Vocabulary, pattern: Pattern) -> None:

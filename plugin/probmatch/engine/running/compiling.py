@@ -1,16 +1,25 @@
-"""Hand the options that shape a pattern's meaning to its analysis."""
+"""Hand the options that shape a pattern's meaning to its analysis, and lay that out for the kernels."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from probmatch.engine.questions.kinds import Question
 from probmatch.engine.questions.what import Similarity
-from probmatch.matching.analysis.meaning import Semantics
-from probmatch.matching.placements.compiler import compile_query
+from probmatch.matching.analysis.domains import AllowedSets
+from probmatch.matching.analysis.meaning import Analysis, Semantics, analyse
+from probmatch.matching.graphs.view import Packed
+from probmatch.matching.paths import witness as path_witness
+from probmatch.matching.paths.planning.planner import plan_paths
+from probmatch.matching.paths.planning.query import PathQuery
+from probmatch.matching.placements.compiler import lay_out_query
 from probmatch.matching.placements.query import Query
+from probmatch.matching.witness import Placement, WitnessEffort, best_placement
 from probmatch.model.patterns.pattern import Pattern
 
 
@@ -24,6 +33,47 @@ def semantics_of(question: Question[Any], pattern: Pattern) -> Semantics:
     )
 
 
-def query_at_delta(pattern: Pattern, semantics: Semantics, delta: int, pinned: Sequence[int] = ()) -> Query:
-    """The same question with another delta."""
-    return compile_query(pattern, replace(semantics, delta=delta), pinned)
+class Compiled:
+    """A question's pattern as the kernels take it. Each form is made when it is first needed."""
+
+    def __init__(self, pattern: Pattern, semantics: Semantics, pinned: Sequence[int] = ()) -> None:
+        self.pattern = pattern  # oriented
+        self.semantics = semantics
+        self._pinned = pinned
+
+    def holding(self, keys: Sequence[int]) -> Compiled:
+        """For rows that name these variables."""
+        return Compiled(self.pattern, replace(self.semantics, held=keys))
+
+    def pinning(self, keys: Sequence[int]) -> Compiled:
+        """For one such row, whose vertices come with the graph."""
+        return Compiled(self.pattern, replace(self.semantics, held=keys), pinned=keys)
+
+    def at_delta(self, delta: int) -> Compiled:
+        return Compiled(self.pattern, replace(self.semantics, delta=delta), self._pinned)
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        """Of a pattern without paths, as is the query."""
+        return analyse(self.pattern, self.semantics, self._pinned)
+
+    @cached_property
+    def query(self) -> Query:
+        return lay_out_query(self.analysis)
+
+    @cached_property
+    def path_query(self) -> PathQuery:
+        """Of a pattern with paths."""
+        return plan_paths(self.pattern, self.semantics)
+
+    @property
+    def allowed_sets(self) -> AllowedSets:
+        """What each graph must bring along."""
+        if self.pattern.has_paths:
+            return AllowedSets(tests=tuple(range(len(self.pattern.distinct_tests))), pinned=tuple(self._pinned))
+        return self.analysis.allowed_sets
+
+    def best_placement(self, graph: Packed, effort: WitnessEffort, known: np.ndarray | None = None) -> Placement:
+        if self.pattern.has_paths:
+            return path_witness.best_placement(graph, self.path_query, effort)
+        return best_placement(graph, self.query, effort, known)

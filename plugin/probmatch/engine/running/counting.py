@@ -55,8 +55,12 @@ def _count_graphs(screened: Screened, goal: CountGoal) -> dict[int, OccurrenceCo
     unknown = OccurrenceCount()
     found_in = {position: unknown if has_passed else never for position, has_passed in enumerate(passed)}
 
-    planned = once(partial(plan_walk, screened.analysis, screened.analysis.variables, runner.pool.stop))
-    count_one = partial(count_occurrences, query=screened.query, planned=planned, goal=goal, stop=runner.pool.stop)
+    planned = once(
+        partial(plan_walk, screened.compiled.analysis, screened.compiled.analysis.variables, runner.pool.stop)
+    )
+    count_one = partial(
+        count_occurrences, query=screened.compiled.query, planned=planned, goal=goal, stop=runner.pool.stop
+    )
     for chunk in runner.fetch(screened.supply, np.flatnonzero(passed).tolist(), runner.pool.stop):
         results = runner.map(count_one, chunk.fetched.graphs)
         for position, found in zip(chunk.positions, results, strict=True):

@@ -14,7 +14,7 @@ from probmatch.engine.questions.extras import Witnessing
 from probmatch.engine.questions.kinds import LocateQuestion, Question, SearchQuestion
 from probmatch.engine.running.screening import Screened
 from probmatch.engine.running.top import TopFinder
-from probmatch.engine.running.verification import Verification
+from probmatch.engine.running.verification import Verifying
 from probmatch.matching.probabilities.outcome import EXACT, MATCH, NO_MATCH, ROUNDING, UNDECIDED
 from probmatch.matching.verifier import Goal
 
@@ -30,7 +30,7 @@ class Decided(NamedTuple):
     verified: int  # those that their bounds left open
 
 
-def decide(verification: Verification, question: RankedQuestion) -> Decided:
+def decide(verification: Verifying, question: RankedQuestion) -> Decided:
     """Leaves the answer in the verification's ledger."""
     if question.top is None:
         return _decide_by_threshold(verification, question)
@@ -64,7 +64,7 @@ def answer_of(
         undecided=undecided,
         stats=stats,
         pattern=str(screened.pattern),
-        delta=screened.query.delta,
+        delta=screened.semantics.delta,
         connected=question.connected,
         induced=question.induced,
         loops=question.loops,
@@ -73,7 +73,7 @@ def answer_of(
     )
 
 
-def _decide_by_threshold(verification: Verification, question: RankedQuestion) -> Decided:
+def _decide_by_threshold(verification: Verifying, question: RankedQuestion) -> Decided:
     ledger = verification.ledger
     threshold = question.least_probability
     rounded_threshold = threshold * (1 - ROUNDING)  # an exact value on the threshold matches, however it was rounded
@@ -93,7 +93,7 @@ def _decide_by_threshold(verification: Verification, question: RankedQuestion) -
 
 
 def _estimate_accepted(
-    verification: Verification, accepted: np.ndarray, question: RankedQuestion, goal: Goal
+    verification: Verifying, accepted: np.ndarray, question: RankedQuestion, goal: Goal
 ) -> list[int]:
     """Verify the accepted graphs whose bounds do not give their probability as well as is asked.
 

@@ -1,46 +1,48 @@
 """Where a pattern is. A walk finds the rows that may be probable enough, with bounds on each.
 
 A row that its bounds leave open is verified in its graph, with its variables pinned, under the guarantee of a search.
+The rows of a pattern with paths are verified together instead, as one sweep serves them all.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from probmatch import limits
 from probmatch.engine.answers import Answer, Explanation, Row
 from probmatch.engine.questions.kinds import LocateQuestion
-from probmatch.engine.running.compiling import query_at_delta
+from probmatch.engine.running.compiling import Compiled
 from probmatch.engine.running.deciding import answer_of, decide
 from probmatch.engine.running.ledger import Ledger
+from probmatch.engine.running.path_verification import PathVerification
 from probmatch.engine.running.screening import Screened
-from probmatch.engine.running.verification import Verification
+from probmatch.engine.running.verification import Verification, Verifying
 from probmatch.engine.running.walking import FoundRows, walk_graphs
 from probmatch.engine.running.witnesses import add_witnesses
 from probmatch.engine.sources.pinning import PinnedRows
-from probmatch.matching.analysis.meaning import analyse
-from probmatch.matching.placements.compiler import lay_out_query
+from probmatch.matching.locator import RowGoal
+from probmatch.matching.paths.locator import Sieve
 from probmatch.matching.probabilities.outcome import EXACT, MATCH, UNDECIDED
 from probmatch.model.graphs.graph import Vertex
+from probmatch.native.hashing import GOLDEN
 from probmatch.native.pool import OutOfTime
 
+_SLACK = 1 - 1e-9  # on the threshold, for the walk's rounding
 _NAMED_TOGETHER = 10_000  # rows, between looks at the clock
 
 
 def run_locate(screened: Screened, question: LocateQuestion) -> Answer[Row]:
     pattern = screened.pattern
     keys = question.keys_for(pattern)
-    semantics = replace(screened.analysis.semantics, held=keys)
-    walked = walk_graphs(screened, question, analyse(pattern, semantics), keys)
+    walked = walk_graphs(screened, keys, _row_goal(question), _sieve_for(question, len(screened.source.ids)))
 
-    pinned_analysis = analyse(pattern, semantics, pinned=keys)
-    supply = PinnedRows(screened.supply, pinned_analysis.allowed_sets, walked.rows.graphs, walked.rows.vertices)
+    pinned = screened.compiled.pinning(keys)
+    supply = PinnedRows(screened.supply, pinned.allowed_sets, walked.rows.graphs, walked.rows.vertices)
     ledger = Ledger(supply.ids, lower=walked.rows.bounds["lower"], upper=walked.rows.bounds["upper"])
     ledger.method[ledger.lower == ledger.upper] = EXACT
-    verification = Verification(screened.runner, supply, ledger, lay_out_query(pinned_analysis))
+    verification = _verification_of(screened, pinned, supply, walked.rows, ledger)
     decide(verification, question)
 
     by = [pattern.variables[key] for key in keys]
@@ -48,8 +50,7 @@ def run_locate(screened: Screened, question: LocateQuestion) -> Answer[Row]:
     match_at = namer.rows_having(MATCH)
     undecided = list(namer.rows_having(UNDECIDED).values())
     if question.witness:
-        query_at = partial(query_at_delta, pattern, semantics, pinned=keys)
-        add_witnesses(verification, match_at, pattern, query_at, question.budget)
+        add_witnesses(verification, match_at, pinned, question.budget)
     undecided += _rows_for_the_rest(screened, walked.unfinished | namer.unnamed_graphs | supply.changed)
 
     stats = screened.final_stats(accepted=0, verified=walked.graph_count)
@@ -60,10 +61,40 @@ def run_locate(screened: Screened, question: LocateQuestion) -> Answer[Row]:
     return answer
 
 
+def _row_goal(question: LocateQuestion) -> RowGoal:
+    cut = question.least_probability * _SLACK
+    return RowGoal(cut=cut, top=question.top or 0, most=limits.LOCATED_ROWS, budget=question.budget)
+
+
+def _sieve_for(question: LocateQuestion, graph_count: int) -> Sieve | None:
+    """It takes the half of the risk that is kept for verifying a changed graph again, which a row never is."""
+    if question.verifier in ("exact", "karp-luby"):
+        return None
+    seed = ((question.seed or 0) + GOLDEN) % (1 << 63)
+    return Sieve(seed, risk=(1 - question.confidence) / 2 / max(graph_count, 1))
+
+
+def _verification_of(
+    screened: Screened, pinned: Compiled, supply: PinnedRows, rows: FoundRows, ledger: Ledger
+) -> Verifying:
+    if not screened.pattern.has_paths:
+        return Verification(screened.runner, supply, ledger, pinned.query)
+    return PathVerification(
+        screened.runner,
+        supply,
+        ledger,
+        pinned.path_query,
+        graphs=screened.supply,
+        graph_of_row=rows.graphs,
+        vertices=rows.vertices,
+        changed=supply.changed,
+    )
+
+
 class _Namer:
     """Makes the rows of an answer, which have ids and names in place of the vertices' positions."""
 
-    def __init__(self, verification: Verification, found: FoundRows, variables: list[str]) -> None:
+    def __init__(self, verification: Verifying, found: FoundRows, variables: list[str]) -> None:
         self.unnamed_graphs: set[int] = set()  # they changed, or the time was up, before their vertices were read
         self._verification = verification
         self._found = found

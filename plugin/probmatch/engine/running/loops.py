@@ -112,8 +112,8 @@ class _Prober:
     def __init__(self, screened: Screened) -> None:
         self._pool = screened.runner.pool
         self._pattern = screened.pattern
-        self._semantics = replace(screened.analysis.semantics, loops=False)
-        self._variables = sorted(set(screened.analysis.variables) - variables_with_loops(screened.pattern))
+        self._semantics = replace(screened.semantics, loops=False)
+        self._variables = sorted(set(range(len(screened.pattern.variables))) - variables_with_loops(screened.pattern))
         self._pinned_queries: dict[int, tuple[Query, AllowedSets]] = {}
         self._steps_left = _STEPS_IN_ALL
 

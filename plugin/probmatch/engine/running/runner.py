@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 
 from probmatch.engine.questions.effort import OnCluster
-from probmatch.engine.questions.extras import Witnessing
 from probmatch.engine.questions.kinds import Question
 from probmatch.engine.running import warm_up
 from probmatch.engine.sources.source import Fetched, Supply, chunks
@@ -49,10 +48,6 @@ def open_runner(question: Question[Any], kernels: Iterable[warm_up.WarmUp]) -> I
     with cluster_client(question.group(OnCluster).scheduler) as cluster:
         deadline = late_deadline = None
         if question.timeout is not None:
-            if question.group(Witnessing).witness:
-                kernels = [*kernels, warm_up.for_witnesses]
-            if question.induced and question.loops:
-                kernels = [*kernels, warm_up.for_loops]
             _load(kernels)
             deadline = time.monotonic() + question.timeout
             late_deadline = deadline + _GRACE_SECONDS

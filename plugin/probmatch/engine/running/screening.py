@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from probmatch.engine.answers import Stats
@@ -12,14 +13,13 @@ from probmatch.engine.questions.doubts import warn_of_doubts
 from probmatch.engine.questions.extras import Explaining
 from probmatch.engine.questions.kinds import Question
 from probmatch.engine.questions.where import Scope
-from probmatch.engine.running.compiling import semantics_of
+from probmatch.engine.running.compiling import Compiled, semantics_of
+from probmatch.engine.running.outlines import screen_by_outlines
 from probmatch.engine.running.runner import Runner
 from probmatch.engine.sources.restriction import Restricted
 from probmatch.engine.sources.source import Screening, Source
 from probmatch.errors import DatabaseError, OptionError, shown
-from probmatch.matching.analysis.meaning import Analysis, analyse
-from probmatch.matching.placements.compiler import lay_out_query
-from probmatch.matching.placements.query import Query
+from probmatch.matching.analysis.meaning import Semantics
 from probmatch.model.patterns.pattern import Pattern
 from probmatch.native.pool import OutOfTime
 
@@ -31,13 +31,19 @@ class Screened:
     runner: Runner
     source: Source
     supply: Restricted  # the source's graphs, ready to be verified
-    pattern: Pattern  # oriented
-    analysis: Analysis
-    query: Query
+    compiled: Compiled
     screening: Screening
     watched: int | None  # the position of the graph to explain
     stats: Stats
     finished_at: float
+
+    @property
+    def pattern(self) -> Pattern:
+        return self.compiled.pattern
+
+    @property
+    def semantics(self) -> Semantics:
+        return self.compiled.semantics
 
     def final_stats(self, accepted: int, verified: int) -> Stats:
         """Call it when phase 3 is over."""
@@ -59,15 +65,19 @@ def screen(runner: Runner, open_source: Callable[[], Source], pattern: Pattern, 
     opened_at = time.perf_counter()
 
     pattern = pattern.oriented(source.directed)
-    analysis = analyse(pattern, semantics_of(question, pattern))
-    query = lay_out_query(analysis)
+    compiled = Compiled(pattern, semantics_of(question, pattern))
+    delta = compiled.semantics.delta
+    if pattern.has_paths:
+        screen_by_index = partial(screen_by_outlines, source, pattern, delta)
+    else:
+        screen_by_index = partial(source.screen, pattern, compiled.query)
     supply = Restricted(source, pattern)
     watched = _position_to_explain(source, question.group(Explaining).graph_to_explain)
     screening = Screening.none(len(source.ids))
     try:
         if question.group(Scope).use_index:
-            screening = runner.in_time(source.screen, pattern, query, watched)
-        screening = runner.in_time(supply.screen, screening, query.delta, watched)
+            screening = runner.in_time(screen_by_index, watched)
+        screening = runner.in_time(supply.screen, screening, delta, watched)
         if source.ids:
             runner.in_time(warn_of_doubts, source.vocabulary, pattern, supply.unmet)
     except OutOfTime:
@@ -84,9 +94,7 @@ def screen(runner: Runner, open_source: Callable[[], Source], pattern: Pattern, 
         runner=runner,
         source=source,
         supply=supply,
-        pattern=pattern,
-        analysis=analysis,
-        query=query,
+        compiled=compiled,
         screening=screening,
         watched=watched,
         stats=stats,

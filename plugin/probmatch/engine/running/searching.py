@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from probmatch.engine.answers import Answer, Match, ProbabilityAnswer
 from probmatch.engine.questions.doubts import warn_of_loose_pins
 from probmatch.engine.questions.kinds import ProbabilityQuestion, SearchQuestion
-from probmatch.engine.running.compiling import query_at_delta
 from probmatch.engine.running.deciding import answer_of, decide, goal_for
 from probmatch.engine.running.explain import explain
 from probmatch.engine.running.ledger import Ledger
+from probmatch.engine.running.path_verification import PathVerification
 from probmatch.engine.running.screening import Screened
-from probmatch.engine.running.verification import Verification
+from probmatch.engine.running.verification import Verification, Verifying
 from probmatch.engine.running.witnesses import add_witnesses
 from probmatch.matching.probabilities.outcome import MATCH, NO_MATCH, UNDECIDED
 
@@ -23,17 +22,16 @@ _PAIR_PRECISION = 0.005
 
 
 def run_search(screened: Screened, question: SearchQuestion) -> Answer[Match]:
-    warn_of_loose_pins(screened.pattern, screened.query.delta)
+    warn_of_loose_pins(screened.pattern, screened.semantics.delta)
     ledger = Ledger(screened.source.ids, screened.screening.lower, screened.screening.upper)
-    verification = Verification(screened.runner, screened.supply, ledger, screened.query)
+    verification = _verification_of(screened, ledger)
     decided = decide(verification, question)
 
     matching = ledger.ranked(MATCH)
     matches = ledger.records(matching, Match)
     if question.witness:
         match_at = dict(zip(matching.tolist(), matches, strict=True))
-        query_at = partial(query_at_delta, screened.pattern, screened.analysis.semantics)
-        add_witnesses(verification, match_at, screened.pattern, query_at, question.budget)
+        add_witnesses(verification, match_at, screened.compiled, question.budget)
 
     undecided = ledger.records(ledger.ranked(UNDECIDED), Match)
     answer = answer_of(question, screened, matches, undecided, screened.final_stats(decided.accepted, decided.verified))
@@ -48,13 +46,27 @@ def run_probability(screened: Screened, question: ProbabilityQuestion) -> Probab
     """The source has one graph, which is verified whatever its bounds."""
     only_graph = np.arange(1)
     ledger = Ledger(screened.source.ids, lower=np.zeros(1), upper=np.ones(1))
-    verification = Verification(screened.runner, screened.supply, ledger, screened.query)
+    verification = _verification_of(screened, ledger)
     goal = goal_for(question, graph_count=1, verified=1)
     precision = question.precision or _PAIR_PRECISION
     verification.run(only_graph, replace(goal, threshold=0.0, precision=precision, resolve_small=True))
 
     (match,) = ledger.records(only_graph, Match)
     if question.witness and match.upper > 0:
-        query_at = partial(query_at_delta, screened.pattern, screened.analysis.semantics)
-        add_witnesses(verification, {0: match}, screened.pattern, query_at, question.budget)
+        add_witnesses(verification, {0: match}, screened.compiled, question.budget)
     return ProbabilityAnswer(match, is_settled=ledger.status[0] != UNDECIDED and not match.rough)
+
+
+def _verification_of(screened: Screened, ledger: Ledger) -> Verifying:
+    runner, supply, compiled = screened.runner, screened.supply, screened.compiled
+    if not screened.pattern.has_paths:
+        return Verification(runner, supply, ledger, compiled.query)
+    return PathVerification(
+        runner,
+        supply,
+        ledger,
+        compiled.path_query,
+        graphs=supply,
+        graph_of_row=np.arange(len(ledger)),
+        vertices=np.empty((len(ledger), 0), np.int32),
+    )

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from probmatch.engine.questions.kinds import LocateQuestion, SearchQuestion
-from probmatch.engine.running.verification import Verification
+from probmatch.engine.running.verification import Verifying
 from probmatch.matching.probabilities.outcome import MATCH, NO_MATCH, UNDECIDED
 from probmatch.matching.verifier import Goal
 
@@ -25,7 +25,7 @@ _ROUGH_PASS, _LEADERS_PASS, _RIVALS_PASS = _PASSES = range(3)
 
 class TopFinder:
     def __init__(
-        self, verification: Verification, question: SearchQuestion | LocateQuestion, count: int, goal: Goal
+        self, verification: Verifying, question: SearchQuestion | LocateQuestion, count: int, goal: Goal
     ) -> None:
         self._verification = verification
         self._ledger = verification.ledger

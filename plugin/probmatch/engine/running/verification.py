@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
@@ -39,15 +39,30 @@ class _Job(NamedTuple):
         return all(task.done() for task in self.tasks)
 
 
+class Verifying(Protocol):
+    @property
+    def runner(self) -> Runner: ...
+
+    @property
+    def supply(self) -> Supply: ...
+
+    @property
+    def ledger(self) -> Ledger: ...
+
+    def run(self, positions: np.ndarray, goal: Goal) -> list[int]:
+        """Record an outcome for each of these that time allows. Returns the graphs that changed meanwhile."""
+
+
 @dataclass(frozen=True)
 class Verification:
+    """A `Verifying`, for a pattern without paths."""
+
     runner: Runner
     supply: Supply
     ledger: Ledger
     query: Query
 
     def run(self, positions: np.ndarray, goal: Goal) -> list[int]:
-        """Record an outcome for each of these graphs that time allows. Returns those that changed meanwhile."""
         if len(positions) == 0:
             return []
         unverified = positions.tolist()
@@ -87,12 +102,9 @@ class Verification:
     def _run_on_cluster(self, cluster: Client, positions: list[int], goal: Goal) -> list[int]:
         """Returns the graphs that no worker verified."""
         deadline = self.runner.deadline
-        # Workers are told the wall-clock time, as a monotonic clock means nothing on another machine.
-        until = None if deadline is None else time.time() + deadline - time.monotonic()
-        graphs_in_a_task = max(1, min(_MOST_GRAPHS_IN_A_TASK, len(positions) // _CLUSTER_TASKS))
         tasks = [
-            (chunk, self.supply.remote_fetch(chunk), self.query, goal, until)
-            for chunk in chunks(self.supply.sizes, positions, graphs_in_a_task)
+            (chunk, self.supply.remote_fetch(chunk), self.query, goal, wall_clock_of(deadline))
+            for chunk in cluster_chunks(self.supply, positions)
         ]
         unverified = set(positions)
         for verified, findings in run_on_cluster(cluster, _verify_on_worker, tasks, deadline):
@@ -101,11 +113,26 @@ class Verification:
         return sorted(unverified)
 
 
+def cluster_chunks(supply: Supply, positions: list[int]) -> Iterator[list[int]]:
+    """The graphs of each task."""
+    graphs_in_a_task = max(1, min(_MOST_GRAPHS_IN_A_TASK, len(positions) // _CLUSTER_TASKS))
+    return chunks(supply.sizes, positions, graphs_in_a_task)
+
+
+def wall_clock_of(deadline: float | None) -> float | None:
+    """What workers are told, as a monotonic clock means nothing on another machine."""
+    return None if deadline is None else time.time() + deadline - time.monotonic()
+
+
+def pool_until(wall_clock: float | None) -> Pool:
+    """For a worker."""
+    return Pool(1, None if wall_clock is None else time.monotonic() + wall_clock - time.time())
+
+
 def _verify_on_worker(
     positions: list[int], fetch: Callable[[], list[Packed | None]], query: Query, goal: Goal, until: float | None
 ) -> tuple[list[int], Findings]:
-    deadline = None if until is None else time.monotonic() + until - time.time()
-    with Pool(1, deadline) as pool:
+    with pool_until(until) as pool:
         if pool.stopped:
             return [], verify([], query, goal, pool)
         present, graphs = Chunk(positions, Fetched(fetch())).present()

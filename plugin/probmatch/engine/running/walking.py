@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from probmatch import limits
-from probmatch.engine.questions.kinds import LocateQuestion
+from probmatch.engine.running.compiling import Compiled
 from probmatch.engine.running.screening import Screened
 from probmatch.engine.running.top import kth_largest
 from probmatch.errors import OptionError
-from probmatch.matching.analysis.meaning import Analysis
 from probmatch.matching.locator import LocatedRows, RowGoal, find_rows
 from probmatch.matching.occurrences.planner import plan_walk
 from probmatch.matching.occurrences.rows import TIE, RowBounds
-from probmatch.matching.placements.compiler import lay_out_query
+from probmatch.matching.paths import locator as path_locator
+from probmatch.matching.paths.locator import Sieve
+from probmatch.matching.paths.planning.planner import plan_paths
+from probmatch.matching.paths.planning.query import PathQuery
+from probmatch.matching.paths.planning.symmetry import precedence_of_keys
 from probmatch.native.pool import once
 
-_SLACK = 1 - 1e-9  # on the threshold, for the walk's rounding
 _TOGETHER = 16  # graphs that are walked with one cut; a fixed number, so that threads do not change which ties win
 
 
@@ -40,12 +42,11 @@ class Walked(NamedTuple):
     unfinished: set[int]  # the graphs that may have more rows
 
 
-def walk_graphs(screened: Screened, question: LocateQuestion, analysis: Analysis, keys: list[int]) -> Walked:
-    """`keys` are the variables that a row names, and the analysis holds them."""
+def walk_graphs(screened: Screened, keys: list[int], goal: RowGoal, sieve: Sieve | None = None) -> Walked:
+    """`keys` are the variables that a row names. Only a pattern with paths uses the sieve."""
     runner = screened.runner
-    planned = once(partial(plan_walk, analysis, keys, runner.pool.stop))
-    walk_one = partial(find_rows, query=lay_out_query(analysis), planned=planned, stop=runner.pool.stop)
-    gatherer = _Gatherer(question, len(keys))
+    walk_one = _walker(screened.compiled.holding(keys), keys, sieve, runner.pool.stop)
+    gatherer = _Gatherer(goal, len(keys))
 
     upper = screened.screening.upper  # no row is more probable than its graph
     positions = np.flatnonzero((upper >= gatherer.goal.cut) & (upper > 0)).tolist()
@@ -62,16 +63,24 @@ def walk_graphs(screened: Screened, question: LocateQuestion, analysis: Analysis
     return Walked(gatherer.sorted_rows(), len(positions), unfinished)
 
 
+def _walker(compiled: Compiled, keys: list[int], sieve: Sieve | None, stop: np.ndarray) -> Callable[..., LocatedRows]:
+    """A call that takes a graph and a goal. The pattern's symmetries are found within it, as that can take long."""
+    if not compiled.pattern.has_paths:
+        planned = once(partial(plan_walk, compiled.analysis, keys, stop))
+        return partial(find_rows, query=compiled.query, planned=planned, stop=stop)
+
+    @once
+    def query() -> PathQuery:
+        return plan_paths(compiled.pattern, compiled.semantics, precedence_of_keys(compiled.pattern, keys, stop).pairs)
+
+    return lambda graph, goal: path_locator.find_rows(graph, query(), goal, sieve, stop)
+
+
 class _Gatherer:
     """The rows of all graphs so far. Where the most probable are asked for, it raises the cut as better rows come."""
 
-    def __init__(self, question: LocateQuestion, key_count: int) -> None:
-        self.goal = RowGoal(
-            cut=question.least_probability * _SLACK,
-            top=question.top or 0,
-            most=limits.LOCATED_ROWS,
-            budget=question.budget,
-        )
+    def __init__(self, goal: RowGoal, key_count: int) -> None:
+        self.goal = goal
         no_rows = FoundRows(np.empty(0, np.int64), RowBounds.array(0), np.empty((0, key_count), np.int32))
         self._parts = [no_rows]
         self._row_count = 0

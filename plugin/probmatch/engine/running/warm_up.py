@@ -8,7 +8,10 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
+
+import numpy as np
 
 from probmatch.index.build import Block, build_block
 from probmatch.index.features import EITHER, EdgeType
@@ -20,17 +23,27 @@ from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.graphs.view import Packed, looped_vertices
 from probmatch.matching.locator import RowGoal, find_rows
 from probmatch.matching.occurrences.planner import PlannedWalk, plan_walk
+from probmatch.matching.paths import locator as path_locator
+from probmatch.matching.paths import witness as path_witness
+from probmatch.matching.paths.counter import count_rows
+from probmatch.matching.paths.planning.planner import plan_paths
+from probmatch.matching.paths.planning.query import PathQuery
+from probmatch.matching.paths.verifier import verify_rows
 from probmatch.matching.placements.compiler import lay_out_query
 from probmatch.matching.placements.query import Query
 from probmatch.matching.verifier import Goal, verify
 from probmatch.matching.witness import WitnessEffort, best_placement
 from probmatch.model.graphs.packed import pack
+from probmatch.model.patterns.given import as_pattern
 from probmatch.native.pool import NEVER, Pool
 
 WarmUp = Callable[[], None]
 
 _PATTERN = EdgeType(None, None, None, EITHER).pattern
 _STEPS = 1_000_000
+_GOAL = Goal(
+    threshold=0.5, tolerance=0.1, precision=None, confidence=0.5, shares=1, method="auto", budget=_STEPS, seed=0
+)
 
 
 def for_loading() -> None:
@@ -40,10 +53,7 @@ def for_loading() -> None:
 @cache
 def for_searching() -> None:
     _for_screening()
-    goal = Goal(
-        threshold=0.5, tolerance=0.1, precision=None, confidence=0.5, shares=1, method="auto", budget=_STEPS, seed=0
-    )
-    verify([_graph()], _query(), goal, Pool(1))
+    verify([_graph()], _query(), _GOAL, Pool(1))
 
 
 @cache
@@ -69,6 +79,33 @@ def for_counting() -> None:
     for method in ("sampling", "exact"):
         goal = CountGoal(budget=_STEPS, seed=0, risk=0.5, precision=0.5, method=method, distribution=True)
         count_occurrences(_graph(), _query(), _walk, goal, NEVER)
+
+
+@cache
+def for_searching_paths() -> None:
+    """Witnesses too, since they prove lower bounds. The forbidden path and the triangle make every method run."""
+    _for_screening()
+    graph = _triangle()
+    banning = plan_paths(as_pattern("(a)-[*]-(b) WHERE NOT (a)-[*1]-(b)"), Semantics())
+    path_witness.best_placement(graph, banning, WitnessEffort(steps=1, budget=_STEPS, stop=NEVER, overtime=NEVER))
+    path_witness.best_placement(graph, banning, WitnessEffort(steps=_STEPS, budget=0, stop=NEVER, overtime=NEVER))
+    for method, budget in (("exact", 50), ("karp-luby", _STEPS)):
+        goal = replace(_GOAL, method=method, budget=budget)
+        verify_rows([graph], [np.array([[0, 1]], np.int32)], _path_query(), goal, NEVER)
+
+
+@cache
+def for_locating_paths() -> None:
+    for_searching_paths()
+    goal = RowGoal(cut=0.5, top=0, most=10, budget=_STEPS)
+    path_locator.find_rows(_triangle(), _path_query(), goal, path_locator.Sieve(seed=0, risk=0.5), NEVER)
+
+
+@cache
+def for_counting_paths() -> None:
+    _for_screening()
+    goal = CountGoal(budget=_STEPS, seed=0, risk=0.5, precision=0.5, method="exact", distribution=True)
+    count_rows(_triangle(), _path_query(), 1, goal, NEVER)
 
 
 def for_every_question() -> None:
@@ -97,6 +134,16 @@ def _for_screening() -> None:
 def _graph() -> Packed:
     (graph,) = open_fresh([pack(_PATTERN.as_graph(False))])
     return graph
+
+
+def _triangle() -> Packed:
+    certain = as_pattern("(a)--(b)--(c)--(a)").as_graph(False)
+    (graph,) = open_fresh([pack(replace(certain, probabilities=[0.5, 0.5, 0.5]))])
+    return graph
+
+
+def _path_query() -> PathQuery:
+    return plan_paths(as_pattern("(a)-[*]-(b)"), Semantics(held=(0, 1)))
 
 
 def _analysis() -> Analysis:

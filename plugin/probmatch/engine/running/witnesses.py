@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from functools import cache
+import itertools
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from probmatch.engine.answers import Fullest, Match, ScoredEdge, Witness, WitnessEdge
+from probmatch.engine.answers import Fullest, Match, Route, ScoredEdge, Witness, WitnessEdge
+from probmatch.engine.running.compiling import Compiled
 from probmatch.engine.running.runner import Chunk
-from probmatch.engine.running.verification import Verification
+from probmatch.engine.running.verification import Verifying
 from probmatch.errors import warn
 from probmatch.matching.graphs.view import Packed
-from probmatch.matching.placements.query import Query
-from probmatch.matching.witness import Placement, WitnessEffort, best_placement
+from probmatch.matching.witness import Placement, WitnessEffort
 from probmatch.model.graphs.graph import Vertex
 from probmatch.model.patterns.pattern import Pattern
 from probmatch.native.pool import OutOfTime
-
-QueryAt = Callable[[int], Query]  # from a delta to the question's query with that delta
 
 _BUDGET_PARTS = 50  # improving on the first placement gets one of these
 _BARE = -1  # in place of the vertex of a variable that has no edge left
@@ -31,21 +29,21 @@ class _Placements(NamedTuple):
 
     @property
     def vertices(self) -> list[int]:
-        return sorted({*self.best.vertices, *self.fullest.vertices} - {_BARE})
+        on_routes = itertools.chain(*self.best.routes.values(), *self.fullest.routes.values())
+        return sorted({*self.best.vertices, *self.fullest.vertices, *on_routes} - {_BARE})
 
 
-def add_witnesses(
-    verification: Verification, match_at: Mapping[int, Match], pattern: Pattern, query_at: QueryAt, budget: int
-) -> None:
+def add_witnesses(verification: Verifying, match_at: Mapping[int, Match], compiled: Compiled, budget: int) -> None:
     """`match_at` has the matches by their positions in the verification."""
     runner, supply = verification.runner, verification.supply
     effort = WitnessEffort(
         steps=budget // _BUDGET_PARTS, budget=budget, stop=runner.pool.stop, overtime=runner.overtime
     )
-    query_at = cache(query_at)
+    pattern = compiled.pattern
+    by_delta = [*map(compiled.at_delta, range(compiled.semantics.delta)), compiled]
     edges = _witness_edges(pattern)
     for chunk in runner.fetch(supply, sorted(match_at), runner.overtime):
-        placed = _place_chunk(verification, chunk, query_at, effort)
+        placed = _place_chunk(verification, chunk, by_delta, effort)
         wanted = {position: placements.vertices for position, placements in placed.items()}
         try:
             named = runner.in_time(supply.vertices, wanted)
@@ -61,7 +59,7 @@ def add_witnesses(
 
 
 def _place_chunk(
-    verification: Verification, chunk: Chunk, query_at: QueryAt, effort: WitnessEffort
+    verification: Verifying, chunk: Chunk, by_delta: list[Compiled], effort: WitnessEffort
 ) -> dict[int, _Placements]:
     """By position, for the graphs that are unchanged and in which a placement is found."""
     pool = verification.runner.pool
@@ -69,23 +67,22 @@ def _place_chunk(
     for position, graph in zip(chunk.positions, chunk.fetched.graphs, strict=True):
         if graph is not None and position not in chunk.fetched.changed:
             sampled = verification.ledger.placements.get(position)
-            tasks[position] = pool.submit(_place, graph, verification.query, query_at, effort, sampled)
+            tasks[position] = pool.submit(_place, graph, by_delta, effort, sampled)
     results = {position: task.result() for position, task in tasks.items()}
     return {position: placements for position, placements in results.items() if placements.best.probability > 0}
 
 
-def _place(
-    graph: Packed, query: Query, query_at: QueryAt, effort: WitnessEffort, sampled: np.ndarray | None
-) -> _Placements:
+def _place(graph: Packed, by_delta: list[Compiled], effort: WitnessEffort, sampled: np.ndarray | None) -> _Placements:
     """The most probable one drops as many edges as it may. The fullest is the same at the least delta that has any."""
-    best = best_placement(graph, query, effort, sampled)
+    *stricter, asked = by_delta
+    best = asked.best_placement(graph, effort, sampled)
     none_is_fuller = True
     if best.probability > 0:
-        for delta in range(query.delta):
+        for compiled in stricter:
             if effort.stop[0]:  # even making the query takes time
                 return _Placements(best, fullest=best._replace(proved=False))
-            share = effort._replace(steps=effort.steps // query.delta, budget=0)
-            fuller = best_placement(graph, query_at(delta), share)
+            share = effort._replace(steps=effort.steps // len(stricter), budget=0)
+            fuller = compiled.best_placement(graph, share)
             if fuller.probability > 0:
                 return _Placements(best, fullest=fuller._replace(proved=none_is_fuller))
             if not fuller.proved:
@@ -96,7 +93,9 @@ def _place(
 def _witness_edges(pattern: Pattern) -> list[WitnessEdge]:
     variables = pattern.variables
     return [
-        WitnessEdge(variables[edge.source], variables[edge.target], edge.label, bool(edge.directed))
+        WitnessEdge(
+            variables[edge.source], variables[edge.target], edge.label, bool(edge.directed), lengths=edge.lengths
+        )
         for edge in pattern.edges
     ]
 
@@ -113,18 +112,36 @@ def _witness(
         left_out=[edges[number] for number in best.left_out],
         probability=best.probability,
         most_probable=best.proved,
-        fullest=_fullest(placements.fullest, edges, _placed_vertices(pattern, placements.fullest, vertex_at)),
+        fullest=_fullest(pattern, placements.fullest, edges, vertex_at),
+        routes=_routes(best, edges, vertex_at),
     )
 
 
-def _fullest(placement: Placement, edges: list[WitnessEdge], placed: dict[str, Vertex | None]) -> Fullest:
+def _fullest(pattern: Pattern, placement: Placement, edges: list[WitnessEdge], vertex_at: dict[int, Vertex]) -> Fullest:
+    placed = _placed_vertices(pattern, placement, vertex_at)
     lacked, scored = [], []
     for edge, chance in zip(edges, placement.chances, strict=True):
         if chance:
-            scored.append(ScoredEdge(edge.source, edge.target, edge.label, edge.directed, chance))
+            scored.append(ScoredEdge(edge.source, edge.target, edge.label, edge.directed, chance, lengths=edge.lengths))
         else:
             lacked.append(edge)
-    return Fullest(vertices=_ids(placed), names=_names(placed), lacks=lacked, edges=scored, proved=placement.proved)
+    return Fullest(
+        vertices=_ids(placed),
+        names=_names(placed),
+        lacks=lacked,
+        edges=scored,
+        proved=placement.proved,
+        routes=_routes(placement, edges, vertex_at),
+    )
+
+
+def _routes(placement: Placement, edges: list[WitnessEdge], vertex_at: dict[int, Vertex]) -> list[Route]:
+    routes = []
+    for number, positions in sorted(placement.routes.items()):
+        vertices = [vertex_at[position] for position in positions]
+        names = {vertex.id: vertex.name for vertex in vertices if vertex.name}
+        routes.append(Route(edges[number], [vertex.id for vertex in vertices], placement.chances[number], names))
+    return routes
 
 
 def _placed_vertices(pattern: Pattern, placement: Placement, vertex_at: dict[int, Vertex]) -> dict[str, Vertex | None]:

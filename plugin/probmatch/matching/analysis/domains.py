@@ -74,7 +74,7 @@ def find_domains(pattern: Pattern, pinned: Sequence[int], sizes: LinkSizes, delt
         anchor_set = set_of[anchor]
         radii = radii_around(anchor, sizes, delta)
     domains = []
-    for variable, choices in enumerate(_label_choices(pattern)):
+    for variable, choices in enumerate(label_choices_of(pattern)):
         allowed_set = set_of.get(variable, NO_SET)
         # A radius around the anchor's set says nothing of a variable that is in that set.
         radius = ANYWHERE if allowed_set == anchor_set else radii.get(variable, ANYWHERE)
@@ -83,7 +83,7 @@ def find_domains(pattern: Pattern, pinned: Sequence[int], sizes: LinkSizes, delt
     return Domains(list(numbers), [numbers[domain] for domain in domains], allowed_sets, anchor_set)
 
 
-def _label_choices(pattern: Pattern) -> list[tuple[Choice, ...]]:
+def label_choices_of(pattern: Pattern) -> list[tuple[Choice, ...]]:
     """For each variable. The narrowest choice comes first, because candidates are drawn from that one."""
     choices: list[set[Choice]] = [{(label,) for label in labels} for labels in pattern.labels]
     for variable, condition in pattern.conditions:

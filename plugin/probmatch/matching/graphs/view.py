@@ -54,19 +54,28 @@ class EdgeInView(NamedTuple):
 class Packed:
     """A packed graph that passed every check. Kernels get its address; holding the object keeps that valid."""
 
-    __slots__ = ("_memory", "address", "allowed", "size")
+    __slots__ = ("_memory", "_unrestricted", "address", "adjacency", "allowed", "size")
 
     def __init__(self, memory: np.ndarray, address: int, size: int, allowed: np.ndarray | None = None) -> None:
         self._memory = memory  # shared by the graphs that were opened together
         self.address = address
         self.size = size
         self.allowed = allowed  # for one query: where each of its sets starts in this array, the end, then the sets
+        self.adjacency: Struct | None = None  # see `paths.adjacency`; only an `opened` graph has one
+        self._unrestricted: Packed | None = None
+
+    @property
+    def opened(self) -> Packed:
+        """The graph as it was opened, which outlasts the copies that `allowing` makes for a question."""
+        return self._unrestricted or self
 
     def allowing(self, sets: Sequence[Sequence[int]]) -> Packed:
         """The same graph, with the vertices that each of a query's conditions allows."""
         starts = itertools.accumulate(map(len, sets), initial=len(sets) + 1)
         allowed = np.array([*starts, *itertools.chain(*sets)], np.int32)
-        return Packed(self._memory, self.address, self.size, allowed)
+        restricted = Packed(self._memory, self.address, self.size, allowed)
+        restricted._unrestricted = self.opened
+        return restricted
 
     def allowed_set(self, number: int) -> list[int]:
         assert self.allowed is not None
@@ -193,6 +202,32 @@ def row_of(graph: GraphView, edge: int) -> int:
 @inline
 def code_of(graph: GraphView, edge: int) -> int:
     return graph.codes[edge] if len(graph.codes) else 0
+
+
+@inline
+def find_label(graph: GraphView, starts: Span[int], text: Span[int], label: int) -> int:
+    """The graph's number for one of a query's labels, or -1. A graph's labels are sorted by their bytes."""
+    start = starts[label]
+    length = starts[label + 1] - start
+    low = 0
+    high = len(graph.label_starts) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        other_start = graph.label_starts[middle]
+        other_length = graph.label_starts[middle + 1] - other_start
+        order = other_length - length  # the lengths decide if no byte does
+        for offset in range(min(length, other_length)):
+            difference = graph.label_text[other_start + offset] - text[start + offset]
+            if difference != 0:
+                order = difference
+                break
+        if order == 0:
+            return middle
+        if order < 0:
+            low = middle + 1
+        else:
+            high = middle
+    return -1
 
 
 @kernel

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from probmatch.matching.graphs.view import GraphView, Packed, look_at, row_of
+from probmatch.matching.graphs.view import Packed, find_label, look_at, row_of
 from probmatch.matching.placements.candidates import find_candidates
 from probmatch.matching.placements.query import CompiledLinkType, Query
 from probmatch.matching.placements.selection import (
@@ -57,37 +57,11 @@ def select(selection: Selection, address: int, allowed: int) -> int:
     selection.place_count = selection.arc_count = 0
     selection.row_count = len(graph.targets) + len(graph.groups)
     for label in range(len(query.label_starts) - 1):
-        selection.labels[label] = _find_label(graph, query, label)
+        selection.labels[label] = find_label(graph, query.label_starts, query.label_text, label)
     if not (find_candidates(selection) and _clear_adjacencies(selection) and _find_arcs(selection)):
         return STOPPED if is_raised(selection.meter.stop) else TOO_LARGE
     selection.meter.steps = 50 + selection.candidate_count + selection.arc_count
     return SELECTED
-
-
-@inline
-def _find_label(graph: GraphView, query: Query, label: int) -> int:
-    """The graph's number for a label of the query, or -1. A graph's labels are sorted by their bytes."""
-    start = query.label_starts[label]
-    length = query.label_starts[label + 1] - start
-    low = 0
-    high = len(graph.label_starts) - 1
-    while low < high:
-        middle = (low + high) >> 1
-        other_start = graph.label_starts[middle]
-        other_length = graph.label_starts[middle + 1] - other_start
-        order = other_length - length  # the lengths decide if no byte does
-        for offset in range(min(length, other_length)):
-            difference = graph.label_text[other_start + offset] - query.label_text[start + offset]
-            if difference != 0:
-                order = difference
-                break
-        if order == 0:
-            return middle
-        if order < 0:
-            low = middle + 1
-        else:
-            high = middle
-    return -1
 
 
 @inline

@@ -9,8 +9,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.matching.graphs.inference import UNKNOWN, Inference, all_equal, group_end, posterior, row_in, weigh
+from probmatch.matching.graphs.inference import (
+    UNKNOWN,
+    Inference,
+    all_equal,
+    group_end,
+    posterior,
+    row_in,
+    times,
+    weigh,
+)
 from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row, forget_draws, turn_to
+from probmatch.matching.probabilities.intervals import confidence_limits
+from probmatch.matching.probabilities.outcome import KARP_LUBY, SAMPLING, Outcome, Target, decide, half_width, narrow
+from probmatch.matching.probabilities.sampling import is_answered
 from probmatch.matching.probabilities.terms import MOST_TERMS, Term, TermList, literals_end
 from probmatch.native.bits import LANES, any_of, only, repeated, size_of
 from probmatch.native.hashing import GOLDEN, uniform
@@ -18,6 +30,9 @@ from probmatch.native.jit import inline, routine
 from probmatch.native.meter import exhausted
 from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
+
+RELATIVE_ERROR = 0.05  # of a match that it reports
+ROUNDING_MARGIN = 1e-9  # relative, on its bounds
 
 
 class Trials(Struct):
@@ -56,6 +71,33 @@ def weigh_terms(trials: Trials) -> float:
         trials.totals[number] = total
         terms.meter.steps += 4
     return total
+
+
+@inline
+def run_until_answered(trials: Trials, target: Target, outcome: Outcome, total: float, limit: int) -> None:
+    """Run batches of trials until they answer, or the steps reach the limit. `total` is what `weigh_terms` returned."""
+    trials.terms.meter.limit = limit
+    batches = successes = 0
+    while True:
+        new_successes = run_trials(trials, batches)
+        if new_successes < 0:
+            return
+        batches += 1
+        successes += new_successes
+        trial_count = batches * LANES
+        lowest_rate, highest_rate = confidence_limits(trial_count, successes, 0, target.log_risk)
+        lower = times(total, lowest_rate) * (1 - ROUNDING_MARGIN)
+        upper = times(total, highest_rate) * (1 + ROUNDING_MARGIN)
+        outcome.samples = trial_count
+        narrow(outcome, total * successes / trial_count, lower, upper)
+        decide(target, outcome, outcome.probability, outcome.probability)
+        # Until it has its relative error, the outcome claims no more than any rough one from sampling.
+        is_close = half_width(outcome) <= RELATIVE_ERROR * outcome.lower
+        outcome.method = SAMPLING
+        outcome.error = half_width(outcome) if is_close else 1.0
+        if is_answered(outcome):
+            outcome.method = KARP_LUBY
+            return
 
 
 @routine

@@ -73,6 +73,12 @@ def _reach_further_if_cheaper(race: Race, target: Target, outcome: Outcome) -> b
 def _look(race: Race, target: Target, outcome: Outcome, reach: int) -> None:
     """Update the outcome from the worlds up to `reach`."""
     worlds, matches, unknown = count_worlds(race, reach)
+    take_count(target, outcome, worlds, matches, unknown)
+
+
+@inline
+def take_count(target: Target, outcome: Outcome, worlds: int, matches: int, unknown: int) -> None:
+    """Update the outcome from so many worlds, of which some match and some are still open."""
     share, error = estimate(worlds, matches, unknown)
     if error <= outcome.error:
         outcome.probability = share
@@ -86,8 +92,13 @@ def _look(race: Race, target: Target, outcome: Outcome, reach: int) -> None:
 
 @routine
 def worlds_needed(race: Race, target: Target, outcome: Outcome) -> float:
-    """How many worlds would answer, if they went on matching and staying open as those so far have."""
     worlds, matches, unknown = count_worlds(race, race.reach)
+    return worlds_to_answer(target, outcome, worlds, matches, unknown)
+
+
+@inline
+def worlds_to_answer(target: Target, outcome: Outcome, worlds: int, matches: int, unknown: int) -> float:
+    """How many worlds would answer, if they went on matching and staying open as those so far have."""
     if worlds == 0:
         return target.fewest
     low_rate = matches / worlds

@@ -43,7 +43,7 @@ class Bucket(Struct):
 class TermList(Struct):
     graph: GraphView
     meter: Meter
-    stack: Stack
+    stack: Stack  # this and the slots are needed only to list the terms of a pattern without paths
     slots: Slots
     most: int  # terms that the list at hand may have
     count: int
@@ -54,12 +54,10 @@ class TermList(Struct):
     buckets: Span[Bucket]  # a hash table, so that no term is listed twice
 
 
-def make_terms(stack: Stack, slots: Slots) -> TermList:
+def make_terms(graph: GraphView, meter: Meter) -> TermList:
     return TermList(
-        graph=stack.selection.graph,
-        meter=stack.meter,
-        stack=stack,
-        slots=slots,
+        graph=graph,
+        meter=meter,
         each=Term.array(MOST_TERMS),
         rows=np.empty(16 * MOST_TERMS, np.int32),
         buckets=Bucket.array(5 * MOST_TERMS),
@@ -73,7 +71,7 @@ def list_terms(terms: TermList, form: int, most: int) -> bool:
     A term that always holds ends the list, and sets `sure`.
     """
     stack = terms.stack
-    _empty(terms, most)
+    empty_list(terms, most)
     restart(stack, stack.query.delta)
     while not terms.sure:
         outcome = advance(stack, repeated(-1), ALL_PRESENT)
@@ -88,7 +86,7 @@ def list_terms(terms: TermList, form: int, most: int) -> bool:
 @inline
 def list_placement_terms(terms: TermList) -> bool:
     """Fill the list with the terms of the one placement that the slots hold; returns whether it is complete."""
-    _empty(terms, MOST_TERMS)
+    empty_list(terms, MOST_TERMS)
     return _add_placement(terms, COMPACT)
 
 
@@ -99,7 +97,7 @@ def literals_end(terms: TermList) -> int:
 
 
 @inline
-def _empty(terms: TermList, most: int) -> None:
+def empty_list(terms: TermList, most: int) -> None:
     terms.count = 0
     terms.sure = False
     terms.most = min(most, MOST_TERMS)
@@ -164,8 +162,15 @@ def _add_term(terms: TermList, allowance: int, form: int) -> bool:
     if terms.count == terms.most or end < 0:
         return False
     allowance -= lost_to_bans
-    if allowance < 0:
-        return True
+    if allowance >= 0:
+        add_written_term(terms, end, allowance)
+    return True
+
+
+@inline
+def add_written_term(terms: TermList, end: int, allowance: int) -> None:
+    """Add the term whose literals follow those of the last, up to `end`, unless it is listed already."""
+    start = literals_end(terms)
     digest = allowance
     terms.sure = end - start <= allowance
     for place in range(start, end):
@@ -178,7 +183,6 @@ def _add_term(terms: TermList, allowance: int, form: int) -> bool:
     term.hash = digest
     if _enter_if_new(terms, terms.count):
         terms.count += 1
-    return True
 
 
 @inline

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -102,7 +103,7 @@ class Pattern:
             text += " RETURN " + ", ".join(quoted_word(self.variables[variable]) for variable in self.returned)
         return text
 
-    @property
+    @cached_property
     def has_paths(self) -> bool:
         return any(edge.is_path for edge in self.edges + self.forbidden)
 
@@ -166,6 +167,21 @@ class Pattern:
             probabilities=[1.0 if promised else 0.0 for promised in is_promised],
             directed=directed,
         )
+
+
+def joined_to(variable: int, edges: Iterable[PatternEdge]) -> set[int]:
+    """The variables in its piece of what these edges make, whatever their directions."""
+    neighbours = defaultdict(set)
+    for edge in edges:
+        neighbours[edge.source].add(edge.target)
+        neighbours[edge.target].add(edge.source)
+    joined = {variable}
+    waiting = [variable]
+    while waiting:
+        new = neighbours[waiting.pop()] - joined
+        joined |= new
+        waiting += new
+    return joined
 
 
 def label_choices(label: EdgeLabel) -> tuple[str, ...]:

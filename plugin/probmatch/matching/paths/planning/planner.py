@@ -1,0 +1,184 @@
+"""Turn a pattern with paths into a `PathQuery`."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from probmatch.matching.analysis.domains import Choice, label_choices_of
+from probmatch.matching.analysis.meaning import Semantics
+from probmatch.matching.analysis.numbering import numbered
+from probmatch.matching.paths.planning.ordering import breadths, placing_order
+from probmatch.matching.paths.planning.query import (
+    ENDLESS,
+    HAS_EDGES,
+    HAS_PATH,
+    IS_ABOVE,
+    IS_BELOW,
+    LACKS_EDGE,
+    LACKS_PATH,
+    NONE,
+    Check,
+    Level,
+    Part,
+    PathQuery,
+    Plan,
+    Variable,
+)
+from probmatch.matching.paths.planning.relaxing import Kept, kept_sets
+from probmatch.model.patterns.pattern import Lengths, Pattern, joined_to
+
+# The order of a level's checks: the cheap ones first.
+_KINDS = (IS_ABOVE, IS_BELOW, HAS_EDGES, LACKS_EDGE, HAS_PATH, LACKS_PATH)
+
+
+class _Check(NamedTuple):
+    kind: int
+    near: int
+    part: int
+
+
+def plan_paths(pattern: Pattern, semantics: Semantics, precedence: Sequence[tuple[int, int]] = ()) -> PathQuery:
+    """The variables that the semantics hold are the keys. Of each pair in `precedence`, the first is to be lower."""
+    keys = list(semantics.held)
+    plans = _Plans(pattern, keys, precedence)
+    for kept in kept_sets(pattern, semantics):
+        plans.add(kept)
+    choices: list[Choice] = []
+    variables = _variable_records(pattern, choices)
+    parts = _part_records(pattern, choices)
+    labels = numbered(itertools.chain.from_iterable(choices))
+    label_texts = [label.encode() for label in labels]
+    return PathQuery(
+        delta=semantics.delta,
+        loops=semantics.loops,
+        sets=len(pattern.distinct_tests),
+        edges=len(pattern.edges),
+        paths=sum(part.is_path for part in pattern.edges + pattern.forbidden),
+        starter=plans.starter(),
+        is_one_sweep=_is_one_sweep(pattern),
+        is_connection=semantics.delta == 0 and _is_connection(pattern),
+        parts=parts,
+        variables=variables,
+        keys=np.array(keys, np.int32),
+        plans=np.array(plans.plans, Plan.dtype),
+        levels=np.array(plans.levels, Level.dtype),
+        checks=np.array(plans.checks, Check.dtype),
+        choice_starts=_starts(choices),
+        choice_labels=np.array([labels[label] for choice in choices for label in choice], np.int32),
+        label_starts=_starts(label_texts),
+        label_text=np.array(list(b"".join(label_texts)), np.uint8),
+    )
+
+
+def _starts(runs: Sequence[Sequence[object]]) -> np.ndarray:
+    return np.array([0, *itertools.accumulate(map(len, runs))], np.int32)
+
+
+def _is_one_sweep(pattern: Pattern) -> bool:
+    part, *others = pattern.edges + pattern.forbidden
+    return not others and part.source != part.target and part.lengths is not None and part.lengths.least == 1
+
+
+def _is_connection(pattern: Pattern) -> bool:
+    """Limits on the lengths are left for each graph to rule out."""
+    for part in pattern.edges:
+        if part.lengths is None or part.lengths.least > 1 or part.directed or part.source == part.target:
+            return False
+    has_one_kind = len({frozenset(part.labels) for part in pattern.edges}) == 1
+    is_one_piece = len(joined_to(0, pattern.edges)) == len(pattern.variables)
+    return has_one_kind and is_one_piece and not pattern.forbidden
+
+
+def _variable_records(pattern: Pattern, choices: list[Choice]) -> np.ndarray:
+    """Their choices of labels are added to `choices`."""
+    set_of_test = numbered(pattern.distinct_tests)
+    records = []
+    for variable, own_choices in enumerate(label_choices_of(pattern)):
+        allowed_set = set_of_test[pattern.tests[variable]] if variable in pattern.tests else NONE
+        records.append((len(choices), len(choices) + len(own_choices), allowed_set))
+        choices += own_choices
+    return np.array(records, Variable.dtype)
+
+
+def _part_records(pattern: Pattern, choices: list[Choice]) -> np.ndarray:
+    """Their choices of labels are added to `choices`."""
+    path_numbers = itertools.count()
+    records = []
+    for part in pattern.edges + pattern.forbidden:
+        choice = NONE
+        if part.labels:
+            choice = len(choices)
+            choices.append(part.labels)
+        path = next(path_numbers) if part.is_path else NONE
+        least, most = part.lengths or Lengths(1, 1)
+        records.append((part.source, part.target, bool(part.directed), choice, path, least, most or ENDLESS))
+    return np.array(records, Part.dtype)
+
+
+class _Plans:
+    """The records of the plans, of their levels and of the levels' checks, as tuples."""
+
+    def __init__(self, pattern: Pattern, keys: list[int], precedence: Sequence[tuple[int, int]]) -> None:
+        self.plans: list[tuple[int, ...]] = []
+        self.levels: list[tuple[int, ...]] = []
+        self.checks: list[tuple[int, ...]] = []
+        self._pattern = pattern
+        self._keys = keys
+        self._precedence = precedence
+        self._breadth_of = breadths(pattern)
+        self._first_variables: set[int] = set()
+
+    def add(self, kept: Kept) -> None:
+        order = placing_order([self._pattern.edges[number] for number in kept], self._breadth_of, self._keys)
+        depth_of = numbered(order)
+        row_depth = max((depth_of[key] + 1 for key in self._keys), default=0)
+        self.plans.append((len(self.levels), len(order), row_depth))
+        self._first_variables.add(order[0])
+        checks_of = self._checks_by_variable(kept, depth_of)
+        for variable in order:
+            self._add_level(variable, checks_of[variable])
+
+    def starter(self) -> int:
+        if len(self._first_variables) == 1 and self._first_variables.issubset(self._keys):
+            return min(self._first_variables)
+        return NONE
+
+    def _checks_by_variable(self, kept: Kept, depth_of: dict[int, int]) -> dict[int, list[_Check]]:
+        """Each check belongs to the later of its two variables."""
+        checks_of = defaultdict(list)
+        needed_count = len(self._pattern.edges)
+        parts = self._pattern.edges + self._pattern.forbidden
+        for number in (*kept, *range(needed_count, len(parts))):
+            part = parts[number]
+            if not depth_of.keys() >= set(part.ends):  # a ban on a variable that is left bare
+                continue
+            if number < needed_count:
+                kind = HAS_PATH if part.is_path else HAS_EDGES
+            else:
+                kind = LACKS_PATH if part.is_path else LACKS_EDGE
+            near, far = sorted(part.ends, key=depth_of.__getitem__)
+            checks_of[far].append(_Check(kind, near, number))
+        for lower, higher in self._precedence:
+            if depth_of[lower] < depth_of[higher]:
+                checks_of[higher].append(_Check(IS_ABOVE, lower, NONE))
+            else:
+                checks_of[lower].append(_Check(IS_BELOW, higher, NONE))
+        return checks_of
+
+    def _add_level(self, variable: int, checks: list[_Check]) -> None:
+        checks.sort(key=lambda check: (_KINDS.index(check.kind), check.near, check.part))
+        first_check = len(self.checks)
+        lead = NONE
+        for place, check in enumerate(checks):
+            if lead == NONE and check.kind in (HAS_EDGES, HAS_PATH) and check.near != variable:
+                lead = len(self.checks)
+            together = 1
+            if check.kind == HAS_EDGES:
+                together = sum(other.kind == HAS_EDGES and other.near == check.near for other in checks[place:])
+            self.checks.append((*check, together))
+        self.levels.append((variable, lead, first_check, len(self.checks)))

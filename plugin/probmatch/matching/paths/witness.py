@@ -1,0 +1,109 @@
+"""The most probable placement of a pattern with paths, with a route for each of them.
+
+Its probability is that of its edges and routes all being there, and of nothing forbidden being there. No edge of a better
+placement is less probable than the best so far, so the search sees ever fewer edges.
+"""
+
+from __future__ import annotations
+
+from typing import cast
+
+import numpy as np
+
+from probmatch.matching.graphs.view import Packed
+from probmatch.matching.paths.planning.query import NONE, PathQuery
+from probmatch.matching.paths.sampling.rows import table_of
+from probmatch.matching.paths.sampling.search import FINISHED, PLACED, advance
+from probmatch.matching.paths.solving.attempts import NO_ROW, pin_to
+from probmatch.matching.paths.solving.clauses import A_CUT, A_ROUTE
+from probmatch.matching.paths.solving.likeliest import TIE, Router, chance_of_option
+from probmatch.matching.paths.solving.listing import Lister
+from probmatch.matching.paths.solving.weighing import choose_apart, choose_together, weigh_with_forbidden_paths
+from probmatch.matching.paths.workspace import Workspace, desk_for
+from probmatch.matching.witness import Placement, WitnessEffort
+from probmatch.native.jit import kernel
+from probmatch.native.spans import Span
+
+_NOWHERE = Placement(vertices=[], left_out=[], probability=0.0, proved=False, chances=[])
+_PARTS_OF_THE_STEPS = 10  # one route, or one placement's forbidden paths, may take one of these
+_STEPS_IN_PYTHON = 10_000  # for a placement
+
+
+def best_placement(graph: Packed, query: PathQuery, effort: WitnessEffort) -> Placement:
+    """If the query has keys, the graph has a set for each after the query's own, which pins it."""
+    pins = [graph.allowed_set(query.sets + key)[0] for key in range(len(query.keys))]
+    with desk_for(query, [graph], effort.overtime) as desk:
+        work = desk.begin(graph, query, table_of(np.array([pins], np.int32)))
+        return best_placement_of_row(work, 0, effort)
+
+
+def best_placement_of_row(work: Workspace, row: int, effort: WitnessEffort) -> Placement:
+    meter, router = work.meter, work.router
+    router.patience = effort.steps // _PARTS_OF_THE_STEPS
+    router.is_proved = True
+    meter.limit = meter.steps + max(effort.budget, effort.steps)
+    pin_to(work.search, row)
+    best = _NOWHERE
+    outcome = PLACED
+    while outcome == PLACED and best.probability < 1:
+        outcome, probability = _next_promising(router, best.probability)
+        if outcome == PLACED:
+            meter.steps += _STEPS_IN_PYTHON
+            probability = _whole_probability(work, probability)
+        if probability > best.probability * TIE:
+            best = _placement_at_hand(work, probability)
+            meter.limit = min(meter.limit, meter.steps + effort.steps)
+            meter.stop = cast("Span[int]", effort.stop)
+    meter.stop = cast("Span[int]", effort.overtime)
+    pin_to(work.search, NO_ROW)
+    return best._replace(proved=router.is_proved and outcome in (PLACED, FINISHED))
+
+
+@kernel
+def _next_promising(router: Router, floor: float) -> tuple[int, float]:
+    """Go on to a placement whose likeliest routes beat the floor together, or exclude each other.
+
+    Returns how the search stopped, and the probability of those routes and the edges.
+    """
+    search = router.lister.search
+    search.scene.floor = floor
+    while True:
+        outcome = advance(search)
+        if outcome != PLACED:
+            return outcome, 0.0
+        probability = choose_apart(router)
+        if probability == 0 or probability > floor * TIE:
+            return PLACED, probability
+
+
+def _whole_probability(work: Workspace, without_forbidden_paths: float) -> float:
+    query = work.scene.query
+    has_forbidden_paths = (query.parts["path"][query.edges :] != NONE).any()
+
+    def with_forbidden_paths(probability: float) -> float:
+        return weigh_with_forbidden_paths(work.router) if has_forbidden_paths and probability > 0 else probability
+
+    return with_forbidden_paths(without_forbidden_paths) or with_forbidden_paths(choose_together(work.router))
+
+
+def _placement_at_hand(work: Workspace, probability: float) -> Placement:
+    query, clauses = work.scene.query, work.lister.clauses
+    vertices = work.search.vertices[: len(query.variables)].tolist()
+    chances = [0.0] * query.edges
+    routes = {}
+    for clause in clauses.each[: clauses.count]:
+        if clause["kind"] == A_CUT:
+            continue
+        part, option = int(clause["part"]), int(clause["first_option"])
+        chances[part] = _chance_of_option(work.lister, option)
+        if clause["kind"] == A_ROUTE:
+            passed = clauses.vertices[clauses.option_starts[option] : clauses.option_starts[option + 1]].tolist()
+            source, target = (vertices[query.parts[end][part]] for end in ("source", "target"))
+            routes[part] = [*passed, target] if passed[0] == source else [source, *reversed(passed)]
+    left_out = [part for part, chance in enumerate(chances) if chance == 0]
+    return Placement(vertices, left_out, probability, proved=False, chances=chances, routes=routes)
+
+
+@kernel
+def _chance_of_option(lister: Lister, option: int) -> float:
+    return chance_of_option(lister, option)
