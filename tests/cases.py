@@ -184,7 +184,11 @@ def text(pattern):
 
 def _arrow(edge):
     labels = "|".join(sorted(naive.labels_of(edge)))
-    middle = f"[:{labels}]" if labels else ""
+    details = f":{labels}" if labels else ""
+    if "lengths" in edge:
+        least, most = edge["lengths"]
+        details += f"*{least}..{most or ''}"
+    middle = f"[{details}]" if details else ""
     head = "-" if edge.get("either", True) else "->"
     return f"-{middle}{head}"
 

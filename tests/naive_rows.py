@@ -74,8 +74,8 @@ def _renamed_edge(edge, renaming):
     source, target = renaming[edge["source"]], renaming[edge["target"]]
     if edge["either"]:
         source, target = sorted([source, target])
-    runs_either_way = edge["either"] or source == target
-    return source, target, runs_either_way, tuple(sorted(naive.labels_of(edge)))
+    runs_either_way = edge["either"] or (source == target and "lengths" not in edge)
+    return source, target, runs_either_way, tuple(sorted(naive.labels_of(edge))), str(edge.get("lengths"))
 
 
 class TrueRows:

@@ -6,6 +6,7 @@ and how often the printed bounds were wrong.
 
 import argparse
 import multiprocessing
+import random
 from collections import Counter
 from typing import NamedTuple
 
@@ -13,6 +14,9 @@ import numpy as np
 
 import cases
 import naive
+import naive_paths
+from probmatch.engine.running.outlines import screen_by_outlines
+from probmatch.engine.sources.source import Screening
 from probmatch.index.bounds import UPPER_RULES, upper_of
 from probmatch.index.build import build_block
 from probmatch.index.entries import UNCOUNTED
@@ -35,6 +39,7 @@ from probmatch.paper.worlds import PossibleWorlds
 GRAPHS = 25  # in one round
 PATTERNS = 40
 EXTENDED = 15  # of the patterns, so many go beyond labels
+WITH_PATHS = 4  # so many more have paths
 RULES = ("structure, edge types", "structure, mined", *UPPER_RULES, "lower")
 # The rounds take turns to make exact entries, entries by cliques, and entries from lists that are cut short.
 _EFFORTS = (EntryEffort(), EntryEffort(exact=0), EntryEffort(listing=40, exact=0))
@@ -76,7 +81,7 @@ def as_document(pattern):
         "vertices": [{"id": name, "label": labels} for name, labels in zip(names, pattern.labels, strict=True)],
         "edges": [
             {"source": names[source], "target": names[target], "label": label, "either": not directed}
-            for source, target, label, directed in pattern.edges
+            for source, target, label, directed, _lengths in pattern.edges
         ],
     }
 
@@ -110,6 +115,25 @@ def run_round(seed):
             tally["pairs with bans"] += len(truth)
         if case.delta and not case.connected and pattern.is_plain and not case.induced:
             tally.update(_try_theorem_4(enumerated[0], pattern, case.delta, truth[0]))
+    return tally + _check_paths(seed, documents, index, mined)
+
+
+def _check_paths(seed, documents, index, mined):
+    def screen(outline, query, _watched):
+        return Screening(*index.screen(find_pattern_features(outline, query, kind.directed, mined)))
+
+    rng = random.Random(seed)
+    kind = cases.random_kind(rng)  # the first draw of `collection_of` too
+    tally = Counter()
+    for _ in range(WITH_PATHS):
+        case = naive_paths.random_case_among(rng, kind, documents)
+        pattern = as_pattern(case.text).oriented(kind.directed)
+        screening = screen_by_outlines(screen, len(documents), pattern, case.delta, None)
+        truth = np.array(list(case.truth().values()))
+        assert (screening.lower - _ROUNDING <= truth).all(), (seed, case.text)
+        assert (truth <= screening.upper + _ROUNDING).all(), (seed, case.text)
+        tally["pairs with paths"] += len(truth)
+        tally["pairs with paths, settled"] += np.count_nonzero(screening.upper < 0.5)
     return tally
 
 

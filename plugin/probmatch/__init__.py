@@ -37,6 +37,7 @@ __all__ = [
     "ProbmatchError",
     "ProbmatchWarning",
     "Result",
+    "Route",
     "Row",
     "ServerError",
     "Stats",
@@ -58,7 +59,7 @@ if TYPE_CHECKING:
     from probmatch.api.direct import count, locate, probability, search
     from probmatch.api.reading import learn, read
     from probmatch.api.result import Counts, Result
-    from probmatch.engine.answers import Count, Match, Row, Stats, Witness
+    from probmatch.engine.answers import Count, Match, Route, Row, Stats, Witness
     from probmatch.model.graphs.graph import Graph
     from probmatch.output.picture import draw
     from probmatch.output.report import report
@@ -70,7 +71,7 @@ else:
         "api.direct": ("count", "locate", "probability", "search"),
         "api.reading": ("learn", "read"),
         "api.result": ("Counts", "Result"),
-        "engine.answers": ("Count", "Match", "Row", "Stats", "Witness"),
+        "engine.answers": ("Count", "Match", "Route", "Row", "Stats", "Witness"),
         "model.graphs.graph": ("Graph",),
         "output.picture": ("draw",),
         "output.report": ("report",),

@@ -16,7 +16,7 @@ def test_a_share_of_the_soundness_run_in_which_every_rule_fires():
     tally = sum(map(soundness.run_round, range(9)), Counter())
     assert tally["pairs"] == 9000
     kinds = [f"entries: {kind}" for kind in ("edge type", "mined, exact", "mined, by cliques", "mined, cut short")]
-    for name in (*soundness.RULES, *kinds, "printed entries wrong", "Theorem 4 wrong"):
+    for name in (*soundness.RULES, *kinds, "pairs with paths, settled", "printed entries wrong", "Theorem 4 wrong"):
         assert tally[name] > 0, name
 
 

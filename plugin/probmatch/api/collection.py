@@ -224,7 +224,7 @@ class Collection:
         Returns
         -------
         Counts
-            A list with a `Count` for each graph, in the order of their ids.
+            A list with a `Count` for each graph, in the order of their ids; or with `by`, the largest first.
 
         Examples
         --------

@@ -130,7 +130,7 @@ def count(graphs: object, pattern: PatternLike | None = None, **options: Unpack[
     Returns
     -------
     Counts
-        A list with a `Count` for each graph, in the order of their ids.
+        A list with a `Count` for each graph, in the order of their ids; or with `by`, the largest first.
 
     Examples
     --------

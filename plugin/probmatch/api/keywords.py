@@ -115,6 +115,8 @@ class SearchKeywords(LocateKeywords, total=False):
 
 
 class CountKeywords(_EveryQuestionKeywords, _ManyGraphsKeywords, total=False):
+    by: Iterable[str] | str | None
+    top: int | None
     distribution: bool
     method: Literal["auto", "sampling", "exact"]
 

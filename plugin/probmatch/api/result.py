@@ -82,10 +82,13 @@ class Result(Answer[MatchKind]):
 
 
 class Counts(list[Count]):
-    """The answer of `count`: a `Count` for each graph, in the order of their ids."""
+    """The answer of `count`: a `Count` for each graph, in the order of their ids.
+
+    With `by` there is one for each way to place those variables. With `by` or `top`, the largest come first.
+    """
 
     def to_pandas(self) -> pandas.DataFrame:
-        """A row for each graph.
+        """A row for each count.
 
         Examples
         --------

@@ -79,8 +79,9 @@ def count(**values: Any) -> int:
     Placements that differ only by a symmetry are one occurrence. What is too many to list is estimated.
 
     \b
-    Example:
+    Examples:
       probmatch count '(a)--(b)--(c)--(a)' --files network.tsv --distribution
+      probmatch count '(a)--(b)--(c)--(a)' --files network.tsv --by a --top 10
     """
     return answer(CountQuestion, flags.set_by_user(values))
 

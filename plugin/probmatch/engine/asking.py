@@ -77,6 +77,8 @@ def _kernels_for(question: Question[Any], pattern: Pattern) -> list[warm_up.Warm
     if pattern.has_paths:
         return list(procedure.path_kernels)
     kernels = list(procedure.kernels)
+    if isinstance(question, CountQuestion) and question.by is not None:
+        kernels.append(warm_up.for_locating)
     if question.group(Witnessing).witness:
         kernels.append(warm_up.for_witnesses)
     if question.induced and question.loops:

@@ -160,7 +160,7 @@ def _estimate(work: Workspace, count: OccurrenceCount, symmetries: int, goal: Co
 
 
 def bernstein_radius(variance: Any, trials: int, level: float, spread: Any) -> Any:
-    """The empirical Bernstein bound (Maurer and Pontil, COLT 2009), for trials from 0 to `spread`. It takes arrays too."""
+    """The empirical Bernstein bound (Maurer and Pontil, COLT 2009), for trials from 0 to `spread`; also of arrays."""
     return (2 * variance * level / trials) ** 0.5 + 7 * spread * level / (3 * (trials - 1))
 
 

@@ -48,6 +48,11 @@ from probmatch.native.structs import Byte, Int32, Struct
 _TIE = 1 + 1e-12  # a placement beats another only by more than this factor
 
 
+class FoundRoute(NamedTuple):
+    vertices: list[int]  # from the path's source on
+    scores: list[float]  # the probability of each edge between them
+
+
 class Placement(NamedTuple):
     vertices: list[int]  # pattern vertex -> graph vertex, or -1 where it is left bare
     left_out: list[int]  # pattern edges
@@ -56,8 +61,8 @@ class Placement(NamedTuple):
     # Pattern edge -> its own probability there, or 0. These are the kept edges, and as many of the others as one
     # matching world can have with them.
     chances: list[float]
-    # Kept path -> the vertices along its route, from its source on. Its entry in `chances` is that route's.
-    routes: Mapping[int, list[int]] = MappingProxyType({})
+    # By the number of each kept path, whose entry in `chances` is its route's.
+    routes: Mapping[int, FoundRoute] = MappingProxyType({})
 
 
 class WitnessEffort(NamedTuple):

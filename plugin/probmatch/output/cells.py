@@ -7,7 +7,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from probmatch.engine.answers import Count, Fullest, Match, Row
-from probmatch.output.wording import edges_text, interval_text, number_text, placement_text, probability_text
+from probmatch.output.wording import (
+    edges_text,
+    interval_text,
+    number_text,
+    placement_text,
+    probability_text,
+    routes_text,
+)
 from probmatch.support.padding import padded
 
 # The title of the table for each status. That of the matches has none.
@@ -25,13 +32,15 @@ def match_cells(matches: Sequence[Match], status: str, by: list[str] | None) -> 
     header = ["graph", *variables, "probability", "interval", "method"]
     if any(match.witness for match in matches):
         header += ["lacks", "vertices", "edges"]
+    if any(match.witness and match.witness.fullest.routes for match in matches):
+        header.append("routes")
     return _as_rectangle(header, [_match_row(match, status, variables) for match in matches])
 
 
 def _match_row(match: Match, status: str, variables: list[str]) -> list[str]:
     row = [match.graph]
     if variables:
-        row += _vertex_cells(match, variables)
+        row += _vertex_cells(match.vertices | match.names if isinstance(match, Row) else {}, variables)
     interval = "-" if match.lower == match.upper else interval_text(match)
     row += [probability_text(match, status), interval, match.method]
     if match.witness:
@@ -39,9 +48,8 @@ def _match_row(match: Match, status: str, variables: list[str]) -> list[str]:
     return row
 
 
-def _vertex_cells(match: Match, variables: list[str]) -> list[str]:
+def _vertex_cells(placed: dict[str, str], variables: list[str]) -> list[str]:
     """A row with no vertices stands for the rows that were not found in time, and its first cell says so."""
-    placed = match.vertices | match.names if isinstance(match, Row) else {}
     first, *others = variables
     return [placed.get(first, "(more may follow)"), *(placed.get(variable, "") for variable in others)]
 
@@ -50,22 +58,32 @@ def _witness_cells(fullest: Fullest) -> list[str]:
     lacks = ", ".join(map(str, fullest.lacks)) or "-"
     if not fullest.proved:
         lacks += " (best found)"
-    return [lacks, placement_text(fullest.vertices | fullest.names), edges_text(fullest)]
+    cells = [lacks, placement_text(fullest.vertices | fullest.names), edges_text(fullest) or "-"]
+    return [*cells, routes_text(fullest.routes)] if fullest.routes else cells
 
 
 def count_cells(counts: Sequence[Count]) -> Cells:
-    header = ["graph", "possible", "mappings", "expected", "interval", "method"]
+    variables = counted_by(counts)
+    header = ["graph", *variables, "possible", "mappings", "expected", "interval", "method"]
     if any(count.quantiles for count in counts):
         header += ["deviation", "5%, 25%, 50%, 75%, 95%"]
-    return _as_rectangle(header, [_count_row(count) for count in counts])
+    return _as_rectangle(header, [_count_row(count, variables) for count in counts])
 
 
-def _count_row(count: Count) -> list[str]:
+def counted_by(counts: Sequence[Count]) -> list[str]:
+    """The variables that the counts name."""
+    return next((list(count.vertices) for count in counts if count.vertices), [])
+
+
+def _count_row(count: Count, variables: list[str]) -> list[str]:
     lower = number_text(count.lower, decimal.ROUND_FLOOR)
     upper = number_text(count.upper, decimal.ROUND_CEILING)
     expected = f"≥ {lower}" if count.rough else number_text(count.expected)
     interval = "-" if count.method == "exact" else f"{lower} to {upper}"
-    row = [count.graph, number_text(count.possible), number_text(count.mappings), expected, interval, count.method]
+    row = [count.graph]
+    if variables:
+        row += _vertex_cells(count.vertices | count.names, variables)
+    row += [number_text(count.possible), number_text(count.mappings), expected, interval, count.method]
     if count.quantiles:
         quantiles = "; ".join(number_text(int(quantile)) for quantile in count.quantiles.values())
         row += [number_text(count.deviation), quantiles]

@@ -81,7 +81,7 @@ def edges_of(fullest: Fullest) -> list[DrawnEdge]:
 
 
 def label_of(edge: WitnessEdge) -> str:
-    return short("|".join(label_choices(edge.label)), 12)
+    return short("|".join(label_choices(edge.label)), 12) + str(edge.lengths or "")
 
 
 def lay_out(fullest: Fullest) -> Layout:

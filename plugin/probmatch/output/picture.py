@@ -22,8 +22,9 @@ from probmatch.errors import OptionError, ProbmatchError, shown
 from probmatch.model.graphs.graph import Graph, Vertex
 from probmatch.output.formats import picture_format
 from probmatch.output.layout import RADIUS, edges_of, label_of, lay_out, short
+from probmatch.output.routes import spelt_out
 from probmatch.output.surroundings import surroundings
-from probmatch.output.wording import lacking_text, probability_text, score_text
+from probmatch.output.wording import drawn_routes_text, lacking_text, probability_text, score_text
 from probmatch.readers.graphs import one_graph
 
 _SHADES = LinearSegmentedColormap.from_list("probability", ["#d5e3f0", "#6fa8d2", "#0b3a6b"])
@@ -51,7 +52,8 @@ def draw(graph: object, match: Match, path: str | os.PathLike[str]) -> None:
     """Write a picture of a match in its graph.
 
     The picture shows the fullest placement of the pattern. More probable edges are darker, and those that it lacks
-    are dashed. A pattern of up to six variables is shown among its strongest neighbours.
+    are dashed. A path is drawn as its most probable route. Up to six vertices are shown among their strongest
+    neighbours.
 
     Parameters
     ----------
@@ -88,6 +90,8 @@ def draw(graph: object, match: Match, path: str | os.PathLike[str]) -> None:
 
 def figure_of(graph: Graph, match: Match, fullest: Fullest) -> Figure:
     title = f"{short(match.graph, 60)} matches with probability {probability_text(match)}\n{lacking_text(fullest)}"
+    if fullest.routes:
+        title += f"\n{drawn_routes_text(fullest.routes)}"
     return _Picture(graph, fullest).drawn(title)
 
 
@@ -96,10 +100,11 @@ class _Picture:
 
     def __init__(self, graph: Graph, fullest: Fullest) -> None:
         self._graph = graph
-        self._fullest = fullest
-        self._positions = _positions_in(graph, fullest)
-        self._edges = edges_of(fullest)
-        self._layout = lay_out(fullest)
+        self._variables = set(fullest.vertices)  # any other dot is a vertex inside a route
+        self._fullest = spelt_out(fullest)
+        self._positions = _positions_in(graph, self._fullest)
+        self._edges = edges_of(self._fullest)
+        self._layout = lay_out(self._fullest)
         self._figure = Figure()
         self._axes = self._figure.add_axes((0, 0, 1, 1))
         self._axes.set_axis_off()
@@ -179,9 +184,10 @@ class _Picture:
                 circle = Circle((x, y), RADIUS, facecolor="white", edgecolor=_WARM, linestyle="--", zorder=6)
                 caption = ["no vertex"]
             else:
-                circle = Circle((x, y), RADIUS, facecolor="#fde68a", edgecolor=_INK, zorder=6)
+                fill = "#fde68a" if variable in self._variables else "white"
+                circle = Circle((x, y), RADIUS, facecolor=fill, edgecolor=_INK, zorder=6)
                 caption = _caption(self._graph.vertices.at(position))
-            if variable not in (dot.text, caption[0]):
+            if variable in self._variables and variable not in (dot.text, caption[0]):
                 caption.append(f"as {variable}")
             self._axes.add_patch(circle)
             self._axes.text(x, y, dot.text, ha="center", va="center", size=9, weight="bold", zorder=7)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NotRequired, TypedDict
 
 import numpy as np
@@ -11,9 +11,20 @@ from probmatch.engine.answers import Answer, Fullest, Match, Row, WitnessEdge
 from probmatch.errors import shown, warn
 from probmatch.output.escaping import visible
 from probmatch.output.layout import RADIUS, Dot, Line, edges_of, label_of, lay_out, short
-from probmatch.output.wording import interval_text, lacking_text, placement_text, probability_text, score_text, summary
+from probmatch.output.routes import spelt_out
+from probmatch.output.wording import (
+    drawn_routes_text,
+    interval_text,
+    lacking_text,
+    placement_text,
+    probability_text,
+    routes_text,
+    score_text,
+    summary,
+)
 
 _MOST_ROWS = 10_000  # of one pattern and status, so that the page can still be mailed
+_MOST_LAYOUTS = 50  # of one pattern
 
 Point = list[float]  # x and y, with y downwards as on a screen
 
@@ -22,7 +33,7 @@ class DotData(TypedDict):
     at: Point
     text: str
     caption: Point
-    variable: str
+    variable: str | None  # None inside a route
 
 
 class LineData(TypedDict):
@@ -50,6 +61,8 @@ class RowData(TypedDict):
     # Only a match with a witness has the rest.
     lacks: NotRequired[int]
     lacking: NotRequired[str]
+    routes: NotRequired[list[str]]  # a sentence on them, and then each as text
+    layout: NotRequired[int]  # its place in the pattern's layouts
     names: NotRequired[list[str | None]]  # for each dot, its vertex
     scores: NotRequired[list[tuple[float, str]]]  # for each line, its probability as a number and as text
 
@@ -60,7 +73,7 @@ class PatternData(TypedDict):
     terms: str  # what else was asked, such as the delta
     summary: str
     question: str
-    layout: LayoutData | None  # all the pattern's matches share it
+    layouts: list[LayoutData]  # matches share one, unless their routes make different shapes
     rows: list[RowData]
 
 
@@ -79,15 +92,18 @@ def _pattern(name: str, answer: Answer) -> PatternData:
     is_cut_short = any(len(matches) > _MOST_ROWS for matches in answer.by_status.values())
     if is_cut_short:
         warn(f"the report has only the first {_MOST_ROWS:,} rows of {shown(name)}")
-    witness = next((match.witness for match in answer.matches if match.witness), None)
+    layouts = _Layouts()
+    rows = [
+        _row(match, status, layouts) for status, matches in answer.by_status.items() for match in matches[:_MOST_ROWS]
+    ]
     return PatternData(
         name=visible(name),
         text=visible(answer.pattern),
         terms=visible(_terms(answer, is_cut_short)),
         summary=summary(answer),
         question="The most probable" if answer.threshold is None else f"Probability at least {answer.threshold:g}",
-        layout=None if witness is None else _layout(witness.fullest),
-        rows=[_row(match, status) for status, matches in answer.by_status.items() for match in matches[:_MOST_ROWS]],
+        layouts=layouts.each,
+        rows=rows,
     )
 
 
@@ -106,18 +122,44 @@ def _terms(answer: Answer, is_cut_short: bool) -> str:
     return ", ".join(terms)
 
 
-def _layout(fullest: Fullest) -> LayoutData:
+class _Layouts:
+    """One for each shape that the matches of a pattern have."""
+
+    def __init__(self) -> None:
+        self.each: list[LayoutData] = []
+        self._number_of_shape: dict[tuple[str, ...], int] = {}
+
+    def place(self, fullest: Fullest) -> tuple[Fullest, int]:
+        """The placement as it is drawn, and its layout's number. Past too many shapes, a route is one line."""
+        drawn = spelt_out(fullest)
+        if len(self.each) >= _MOST_LAYOUTS and _shape_of(drawn) not in self._number_of_shape:
+            drawn = fullest
+        number = self._number_of_shape.setdefault(_shape_of(drawn), len(self.each))
+        if number == len(self.each):
+            self.each.append(_layout(drawn, variables=fullest.vertices))
+        return drawn, number
+
+
+def _shape_of(fullest: Fullest) -> tuple[str, ...]:
+    return tuple(str(drawn.edge) for drawn in edges_of(fullest))
+
+
+def _layout(fullest: Fullest, variables: Collection[str]) -> LayoutData:
     layout = lay_out(fullest)
     with_marks = layout.all_marks_fit
     edges = [drawn.edge for drawn in edges_of(fullest)]
     return LayoutData(
-        dots=[_dot(dot, variable) for dot, variable in zip(layout.dots, fullest.vertices, strict=True)],
+        dots=[
+            _dot(dot, variable if variable in variables else None)
+            for dot, variable in zip(layout.dots, fullest.vertices, strict=True)
+        ],
         lines=[_line(line, edge, with_marks) for line, edge in zip(layout.lines, edges, strict=True)],
     )
 
 
-def _dot(dot: Dot, variable: str) -> DotData:
-    return DotData(at=_on_screen(dot.at), text=dot.text, caption=_on_screen(dot.caption_at), variable=short(variable))
+def _dot(dot: Dot, variable: str | None) -> DotData:
+    shown_variable = None if variable is None else short(variable)
+    return DotData(at=_on_screen(dot.at), text=dot.text, caption=_on_screen(dot.caption_at), variable=shown_variable)
 
 
 def _line(line: Line, edge: WitnessEdge, with_mark: bool) -> LineData:
@@ -135,7 +177,7 @@ def _on_screen(point: np.ndarray) -> Point:
     return (point * (1, -1)).round(1).tolist()
 
 
-def _row(match: Match, status: str) -> RowData:
+def _row(match: Match, status: str, layouts: _Layouts) -> RowData:
     row = RowData(
         graph=visible(match.graph),
         status=status,
@@ -148,13 +190,16 @@ def _row(match: Match, status: str) -> RowData:
     )
     if match.witness:
         fullest = match.witness.fullest
-        names = fullest.vertices | fullest.names
         if not row["vertices"]:
-            row["vertices"] = visible(placement_text(names))
+            row["vertices"] = visible(placement_text(fullest.vertices | fullest.names))
         row["lacks"] = len(fullest.lacks)
         row["lacking"] = lacking_text(fullest)
-        row["names"] = [None if name is None else short(name) for name in names.values()]
-        row["scores"] = [_score(drawn.probability) for drawn in edges_of(fullest)]
+        if fullest.routes:
+            each_route = [visible(routes_text([route])) for route in fullest.routes]
+            row["routes"] = [f"{drawn_routes_text(fullest.routes)}:", *each_route]
+        drawn, row["layout"] = layouts.place(fullest)
+        row["names"] = [None if name is None else short(name) for name in (drawn.vertices | drawn.names).values()]
+        row["scores"] = [_score(line.probability) for line in edges_of(drawn)]
     return row
 
 

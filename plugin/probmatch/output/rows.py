@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from probmatch.engine.answers import Answer, Count, Match, Row, Witness
 from probmatch.errors import ProbmatchError
+from probmatch.output.cells import counted_by
 from probmatch.output.escaping import spreadsheet_text
-from probmatch.output.wording import edges_text, placement_text
+from probmatch.output.wording import edges_text, placement_text, routes_text
 
 if TYPE_CHECKING:
     import pandas
@@ -20,7 +21,7 @@ Record: TypeAlias = dict[str, object]
 
 _PROBABILITY_COLUMNS = ["probability", "lower", "upper", "method", "status"]
 _WITNESS_COLUMNS = ["witness", "left_out", "witness_probability", "most_probable"]
-_LATER_WITNESS_COLUMNS = ["names", "fullest", "lacks", "edges"]
+_LATER_WITNESS_COLUMNS = ["names", "fullest", "lacks", "edges", "routes"]
 _FIXED_COLUMNS = ["pattern", "graph", *_PROBABILITY_COLUMNS, *_WITNESS_COLUMNS, "rough", *_LATER_WITNESS_COLUMNS]
 _COUNT_COLUMNS = ["graph", "possible", "mappings", "expected", "lower", "upper", "method", "rough"]
 
@@ -32,11 +33,11 @@ class _VariableColumns(NamedTuple):
     name: str
 
 
-def _variable_columns(answer: Answer) -> dict[str, _VariableColumns]:
+def _variable_columns(variables: Iterable[str], other_columns: list[str]) -> dict[str, _VariableColumns]:
     """A column is named after its variable, with a prefix where another column has that name."""
-    taken = set(_FIXED_COLUMNS)
+    taken = set(other_columns)
     columns = {}
-    for variable in answer.by or ():
+    for variable in variables:
         stem = variable
         while stem in taken or f"{stem}_name" in taken:
             stem = "vertex_" + stem
@@ -45,22 +46,29 @@ def _variable_columns(answer: Answer) -> dict[str, _VariableColumns]:
     return columns
 
 
+def _headings(variable_columns: dict[str, _VariableColumns], has_names: bool) -> list[str]:
+    if has_names:
+        return [column for columns in variable_columns.values() for column in columns]
+    return [columns.id for columns in variable_columns.values()]
+
+
+def _vertices_record(placing: Row | Count, variable_columns: dict[str, _VariableColumns]) -> Record:
+    record: Record = {variable_columns[variable].id: vertex_id for variable, vertex_id in placing.vertices.items()}
+    return record | {variable_columns[variable].name: name for variable, name in placing.names.items()}
+
+
 def columns_of(answer: Answer) -> list[str]:
     """New columns go last, as scripts may count them."""
     has_names = any(isinstance(row, Row) and row.names for row in answer.matches + answer.undecided)
-    columns = ["graph"]
-    for of_variable in _variable_columns(answer).values():
-        columns.append(of_variable.id)
-        if has_names:
-            columns.append(of_variable.name)
-    columns += _PROBABILITY_COLUMNS
+    variable_columns = _variable_columns(answer.by or (), _FIXED_COLUMNS)
+    columns = ["graph", *_headings(variable_columns, has_names), *_PROBABILITY_COLUMNS]
     if answer.witnessed:
         return [*columns, *_WITNESS_COLUMNS, "rough", *_LATER_WITNESS_COLUMNS]
     return [*columns, "rough"]
 
 
 def rows_of(answer: Answer) -> list[Record]:
-    variable_columns = _variable_columns(answer)
+    variable_columns = _variable_columns(answer.by or (), _FIXED_COLUMNS)
     return [
         _match_record(match, status, variable_columns)
         for status, matches in answer.by_status.items()
@@ -79,10 +87,7 @@ def _match_record(match: Match, status: str, variable_columns: dict[str, _Variab
         "rough": match.rough,
     }
     if isinstance(match, Row):
-        for variable, vertex_id in match.vertices.items():
-            record[variable_columns[variable].id] = vertex_id
-        for variable, name in match.names.items():
-            record[variable_columns[variable].name] = name
+        record |= _vertices_record(match, variable_columns)
     if match.witness:
         record |= _witness_record(match.witness)
     return record
@@ -98,11 +103,17 @@ def _witness_record(witness: Witness) -> Record:
         "fullest": placement_text(witness.fullest.vertices),
         "lacks": ", ".join(map(str, witness.fullest.lacks)),
         "edges": edges_text(witness.fullest),
+        "routes": routes_text(witness.fullest.routes, by_name=False),
     }
 
 
 def count_rows(counts: list[Count]) -> list[Record]:
-    return [_count_record(count) for count in counts]
+    variable_columns = _count_variable_columns(counts)
+    return [_count_record(count) | _vertices_record(count, variable_columns) for count in counts]
+
+
+def _count_variable_columns(counts: list[Count]) -> dict[str, _VariableColumns]:
+    return _variable_columns(counted_by(counts), ["pattern", *_COUNT_COLUMNS, "deviation"])
 
 
 def _count_record(count: Count) -> Record:
@@ -115,8 +126,9 @@ def _count_record(count: Count) -> Record:
 
 
 def count_columns(counts: list[Count]) -> list[str]:
-    used = [column for record in count_rows(counts) for column in record]
-    return list(dict.fromkeys(_COUNT_COLUMNS + used))
+    headings = _headings(_count_variable_columns(counts), has_names=any(count.names for count in counts))
+    used = [column for count in counts for column in _count_record(count)]
+    return list(dict.fromkeys(["graph", *headings, *_COUNT_COLUMNS, *used]))
 
 
 def to_csv(rows: Iterable[Mapping[str, object]], columns: list[str], header: bool = True) -> str:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import decimal
 from collections.abc import Mapping
 
-from probmatch.engine.answers import Answer, Fullest, Match
-from probmatch.errors import counted
+from probmatch.engine.answers import Answer, Fullest, Match, Route
+from probmatch.errors import counted, listed
 
 
 def chance(value: float, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
@@ -62,11 +62,31 @@ def placement_text(vertices: Mapping[str, str | None]) -> str:
 
 
 def edges_text(fullest: Fullest) -> str:
-    return ", ".join(f"{edge} {score_text(edge.probability)}" for edge in fullest.edges)
+    return ", ".join(f"{edge} {score_text(edge.probability)}" for edge in fullest.edges if edge.lengths is None)
+
+
+def route_text(route: Route, by_name: bool = True) -> str:
+    joint = " --> " if route.path.directed else " -- "
+    names = route.names if by_name else {}
+    return joint.join(names.get(vertex, vertex) for vertex in route.vertices)
+
+
+def routes_text(routes: list[Route], by_name: bool = True) -> str:
+    return ", ".join(f"{route_text(route, by_name)} {score_text(route.probability)}" for route in routes)
+
+
+def drawn_routes_text(routes: list[Route]) -> str:
+    """The sentence that keeps the probability of a route apart from that of the pattern."""
+    scores = [score_text(route.probability) for route in routes]
+    if len(scores) == 1:
+        return f"The route drawn is one way to match, with probability {scores[0]} on its own"
+    return f"The routes drawn are one way to match, with probabilities {listed(scores)} on their own"
 
 
 def lacking_text(fullest: Fullest) -> str:
     all_edges = counted(len(fullest.lacks) + len(fullest.edges), "edge")
+    if any(edge.lengths for edge in [*fullest.lacks, *fullest.edges]):
+        all_edges = counted(len(fullest.lacks) + len(fullest.edges), "path", "edges and paths")
     if not fullest.lacks:
         return f"It has the pattern's {all_edges}"
     subject = "It" if fullest.proved else "The best placement found"

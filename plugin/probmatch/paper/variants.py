@@ -243,7 +243,9 @@ class PrintedIndex:
     def _plain_pattern(self, given: object) -> Pattern:
         pattern = as_pattern(given).oriented(self._directed)
         if not pattern.is_plain:
-            raise OptionError("the printed algorithms know only labels: no alternatives, conditions or forbidden edges")
+            raise OptionError(
+                "the printed algorithms know only labels: no alternatives, conditions, paths or forbidden edges"
+            )
         return pattern
 
     def _prune(self, pattern: Pattern, threshold: float, delta: int, name: VariantName) -> tuple[list[int], list[int]]:

@@ -15,6 +15,7 @@ from probmatch.engine.sources.source import Source
 from probmatch.errors import DatabaseError, shown
 from probmatch.model.graphs.graph import Graph
 from probmatch.output.formats import MOST_NEIGHBOURS
+from probmatch.output.routes import spelt_out
 from probmatch.store.database import Database
 from probmatch.store.names import checked_name
 from probmatch.store.reading.catalog import Catalog
@@ -40,7 +41,7 @@ class StoredGraphs:
         return partial(Snapshot, self._database, self.name, self._memory, selection, explaining)
 
     def around(self, match: Match) -> Graph:
-        placed = match.witness.fullest.vertices.values() if match.witness else ()
+        placed = spelt_out(match.witness.fullest).vertices.values() if match.witness else ()
         vertex_ids = [vertex for vertex in placed if vertex]
         return read_around(self._database, self.state(), match.graph, vertex_ids, MOST_NEIGHBOURS)
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
+
+from probmatch.engine.answers.witness import Placing
 
 
 @dataclass
-class Count:
-    """How often a graph has a pattern, up to its symmetries.
+class Count(Placing):
+    """How often a graph has a pattern, up to its symmetries; or how often with some variables on given vertices.
 
     Attributes
     ----------
@@ -26,6 +28,9 @@ class Count:
         The interval misses `exact` or `precision`, or else is wider than a tenth of `expected` each way.
     deviation, quantiles
         Of the number in sampled worlds, if the distribution was asked for.
+    vertices, names
+        With `by`: each of its variables' vertex id, and its name where it has one. A count that has none then stands
+        for all those of its graph that were not found in time.
     """
 
     graph: str
@@ -38,6 +43,8 @@ class Count:
     rough: bool = False
     deviation: float | None = None
     quantiles: dict[float, float] | None = None
+    vertices: dict[str, str] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name]
@@ -50,14 +57,15 @@ class Count:
         >>> probmatch.count([("a", "b", 0.5), ("b", "c", 0.25)], "()--()")[0].to_dict()["expected"]
         0.75
         """
-        return asdict(self)
+        return {key: value for key, value in asdict(self).items() if value != {}}
 
 
 @dataclass
 class CountAnswer:
-    """The counts in the order of the graphs' ids, and what was counted."""
+    """The counts in the order of the graphs' ids or the largest first, and what was counted."""
 
     counts: list[Count]
     pattern: str
     induced: bool
     loops: bool
+    by: list[str] | None = None  # the variables that the counts name

@@ -51,7 +51,7 @@ class Match:
             "rough": self.rough,
         }
         if self.witness is not None:
-            record["witness"] = asdict(self.witness)
+            record["witness"] = asdict(self.witness, dict_factory=_as_printed)
         return record
 
 
@@ -85,6 +85,13 @@ class Row(Match, Placing):
         if self.names:
             record["names"] = self.names
         return record
+
+
+def _as_printed(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Only a path has lengths, and they are a list, as in JSON."""
+    record = dict(fields)
+    lengths = record.pop("lengths", None)
+    return record if lengths is None else record | {"lengths": list(lengths)}
 
 
 class ProbabilityAnswer(NamedTuple):

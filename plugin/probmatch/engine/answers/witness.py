@@ -46,6 +46,8 @@ class Route:
         The ids along the route, from the vertex of the path's source to that of its target.
     probability
         That all the edges of this one route are present. The path itself is there in more worlds, by other routes.
+    scores
+        The probability of each of its edges.
     names
         By id, for the vertices that have one.
     """
@@ -53,6 +55,7 @@ class Route:
     path: WitnessEdge
     vertices: list[str]
     probability: float
+    scores: list[float]
     names: dict[str, str]
 
 

@@ -16,7 +16,7 @@ from probmatch.engine.questions.where import Scope
 from probmatch.errors import OptionError, listed, shown
 from probmatch.options.checks import checked_several, is_boolean
 from probmatch.options.declaring import option, options_of, refuse_unknown
-from probmatch.options.values import SWITCH, Takes, number, one_of
+from probmatch.options.values import SWITCH, Takes, number, one_of, whole_number
 
 if TYPE_CHECKING:
     from probmatch.engine.answers import Answer, CountAnswer, Match, ProbabilityAnswer, Row  # noqa: F401
@@ -123,14 +123,7 @@ class LocateQuestion(ByExample, Similarity, Scope, Ranking, Witnessing, Explaini
         """The variables that the rows name, by their numbers."""
         if self.by is None:
             return list(pattern.returned or range(len(pattern.variables)))
-        names = _variable_names(self.by, pattern)
-        if not names:
-            names = [""]  # an empty list is refused as empty text is
-        for name in names:
-            if name not in pattern.variables:
-                known = listed([shown(variable) for variable in pattern.variables], 10)
-                raise OptionError(f"by names {shown(name)}, but the pattern's variables are {known}")
-        return [pattern.variables.index(name) for name in dict.fromkeys(names)]
+        return _variables_named(self.by, pattern)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +132,10 @@ class CountQuestion(ByExample, Scope, Question["CountAnswer"]):
 
     name = "count"
 
+    by: Iterable[str] | str | None = option(
+        None, _VARIABLES, "Count for each way to put these variables on vertices, the largest first.", served=True
+    )
+    top: int | None = option(None, whole_number("K", 1, 1e9), "Keep so many of the largest counts.", served=True)
     distribution: bool = option(
         False, SWITCH, "Add the deviation and quantiles of the number, from sampled worlds.", served=True
     )
@@ -149,8 +146,27 @@ class CountQuestion(ByExample, Scope, Question["CountAnswer"]):
         "auto", one_of("auto", "sampling", "exact"), "Force estimating, or listing.", served=True
     )
 
+    def check_fits(self, pattern: Pattern) -> None:
+        super().check_fits(pattern)
+        self.keys_for(pattern)
+
+    def keys_for(self, pattern: Pattern) -> list[int]:
+        """The variables by which it counts, by their numbers."""
+        return [] if self.by is None else _variables_named(self.by, pattern)
+
 
 QUESTIONS: tuple[type[Question[Any]], ...] = (SearchQuestion, ProbabilityQuestion, LocateQuestion, CountQuestion)
+
+
+def _variables_named(by: Iterable[str] | str, pattern: Pattern) -> list[int]:
+    names = _variable_names(by, pattern)
+    if not names:
+        names = [""]  # an empty list is refused as empty text is
+    for name in names:
+        if name not in pattern.variables:
+            known = listed([shown(variable) for variable in pattern.variables], 10)
+            raise OptionError(f"by names {shown(name)}, but the pattern's variables are {known}")
+    return [pattern.variables.index(name) for name in dict.fromkeys(names)]
 
 
 def _variable_names(by: Iterable[str] | str, pattern: Pattern) -> list[str]:

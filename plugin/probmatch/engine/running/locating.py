@@ -16,18 +16,18 @@ from probmatch.engine.questions.kinds import LocateQuestion
 from probmatch.engine.running.compiling import Compiled
 from probmatch.engine.running.deciding import answer_of, decide
 from probmatch.engine.running.ledger import Ledger
+from probmatch.engine.running.naming import name_rows
 from probmatch.engine.running.path_verification import PathVerification
 from probmatch.engine.running.screening import Screened
 from probmatch.engine.running.verification import Verification, Verifying
-from probmatch.engine.running.walking import FoundRows, walk_graphs
+from probmatch.engine.running.walking import FoundRows, TooManyRows, walk_graphs
 from probmatch.engine.running.witnesses import add_witnesses
 from probmatch.engine.sources.pinning import PinnedRows
+from probmatch.errors import OptionError
 from probmatch.matching.locator import RowGoal
 from probmatch.matching.paths.locator import Sieve
 from probmatch.matching.probabilities.outcome import EXACT, MATCH, UNDECIDED
-from probmatch.model.graphs.graph import Vertex
 from probmatch.native.hashing import GOLDEN
-from probmatch.native.pool import OutOfTime
 
 _SLACK = 1 - 1e-9  # on the threshold, for the walk's rounding
 _NAMED_TOGETHER = 10_000  # rows, between looks at the clock
@@ -36,7 +36,10 @@ _NAMED_TOGETHER = 10_000  # rows, between looks at the clock
 def run_locate(screened: Screened, question: LocateQuestion) -> Answer[Row]:
     pattern = screened.pattern
     keys = question.keys_for(pattern)
-    walked = walk_graphs(screened, keys, _row_goal(question), _sieve_for(question, len(screened.source.ids)))
+    try:
+        walked = walk_graphs(screened, keys, _row_goal(question), _sieve_for(question, len(screened.source.ids)))
+    except TooManyRows:
+        raise _too_many_rows(question) from None
 
     pinned = screened.compiled.pinning(keys)
     supply = PinnedRows(screened.supply, pinned.allowed_sets, walked.rows.graphs, walked.rows.vertices)
@@ -46,7 +49,7 @@ def run_locate(screened: Screened, question: LocateQuestion) -> Answer[Row]:
     decide(verification, question)
 
     by = [pattern.variables[key] for key in keys]
-    namer = _Namer(verification, walked.rows, by)
+    namer = _Namer(verification, supply, walked.rows, by)
     match_at = namer.rows_having(MATCH)
     undecided = list(namer.rows_having(UNDECIDED).values())
     if question.witness:
@@ -64,6 +67,16 @@ def run_locate(screened: Screened, question: LocateQuestion) -> Answer[Row]:
 def _row_goal(question: LocateQuestion) -> RowGoal:
     cut = question.least_probability * _SLACK
     return RowGoal(cut=cut, top=question.top or 0, most=limits.LOCATED_ROWS, budget=question.budget)
+
+
+def _too_many_rows(question: LocateQuestion) -> OptionError:
+    if question.top:
+        remedy = "a smaller --top, fewer variables in --by, or more labels"
+    else:
+        remedy = "--top K for the most probable, or a higher threshold"
+    return OptionError(
+        f"more than {limits.LOCATED_ROWS:,} rows may be probable enough, which is the limit; give {remedy}"
+    )
 
 
 def _sieve_for(question: LocateQuestion, graph_count: int) -> Sieve | None:
@@ -94,9 +107,10 @@ def _verification_of(
 class _Namer:
     """Makes the rows of an answer, which have ids and names in place of the vertices' positions."""
 
-    def __init__(self, verification: Verifying, found: FoundRows, variables: list[str]) -> None:
+    def __init__(self, verification: Verifying, supply: PinnedRows, found: FoundRows, variables: list[str]) -> None:
         self.unnamed_graphs: set[int] = set()  # they changed, or the time was up, before their vertices were read
         self._verification = verification
+        self._supply = supply
         self._found = found
         self._variables = variables
 
@@ -114,32 +128,12 @@ class _Namer:
         return row_at
 
     def _named_rows(self, positions: np.ndarray) -> dict[int, Row]:
-        wanted = dict(zip(positions.tolist(), self._found.vertices[positions].tolist(), strict=True))
-        vertices_of_row = self._read_vertices(wanted)
-
-        row_at = {}
-        for position, row in zip(wanted, self._verification.ledger.records(positions, Row), strict=True):
-            if position in vertices_of_row:
-                self._name(row, vertices_of_row[position])
-                row_at[position] = row
-            else:
-                self.unnamed_graphs.add(int(self._found.graphs[position]))
+        rows = self._verification.ledger.records(positions, Row)
+        name_rows(self._verification.runner, self._supply, positions, rows, self._variables)
+        row_at = {position: row for position, row in zip(positions.tolist(), rows, strict=True) if row.vertices}
+        if len(row_at) < len(rows):
+            self.unnamed_graphs.update(self._found.graphs[np.setdiff1d(positions, list(row_at))].tolist())
         return row_at
-
-    def _read_vertices(self, wanted: dict[int, list[int]]) -> dict[int, list[Vertex]]:
-        supply = self._verification.supply
-        if supply.at_hand:
-            return supply.vertices(wanted)
-        try:
-            return self._verification.runner.in_time(supply.vertices, wanted)
-        except OutOfTime:
-            return {}
-
-    def _name(self, row: Row, vertices: list[Vertex]) -> None:
-        for variable, vertex in zip(self._variables, vertices, strict=True):
-            row.vertices[variable] = vertex.id
-            if vertex.properties and vertex.name:  # the first test is much the quicker, and rows may be a million
-                row.names[variable] = vertex.name
 
 
 def _rows_for_the_rest(screened: Screened, graphs: set[int]) -> list[Row]:

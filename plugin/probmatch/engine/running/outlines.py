@@ -6,24 +6,29 @@ outline is one on the pattern. Its lower bound says nothing.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from probmatch.engine.sources.source import Screening, Source
+from probmatch.engine.sources.source import Screening
 from probmatch.index.bounds import UPPER_RULES
 from probmatch.matching.analysis.meaning import Semantics
 from probmatch.matching.analysis.numbering import numbered
 from probmatch.matching.placements.compiler import compile_query
+from probmatch.matching.placements.query import Query
 from probmatch.model.patterns.pattern import Pattern, PatternEdge
+
+Screen = Callable[[Pattern, Query, int | None], Screening]  # as `Source.screen`
 
 _MOST_OUTLINES = 4  # each is screened on its own
 
 
-def screen_by_outlines(source: Source, pattern: Pattern, delta: int, watched: int | None) -> Screening:
-    whole = Screening.none(len(source.ids))
-    for outline in outlines_of(pattern, delta)[:_MOST_OUTLINES]:
-        screening = source.screen(outline, compile_query(outline, Semantics(delta=delta)), watched)
+def screen_by_outlines(
+    screen: Screen, graph_count: int, pattern: Pattern, delta: int, watched: int | None
+) -> Screening:
+    whole = Screening.none(graph_count)
+    for outline in _outlines_of(pattern, delta)[:_MOST_OUTLINES]:
+        screening = screen(outline, compile_query(outline, Semantics(delta=delta)), watched)
         whole.passed &= screening.passed
         for rule in UPPER_RULES:
             whole.bounds[rule] = np.minimum(whole.bounds[rule], screening.bounds[rule])
@@ -32,7 +37,7 @@ def screen_by_outlines(source: Source, pattern: Pattern, delta: int, watched: in
     return whole
 
 
-def outlines_of(pattern: Pattern, delta: int) -> list[Pattern]:
+def _outlines_of(pattern: Pattern, delta: int) -> list[Pattern]:
     """A world that has the pattern, give or take delta, has each of these, give or take delta."""
     outlines = []
     single_edges = [edge for edge in pattern.edges if not edge.is_path]

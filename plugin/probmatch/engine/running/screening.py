@@ -68,7 +68,7 @@ def screen(runner: Runner, open_source: Callable[[], Source], pattern: Pattern, 
     compiled = Compiled(pattern, semantics_of(question, pattern))
     delta = compiled.semantics.delta
     if pattern.has_paths:
-        screen_by_index = partial(screen_by_outlines, source, pattern, delta)
+        screen_by_index = partial(screen_by_outlines, source.screen, len(source.ids), pattern, delta)
     else:
         screen_by_index = partial(source.screen, pattern, compiled.query)
     supply = Restricted(source, pattern)

@@ -11,7 +11,6 @@ import numpy as np
 from probmatch.engine.running.compiling import Compiled
 from probmatch.engine.running.screening import Screened
 from probmatch.engine.running.top import kth_largest
-from probmatch.errors import OptionError
 from probmatch.matching.locator import LocatedRows, RowGoal, find_rows
 from probmatch.matching.occurrences.planner import plan_walk
 from probmatch.matching.occurrences.rows import TIE, RowBounds
@@ -23,6 +22,10 @@ from probmatch.matching.paths.planning.symmetry import precedence_of_keys
 from probmatch.native.pool import once
 
 _TOGETHER = 16  # graphs that are walked with one cut; a fixed number, so that threads do not change which ties win
+
+
+class TooManyRows(Exception):
+    """More rows may be wanted than the goal allows. The question knows what to advise."""
 
 
 class FoundRows(NamedTuple):
@@ -96,7 +99,7 @@ class _Gatherer:
         if self.goal.top:
             self._keep_leading_rows()
         if self._row_count > self.goal.most or any(located.too_many for located in located_in.values()):
-            raise self._too_many_rows()
+            raise TooManyRows
 
     def sorted_rows(self) -> FoundRows:
         rows = self._joined()
@@ -116,13 +119,4 @@ class _Gatherer:
             graphs=np.concatenate([part.graphs for part in self._parts]),
             bounds=np.concatenate([part.bounds for part in self._parts]),
             vertices=np.concatenate([part.vertices for part in self._parts]),
-        )
-
-    def _too_many_rows(self) -> OptionError:
-        if self.goal.top:
-            remedy = "a smaller --top, fewer variables in --by, or more labels"
-        else:
-            remedy = "--top K for the most probable, or a higher threshold"
-        return OptionError(
-            f"more than {self.goal.most:,} rows may be probable enough, which is the limit; give {remedy}"
         )

@@ -114,6 +114,8 @@ def for_every_question() -> None:
     for_loops()
     for_locating()
     for_counting()
+    for_locating_paths()
+    for_counting_paths()
 
 
 def meanwhile(*warm_ups: WarmUp) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -29,7 +28,8 @@ class _Placements(NamedTuple):
 
     @property
     def vertices(self) -> list[int]:
-        on_routes = itertools.chain(*self.best.routes.values(), *self.fullest.routes.values())
+        routes = [*self.best.routes.values(), *self.fullest.routes.values()]
+        on_routes = [vertex for route in routes for vertex in route.vertices]
         return sorted({*self.best.vertices, *self.fullest.vertices, *on_routes} - {_BARE})
 
 
@@ -137,10 +137,12 @@ def _fullest(pattern: Pattern, placement: Placement, edges: list[WitnessEdge], v
 
 def _routes(placement: Placement, edges: list[WitnessEdge], vertex_at: dict[int, Vertex]) -> list[Route]:
     routes = []
-    for number, positions in sorted(placement.routes.items()):
-        vertices = [vertex_at[position] for position in positions]
+    for number, found in sorted(placement.routes.items()):
+        vertices = [vertex_at[position] for position in found.vertices]
         names = {vertex.id: vertex.name for vertex in vertices if vertex.name}
-        routes.append(Route(edges[number], [vertex.id for vertex in vertices], placement.chances[number], names))
+        routes.append(
+            Route(edges[number], [vertex.id for vertex in vertices], placement.chances[number], found.scores, names)
+        )
     return routes
 
 

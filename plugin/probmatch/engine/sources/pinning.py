@@ -63,6 +63,18 @@ class PinnedRows:
                 vertices_of_row[row] = [vertex_at[position] for position in positions or ()]
         return vertices_of_row
 
+    def pins(self, positions: np.ndarray) -> list[list[Vertex | None]]:
+        """For each pinned variable, its vertex in each of these rows; or None where the row's graph has changed."""
+        graph_of_row = self._graphs[positions].tolist()
+        columns = self._vertices[positions].T.tolist()
+        wanted_in_graph: dict[int, set[int]] = defaultdict(set)
+        for column in columns:
+            for graph, position in zip(graph_of_row, column, strict=True):
+                wanted_in_graph[graph].add(position)
+        known_in_graph = self._vertices_by_position(wanted_in_graph)
+        known_in_row = [known_in_graph.get(graph, {}) for graph in graph_of_row]
+        return [list(map(dict.get, known_in_row, column)) for column in columns]
+
     def _packed_graphs(self, graphs: set[int]) -> dict[int, Packed | None]:
         earlier = self._last_fetched  # another thread may replace it meanwhile
         packed = {graph: earlier[graph] for graph in graphs & earlier.keys()}

@@ -1,7 +1,7 @@
 """How often one graph has a pattern with paths: for each row, the expected number of placements that it has.
 
-The possible placements are listed first. Where each has an exact probability, the count is their sum. Otherwise they are
-counted in sampled worlds, 512 at a time, in counters whose every binary digit is a set of worlds.
+The possible placements are listed first. Where each has an exact probability, the count is their sum. Otherwise they
+are counted in sampled worlds, 512 at a time, in counters whose every binary digit is a set of worlds.
 """
 
 from __future__ import annotations

@@ -1,13 +1,14 @@
 """Settle the rows of one graph together. A search has one row for each graph, with no keys.
 
-The same sampled worlds serve all rows. Whenever sampling still has far to go, the exact methods get a share of the steps
-that it would need, row by row, for as long as they mostly succeed.
+The same sampled worlds serve all rows. Whenever sampling still has far to go, the exact methods get a share of the
+steps that it would need, row by row, for as long as they mostly succeed.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from typing import cast
 
 import numpy as np
 
@@ -34,6 +35,7 @@ from probmatch.matching.verifier import Goal, target_of
 from probmatch.matching.witness import WitnessEffort
 from probmatch.native.bits import LANES
 from probmatch.native.meter import UNLIMITED
+from probmatch.native.spans import Span
 
 _PATIENCE = 20_000_000  # steps for a batch from one start, before a look at the worlds that it has so far
 _GROWTH = 2  # of the count of worlds between looks
@@ -132,7 +134,7 @@ class _Settling:
         unanswered = self._unanswered()
         unanswered = unanswered[self._is_open[unanswered] != 0]
         if len(self._poll.starts) > 1:
-            self._poll.starts = np.unique(self._start_of_row[unanswered])
+            self._poll.starts = cast("Span[int]", np.unique(self._start_of_row[unanswered]))
             self._is_open &= np.isin(self._start_of_row, self._poll.starts[:])
         return len(unanswered) > 0
 
@@ -204,7 +206,7 @@ class _Settling:
         if len(rows) == 0:
             return
         attempt = self._attempt
-        attempt.rows = rows.astype(np.int32)
+        attempt.rows = cast("Span[int]", rows.astype(np.int32))
         attempt.steps = steps_each
         attempt.limit = min(self._meter.steps + steps, UNLIMITED)
         attempt.failures = failures

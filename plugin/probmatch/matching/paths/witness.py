@@ -1,7 +1,7 @@
 """The most probable placement of a pattern with paths, with a route for each of them.
 
-Its probability is that of its edges and routes all being there, and of nothing forbidden being there. No edge of a better
-placement is less probable than the best so far, so the search sees ever fewer edges.
+Its probability is that of its edges and routes all being there, and of nothing forbidden being there. No edge of a
+better placement is less probable than the best so far, so the search sees ever fewer edges.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from probmatch.matching.paths.solving.likeliest import TIE, Router, chance_of_op
 from probmatch.matching.paths.solving.listing import Lister
 from probmatch.matching.paths.solving.weighing import choose_apart, choose_together, weigh_with_forbidden_paths
 from probmatch.matching.paths.workspace import Workspace, desk_for
-from probmatch.matching.witness import Placement, WitnessEffort
+from probmatch.matching.witness import FoundRoute, Placement, WitnessEffort
 from probmatch.native.jit import kernel
 from probmatch.native.spans import Span
 
@@ -95,15 +95,22 @@ def _placement_at_hand(work: Workspace, probability: float) -> Placement:
         if clause["kind"] == A_CUT:
             continue
         part, option = int(clause["part"]), int(clause["first_option"])
-        chances[part] = _chance_of_option(work.lister, option)
+        demands = slice(clauses.option_starts[option], clauses.option_starts[option + 1])
+        chances[part], scores = _chances_of_option(work.lister, option)
         if clause["kind"] == A_ROUTE:
-            passed = clauses.vertices[clauses.option_starts[option] : clauses.option_starts[option + 1]].tolist()
+            passed = clauses.vertices[demands].tolist()
             source, target = (vertices[query.parts[end][part]] for end in ("source", "target"))
-            routes[part] = [*passed, target] if passed[0] == source else [source, *reversed(passed)]
+            if passed[0] == source:
+                routes[part] = FoundRoute([*passed, target], scores)
+            else:
+                routes[part] = FoundRoute([source, *passed[::-1]], scores[::-1])
     left_out = [part for part, chance in enumerate(chances) if chance == 0]
     return Placement(vertices, left_out, probability, proved=False, chances=chances, routes=routes)
 
 
 @kernel
-def _chance_of_option(lister: Lister, option: int) -> float:
-    return chance_of_option(lister, option)
+def _chances_of_option(lister: Lister, option: int) -> tuple[float, list[float]]:
+    """That all its edges are present, and that each is."""
+    clauses = lister.clauses
+    places = range(clauses.option_starts[option], clauses.option_starts[option + 1])
+    return chance_of_option(lister, option), [clauses.graph.probabilities[clauses.written[place]] for place in places]

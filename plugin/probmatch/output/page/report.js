@@ -70,15 +70,16 @@ function choose(row) {
   add(detail, "p", `${row.status}: probability ${row.probability}${interval} (${row.method}); ${row.answer.terms}`);
   if (row.scores) {
     add(detail, "p", row.lacking + ".");
+    for (const text of row.routes ?? []) add(detail, "p", text);
     drawMatch(detail, row);
     listEdges(detail, row);
   }
   add(add(detail, "p"), "code", row.answer.text);
 }
 
-// Each line of the pattern's layout, with the probability that its edge has in this row, as a number and as text.
+// Each line of the row's layout, with the probability that its edge has in this row, as a number and as text.
 function scoredLines(row) {
-  return row.answer.layout.lines.map((line, number) => {
+  return row.answer.layouts[row.layout].lines.map((line, number) => {
     const [probability, score] = row.scores[number];
     return {...line, probability, score};
   });
@@ -91,7 +92,7 @@ function listEdges(parent, row) {
 }
 
 function drawMatch(parent, row) {
-  const dots = row.answer.layout.dots;
+  const dots = row.answer.layouts[row.layout].dots;
   const lines = scoredLines(row);
   const svg = add(parent, "svg", "", {viewBox: viewBoxAround(dots), role: "img", "aria-label": row.lacking});
   const thickness = Math.min(Math.max(14 / Math.sqrt(lines.length), 1.1), 3.5);
@@ -131,13 +132,13 @@ function drawLine(svg, line, thickness) {
 // `name` is that of the dot's vertex, or null if it has none.
 function drawDot(svg, dot, name) {
   const [cx, cy] = dot.at;
-  const colors = name ? {fill: "#fde68a", stroke: "#1f2937"} : {fill: "#fff", stroke: WARM};
+  const colors = name ? {fill: dot.variable === null ? "#fff" : "#fde68a", stroke: "#1f2937"} : {fill: "#fff", stroke: WARM};
   add(svg, "circle", "", {cx, cy, r: data.radius, ...colors});
   write(svg, dot.at, dot.text, {class: "inside"});
 
   const caption = name ?? "no vertex";
   const [x, y] = dot.caption;
-  if (dot.variable === dot.text || dot.variable === name) {
+  if ([null, dot.text, name].includes(dot.variable)) {
     write(svg, [x, y], caption);
   } else {
     write(svg, [x, y - 6], caption);

@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypedDict, cast
 
-from probmatch.engine.answers import Answer, Count, CountAnswer, Match, Row
+from probmatch.engine.answers import Answer, Count, CountAnswer, Match, Route, Row
 from probmatch.errors import DatabaseError, shown
 from probmatch.model.graphs.values import is_storable
+from probmatch.output.wording import route_text
 from probmatch.store.database import Database
 from probmatch.store.names import checked_name
 from probmatch.store.reading.graphs import scanned_vertices
@@ -121,7 +122,21 @@ def _match_entry(match: Match, status: str) -> _Properties:
         entry["lacks"] = [str(edge) for edge in match.witness.fullest.lacks]
         entry["witness_probability"] = match.witness.probability
         entry["most_probable"] = match.witness.most_probable
+        entry |= _route_properties(match.witness.routes)
     return entry
+
+
+def _route_properties(routes: list[Route]) -> _Properties:
+    """A property cannot hold a list of lists, so the routes' vertices are laid end to end, each with its route's number."""
+    if not routes:
+        return {}
+    return {
+        "routes": [route_text(route) for route in routes],
+        "route_paths": [str(route.path) for route in routes],
+        "route_probabilities": [route.probability for route in routes],
+        "route_vertices": [vertex for route in routes for vertex in route.vertices],
+        "route_numbers": [number for number, route in enumerate(routes) for _ in route.vertices],
+    }
 
 
 def _vertices_of(match: Match) -> Mapping[str, str | None]:
@@ -137,6 +152,7 @@ def _nodes_of_counts(answer: CountAnswer) -> _Nodes:
         "pattern": answer.pattern,
         "induced": answer.induced,
         "loops": answer.loops,
+        "by": answer.by,
         "matches": len(answer.counts) - rough,
         "undecided": rough,
     }
@@ -151,4 +167,8 @@ def _count_entry(count: Count) -> _Properties:
             entry[key] = float(min(entry[key], _LARGEST_FLOAT))
     if count.quantiles:
         entry["quantiles"] = list(count.quantiles.values())
+    if count.vertices:
+        entry.pop("names", None)
+        entry["variables"] = list(count.vertices)
+        entry["vertices"] = list(count.vertices.values())
     return entry

@@ -60,8 +60,8 @@ def _symmetries(pattern: Pattern, keys: Collection[int], stop: np.ndarray) -> Sy
 
 def _parts_between(pattern: Pattern) -> dict[tuple[int, int], Hashable]:
     """For each pair of variables, each way round: what is asked between them, as seen from the first."""
-    needed = defaultdict(list)
-    forbidden = defaultdict(list)
+    needed: dict[tuple[int, int], list[tuple[str, ...]]] = defaultdict(list)
+    forbidden: dict[tuple[int, int], list[tuple[str, ...]]] = defaultdict(list)
     for forms, parts in ((needed, pattern.edges), (forbidden, pattern.forbidden)):
         for part in parts:
             for variable, other in {part.ends, part.ends[::-1]}:

@@ -155,7 +155,8 @@ def _renamed(frontier: Frontier, pieces: int, piece: int, other: int, name: int)
     """The state in which both these pieces have this name."""
     for seat in range(frontier.width):
         old_name = _piece_at(pieces, seat)
-        pieces = _with_piece(pieces, seat, name if old_name == piece or old_name == other else old_name)
+        is_renamed = (old_name == piece) | (old_name == other)
+        pieces = _with_piece(pieces, seat, name if is_renamed else old_name)
     return pieces
 
 

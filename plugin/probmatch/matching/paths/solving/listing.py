@@ -1,4 +1,4 @@
-"""The terms of a pattern with paths, for the exact solver and for Karp-Luby: each placement's clauses, multiplied out."""
+"""The terms of a pattern with paths, for the exact solver and Karp-Luby: each placement's clauses, multiplied out."""
 
 from __future__ import annotations
 

@@ -17,7 +17,7 @@ _SMALLEST = math.ulp(0.0)
 
 
 def reduced(edges: Iterable[tuple[int, int, float]], terminals: Collection[int]) -> Neighbours:
-    """The same probability of connecting the terminals, with no parallel edges, dead ends, or chains of other vertices."""
+    """It connects the terminals as probably, but has no parallel edges, dead ends, or chains of other vertices."""
     neighbours: Neighbours = collections.defaultdict(dict)
     for source, target, probability in edges:
         _add_edge(neighbours, source, target, probability)
