@@ -1,6 +1,5 @@
 """Patterns with paths against an enumeration of the worlds: `search`, `probability`, `locate` and `count`."""
 
-import math
 import os
 import random
 from collections import Counter, defaultdict
@@ -101,7 +100,7 @@ def test_rows_agree_with_enumeration():
 
 
 def true_counts(case, by, placements):
-    """For each graph and row: the possible occurrences, the mappings, and the number of occurrences in each world."""
+    """For each graph and row: the possible occurrences, the mappings, the mean count, and limits on its median."""
     true_rows = TrueRows(case, by)
     staying = sum(all(renaming[key] == key for key in by) for renaming in symmetries(case))
     counts = {}
@@ -114,9 +113,8 @@ def true_counts(case, by, placements):
                 holds_by_row[row].append(holds)
         for row, holds in holds_by_row.items():
             in_worlds = np.sum(holds, axis=0) / staying
-            mean = weights @ in_worlds
-            deviation = math.sqrt(weights @ (in_worlds - mean) ** 2)
-            counts[graph["id"], row] = len(holds) // staying, len(holds), mean, deviation
+            near_median = np.quantile(in_worlds, [0.38, 0.62], weights=weights, method="inverted_cdf")
+            counts[graph["id"], row] = len(holds) // staying, len(holds), weights @ in_worlds, near_median
     return true_rows, counts
 
 
@@ -134,9 +132,9 @@ def assert_counts(case, by, placements, **options):
 
     options |= {"method": "sampling", "precision": 0.2, "budget": 10**6, "distribution": True}
     for count in probmatch.count(case.graphs, case.text, by=by or None, **options, **SURELY):
-        _, _, mean, deviation = truth.get(true_rows.name_of(count), (0, 0, 0, 0))
+        _, _, mean, (low, high) = truth.get(true_rows.name_of(count), (0, 0, 0, (0, 0)))
         assert count.lower - 1e-9 <= mean <= count.upper + 1e-9
-        assert count.deviation == pytest.approx(deviation, abs=0.15, rel=0.3)
+        assert low <= count.quantiles[0.5] <= high
     return len(truth)
 
 

@@ -92,7 +92,7 @@ def test_a_forbidden_path_with_very_many_routes_leaves_a_witness_with_a_lower_bo
 
 def test_tables_csv_and_json_show_routes():
     result = probmatch.search(DIAMOND, S_TO_T + "--(c)", witness=True)
-    assert "routes" in repr(result) and "s -- x -- t 0.72" in repr(result) and "(b)--(c) 0.9" in repr(result)
+    assert "routes" in repr(result) and "s -- x -- t 0.72" in repr(result) and "(b)--(c) 0.8" in repr(result)
     assert "s -- x -- t 0.72" in result._repr_html_()
     assert result.to_pandas()["routes"].tolist() == ["s -- x -- t 0.72"]
     witness = result.to_dict()["matches"][0]["witness"]

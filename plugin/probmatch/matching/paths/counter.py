@@ -42,7 +42,8 @@ from probmatch.native.structs import Struct
 
 _CAPACITIES = (1 << 12, 1 << 16, limits.LOCATED_ROWS)  # rows
 _SHORT_SOLVING = 10_000_000  # steps
-_UNEVEN = 8  # how many even shares of those one placement may take
+_SHORT_LISTING = 200_000  # steps for one placement
+_UNEVEN = 8  # how many even shares of a short solving one placement may take
 
 
 class CountedRows(NamedTuple):
@@ -58,6 +59,10 @@ class _Sum(Struct):
     solved: int
     possible: int
     expected: float
+
+
+class _Sums(Struct):
+    each: Span[_Sum]  # by row
 
 
 class _Tally(Struct):
@@ -110,11 +115,14 @@ class _Counting:
         goal, meter = self._goal, self._work.meter
         if goal.method != "sampling":
             steps = min(goal.budget // 2, _SHORT_SOLVING)
-            self._solve(steps, steps_each=steps * _UNEVEN // max(int(self._listed.sum()), _UNEVEN))
+            steps_each = steps * _UNEVEN // max(int(self._listed.sum()), _UNEVEN)
+            self._solve(steps, listing_steps=steps_each, sweeping_steps=steps_each)
         if goal.distribution or not self._is_solved().all():
             self._estimate(goal.budget if goal.method == "sampling" else goal.budget // 2)
-        if goal.method == "exact" and not self._is_solved().all():
-            self._solve(goal.budget - meter.steps, steps_each=goal.budget)
+        if goal.method == "exact" and self._work.scene.query.is_connection:
+            self._solve(goal.budget - meter.steps, listing_steps=_SHORT_LISTING, sweeping_steps=goal.budget)
+        if goal.method == "exact":
+            self._solve(goal.budget - meter.steps, listing_steps=goal.budget, sweeping_steps=0)
         return [self._count_of(row) for row in range(len(self._listed))]
 
     def _is_solved(self) -> np.ndarray:
@@ -125,22 +133,28 @@ class _Counting:
         self._closed[:] = 0
         self._closed[rows] = ~np.uint64(0)
 
-    def _solve(self, steps: int, steps_each: int) -> None:
-        """Go through the placements of the unsolved rows. A row is given up with its first placement that resists."""
+    def _solve(self, steps: int, listing_steps: int, sweeping_steps: int) -> None:
+        """Go through the placements of the unsolved rows. A row is given up with its first placement that resists.
+
+        Each may take `listing_steps` for its routes, and then `sweeping_steps` for the frontier of a narrow graph.
+        """
+        if self._is_solved().all():
+            return
         work = self._work
         search, meter = work.search, work.meter
         self._close(self._is_solved())
         self._sums[~self._is_solved()] = 0
+        sums = _Sums(each=self._sums)
         end = meter.steps + steps
         pin_to(search, NO_ROW)
-        while _solve_on(work.lister, _Sums(each=self._sums), steps_each, end) == PLACED:
+        while _solve_on(work.lister, sums, listing_steps, end) == PLACED:
             lower, upper = UNKNOWN
-            if search.scene.query.is_connection:
-                meter.limit = min(meter.steps + steps_each, end)
+            if sweeping_steps and search.scene.query.is_connection:
+                meter.limit = min(meter.steps + sweeping_steps, end)
                 terminals = set(search.vertices[: len(search.scene.query.variables)].tolist())
-                lower, upper = connect_terminals(search, terminals, steps_each)
+                lower, upper = connect_terminals(search, terminals, sweeping_steps)
             if lower == upper:
-                _add_solved(_Sums(each=self._sums), search.row, lower)
+                _add_solved(sums, search.row, lower)
             else:
                 self._closed[search.row] = ~np.uint64(0)
 
@@ -199,10 +213,6 @@ class _Counting:
             estimated=self._was_sampled,
             in_worlds=self._in_worlds[row],
         )
-
-
-class _Sums(Struct):
-    each: Span[_Sum]  # by row
 
 
 def _counts_in_last_batch(tally: _Tally) -> np.ndarray:

@@ -126,7 +126,9 @@ class _Finder:
 
 
 def _harvest_of(table: RowTable, outcome: int) -> _Harvest:
-    return _Harvest(rows_in(table), table.hits[: table.count], outcome)
+    """A row enters the table as soon as its keys are placed, so it may have had no placement."""
+    hits = table.hits[: table.count]
+    return _Harvest(rows_in(table)[hits > 0], hits[hits > 0], outcome)
 
 
 def _joined(earlier: _Harvest, later: _Harvest) -> _Harvest:

@@ -39,9 +39,9 @@ def begin_search(search: PathSearch, batch: int, start: int) -> None:
     restart(search)
     if query.starter != NONE:
         scene.candidates[query.starter].pin = start
-    # Sweeps from several vertices must see the same worlds, unless each has rows of its own.
-    has_one_start = query.starter != NONE or scene.candidates[query.levels[0].variable].count == 1
-    sweeper.is_alone = query.is_one_sweep and has_one_start and len(scene.graph.nodes) == 0
+    if query.is_one_sweep and len(scene.graph.nodes) == 0:
+        # Sweeps from several vertices must see the same worlds, unless each has rows of its own.
+        sweeper.is_alone = query.starter != NONE or scene.candidates[query.levels[0].variable].count == 1
     sweeper.counter = scramble(~scene.sampler.key + start)
 
 
