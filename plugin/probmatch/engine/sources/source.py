@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -14,7 +15,7 @@ from probmatch.index.pattern_features import FilterCounts
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.model.graphs.graph import Vertex, Vertices
-from probmatch.model.patterns.conditions import Condition, holds
+from probmatch.model.patterns.conditions import Condition, holds, listed_values, parts_of
 from probmatch.model.patterns.pattern import Pattern
 
 Allowed = list[list[int]]  # for each condition, the ascending positions of the vertices that meet it
@@ -124,7 +125,17 @@ def allowed_in(vertices: Vertices, conditions: list[Condition]) -> Allowed:
 
 
 def _meeting(vertices: Vertices, condition: Condition) -> list[int]:
-    return [position for position, vertex in enumerate(vertices.each()) if holds(condition, vertex)]
+    return [position for position in _candidates(vertices, condition) if holds(condition, vertices.at(position))]
+
+
+def _candidates(vertices: Vertices, condition: Condition) -> Iterable[int]:
+    """Testing a vertex takes a hundred times as long as finding its id among those that the condition lists."""
+    everywhere = range(len(vertices.ids))
+    for listed in map(listed_values, parts_of(condition, "AND")):
+        if listed is not None and listed.key == ID:
+            wanted = {value for value in listed.values if isinstance(value, str)}
+            return itertools.compress(everywhere, map(wanted.__contains__, vertices.ids))
+    return everywhere
 
 
 def some_of(vertices: Vertices, positions: list[int] | None) -> list[Vertex]:

@@ -29,7 +29,7 @@ from probmatch.model.graphs import packed
 from probmatch.native.bits import LANES, repeated, size_of
 from probmatch.native.jit import kernel
 
-_FIRST_CAPACITY = 1 << 12  # rows
+_FIRST_CAPACITY = 1 << 8  # rows
 _GROWTH = 16  # of the capacity, each time that the rows of one start do not fit
 _MOST_BATCHES = 32
 

@@ -15,6 +15,7 @@ import numpy as np
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.paths.planning.query import NONE, PathQuery
 from probmatch.matching.paths.sampling.batches import Poll, sample_rows
+from probmatch.matching.paths.sampling.judging import judge_for
 from probmatch.matching.paths.sampling.rows import rows_in, table_of
 from probmatch.matching.paths.sampling.search import FINISHED, PLACED
 from probmatch.matching.paths.solving.attempts import (
@@ -75,16 +76,15 @@ class _Settling:
         self._outcomes = outcomes
         self._start_of_row = _start_of_each_row(work)
         self._is_open = np.ones(len(outcomes), np.uint8)
-        target = target_of(goal)
         self._poll = Poll(
             search=work.search,
-            target=target,
+            judge=judge_for(goal),
             outcomes=outcomes,
             is_open=self._is_open,
             early_hits=np.zeros(len(outcomes), np.int64),
             starts=np.unique(self._start_of_row),
         )
-        self._attempt = Attempt(lister=work.lister, trials=work.trials, target=target, outcomes=outcomes)
+        self._attempt = Attempt(lister=work.lister, trials=work.trials, target=target_of(goal), outcomes=outcomes)
         self._budget = min(goal.budget * len(self._poll.starts), UNLIMITED)  # rows that share a sweep share a budget
 
     def run(self) -> None:

@@ -111,13 +111,13 @@ def worlds_to_answer(target: Target, outcome: Outcome, worlds: int, matches: int
         if low_rate <= target.threshold - target.tolerance:
             return _NEVER
         to_accept = trials_to_exclude(low_rate, target.threshold - target.tolerance, level)
-        to_decide = max(to_accept, _worlds_to_enclose(low_rate, high_rate, target.precision, level))
-    to_estimate = _worlds_to_enclose(low_rate, high_rate, ACCURACY, ESTIMATE_LEVEL)
+        to_decide = max(to_accept, worlds_to_enclose(low_rate, high_rate, target.precision, level))
+    to_estimate = worlds_to_enclose(low_rate, high_rate, ACCURACY, ESTIMATE_LEVEL)
     return max(to_decide, to_estimate) + 1
 
 
 @inline
-def _worlds_to_enclose(low_rate: float, high_rate: float, radius: float, level: float) -> float:
+def worlds_to_enclose(low_rate: float, high_rate: float, radius: float, level: float) -> float:
     """After how many worlds both Chernoff limits lie within `radius` of the middle of the two rates."""
     if high_rate - low_rate >= 2 * radius:
         return _NEVER

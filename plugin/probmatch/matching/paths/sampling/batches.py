@@ -1,12 +1,12 @@
-"""Run the search through whole batches of worlds, and say what the counts mean for each row."""
+"""Run the search through whole batches of worlds, and count in how many each row holds."""
 
 from __future__ import annotations
 
 from probmatch.matching.paths.planning.query import NONE
+from probmatch.matching.paths.sampling.judging import Judge, judge_row
 from probmatch.matching.paths.sampling.search import FINISHED, PLACED, PathSearch, advance, placed_worlds, restart
 from probmatch.matching.paths.scene import show_batch
-from probmatch.matching.probabilities.outcome import EXACT, KARP_LUBY, NO_MATCH, Outcome, Target, prove
-from probmatch.matching.probabilities.sampling import is_answered, take_count, worlds_to_answer
+from probmatch.matching.probabilities.outcome import EXACT, KARP_LUBY, NO_MATCH, Outcome, prove
 from probmatch.native.bits import LANES, repeated, size_of
 from probmatch.native.hashing import scramble
 from probmatch.native.jit import inline, kernel, routine
@@ -20,7 +20,7 @@ class Poll(Struct):
     """The sampling of a table's rows. The open rows have all been counted in the same batches."""
 
     search: PathSearch
-    target: Target
+    judge: Judge
     batches: int  # that are finished
     is_cut_short: bool  # whether the steps ended in the next one
     is_certain: bool  # whether a batch has met no edge but certain ones
@@ -112,14 +112,13 @@ def _look_at_row(poll: Poll, row: int) -> float:
         worlds += LANES
         hits += poll.early_hits[row]
         unknown = LANES - poll.early_hits[row]
+    needed = 0.0
     if poll.is_certain:
-        prove(poll.target, outcome, min(hits, 1.0), min(hits, 1.0))
-    elif unknown < worlds:
-        take_count(poll.target, outcome, worlds, hits, unknown)
+        prove(poll.judge.target, outcome, min(hits, 1.0), min(hits, 1.0))
+    elif not _is_final(outcome):
+        needed = judge_row(poll.judge, outcome, worlds, hits, unknown)
     poll.is_open[row] = not _is_final(outcome)
-    if is_answered(outcome):
-        return 0.0
-    return worlds_to_answer(poll.target, outcome, worlds, hits, unknown)
+    return needed
 
 
 @inline

@@ -20,8 +20,9 @@ from probmatch.native.meter import exhausted
 from probmatch.native.spans import Span
 from probmatch.native.structs import Float32, Int32, Struct
 
-_FAINT = 0.25  # the highest probability at a vertex whose edges may be jumped over
-_JUMPS_FOR_A_DRAW = 6.0  # they take about as long as drawing an edge in all worlds
+# So many jumps take about as long as looking at an edge whose worlds are drawn, and as drawing them.
+_JUMPS_FOR_A_LOOK = 0.25
+_JUMPS_FOR_A_DRAW = 2.0
 _JUMP_STEPS = 6
 
 
@@ -52,7 +53,7 @@ class Sweeper(Struct):
     next_fresh: int  # where its half of `fresh` begins, or NONE if there is no such level
     queue: Span[Int32]
     fresh: Span[Worlds]  # vertex -> the worlds that have come to it and not gone on yet
-    jumped: Span[Float32]  # vertex -> the jumps made there in this sweep, for each of its edges
+    jumped: Span[Float32]  # vertex -> what its jumps have cost beyond looks, for each of its edges
     lanes: Span[Int32]
 
 
@@ -151,9 +152,12 @@ def _arrive(sweeper: Sweeper, reach: Reach, vertex: int, worlds: Worlds) -> None
 def _is_worth_jumping(sweeper: Sweeper, vertex: int, worlds: Worlds) -> bool:
     """Draws serve all later visits too, so they are made once the jumps have cost as much."""
     peak = sweeper.scene.adjacency.peaks[vertex]
-    if peak > _FAINT:
+    if peak > _JUMPS_FOR_A_LOOK:
         return False
-    sweeper.jumped[vertex] += peak * size_of(worlds)
+    excess = peak * size_of(worlds) - _JUMPS_FOR_A_LOOK
+    if excess <= 0:
+        return True
+    sweeper.jumped[vertex] += excess
     return sweeper.jumped[vertex] < _JUMPS_FOR_A_DRAW
 
 
