@@ -62,6 +62,15 @@ def test_workers_get_the_allowed_vertices_of_graphs_and_of_rows(client, collecti
         assert shared_out.matches == alone.matches
 
 
+def test_workers_verify_paths_for_graphs_and_for_rows(client, collection):
+    pattern = "(a {id: 'v0'})-[*2..3]-(b) WHERE b.id > 'v4' AND NOT (a)--(b)"
+    for ask, options in ((collection.search, {}), (collection.locate, {"by": "b"})):
+        alone = ask(pattern, 0.3, method="sampling", **options)
+        shared_out = ask(pattern, 0.3, method="sampling", scheduler=client, explain=True, **options)
+        assert len(alone) > 10
+        assert shared_out.matches == alone.matches
+
+
 def test_the_same_seed_gives_the_same_answer(client, collection, documents, online):
     options = {"method": "sampling", "seed": 5}
     alone = collection.search(TRIANGLE, **options)

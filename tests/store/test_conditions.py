@@ -3,7 +3,6 @@
 import itertools
 import os
 import random
-from collections import defaultdict
 
 import pytest
 
@@ -19,11 +18,6 @@ from probmatch.store.searching.snapshot import Snapshot
 pytestmark = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
 
 SEEDS = int(os.environ.get("CYPHER_SEEDS", 60))
-MIRROR_EDGES = """
-UNWIND $edges AS edge
-MATCH (source:Mirror {graph: edge.graph, id: edge.source}), (target:Mirror {graph: edge.graph, id: edge.target})
-CREATE (source)-[:TYPE]->(target)
-"""
 AWKWARD = {
     "name": "x' OR 1=1 }) DETACH DELETE vertex //",
     "a`b} {": "\\u0027 \0",
@@ -49,32 +43,6 @@ def path_with(*properties, graph_id="g"):
         if of_vertex:
             vertex["properties"] = of_vertex
     return graph
-
-
-@pytest.fixture
-def mirror(cypher):
-    """A function that stores graphs as a Neo4j user would: with real labels and types, and the label Mirror.
-
-    It runs one statement for each set of labels and each type, since Neo4j is slow to plan one that it has not seen.
-    """
-
-    def store(documents):
-        nodes_by_labels = defaultdict(list)
-        edges_by_type = defaultdict(list)
-        for graph in documents:
-            for vertex in graph["vertices"]:
-                labels = ":".join(map(queries.name, sorted(vertex["label"])))
-                node = vertex.get("properties", {}) | {"id": vertex["id"], "graph": graph["id"]}
-                nodes_by_labels[labels].append(node)
-            for edge in graph["edges"]:
-                edges_by_type[edge["label"]].append(edge | {"graph": graph["id"]})
-        for labels, nodes in nodes_by_labels.items():
-            cypher(f"UNWIND $nodes AS properties CREATE (node:Mirror:{labels}) SET node = properties", nodes=nodes)
-        for edge_type, edges in edges_by_type.items():
-            cypher(MIRROR_EDGES.replace("TYPE", edge_type), edges=edges)
-
-    yield store
-    cypher("MATCH (n:Mirror) DETACH DELETE n")
 
 
 def random_vertex_at_a_hub(rng, number):

@@ -61,6 +61,19 @@ def drain(server):
         pass
 
 
+def test_paths_and_counts_by_variables_are_answered(ask, new_server, stored, cypher):
+    ask("reach", kind="locate", pattern="(a:A)-[*]-(b)", by=["b"])
+    ask("degree", kind="count", pattern="(a)--(b)", by=["a"], top=1)
+    drain(new_server())
+
+    def followed(answer, value):
+        rows = cypher(statement("recipes/follow_answer"), collection=stored.name, answer=answer)
+        return {row["vertex"]: row[value] for row in rows}
+
+    assert followed("reach", "probability") == pytest.approx({"v1": 0.9, "v2": 0.72})
+    assert followed("degree", "expected") == pytest.approx({"v1": 1.7})
+
+
 def test_each_kind_is_answered_and_the_recipes_read_it(ask, new_server, stored, cypher):
     names = {"collection": stored.name, "answer": "s"}
     cypher(statement("recipes/ask"), pattern=PATH, **names)
@@ -95,7 +108,7 @@ def test_a_bad_question_fails_alone(ask, new_server, cypher):
         "expected": {"pattern": "(a"},
         "no collection 'absent'": {"collection": "absent"},
         "must be text": {"collection": [1]},
-        "not of count": {"kind": "count", "top": 1},
+        "not of count": {"kind": "count", "delta": 1},
         "3 servers ended": {"status": "running", "attempts": 3, "heartbeat": 0},
     }
     bad_questions = {cause: ask(cause, **properties) for cause, properties in faults.items()}

@@ -28,7 +28,10 @@ from probmatch.matching.paths import witness as path_witness
 from probmatch.matching.paths.counter import count_rows
 from probmatch.matching.paths.planning.planner import plan_paths
 from probmatch.matching.paths.planning.query import PathQuery
+from probmatch.matching.paths.sampling.rows import empty_table
+from probmatch.matching.paths.solving.narrow import connect_terminals
 from probmatch.matching.paths.verifier import verify_rows
+from probmatch.matching.paths.workspace import desk_for
 from probmatch.matching.placements.compiler import lay_out_query
 from probmatch.matching.placements.query import Query
 from probmatch.matching.verifier import Goal, verify
@@ -41,6 +44,7 @@ WarmUp = Callable[[], None]
 
 _PATTERN = EdgeType(None, None, None, EITHER).pattern
 _STEPS = 1_000_000
+_EFFORT = WitnessEffort(steps=_STEPS, budget=_STEPS, stop=NEVER, overtime=NEVER)
 _GOAL = Goal(
     threshold=0.5, tolerance=0.1, precision=None, confidence=0.5, shares=1, method="auto", budget=_STEPS, seed=0
 )
@@ -58,7 +62,7 @@ def for_searching() -> None:
 
 @cache
 def for_witnesses() -> None:
-    best_placement(_graph(), _query(), WitnessEffort(steps=_STEPS, budget=_STEPS, stop=NEVER, overtime=NEVER))
+    best_placement(_graph(), _query(), _EFFORT)
 
 
 @cache
@@ -83,12 +87,12 @@ def for_counting() -> None:
 
 @cache
 def for_searching_paths() -> None:
-    """Witnesses too, since they prove lower bounds. The forbidden path and the triangle make every method run."""
+    """Witnesses too, since they prove lower bounds. A budget that is too small makes the exact solver give up."""
     _for_screening()
+    _for_narrow_graphs()
     graph = _triangle()
     banning = plan_paths(as_pattern("(a)-[*]-(b) WHERE NOT (a)-[*1]-(b)"), Semantics())
-    path_witness.best_placement(graph, banning, WitnessEffort(steps=1, budget=_STEPS, stop=NEVER, overtime=NEVER))
-    path_witness.best_placement(graph, banning, WitnessEffort(steps=_STEPS, budget=0, stop=NEVER, overtime=NEVER))
+    path_witness.best_placement(graph, banning, _EFFORT)
     for method, budget in (("exact", 50), ("karp-luby", _STEPS)):
         goal = replace(_GOAL, method=method, budget=budget)
         verify_rows([graph], [np.array([[0, 1]], np.int32)], _path_query(), goal, NEVER)
@@ -104,6 +108,7 @@ def for_locating_paths() -> None:
 @cache
 def for_counting_paths() -> None:
     _for_screening()
+    _for_narrow_graphs()
     goal = CountGoal(budget=_STEPS, seed=0, risk=0.5, precision=0.5, method="exact", distribution=True)
     count_rows(_triangle(), _path_query(), 1, goal, NEVER)
 
@@ -131,6 +136,14 @@ def meanwhile(*warm_ups: WarmUp) -> None:
 def _for_screening() -> None:
     block = Block(edge_types={}, mined={}, independent=[True], unindexed=[], vertex_labels=[], edge_labels=[])
     MemoryIndex([block]).screen(find_pattern_features(_PATTERN, _query(), directed=False, mined=[]))
+
+
+def _for_narrow_graphs() -> None:
+    graph, query = _triangle(), _path_query()
+    with desk_for(query, [graph], NEVER) as desk:
+        work = desk.begin(graph, query, empty_table(width=2, capacity=1))
+        work.meter.limit = _STEPS
+        connect_terminals(work.search, terminals={0, 1}, ordering_steps=_STEPS)
 
 
 def _graph() -> Packed:

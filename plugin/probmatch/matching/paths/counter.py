@@ -154,7 +154,8 @@ class _Counting:
                 terminals = set(search.vertices[: len(search.scene.query.variables)].tolist())
                 lower, upper = connect_terminals(search, terminals, sweeping_steps)
             if lower == upper:
-                _add_solved(sums, search.row, lower)
+                solved, possible, expected = self._sums[search.row].tolist()
+                self._sums[search.row] = solved + 1, possible + 1, expected + lower
             else:
                 self._closed[search.row] = ~np.uint64(0)
 
@@ -252,19 +253,10 @@ def _solve_on(lister: Lister, sums: _Sums, steps_each: int, end: int) -> int:
         lower, upper = solve_terms(lister.solver) if add_terms(lister) else (0.0, 1.0)
         if lower < upper:
             return PLACED
-        _add_to(sums.each[search.row], lower)
-
-
-@kernel
-def _add_solved(sums: _Sums, row: int, probability: float) -> None:
-    _add_to(sums.each[row], probability)
-
-
-@inline
-def _add_to(total: _Sum, probability: float) -> None:
-    total.solved += 1
-    total.possible += probability > 0
-    total.expected += probability
+        total = sums.each[search.row]
+        total.solved += 1
+        total.possible += lower > 0
+        total.expected += lower
 
 
 @kernel
