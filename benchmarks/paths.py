@@ -12,7 +12,7 @@ from benchmarks.measuring import SEEDS, best_of_three, report, timed
 from benchmarks.workloads import shared_module
 
 _BETWEEN = "(a {id: $source})-[*]-(b {id: $target})"
-_PEER_SECONDS = 60
+_PEER_SECONDS = 120
 _NEARBY = {
     "search between two vertices": ("search", "(a {id: $source})-[*..4]-(b {id: $target})", {}),
     "locate from one": ("locate", "(a {id: $source})-[*..4]-(b)", {"by": "b"}),
@@ -22,6 +22,7 @@ _EDGES_FOR_A_VERTEX = 3
 
 def reach(_graphs):
     """../shared/workloads/reach.py times us beside a SciPy script, and beside a compiled search of one world."""
+    shared_module("make")  # which the workload imports
     workload = shared_module("reach")
     networks = workload.networks()
     cases = [case | {"seed": seed} for seed in SEEDS for case in workload.compare(networks, seed)]
@@ -52,8 +53,8 @@ def exact_against_graphillion(_graphs):
     for height, width in shapes:
         runs = [_exact_in_a_grid(height, width, seed) for seed in SEEDS]
         our_seconds, peer_seconds, differences = zip(*runs, strict=True)
-        rows.append([f"{height} by {width}", _median_text(our_seconds), _median_text(peer_seconds)])
-        rows[-1].append("-" if None in differences else f"{max(differences):.0e}")
+        difference = "-" if None in differences else f"{max(differences):.0e}"
+        rows.append([f"{height} by {width}", _median_text(our_seconds), _median_text(peer_seconds), difference])
     report("Exact reliability: median seconds", ["grid", "probmatch", "Graphillion", "largest difference"], rows)
 
 
@@ -81,14 +82,14 @@ def _exact_in_a_grid(height, width, seed):
 
 
 def _by_graphillion(edges, terminals):
-    """The faster of its two orders of the edges that suit a grid."""
+    """Its order of the edges by breadth suits a grid far better than its default."""
     from graphillion import GraphSet
 
-    def reliability(traversal):
-        GraphSet.set_universe([edge[:2] for edge in edges], traversal=traversal)
+    def reliability():
+        GraphSet.set_universe([edge[:2] for edge in edges], traversal="bfs")
         return GraphSet.reliability({(source, target): chance for source, target, chance in edges}, terminals)
 
-    return tuple(min(timed(reliability, traversal) for traversal in ("greedy", "bfs")))
+    return timed(reliability)
 
 
 def pinned_in_a_large_graph(_graphs):

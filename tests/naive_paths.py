@@ -40,7 +40,7 @@ def as_set(edge_numbers):
 
 
 def placements(graph, pattern, delta=0, connected=False, loops=True):
-    """For each way to keep parts and place their variables: the kept parts, the mapping, and the worlds that have it."""
+    """For each way to keep parts and place variables: the kept parts, the mapping, and the worlds that have it."""
     worlds = naive.all_worlds(graph)
     parts = pattern["edges"] + pattern.get("forbidden", [])
 

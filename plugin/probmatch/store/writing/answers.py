@@ -127,7 +127,7 @@ def _match_entry(match: Match, status: str) -> _Properties:
 
 
 def _route_properties(routes: list[Route]) -> _Properties:
-    """A property cannot hold a list of lists, so the routes' vertices are laid end to end, each with its route's number."""
+    """A property holds no list of lists, so the routes' vertices are laid end to end, each with its route's number."""
     if not routes:
         return {}
     return {
