@@ -10,6 +10,8 @@ import warnings
 import networkx
 import pytest
 
+import cases
+import naive_paths
 import probmatch
 from naive_paths import grid
 from probmatch import limits
@@ -74,6 +76,13 @@ def test_a_faint_match_among_very_many_routes_is_proved_by_one_of_them():
     graph = [*dense(30, 0.5), ("s", 0, 1e-4), (1, "t", 1e-4)]
     (match,) = probmatch.search(graph, "(a {id: 's'})-[*]-(b {id: 't'})", 1e-9)
     assert 1e-9 <= match.lower <= 1e-8 <= match.upper
+
+
+def test_a_search_of_very_many_graphs_is_right_without_making_any_exact():
+    case = naive_paths.random_case(7, graphs=300, edges=7)
+    result = probmatch.search(case.graphs, case.text, 0.3, confidence=1 - 1e-6, **case.options)
+    cases.assert_right(result, case.truth(), 0.3)
+    assert sum(match.method == "sampling" for match in result) > 20
 
 
 def test_threads_do_not_change_the_answer():

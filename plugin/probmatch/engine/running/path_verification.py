@@ -21,7 +21,7 @@ from probmatch.support.cluster import run_on_cluster
 if TYPE_CHECKING:
     from distributed import Client
 
-_TASKS_FOR_A_THREAD = 8  # in each chunk, so that the threads end together
+_TASKS_FOR_A_THREAD = 4  # in each chunk, so that the threads end together
 
 _RowsOf = dict[int, np.ndarray]  # graph -> the positions of its rows in the ledger
 _OutcomesOf = dict[int, np.ndarray]  # graph -> an `Outcome` for each of those

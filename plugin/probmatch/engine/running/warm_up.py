@@ -96,6 +96,7 @@ def for_searching_paths() -> None:
     for method, budget in (("exact", 50), ("karp-luby", _STEPS)):
         goal = replace(_GOAL, method=method, budget=budget)
         verify_rows([graph], [np.array([[0, 1]], np.int32)], _path_query(), goal, NEVER)
+    verify_rows([graph], [np.empty((1, 0), np.int32)], banning, _GOAL, NEVER)
 
 
 @cache

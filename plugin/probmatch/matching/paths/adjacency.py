@@ -6,11 +6,11 @@ import numpy as np
 
 from probmatch.matching.graphs.view import Packed, blank_view, code_of, look_at
 from probmatch.model.graphs import packed
-from probmatch.native.jit import inline, kernel
+from probmatch.native.jit import inline, kernel, routine
 from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
 
-_WORTH_KEEPING = 20_000  # edges; a smaller graph's adjacency is made anew for each question
+_LARGE = 20_000  # edges
 
 
 class Exit(Struct):
@@ -32,33 +32,48 @@ def adjacency_of(graph: Packed) -> Adjacency:
     adjacency = graph.opened.adjacency
     if isinstance(adjacency, Adjacency):
         return adjacency
-    vertex_count = graph.count(packed.VERTICES)
-    edge_count = graph.count(packed.EDGES)
-    adjacency = Adjacency(
-        starts=np.zeros(vertex_count + 2, np.int64),
-        exits=np.empty(2 * edge_count, Exit.dtype),
-        peaks=np.zeros(vertex_count),
-    )
+    adjacency = empty_adjacency(graph.count(packed.VERTICES), graph.count(packed.EDGES))
     _fill(adjacency, graph.address)
-    if edge_count >= _WORTH_KEEPING:
+    if is_large(graph):
         graph.opened.adjacency = adjacency
     return adjacency
 
 
+def is_large(graph: Packed) -> bool:
+    return graph.count(packed.EDGES) >= _LARGE
+
+
+def empty_adjacency(vertex_count: int, edge_count: int) -> Adjacency:
+    return Adjacency(
+        starts=np.empty(vertex_count + 2, np.int64),
+        exits=np.empty(2 * edge_count, Exit.dtype),
+        peaks=np.empty(vertex_count),
+    )
+
+
 @kernel
 def _fill(adjacency: Adjacency, address: int) -> None:
+    fill_adjacency(adjacency, address)
+
+
+@routine
+def fill_adjacency(adjacency: Adjacency, address: int) -> None:
     """A counting sort. While it runs, `starts[vertex + 1]` is where the vertex's next exit goes."""
     graph = blank_view()
     look_at(graph, address)
     starts, exits, peaks = adjacency.starts, adjacency.exits, adjacency.peaks
     edge_starts, targets = graph.edge_starts, graph.targets
-    for vertex in range(len(peaks)):
-        starts[vertex + 2] += edge_starts[vertex + 1] - edge_starts[vertex]
+    vertex_count = len(edge_starts) - 1
+    starts[0] = starts[1] = 0
+    for vertex in range(vertex_count):
+        peaks[vertex] = 0.0
+        starts[vertex + 2] = edge_starts[vertex + 1] - edge_starts[vertex]
+    for vertex in range(vertex_count):
         for edge in range(edge_starts[vertex], edge_starts[vertex + 1]):
             starts[targets[edge] + 2] += targets[edge] != vertex
-    for place in range(2, len(starts)):
+    for place in range(2, vertex_count + 2):
         starts[place] += starts[place - 1]
-    for vertex in range(len(peaks)):
+    for vertex in range(vertex_count):
         for edge in range(edge_starts[vertex], edge_starts[vertex + 1]):
             target = targets[edge]
             code = code_of(graph, edge)

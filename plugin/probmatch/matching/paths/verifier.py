@@ -13,8 +13,10 @@ from typing import cast
 import numpy as np
 
 from probmatch.matching.graphs.view import Packed
+from probmatch.matching.paths.adjacency import is_large
+from probmatch.matching.paths.glance import glance_at, unknown_outcomes
 from probmatch.matching.paths.planning.query import NONE, PathQuery
-from probmatch.matching.paths.sampling.batches import Poll, sample_rows
+from probmatch.matching.paths.sampling.batches import GROWTH, Poll, sample_rows
 from probmatch.matching.paths.sampling.judging import judge_for
 from probmatch.matching.paths.sampling.rows import rows_in, table_of
 from probmatch.matching.paths.sampling.search import FINISHED, PLACED
@@ -29,9 +31,9 @@ from probmatch.matching.paths.solving.attempts import (
 )
 from probmatch.matching.paths.solving.narrow import connect_terminals
 from probmatch.matching.paths.witness import best_placement_of_row
-from probmatch.matching.paths.workspace import Workspace, desk_for
+from probmatch.matching.paths.workspace import Desk, Workspace, desk_for
 from probmatch.matching.probabilities.intervals import ACCURACY
-from probmatch.matching.probabilities.outcome import EXACT, KARP_LUBY, MATCH, NO_MATCH, SAMPLING, UNDECIDED, Outcome
+from probmatch.matching.probabilities.outcome import EXACT, KARP_LUBY, MATCH, NO_MATCH, SAMPLING, UNDECIDED
 from probmatch.matching.verifier import Goal, target_of
 from probmatch.matching.witness import WitnessEffort
 from probmatch.native.bits import LANES
@@ -39,7 +41,6 @@ from probmatch.native.meter import UNLIMITED
 from probmatch.native.spans import Span
 
 _PATIENCE = 20_000_000  # steps for a batch from one start, before a look at the worlds that it has so far
-_GROWTH = 2  # of the count of worlds between looks
 _SMALL = 0.05  # a probability for which Karp-Luby may do better than sampling
 _FIRST_ATTEMPT = 200_000  # steps of a forced exact solver
 _FAILURES = 2  # that an attempt on many rows puts up with
@@ -52,20 +53,25 @@ def verify_rows(
     graphs: Sequence[Packed], rows: Sequence[np.ndarray], query: PathQuery, goal: Goal, stop: np.ndarray
 ) -> list[np.ndarray]:
     """For each graph, an `Outcome` for each of its rows. Those are given as row, key -> vertex."""
-    outcomes = [_unknown_outcomes(len(rows_of_graph)) for rows_of_graph in rows]
     with desk_for(query, graphs, stop) as desk:
-        for graph, rows_of_graph, outcomes_of_graph in zip(graphs, rows, outcomes, strict=True):
-            if stop[0]:
-                break
-            work = desk.begin(graph, query, table_of(rows_of_graph), goal.seed % (1 << 63))
-            _Settling(work, goal, outcomes_of_graph).run()
+        answered = _answered_at_a_glance(desk, graphs, query, goal)
+        outcomes = []
+        for number, graph in enumerate(graphs):
+            outcomes.append(answered[number] if number in answered else unknown_outcomes(len(rows[number])))
+            if number not in answered and not stop[0]:
+                work = desk.begin(graph, query, table_of(rows[number]), target_of(goal).seed)
+                _Settling(work, goal, outcomes[number]).run()
     return outcomes
 
 
-def _unknown_outcomes(count: int) -> np.ndarray:
-    outcomes = Outcome.array(count)
-    outcomes["upper"] = outcomes["error"] = 1
-    return outcomes
+def _answered_at_a_glance(desk: Desk, graphs: Sequence[Packed], query: PathQuery, goal: Goal) -> dict[int, np.ndarray]:
+    """By the graphs' places in the list. It serves a search in which sampling alone gives all that is asked."""
+    is_sampling_enough = goal.method in ("auto", "sampling") and not (goal.polish or goal.resolve_small)
+    small = [number for number, graph in enumerate(graphs) if not is_large(graph)]
+    if len(query.keys) or not (is_sampling_enough and small):
+        return {}
+    outcomes = glance_at(desk, [graphs[number] for number in small], query, goal)
+    return {number: outcome for number, outcome in zip(small, outcomes, strict=True) if outcome is not None}
 
 
 class _Settling:
@@ -119,7 +125,7 @@ class _Settling:
                 self._try_other_verifiers(attempt, batch_steps)
             if not self._close_what_is_answered():
                 return
-            batches = min(batches_needed, max(_GROWTH * poll.batches, 1))
+            batches = min(batches_needed, max(GROWTH * poll.batches, 1))
         sample_rows(poll, poll.batches)  # a last look, without the batch that was cut short
 
     def _unanswered(self) -> np.ndarray:

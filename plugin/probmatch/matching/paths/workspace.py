@@ -14,7 +14,7 @@ from probmatch.matching.graphs.inference import make_inference
 from probmatch.matching.graphs.sampler import Worlds, make_sampler, reseed
 from probmatch.matching.graphs.view import GraphView, Packed, addresses, largest
 from probmatch.matching.lending import Lender
-from probmatch.matching.paths.adjacency import adjacency_of
+from probmatch.matching.paths.adjacency import Adjacency, adjacency_of
 from probmatch.matching.paths.distances import Distances
 from probmatch.matching.paths.planning.query import NONE, PathQuery
 from probmatch.matching.paths.sampling.joining import Joiner
@@ -30,7 +30,7 @@ from probmatch.matching.probabilities.karp_luby import Trials, make_trials
 from probmatch.matching.probabilities.solver import make_solver
 from probmatch.matching.probabilities.terms import MOST_TERMS, make_terms
 from probmatch.native.bits import LANES, bits_array
-from probmatch.native.jit import kernel
+from probmatch.native.jit import kernel, routine
 from probmatch.native.meter import Meter
 from probmatch.native.pool import available_cores
 from probmatch.native.spans import Span, part_of
@@ -91,6 +91,14 @@ class Desk:
         work.search.table = table
         _begin(work, graph.address, graph.allowed_at if query.sets else 0, seed, is_new)
         return work
+
+    def begin_on_many(self, query: PathQuery, table: RowTable, adjacency: Adjacency) -> Workspace:
+        """For a kernel that fills the adjacency and calls `begin_on` for each graph."""
+        self._graph = None
+        self.work.scene.adjacency = adjacency
+        self.work.scene.query = query
+        self.work.search.table = table
+        return self.work
 
 
 _lender = Lender(Desk, most_idle=available_cores())
@@ -214,6 +222,11 @@ def _make_shelves(sizes: _Sizes) -> _Shelves:
 
 @kernel
 def _begin(work: Workspace, address: int, allowed_at: int, seed: int, is_new: bool) -> None:
+    begin_on(work, address, allowed_at, seed, is_new)
+
+
+@routine
+def begin_on(work: Workspace, address: int, allowed_at: int, seed: int, is_new: bool) -> None:
     """What was worked out stays, unless the graph or the query is new."""
     scene, joiner, shelves = work.scene, work.search.joiner, work.shelves
     work.meter.steps = 0

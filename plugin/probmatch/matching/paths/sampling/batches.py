@@ -13,6 +13,8 @@ from probmatch.native.jit import inline, kernel, routine
 from probmatch.native.spans import Span
 from probmatch.native.structs import Byte, Int32, Struct
 
+GROWTH = 2  # of the count of worlds between looks, at most
+
 _STEPS_FOR_A_DRAW = 8  # for each of the sampler's own steps, which are larger
 
 
@@ -68,6 +70,11 @@ def fill_rows(search: PathSearch) -> int:
 
 @kernel
 def sample_rows(poll: Poll, batches: int) -> float:
+    return count_on(poll, batches)
+
+
+@routine
+def count_on(poll: Poll, batches: int) -> float:
     """Count on, up to so many batches, and update the open rows' outcomes. Returns how many worlds would answer all."""
     poll.is_cut_short = False
     while poll.batches < batches and not (poll.is_cut_short or poll.is_certain):

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import collections
-import math
+import itertools
 from collections.abc import Collection, Iterable
 
 import numpy as np
 
+from probmatch.matching.graphs.inference import SMALLEST
 from probmatch.matching.paths.solving.frontier import JOIN, LEAVE, MARK, SEATS, Move
 from probmatch.native.pool import check_time
 
 Neighbours = dict[int, dict[int, float]]  # vertex -> neighbour -> the probability of the edge between them
 
-_SMALLEST = math.ulp(0.0)
+_MOST_COMPARED = 50  # of the waiting vertices, which a hub makes very many
 
 
 def reduced(edges: Iterable[tuple[int, int, float]], terminals: Collection[int]) -> Neighbours:
@@ -31,7 +32,7 @@ def reduced(edges: Iterable[tuple[int, int, float]], terminals: Collection[int])
             del neighbours[neighbour][vertex]
         if len(around) == 2:
             source, target = around
-            _add_edge(neighbours, source, target, max(around[source] * around[target], _SMALLEST))
+            _add_edge(neighbours, source, target, max(around[source] * around[target], SMALLEST))
         waiting += around
     return neighbours
 
@@ -88,7 +89,7 @@ class _Sweep:
             check_time(stop)
             if not self._free_seats:
                 return False
-            vertex = min(self._waiting, key=self._widening)
+            vertex = min(itertools.islice(self._waiting, _MOST_COMPARED), key=self._widening)
             del self._waiting[vertex]
             seated.add(vertex)
             self._seat(vertex)
