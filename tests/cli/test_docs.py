@@ -85,6 +85,12 @@ def test_the_walk_through_of_a_food_web(shared, follow, tmp_path):
     assert follow("docs/where-and-how-often.md") >= 4
 
 
+def test_the_walk_through_from_a_protein_to_a_route(shared, follow, tmp_path):
+    link_into(tmp_path, *(shared / "data/string-native").glob("511145.*"))
+    assert follow("docs/paths.md") == 4
+    assert "The route drawn is one way to match" in (tmp_path / "route.svg").read_text()
+
+
 def test_the_walk_through_from_frames(shared, follow, tmp_path):
     link_into(tmp_path, shared / "data/frames/salt-bridges.tsv.gz")
     assert follow("docs/learning.md") == 3
