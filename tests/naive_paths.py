@@ -119,9 +119,9 @@ def with_paths(rng, kind, pattern):
     variables = [vertex["id"] for vertex in pattern["vertices"]]
     if rng.random() < 0.2:
         variable = rng.choice(variables)
-        cycle = {"source": variable, "target": variable, "either": not kind.directed or rng.random() < 0.3}
-        rng.choice([edges, edges, forbidden]).append(cycle | {"label": None})
-        chosen = (edges + forbidden)[-1] if forbidden and forbidden[-1].items() >= cycle.items() else edges[-1]
+        either = not kind.directed or rng.random() < 0.3
+        chosen = {"source": variable, "target": variable, "either": either, "label": None}
+        rng.choice([edges, edges, forbidden]).append(chosen)
     else:
         chosen = rng.choice(edges + forbidden)
     for edge in edges + forbidden:

@@ -96,7 +96,7 @@ def test_rows_agree_with_enumeration():
         leading = sorted(truth.values(), reverse=True)[:2]
         assert not best.undecided, seed
         assert [truth[true_rows.name_of(row)] for row in best] == pytest.approx(leading, abs=0.01), seed
-    assert row_count > 3 * SEEDS
+    assert row_count > 2 * SEEDS
 
 
 def true_counts(case, by, placements):

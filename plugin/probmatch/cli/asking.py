@@ -79,7 +79,7 @@ def count(**values: Any) -> int:
     Placements that differ only by a symmetry are one occurrence. What is too many to list is estimated.
 
     \b
-    Examples:
+    Example:
       probmatch count '(a)--(b)--(c)--(a)' --files network.tsv --distribution
       probmatch count '(a)--(b)--(c)--(a)' --files network.tsv --by a --top 10
     """

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import decimal
+from collections import Counter
 from collections.abc import Mapping
 
-from probmatch.engine.answers import Answer, Fullest, Match, Route
+from probmatch.engine.answers import Answer, Fullest, Match, Route, WitnessEdge
 from probmatch.errors import counted, listed
 
 
@@ -83,10 +84,14 @@ def drawn_routes_text(routes: list[Route]) -> str:
     return f"The routes drawn are one way to match, with probabilities {listed(scores)} on their own"
 
 
+def _parts_text(parts: list[WitnessEdge]) -> str:
+    """Such as "2 edges and 1 path"."""
+    kinds = Counter("edge" if part.lengths is None else "path" for part in parts)
+    return " and ".join(counted(kinds[kind], kind) for kind in sorted(kinds))
+
+
 def lacking_text(fullest: Fullest) -> str:
-    all_edges = counted(len(fullest.lacks) + len(fullest.edges), "edge")
-    if any(edge.lengths for edge in [*fullest.lacks, *fullest.edges]):
-        all_edges = counted(len(fullest.lacks) + len(fullest.edges), "path", "edges and paths")
+    all_edges = _parts_text([*fullest.lacks, *fullest.edges])
     if not fullest.lacks:
         return f"It has the pattern's {all_edges}"
     subject = "It" if fullest.proved else "The best placement found"

@@ -54,14 +54,15 @@ def verify_rows(
 ) -> list[np.ndarray]:
     """For each graph, an `Outcome` for each of its rows. Those are given as row, key -> vertex."""
     with desk_for(query, graphs, stop) as desk:
-        answered = _answered_at_a_glance(desk, graphs, query, goal)
-        outcomes = []
+        outcomes_of = _answered_at_a_glance(desk, graphs, query, goal)
         for number, graph in enumerate(graphs):
-            outcomes.append(answered[number] if number in answered else unknown_outcomes(len(rows[number])))
-            if number not in answered and not stop[0]:
+            if number in outcomes_of:
+                continue
+            outcomes_of[number] = unknown_outcomes(len(rows[number]))
+            if not stop[0]:
                 work = desk.begin(graph, query, table_of(rows[number]), target_of(goal).seed)
-                _Settling(work, goal, outcomes[number]).run()
-    return outcomes
+                _Settling(work, goal, outcomes_of[number]).run()
+    return [outcomes_of[number] for number in range(len(graphs))]
 
 
 def _answered_at_a_glance(desk: Desk, graphs: Sequence[Packed], query: PathQuery, goal: Goal) -> dict[int, np.ndarray]:
@@ -200,13 +201,16 @@ class _Settling:
             if failures < 0 or self._meter.stop[0]:
                 return
             settle(row)
-            failures -= self._outcomes["method"][row] not in (EXACT, KARP_LUBY) and not self._is_bounded(row)
+            if self._is_left_to_sampling(row):
+                failures -= 1
 
-    def _is_bounded(self, row: int) -> bool:
-        """Whether its interval lies on one side of a threshold that is too small for sampling."""
-        outcome = self._outcomes[row]
-        is_on_one_side = outcome["status"] == NO_MATCH or outcome["lower"] >= self._goal.threshold
-        return 0 < self._goal.threshold < 1 / LANES and bool(is_on_one_side)
+    def _is_left_to_sampling(self, row: int) -> bool:
+        """Where the threshold is too small for sampling, a bound on either side of it is success enough."""
+        outcome, threshold = self._outcomes[row], self._goal.threshold
+        if outcome["method"] in (EXACT, KARP_LUBY):
+            return False
+        is_on_one_side = outcome["status"] == NO_MATCH or outcome["lower"] >= threshold
+        return not (is_on_one_side and 0 < threshold < 1 / LANES)
 
     def _solve(self, rows: np.ndarray, steps_each: int, steps: int, failures: int) -> None:
         if len(rows) == 0:

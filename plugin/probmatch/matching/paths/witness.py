@@ -77,13 +77,19 @@ def _next_promising(router: Router, floor: float) -> tuple[int, float]:
 
 
 def _whole_probability(work: Workspace, without_forbidden_paths: float) -> float:
+    """If no world has the likeliest routes of all paths, other routes are chosen."""
+    probability = _with_forbidden_paths(work, without_forbidden_paths)
+    if probability == 0:
+        probability = _with_forbidden_paths(work, choose_together(work.router))
+    return probability
+
+
+def _with_forbidden_paths(work: Workspace, without_them: float) -> float:
     query = work.scene.query
     has_forbidden_paths = (query.parts["path"][query.edges :] != NONE).any()
-
-    def with_forbidden_paths(probability: float) -> float:
-        return weigh_with_forbidden_paths(work.router) if has_forbidden_paths and probability > 0 else probability
-
-    return with_forbidden_paths(without_forbidden_paths) or with_forbidden_paths(choose_together(work.router))
+    if has_forbidden_paths and without_them > 0:
+        return weigh_with_forbidden_paths(work.router)
+    return without_them
 
 
 def _placement_at_hand(work: Workspace, probability: float) -> Placement:

@@ -16,6 +16,8 @@ from probmatch.native.structs import Int32, Struct
 
 NO_ROW = -1  # in place of a row: take the pins off
 
+_SUCCESSES_FOR_A_FAILURE = 4
+
 
 class Attempt(Struct):
     lister: Lister
@@ -25,7 +27,7 @@ class Attempt(Struct):
     rows: Span[Int32]  # those to try, in order
     steps: int  # for each of them
     limit: int  # the count of steps at which the whole attempt ends
-    failures: int  # that it puts up with, beyond one for every four successes
+    failures: int  # that it puts up with, beyond those that its successes make up for
 
 
 @inline
@@ -53,7 +55,7 @@ def next_placement(search: PathSearch) -> int:
 def solve_rows(attempt: Attempt) -> None:
     lister = attempt.lister
     meter = lister.clauses.meter
-    patience = 4 * attempt.failures
+    patience = _SUCCESSES_FOR_A_FAILURE * attempt.failures
     for number in range(len(attempt.rows)):
         if patience < 0 or meter.steps >= attempt.limit:
             break
@@ -65,7 +67,7 @@ def solve_rows(attempt: Attempt) -> None:
             meter.limit = end
             lower, upper = solve_terms(lister.solver)
             prove(attempt.target, outcome, lower, upper)
-        patience += 1 if outcome.method == EXACT else -4
+        patience += 1 if outcome.method == EXACT else -_SUCCESSES_FOR_A_FAILURE
     _pin_to(lister.search, NO_ROW)
 
 

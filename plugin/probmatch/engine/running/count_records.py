@@ -1,0 +1,56 @@
+"""Turn what a counter has found into the records of an answer, and rank them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from probmatch.engine.answers import Count
+from probmatch.engine.questions.kinds import CountQuestion
+from probmatch.matching.counter import OccurrenceCount
+
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+_FEWEST_WORLDS = 50  # that make a distribution
+_TOLERATED_PRECISION = 0.1  # half the width of an estimate's interval, as a share of the estimate
+
+
+def record_of(graph_id: str, found: OccurrenceCount, question: CountQuestion) -> Count:
+    if found.estimated:
+        method = "sampling"
+    elif found.possible is not None:
+        method = "exact"
+    else:
+        method = "none"
+    count = Count(
+        graph=graph_id,
+        possible=found.possible,
+        mappings=found.mappings,
+        expected=found.expected,
+        lower=found.lower,
+        upper=found.upper if math.isfinite(found.upper) else None,
+        method=method,
+        rough=method != "exact" and _falls_short(found, question),
+    )
+    if len(found.in_worlds) >= _FEWEST_WORLDS:
+        quantiles = np.quantile(found.in_worlds, QUANTILES, method="inverted_cdf")
+        count.deviation = float(found.in_worlds.std(ddof=1))
+        count.quantiles = dict(zip(QUANTILES, quantiles.tolist(), strict=True))
+    return count
+
+
+def _falls_short(estimate: OccurrenceCount, question: CountQuestion) -> bool:
+    if question.verifier == "exact":
+        return True
+    radius = max(estimate.upper - estimate.expected, estimate.expected - estimate.lower)
+    return radius > (question.precision or _TOLERATED_PRECISION) * estimate.expected
+
+
+def largest_first(counts: list[Count], top: int | None) -> list[Count]:
+    """One of which too little is known stays beyond the top, if it may belong there."""
+    ranked = sorted(counts, key=lambda count: -count.expected)
+    if top is None or len(ranked) <= top:
+        return ranked
+    cut = ranked[top - 1].expected
+    return ranked[:top] + [count for count in ranked[top:] if count.rough and (count.upper or math.inf) > cut]

@@ -1,0 +1,69 @@
+"""The calls that count a pattern in one graph, with paths or without, and their run over many graphs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from probmatch.engine.questions.kinds import CountQuestion
+from probmatch.engine.running.compiling import Compiled
+from probmatch.engine.running.runner import Runner
+from probmatch.engine.sources.source import Supply
+from probmatch.matching.counter import CountGoal, OccurrenceCount, count_occurrences
+from probmatch.matching.graphs.view import Packed
+from probmatch.matching.occurrences.planner import plan_walk
+from probmatch.matching.paths.counter import CountedRows, count_rows
+from probmatch.matching.paths.planning.planner import plan_paths
+from probmatch.matching.paths.planning.query import PathQuery
+from probmatch.matching.paths.planning.symmetry import precedence_of_keys, precedence_of_others
+from probmatch.native.pool import once
+
+Found = TypeVar("Found")
+
+_AIMED_PRECISION = 0.01  # half the width of an estimate's interval, as a share of the estimate
+
+
+def goal_for(question: CountQuestion, shares: int) -> CountGoal:
+    return CountGoal(
+        budget=question.budget,
+        seed=(question.seed or 0) % (1 << 63),
+        risk=(1 - question.confidence) / max(shares, 1),
+        precision=question.precision or _AIMED_PRECISION,
+        method=question.verifier,
+        distribution=question.distribution,
+    )
+
+
+def counter_for(compiled: Compiled, goal: CountGoal, stop: np.ndarray) -> Callable[[Packed], OccurrenceCount]:
+    planned = once(partial(plan_walk, compiled.analysis, compiled.analysis.variables, stop))
+    return partial(count_occurrences, query=compiled.query, planned=planned, goal=goal, stop=stop)
+
+
+def path_counter_for(
+    compiled: Compiled, keys: list[int], goal: CountGoal, stop: np.ndarray
+) -> Callable[[Packed], CountedRows]:
+    """The pattern's symmetries are found within the call, as that can take long."""
+    pattern = compiled.pattern
+
+    @once
+    def planned() -> tuple[PathQuery, int]:
+        of_others = precedence_of_others(pattern, keys, stop)
+        pairs = precedence_of_keys(pattern, keys, stop).pairs + of_others.pairs
+        return plan_paths(pattern, compiled.holding(keys).semantics, pairs), of_others.symmetries
+
+    return lambda graph: count_rows(graph, *planned(), goal, stop)
+
+
+def count_each(
+    runner: Runner, supply: Supply, positions: np.ndarray, count_one: Callable[[Packed], Found]
+) -> dict[int, Found | None]:
+    """By position, for each that is still there. One that time did not allow has None."""
+    found_in: dict[int, Found | None] = dict.fromkeys(positions.tolist())
+    for chunk in runner.fetch(supply, positions.tolist(), runner.pool.stop):
+        found_in.update(zip(chunk.positions, runner.map(count_one, chunk.fetched.graphs), strict=True))
+        for position in chunk.fetched.gone:
+            del found_in[position]
+    return found_in
