@@ -73,22 +73,19 @@ def test_the_readme_example_finds_the_repair_complex_in_11_of_13_organisms(share
     assert follow("README.md") == 2
 
 
-def test_the_walk_through_from_string_files(shared, follow, tmp_path):
+def test_the_walk_throughs_from_string_files_to_a_complex_and_to_a_route(shared, follow, tmp_path):
     link_into(tmp_path, *(shared / "data/string-native").glob("511145.*"))
     assert follow("docs/from-string.md") >= 2
     assert list(tmp_path.glob("*.svg"))
+
+    assert follow("docs/paths.md") == 3
+    assert "The route drawn is one way to match" in (tmp_path / "route.svg").read_text()
 
 
 def test_the_walk_through_of_a_food_web(shared, follow, tmp_path):
     link_into(tmp_path, shared / "data/dense/food-web.csv")
     (tmp_path / "motifs.txt").write_text(blocks("docs/where-and-how-often.md", "text")[0])
     assert follow("docs/where-and-how-often.md") >= 4
-
-
-def test_the_walk_through_from_a_protein_to_a_route(shared, follow, tmp_path):
-    link_into(tmp_path, *(shared / "data/string-native").glob("511145.*"))
-    assert follow("docs/paths.md") == 4
-    assert "The route drawn is one way to match" in (tmp_path / "route.svg").read_text()
 
 
 def test_the_walk_through_from_frames(shared, follow, tmp_path):

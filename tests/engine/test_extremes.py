@@ -8,7 +8,7 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.engine.running import counting, locating, walking
+from probmatch.engine.running import counters, locating, walking
 from probmatch.matching.occurrences.planner import plan_walk
 
 pytestmark = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
@@ -60,7 +60,7 @@ def time_ends_in_planning(monkeypatch):
         stop.fill(1)
         return plan_walk(analysis, keys, stop)
 
-    monkeypatch.setattr(counting, "plan_walk", plan_too_late)
+    monkeypatch.setattr(counters, "plan_walk", plan_too_late)
     monkeypatch.setattr(walking, "plan_walk", plan_too_late)
 
 

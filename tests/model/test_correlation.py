@@ -44,7 +44,7 @@ def test_the_mixture_keeps_every_score_and_makes_valid_tables_that_share_no_edge
         assert len(tabled_edges) == len(set(tabled_edges))
 
 
-def test_strength_runs_from_independence_to_lockstep():
+def test_strength_runs_from_independence_to_lockstep(kernels):
     star = "(a)--(b), (a)--(c), (a)--(d), (a)--(e)"
     chances = [probmatch.probability(STAR, star, correlation=strength).probability for strength in (0, 0.5, 1)]
     assert chances == pytest.approx([0.9**4, (0.9**4 + 0.9) / 2, 0.9])
