@@ -2,6 +2,7 @@
 
 import multiprocessing
 import random
+from functools import partial
 from statistics import median
 
 import networkx
@@ -94,21 +95,31 @@ def _by_graphillion(edges, terminals):
 
 def pinned_in_a_large_graph(_graphs):
     """Repeated questions in random graphs of one degree, so that the neighbourhoods are alike."""
-    milliseconds = {name: [] for name in _NEARBY}
     with probmatch.connect() as db:
-        for edge_count in (100_000, 1_000_000):
-            collection = db.collection(f"benchmark-nearby-{edge_count}")
-            edges = _sparse_edges(edge_count)
-            collection.load(edges)
-            ends = _ends_four_apart(edges)
-            for name, (question, pattern, options) in _NEARBY.items():
-                ask = getattr(collection, question)
-                seconds = [best_of_three(ask, pattern, parameters=parameters, **options) for parameters in ends]
-                milliseconds[name].append(1000 * median(seconds))
-    rows = [
-        [name, f"{small:.1f}", f"{large:.1f}", f"{large / small:.2f}"] for name, (small, large) in milliseconds.items()
-    ]
+        sizes = [_stored_sparse_graph(db, edge_count) for edge_count in (100_000, 1_000_000)]
+        rows = []
+        for name, (question, pattern, options) in _NEARBY.items():
+            askers = [partial(getattr(collection, question), pattern, **options) for collection, _ in sizes]
+            small, large = _median_milliseconds(askers, [ends for _, ends in sizes])
+            rows.append([name, f"{small:.1f}", f"{large:.1f}", f"{large / small:.2f}"])
     report("A pinned path of up to 4 edges, repeated: median ms", ["", "100,000 edges", "a million", "ratio"], rows)
+
+
+def _stored_sparse_graph(db, edge_count):
+    """Its collection, and the ends to ask about."""
+    collection = db.collection(f"benchmark-nearby-{edge_count}")
+    edges = _sparse_edges(edge_count)
+    collection.load(edges)
+    return collection, _ends_four_apart(edges)
+
+
+def _median_milliseconds(askers, ends_of_each):
+    """The askers take turns, as the server gets quicker while it runs."""
+    seconds_of_each = [[] for _ in askers]
+    for turn in zip(*ends_of_each, strict=True):
+        for ask, parameters, seconds in zip(askers, turn, seconds_of_each, strict=True):
+            seconds.append(best_of_three(ask, parameters=parameters))
+    return [1000 * median(seconds) for seconds in seconds_of_each]
 
 
 def _sparse_edges(edge_count):
