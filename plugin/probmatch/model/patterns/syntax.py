@@ -24,7 +24,8 @@ _GRAMMAR = r"""
     chain: vertex (edge vertex)*
     shortest: SHORTEST_PATH "(" chain ")"
     vertex: "(" [NAME] [labels] [map] ")" | "(" NAME [labels] [map] _WHERE either ")"
-    edge: [LEFT] "-" ["[" [NAME] [labels] [range] "]"] "-" [RIGHT] [repeats]
+    edge: [LEFT] "-" [details] "-" [RIGHT] [repeats]
+    details: "[" [NAME] [labels] [range] "]"
     range: STAR [LENGTH] ".." [LENGTH] | STAR LENGTH -> exactly | STAR -> one_or_more
     repeats: BRACE [LENGTH] "," [LENGTH] "}" | BRACE LENGTH "}" -> exactly | PLUS -> one_or_more | STAR -> any_number
     map: "{" (WORD ":" value ("," WORD ":" value)*)? "}"

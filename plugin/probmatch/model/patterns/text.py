@@ -29,7 +29,7 @@ _NOT_OF_A_CHAIN = (
 
 
 class _Arrow(NamedTuple):
-    """The children of an edge's node."""
+    """What is written of an edge or a path, apart from its ends."""
 
     left_head: lark.Token | None
     name: lark.Token | None
@@ -37,6 +37,12 @@ class _Arrow(NamedTuple):
     range: Node | None  # as in -[*1..3]-
     right_head: lark.Token | None
     repeats: Node | None  # as in -->{1,3}
+
+
+def _arrow_of(edge: Node) -> _Arrow:
+    left_head, details, right_head, repeats = edge.children
+    name, labels, written_range = (None, None, None) if details is None else details.children
+    return _Arrow(left_head, name, labels, written_range, right_head, repeats)
 
 
 def parse_pattern(text: str, parameters: Mapping[str, object]) -> Pattern:
@@ -107,14 +113,14 @@ class _PatternBuilder:
                     "or put both in one MATCH if they are two parallel edges",
                 )
             self._edges.append(edge)
-            self._scope.declare(_Arrow(*node.children).name, EDGE, [before, after], clause)
+            self._scope.declare(_arrow_of(node).name, EDGE, [before, after], clause)
         self._scope.declare(path_name, PATH, variables, clause)
 
     def _shortest_path_steps(self, shortest: Node) -> list[Node]:
         """A shortest path is there in just the worlds in which any path is, so the word adds nothing."""
         _keyword, chain = shortest.children
         steps: list[Node] = chain.children
-        if len(steps) != 3 or self._lengths(_Arrow(*steps[1].children)) is None:
+        if len(steps) != 3 or self._lengths(_arrow_of(steps[1])) is None:
             raise self._terms.fault(shortest, "shortestPath takes one path, as in shortestPath((a)-[*..4]-(b))")
         return steps
 
@@ -140,7 +146,7 @@ class _PatternBuilder:
 
     def _edge(self, node: Node, before: int, after: int) -> PatternEdge:
         """The edge that is written between these two variables. One with two arrowheads has no direction."""
-        arrow = _Arrow(*node.children)
+        arrow = _arrow_of(node)
         label = None if arrow.labels is None else self._edge_label(arrow.labels)
         lengths = self._lengths(arrow)
         directed = bool(arrow.left_head) != bool(arrow.right_head)
@@ -187,7 +193,7 @@ class _PatternBuilder:
             )
         first_end = self._scope.forbidden_end(before.children[0], clause)
         second_end = self._scope.forbidden_end(after.children[0], clause)
-        self._scope.check_forbidden_edge(_Arrow(*edge.children).name, clause)
+        self._scope.check_forbidden_edge(_arrow_of(edge).name, clause)
         self._forbidden.append(self._edge(edge, first_end, second_end))
 
     def _add_condition(self, node: Node) -> None:
@@ -217,7 +223,7 @@ class _PatternBuilder:
 
 def _unused_names(tree: Node) -> Iterator[str]:
     """Names for the vertices that have none: _1, _2 and so on, apart from those that the text uses."""
-    taken = {name_of(_Arrow(*edge.children).name) for edge in tree.find_data("edge")}
+    taken = {name_of(_arrow_of(edge).name) for edge in tree.find_data("edge")}
     for rule in ("path", "vertex", "first_vertex"):
         taken.update(name_of(node.children[0]) for node in tree.find_data(rule))
     names = (f"_{number}" for number in itertools.count(1))
@@ -226,7 +232,7 @@ def _unused_names(tree: Node) -> Iterator[str]:
 
 def _open_edges(tree: Node) -> Iterator[str]:
     for edge in tree.find_data("edge"):
-        arrow = _Arrow(*edge.children)
+        arrow = _arrow_of(edge)
         if arrow.name is not None and arrow.labels is None:
             yield name_of(arrow.name)
 
