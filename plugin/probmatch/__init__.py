@@ -6,7 +6,6 @@ the command line starts quickly.
 
 from __future__ import annotations
 
-import importlib
 from typing import TYPE_CHECKING
 
 from probmatch.errors import (
@@ -64,7 +63,8 @@ if TYPE_CHECKING:
     from probmatch.output.picture import draw
     from probmatch.output.report import report
 else:
-    # A type checker must not see `__getattr__`, or it would accept any misspelt name.
+    from probmatch.support.exports import on_first_use
+
     _NAMES_BY_MODULE = {
         "api.collection": ("Collection",),
         "api.connection": ("Connection", "connect"),
@@ -76,12 +76,7 @@ else:
         "output.picture": ("draw",),
         "output.report": ("report",),
     }
-
-    def __getattr__(name: str) -> object:
-        for module, names in _NAMES_BY_MODULE.items():
-            if name in names:
-                return getattr(importlib.import_module(f"probmatch.{module}"), name)
-        raise AttributeError(f"module 'probmatch' has no attribute {name!r}")
+    __getattr__ = on_first_use(__name__, _NAMES_BY_MODULE)
 
 
 def __dir__() -> list[str]:

@@ -141,3 +141,14 @@ print(len(kernels), *(kernel.__name__ for kernel in kernels if not kernel.overlo
 """
     kernel_count, *cold = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert int(kernel_count) > 15 and cold == []
+
+
+@pytest.mark.usefixtures("kernels")
+def test_a_pattern_without_a_path_does_not_wait_for_the_import_of_their_kernels():
+    program = """
+import sys, probmatch
+for ask in (probmatch.search, probmatch.locate, probmatch.count):
+    ask([("a", "b", 0.9)], "(x)--(y)", timeout=60)
+sys.exit("probmatch.matching.paths.scene" in sys.modules)
+"""
+    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

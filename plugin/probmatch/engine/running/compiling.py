@@ -11,10 +11,10 @@ import numpy as np
 
 from probmatch.engine.questions.kinds import Question
 from probmatch.engine.questions.what import Similarity
+from probmatch.matching import paths
 from probmatch.matching.analysis.domains import AllowedSets
 from probmatch.matching.analysis.meaning import Analysis, Semantics, analyse
 from probmatch.matching.graphs.view import Packed
-from probmatch.matching.paths import witness as path_witness
 from probmatch.matching.paths.planning.planner import plan_paths
 from probmatch.matching.paths.planning.query import PathQuery
 from probmatch.matching.placements.compiler import lay_out_query
@@ -75,5 +75,5 @@ class Compiled:
 
     def best_placement(self, graph: Packed, effort: WitnessEffort, known: np.ndarray | None = None) -> Placement:
         if self.pattern.has_paths:
-            return path_witness.best_placement(graph, self.path_query, effort)
+            return paths.best_placement(graph, self.path_query, effort)
         return best_placement(graph, self.query, effort, known)

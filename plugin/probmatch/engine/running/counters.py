@@ -12,10 +12,10 @@ from probmatch.engine.questions.kinds import CountQuestion
 from probmatch.engine.running.compiling import Compiled
 from probmatch.engine.running.runner import Runner
 from probmatch.engine.sources.source import Supply
+from probmatch.matching import paths
 from probmatch.matching.counter import CountGoal, OccurrenceCount, count_occurrences
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.occurrences.planner import plan_walk
-from probmatch.matching.paths.counter import CountedRows, count_rows
 from probmatch.matching.paths.planning.planner import plan_paths
 from probmatch.matching.paths.planning.query import PathQuery
 from probmatch.matching.paths.planning.symmetry import precedence_of_keys, precedence_of_others
@@ -44,7 +44,7 @@ def counter_for(compiled: Compiled, goal: CountGoal, stop: np.ndarray) -> Callab
 
 def path_counter_for(
     compiled: Compiled, keys: list[int], goal: CountGoal, stop: np.ndarray
-) -> Callable[[Packed], CountedRows]:
+) -> Callable[[Packed], paths.CountedRows]:
     """The pattern's symmetries are found within the call, as that can take long."""
     pattern = compiled.pattern
 
@@ -54,7 +54,7 @@ def path_counter_for(
         pairs = precedence_of_keys(pattern, keys, stop).pairs + of_others.pairs
         return plan_paths(pattern, compiled.holding(keys).semantics, pairs), of_others.symmetries
 
-    return lambda graph: count_rows(graph, *planned(), goal, stop)
+    return lambda graph: paths.count_rows(graph, *planned(), goal, stop)
 
 
 def count_each(

@@ -19,10 +19,10 @@ from probmatch.engine.running.screening import Screened
 from probmatch.engine.running.walking import TooManyRows, walk_graphs
 from probmatch.engine.sources.pinning import PinnedRows
 from probmatch.errors import OptionError, counted, listed, shown, warn
+from probmatch.matching import paths
 from probmatch.matching.counter import OccurrenceCount, no_occurrence
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.locator import RowGoal
-from probmatch.matching.paths.counter import CountedRows
 
 
 class _RowsOfAllGraphs(NamedTuple):
@@ -131,6 +131,6 @@ def _count_path_rows(screened: Screened, question: CountQuestion, keys: list[int
     return _RowsOfAllGraphs(supply, graph_of_row, counts, unfinished)
 
 
-def _whole_count(count_rows_of: Callable[[Packed], CountedRows], graph: Packed) -> OccurrenceCount:
+def _whole_count(count_rows_of: Callable[[Packed], paths.CountedRows], graph: Packed) -> OccurrenceCount:
     rows = count_rows_of(graph)
     return rows.counts[0] if rows.complete else OccurrenceCount()

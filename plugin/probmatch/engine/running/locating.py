@@ -24,8 +24,8 @@ from probmatch.engine.running.walking import FoundRows, TooManyRows, walk_graphs
 from probmatch.engine.running.witnesses import add_witnesses
 from probmatch.engine.sources.pinning import PinnedRows
 from probmatch.errors import OptionError
+from probmatch.matching import paths
 from probmatch.matching.locator import RowGoal
-from probmatch.matching.paths.locator import Sieve
 from probmatch.matching.probabilities.outcome import EXACT, MATCH, UNDECIDED
 from probmatch.native.hashing import GOLDEN
 
@@ -37,7 +37,7 @@ def run_locate(screened: Screened, question: LocateQuestion) -> Answer[Row]:
     pattern = screened.pattern
     keys = question.keys_for(pattern)
     try:
-        walked = walk_graphs(screened, keys, _row_goal(question), _sieve_for(question, len(screened.source.ids)))
+        walked = walk_graphs(screened, keys, _row_goal(question), _sieve_for(screened, question))
     except TooManyRows:
         raise _too_many_rows(question) from None
 
@@ -79,12 +79,12 @@ def _too_many_rows(question: LocateQuestion) -> OptionError:
     )
 
 
-def _sieve_for(question: LocateQuestion, graph_count: int) -> Sieve | None:
+def _sieve_for(screened: Screened, question: LocateQuestion) -> paths.Sieve | None:
     """It takes the half of the risk that is kept for verifying a changed graph again, which a row never is."""
-    if question.verifier in ("exact", "karp-luby"):
+    if not screened.pattern.has_paths or question.verifier in ("exact", "karp-luby"):
         return None
     seed = ((question.seed or 0) + GOLDEN) % (1 << 63)
-    return Sieve(seed, risk=(1 - question.confidence) / 2 / max(graph_count, 1))
+    return paths.Sieve(seed, risk=(1 - question.confidence) / 2 / max(len(screened.source.ids), 1))
 
 
 def _verification_of(

@@ -12,9 +12,9 @@ from probmatch.engine.running.ledger import Ledger
 from probmatch.engine.running.runner import Chunk, Runner
 from probmatch.engine.running.verification import cluster_chunks, pool_until, wall_clock_of
 from probmatch.engine.sources.source import Fetched, Supply
+from probmatch.matching import paths
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.paths.planning.query import PathQuery
-from probmatch.matching.paths.verifier import verify_rows
 from probmatch.matching.verifier import Findings, Goal
 from probmatch.support.cluster import run_on_cluster
 
@@ -99,7 +99,7 @@ class PathVerification:
 def _verify(
     graph_at: dict[int, Packed], vertices_in: dict[int, np.ndarray], query: PathQuery, goal: Goal, stop: np.ndarray
 ) -> _OutcomesOf:
-    outcomes = verify_rows(list(graph_at.values()), [vertices_in[graph] for graph in graph_at], query, goal, stop)
+    outcomes = paths.verify_rows(list(graph_at.values()), [vertices_in[graph] for graph in graph_at], query, goal, stop)
     return dict(zip(graph_at, outcomes, strict=True))
 
 

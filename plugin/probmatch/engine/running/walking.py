@@ -11,11 +11,10 @@ import numpy as np
 from probmatch.engine.running.compiling import Compiled
 from probmatch.engine.running.screening import Screened
 from probmatch.engine.running.top import kth_largest
+from probmatch.matching import paths
 from probmatch.matching.locator import LocatedRows, RowGoal, find_rows
 from probmatch.matching.occurrences.planner import plan_walk
 from probmatch.matching.occurrences.rows import TIE, RowBounds
-from probmatch.matching.paths import locator as path_locator
-from probmatch.matching.paths.locator import Sieve
 from probmatch.matching.paths.planning.planner import plan_paths
 from probmatch.matching.paths.planning.query import PathQuery
 from probmatch.matching.paths.planning.symmetry import precedence_of_keys
@@ -45,7 +44,7 @@ class Walked(NamedTuple):
     unfinished: set[int]  # the graphs that may have more rows
 
 
-def walk_graphs(screened: Screened, keys: list[int], goal: RowGoal, sieve: Sieve | None = None) -> Walked:
+def walk_graphs(screened: Screened, keys: list[int], goal: RowGoal, sieve: paths.Sieve | None = None) -> Walked:
     """`keys` are the variables that a row names. Only a pattern with paths uses the sieve."""
     runner = screened.runner
     walk_one = _walker(screened.compiled.holding(keys), keys, sieve, runner.pool.stop)
@@ -66,7 +65,9 @@ def walk_graphs(screened: Screened, keys: list[int], goal: RowGoal, sieve: Sieve
     return Walked(gatherer.sorted_rows(), len(positions), unfinished)
 
 
-def _walker(compiled: Compiled, keys: list[int], sieve: Sieve | None, stop: np.ndarray) -> Callable[..., LocatedRows]:
+def _walker(
+    compiled: Compiled, keys: list[int], sieve: paths.Sieve | None, stop: np.ndarray
+) -> Callable[..., LocatedRows]:
     """A call that takes a graph and a goal. The pattern's symmetries are found within it, as that can take long."""
     if not compiled.pattern.has_paths:
         planned = once(partial(plan_walk, compiled.analysis, keys, stop))
@@ -76,7 +77,7 @@ def _walker(compiled: Compiled, keys: list[int], sieve: Sieve | None, stop: np.n
     def query() -> PathQuery:
         return plan_paths(compiled.pattern, compiled.semantics, precedence_of_keys(compiled.pattern, keys, stop).pairs)
 
-    return lambda graph, goal: path_locator.find_rows(graph, query(), goal, sieve, stop)
+    return lambda graph, goal: paths.find_rows(graph, query(), goal, sieve, stop)
 
 
 class _Gatherer:

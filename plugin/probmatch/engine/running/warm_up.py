@@ -17,21 +17,15 @@ from probmatch.index.build import Block, build_block
 from probmatch.index.features import EITHER, EdgeType
 from probmatch.index.memory import MemoryIndex
 from probmatch.index.pattern_features import find_pattern_features
+from probmatch.matching import paths
 from probmatch.matching.analysis.meaning import Analysis, Semantics, analyse
 from probmatch.matching.counter import CountGoal, count_occurrences
 from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.graphs.view import Packed, looped_vertices
 from probmatch.matching.locator import RowGoal, find_rows
 from probmatch.matching.occurrences.planner import PlannedWalk, plan_walk
-from probmatch.matching.paths import locator as path_locator
-from probmatch.matching.paths import witness as path_witness
-from probmatch.matching.paths.counter import count_rows
 from probmatch.matching.paths.planning.planner import plan_paths
 from probmatch.matching.paths.planning.query import PathQuery
-from probmatch.matching.paths.sampling.rows import empty_table
-from probmatch.matching.paths.solving.narrow import connect_terminals
-from probmatch.matching.paths.verifier import verify_rows
-from probmatch.matching.paths.workspace import desk_for
 from probmatch.matching.placements.compiler import lay_out_query
 from probmatch.matching.placements.query import Query
 from probmatch.matching.verifier import Goal, verify
@@ -92,18 +86,18 @@ def for_searching_paths() -> None:
     _for_narrow_graphs()
     graph = _triangle()
     banning = plan_paths(as_pattern("(a)-[*]-(b) WHERE NOT (a)-[*1]-(b)"), Semantics())
-    path_witness.best_placement(graph, banning, _EFFORT)
+    paths.best_placement(graph, banning, _EFFORT)
     for method, budget in (("exact", 50), ("karp-luby", _STEPS)):
         goal = replace(_GOAL, method=method, budget=budget)
-        verify_rows([graph], [np.array([[0, 1]], np.int32)], _path_query(), goal, NEVER)
-    verify_rows([graph], [np.empty((1, 0), np.int32)], banning, _GOAL, NEVER)
+        paths.verify_rows([graph], [np.array([[0, 1]], np.int32)], _path_query(), goal, NEVER)
+    paths.verify_rows([graph], [np.empty((1, 0), np.int32)], banning, _GOAL, NEVER)
 
 
 @cache
 def for_locating_paths() -> None:
     for_searching_paths()
     goal = RowGoal(cut=0.5, top=0, most=10, budget=_STEPS)
-    path_locator.find_rows(_triangle(), _path_query(), goal, path_locator.Sieve(seed=0, risk=0.5), NEVER)
+    paths.find_rows(_triangle(), _path_query(), goal, paths.Sieve(seed=0, risk=0.5), NEVER)
 
 
 @cache
@@ -111,7 +105,7 @@ def for_counting_paths() -> None:
     _for_screening()
     _for_narrow_graphs()
     goal = CountGoal(budget=_STEPS, seed=0, risk=0.5, precision=0.5, method="exact", distribution=True)
-    count_rows(_triangle(), _path_query(), 1, goal, NEVER)
+    paths.count_rows(_triangle(), _path_query(), 1, goal, NEVER)
 
 
 def for_every_question() -> None:
@@ -140,6 +134,10 @@ def _for_screening() -> None:
 
 
 def _for_narrow_graphs() -> None:
+    from probmatch.matching.paths.sampling.rows import empty_table
+    from probmatch.matching.paths.solving.narrow import connect_terminals
+    from probmatch.matching.paths.workspace import desk_for
+
     graph, query = _triangle(), _path_query()
     with desk_for(query, [graph], NEVER) as desk:
         work = desk.begin(graph, query, empty_table(width=2, capacity=1))
