@@ -81,6 +81,7 @@ def test_drawing_needs_a_witness_and_a_known_format(hostile, tmp_path):
 def test_interval_ends_are_rounded_outwards():
     assert [chance(0.12345, way) for way in ("ROUND_FLOOR", "ROUND_CEILING")] == ["0.1234", "0.1235"]
     assert [chance(1.2345e-9, way) for way in ("ROUND_FLOOR", "ROUND_CEILING")] == ["1.23e-09", "1.24e-09"]
+    assert chance(5e-324, "ROUND_FLOOR") == "0.0000"
 
 
 def test_a_witness_shows_what_is_lacking_and_not_what_is_merely_weakest():

@@ -7,11 +7,14 @@ from collections import Counter
 from collections.abc import Mapping
 
 from probmatch.engine.answers import Answer, Fullest, Match, Route, WitnessEdge
+from probmatch.engine.questions.accuracy import ANY_CHANCE
 from probmatch.errors import counted, listed
 
 
 def chance(value: float, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
     """Four decimals, or three digits of a small value."""
+    if value == ANY_CHANCE and rounding == decimal.ROUND_FLOOR:  # as a lower bound it only says that some world matches
+        value = 0.0
     # The last digits of a float are noise, which rounding outwards would show: 0.72 would become 0.7201.
     digits = 12 if value <= 1 else 16
     exact = decimal.Decimal(f"{value:.{digits}g}")

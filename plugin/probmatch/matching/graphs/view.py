@@ -205,6 +205,19 @@ def code_of(graph: GraphView, edge: int) -> int:
 
 
 @inline
+def is_among(ascending: Span[int], low: int, high: int, value: int) -> bool:
+    """Whether the value stands from place `low` up to `high`."""
+    end = high
+    while low < high:
+        middle = (low + high) >> 1
+        if ascending[middle] < value:
+            low = middle + 1
+        else:
+            high = middle
+    return low < end and ascending[low] == value
+
+
+@inline
 def find_label(graph: GraphView, starts: Span[int], text: Span[int], label: int) -> int:
     """The graph's number for one of a query's labels, or -1. A graph's labels are sorted by their bytes."""
     start = starts[label]

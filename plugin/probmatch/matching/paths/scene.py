@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row, turn_to
-from probmatch.matching.graphs.view import GraphView, find_label, look_at, row_of
+from probmatch.matching.graphs.view import GraphView, find_label, is_among, look_at, row_of
 from probmatch.matching.paths.adjacency import Adjacency, Exit
 from probmatch.matching.paths.planning.query import NONE, Part, PathQuery
 from probmatch.native.bits import repeated
@@ -119,15 +119,7 @@ def _has_label_of(scene: Scene, choice: int, vertex: int) -> bool:
 @routine
 def _is_in_run(vertices: Span[int], starts: Span[int], run: int, vertex: int) -> bool:
     """The run's vertices ascend."""
-    low = starts[run]
-    high = starts[run + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if vertices[middle] < vertex:
-            low = middle + 1
-        else:
-            high = middle
-    return low < starts[run + 1] and vertices[low] == vertex
+    return is_among(vertices, starts[run], starts[run + 1], vertex)
 
 
 @inline
@@ -141,10 +133,10 @@ def fits(scene: Scene, part: Part, backwards: int, leaving: Exit) -> bool:
 @inline
 def _is_among_labels(scene: Scene, choice: int, label: int) -> bool:
     query = scene.query
-    is_among = False
+    has_label = False
     for place in range(query.choice_starts[choice], query.choice_starts[choice + 1]):
-        is_among |= scene.labels[query.choice_labels[place]] == label
-    return is_among and label >= 0
+        has_label |= scene.labels[query.choice_labels[place]] == label
+    return has_label and label >= 0
 
 
 @inline

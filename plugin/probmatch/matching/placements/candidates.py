@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from probmatch.matching.analysis.domains import ANYWHERE, NO_SET
+from probmatch.matching.graphs.view import is_among
 from probmatch.matching.placements.selection import Selection
 from probmatch.native.jit import inline, routine
-from probmatch.native.spans import Span, is_raised
+from probmatch.native.spans import is_raised
 
 
 @inline
@@ -88,21 +89,9 @@ def _admit(selection: Selection, number: int, vertex: int, satisfied: int) -> No
 def _satisfies(selection: Selection, vertex: int, choice: int) -> bool:
     for place in range(selection.query.choice_starts[choice], selection.query.choice_starts[choice + 1]):
         start, end = _members_of(selection, place)
-        if _contains(selection.graph.members, start, end, vertex):
+        if is_among(selection.graph.members, start, end, vertex):
             return True
     return False
-
-
-@inline
-def _contains(ascending: Span[int], low: int, high: int, value: int) -> bool:
-    end = high
-    while low < high:
-        middle = (low + high) >> 1
-        if ascending[middle] < value:
-            low = middle + 1
-        else:
-            high = middle
-    return low < end and ascending[low] == value
 
 
 @routine
@@ -138,7 +127,7 @@ def _touches_rim(selection: Selection, vertex: int, distance: int, count: int) -
     edge = selection.graph.edge_starts[vertex]
     end = selection.graph.edge_starts[vertex + 1]
     if 16 * count < end - edge:  # among the many edges of a hub, bisection is quicker
-        while count and not _contains(targets, edge, end, selection.rim[count - 1]):
+        while count and not is_among(targets, edge, end, selection.rim[count - 1]):
             count -= 1
         return count > 0
     while edge < end and selection.distances[targets[edge]] != distance:
