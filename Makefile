@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test quick lint benchmark experiments
+.PHONY: demo test quick lint plain-kernels path-kernels benchmark experiments
 
 demo: .venv/product
 	$(BIN)/probmatch demo
@@ -22,6 +22,13 @@ lint: .venv/tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+# The tests would compile these themselves. They need none of the tools, so they can be made while those are installed.
+plain-kernels: .venv/product
+	$(BIN)/python -c 'from probmatch.engine.running import warm_up; warm_up.for_questions_without_paths()'
+
+path-kernels: .venv/product
+	$(BIN)/python -c 'from probmatch.engine.running import warm_up; warm_up.for_questions_with_paths()'
 
 benchmark: .venv/tools
 	$(BIN)/python -m benchmarks.speed

@@ -133,8 +133,7 @@ def test_no_kernel_for_paths_is_left_to_be_compiled_within_a_timeout():
 import sys
 from numba.core.dispatcher import Dispatcher
 from probmatch.engine.running import warm_up
-warm_up.for_locating_paths()
-warm_up.for_counting_paths()
+warm_up.for_questions_with_paths()
 modules = [module for name, module in sys.modules.items() if ".matching.paths." in name]
 kernels = {value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)}
 print(len(kernels), *(kernel.__name__ for kernel in kernels if not kernel.overloads))

@@ -108,14 +108,22 @@ def for_counting_paths() -> None:
     paths.count_rows(_triangle(), _path_query(), 1, goal, NEVER)
 
 
-def for_every_question() -> None:
+def for_questions_without_paths() -> None:
     for_searching()
     for_witnesses()
     for_loops()
     for_locating()
     for_counting()
+
+
+def for_questions_with_paths() -> None:
     for_locating_paths()
     for_counting_paths()
+
+
+def for_every_question() -> None:
+    for_questions_without_paths()
+    for_questions_with_paths()
 
 
 def meanwhile(*warm_ups: WarmUp) -> None:
