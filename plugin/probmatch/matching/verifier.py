@@ -16,7 +16,15 @@ from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.race import EITHER
 from probmatch.matching.placements.rounds import Round
 from probmatch.matching.probabilities.intervals import inferences, log_risk
-from probmatch.matching.probabilities.outcome import AUTO, EXACT, KARP_LUBY, NOT_RUN, SAMPLING, Outcome, Target
+from probmatch.matching.probabilities.outcome import (
+    AUTO,
+    EXACT,
+    KARP_LUBY,
+    NOT_RUN,
+    SAMPLING,
+    Target,
+    unknown_outcomes,
+)
 from probmatch.matching.settle import UNCLAIMED, Share, settle_all
 from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.native.bits import LANES
@@ -51,14 +59,12 @@ class Findings(NamedTuple):
 
 def share_of(graphs: Sequence[Packed], query: Query, goal: Goal) -> Share:
     """What several threads give to `verify`, so that they divide the graphs among them."""
-    outcomes = Outcome.array(len(graphs))
-    outcomes["upper"] = outcomes["error"] = 1
     noted_vertices = len(graphs) * len(query.variables) if goal.placements else 0
     allowed = [graph.allowed_at for graph in graphs] if query.sets else []
     return Share(
         addresses=addresses(graphs),
         allowed=np.array(allowed, np.int64),
-        outcomes=outcomes,
+        outcomes=unknown_outcomes(len(graphs)),
         vertices=np.empty(noted_vertices, np.int32),
         claimed=np.zeros(1, np.int64),
     )

@@ -48,9 +48,11 @@ def _falls_short(estimate: OccurrenceCount, question: CountQuestion) -> bool:
 
 
 def largest_first(counts: list[Count], top: int | None) -> list[Count]:
-    """One of which too little is known stays beyond the top, if it may belong there."""
+    """A rough count beyond the top is kept too, if its interval lets it belong there."""
     ranked = sorted(counts, key=lambda count: -count.expected)
     if top is None or len(ranked) <= top:
         return ranked
     cut = ranked[top - 1].expected
-    return ranked[:top] + [count for count in ranked[top:] if count.rough and (count.upper or math.inf) > cut]
+    rough_rest = [count for count in ranked[top:] if count.rough]
+    rivals = [count for count in rough_rest if count.upper is None or count.upper > cut]
+    return ranked[:top] + rivals

@@ -26,7 +26,7 @@ Found = TypeVar("Found")
 _AIMED_PRECISION = 0.01  # half the width of an estimate's interval, as a share of the estimate
 
 
-def goal_for(question: CountQuestion, shares: int) -> CountGoal:
+def count_goal_for(question: CountQuestion, shares: int) -> CountGoal:
     return CountGoal(
         budget=question.budget,
         seed=(question.seed or 0) % (1 << 63),

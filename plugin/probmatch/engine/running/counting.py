@@ -13,7 +13,7 @@ from probmatch.engine.answers import Count, CountAnswer
 from probmatch.engine.questions.accuracy import ANY_CHANCE
 from probmatch.engine.questions.kinds import CountQuestion
 from probmatch.engine.running.count_records import largest_first, record_of
-from probmatch.engine.running.counters import count_each, counter_for, goal_for, path_counter_for
+from probmatch.engine.running.counters import count_each, count_goal_for, counter_for, path_counter_for
 from probmatch.engine.running.naming import name_rows
 from probmatch.engine.running.screening import Screened
 from probmatch.engine.running.walking import TooManyRows, walk_graphs
@@ -57,7 +57,7 @@ def run_count(screened: Screened, question: CountQuestion) -> CountAnswer:
 def _counts_of_graphs(screened: Screened, question: CountQuestion) -> list[Count]:
     """By id, for every graph that is still there. Of one that time did not allow, nothing is known."""
     ids, passed = screened.source.ids, screened.screening.passed
-    goal = goal_for(question, len(ids))
+    goal = count_goal_for(question, len(ids))
     stop = screened.runner.pool.stop
     count_one: Callable[[Packed], OccurrenceCount]
     if screened.pattern.has_paths:
@@ -100,7 +100,7 @@ def _count_pinned_rows(screened: Screened, question: CountQuestion, keys: list[i
     row_count = len(walked.rows.graphs)
     pinned = screened.compiled.pinning(keys)
     supply = PinnedRows(screened.supply, pinned.allowed_sets, walked.rows.graphs, walked.rows.vertices)
-    count_one = counter_for(pinned, goal_for(question, row_count), runner.pool.stop)
+    count_one = counter_for(pinned, count_goal_for(question, row_count), runner.pool.stop)
     found_in = count_each(runner, supply, np.arange(row_count), count_one)
     counts = [found_in[row] or OccurrenceCount() for row in range(row_count)]
     return _RowsOfAllGraphs(supply, walked.rows.graphs, counts, walked.unfinished)
@@ -109,7 +109,7 @@ def _count_pinned_rows(screened: Screened, question: CountQuestion, keys: list[i
 def _count_path_rows(screened: Screened, question: CountQuestion, keys: list[int]) -> _RowsOfAllGraphs:
     """The rows of a graph are counted together, as they share its sweeps."""
     runner = screened.runner
-    goal = goal_for(question, len(screened.source.ids))
+    goal = count_goal_for(question, len(screened.source.ids))
     count_one = path_counter_for(screened.compiled, keys, goal, runner.pool.stop)
     rows_in = count_each(runner, screened.supply, np.flatnonzero(screened.screening.passed), count_one)
     graphs: list[int] = []

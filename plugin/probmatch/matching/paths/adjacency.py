@@ -10,7 +10,7 @@ from probmatch.native.jit import inline, kernel, routine
 from probmatch.native.spans import Span
 from probmatch.native.structs import Int32, Struct
 
-_LARGE = 20_000  # edges
+_LARGE = 20_000  # edges; from so many on, an adjacency is kept instead of being made for each question
 
 
 class Exit(Struct):
@@ -70,7 +70,8 @@ def fill_adjacency(adjacency: Adjacency, address: int) -> None:
         starts[vertex + 2] = edge_starts[vertex + 1] - edge_starts[vertex]
     for vertex in range(vertex_count):
         for edge in range(edge_starts[vertex], edge_starts[vertex + 1]):
-            starts[targets[edge] + 2] += targets[edge] != vertex
+            if targets[edge] != vertex:
+                starts[targets[edge] + 2] += 1
     for place in range(2, vertex_count + 2):
         starts[place] += starts[place - 1]
     for vertex in range(vertex_count):

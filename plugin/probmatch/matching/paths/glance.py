@@ -14,7 +14,7 @@ from probmatch.matching.paths.sampling.batches import GROWTH, Poll, count_on
 from probmatch.matching.paths.sampling.judging import judge_for
 from probmatch.matching.paths.sampling.rows import table_of
 from probmatch.matching.paths.workspace import Desk, Workspace, begin_on
-from probmatch.matching.probabilities.outcome import Outcome
+from probmatch.matching.probabilities.outcome import Outcome, unknown_outcomes
 from probmatch.matching.verifier import Goal
 from probmatch.native.bits import LANES
 from probmatch.native.jit import inline, kernel
@@ -53,12 +53,6 @@ def glance_at(desk: Desk, graphs: Sequence[Packed], query: PathQuery, goal: Goal
     _look_at_each(work, poll, glance)
     answered = enumerate(glance.is_answered[:].tolist())
     return [glance.outcomes[number : number + 1] if is_answered else None for number, is_answered in answered]
-
-
-def unknown_outcomes(count: int) -> np.ndarray:
-    outcomes = Outcome.array(count)
-    outcomes["upper"] = outcomes["error"] = 1
-    return outcomes
 
 
 @kernel

@@ -14,7 +14,7 @@ import numpy as np
 
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.paths.adjacency import is_large
-from probmatch.matching.paths.glance import glance_at, unknown_outcomes
+from probmatch.matching.paths.glance import glance_at
 from probmatch.matching.paths.planning.query import NONE, PathQuery
 from probmatch.matching.paths.sampling.batches import GROWTH, Poll, sample_rows
 from probmatch.matching.paths.sampling.judging import judge_for
@@ -33,7 +33,15 @@ from probmatch.matching.paths.solving.narrow import connect_terminals
 from probmatch.matching.paths.witness import best_placement_of_row
 from probmatch.matching.paths.workspace import Desk, Workspace, desk_for
 from probmatch.matching.probabilities.intervals import ACCURACY
-from probmatch.matching.probabilities.outcome import EXACT, KARP_LUBY, MATCH, NO_MATCH, SAMPLING, UNDECIDED
+from probmatch.matching.probabilities.outcome import (
+    EXACT,
+    KARP_LUBY,
+    MATCH,
+    NO_MATCH,
+    SAMPLING,
+    UNDECIDED,
+    unknown_outcomes,
+)
 from probmatch.matching.verifier import Goal, target_of
 from probmatch.matching.witness import WitnessEffort
 from probmatch.native.bits import LANES

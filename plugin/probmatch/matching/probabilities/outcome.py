@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from probmatch.native.jit import inline, routine
 from probmatch.native.structs import Struct
 
@@ -39,6 +41,12 @@ class Outcome(Struct):
     upper: float
     error: float  # how far `probability` may be off, 99 times in 100; 1 if it falls short of what was promised
     placed: bool  # whether a placement was found, and noted in the share
+
+
+def unknown_outcomes(count: int) -> np.ndarray:
+    outcomes = Outcome.array(count)
+    outcomes["upper"] = outcomes["error"] = 1
+    return outcomes
 
 
 @routine
