@@ -73,7 +73,7 @@ def plain_value(value: object) -> object:
     return value if isinstance(value, str | int | float) else str(value)
 
 
-def _fits_a_graph(properties: Properties, name: str) -> bool:
+def _is_held_as_it_is(properties: Properties, name: str) -> bool:
     return is_storable(properties[name])
 
 
@@ -86,7 +86,7 @@ _ON_EVERY_GRAPH = ("collection", "id", "slot", "packed", "digest", "vertices", "
 GRAPH_NAMES = PropertyNames(
     reserved=frozenset({*_ON_EVERY_GRAPH, "stale", "staged", "load", "parts", _IN_JSON}),
     prefix="user_",
-    fits=_fits_a_graph,
+    fits=_is_held_as_it_is,
 )
 
 ON_A_BARE_VERTEX = frozenset({"id", "label", "position", "probmatch_key"})
@@ -95,3 +95,6 @@ VERTEX_NAMES = PropertyNames(
     prefix="own_",  # user_id is a common name
     fits=_fits_a_vertex,
 )
+
+ON_A_BARE_EDGE = frozenset({"id", "label", "probability", "position"})
+EDGE_NAMES = PropertyNames(reserved=ON_A_BARE_EDGE | {_IN_JSON}, prefix="own_", fits=_is_held_as_it_is)

@@ -23,6 +23,7 @@ class _CollectionNode(TypedDict):
     format: int
     first_format: NotRequired[int]  # set by an upgrade
     dropping: NotRequired[bool]
+    score_names: NotRequired[list[str]]
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class State:
     format: Format
     first_format: Format  # the one that it was made in
     dropping: bool
+    score_names: list[str]  # the columns and attributes that its graphs' scores were read from
     nodes: int  # the graphs' nodes in the whole database, by which a deletion in Cypher is noticed
     stale: list[str]  # the ids of the graphs that were edited in Cypher and marked
 
@@ -66,6 +68,7 @@ def find_state(database: Database, name: str) -> State | None:
         format=stored_format,
         first_format=format_numbered(node.get("first_format")) or stored_format,
         dropping="dropping" in node,
+        score_names=node.get("score_names", []),
         nodes=row["nodes"],
         stale=row["stale"],
     )

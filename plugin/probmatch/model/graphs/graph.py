@@ -91,6 +91,10 @@ class Graph:
     properties: dict[str, PropertyValue] = field(default_factory=dict)
     # Only the vertices that have properties are in it.
     vertex_properties: dict[int, dict[str, PropertyValue]] = field(default_factory=dict)
+    # By a property's name, its value on each edge: None where the edge lacks it. Some edge has each of these.
+    edge_properties: dict[str, list[PropertyValue]] = field(default_factory=dict)
+    # The column or attribute that the scores were read from, by which a pattern may call them too.
+    score_name: str | None = field(default=None, compare=False)
     labelled_by_id: int = field(default=0, compare=False)  # how many vertices came without a label
     # Another id by which its source knows it, such as the name of its file.
     alias: str | None = field(default=None, compare=False)
