@@ -104,19 +104,24 @@ class _MatchKeywords(_EveryQuestionKeywords, total=False):
     method: Literal["auto", "sampling", "exact", "karp-luby"]
 
 
-class LocateKeywords(_MatchKeywords, _ManyGraphsKeywords, _ClusterKeywords, total=False):
+class _RankedKeywords(_MatchKeywords, _ManyGraphsKeywords, _ClusterKeywords, total=False):
     top: int | None
     tolerance: float | None
     explain: bool | str
 
 
-class SearchKeywords(LocateKeywords, total=False):
+class LocateKeywords(_RankedKeywords, total=False):
+    fold: bool
+
+
+class SearchKeywords(_RankedKeywords, total=False):
     all: bool
 
 
 class CountKeywords(_EveryQuestionKeywords, _ManyGraphsKeywords, total=False):
     by: Iterable[str] | str | None
     top: int | None
+    fold: bool
     distribution: bool
     method: Literal["auto", "sampling", "exact"]
 

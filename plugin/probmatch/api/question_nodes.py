@@ -8,6 +8,8 @@ from typing import Any
 
 from probmatch.engine.questions.kinds import QUESTIONS, Question, SearchQuestion
 from probmatch.errors import OptionError, shown, warn
+from probmatch.model.patterns.given import as_pattern
+from probmatch.model.patterns.pattern import Pattern
 from probmatch.options.checks import check_number
 from probmatch.options.declaring import Option, options_of
 
@@ -39,7 +41,19 @@ def question_in(node: Mapping[str, Any], longest_timeout: float) -> Question[Any
         if name not in _SET_BY_ASKER + _SET_BY_SERVER
     }
     keywords["timeout"] = _limited(keywords.get("timeout", longest_timeout), longest_timeout)
-    return _KIND_BY_NAME[kind_name].about(pattern, keywords)
+    question = _KIND_BY_NAME[kind_name].about(pattern, keywords)
+    if "kind" not in node and pattern is not None:
+        _warn_if_rows_are_asked(as_pattern(pattern, question.parameters))
+    return question
+
+
+def _warn_if_rows_are_asked(pattern: Pattern) -> None:
+    if pattern.has_return:
+        kind = "count" if pattern.output.counts else "locate"
+        warn(
+            "the question has no kind, so it was answered as a search, with one match for each graph; "
+            f"for the rows that RETURN asks for, set kind: '{kind}'"
+        )
 
 
 def _served_option(name: str) -> Option:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, overload
 
 from probmatch.engine.answers import Answer, Count
-from probmatch.engine.answers.answer import MatchKind
+from probmatch.engine.answers.answer import FOLDING_NOTE, MatchKind
 from probmatch.output.notebook import counts_html, result_html
 from probmatch.output.rows import columns_of, count_columns, count_rows, rows_of, to_frame
 from probmatch.output.text import counts_table, result_table
@@ -23,7 +23,7 @@ class Result(Answer[MatchKind]):
     Attributes
     ----------
     matches
-        A `Match` for each graph, or for `locate` a `Row` for each place; most probable first.
+        A `Match` for each graph, or for `locate` a `Row` for each place; most probable first, or as ORDER BY says.
     undecided
         The same for what the time or the budget left open. Any of these may match.
     others
@@ -32,7 +32,9 @@ class Result(Answer[MatchKind]):
         How many graphs reached each phase, and how long it took.
     explanation
         With `explain`, what settled the graphs, and the Cypher that ran.
-    pattern, delta, connected, induced, loops, threshold, by
+    folded
+        Whether each row stands for others that differ from it only by a symmetry of the pattern.
+    pattern, delta, connected, induced, loops, threshold, by, columns, limit
         The question.
 
     Examples
@@ -75,7 +77,8 @@ class Result(Answer[MatchKind]):
         return True
 
     def __repr__(self) -> str:
-        return result_table(self, most=_MOST_SHOWN)
+        table = result_table(self, most=_MOST_SHOWN)
+        return f"{table}\n{FOLDING_NOTE}" if self.folded else table
 
     def _repr_html_(self) -> str:
         return result_html(self)

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from probmatch.engine.questions.edge_doubts import warn_of_unmet_edge_tests
 from probmatch.engine.questions.example import Example, members_of
 from probmatch.engine.questions.extras import Explaining, Witnessing
 from probmatch.engine.questions.kinds import (
@@ -35,7 +36,7 @@ from probmatch.model.patterns.pattern import Pattern
 class _Procedure(NamedTuple):
     run: Callable[[Screened, Any], Any]  # from the screened graphs and the question to its answer
     kernels: tuple[warm_up.WarmUp, ...]  # in the order in which it needs them
-    path_kernels: tuple[warm_up.WarmUp, ...]  # the same, for a pattern with paths
+    path_kernels: tuple[warm_up.WarmUp, ...]  # the same, for a pattern that is not pairwise
 
 
 _PROCEDURES = {
@@ -58,6 +59,7 @@ def ask(graphs: Askable, question: Question[AnswerKind]) -> AnswerKind:
         screened = screen(runner, open_source, pattern, question)
         answer: AnswerKind = procedure.run(screened, question)
         warn_of_loops(screened, question)
+    warn_of_unmet_edge_tests(screened.source, screened.pattern, screened.supply.unmet_edge_tests)
     return answer
 
 
@@ -74,12 +76,13 @@ def warm_up_meanwhile(kind: type[Question[Any]]) -> None:
 
 def _kernels_for(question: Question[Any], pattern: Pattern) -> list[warm_up.WarmUp]:
     procedure = _PROCEDURES[question.name]
-    if pattern.has_paths:
-        return list(procedure.path_kernels)
-    kernels = list(procedure.kernels)
-    if isinstance(question, CountQuestion) and question.by is not None:
+    kernels = list(procedure.kernels if pattern.is_pairwise else procedure.path_kernels)
+    shows_edges = any(shown.of is not None and shown.of.is_edge for shown in pattern.output.properties)
+    if pattern.edge_tests or pattern.joins or shows_edges or not pattern.is_pairwise:
+        kernels.append(warm_up.for_edge_conditions)
+    if pattern.is_pairwise and isinstance(question, CountQuestion) and question.keys_for(pattern):
         kernels.append(warm_up.for_locating)
-    if question.group(Witnessing).witness:
+    if pattern.is_pairwise and (question.group(Witnessing).witness or shows_edges):
         kernels.append(warm_up.for_witnesses)
     if question.induced and question.loops:
         kernels.append(warm_up.for_loops)

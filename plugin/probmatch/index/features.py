@@ -15,10 +15,11 @@ from typing import NamedTuple
 from probmatch.matching.analysis.meaning import Semantics
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.matching.placements.query import Query
-from probmatch.model.patterns.conditions import quoted
 from probmatch.model.patterns.given import as_pattern
 from probmatch.model.patterns.lexing import safe_from_escapes, with_escapes_read
-from probmatch.model.patterns.pattern import Pattern, PatternEdge
+from probmatch.model.patterns.parts import PatternEdge
+from probmatch.model.patterns.pattern import Pattern
+from probmatch.model.patterns.spelling import quoted
 
 EITHER, DIRECTED, LOOP = range(3)  # the shape of an edge type
 _KEY_CHARACTERS = 400  # Neo4j's index keys hold about 8 kB

@@ -21,7 +21,8 @@ from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs.graph import Graph
 from probmatch.model.graphs.packed import pack
-from probmatch.model.patterns.pattern import Pattern, PatternEdge
+from probmatch.model.patterns.parts import PatternEdge
+from probmatch.model.patterns.pattern import Pattern
 from probmatch.native.pool import NEVER
 
 # The most that a sample should have.

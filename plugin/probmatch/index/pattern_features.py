@@ -161,7 +161,7 @@ def _find_occurrences(pattern: Pattern, directed: bool, features: list[Feature])
 
 def _containing_a_relaxed_query(features: list[AnyFeature], query: Query, directed: bool) -> list[AnyFeature]:
     """The features whose presence in a world proves a match."""
-    if query.sets or len(query.bans):
+    if query.is_restricted or len(query.bans):
         return []  # the entries know nothing of properties, nor of the edges that are absent
     kept_edges = query.edges - query.delta
     containing = []

@@ -16,7 +16,8 @@ from probmatch.matching.analysis.meaning import Semantics
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.model.graphs.graph import Graph
-from probmatch.model.patterns.pattern import Pattern, PatternEdge
+from probmatch.model.patterns.parts import PatternEdge
+from probmatch.model.patterns.pattern import Pattern
 
 _PROBES = 40  # patterns, which take turns through these sizes and deltas
 _SIZES = range(4, 13)

@@ -25,6 +25,7 @@ from probmatch.native.bits import LANES
 from probmatch.native.jit import kernel
 
 _LARGEST_MODULUS = (1 << 61) - 1
+_LARGEST_FACTOR = 10**300
 _SHORT_LISTING = 10_000_000  # steps
 _FIRST_TRIALS = 256
 LOOKS = 40  # at an estimate, each after twice the trials; they share its risk
@@ -39,6 +40,7 @@ class CountGoal(NamedTuple):
     precision: float  # of an estimate, as a share of it
     method: str  # auto, exact or sampling
     distribution: bool  # whether to count in sampled worlds as well
+    fold: bool = True  # whether the placements that differ by a symmetry count once
 
 
 @dataclass
@@ -50,6 +52,19 @@ class OccurrenceCount:
     upper: float = math.inf
     estimated: bool = False
     in_worlds: np.ndarray = field(default_factory=lambda: np.empty(0))  # the count in each sampled world
+
+    def take_symmetries(self, symmetries: int, fold: bool) -> None:
+        """It has counted each occurrence once, and each stands for so many mappings."""
+        if self.possible is not None:
+            self.mappings = self.possible * symmetries
+        if fold:
+            return
+        factor = float(min(symmetries, _LARGEST_FACTOR))
+        self.possible = self.mappings
+        self.expected *= factor
+        self.lower *= factor
+        self.upper = self.upper * factor if symmetries <= _LARGEST_FACTOR or self.upper == 0 else math.inf
+        self.in_worlds = self.in_worlds * factor
 
 
 def no_occurrence(goal: CountGoal) -> OccurrenceCount:
@@ -71,12 +86,11 @@ def count_occurrences(
         work.walk.plan = walk.plan
         _weigh(work)
         _list_or_estimate(work, count, walk.symmetries, goal)
-        if count.possible is not None:
-            count.mappings = count.possible * walk.symmetries
         if goal.distribution:
             in_worlds = np.empty(LANES)
             worlds = _count_in_worlds(work, goal.seed, goal.budget, in_worlds)
             count.in_worlds = in_worlds[:worlds]
+        count.take_symmetries(walk.symmetries, goal.fold)
 
     is_refuted = run_unless_refuted(query, graph, stop, count_in)
     return no_occurrence(goal) if is_refuted else count

@@ -60,7 +60,7 @@ class Findings(NamedTuple):
 def share_of(graphs: Sequence[Packed], query: Query, goal: Goal) -> Share:
     """What several threads give to `verify`, so that they divide the graphs among them."""
     noted_vertices = len(graphs) * len(query.variables) if goal.placements else 0
-    allowed = [graph.allowed_at for graph in graphs] if query.sets else []
+    allowed = [graph.allowed_at for graph in graphs] if query.is_restricted else []
     return Share(
         addresses=addresses(graphs),
         allowed=np.array(allowed, np.int64),

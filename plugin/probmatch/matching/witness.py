@@ -61,6 +61,7 @@ class Placement(NamedTuple):
     # Pattern edge -> its own probability there, or 0. These are the kept edges, and as many of the others as one
     # matching world can have with them.
     chances: list[float]
+    edges: list[int]  # pattern edge -> the graph's edge that has that probability; negative for none, and for a path
     # By the number of each kept path, whose entry in `chances` is its route's.
     routes: Mapping[int, FoundRoute] = MappingProxyType({})
 
@@ -84,6 +85,7 @@ class _Best(Struct):
     vertices: Span[int]
     edges: Span[int]  # pattern edge -> the graph's edge that it keeps, or DROPPED
     chances: Span[float]
+    scored_edges: Span[int]  # as `Placement.edges`
     products: Span[float]  # see `_best_case`
     open_weights: Span[float]  # slot -> its weight while its link is not placed
 
@@ -99,6 +101,7 @@ def best_placement(graph: Packed, query: Query, effort: WitnessEffort, known: np
         vertices=np.empty(len(query.variables), np.int64),
         edges=edges,
         chances=np.empty(query.edges),
+        scored_edges=np.empty(query.edges, np.int64),
         products=np.empty(query.edges + 1),
         open_weights=np.empty(query.edges),
     )
@@ -110,6 +113,7 @@ def best_placement(graph: Packed, query: Query, effort: WitnessEffort, known: np
         probability=best.probability,
         proved=best.proved,
         chances=best.chances[:].tolist(),
+        edges=best.scored_edges[:].tolist(),
     )
 
 
@@ -364,6 +368,7 @@ def _fill_chances(work: Workspace, best: _Best) -> None:
         if slot.edge == DROPPED and not slot.several:
             _take_back(work, number)
         best.chances[slot.pattern_edge] = work.graph.probabilities[slot.edge] if slot.edge >= 0 else 0.0
+        best.scored_edges[slot.pattern_edge] = slot.edge
 
 
 @inline

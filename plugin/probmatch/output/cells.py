@@ -14,6 +14,7 @@ from probmatch.output.wording import (
     placement_text,
     probability_text,
     routes_text,
+    value_text,
 )
 from probmatch.support.padding import padded
 
@@ -29,18 +30,21 @@ class Cells(NamedTuple):
 def match_cells(matches: Sequence[Match], status: str, by: list[str] | None) -> Cells:
     """A row for each match. Of a witness, people see the fullest placement."""
     variables = by or []
-    header = ["graph", *variables, "probability", "interval", "method"]
+    columns = value_names([match for match in matches if isinstance(match, Row)])
+    header = ["graph", *variables, *columns, "probability", "interval", "method"]
     if any(match.witness for match in matches):
         header += ["lacks", "vertices", "edges"]
     if any(match.witness and match.witness.fullest.routes for match in matches):
         header.append("routes")
-    return _as_rectangle(header, [_match_row(match, status, variables) for match in matches])
+    return _as_rectangle(header, [_match_row(match, status, variables, columns) for match in matches])
 
 
-def _match_row(match: Match, status: str, variables: list[str]) -> list[str]:
+def _match_row(match: Match, status: str, variables: list[str], columns: list[str]) -> list[str]:
     row = [match.graph]
     if variables:
         row += _vertex_cells(match.vertices | match.names if isinstance(match, Row) else {}, variables)
+    if isinstance(match, Row):
+        row += [value_text(match.values.get(column)) for column in columns]
     interval = "-" if match.lower == match.upper else interval_text(match)
     row += [probability_text(match, status), interval, match.method]
     if match.witness:
@@ -64,10 +68,11 @@ def _witness_cells(fullest: Fullest) -> list[str]:
 
 def count_cells(counts: Sequence[Count]) -> Cells:
     variables = counted_by(counts)
-    header = ["graph", *variables, "possible", "mappings", "expected", "interval", "method"]
+    columns = value_names(counts)
+    header = ["graph", *variables, *columns, "possible", "mappings", "expected", "interval", "method"]
     if any(count.quantiles for count in counts):
         header += ["deviation", "5%, 25%, 50%, 75%, 95%"]
-    return _as_rectangle(header, [_count_row(count, variables) for count in counts])
+    return _as_rectangle(header, [_count_row(count, variables, columns) for count in counts])
 
 
 def counted_by(counts: Sequence[Count]) -> list[str]:
@@ -75,7 +80,12 @@ def counted_by(counts: Sequence[Count]) -> list[str]:
     return next((list(count.vertices) for count in counts if count.vertices), [])
 
 
-def _count_row(count: Count, variables: list[str]) -> list[str]:
+def value_names(records: Sequence[Row | Count]) -> list[str]:
+    """The columns that RETURN gave them."""
+    return next((list(record.values) for record in records if record.values), [])
+
+
+def _count_row(count: Count, variables: list[str], columns: list[str]) -> list[str]:
     lower = number_text(count.lower, decimal.ROUND_FLOOR)
     upper = number_text(count.upper, decimal.ROUND_CEILING)
     expected = f"≥ {lower}" if count.rough else number_text(count.expected)
@@ -83,6 +93,10 @@ def _count_row(count: Count, variables: list[str]) -> list[str]:
     row = [count.graph]
     if variables:
         row += _vertex_cells(count.vertices | count.names, variables)
+    for column in columns:
+        value = count.values.get(column)
+        is_the_count = type(value) is float and value == count.expected
+        row.append(expected if is_the_count else value_text(value))
     row += [number_text(count.possible), number_text(count.mappings), expected, interval, count.method]
     if count.quantiles:
         quantiles = "; ".join(number_text(int(quantile)) for quantile in count.quantiles.values())

@@ -14,7 +14,7 @@ import networkx
 import numpy as np
 
 from probmatch.engine.answers import Fullest, WitnessEdge
-from probmatch.model.patterns.pattern import label_choices
+from probmatch.model.patterns.parts import label_choices
 from probmatch.output.escaping import visible
 
 RADIUS = 13  # of a dot

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 
 from probmatch.engine.answers import Answer, Count
+from probmatch.engine.answers.answer import FOLDING_NOTE
 from probmatch.output.cells import TITLES, Cells, count_cells, match_cells
 from probmatch.output.escaping import visible
 from probmatch.output.wording import summary
@@ -14,6 +15,8 @@ _MOST_ROWS = 25
 
 def result_html(answer: Answer) -> str:
     content = f"<p>{_text(summary(answer))}</p>"
+    if answer.folded:
+        content += f"<p>{_text(FOLDING_NOTE)}</p>"
     for status, matches in answer.by_status.items():
         if matches:
             cells = match_cells(matches[:_MOST_ROWS], status, answer.by)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import csv
 import io
+import itertools
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from probmatch.engine.answers import Answer, Count, Match, Row, Witness
 from probmatch.errors import ProbmatchError
-from probmatch.output.cells import counted_by
+from probmatch.output.cells import counted_by, value_names
 from probmatch.output.escaping import spreadsheet_text
-from probmatch.output.wording import edges_text, placement_text, routes_text
+from probmatch.output.wording import edges_text, placement_text, routes_text, value_text
 
 if TYPE_CHECKING:
     import pandas
@@ -24,6 +25,7 @@ _WITNESS_COLUMNS = ["witness", "left_out", "witness_probability", "most_probable
 _LATER_WITNESS_COLUMNS = ["names", "fullest", "lacks", "edges", "routes"]
 _FIXED_COLUMNS = ["pattern", "graph", *_PROBABILITY_COLUMNS, *_WITNESS_COLUMNS, "rough", *_LATER_WITNESS_COLUMNS]
 _COUNT_COLUMNS = ["graph", "possible", "mappings", "expected", "lower", "upper", "method", "rough"]
+_FIXED_COUNT_COLUMNS = ["pattern", *_COUNT_COLUMNS, "deviation"]
 
 
 class _VariableColumns(NamedTuple):
@@ -46,6 +48,25 @@ def _variable_columns(variables: Iterable[str], other_columns: list[str]) -> dic
     return columns
 
 
+def _value_columns(
+    names: Iterable[str], variable_columns: dict[str, _VariableColumns], other_columns: list[str]
+) -> dict[str, str]:
+    """For each value of RETURN, its column. That has a prefix where another column has the value's name."""
+    taken = {*other_columns, *itertools.chain(*variable_columns.values())}
+    columns = {}
+    for name in names:
+        column = name
+        while column in taken:
+            column = "value_" + column
+        columns[name] = column
+        taken.add(column)
+    return columns
+
+
+def _values_record(record: Row | Count, value_columns: dict[str, str]) -> Record:
+    return {value_columns[name]: value for name, value in record.values.items()}
+
+
 def _headings(variable_columns: dict[str, _VariableColumns], has_names: bool) -> list[str]:
     if has_names:
         return [column for columns in variable_columns.values() for column in columns]
@@ -61,7 +82,8 @@ def columns_of(answer: Answer) -> list[str]:
     """New columns go last, as scripts may count them."""
     has_names = any(isinstance(row, Row) and row.names for row in answer.matches + answer.undecided)
     variable_columns = _variable_columns(answer.by or (), _FIXED_COLUMNS)
-    columns = ["graph", *_headings(variable_columns, has_names), *_PROBABILITY_COLUMNS]
+    value_columns = _value_columns(answer.columns, variable_columns, _FIXED_COLUMNS)
+    columns = ["graph", *_headings(variable_columns, has_names), *value_columns.values(), *_PROBABILITY_COLUMNS]
     if answer.witnessed:
         return [*columns, *_WITNESS_COLUMNS, "rough", *_LATER_WITNESS_COLUMNS]
     return [*columns, "rough"]
@@ -69,14 +91,17 @@ def columns_of(answer: Answer) -> list[str]:
 
 def rows_of(answer: Answer) -> list[Record]:
     variable_columns = _variable_columns(answer.by or (), _FIXED_COLUMNS)
+    value_columns = _value_columns(answer.columns, variable_columns, _FIXED_COLUMNS)
     return [
-        _match_record(match, status, variable_columns)
+        _match_record(match, status, variable_columns, value_columns)
         for status, matches in answer.by_status.items()
         for match in matches
     ]
 
 
-def _match_record(match: Match, status: str, variable_columns: dict[str, _VariableColumns]) -> Record:
+def _match_record(
+    match: Match, status: str, variable_columns: dict[str, _VariableColumns], value_columns: dict[str, str]
+) -> Record:
     record: Record = {
         "graph": match.graph,
         "probability": match.probability,
@@ -88,6 +113,7 @@ def _match_record(match: Match, status: str, variable_columns: dict[str, _Variab
     }
     if isinstance(match, Row):
         record |= _vertices_record(match, variable_columns)
+        record |= _values_record(match, value_columns)
     if match.witness:
         record |= _witness_record(match.witness)
     return record
@@ -109,11 +135,19 @@ def _witness_record(witness: Witness) -> Record:
 
 def count_rows(counts: list[Count]) -> list[Record]:
     variable_columns = _count_variable_columns(counts)
-    return [_count_record(count) | _vertices_record(count, variable_columns) for count in counts]
+    value_columns = _count_value_columns(counts)
+    return [
+        _count_record(count) | _vertices_record(count, variable_columns) | _values_record(count, value_columns)
+        for count in counts
+    ]
 
 
 def _count_variable_columns(counts: list[Count]) -> dict[str, _VariableColumns]:
-    return _variable_columns(counted_by(counts), ["pattern", *_COUNT_COLUMNS, "deviation"])
+    return _variable_columns(counted_by(counts), _FIXED_COUNT_COLUMNS)
+
+
+def _count_value_columns(counts: list[Count]) -> dict[str, str]:
+    return _value_columns(value_names(counts), _count_variable_columns(counts), _FIXED_COUNT_COLUMNS)
 
 
 def _count_record(count: Count) -> Record:
@@ -128,7 +162,7 @@ def _count_record(count: Count) -> Record:
 def count_columns(counts: list[Count]) -> list[str]:
     headings = _headings(_count_variable_columns(counts), has_names=any(count.names for count in counts))
     used = [column for count in counts for column in _count_record(count)]
-    return list(dict.fromkeys(["graph", *headings, *_COUNT_COLUMNS, *used]))
+    return list(dict.fromkeys(["graph", *headings, *_count_value_columns(counts).values(), *_COUNT_COLUMNS, *used]))
 
 
 def to_csv(rows: Iterable[Mapping[str, object]], columns: list[str], header: bool = True) -> str:
@@ -142,7 +176,7 @@ def to_csv(rows: Iterable[Mapping[str, object]], columns: list[str], header: boo
 
 
 def _csv_cell(value: object) -> object:
-    return spreadsheet_text(value) if isinstance(value, str) else value
+    return spreadsheet_text(value_text(value)) if isinstance(value, str | list) else value
 
 
 def to_frame(rows: list[Record], columns: list[str]) -> pandas.DataFrame:

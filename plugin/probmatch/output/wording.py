@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import decimal
+import json
 from collections import Counter
 from collections.abc import Mapping
 
@@ -112,6 +113,16 @@ def summary(answer: Answer) -> str:
     level = f"probability at least {answer.threshold:g}" if answer.threshold > 0 else "any probability"
     if answer.by is not None:
         graphs_with_rows = len({row.graph for row in answer.matches})
-        return f"{counted(found, 'row')} in {graphs_with_rows:,} of {all_graphs}, with {level}{undecided}."
+        cut = "; LIMIT allows no more" if found == answer.limit else ""
+        return f"{counted(found, 'row')} in {graphs_with_rows:,} of {all_graphs}, with {level}{cut}{undecided}."
     verb = "matches" if found == 1 or answer.stats.graphs == 1 else "match"
     return f"{found:,} of {all_graphs} {verb} with {level}{undecided}."
+
+
+def value_text(value: object) -> str:
+    """A value of RETURN in one cell. A null is empty."""
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return value
+    return json.dumps(value, ensure_ascii=False)

@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from probmatch.engine.sources.selection import property_name
+from probmatch.model.graphs.times import Time
+from probmatch.model.patterns.columnwise import columns_read_by
 from probmatch.model.patterns.conditions import (
-    ORDERING_OPERATORS,
+    ID_KEY,
+    SCORE_KEY,
+    TYPE_KEY,
+    Combination,
     Comparison,
     Condition,
     Constant,
     HasLabel,
     Leaf,
     Property,
-    spelled,
+    parts_of,
     tests_in,
 )
-from probmatch.store.properties import GRAPH_NAMES, VERTEX_NAMES
+from probmatch.model.patterns.operators import ORDERING_OPERATORS
+from probmatch.model.patterns.spelling import spelled
+from probmatch.store.properties import EDGE_NAMES, GRAPH_NAMES, VERTEX_NAMES
 
 _INDEXED_KEYS = ("id", "name")  # the vertices' properties that have an index
 # A value standing alone would make the whole statement fail at the first vertex where it is a number or a text.
@@ -29,6 +36,53 @@ class CypherTest(NamedTuple):
 
     text: str
     parameters: dict[str, object]
+
+
+class Split(NamedTuple):
+    """The parts of a condition's AND."""
+
+    for_neo4j: list[Condition]
+    for_the_client: list[Condition]
+
+
+def split_for_vertices(condition: Condition) -> Split:
+    """Neo4j knows no second readings of ids and texts."""
+    split = Split([], [])
+    for part in parts_of(condition, "AND"):
+        if any(isinstance(test, Comparison) and _has_times_or_readings(test) for test in tests_in(part)):
+            split.for_the_client.append(part)
+        else:
+            split.for_neo4j.append(part)
+    return split
+
+
+def _has_times_or_readings(comparison: Comparison) -> bool:
+    constants = [operand.value for operand in (comparison.left, comparison.right) if isinstance(operand, Constant)]
+    return comparison.may_read_twice or any(map(_has_a_time, constants))
+
+
+def _has_a_time(value: object) -> bool:
+    return isinstance(value, Time) or (isinstance(value, list) and any(map(_has_a_time, value)))
+
+
+def split_for_edges(condition: Condition | None, score_names: Collection[str]) -> Split:
+    """Of an edge, Neo4j tests only the user's own properties. A ban that `induced` implies is the client's too."""
+    if condition is None:
+        return Split([], [])
+    candidates, for_the_client = split_for_vertices(condition)
+    for_neo4j = []
+    for part in candidates:
+        is_ban = isinstance(part, Combination) and part.operator == "FAILS"
+        if is_ban or not {ID_KEY, SCORE_KEY, TYPE_KEY, *score_names}.isdisjoint(columns_read_by(part)):
+            for_the_client.append(part)
+        else:
+            for_neo4j.append(part)
+    return Split(for_neo4j, for_the_client)
+
+
+def edge_test(conditions: Sequence[Condition]) -> CypherTest:
+    """The test that a relationship called `edge` meets all the conditions."""
+    return _test_of_properties("edge", conditions, EDGE_NAMES.stored_name)
 
 
 def vertex_test(condition: Condition) -> CypherTest:
@@ -55,16 +109,19 @@ def vertex_test(condition: Condition) -> CypherTest:
 
 def graph_test(conditions: Sequence[Condition]) -> CypherTest:
     """The test that a node called `graph` meets all the conditions of a `GraphSelection`."""
+    return _test_of_properties("graph", conditions, lambda key: GRAPH_NAMES.stored_name(property_name(key)))
+
+
+def _test_of_properties(owner: str, conditions: Sequence[Condition], stored_name: Callable[[str], str]) -> CypherTest:
     parameters: dict[str, object] = {}
 
     def spell(leaf: Leaf) -> str:
         if isinstance(leaf, Constant):
             return _new_parameter(parameters, leaf.value)
-        assert isinstance(leaf, Property), "a graph has no labels"
-        stored_name = GRAPH_NAMES.stored_name(property_name(leaf.key))
-        return f"graph[{_new_parameter(parameters, stored_name)}]"
+        assert isinstance(leaf, Property), "only a vertex's labels are tested in Neo4j"
+        return f"{owner}[{_new_parameter(parameters, stored_name(leaf.key))}]"
 
-    tests = [spelled(condition, spell) for condition in conditions]
+    tests = [spelled(condition, spell, _TRUTH_TEST) for condition in conditions]
     return CypherTest(" AND ".join(tests) or "true", parameters)
 
 

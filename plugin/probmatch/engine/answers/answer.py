@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Generic, TypeVar
 
 from probmatch.engine.answers.explanation import Explanation
 from probmatch.engine.answers.matches import Match
 
 MatchKind = TypeVar("MatchKind", bound=Match)
+
+FOLDING_NOTE = "Placements that differ only by a symmetry of the pattern are folded; --no-fold (fold=False) parts them."
 
 
 @dataclass
@@ -46,6 +48,9 @@ class Answer(Generic[MatchKind]):
     others: list[MatchKind] | None = None  # the graphs that do not match, if all were asked for
     by: list[str] | None = None  # the variables that the rows name, if they are rows
     loops: bool = True  # False if the graphs' loops were ignored
+    columns: list[str] = field(default_factory=list)  # the names of the rows' values
+    limit: int | None = None  # on the rows, from RETURN
+    folded: bool = False  # whether each row stands for others that differ from it by a symmetry
 
     @property
     def by_status(self) -> dict[str, list[MatchKind]]:

@@ -31,6 +31,8 @@ class Count(Placing):
     vertices, names
         With `by`: each of its variables' vertex id, and its name where it has one. A count that has none then stands
         for all those of its graph that were not found in time.
+    values
+        If RETURN has count(*): what it names besides variables, by the name of each column.
     """
 
     graph: str
@@ -45,6 +47,7 @@ class Count(Placing):
     quantiles: dict[float, float] | None = None
     vertices: dict[str, str] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
+    values: dict[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name]

@@ -67,10 +67,13 @@ class Row(Match, Placing):
         Each variable's vertex id.
     names
         Each variable's vertex name, where the vertex has one.
+    values
+        What RETURN names besides variables, by the name of each column.
     """
 
     vertices: dict[str, str] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
+    values: dict[str, Any] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """The row as `--format json` prints it.
@@ -84,6 +87,8 @@ class Row(Match, Placing):
         record["vertices"] = self.vertices
         if self.names:
             record["names"] = self.names
+        if self.values:
+            record["values"] = self.values
         return record
 
 

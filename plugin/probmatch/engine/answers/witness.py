@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from probmatch.errors import OptionError, shown
-from probmatch.model.patterns.conditions import quoted
-from probmatch.model.patterns.pattern import EdgeLabel, Lengths, arrow
+from probmatch.model.patterns.parts import EdgeLabel, Lengths
+from probmatch.model.patterns.spelling import quoted
+from probmatch.model.patterns.writing import arrow
 
 Node = TypeVar("Node")
 

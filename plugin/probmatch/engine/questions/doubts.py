@@ -6,22 +6,23 @@ import difflib
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from probmatch.engine.sources.source import EDGE_LABEL, ID, LABEL, NAME, Vocabulary
+from probmatch.engine.questions.edge_doubts import warn_of_edge_keys
+from probmatch.engine.questions.shape_doubts import warn_of_shapes
+from probmatch.engine.sources.source import EDGE_LABEL, ID, LABEL, NAME, Source, Vocabulary
 from probmatch.errors import listed, shown, warn
-from probmatch.model.graphs.values import kind_of, literal
+from probmatch.model.graphs.values import literal
 from probmatch.model.patterns.conditions import (
-    Comparison,
     Condition,
-    Constant,
     HasLabel,
-    Property,
+    keys_in,
     listed_values,
     parts_of,
-    quoted,
+    properties_in,
+    subjects_of,
     tests_in,
-    written,
 )
-from probmatch.model.patterns.pattern import Pattern, joined_to
+from probmatch.model.patterns.pattern import Pattern
+from probmatch.model.patterns.spelling import quoted, written
 
 _MOST_WARNINGS = 5  # of one kind
 _MANY_WORDS = 5000  # among more, only those that begin alike are compared
@@ -35,12 +36,21 @@ class _Reading(NamedTuple):
     spelling: str
 
 
-def warn_of_doubts(vocabulary: Vocabulary, pattern: Pattern, unmet: set[int]) -> None:
+def warn_of_doubts(source: Source, pattern: Pattern, unmet: set[int]) -> None:
     """`unmet` are the variables whose conditions no vertex was found to meet."""
+    vocabulary = source.vocabulary
     _warn_of_open_variables(vocabulary, pattern)
     _warn_of_unknown_labels(vocabulary, pattern)
     _warn_of_conditions(vocabulary, pattern, unmet)
-    _warn_of_paths_that_may_overlap(pattern)
+    _warn_of_other_vertex_keys(vocabulary, pattern)
+    warn_of_edge_keys(source, pattern)
+    warn_of_shapes(pattern)
+
+
+def warn_of_ignored_return(pattern: Pattern, question: str) -> None:
+    if pattern.output.shapes_rows:
+        other = "count" if pattern.output.counts else "locate"
+        warn(f"{question} answers for whole graphs, and ignores what RETURN asks of rows; for those, ask {other}")
 
 
 def warn_of_loose_pins(pattern: Pattern, delta: int) -> None:
@@ -87,24 +97,11 @@ def _reading_of(word: str, meanings: set[tuple[str, str]], variable: str = "a") 
     return None
 
 
-def _warn_of_paths_that_may_overlap(pattern: Pattern) -> None:
-    """A second way between two variables looks like a demand for a disjoint route, which it is not."""
-    for number, path in enumerate(pattern.edges):
-        if not path.is_path or path.source == path.target:
-            continue
-        others = pattern.edges[:number] + pattern.edges[number + 1 :]
-        if path.target in joined_to(path.source, others):
-            source, target = (shown(pattern.variables[end]) for end in path.ends)
-            warn(
-                f"a path joins {source} and {target}, and so does the rest of the pattern. Each path is tested on its "
-                "own and may use the same edges as the rest, so this does not ask for two separate routes"
-            )
-            return
-
-
 def _warn_of_open_variables(vocabulary: Vocabulary, pattern: Pattern) -> None:
     """In (uvrA)-[binds]-(b), the names are those of variables, which match anything."""
     with_conditions = {variable for variable, _condition in pattern.conditions}
+    joined = [subject for join in pattern.joins for subject in subjects_of(join)]
+    with_conditions.update(subject.number for subject in joined if not subject.is_edge)
     open_names = [
         name
         for variable, name in enumerate(pattern.variables)
@@ -133,9 +130,12 @@ def _warn_of_open_variables(vocabulary: Vocabulary, pattern: Pattern) -> None:
 
 def _warn_of_unknown_labels(vocabulary: Vocabulary, pattern: Pattern) -> None:
     on_vertices = {label for labels in pattern.labels for label in labels}
-    for _variable, condition in pattern.conditions:
-        on_vertices.update(test.label for test in tests_in(condition) if isinstance(test, HasLabel))
-    on_edges = {label for edge in pattern.edges + pattern.forbidden for label in edge.labels}
+    on_edges = {label for part in pattern.parts for label in part.labels}
+    far_tests = [ban.far_test for ban in pattern.open_bans if ban.far_test is not None]
+    on_vertices.update(test.label for test in _labels_in([*(test for _, test in pattern.conditions), *far_tests]))
+    on_edges.update(test.label for test in _labels_in(pattern.edge_tests))
+    for test in _labels_in(pattern.joins):
+        (on_edges if test.of is not None and test.of.is_edge else on_vertices).add(test.label)
     known_on_vertices, known_on_edges = vocabulary.labels((on_vertices, on_edges))
 
     unknown = sorted(on_vertices - known_on_vertices)
@@ -143,6 +143,10 @@ def _warn_of_unknown_labels(vocabulary: Vocabulary, pattern: Pattern) -> None:
         meanings = vocabulary.meanings(set(unknown[:_MOST_WARNINGS]))
         _warn_of_labels("vertex", unknown, known_on_vertices, meanings)
     _warn_of_labels("edge", sorted(on_edges - known_on_edges), known_on_edges, meanings=set())
+
+
+def _labels_in(conditions: Iterable[Condition]) -> list[HasLabel]:
+    return [test for condition in conditions for test in tests_in(condition) if isinstance(test, HasLabel)]
 
 
 def _warn_of_labels(noun: str, unknown: list[str], known: set[str], meanings: set[tuple[str, str]]) -> None:
@@ -165,20 +169,17 @@ def _warn_of_conditions(vocabulary: Vocabulary, pattern: Pattern, unmet: set[int
     doubts = []
     for variable, condition in pattern.tests.items():
         name = pattern.variables[variable]
-        keys = _keys_in(condition)
+        keys = keys_in(condition)
         for key in keys:
             if key not in is_in_use:
                 is_in_use[key] = vocabulary.has_vertex_property(key)
         absent_keys = [key for key in keys if not is_in_use[key]]
-        numbers = [number for test in tests_in(condition) for number in _numbers_compared_with_ids(test)]
         hint = _hint_at_misplaced_value(vocabulary, condition, name) if variable in unmet else ""
 
         if absent_keys:
             if not hint and absent_keys[0] in ("label", "labels"):
                 hint = f"; for a label, write ({quoted(name)}:Label)"
             doubts.append(f"no vertex has the property {shown(absent_keys[0])}, so it is null everywhere{hint}")
-        elif numbers:
-            doubts.append(f"ids are text, and no number equals or orders one; write '{numbers[0]}' for {numbers[0]}")
         elif variable in unmet:
             doubts.append(f"in the graphs that could match, no vertex meets {written(condition, name)[:200]}{hint}")
     for doubt in list(dict.fromkeys(doubts))[:_MOST_WARNINGS]:
@@ -192,24 +193,19 @@ def _keys_shown_to_exist(pattern: Pattern, unmet: set[int]) -> set[str]:
         if variable not in unmet:
             for part in parts_of(condition, "AND"):
                 if listed_values(part):
-                    keys.update(_keys_in(part))
+                    keys.update(keys_in(part))
     return keys
 
 
-def _keys_in(condition: Condition) -> list[str]:
-    comparisons = [test for test in tests_in(condition) if isinstance(test, Comparison)]
-    operands = [operand for comparison in comparisons for operand in (comparison.left, comparison.right)]
-    return list(dict.fromkeys(operand.key for operand in operands if isinstance(operand, Property)))
-
-
-def _numbers_compared_with_ids(test: HasLabel | Comparison) -> list[float]:
-    if isinstance(test, HasLabel) or Property("id") not in (test.left, test.right):
-        return []
-    values = []
-    for operand in (test.left, test.right):
-        if isinstance(operand, Constant):
-            values += operand.value if type(operand.value) is list else [operand.value]
-    return [value for value in values if kind_of(value) is float]
+def _warn_of_other_vertex_keys(vocabulary: Vocabulary, pattern: Pattern) -> None:
+    """Those in joins, in RETURN, and at the open ends of forbidden edges."""
+    leaves = [leaf for join in pattern.joins for leaf in properties_in(join)] + pattern.output.properties
+    keys = [leaf.key for leaf in leaves if leaf.of is not None and not leaf.of.is_edge]
+    keys += [key for ban in pattern.open_bans if ban.far_test is not None for key in keys_in(ban.far_test)]
+    tested = {key for test in pattern.tests.values() for key in keys_in(test)}
+    for key in [key for key in dict.fromkeys(keys) if key not in (ID, *tested)][:_MOST_WARNINGS]:
+        if not vocabulary.has_vertex_property(key):
+            warn(f"no vertex has the property {shown(key)}, so it is null everywhere")
 
 
 def _hint_at_misplaced_value(vocabulary: Vocabulary, condition: Condition, variable: str) -> str:

@@ -14,7 +14,8 @@ from probmatch.model.graphs.graph import Vertex
 from probmatch.model.graphs.properties import as_name
 from probmatch.model.patterns.conditions import HasLabel, combined
 from probmatch.model.patterns.given import as_pattern
-from probmatch.model.patterns.pattern import Pattern, PatternEdge
+from probmatch.model.patterns.parts import PatternEdge
+from probmatch.model.patterns.pattern import Pattern
 
 _LIKELY = 0.5 - 1e-12  # the least probability of an edge that the pattern takes over
 _TAXON = re.compile(r"^\d+\.")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self, TypeVar
 from probmatch.engine.questions.accuracy import Accuracy, Ranking
 from probmatch.engine.questions.effort import Effort, OnCluster
 from probmatch.engine.questions.extras import Explaining, Witnessing
-from probmatch.engine.questions.what import ByExample, Meaning, Similarity
+from probmatch.engine.questions.what import ByExample, Folding, Meaning, Similarity
 from probmatch.engine.questions.where import Scope
 from probmatch.errors import OptionError, listed, shown
 from probmatch.options.checks import checked_several, is_boolean
@@ -94,7 +94,9 @@ class ProbabilityQuestion(Similarity, Witnessing, Question["ProbabilityAnswer"])
 
 
 @dataclass(frozen=True, kw_only=True)
-class LocateQuestion(ByExample, Similarity, Scope, Ranking, Witnessing, Explaining, OnCluster, Question["Answer[Row]"]):
+class LocateQuestion(
+    ByExample, Similarity, Folding, Scope, Ranking, Witnessing, Explaining, OnCluster, Question["Answer[Row]"]
+):
     """Where is the pattern?"""
 
     name = "locate"
@@ -121,13 +123,15 @@ class LocateQuestion(ByExample, Similarity, Scope, Ranking, Witnessing, Explaini
 
     def keys_for(self, pattern: Pattern) -> list[int]:
         """The variables that the rows name, by their numbers."""
+        if pattern.output.counts:
+            raise OptionError("RETURN has count(*), which locate does not give; ask count")
         if self.by is None:
-            return list(pattern.returned or range(len(pattern.variables)))
-        return _variables_named(self.by, pattern)
+            return list(pattern.output.keys or range(len(pattern.variables)))
+        return _covering_return(_variables_named(self.by, pattern), pattern)
 
 
 @dataclass(frozen=True, kw_only=True)
-class CountQuestion(ByExample, Scope, Question["CountAnswer"]):
+class CountQuestion(ByExample, Folding, Scope, Question["CountAnswer"]):
     """How often does each graph have the pattern?"""
 
     name = "count"
@@ -152,10 +156,24 @@ class CountQuestion(ByExample, Scope, Question["CountAnswer"]):
 
     def keys_for(self, pattern: Pattern) -> list[int]:
         """The variables by which it counts, by their numbers."""
-        return [] if self.by is None else _variables_named(self.by, pattern)
+        if not pattern.output.counts:
+            return [] if self.by is None else _variables_named(self.by, pattern)
+        if self.by is None:
+            return list(pattern.output.keys)
+        return _covering_return(_variables_named(self.by, pattern), pattern)
 
 
 QUESTIONS: tuple[type[Question[Any]], ...] = (SearchQuestion, ProbabilityQuestion, LocateQuestion, CountQuestion)
+
+
+def _covering_return(keys: list[int], pattern: Pattern) -> list[int]:
+    """The keys, if a row of them has all the properties that RETURN wants."""
+    for wanted in pattern.output.properties:
+        assert wanted.of is not None
+        owners = pattern.edges[wanted.of.number].ends if wanted.of.is_edge else (wanted.of.number,)
+        for owner in set(owners).difference(keys):
+            raise OptionError(f"RETURN needs the vertex of {shown(pattern.variables[owner])}, so by must name it too")
+    return keys
 
 
 def _variables_named(by: Iterable[str] | str, pattern: Pattern) -> list[int]:

@@ -136,6 +136,17 @@ class Meaning(Parameters):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Folding(Options):
+    fold: bool = option(
+        True,
+        SWITCH,
+        "With folding off, placements that differ only by a symmetry of the pattern are taken apart, as in Cypher.",
+        flags=("--no-fold",),
+        served=True,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
 class ByExample(Options):
     """A pattern that is taken from a graph, in place of one that is written."""
 

@@ -1,4 +1,4 @@
-"""The calls that count a pattern in one graph, with paths or without, and their run over many graphs."""
+"""The calls that count a pattern in one graph, pairwise or not, and their run over many graphs."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import numpy as np
 from probmatch.engine.questions.kinds import CountQuestion
 from probmatch.engine.running.compiling import Compiled
 from probmatch.engine.running.runner import Runner
+from probmatch.engine.running.walking import order_of_keys
 from probmatch.engine.sources.source import Supply
 from probmatch.matching import paths
 from probmatch.matching.counter import CountGoal, OccurrenceCount, count_occurrences
@@ -18,7 +19,7 @@ from probmatch.matching.graphs.view import Packed
 from probmatch.matching.occurrences.planner import plan_walk
 from probmatch.matching.paths.planning.planner import plan_paths
 from probmatch.matching.paths.planning.query import PathQuery
-from probmatch.matching.paths.planning.symmetry import precedence_of_keys, precedence_of_others
+from probmatch.matching.paths.planning.symmetry import precedence_of_others
 from probmatch.native.pool import once
 
 Found = TypeVar("Found")
@@ -34,12 +35,15 @@ def count_goal_for(question: CountQuestion, shares: int) -> CountGoal:
         precision=question.precision or _AIMED_PRECISION,
         method=question.verifier,
         distribution=question.distribution,
+        fold=question.fold,
     )
 
 
 def counter_for(compiled: Compiled, goal: CountGoal, stop: np.ndarray) -> Callable[[Packed], OccurrenceCount]:
-    planned = once(partial(plan_walk, compiled.analysis, compiled.analysis.variables, stop))
-    return partial(count_occurrences, query=compiled.query, planned=planned, goal=goal, stop=stop)
+    """It meets each occurrence once even where the goal is not to fold, and then multiplies."""
+    folded = compiled if compiled.semantics.fold else compiled.folded()
+    planned = once(partial(plan_walk, folded.analysis, folded.analysis.variables, stop))
+    return partial(count_occurrences, query=folded.query, planned=planned, goal=goal, stop=stop)
 
 
 def path_counter_for(
@@ -51,7 +55,7 @@ def path_counter_for(
     @once
     def planned() -> tuple[PathQuery, int]:
         of_others = precedence_of_others(pattern, keys, stop)
-        pairs = precedence_of_keys(pattern, keys, stop).pairs + of_others.pairs
+        pairs = order_of_keys(compiled, keys, stop) + of_others.pairs
         return plan_paths(pattern, compiled.holding(keys).semantics, pairs), of_others.symmetries
 
     return lambda graph: paths.count_rows(graph, *planned(), goal, stop)

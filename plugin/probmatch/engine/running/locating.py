@@ -1,14 +1,13 @@
 """Where a pattern is. A walk finds the rows that may be probable enough, with bounds on each.
 
 A row that its bounds leave open is verified in its graph, with its variables pinned, under the guarantee of a search.
-The rows of a pattern with paths are verified together instead, as one sweep serves them all.
+The rows of a pattern that is not pairwise are verified together instead, as the same worlds serve them all.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-
-import numpy as np
+from dataclasses import replace
 
 from probmatch import limits
 from probmatch.engine.answers import Answer, Explanation, Row
@@ -16,9 +15,10 @@ from probmatch.engine.questions.kinds import LocateQuestion
 from probmatch.engine.running.compiling import Compiled
 from probmatch.engine.running.deciding import answer_of, decide
 from probmatch.engine.running.ledger import Ledger
-from probmatch.engine.running.naming import name_rows
 from probmatch.engine.running.path_verification import PathVerification
+from probmatch.engine.running.row_records import RowMaker
 from probmatch.engine.running.screening import Screened
+from probmatch.engine.running.shaping import note_folding
 from probmatch.engine.running.verification import Verification, Verifying
 from probmatch.engine.running.walking import FoundRows, TooManyRows, walk_graphs
 from probmatch.engine.running.witnesses import add_witnesses
@@ -26,18 +26,18 @@ from probmatch.engine.sources.pinning import PinnedRows
 from probmatch.errors import OptionError
 from probmatch.matching import paths
 from probmatch.matching.locator import RowGoal
-from probmatch.matching.probabilities.outcome import EXACT, MATCH, UNDECIDED
+from probmatch.matching.probabilities.outcome import EXACT, MATCH
+from probmatch.model.patterns.output import Output
 from probmatch.native.hashing import GOLDEN
 
 _SLACK = 1 - 1e-9  # on the threshold, for the walk's rounding
-_NAMED_TOGETHER = 10_000  # rows, between looks at the clock
 
 
 def run_locate(screened: Screened, question: LocateQuestion) -> Answer[Row]:
     pattern = screened.pattern
     keys = question.keys_for(pattern)
     try:
-        walked = walk_graphs(screened, keys, _row_goal(question), _sieve_for(screened, question))
+        walked = walk_graphs(screened, keys, _row_goal(question, pattern.output), _sieve_for(screened, question))
     except TooManyRows:
         raise _too_many_rows(question) from None
 
@@ -46,27 +46,51 @@ def run_locate(screened: Screened, question: LocateQuestion) -> Answer[Row]:
     ledger = Ledger(supply.ids, lower=walked.rows.bounds["lower"], upper=walked.rows.bounds["upper"])
     ledger.method[ledger.lower == ledger.upper] = EXACT
     verification = _verification_of(screened, pinned, supply, walked.rows, ledger)
-    decide(verification, question)
+    _decide(verification, question, pattern.output)
 
-    by = [pattern.variables[key] for key in keys]
-    namer = _Namer(verification, supply, walked.rows, by)
-    match_at = namer.rows_having(MATCH)
-    undecided = list(namer.rows_having(UNDECIDED).values())
+    maker = RowMaker(screened, verification, supply, walked.rows, keys, question.budget)
+    match_at = maker.matches()
+    undecided = maker.undecided()
     if question.witness:
         add_witnesses(verification, match_at, pinned, question.budget)
-    undecided += _rows_for_the_rest(screened, walked.unfinished | namer.unnamed_graphs | supply.changed)
+    undecided += _rows_for_the_rest(screened, walked.unfinished | maker.unnamed_graphs | supply.changed)
 
     stats = screened.final_stats(accepted=0, verified=walked.graph_count)
     answer = answer_of(question, screened, list(match_at.values()), undecided, stats)
-    answer.by = by
+    answer.by = [pattern.variables[key] for key in keys]
+    answer.columns = [column.name for column in pattern.output.columns]
+    answer.limit = pattern.output.limit
+    answer.folded = walked.is_folded and bool(match_at)
+    if answer.folded:
+        note_folding()
     if question.explain:
         answer.explanation = Explanation(screened.source.statements, settled_by=_rows_by_method(ledger))
     return answer
 
 
-def _row_goal(question: LocateQuestion) -> RowGoal:
+def _row_goal(question: LocateQuestion, output: Output) -> RowGoal:
     cut = question.least_probability * _SLACK
-    return RowGoal(cut=cut, top=question.top or 0, most=limits.LOCATED_ROWS, budget=question.budget)
+    top = question.top or _limit_on_the_most_probable(question, output)
+    return RowGoal(cut=cut, top=top, most=limits.LOCATED_ROWS, budget=question.budget)
+
+
+def _limit_on_the_most_probable(question: LocateQuestion, output: Output) -> int:
+    """The LIMIT, if it keeps the most probable of the rows that reach the threshold; else 0."""
+    if output.limit is None or question.top is not None or not output.keeps_most_probable:
+        return 0
+    return output.limit
+
+
+def _decide(verification: Verifying, question: LocateQuestion, output: Output) -> None:
+    """A LIMIT that leaves out rows has the guarantee of `top`. It and the threshold take half the risk each."""
+    limit = _limit_on_the_most_probable(question, output)
+    if limit == 0:
+        decide(verification, question)
+        return
+    question = replace(question, confidence=1 - (1 - question.confidence) / 2)
+    decide(verification, question)
+    if len(verification.ledger.having(MATCH)) > limit:
+        decide(verification, replace(question, threshold=None, top=limit))
 
 
 def _too_many_rows(question: LocateQuestion) -> OptionError:
@@ -81,7 +105,7 @@ def _too_many_rows(question: LocateQuestion) -> OptionError:
 
 def _sieve_for(screened: Screened, question: LocateQuestion) -> paths.Sieve | None:
     """It takes the half of the risk that is kept for verifying a changed graph again, which a row never is."""
-    if not screened.pattern.has_paths or question.verifier in ("exact", "karp-luby"):
+    if screened.pattern.is_pairwise or question.verifier in ("exact", "karp-luby"):
         return None
     seed = ((question.seed or 0) + GOLDEN) % (1 << 63)
     return paths.Sieve(seed, risk=(1 - question.confidence) / 2 / max(len(screened.source.ids), 1))
@@ -90,7 +114,7 @@ def _sieve_for(screened: Screened, question: LocateQuestion) -> paths.Sieve | No
 def _verification_of(
     screened: Screened, pinned: Compiled, supply: PinnedRows, rows: FoundRows, ledger: Ledger
 ) -> Verifying:
-    if not screened.pattern.has_paths:
+    if screened.pattern.is_pairwise:
         return Verification(screened.runner, supply, ledger, pinned.query)
     return PathVerification(
         screened.runner,
@@ -102,38 +126,6 @@ def _verification_of(
         vertices=rows.vertices,
         changed=supply.changed,
     )
-
-
-class _Namer:
-    """Makes the rows of an answer, which have ids and names in place of the vertices' positions."""
-
-    def __init__(self, verification: Verifying, supply: PinnedRows, found: FoundRows, variables: list[str]) -> None:
-        self.unnamed_graphs: set[int] = set()  # they changed, or the time was up, before their vertices were read
-        self._verification = verification
-        self._supply = supply
-        self._found = found
-        self._variables = variables
-
-    def rows_having(self, status: int) -> dict[int, Row]:
-        """By their positions, most probable first. Those that the time does not allow are left out."""
-        runner = self._verification.runner
-        ranked = self._verification.ledger.ranked(status)
-        batch_size = max(len(ranked), 1) if runner.deadline is None else _NAMED_TOGETHER
-        row_at: dict[int, Row] = {}
-        for start in range(0, len(ranked), batch_size):
-            if start > 0 and runner.overtime[0]:
-                self.unnamed_graphs.update(np.unique(self._found.graphs[ranked[start:]]).tolist())
-                break
-            row_at.update(self._named_rows(ranked[start : start + batch_size]))
-        return row_at
-
-    def _named_rows(self, positions: np.ndarray) -> dict[int, Row]:
-        rows = self._verification.ledger.records(positions, Row)
-        name_rows(self._verification.runner, self._supply, positions, rows, self._variables)
-        row_at = {position: row for position, row in zip(positions.tolist(), rows, strict=True) if row.vertices}
-        if len(row_at) < len(rows):
-            self.unnamed_graphs.update(self._found.graphs[np.setdiff1d(positions, list(row_at))].tolist())
-        return row_at
 
 
 def _rows_for_the_rest(screened: Screened, graphs: set[int]) -> list[Row]:

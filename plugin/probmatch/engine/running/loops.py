@@ -111,7 +111,8 @@ class _Prober:
 
     def __init__(self, screened: Screened) -> None:
         self._pool = screened.runner.pool
-        self._pattern = screened.pattern
+        self._pattern = replace(screened.pattern, joins=(), open_bans=())  # its sets are the first of the graphs'
+        self._is_whole = screened.pattern.is_pairwise
         self._semantics = replace(screened.semantics, loops=False)
         self._variables = sorted(set(range(len(screened.pattern.variables))) - variables_with_loops(screened.pattern))
         self._pinned_queries: dict[int, tuple[Query, AllowedSets]] = {}
@@ -127,7 +128,7 @@ class _Prober:
             self._steps_left -= outcomes["steps"].sum()
             for graph, outcome in zip(graphs, outcomes, strict=True):
                 if outcome["upper"] > 0:
-                    return _Suspect(graph, is_proved=outcome["probability"] > 0)
+                    return _Suspect(graph, is_proved=self._is_whole and outcome["probability"] > 0)
         return None
 
     def _query_pinning(self, variable: int) -> tuple[Query, AllowedSets]:

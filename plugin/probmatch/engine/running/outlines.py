@@ -1,4 +1,4 @@
-"""What the index may ask of a pattern with paths: that the graph has some *outlines* of it, which have none.
+"""What the index may ask of a pattern that is not pairwise: that the graph has some *outlines* of it, which are.
 
 A path's edges are not known, so it promises no more than one fitting edge at each end. The index's upper bound on an
 outline is one on the pattern. Its lower bound says nothing.
@@ -16,7 +16,8 @@ from probmatch.matching.analysis.meaning import Semantics
 from probmatch.matching.analysis.numbering import numbered
 from probmatch.matching.placements.compiler import compile_query
 from probmatch.matching.placements.query import Query
-from probmatch.model.patterns.pattern import Pattern, PatternEdge
+from probmatch.model.patterns.parts import PatternEdge
+from probmatch.model.patterns.pattern import Pattern
 
 Screen = Callable[[Pattern, Query, int | None], Screening]  # as `Source.screen`
 
@@ -40,7 +41,7 @@ def screen_by_outlines(
 def _outlines_of(pattern: Pattern, delta: int) -> list[Pattern]:
     """A world that has the pattern, give or take delta, has each of these, give or take delta."""
     outlines = []
-    single_edges = [edge for edge in pattern.edges if not edge.is_path]
+    single_edges = [edge._replace(test=None) for edge in pattern.edges if not edge.is_path]
     if len(single_edges) > delta:
         outlines.append(_made_of(single_edges, pattern.labels))
     if delta == 0:  # or else the path may be what is dropped

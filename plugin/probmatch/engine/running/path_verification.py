@@ -1,4 +1,4 @@
-"""Verify a pattern with paths. All the rows of a graph go to one thread or worker, as they share its sweeps."""
+"""Verify a pattern that is not pairwise. All the rows of a graph go to one thread or worker, to share its worlds."""
 
 from __future__ import annotations
 

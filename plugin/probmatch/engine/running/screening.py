@@ -13,7 +13,7 @@ from probmatch.engine.questions.doubts import warn_of_doubts
 from probmatch.engine.questions.extras import Explaining
 from probmatch.engine.questions.kinds import Question
 from probmatch.engine.questions.where import Scope
-from probmatch.engine.running.compiling import Compiled, semantics_of
+from probmatch.engine.running.compiling import Compiled, as_matched, semantics_of
 from probmatch.engine.running.outlines import screen_by_outlines
 from probmatch.engine.running.runner import Runner
 from probmatch.engine.sources.restriction import Restricted
@@ -31,15 +31,12 @@ class Screened:
     runner: Runner
     source: Source
     supply: Restricted  # the source's graphs, ready to be verified
+    pattern: Pattern  # oriented
     compiled: Compiled
     screening: Screening
     watched: int | None  # the position of the graph to explain
     stats: Stats
     finished_at: float
-
-    @property
-    def pattern(self) -> Pattern:
-        return self.compiled.pattern
 
     @property
     def semantics(self) -> Semantics:
@@ -65,21 +62,21 @@ def screen(runner: Runner, open_source: Callable[[], Source], pattern: Pattern, 
     opened_at = time.perf_counter()
 
     pattern = pattern.oriented(source.directed)
-    compiled = Compiled(pattern, semantics_of(question, pattern))
-    delta = compiled.semantics.delta
-    if pattern.has_paths:
-        screen_by_index = partial(screen_by_outlines, source.screen, len(source.ids), pattern, delta)
-    else:
+    semantics = semantics_of(question, pattern)
+    compiled = Compiled(as_matched(pattern, semantics, source.directed), semantics)
+    if pattern.is_pairwise:
         screen_by_index = partial(source.screen, pattern, compiled.query)
-    supply = Restricted(source, pattern)
+    else:
+        screen_by_index = partial(screen_by_outlines, source.screen, len(source.ids), pattern, semantics.delta)
+    supply = Restricted(source, compiled.pattern, semantics.delta)
     watched = _position_to_explain(source, question.group(Explaining).graph_to_explain)
     screening = Screening.none(len(source.ids))
     try:
         if question.group(Scope).use_index:
             screening = runner.in_time(screen_by_index, watched)
-        screening = runner.in_time(supply.screen, screening, delta, watched)
+        screening = runner.in_time(supply.screen, screening, watched)
         if source.ids:
-            runner.in_time(warn_of_doubts, source.vocabulary, pattern, supply.unmet)
+            runner.in_time(warn_of_doubts, source, pattern, supply.unmet)
     except OutOfTime:
         pass  # every graph that was not screened stays undecided
     finished_at = time.perf_counter()
@@ -94,6 +91,7 @@ def screen(runner: Runner, open_source: Callable[[], Source], pattern: Pattern, 
         runner=runner,
         source=source,
         supply=supply,
+        pattern=pattern,
         compiled=compiled,
         screening=screening,
         watched=watched,

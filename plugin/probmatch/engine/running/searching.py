@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from probmatch.engine.answers import Answer, Match, ProbabilityAnswer
-from probmatch.engine.questions.doubts import warn_of_loose_pins
+from probmatch.engine.questions.doubts import warn_of_ignored_return, warn_of_loose_pins
 from probmatch.engine.questions.kinds import ProbabilityQuestion, SearchQuestion
 from probmatch.engine.running.deciding import answer_of, decide, goal_for
 from probmatch.engine.running.explain import explain
@@ -23,6 +23,7 @@ _PAIR_PRECISION = 0.005
 
 def run_search(screened: Screened, question: SearchQuestion) -> Answer[Match]:
     warn_of_loose_pins(screened.pattern, screened.semantics.delta)
+    warn_of_ignored_return(screened.pattern, question.name)
     ledger = Ledger(screened.source.ids, screened.screening.lower, screened.screening.upper)
     verification = _verification_of(screened, ledger)
     decided = decide(verification, question)
@@ -44,6 +45,7 @@ def run_search(screened: Screened, question: SearchQuestion) -> Answer[Match]:
 
 def run_probability(screened: Screened, question: ProbabilityQuestion) -> ProbabilityAnswer:
     """The source has one graph, which is verified whatever its bounds."""
+    warn_of_ignored_return(screened.pattern, question.name)
     only_graph = np.arange(1)
     ledger = Ledger(screened.source.ids, lower=np.zeros(1), upper=np.ones(1))
     verification = _verification_of(screened, ledger)
@@ -59,7 +61,7 @@ def run_probability(screened: Screened, question: ProbabilityQuestion) -> Probab
 
 def _verification_of(screened: Screened, ledger: Ledger) -> Verifying:
     runner, supply, compiled = screened.runner, screened.supply, screened.compiled
-    if not screened.pattern.has_paths:
+    if screened.pattern.is_pairwise:
         return Verification(runner, supply, ledger, compiled.query)
     return PathVerification(
         runner,

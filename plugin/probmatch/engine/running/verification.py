@@ -55,7 +55,7 @@ class Verifying(Protocol):
 
 @dataclass(frozen=True)
 class Verification:
-    """A `Verifying`, for a pattern without paths."""
+    """A `Verifying`, for a pairwise pattern."""
 
     runner: Runner
     supply: Supply

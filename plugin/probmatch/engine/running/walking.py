@@ -16,7 +16,6 @@ from probmatch.matching.locator import LocatedRows, RowGoal, find_rows
 from probmatch.matching.occurrences.planner import plan_walk
 from probmatch.matching.occurrences.rows import TIE, RowBounds
 from probmatch.matching.paths.planning.planner import plan_paths
-from probmatch.matching.paths.planning.query import PathQuery
 from probmatch.matching.paths.planning.symmetry import precedence_of_keys
 from probmatch.native.pool import once
 
@@ -42,12 +41,13 @@ class Walked(NamedTuple):
     rows: FoundRows  # by graph, and then by vertices
     graph_count: int  # of those that their bounds left to be walked
     unfinished: set[int]  # the graphs that may have more rows
+    is_folded: bool  # whether each row stands for others that differ from it by a symmetry
 
 
 def walk_graphs(screened: Screened, keys: list[int], goal: RowGoal, sieve: paths.Sieve | None = None) -> Walked:
-    """`keys` are the variables that a row names. Only a pattern with paths uses the sieve."""
+    """`keys` are the variables that a row names. A pairwise pattern does not use the sieve."""
     runner = screened.runner
-    walk_one = _walker(screened.compiled.holding(keys), keys, sieve, runner.pool.stop)
+    walker = _walker(screened.compiled.holding(keys), keys, sieve, runner.pool.stop)
     gatherer = _Gatherer(goal, len(keys))
 
     upper = screened.screening.upper  # no row is more probable than its graph
@@ -57,27 +57,36 @@ def walk_graphs(screened: Screened, keys: list[int], goal: RowGoal, sieve: paths
         unfinished.difference_update(chunk.fetched.gone)
         for start in range(0, len(chunk.positions), _TOGETHER):
             group = slice(start, start + _TOGETHER)
-            results = runner.map(partial(walk_one, goal=gatherer.goal), chunk.fetched.graphs[group])
+            results = runner.map(partial(walker.walk, goal=gatherer.goal), chunk.fetched.graphs[group])
             pairs = zip(chunk.positions[group], results, strict=True)
             located_in = {position: located for position, located in pairs if located is not None}
             unfinished.difference_update(position for position, located in located_in.items() if located.complete)
             gatherer.add(located_in)
-    return Walked(gatherer.sorted_rows(), len(positions), unfinished)
+    rows = gatherer.sorted_rows()
+    return Walked(rows, len(positions), unfinished, is_folded=len(rows.graphs) > 0 and walker.folds_rows())
 
 
-def _walker(
-    compiled: Compiled, keys: list[int], sieve: paths.Sieve | None, stop: np.ndarray
-) -> Callable[..., LocatedRows]:
-    """A call that takes a graph and a goal. The pattern's symmetries are found within it, as that can take long."""
-    if not compiled.pattern.has_paths:
+class _Walker(NamedTuple):
+    """The pattern's symmetries are found within these calls, as that can take long."""
+
+    walk: Callable[..., LocatedRows]  # takes a graph and a goal
+    folds_rows: Callable[[], bool]
+
+
+def _walker(compiled: Compiled, keys: list[int], sieve: paths.Sieve | None, stop: np.ndarray) -> _Walker:
+    if compiled.pattern.is_pairwise:
         planned = once(partial(plan_walk, compiled.analysis, keys, stop))
-        return partial(find_rows, query=compiled.query, planned=planned, stop=stop)
+        walk = partial(find_rows, query=compiled.query, planned=planned, stop=stop)
+        return _Walker(walk, lambda: planned().folds_rows)
 
-    @once
-    def query() -> PathQuery:
-        return plan_paths(compiled.pattern, compiled.semantics, precedence_of_keys(compiled.pattern, keys, stop).pairs)
+    precedence = once(partial(order_of_keys, compiled, keys, stop))
+    query = once(lambda: plan_paths(compiled.pattern, compiled.semantics, precedence()))
+    return _Walker(lambda graph, goal: paths.find_rows(graph, query(), goal, sieve, stop), lambda: bool(precedence()))
 
-    return lambda graph, goal: paths.find_rows(graph, query(), goal, sieve, stop)
+
+def order_of_keys(compiled: Compiled, keys: list[int], stop: np.ndarray) -> list[tuple[int, int]]:
+    """For a pattern that is not pairwise: the pairs of keys whose order folds its symmetric rows."""
+    return precedence_of_keys(compiled.pattern, keys, stop).pairs if compiled.semantics.fold else []
 
 
 class _Gatherer:
@@ -113,7 +122,7 @@ class _Gatherer:
         leading = rows.only(rows.bounds["upper"] >= floor)
         self._parts = [leading]
         self._row_count = len(leading.graphs)
-        self.goal = self.goal._replace(cut=floor * TIE)
+        self.goal = self.goal._replace(cut=max(self.goal.cut, floor * TIE))
 
     def _joined(self) -> FoundRows:
         return FoundRows(

@@ -66,6 +66,12 @@ def for_loops() -> None:
 
 
 @cache
+def for_edge_conditions() -> None:
+    _graph().labels()
+    _graph().edge_table()
+
+
+@cache
 def for_locating() -> None:
     _for_screening()
     find_rows(_graph(), _query(), _walk, RowGoal(cut=0.5, top=0, most=10, budget=_STEPS), NEVER)
@@ -112,6 +118,7 @@ def for_questions_without_paths() -> None:
     for_searching()
     for_witnesses()
     for_loops()
+    for_edge_conditions()
     for_locating()
     for_counting()
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -36,14 +36,9 @@ class _Placements(NamedTuple):
 def add_witnesses(verification: Verifying, match_at: Mapping[int, Match], compiled: Compiled, budget: int) -> None:
     """`match_at` has the matches by their positions in the verification."""
     runner, supply = verification.runner, verification.supply
-    effort = WitnessEffort(
-        steps=budget // _BUDGET_PARTS, budget=budget, stop=runner.pool.stop, overtime=runner.overtime
-    )
     pattern = compiled.pattern
-    by_delta = [*map(compiled.at_delta, range(compiled.semantics.delta)), compiled]
     edges = _witness_edges(pattern)
-    for chunk in runner.fetch(supply, sorted(match_at), runner.overtime):
-        placed = _place_chunk(verification, chunk, by_delta, effort)
+    for placed in _placed_chunks(verification, sorted(match_at), compiled, budget):
         wanted = {position: placements.vertices for position, placements in placed.items()}
         try:
             named = runner.in_time(supply.vertices, wanted)
@@ -56,6 +51,25 @@ def add_witnesses(verification: Verifying, match_at: Mapping[int, Match], compil
     lacking = sum(match.witness is None for match in match_at.values())
     if lacking:
         warn(f"{lacking} of the matches have no witness: the time or budget ended first, or the graph changed")
+
+
+def fullest_placements(
+    verification: Verifying, positions: list[int], compiled: Compiled, budget: int
+) -> dict[int, Placement]:
+    chunks = _placed_chunks(verification, positions, compiled, budget)
+    return {position: placements.fullest for placed in chunks for position, placements in placed.items()}
+
+
+def _placed_chunks(
+    verification: Verifying, positions: list[int], compiled: Compiled, budget: int
+) -> Iterator[dict[int, _Placements]]:
+    runner = verification.runner
+    effort = WitnessEffort(
+        steps=budget // _BUDGET_PARTS, budget=budget, stop=runner.pool.stop, overtime=runner.overtime
+    )
+    by_delta = [*map(compiled.at_delta, range(compiled.semantics.delta)), compiled]
+    for chunk in runner.fetch(verification.supply, positions, runner.overtime):
+        yield _place_chunk(verification, chunk, by_delta, effort)
 
 
 def _place_chunk(

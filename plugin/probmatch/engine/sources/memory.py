@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 
 import numpy as np
 
 from probmatch.engine.answers import Statement
+from probmatch.engine.sources.edges import EdgeDetails, EdgeRequest, FoundEdges, details_of, find_edges
 from probmatch.engine.sources.selection import EVERY_GRAPH, GraphSelection, meets, testable_names, warn_of_absent
 from probmatch.engine.sources.source import (
     EDGE_LABEL,
@@ -27,7 +28,7 @@ from probmatch.matching.graphs.opening import open_fresh, open_packed
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.model.graphs.graph import Graph, Vertex, Vertices
-from probmatch.model.graphs.packed import pack
+from probmatch.model.graphs.packed import edge_order, pack_in_order
 from probmatch.model.graphs.values import testable
 from probmatch.model.patterns.conditions import Condition
 from probmatch.model.patterns.pattern import Pattern
@@ -46,23 +47,33 @@ class MemorySource:
         self.statements: list[Statement] = []
         self._vertices: list[Vertices] = []
         self._blobs: list[bytes] = []
-        self.vocabulary = _Words(self._vertices)
+        self._details: list[EdgeDetails | None] = []
+        self.vocabulary = _Words(self._vertices, self._details)
 
         wanted_ids = None if selection.only is None else set(selection.only)
         property_names: set[str] = set()
+        score_names = set()
         for graph in _consistent(graphs):
+            if graph.score_name is not None:
+                score_names.add(graph.score_name)
             self.directed = graph.directed
             self.vocabulary.note_labels(graph)
             if selection.conditions:
                 property_names.update(testable_names(graph.properties))
             is_wanted = wanted_ids is None or graph.id in wanted_ids
             if is_wanted and meets(graph.properties, selection.conditions):
-                self.ids.append(graph.id)
-                self._vertices.append(graph.vertices)
-                self._blobs.append(pack(graph))
+                self._add(graph)
+        self.score_names = frozenset(score_names)
         warn_of_absent(selection.conditions, property_names)
         self._graphs = open_fresh(self._blobs)
         self.sizes = np.array([graph.size for graph in self._graphs], np.int64)
+
+    def _add(self, graph: Graph) -> None:
+        order, probabilities = edge_order(graph)
+        self.ids.append(graph.id)
+        self._vertices.append(graph.vertices)
+        self._details.append(details_of(graph, order))
+        self._blobs.append(pack_in_order(graph, order, probabilities))
 
     def screen(self, pattern: Pattern, query: Query, watched: int | None) -> Screening:
         return Screening.none(len(self.ids))
@@ -70,13 +81,16 @@ class MemorySource:
     def allowed(self, conditions: list[Condition], positions: list[int]) -> dict[int, Allowed]:
         return {position: allowed_in(self._vertices[position], conditions) for position in positions}
 
+    def edges(self, request: EdgeRequest, graphs: Mapping[int, Packed]) -> dict[int, FoundEdges]:
+        return {at: find_edges(graph, self._details[at], request, self.score_names) for at, graph in graphs.items()}
+
     def fetch(self, positions: list[int]) -> Fetched:
         return Fetched([self._graphs[position] for position in positions])
 
     def remote_fetch(self, positions: list[int]) -> Callable[[], list[Packed | None]]:
         return partial(open_packed, [self._blobs[position] for position in positions])
 
-    def vertices(self, wanted: Mapping[int, list[int] | None]) -> dict[int, list[Vertex]]:
+    def vertices(self, wanted: Mapping[int, list[int] | None], keys: Sequence[str] = ()) -> dict[int, list[Vertex]]:
         return {position: some_of(self._vertices[position], numbers) for position, numbers in wanted.items()}
 
 
@@ -97,7 +111,8 @@ def _consistent(graphs: Iterable[Graph]) -> Iterator[Graph]:
 class _Words:
     """The `Vocabulary` of graphs in memory. Its labels are those of all the graphs, selected or not."""
 
-    def __init__(self, selected: list[Vertices]) -> None:
+    def __init__(self, selected: list[Vertices], details: list[EdgeDetails | None]) -> None:
+        self._details = details
         self._selected = selected
         self._vertex_labels: set[str] = set()
         self._edge_labels: set[str] = set()
@@ -121,6 +136,9 @@ class _Words:
     def has_vertex_property(self, key: str) -> bool:
         of_each_vertex = itertools.chain.from_iterable(vertices.properties.values() for vertices in self._selected)
         return any(testable(properties, key) is not None for properties in of_each_vertex)
+
+    def has_edge_property(self, key: str) -> bool:
+        return any(details is not None and key in details.properties for details in self._details)
 
     def labels_elsewhere(self, labels: set[str], position: int) -> set[str]:
         return {label for label in labels if self._holders[label] - {position}}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -48,13 +48,13 @@ class PinnedRows:
             allowed_sets=self._allowed_sets,
         )
 
-    def vertices(self, wanted: Mapping[int, list[int] | None]) -> dict[int, list[Vertex]]:
+    def vertices(self, wanted: Mapping[int, list[int] | None], keys: Sequence[str] = ()) -> dict[int, list[Vertex]]:
         """Each graph is asked once, however many rows it has."""
         graph_of_row = {row: int(self._graphs[row]) for row in wanted}
         wanted_in_graph: dict[int, set[int]] = defaultdict(set)
         for row, positions in wanted.items():
             wanted_in_graph[graph_of_row[row]].update(positions or ())
-        known_in_graph = self._vertices_by_position(wanted_in_graph)
+        known_in_graph = self._vertices_by_position(wanted_in_graph, keys)
 
         vertices_of_row = {}
         for row, positions in wanted.items():
@@ -63,7 +63,7 @@ class PinnedRows:
                 vertices_of_row[row] = [vertex_at[position] for position in positions or ()]
         return vertices_of_row
 
-    def pins(self, positions: np.ndarray) -> list[list[Vertex | None]]:
+    def pins(self, positions: np.ndarray, keys: Sequence[str]) -> list[list[Vertex | None]]:
         """For each pinned variable, its vertex in each of these rows; or None where the row's graph has changed."""
         graph_of_row = self._graphs[positions].tolist()
         columns = self._vertices[positions].T.tolist()
@@ -71,7 +71,7 @@ class PinnedRows:
         for column in columns:
             for graph, position in zip(graph_of_row, column, strict=True):
                 wanted_in_graph[graph].add(position)
-        known_in_graph = self._vertices_by_position(wanted_in_graph)
+        known_in_graph = self._vertices_by_position(wanted_in_graph, keys)
         known_in_row = [known_in_graph.get(graph, {}) for graph in graph_of_row]
         return [list(map(dict.get, known_in_row, column)) for column in columns]
 
@@ -87,9 +87,11 @@ class PinnedRows:
         self._last_fetched = packed
         return packed
 
-    def _vertices_by_position(self, wanted_in_graph: dict[int, set[int]]) -> dict[int, dict[int, Vertex]]:
+    def _vertices_by_position(
+        self, wanted_in_graph: dict[int, set[int]], keys: Sequence[str]
+    ) -> dict[int, dict[int, Vertex]]:
         wanted = {graph: sorted(positions) for graph, positions in wanted_in_graph.items()}
-        found = self._supply.vertices(wanted)
+        found = self._supply.vertices(wanted, keys)
         unchanged = found.keys() - self.changed
         return {graph: dict(zip(wanted[graph], found[graph], strict=True)) for graph in unchanged}
 

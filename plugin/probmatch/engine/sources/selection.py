@@ -15,16 +15,8 @@ from probmatch.errors import OptionError, listed, shown, warn
 from probmatch.model.graphs.graph import Vertex
 from probmatch.model.graphs.properties import as_name, as_properties
 from probmatch.model.graphs.values import is_storable
-from probmatch.model.patterns.conditions import (
-    ORDERING_OPERATORS,
-    Comparison,
-    Condition,
-    Constant,
-    Property,
-    holds,
-    negation,
-    tests_in,
-)
+from probmatch.model.patterns.conditions import Comparison, Condition, Constant, Property, holds, negation, tests_in
+from probmatch.model.patterns.operators import ORDERING_OPERATORS
 from probmatch.options.checks import checked_list
 
 # A condition knows a graph's property by a key with this prefix, since `id` and `name` mean more on a vertex.

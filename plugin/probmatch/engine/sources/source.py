@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from probmatch.engine.answers import Statement
+from probmatch.engine.sources.edges import EdgeRequest, FoundEdges
 from probmatch.index.bounds import UPPER_RULES, Bounds, upper_of
 from probmatch.index.pattern_features import FilterCounts
 from probmatch.matching.graphs.view import Packed
@@ -79,10 +80,10 @@ class Supply(Protocol):
     def remote_fetch(self, positions: list[int]) -> Callable[[], list[Packed | None]]:
         """A picklable call by which another process gets these graphs; None for any that `fetch` must handle."""
 
-    def vertices(self, wanted: Mapping[int, list[int] | None]) -> dict[int, list[Vertex]]:
+    def vertices(self, wanted: Mapping[int, list[int] | None], keys: Sequence[str] = ()) -> dict[int, list[Vertex]]:
         """For each graph as it was last fetched, the wanted vertices, or for None all of them.
 
-        They need have no property but `name`. A graph that has changed since is left out.
+        They need have no property but `name` and those of `keys`. A graph that has changed since is left out.
         """
 
 
@@ -97,6 +98,8 @@ class Vocabulary(Protocol):
 
     def has_vertex_property(self, key: str) -> bool: ...
 
+    def has_edge_property(self, key: str) -> bool: ...
+
     def labels_elsewhere(self, labels: set[str], position: int) -> set[str]:
         """Those of these labels that some other graph may have."""
 
@@ -106,6 +109,7 @@ class Source(Supply, Protocol):
 
     directed: bool
     statements: list[Statement]
+    score_names: frozenset[str]  # those that the graphs' scores were read from
 
     @property
     def vocabulary(self) -> Vocabulary: ...
@@ -118,6 +122,9 @@ class Source(Supply, Protocol):
 
         A graph that may have changed since is left out.
         """
+
+    def edges(self, request: EdgeRequest, graphs: Mapping[int, Packed]) -> dict[int, FoundEdges]:
+        """In these graphs, which are as they were last fetched. One that has changed since is left out."""
 
 
 def allowed_in(vertices: Vertices, conditions: list[Condition]) -> Allowed:

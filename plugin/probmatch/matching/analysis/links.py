@@ -15,9 +15,12 @@ from collections.abc import Collection, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from probmatch.matching.analysis.domains import Choice
+from probmatch.matching.analysis.domains import NO_SET, Choice
+from probmatch.matching.analysis.numbering import numbered
 from probmatch.matching.analysis.shape import Around, Ends
-from probmatch.model.patterns.pattern import Pattern, PatternEdge
+from probmatch.model.patterns.conditions import Condition
+from probmatch.model.patterns.parts import PatternEdge
+from probmatch.model.patterns.pattern import Pattern
 
 ANY_LABEL, NO_EDGE = -1, -2  # in place of a choice
 CARRIES, FORBIDS, EXCUSES = range(3)  # what an edge that fits a strand does
@@ -28,13 +31,14 @@ class Strand(NamedTuple):
     choice: int  # of labels
     direction: int  # 1 leaves the origin, -1 enters it, and 0 is either
     effect: int
+    edge_set: int  # the graph's set of allowed edges that it must be in, or NO_SET
 
 
 Strands = tuple[Strand, ...]
 
 _strand = cache(Strand)  # a large pattern has few distinct strands, and it is quicker to share them
-_FORBID_ALL = Strand(ANY_LABEL, 0, FORBIDS)
-_EXCUSE_ALL = Strand(ANY_LABEL, 0, EXCUSES)
+_FORBID_ALL = Strand(ANY_LABEL, 0, FORBIDS, NO_SET)
+_EXCUSE_ALL = Strand(ANY_LABEL, 0, EXCUSES, NO_SET)
 
 
 class LinkType(NamedTuple):
@@ -76,8 +80,9 @@ def find_links(
 
     The `doomed` links are those that no match can keep. They fit no edge, so every bound counts them as missed.
     """
-    links, edges_of = _gather_strands(pattern.edges, choices, CARRIES)
-    written_bans, _ = _gather_strands(pattern.forbidden, choices, FORBIDS)
+    edge_sets = numbered(pattern.edge_tests)
+    links, edges_of = _gather_strands(pattern.edges, choices, edge_sets, CARRIES)
+    written_bans, _ = _gather_strands(pattern.forbidden, choices, edge_sets, FORBIDS)
     bans = _induced_bans(written_bans, links, induced)
     for a, b in doomed:
         for ends in ((a, b), (b, a)):
@@ -90,7 +95,7 @@ def find_links(
 
 
 def _gather_strands(
-    edges: Sequence[PatternEdge], choices: dict[Choice, int], effect: int
+    edges: Sequence[PatternEdge], choices: dict[Choice, int], edge_sets: dict[Condition, int], effect: int
 ) -> tuple[dict[Ends, Strands], dict[Ends, list[int]]]:
     """For each pair of variables, each way round: its strands in order, and the number of each strand's edge."""
     strands: dict[Ends, Strands] = {}
@@ -108,12 +113,13 @@ def _gather_strands(
 
     for number, edge in enumerate(edges):
         choice = choices[choice_of(edge)] if edge.labels else ANY_LABEL
+        edge_set = NO_SET if edge.test is None else edge_sets[edge.test]
         if edge.source == edge.target:
-            add((edge.source, edge.source), _strand(choice, 0, effect), number)
+            add((edge.source, edge.source), _strand(choice, 0, effect, edge_set), number)
         else:
             direction = 1 if edge.directed else 0
-            add((edge.source, edge.target), _strand(choice, direction, effect), number)
-            add((edge.target, edge.source), _strand(choice, -direction, effect), number)
+            add((edge.source, edge.target), _strand(choice, direction, effect, edge_set), number)
+            add((edge.target, edge.source), _strand(choice, -direction, effect, edge_set), number)
     return strands, numbers
 
 
@@ -121,7 +127,7 @@ def _induced_bans(written: dict[Ends, Strands], links: dict[Ends, Strands], pair
     """The written bans, extended so that none of the pairs may have an edge that fits none of the pattern's."""
     bans = dict(written)
     for ends in pairs:
-        excuses = [_strand(strand.choice, strand.direction, EXCUSES) for strand in links.get(ends, ())]
+        excuses = [strand._replace(effect=EXCUSES) for strand in links.get(ends, ())]
         if _EXCUSE_ALL not in excuses:
             bans[ends] = (*written.get(ends, ()), *excuses, _FORBID_ALL)
     return bans

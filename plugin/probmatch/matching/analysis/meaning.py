@@ -47,6 +47,7 @@ class Semantics:
     induced: bool = False  # whether the pattern's edges are the only ones allowed among its vertices
     loops: bool = True  # whether `induced` forbids loops too
     held: Collection[int] = ()  # the variables that must keep an edge, and so may not be left bare
+    fold: bool = True  # whether placements that differ by a symmetry are one row
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class Analysis:
     domains: list[Domain]
     domain_of: list[int]  # by variable
     allowed_sets: AllowedSets  # what each graph must bring along
+    edge_sets: int  # of allowed edges, which it must bring too
     anchor_set: int  # the allowed set from which the domains' radii are measured, or NO_SET
     link_types: list[LinkType]  # of links and of bans
     links: Around  # all searches list a variable's links in this order
@@ -92,6 +94,8 @@ class Analysis:
 
     def orbit_chain(self, order: Sequence[int], keys: Collection[int], stop: np.ndarray = NEVER) -> dict[int, set[int]]:
         """All the symmetries of the question that take keys to keys, as in `Symmetries.orbit_chain`."""
+        if not self.semantics.fold:
+            return {variable: {variable} for variable in order}
         domains = (self.domains[number] for number in self.domain_of)
         colours = [(domain.choices, domain.allowed_set, variable in keys) for variable, domain in enumerate(domains)]
         # Between variables that have no link, an induced match has no edge at all, whatever bans are written.
@@ -141,6 +145,7 @@ def analyse(pattern: Pattern, semantics: Semantics, pinned: Sequence[int] = ()) 
         domains=domains.distinct,
         domain_of=domains.of_variable,
         allowed_sets=domains.allowed_sets,
+        edge_sets=len(pattern.edge_tests),
         anchor_set=domains.anchor_set,
         link_types=links.types,
         links=links.links,

@@ -20,7 +20,7 @@ from probmatch.native.spans import Span, span_at
 
 T = TypeVar("T")
 
-_ALL_FLAGS = packed.DIRECTED | packed.SHORT_INTEGERS | packed.SHORT_PROBABILITIES
+_ALL_FLAGS = packed.DIRECTED | packed.SHORT_INTEGERS | packed.SHORT_PROBABILITIES | packed.HAS_POSITIONS
 
 
 def open_packed(blobs: Sequence[object]) -> list[Packed | None]:
@@ -32,7 +32,7 @@ def open_packed(blobs: Sequence[object]) -> list[Packed | None]:
     sizes = _opened_sizes(sources, lengths)
     memory = np.empty(sizes.sum() // 8, np.int64).view(np.uint8)  # made as words, so that it is aligned
     targets = _addresses_in(memory, sizes)
-    sound = _open_all(sources, targets, sizes)
+    sound = _open_all(sources, lengths, targets, sizes)
     return [
         Packed(memory, address, size) if is_sound else None
         for address, size, is_sound in zip(targets.tolist(), sizes.tolist(), sound.tolist(), strict=True)
@@ -85,6 +85,12 @@ def _packed_probability_bytes(header: Span[int]) -> int:
 
 
 @inline
+def _position_words(header: Span[int]) -> int:
+    """How many words of 8 bytes the edges' positions take, packed and opened alike."""
+    return (header[packed.EDGES] + 1) // 2 if header[packed.FLAGS] & packed.HAS_POSITIONS else 0
+
+
+@inline
 def _is_header(header: Span[int]) -> bool:
     if header[packed.MARK] != packed.MAGIC or header[packed.FLAGS] > _ALL_FLAGS:
         return False
@@ -104,6 +110,7 @@ def _opened_sizes(sources: np.ndarray, lengths: np.ndarray) -> np.ndarray:
         if lengths[number] == 0 or not _is_header(header):
             continue
         unchanged = HEADER_BYTES + 8 * header[packed.CHANCES] + header[packed.LABEL_BYTES]
+        unchanged += 8 * _position_words(header)
         padding = lengths[number] - unchanged - _packed_integer_bytes(header) - _packed_probability_bytes(header)
         if 0 <= padding < 8:
             size = unchanged + 4 * _integer_count(header) + 8 * header[packed.EDGES]
@@ -112,15 +119,18 @@ def _opened_sizes(sources: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _open_all(sources: np.ndarray, targets: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+def _open_all(sources: np.ndarray, lengths: np.ndarray, targets: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """Widen each blob into its target. Returns whether each is sound."""
     sound = np.empty(len(sources), np.bool_)
     for number in range(len(sources)):
         sound[number] = False
         if sizes[number]:
-            last_word = span_at(targets[number] + sizes[number] - 8, np.int64, 1)
-            last_word[0] = 0  # so that the padding is the same every time
+            words = _position_words(span_at(sources[number], np.int32, packed.HEADER_WORDS))
+            positions_at = targets[number] + sizes[number] - 8 * words
+            span_at(positions_at - 8, np.int64, 1)[0] = 0  # so that the padding is the same every time
             _widen(sources[number], targets[number])
+            packed_positions = span_at(sources[number] + lengths[number] - 8 * words, np.int64, words)
+            _copy(packed_positions, span_at(positions_at, np.int64, words))
             sound[number] = _is_sound(targets[number])
     return sound
 
@@ -143,7 +153,7 @@ def _widen(source: int, target: int) -> None:
     words = HEADER_BYTES // 8 + header[packed.CHANCES]  # the header, and the chances of the junction tree
     _copy(span_at(source, np.int64, words), span_at(target, np.int64, words))
     opened_header = span_at(target, np.int32, packed.HEADER_WORDS)
-    opened_header[packed.FLAGS] = flags & packed.DIRECTED
+    opened_header[packed.FLAGS] = flags & (packed.DIRECTED | packed.HAS_POSITIONS)
     source += 8 * words
     target += 8 * words
 

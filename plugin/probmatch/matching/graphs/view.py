@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import ctypes
 import itertools
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,8 @@ ON_VERTEX, ON_EDGE = 1, 2
 HEADER_BYTES = 4 * packed.HEADER_WORDS
 _PREFETCHED_BYTES = 6144
 _CACHE_LINE = 64
+_MOST_FINDINGS = 12
+_LARGE_TABLE = 20_000  # edges; from so many on, it is kept
 
 
 class GraphView(Struct):
@@ -51,17 +53,46 @@ class EdgeInView(NamedTuple):
     probability: float
 
 
+class EdgeFacts(NamedTuple):
+    """What a question's conditions on edges, and its joins, need to know of one graph."""
+
+    allowed: np.ndarray  # set * edges + edge -> whether the edge is in that set, as a byte
+    join_values: Struct | None
+    address: list[int]  # of `allowed`, in two halves
+
+    @staticmethod
+    def of(allowed: np.ndarray, join_values: Struct | None) -> EdgeFacts:
+        return EdgeFacts(allowed, join_values, np.array([allowed.ctypes.data], np.int64).view(np.int32).tolist())
+
+
+class EdgeTable(NamedTuple):
+    """Arrays with an entry for each packed edge."""
+
+    lower_ends: np.ndarray
+    higher_ends: np.ndarray
+    codes: np.ndarray
+    probabilities: np.ndarray
+
+
+_NO_FACTS = EdgeFacts.of(np.empty(0, np.uint8), None)
+
+
 class Packed:
     """A packed graph that passed every check. Kernels get its address; holding the object keeps that valid."""
 
-    __slots__ = ("_memory", "_unrestricted", "address", "adjacency", "allowed", "size")
+    __slots__ = ("_memory", "_unrestricted", "address", "adjacency", "allowed", "facts", "findings", "size")
 
-    def __init__(self, memory: np.ndarray, address: int, size: int, allowed: np.ndarray | None = None) -> None:
+    def __init__(self, memory: np.ndarray, address: int, size: int) -> None:
         self._memory = memory  # shared by the graphs that were opened together
         self.address = address
         self.size = size
-        self.allowed = allowed  # for one query: where each of its sets starts in this array, the end, then the sets
-        self.adjacency: Struct | None = None  # see `paths.adjacency`; only an `opened` graph has one
+        # For one query: where each of its sets of vertices starts in this array, the end, then the sets. The eight
+        # bytes before the array hold the address of the allowed edges.
+        self.allowed: np.ndarray | None = None
+        self.facts = _NO_FACTS
+        # Only an `opened` graph has these.
+        self.adjacency: Struct | None = None  # see `paths.adjacency`
+        self.findings: dict[Hashable, Any] | None = None  # see `remember`
         self._unrestricted: Packed | None = None
 
     @property
@@ -69,13 +100,29 @@ class Packed:
         """The graph as it was opened, which outlasts the copies that `allowing` makes for a question."""
         return self._unrestricted or self
 
-    def allowing(self, sets: Sequence[Sequence[int]]) -> Packed:
-        """The same graph, with the vertices that each of a query's conditions allows."""
+    def allowing(self, sets: Sequence[Sequence[int]], facts: EdgeFacts | None = None) -> Packed:
+        """The same graph, with the vertices that each of a query's conditions allows. By default the facts stay."""
+        restricted = Packed(self._memory, self.address, self.size)
+        restricted.facts = facts or self.facts
         starts = itertools.accumulate(map(len, sets), initial=len(sets) + 1)
-        allowed = np.array([*starts, *itertools.chain(*sets)], np.int32)
-        restricted = Packed(self._memory, self.address, self.size, allowed)
+        restricted.allowed = np.array([*restricted.facts.address, *starts, *itertools.chain(*sets)], np.int32)[2:]
         restricted._unrestricted = self.opened
         return restricted
+
+    def __reduce__(self) -> tuple[Callable[..., Packed], tuple[object, ...]]:
+        """For another process, in which all addresses differ."""
+        sets = [] if self.allowed is None else [self.allowed_set(number) for number in range(self.allowed[0] - 1)]
+        return _unpickled, (self.array.tobytes(), sets, self.facts.allowed, self.facts.join_values)
+
+    def recalled(self, question: Hashable) -> Any:
+        """What `remember` was last told about it, or None."""
+        findings = self.opened.findings
+        return None if findings is None else findings.get(question)
+
+    def remember(self, question: Hashable, finding: object) -> None:
+        """Keep something that follows from the graph's content, with a few others. Threads share the old dict."""
+        latest = list((self.opened.findings or {}).items())[1 - _MOST_FINDINGS :]
+        self.opened.findings = dict([*latest, (question, finding)])
 
     def allowed_set(self, number: int) -> list[int]:
         assert self.allowed is not None
@@ -102,6 +149,21 @@ class Packed:
         labels = [raw[start:end].decode(errors="replace") for start, end in itertools.pairwise(starts.tolist())]
         return labels, uses
 
+    def edge_table(self) -> EdgeTable:
+        table: EdgeTable | None = self.recalled(EdgeTable)
+        if table is None:
+            table = EdgeTable(*_edge_table(self.address))
+            if len(table.codes) >= _LARGE_TABLE:
+                self.remember(EdgeTable, table)
+        return table
+
+    def edge_positions(self) -> np.ndarray | None:
+        """Each packed edge's position among the graph's. Only a graph whose edges have properties has them."""
+        if not self.count(packed.FLAGS) & packed.HAS_POSITIONS:
+            return None
+        edges = self.count(packed.EDGES)
+        return self.array[self.size - 4 * (edges + edges % 2) :].view(np.int32)[:edges]
+
     def edges_among(self, vertices: Sequence[int]) -> list[EdgeInView]:
         chosen = np.zeros(self.count(packed.VERTICES), np.uint8)
         chosen[[vertex for vertex in vertices if vertex < len(chosen)]] = 1
@@ -114,6 +176,11 @@ class Packed:
             source, target = (higher_end, lower_end) if code & 1 else (lower_end, higher_end)
             edges.append(EdgeInView(source, target, labels[code >> 1], probability))
         return edges
+
+
+def _unpickled(content: bytes, sets: list[list[int]], allowed_edges: np.ndarray, join_values: Struct | None) -> Packed:
+    memory = np.frombuffer(content, np.int64).copy().view(np.uint8)  # made as words, so that it is aligned
+    return Packed(memory, memory.ctypes.data, len(memory)).allowing(sets, EdgeFacts.of(allowed_edges, join_values))
 
 
 def labels_in(graphs: Iterable[Packed]) -> tuple[set[str], set[str]]:
@@ -153,7 +220,7 @@ def look_at(graph: GraphView, address: int) -> int:
     labels = header[packed.LABELS]
     nodes = header[packed.NODES]
     graph.checksum = header[packed.CHECKSUM]
-    graph.directed = header[packed.FLAGS]  # opening clears the other flags
+    graph.directed = header[packed.FLAGS] & packed.DIRECTED
     place = address + HEADER_BYTES
     graph.chances = span_at(place, np.float64, header[packed.CHANCES])
     place += 8 * len(graph.chances)
@@ -184,6 +251,12 @@ def expect(address: int, following: int) -> None:
         prefetch(place)
     prefetch(end - _CACHE_LINE)
     prefetch(following)
+
+
+@inline
+def allowed_edges_at(allowed_at: int, graph: GraphView, edge_sets: int) -> Span[int]:
+    """`EdgeFacts.allowed`, given the address of `Packed.allowed`."""
+    return span_at(span_at(allowed_at - 8, np.int64, 1)[0], np.uint8, edge_sets * len(graph.targets))
 
 
 @inline
@@ -261,6 +334,23 @@ def _label_table(address: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     for edge in range(len(graph.codes)):
         uses[graph.codes[edge] >> 1] |= ON_EDGE
     return starts, text, uses[1:]
+
+
+@kernel
+def _edge_table(address: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    graph = blank_view()
+    look_at(graph, address)
+    lower_ends = np.empty(len(graph.targets), np.int32)
+    higher_ends = np.empty(len(graph.targets), np.int32)
+    codes = np.empty(len(graph.targets), np.int32)
+    probabilities = np.empty(len(graph.targets), np.float64)
+    for vertex in range(len(graph.edge_starts) - 1):
+        for edge in range(graph.edge_starts[vertex], graph.edge_starts[vertex + 1]):
+            lower_ends[edge] = vertex
+            higher_ends[edge] = graph.targets[edge]
+            codes[edge] = code_of(graph, edge)
+            probabilities[edge] = graph.probabilities[edge]
+    return lower_ends, higher_ends, codes, probabilities
 
 
 @kernel

@@ -30,6 +30,7 @@ from probmatch.native.pool import check_time
 class PlannedWalk(NamedTuple):
     plan: WalkPlan
     symmetries: int  # how many mappings make one occurrence; it can be too large for a kernel
+    folds_rows: bool  # whether a symmetry exchanges keys
 
 
 class _LeafClass(NamedTuple):
@@ -52,7 +53,7 @@ def plan_walk(analysis: Analysis, keys: Sequence[int], stop: np.ndarray) -> Plan
     """
     key_set = set(keys)
     all_keys = len(keys) == len(analysis.variables)
-    classes = _leaf_classes(analysis) if all_keys else []
+    classes = _leaf_classes(analysis) if all_keys and analysis.semantics.fold else []
     strides = _strides(classes)
     countable = classes[: len(strides) - 1]
 
@@ -95,7 +96,8 @@ def plan_walk(analysis: Analysis, keys: Sequence[int], stop: np.ndarray) -> Plan
     )
     among_core = math.prod(map(len, orbits.values()))
     among_leaves = math.prod(math.factorial(len(leaf_class.leaves)) for leaf_class in classes)
-    return PlannedWalk(plan, among_core * among_leaves)
+    folds_rows = among_leaves > 1 or any(len(orbits[key]) > 1 for key in key_set.intersection(orbits))
+    return PlannedWalk(plan, among_core * among_leaves, folds_rows)
 
 
 def _leaf_classes(analysis: Analysis) -> list[_LeafClass]:

@@ -90,8 +90,7 @@ def count_rows(graph: Packed, query: PathQuery, symmetries: int, goal: CountGoal
         table.may_grow = False
         counts = _Counting(work, goal, is_monotone(graph, query)).run()
     for count in counts:
-        if count.possible is not None:
-            count.mappings = count.possible * symmetries
+        count.take_symmetries(symmetries, goal.fold)
     return CountedRows(rows_in(table), counts, complete=True, too_many=False)
 
 

@@ -37,7 +37,7 @@ def glance_at(desk: Desk, graphs: Sequence[Packed], query: PathQuery, goal: Goal
     glance = _Glance(
         steps=min(_STEPS, goal.budget),
         addresses=addresses(graphs),
-        allowed=np.array([graph.allowed_at if query.sets else 0 for graph in graphs], np.int64),
+        allowed=np.array([graph.allowed_at if query.is_restricted else 0 for graph in graphs], np.int64),
         outcomes=unknown_outcomes(len(graphs)),
         is_answered=np.zeros(len(graphs), np.uint8),
     )

@@ -10,14 +10,14 @@ import math
 import numpy as np
 
 from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row, turn_to
-from probmatch.matching.graphs.view import GraphView, find_label, is_among, look_at, row_of
+from probmatch.matching.graphs.view import GraphView, allowed_edges_at, find_label, is_among, look_at, row_of
 from probmatch.matching.paths.adjacency import Adjacency, Exit
 from probmatch.matching.paths.planning.query import NONE, Part, PathQuery
 from probmatch.native.bits import repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import Meter
 from probmatch.native.spans import Span, span_at
-from probmatch.native.structs import Int32, Struct
+from probmatch.native.structs import Byte, Int32, Struct
 
 SAMPLED = -1.0  # as a floor
 CERTAIN = math.nextafter(1, 0)  # as a floor: only the edges that every world has are there
@@ -42,18 +42,21 @@ class Scene(Struct):
     floor: float
     epoch: int  # rises whenever the worlds change
     allowed: Span[Int32]  # as in `Packed.allowed`
+    allowed_edges: Span[Byte]  # as in `EdgeFacts.allowed`
     labels: Span[Int32]  # label of the query -> the graph's number for it, or -1
     candidates: Span[Candidates]  # by variable
 
 
 @routine
 def set_scene(scene: Scene, address: int, allowed_at: int) -> None:
-    """Begin on a graph. `allowed_at` is the address of its allowed vertices, if the query has sets."""
+    """Begin on a graph. `allowed_at` is the address of its allowed vertices, if the query is restricted."""
     query = scene.query
     look_at(scene.graph, address)
     if query.sets:
         end = span_at(allowed_at, np.int32, query.sets + 1)[query.sets]
         scene.allowed = span_at(allowed_at, np.int32, end)
+    if query.edge_sets:
+        scene.allowed_edges = allowed_edges_at(allowed_at, scene.graph, query.edge_sets)
     for label in range(len(query.label_starts) - 1):
         scene.labels[label] = find_label(scene.graph, query.label_starts, query.label_text, label)
     for variable in range(len(query.variables)):
@@ -127,7 +130,20 @@ def fits(scene: Scene, part: Part, backwards: int, leaving: Exit) -> bool:
     """Whether the part can be followed through this exit. A loop fits only forwards."""
     if part.directed and leaving.code & 1 != backwards:
         return False
+    if part.edge_set != NONE and not scene.allowed_edges[part.edge_set * len(scene.graph.targets) + leaving.edge]:
+        return False
     return part.choice == NONE or _is_among_labels(scene, part.choice, (leaving.code >> 1) - 1)
+
+
+@routine
+def breaks_open_ban(scene: Scene, ban: Part, vertex: int, leaving: Exit) -> bool:
+    """Whether this exit of the ban's vertex is one that it forbids."""
+    is_loop = leaving.end == vertex
+    if is_loop and not scene.query.loops:
+        return False
+    if not fits(scene, ban, int(ban.source == NONE and not is_loop), leaving):
+        return False
+    return ban.far_set == NONE or _is_in_run(scene.allowed, scene.allowed, ban.far_set, leaving.end)
 
 
 @inline

@@ -51,6 +51,7 @@ from probmatch.native.spans import Span
 _PATIENCE = 20_000_000  # steps for a batch from one start, before a look at the worlds that it has so far
 _SMALL = 0.05  # a probability for which Karp-Luby may do better than sampling
 _FIRST_ATTEMPT = 200_000  # steps of a forced exact solver
+_FEW_TERMS = 20_000  # steps for a row that has no path
 _FAILURES = 2  # that an attempt on many rows puts up with
 _UNEVEN = 8  # how many even shares of an attempt one row may take
 _NARROW_POLISH = 30  # a narrow graph's sweep may take so many times the steps for making a match exact
@@ -77,7 +78,7 @@ def _answered_at_a_glance(desk: Desk, graphs: Sequence[Packed], query: PathQuery
     """By the graphs' places in the list. It serves a search in which sampling alone gives all that is asked."""
     is_sampling_enough = goal.method in ("auto", "sampling") and not (goal.polish or goal.resolve_small)
     small = [number for number, graph in enumerate(graphs) if not is_large(graph)]
-    if len(query.keys) or not (is_sampling_enough and small):
+    if len(query.keys) or len(query.operations) or not (is_sampling_enough and small):
         return {}
     outcomes = glance_at(desk, [graphs[number] for number in small], query, goal)
     return {number: outcome for number, outcome in zip(small, outcomes, strict=True) if outcome is not None}
@@ -105,11 +106,19 @@ class _Settling:
     def run(self) -> None:
         if self._goal.method in ("exact", "karp-luby"):
             self._insist()
-        else:
+        elif not self._solves_all_without_paths():
             self._sample(self._budget)
         if self._goal.method == "auto":
             self._refine()
         self._outcomes["steps"] = self._meter.steps
+
+    def _solves_all_without_paths(self) -> bool:
+        """A row without a path has few terms, so the exact solver comes first. Returns whether nothing is left."""
+        query = self._work.scene.query
+        if self._goal.method != "auto" or query.paths or len(query.keys) == 0:
+            return False
+        self._solve(np.arange(len(self._outcomes)), _FEW_TERMS, self._budget // 2, _FAILURES)
+        return not self._close_what_is_answered()
 
     def _sample(self, limit: int) -> None:
         """Until every row is answered, or the count of steps reaches the limit."""

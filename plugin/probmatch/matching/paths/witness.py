@@ -15,7 +15,7 @@ from probmatch.matching.paths.planning.query import NONE, PathQuery
 from probmatch.matching.paths.sampling.rows import table_of
 from probmatch.matching.paths.sampling.search import FINISHED, PLACED, advance
 from probmatch.matching.paths.solving.attempts import NO_ROW, pin_to
-from probmatch.matching.paths.solving.clauses import A_CUT, A_ROUTE
+from probmatch.matching.paths.solving.clauses import A_CHOICE, A_ROUTE, AN_EDGE
 from probmatch.matching.paths.solving.likeliest import TIE, Router, chance_of_option
 from probmatch.matching.paths.solving.listing import Lister
 from probmatch.matching.paths.solving.weighing import choose_apart, choose_together, weigh_with_forbidden_paths
@@ -24,7 +24,7 @@ from probmatch.matching.witness import FoundRoute, Placement, WitnessEffort
 from probmatch.native.jit import kernel
 from probmatch.native.spans import Span
 
-_NOWHERE = Placement(vertices=[], left_out=[], probability=0.0, proved=False, chances=[])
+_NOWHERE = Placement(vertices=[], left_out=[], probability=0.0, proved=False, chances=[], edges=[])
 _PARTS_OF_THE_STEPS = 10  # one route, or one placement's forbidden paths, may take one of these
 _STEPS_IN_PYTHON = 10_000  # for a placement
 
@@ -96,22 +96,29 @@ def _placement_at_hand(work: Workspace, probability: float) -> Placement:
     query, clauses = work.scene.query, work.lister.clauses
     vertices = work.search.vertices[: len(query.variables)].tolist()
     chances = [0.0] * query.edges
+    edges = [NONE] * query.edges
     routes = {}
-    for clause in clauses.each[: clauses.count]:
-        if clause["kind"] == A_CUT:
-            continue
-        part, option = int(clause["part"]), int(clause["first_option"])
+    for kind, part, option in clauses.each[: clauses.count][["kind", "part", "first_option"]].tolist():
         demands = slice(clauses.option_starts[option], clauses.option_starts[option + 1])
-        chances[part], scores = _chances_of_option(work.lister, option)
-        if clause["kind"] == A_ROUTE:
-            passed = clauses.vertices[demands].tolist()
+        if kind == A_ROUTE:
+            chances[part], scores = _chances_of_option(work.lister, option)
             source, target = (vertices[query.parts[end][part]] for end in ("source", "target"))
-            if passed[0] == source:
-                routes[part] = FoundRoute([*passed, target], scores)
-            else:
-                routes[part] = FoundRoute([source, *passed[::-1]], scores[::-1])
+            routes[part] = _route_from(source, target, clauses.vertices[demands].tolist(), scores)
+        elif kind in (AN_EDGE, A_CHOICE):
+            parts = [part] if kind == AN_EDGE else clauses.vertices[demands].tolist()
+            _together, scores = _chances_of_option(work.lister, option)
+            for chosen_part, edge, score in zip(parts, clauses.written[demands].tolist(), scores, strict=True):
+                edges[chosen_part] = edge
+                chances[chosen_part] = score
     left_out = [part for part, chance in enumerate(chances) if chance == 0]
-    return Placement(vertices, left_out, probability, proved=False, chances=chances, routes=routes)
+    return Placement(vertices, left_out, probability, proved=False, chances=chances, edges=edges, routes=routes)
+
+
+def _route_from(source: int, target: int, passed: list[int], scores: list[float]) -> FoundRoute:
+    """It was found from either end, and `passed` lacks the other."""
+    if passed[0] == source:
+        return FoundRoute([*passed, target], scores)
+    return FoundRoute([source, *passed[::-1]], scores[::-1])
 
 
 @kernel

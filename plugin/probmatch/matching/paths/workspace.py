@@ -16,6 +16,9 @@ from probmatch.matching.graphs.view import GraphView, Packed, addresses, largest
 from probmatch.matching.lending import Lender
 from probmatch.matching.paths.adjacency import Adjacency, adjacency_of
 from probmatch.matching.paths.distances import Distances
+from probmatch.matching.paths.joins.choosing import Chooser
+from probmatch.matching.paths.joins.deciding import Decider
+from probmatch.matching.paths.joins.values import JoinValues
 from probmatch.matching.paths.planning.query import NONE, PathQuery
 from probmatch.matching.paths.sampling.joining import Joiner
 from probmatch.matching.paths.sampling.rows import RowTable
@@ -89,7 +92,9 @@ class Desk:
         self._graph = graph.opened
         self._query = work.scene.query = query
         work.search.table = table
-        _begin(work, graph.address, graph.allowed_at if query.sets else 0, seed, is_new)
+        if len(query.operations):
+            work.search.chooser.decider.values = cast(JoinValues, graph.facts.join_values)
+        _begin(work, graph.address, graph.allowed_at if query.is_restricted else 0, seed, is_new)
         return work
 
     def begin_on_many(self, query: PathQuery, table: RowTable, adjacency: Adjacency) -> Workspace:
@@ -179,14 +184,32 @@ def _make_search(scene: Scene, sizes: _Sizes) -> PathSearch:
         cursors=np.empty(limits.LISTED_PATH_EDGES, np.int64),
         worlds=bits_array(limits.LISTED_PATH_EDGES),
     )
+    vertices = np.empty(sizes.variables, np.int32)
     return PathSearch(
         scene=scene,
         joiner=joiner,
+        chooser=_make_chooser(scene, vertices),
         offers=Offer.array(sizes.variables),
         holding=bits_array(sizes.variables + 1),
         depths=np.empty(sizes.variables, np.int32),
-        vertices=np.empty(sizes.variables, np.int32),
+        vertices=vertices,
         key_vertices=np.empty(sizes.variables, np.int32),
+    )
+
+
+def _make_chooser(scene: Scene, vertices: np.ndarray) -> Chooser:
+    decider = Decider(
+        scene=scene,
+        vertices=vertices,
+        edges=np.empty(limits.PATTERN_EDGES, np.int32),
+        truths=np.empty(2 * limits.NESTING, np.int32),
+    )
+    return Chooser(
+        scene=scene,
+        decider=decider,
+        cursors=np.empty(limits.PATTERN_EDGES, np.int64),
+        ends=np.empty(limits.PATTERN_EDGES, np.int64),
+        holding=bits_array(limits.PATTERN_EDGES),
     )
 
 

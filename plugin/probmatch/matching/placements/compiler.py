@@ -94,6 +94,8 @@ def lay_out_query(analysis: Analysis) -> Query:
         swaps=len(swaps),
         least_degree=_least_degree(analysis),
         sets=analysis.allowed_sets.total,
+        edge_sets=analysis.edge_sets,
+        is_restricted=analysis.allowed_sets.total + analysis.edge_sets > 0,
         anchor_set=analysis.anchor_set,
         largest_radius=max(radii, default=0),
         label_starts=np.array(boundaries(label_texts), np.int32),

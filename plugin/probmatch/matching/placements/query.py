@@ -32,6 +32,7 @@ class CompiledStrand(Struct):
     choice: Int32
     direction: Int32  # 1 leaves the origin, -1 enters it, 0 is either
     effect: Int32
+    edge_set: Int32
 
 
 class Variable(Struct):
@@ -99,6 +100,8 @@ class Query(Struct):
     swaps: int
     least_degree: int  # the fewest neighbours of any variable
     sets: int  # of allowed vertices, which each graph brings along
+    edge_sets: int  # of allowed edges, likewise
+    is_restricted: bool  # whether it has sets of either kind
     anchor_set: int  # the set from which radii are measured
     largest_radius: int  # but for ANYWHERE; 0 if there is none
     label_starts: Span[Int32]

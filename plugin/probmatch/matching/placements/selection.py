@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from probmatch import limits
+from probmatch.matching.analysis.domains import NO_SET
 from probmatch.matching.analysis.links import ANY_LABEL, FORBIDS, NO_EDGE
 from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row
 from probmatch.matching.graphs.view import GraphView, code_of, row_of
@@ -19,7 +20,7 @@ from probmatch.native.bits import bits_array, count_bits, repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import Meter
 from probmatch.native.spans import Span
-from probmatch.native.structs import Int32, Struct
+from probmatch.native.structs import Byte, Int32, Struct
 
 MOST_ROOM = 1 << 28  # of any one kind
 
@@ -84,6 +85,7 @@ class Selection(Struct):
     shared: int  # how many candidates have the vertex of an earlier one
     allowed_at: int  # the address of `allowed`
     allowed: Span[Int32]  # as in `Packed.allowed`
+    allowed_edges: Span[Byte]  # as in `EdgeFacts.allowed`
     labels: Span[Int32]  # query label -> graph label or -1
     distances: Span[Int32]  # vertex -> edges from the anchor's set, if some domain has a radius
     rim: Span[Int32]  # the vertices at one distance
@@ -167,6 +169,8 @@ def adjacency_of(selection: Selection, link_type: int, candidate: int) -> Adjace
 @inline
 def carries(selection: Selection, strand: CompiledStrand, edge: int, descending: bool) -> bool:
     """Whether an edge fits a strand of an arc, which is `descending` if it starts at the edge's higher end."""
+    if strand.edge_set != NO_SET and not selection.allowed_edges[strand.edge_set * len(selection.graph.targets) + edge]:
+        return False
     code = code_of(selection.graph, edge)
     if strand.choice != ANY_LABEL:
         label = (code >> 1) - 1  # -1 if the edge has none

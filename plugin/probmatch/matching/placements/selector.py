@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from probmatch.matching.graphs.view import Packed, find_label, look_at, row_of
+from probmatch.matching.graphs.view import Packed, allowed_edges_at, find_label, look_at, row_of
 from probmatch.matching.placements.candidates import find_candidates
 from probmatch.matching.placements.query import CompiledLinkType, Query
 from probmatch.matching.placements.selection import (
@@ -38,7 +38,7 @@ class _ArcEdges(NamedTuple):
 
 def allowed_address(graph: Packed, query: Query) -> int:
     """What `select` takes as `allowed`. A graph need not have allowed sets if the query reads none."""
-    return graph.allowed_at if query.sets else 0
+    return graph.allowed_at if query.is_restricted else 0
 
 
 @routine
@@ -50,6 +50,8 @@ def select(selection: Selection, address: int, allowed: int) -> int:
     allowed_length = span_at(allowed, np.int32, query.sets + 1)[query.sets] if query.sets else 0
     selection.allowed_at = allowed
     selection.allowed = span_at(allowed, np.int32, allowed_length)
+    if query.edge_sets:
+        selection.allowed_edges = allowed_edges_at(allowed, graph, query.edge_sets)
     selection.serial += 1
     for candidate in range(selection.candidate_count):
         selection.first_candidate[selection.candidates[candidate].vertex] = -1

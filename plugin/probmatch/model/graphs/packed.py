@@ -1,7 +1,8 @@
 """A graph as bytes, quick to fetch and to open. docs/schema.md describes the layout.
 
 Vertices keep their positions but not their ids. Edges that can never be present are left out; the others are
-sorted by their lower end, then their higher end, so parallel edges are consecutive.
+sorted by their lower end, then their higher end, so parallel edges are consecutive. The edges' properties stay
+behind. A graph that has any ends with the position of each packed edge, by which those can be looked up.
 """
 
 from __future__ import annotations
@@ -34,7 +35,10 @@ HEADER_WORDS = 12
 DIRECTED = 1
 SHORT_INTEGERS = 2
 SHORT_PROBABILITIES = 4
+HAS_POSITIONS = 8
 SHORT_UNIT = 10_000  # a short probability is so many ten-thousandths
+
+NO_POSITION = -1
 
 
 def edge_order(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
@@ -47,8 +51,15 @@ def edge_order(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     return order, chances[order]
 
 
-def pack(graph: Graph) -> bytes:
-    order, probabilities = edge_order(graph)
+def pack(graph: Graph, stored_positions: np.ndarray | None = None) -> bytes:
+    """`stored_positions` are those that the edges have in Neo4j, as floats, if they may differ from their places."""
+    return pack_in_order(graph, *edge_order(graph), stored_positions)
+
+
+def pack_in_order(
+    graph: Graph, order: np.ndarray, probabilities: np.ndarray, stored_positions: np.ndarray | None = None
+) -> bytes:
+    """For a caller that needs what `edge_order` gives too."""
     sources = np.array(graph.sources, dtype=np.int64)[order]
     targets = np.array(graph.targets, dtype=np.int64)[order]
     tree = graph.junction_tree
@@ -86,6 +97,8 @@ def pack(graph: Graph) -> bytes:
 
     header = [0] * HEADER_WORDS
     header[FLAGS] = integer_flag | probability_flag | (DIRECTED if graph.directed else 0)
+    if graph.edge_properties:
+        header[FLAGS] |= HAS_POSITIONS
     header[VERTICES] = len(graph.vertex_ids)
     header[EDGES] = len(order)
     header[LABELS] = len(labels)
@@ -99,7 +112,20 @@ def pack(graph: Graph) -> bytes:
     header_bytes = np.array(header[FLAGS:], "<i4").tobytes()
     body = b"".join([header_bytes, tree.chances.astype("<f8").tobytes(), probability_bytes, integer_bytes, label_text])
     body += bytes(-len(body) % 8)
+    if graph.edge_properties:
+        body += _positions(order, stored_positions).astype("<i4").tobytes()
+        body += bytes(-len(body) % 8)
     return np.array([MAGIC, zlib.crc32(body)], "<u4").tobytes() + body
+
+
+def _positions(order: np.ndarray, stored: np.ndarray | None) -> np.ndarray:
+    """After edits in Cypher, the stored positions may no longer tell the edges apart. Then all are NO_POSITION."""
+    if stored is None:
+        return order
+    are_usable = (stored >= 0) & (stored < 2**31) & (stored == np.floor(stored))
+    if are_usable.all() and len(np.unique(stored)) == len(stored):
+        return stored[order]
+    return np.full(len(order), NO_POSITION)
 
 
 def _vertices_by_label(graph: Graph, edge_labels: set[str]) -> dict[str, list[int]]:

@@ -10,10 +10,11 @@ from collections.abc import Iterable, Mapping
 
 from probmatch import limits
 from probmatch.model.graphs.json_types import PropertyValue
+from probmatch.model.graphs.times import Moment, Time, TimeOfDay, function_for
 
 Truth = bool | None
 
-_KINDS = {bool: bool, int: float, float: float, str: str, list: list}
+_KINDS = {bool: bool, int: float, float: float, str: str, list: list, Moment: Moment, TimeOfDay: TimeOfDay}
 
 
 def is_storable(value: object) -> bool:
@@ -80,13 +81,13 @@ def order(left: PropertyValue, right: PropertyValue) -> int | None:
                 return item_order
         return order(len(left), len(right))
     if type(left) is str and not (left.isascii() or right.isascii()):
-        left, right = _as_neo4j_orders(left), _as_neo4j_orders(right)
+        left, right = as_neo4j_orders(left), as_neo4j_orders(right)
     if left < right:
         return -1
     return 1 if left > right else 0
 
 
-def _as_neo4j_orders(text: str) -> bytes:
+def as_neo4j_orders(text: str) -> bytes:
     """Neo4j compares UTF-16 units, by which an emoji comes before the characters from U+E000 on."""
     return text.encode("utf-16-be", "surrogatepass")
 
@@ -95,6 +96,8 @@ def literal(value: object) -> str:
     """The value as the pattern language writes it."""
     if isinstance(value, list):
         return "[" + ", ".join(map(literal, value)) + "]"
+    if isinstance(value, Time):
+        return f"{function_for(value)}({literal(value.text)})"
     if isinstance(value, str):
         text = re.sub(r"['\\]", r"\\\g<0>", value)
         text = re.sub("[\x00-\x1f\x7f]", lambda control: f"\\u{ord(control[0]):04x}", text)

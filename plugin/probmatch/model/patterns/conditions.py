@@ -1,32 +1,38 @@
-"""What a pattern may ask of one vertex. `holds` decides it as Neo4j does for a stored vertex.
+"""What a pattern may ask of its vertices and edges. `holds` decides it for one vertex, as Neo4j would.
 
 A *condition* is a tree. Its inner nodes are combinations, and its tips are *tests*: a label, or a comparison of two
-operands, each of which is a property or a constant.
+operands, each of which is a property or a constant. A *join* is a condition on several vertices or edges, and only its
+labels and properties say which *subject* they are of.
 """
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from probmatch.model.graphs.graph import Vertex
 from probmatch.model.graphs.json_types import PropertyValue
-from probmatch.model.graphs.values import Truth, all_true, any_true, equal, kind_of, literal, negated, order, testable
-from probmatch.model.patterns.lexing import safe_from_escapes
+from probmatch.model.graphs.times import Time
+from probmatch.model.graphs.values import Truth, all_true, any_true, equal, kind_of, literal, negated, testable
+from probmatch.model.patterns.operators import COMPARING_OPERATORS, OPERATORS, members_of, read_alike, second_reading
 
-ORDERING_OPERATORS = ("<", "<=", ">", ">=")
-TRUTH_TEST = "TRUTH"  # the operator of an operand that stands alone, as in WHERE a.active
+# The keys that mean more than a property.
+ID_KEY = "id"
+SCORE_KEY = "probability"  # of an edge
+TYPE_KEY = ""  # an edge's label, as in type(r); no property's name is empty
 
-_PLAIN_NAME = re.compile(r"\w+")
-_KEYWORDS = ("not", "exists", "true", "false", "null", "distinct")  # the words that can stand where a name can
+
+class Subject(NamedTuple):
+    is_edge: bool
+    number: int  # in `Pattern.edges`, or else in `Pattern.variables`
 
 
 @dataclass(frozen=True)
 class Property:
-    key: str  # "id" is the vertex's id
+    key: str
+    of: Subject | None = None
 
 
 @dataclass(frozen=True)
@@ -51,18 +57,26 @@ Operand = Property | Constant
 @dataclass(frozen=True)
 class HasLabel:
     label: str
+    of: Subject | None = None
 
 
 @dataclass(frozen=True)
 class Comparison:
-    operator: str  # one of `_OPERATORS`
+    operator: str  # one of `OPERATORS`
     left: Operand
     right: Operand
+
+    @cached_property
+    def may_read_twice(self) -> bool:
+        """Whether a second reading can decide it. Neo4j knows none."""
+        if self.operator not in (*COMPARING_OPERATORS, "IN"):
+            return False
+        return _may_meet_second_reading(self.left, self.right) or _may_meet_second_reading(self.right, self.left)
 
 
 @dataclass(frozen=True)
 class Combination:
-    operator: str  # AND, OR, XOR or NOT
+    operator: str  # AND, OR, XOR or NOT; or FAILS, which is true where its part is false or null
     parts: tuple[Condition, ...]
 
 
@@ -77,6 +91,16 @@ class ListedValues(NamedTuple):
 
     key: str
     values: list[PropertyValue]
+
+
+def _may_meet_second_reading(operand: Operand, other: Operand) -> bool:
+    if isinstance(operand, Constant):
+        return False
+    if isinstance(other, Property):
+        return True
+    members = members_of(other.value)
+    has_numbers = any(kind_of(member) is float for member in members)
+    return (operand.key == ID_KEY and has_numbers) or any(isinstance(member, Time) for member in members)
 
 
 def combined(operator: str, parts: list[Condition]) -> Condition:
@@ -111,8 +135,44 @@ def tests_in(condition: Condition) -> Iterator[HasLabel | Comparison]:
         yield condition
 
 
+def properties_in(condition: Condition) -> Iterator[Property]:
+    for test in tests_in(condition):
+        if isinstance(test, Comparison):
+            yield from (operand for operand in (test.left, test.right) if isinstance(operand, Property))
+
+
+def keys_in(condition: Condition) -> list[str]:
+    return list(dict.fromkeys(leaf.key for leaf in properties_in(condition)))
+
+
+def subjects_of(condition: Condition) -> set[Subject]:
+    labels = [test for test in tests_in(condition) if isinstance(test, HasLabel)]
+    leaves: list[HasLabel | Property] = [*labels, *properties_in(condition)]
+    return {leaf.of for leaf in leaves if leaf.of is not None}
+
+
+def without_subjects(condition: Condition) -> Condition:
+    """A condition on one subject, as it is kept with that subject."""
+    if isinstance(condition, Combination):
+        return Combination(condition.operator, tuple(map(without_subjects, condition.parts)))
+    if isinstance(condition, HasLabel):
+        return HasLabel(condition.label)
+    return replace(condition, left=_without_subject(condition.left), right=_without_subject(condition.right))
+
+
+def _without_subject(operand: Operand) -> Operand:
+    return Property(operand.key) if isinstance(operand, Property) else operand
+
+
+def all_of(parts: list[Condition]) -> Condition | None:
+    """Sorting makes two such conditions equal whatever the order in which their parts were written."""
+    return combined("AND", sorted(set(parts), key=repr)) if parts else None
+
+
 def listed_values(condition: Condition) -> ListedValues | None:
     """The property and the values, if all that is asked is that it be one of them."""
+    if isinstance(condition, Comparison) and condition.may_read_twice:  # other values than those listed may do
+        return None
     match condition:
         case Comparison("=", Property(key), Constant(value)) | Comparison("=", Constant(value), Property(key)):
             return ListedValues(key, [value])
@@ -126,78 +186,22 @@ def listed_values(condition: Condition) -> ListedValues | None:
     return None
 
 
-_Operator = Callable[[PropertyValue, PropertyValue], Truth]
-
-
-def _ordered(*accepted: int) -> _Operator:
-    """The operator that is true where `order` gives one of these."""
-
-    def compare(left: PropertyValue, right: PropertyValue) -> Truth:
-        sign = order(left, right)
-        return None if sign is None else sign in accepted
-
-    return compare
-
-
-def _on_text(test: Callable[[str, str], bool]) -> _Operator:
-    """The operator that applies this test to two texts, and is null for anything else."""
-
-    def compare(left: PropertyValue, right: PropertyValue) -> Truth:
-        return test(left, right) if type(left) is type(right) is str else None
-
-    return compare
-
-
-def _is_in(value: PropertyValue, values: PropertyValue) -> Truth:
-    """Neo4j takes a property that is no list for a list of one."""
-    members = values if type(values) is list else [values]
-    return any_true(equal(value, member) for member in members)
-
-
-def _truth(value: PropertyValue, _null: PropertyValue) -> Truth:
-    """Neo4j takes a list for true unless it is empty. A number or a text, on which it fails, is null here."""
-    return bool(value) if isinstance(value, bool | list) else None
-
-
-_OPERATORS: dict[str, _Operator] = {
-    "=": equal,
-    "<>": lambda left, right: negated(equal(left, right)),
-    "<": _ordered(-1),
-    "<=": _ordered(-1, 0),
-    ">": _ordered(1),
-    ">=": _ordered(0, 1),
-    "IN": _is_in,
-    "STARTS WITH": _on_text(str.startswith),
-    "ENDS WITH": _on_text(str.endswith),
-    "CONTAINS": _on_text(str.__contains__),
-    "IS": lambda left, _null: left is None,
-    "IS NOT": lambda left, _null: left is not None,
-    TRUTH_TEST: _truth,
-}
-
-
 def _value(operand: Operand, vertex: Vertex) -> PropertyValue:
     if isinstance(operand, Constant):
         return operand.value
-    return vertex.id if operand.key == "id" else testable(vertex.properties, operand.key)
+    return vertex_value(vertex, operand.key)
+
+
+def vertex_value(vertex: Vertex, key: str) -> PropertyValue:
+    return vertex.id if key == ID_KEY else testable(vertex.properties, key)
 
 
 def holds(condition: Condition, vertex: Vertex) -> Truth:
     """Whether the vertex meets the condition. It runs for every vertex of a graph, so it makes few calls."""
     if isinstance(condition, HasLabel):
         return condition.label in vertex.labels
-
     if isinstance(condition, Comparison):
-        left = _value(condition.left, vertex)
-        right = condition.right
-        if condition.operator == "IN" and isinstance(right, Constant) and right.value:
-            kind = kind_of(left)
-            if kind is not None and kind is not list:  # one look-up gives what `_is_in` would
-                if (kind, left) in right.scalars:
-                    return True
-                lists_null = (None, None) in right.scalars
-                return None if lists_null else False
-        return _OPERATORS[condition.operator](left, _value(right, vertex))
+        return compared(condition, _value(condition.left, vertex), _value(condition.right, vertex))
 
     outcomes = (holds(part, vertex) for part in condition.parts)
     if condition.operator == "AND":
@@ -213,45 +217,35 @@ def _odd_number_true(outcomes: list[Truth]) -> Truth:
     return None if None in outcomes else outcomes.count(True) % 2 == 1
 
 
-def spelled(condition: Condition, spell: Callable[[Leaf], str], truth_test: str = "{0}") -> str:
-    """The condition in Cypher, with its leaves as `spell` writes them. `truth_test` is the format of a lone operand."""
-    if isinstance(condition, HasLabel):
-        return spell(condition)
-    if isinstance(condition, Comparison):
-        if condition.operator == TRUTH_TEST:
-            return truth_test.format(spell(condition.left))
-        right = "NULL" if condition.operator.startswith("IS") else spell(condition.right)
-        return f"{spell(condition.left)} {condition.operator} {right}"
-    parts = [spelled(part, spell, truth_test) for part in condition.parts]
-    if condition.operator == "NOT":
-        return f"NOT {parts[0]}"
-    return "(" + f" {condition.operator} ".join(parts) + ")"
+def compared(comparison: Comparison, left: PropertyValue, right: PropertyValue) -> Truth:
+    """The outcome of a comparison whose operands have these values."""
+    if comparison.may_read_twice:
+        return _compared_by_either_reading(comparison, left, right)
+    if comparison.operator == "IN":
+        return _is_listed(comparison, left, right)
+    return OPERATORS[comparison.operator](left, right)
 
 
-def written(condition: Condition, variable: str) -> str:
-    """The condition as the pattern language writes it."""
-
-    def spell(leaf: Leaf) -> str:
-        if isinstance(leaf, HasLabel):
-            return f"{quoted_word(variable)}:{quoted(leaf.label)}"
-        if isinstance(leaf, Property):
-            return f"{quoted_word(variable)}.{quoted_word(leaf.key)}"
-        return leaf.text
-
-    return spelled(condition, spell)
+def _is_listed(comparison: Comparison, value: PropertyValue, values: PropertyValue) -> Truth:
+    """Where the list is a constant, one look-up gives what going through it would."""
+    kind = kind_of(value)
+    if isinstance(comparison.right, Property) or not values or kind in (None, list):
+        return OPERATORS["IN"](value, values)
+    if (kind, value) in comparison.right.scalars:
+        return True
+    lists_null = (None, None) in comparison.right.scalars
+    return None if lists_null else False
 
 
-def quoted(name: str) -> str:
-    """A name as the pattern language writes it."""
-    return name if _PLAIN_NAME.fullmatch(name) else _in_backticks(name)
+def _compared_by_either_reading(comparison: Comparison, left: PropertyValue, right: PropertyValue) -> Truth:
+    """The members of a list are taken as they are."""
+    left_second = _second_reading_of(comparison.left, left)
+    if comparison.operator == "IN" and type(right) is list:
+        is_listed = left_second is not None and _is_listed(comparison, left_second, right)
+        return is_listed or _is_listed(comparison, left, right)
+    readings = read_alike(left, left_second, right, _second_reading_of(comparison.right, right))
+    return equal(*readings) if comparison.operator == "IN" else OPERATORS[comparison.operator](*readings)
 
 
-def quoted_word(name: str) -> str:
-    """A name as a condition writes it, where it must not be taken for a number or a keyword."""
-    if re.fullmatch(r"[^\W\d]\w*", name) and name.casefold() not in _KEYWORDS:
-        return name
-    return _in_backticks(name)
-
-
-def _in_backticks(name: str) -> str:
-    return "`" + safe_from_escapes(name).replace("`", "``") + "`"
+def _second_reading_of(operand: Operand, value: PropertyValue) -> PropertyValue:
+    return second_reading(value, is_id=operand.key == ID_KEY) if isinstance(operand, Property) else None

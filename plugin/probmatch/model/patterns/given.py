@@ -13,8 +13,10 @@ from probmatch.model.graphs.document import Unchecked, read_parts
 from probmatch.model.graphs.graph import Graph
 from probmatch.model.graphs.rules import check_text
 from probmatch.model.graphs.values import literal
-from probmatch.model.patterns.conditions import Comparison, HasLabel, quoted_word, tests_in
-from probmatch.model.patterns.pattern import Pattern, PatternEdge
+from probmatch.model.patterns.conditions import Comparison, HasLabel, tests_in
+from probmatch.model.patterns.parts import PatternEdge
+from probmatch.model.patterns.pattern import Pattern
+from probmatch.model.patterns.spelling import quoted_word
 from probmatch.model.patterns.text import parse_pattern
 
 if TYPE_CHECKING:
@@ -63,7 +65,7 @@ def _from_networkx(graph: networkx.Graph) -> Pattern:
     if ignored:
         warn(
             f"the pattern's edges have attributes that are ignored: {listed(sorted(map(shown, ignored)))}; "
-            'an edge is matched by its "label" alone'
+            'give them a "label", or write the pattern as text, as in (a)-[{amount: 5}]-(b)'
         )
     return _from_document(networkx_document(graph))
 
@@ -96,7 +98,7 @@ def _check_size(pattern: Pattern) -> None:
 def _check_names(pattern: Pattern) -> None:
     check_text("a variable", list(pattern.variables))
     check_text("a label", [label for labels in pattern.labels for label in labels])
-    check_text("a label", [label for edge in pattern.edges + pattern.forbidden for label in edge.labels])
+    check_text("a label", [label for edge in pattern.parts for label in edge.labels])
     check_text("a label", [test.label for test in _tests(pattern) if isinstance(test, HasLabel)])
 
 
@@ -109,7 +111,9 @@ def _check_test_count(pattern: Pattern) -> None:
 
 
 def _tests(pattern: Pattern) -> list[HasLabel | Comparison]:
-    return [test for _, condition in pattern.conditions for test in tests_in(condition)]
+    conditions = [condition for _, condition in pattern.conditions] + pattern.edge_tests + list(pattern.joins)
+    conditions += [ban.far_test for ban in pattern.open_bans if ban.far_test is not None]
+    return [test for condition in conditions for test in tests_in(condition)]
 
 
 def _check_shape(pattern: Pattern) -> None:

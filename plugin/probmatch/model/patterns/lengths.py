@@ -5,7 +5,7 @@ from __future__ import annotations
 import lark
 
 from probmatch import limits
-from probmatch.model.patterns.pattern import Lengths
+from probmatch.model.patterns.parts import Lengths
 from probmatch.model.patterns.syntax import Node
 from probmatch.model.patterns.terms import Terms
 

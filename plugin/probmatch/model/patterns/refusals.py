@@ -17,24 +17,21 @@ A_VALUE = "a value"
 A_COMPARISON = "a comparison"
 THE_END = "the end"
 
-ON_EDGES = (
-    "conditions on edges are not supported; an edge has only a label, as in -[:binds]-, and a probability, which "
-    "the threshold is about"
-)
+_OF_A_TIME = "{}() takes text or a parameter, as in date('2023-01-31'); a property that spells a time needs no function"
 _REPEATED_PART = "only an edge can be repeated, as in (a)-[:binds]->{1,3}(b); the vertices along a path are free"
 _SHORTEST = "{} is not supported; write the path alone, as in (a)-[*..4]-(b), and a witness gives its likeliest route"
 _ARITHMETIC = "arithmetic is not supported; work the value out, and pass it as a parameter"
-_AGGREGATES = "count|sum|avg|min|max|collect|stdev|stdevp|percentilecont|percentiledisc"
+_AGGREGATES = "sum|avg|min|max|collect|stdev|stdevp|percentilecont|percentiledisc"
 # For the text that stands at a fault, the refusal. {} is that text in capitals.
 _UNSUPPORTED = {
     r"optional\s+match": "{} is not supported; use MATCH, with a delta for the edges that may be missing",
-    r"order\s+by|limit|skip|offset": "{} is not supported; matches come most probable first, and top keeps the best",
+    r"order\s+by|limit": "{} goes after RETURN, as in RETURN a.name ORDER BY probability DESC LIMIT 10",
+    r"skip|offset": "{} is not supported; raise the LIMIT, and leave out the first rows",
     r"union": "{} is not supported; search for each pattern, or put them all in a pattern file",
     r"with|unwind|call|foreach|use|let|filter": "{} is not supported; a pattern is MATCH and WHERE, with values as "
     "parameters. To go on in Cypher, save the answer",
     r"create|merge|set|delete|detach|remove|insert": "{} is not supported; a pattern changes nothing. Use MATCH",
     r"explain|profile": "{} is not supported; use the option explain",
-    r"as": "{} is not supported; RETURN takes the variables as MATCH names them",
     r"case|when": "CASE is not supported; combine tests with AND, OR and NOT",
     r"(all|any)\s+shortest|shortest|allshortestpaths|shortestpath": _SHORTEST,
     r"=~": "regular expressions are not supported; use STARTS WITH, ENDS WITH, CONTAINS or IN",
@@ -43,11 +40,15 @@ _UNSUPPORTED = {
 }
 # For the name of a function, the refusal. {} is that name. The first that fits is taken.
 _CALLS = {
-    _AGGREGATES: "aggregates such as {}() are not supported; RETURN variables, and count a saved answer in Cypher",
+    _AGGREGATES: "aggregates such as {}() are not supported; RETURN the rows, and go on in pandas or Cypher",
+    "count": "{}() goes in RETURN, as in RETURN a.name, count(*); test its values in pandas or in a saved answer",
+    "any|single": "{}() is not supported; only all() and none() test the edges of a path",
+    "nodes": "the function {}() is not supported; the vertices along a path are free",
+    "length|size": "the function {}() is not supported; write a path's lengths in the path, as in -[*2..4]-",
+    "duration": "the function {}() is not supported; work the time out, and pass it as a parameter",
     "exists": "{}() takes only an edge; for a property, write a.key IS NOT NULL",
     "labels": "the function {}() is not supported; test a label as in a:Person",
     "id|elementid": "the function {}() is not supported; a vertex's id is a.id",
-    "type": "the function {}() is not supported; write the label in the edge, as in -[:binds|inhibits]-",
     r"\w+": "the function {}() is not supported; store its value as a property, or pass it as a parameter",
 }
 
@@ -68,9 +69,8 @@ class _Stop:
         return A_VALUE in self.expected or A_COMPARISON in self.expected or "AND" in self.expected
 
     @property
-    def in_edge(self) -> bool:
-        """Whether it is inside an edge's square brackets, and not a list's."""
-        return "']'" in self.expected and "','" not in self.expected and not self.in_condition
+    def in_return(self) -> bool:
+        return "LIMIT" in self.expected
 
     @property
     def in_vertex(self) -> bool:
@@ -93,18 +93,18 @@ def _refusal(stop: _Stop) -> str | None:
     """The name of the Cypher that stands here, if it is any, with what to do instead."""
     if stop.rest.startswith("/*"):
         return "this comment is never closed; end it with */"
-    if stop.in_edge and re.match(r"[{$]|where\b", stop.rest, re.I):
-        return ON_EDGES
+    if time_function := re.search(r"\b(date|(local)?(date)?time)\s*\(\s*$", stop.before, re.I):
+        return _OF_A_TIME.format(time_function[1])
     if _is_repeated_part(stop):
         return _REPEATED_PART
     refusal = _unsupported_keyword(stop) or _unsupported_call(stop)
-    if refusal is None and stop.in_condition and re.match(r"[-+*/%^]", stop.rest):
+    if refusal is None and (stop.in_condition or stop.in_return) and re.match(r"[-+*/%^]", stop.rest):
         return _ARITHMETIC
     return refusal
 
 
 def _is_repeated_part(stop: _Stop) -> bool:
-    if stop.in_condition:
+    if stop.in_condition or stop.in_return:
         return False
     if re.match(r"[*+]|\{\s*[\d,]", stop.rest) and re.search(r"\)\s*$", stop.before):  # as in (a)-->(b){1,3}
         return True

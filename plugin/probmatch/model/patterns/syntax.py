@@ -1,4 +1,4 @@
-"""The grammar of the pattern language. `text` and `terms` give its trees their meaning, and `refusals` its errors."""
+"""The grammar of the pattern language. `text` gives its trees their meaning, and `refusals` words its errors."""
 
 from __future__ import annotations
 
@@ -18,14 +18,23 @@ from probmatch.model.patterns.refusals import A_COMPARISON, A_NAME, A_VALUE, THE
 _GRAMMAR = r"""
     start: _MATCH? clause (_MATCH clause)* [returned] ";"?
     clause: path ("," path)* [_WHERE either]
-    returned: _RETURN _DISTINCT? (NAME | STAR) ("," (NAME | STAR))*
+
+    returned: _RETURN [DISTINCT] items [ordering] [limit]
+    items: (item | STAR) ("," (item | STAR))*
+    item: shown [_AS NAME]
+    ordering: _ORDER _BY sorting ("," sorting)*
+    sorting: shown [DIRECTION]
+    limit: _LIMIT value
+    ?shown: NAME -> named | NAME "." WORD -> property | NAME "[" value "]" -> property | type
+        | COUNT "(" [DISTINCT] (STAR | NAME) ")" -> count
 
     path: [PATH_NAME "="] (chain | shortest)
     chain: vertex (edge vertex)*
     shortest: SHORTEST_PATH "(" chain ")"
     vertex: "(" [NAME] [labels] [map] ")" | "(" NAME [labels] [map] _WHERE either ")"
     edge: [LEFT] "-" [details] "-" [RIGHT] [repeats]
-    details: "[" [NAME] [labels] [range] "]"
+    details: "[" [NAME] [labels] [range] [asked] "]"
+    asked: map | [map] _WHERE either
     range: STAR [LENGTH] ".." [LENGTH] | STAR LENGTH -> exactly | STAR -> one_or_more
     repeats: BRACE [LENGTH] "," [LENGTH] "}" | BRACE LENGTH "}" -> exactly | PLUS -> one_or_more | STAR -> any_number
     map: "{" (WORD ":" value ("," WORD ":" value)*)? "}"
@@ -48,12 +57,15 @@ _GRAMMAR = r"""
         | operand _IS _NULL -> is
         | operand _IS _NOT _NULL -> is_not
         | WORD labels -> labelled
-        | shape | _EXISTS "(" shape ")" | _EXISTS "{" _MATCH? shape "}"
+        | EVERY "(" WORD _IN (WORD | _RELATIONSHIPS "(" WORD ")") _WHERE either ")" -> every
+        | shape | _EXISTS "(" shape ")" | _EXISTS "{" _MATCH? shape [_WHERE either] "}" -> subquery
     shape: first_vertex (edge vertex)+
     first_vertex: _SHAPE [NAME] [labels] [map] ")"
-    ?operand: WORD "." WORD -> property | WORD "[" value "]" -> property | WORD -> variable | value
+    ?operand: WORD "." WORD -> property | WORD "[" value "]" -> property | WORD -> variable | type | value
+    type: TYPE "(" WORD ")"
 
-    value: STRING | NUMBER | PARAMETER | TRUE | FALSE | _NULL | list
+    value: STRING | NUMBER | PARAMETER | TRUE | FALSE | _NULL | list | time
+    time: TIME "(" value ")"
     list: "[" (value ("," value)*)? "]"
 
     LEFT: "<"
@@ -63,6 +75,13 @@ _GRAMMAR = r"""
     BRACE: "{"
     LENGTH: /[0-9]+/
     SHORTEST_PATH.2: /shortestpath(?=\s*\()/i
+    COUNT.2: /count(?=\s*\()/i
+    TYPE.2: /type(?=\s*\()/i
+    TIME.2: /(date|(local)?(date)?time)(?=\s*\()/i
+    EVERY.2: /(all|none)(?=\s*\()/i
+    _RELATIONSHIPS.2: /relationships(?=\s*\()/i
+    DISTINCT.2: /distinct\b/i
+    DIRECTION.2: /(asc|desc)(ending)?\b/i
     COMPARISON: /<>|!=|<=|>=|<|>|=(?![~=])/
     NAME: /\w+(\.\w+)*/ | QUOTED
     WORD: /[^\W\d]\w*/ | QUOTED
@@ -71,17 +90,19 @@ _GRAMMAR = r"""
     PARAMETER: "$" (/\w+/ | QUOTED)
     STRING: /'([^'\\]|\\.)*'/s | /"([^"\\]|\\.)*"/s
     NUMBER: /[-+]?\.?[0-9]([eE][-+]|[\w.])*/
-    _SHAPE.2: /\((?=(`[^`]*`|[^()`'"])*\)\s*<?\s*-\s*[-\[])/
+    _SHAPE.2: /\((?=(`[^`]*`|'([^'\\]|\\.)*'|"([^"\\]|\\.)*"|[^()`'"])*\)\s*<?\s*-\s*[-\[])/
     TRUE.2: /true\b/i
     FALSE.2: /false\b/i
     %ignore /[^\S\x85]+/
 """
-_KEYWORDS = "MATCH WHERE RETURN DISTINCT OR XOR AND NOT IN STARTS ENDS WITH CONTAINS IS NULL EXISTS"
+_KEYWORDS = "MATCH WHERE RETURN AS ORDER BY LIMIT OR XOR AND NOT IN STARTS ENDS WITH CONTAINS IS NULL EXISTS"
 # How a message words what was expected. Any other terminal is shown as it is spelt.
 _WORDING = {
     **{f"_{word}": word for word in _KEYWORDS.split()},
-    **dict.fromkeys(("NAME", "WORD", "PATH_NAME"), A_NAME),
-    **dict.fromkeys(("STRING", "NUMBER", "PARAMETER", "TRUE", "FALSE"), A_VALUE),
+    **dict.fromkeys(("NAME", "WORD", "PATH_NAME", "COUNT", "TYPE", "EVERY", "_RELATIONSHIPS"), A_NAME),
+    **dict.fromkeys(("STRING", "NUMBER", "PARAMETER", "TRUE", "FALSE", "TIME"), A_VALUE),
+    "DISTINCT": "DISTINCT",
+    "DIRECTION": "DESC",
     "COMPARISON": A_COMPARISON,
     "LENGTH": "a number of edges",
     **dict.fromkeys(("_SHAPE", "SHORTEST_PATH"), "'('"),

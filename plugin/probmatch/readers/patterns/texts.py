@@ -24,8 +24,14 @@ _OTHER_CLAUSES = r"(optional|explain|profile|cypher|use|with|unwind|call)\b.*?\b
 _START = re.compile(rf"\s*($|(({_OTHER_CLAUSES})?match\s*)?{_PATH})", re.IGNORECASE | re.DOTALL)
 
 _BEFORE_NAMES = (".", ":", "|", "&", "!", "$")  # any word after one of these is a label, a key or a parameter
-_PREFIXES = ("not", "exists", "distinct", "with")  # the keywords that can follow another, and need more after them
-_ENDINGS = (")", "]", "}", "*", ";")
+_PREFIXES = (
+    "not",
+    "exists",
+    "distinct",
+    "with",
+    "by",
+)  # the keywords that can follow another, and need more after them
+_ENDINGS = (")", "]", "}", "*", ";", "asc", "ascending", "desc", "descending")
 
 
 class PatternText(NamedTuple):
@@ -108,7 +114,7 @@ class _PatternSoFar:
         self._length += len(token.gap) + len(token.text)
 
     def _add_keyword(self, word: str, starts_a_line: bool) -> None:
-        self._needs_more = True
+        self._needs_more = word not in _ENDINGS
         if word == "return":
             self.has_return = True
         if word == "match" and starts_a_line:

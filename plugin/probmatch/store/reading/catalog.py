@@ -58,7 +58,7 @@ class KnownWords:
 
     labels: tuple[set[str], set[str]] | None = None  # on vertices, and on edges
     meanings: dict[str, set[str]] = field(default_factory=dict)
-    vertex_properties: set[str] = field(default_factory=set)  # those that some vertex is known to have
+    properties: set[tuple[str, str]] = field(default_factory=set)  # those in use, each with the statement that found it
 
 
 @dataclass(frozen=True)

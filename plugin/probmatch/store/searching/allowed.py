@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from probmatch.engine.sources.source import Allowed, allowed_in
-from probmatch.model.patterns.conditions import Condition, listed_values, parts_of
-from probmatch.store.conditions import vertex_test
+from probmatch.model.patterns.conditions import Condition, combined, holds, keys_in, listed_values, parts_of
+from probmatch.store.conditions import split_for_vertices, vertex_test
 from probmatch.store.searching.listing import Listing
+from probmatch.store.searching.naming import named_vertices
 
 
 def allowed_vertices(listing: Listing, conditions: list[Condition], positions: list[int]) -> dict[int, Allowed]:
@@ -21,11 +22,33 @@ def allowed_vertices(listing: Listing, conditions: list[Condition], positions: l
         return allowed
 
     position_of = listing.positions_by_slot(to_ask)
-    slots = list(position_of)
-    by_condition = [_read_meeting(listing, condition, slots) for condition in conditions]
-    for slot in listing.still_in_use(slots):
-        allowed[position_of[slot]] = [sorted(by_slot.get(slot, ())) for by_slot in by_condition]
+    by_condition = [_meeting(listing, condition, position_of) for condition in conditions]
+    for slot in listing.still_in_use(list(position_of)):
+        if all(slot in by_slot for by_slot in by_condition):
+            allowed[position_of[slot]] = [by_slot[slot] for by_slot in by_condition]
     return allowed
+
+
+def _meeting(listing: Listing, condition: Condition, position_of: dict[int, int]) -> dict[int, list[int]]:
+    """By slot, the ascending positions of the vertices that meet it. The client tests those that pass Neo4j's part."""
+    for_neo4j, for_the_client = split_for_vertices(condition)
+    passed: dict[int, list[int]] = {}
+    if for_neo4j:
+        found = _read_meeting(listing, combined("AND", for_neo4j), list(position_of))
+        passed = {slot: sorted(found.get(slot, ())) for slot in position_of}
+    if not for_the_client:
+        return passed
+
+    rest = combined("AND", for_the_client)
+    wanted = {position: passed.get(slot) for slot, position in position_of.items()}
+    vertices_in = named_vertices(listing, wanted, keys_in(rest))
+    meeting = {}
+    for slot, position in position_of.items():
+        if position in vertices_in:
+            vertices = vertices_in[position]
+            numbers = passed.get(slot, range(len(vertices)))
+            meeting[slot] = [number for number, vertex in zip(numbers, vertices, strict=True) if holds(rest, vertex)]
+    return meeting
 
 
 def _read_meeting(listing: Listing, condition: Condition, slots: list[int]) -> dict[int, list[int]]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from probmatch.engine.sources.edges import details_of
 from probmatch.engine.sources.source import Fetched
 from probmatch.errors import InputError, shown, warn
 from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.graphs.view import Packed
-from probmatch.model.graphs.packed import pack
+from probmatch.model.graphs.packed import edge_order, pack_in_order
 from probmatch.store.reading.graphs import current_slots, read_packed, read_packed_on_worker, read_subgraphs
 from probmatch.store.searching.cache import GraphCache
 from probmatch.store.searching.listing import NO_SLOT, Listing
@@ -98,7 +99,9 @@ class Fetcher:
             elif isinstance(subgraph.graph, InputError):
                 warn(f"as stored, {subgraph.graph}; it stays undecided")
             else:
-                (packed,) = open_fresh([pack(subgraph.graph)])
+                order, probabilities = edge_order(subgraph.graph)
+                (packed,) = open_fresh([pack_in_order(subgraph.graph, order, probabilities)])
+                listing.details_at_hand[position] = details_of(subgraph.graph, order)
                 listing.vertices_at_hand[position] = subgraph.graph.vertices
                 if subgraph.slot != listing.slots[position]:
                     fetched.changed.append(position)

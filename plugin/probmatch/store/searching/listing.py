@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from probmatch.engine.sources.edges import EdgeDetails
 from probmatch.engine.sources.selection import GraphSelection, warn_of_absent
 from probmatch.errors import OptionError, shown, warn
 from probmatch.model.graphs.graph import Vertices
@@ -22,7 +23,7 @@ NO_SLOT = -1  # no graph has it
 class Listing:
     """The graphs of one question, each known by its position in the catalog.
 
-    Fetching keeps `slots` and `vertices_at_hand` up to date, so that later reads are of the graphs as last fetched.
+    Fetching keeps `slots` and what is at hand up to date, so that later reads are of the graphs as last fetched.
     """
 
     def __init__(self, transcript: Transcript, catalog: Catalog, stale_ids: set[str]) -> None:
@@ -34,7 +35,9 @@ class Listing:
         self.stale: set[int] = set()  # the positions of the graphs that were edited in Cypher and marked
         if stale_ids:
             self.stale = {position for position, graph_id in enumerate(self.ids) if graph_id in stale_ids}
-        self.vertices_at_hand: dict[int, Vertices] = {}  # of the graphs that were read from their subgraphs
+        # These two are of the graphs that were read from their subgraphs.
+        self.vertices_at_hand: dict[int, Vertices] = {}
+        self.details_at_hand: dict[int, EdgeDetails | None] = {}
 
     def positions_by_slot(self, positions: Iterable[int]) -> dict[int, int]:
         return {self.slots[position]: position for position in positions}

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
+from probmatch.engine.sources.edges import EdgeRequest, FoundEdges
 from probmatch.engine.sources.selection import GraphSelection
 from probmatch.engine.sources.source import Allowed, Fetched, Screening
 from probmatch.matching.graphs.view import Packed
@@ -14,6 +15,7 @@ from probmatch.model.patterns.pattern import Pattern
 from probmatch.store.database import Database
 from probmatch.store.searching.allowed import allowed_vertices
 from probmatch.store.searching.cache import Memory
+from probmatch.store.searching.edges import stored_edges
 from probmatch.store.searching.fetching import Fetcher
 from probmatch.store.searching.listing import list_graphs
 from probmatch.store.searching.naming import named_vertices
@@ -36,6 +38,7 @@ class Snapshot:
         self.ids = self._listing.ids
         self.sizes = self._listing.catalog.graphs["size"]
         self.directed = self._listing.state.directed
+        self.score_names = frozenset(self._listing.state.score_names)
         self.statements = transcript.statements
         self.vocabulary = StoredWords(self._listing, self._fetcher)
 
@@ -48,11 +51,14 @@ class Snapshot:
     def allowed(self, conditions: list[Condition], positions: list[int]) -> dict[int, Allowed]:
         return allowed_vertices(self._listing, conditions, positions)
 
+    def edges(self, request: EdgeRequest, graphs: Mapping[int, Packed]) -> dict[int, FoundEdges]:
+        return stored_edges(self._listing, request, graphs)
+
     def fetch(self, positions: list[int]) -> Fetched:
         return self._fetcher.fetch(positions)
 
     def remote_fetch(self, positions: list[int]) -> Callable[[], list[Packed | None]]:
         return self._fetcher.remote_fetch(positions)
 
-    def vertices(self, wanted: Mapping[int, list[int] | None]) -> dict[int, list[Vertex]]:
-        return named_vertices(self._listing, wanted)
+    def vertices(self, wanted: Mapping[int, list[int] | None], keys: Sequence[str] = ()) -> dict[int, list[Vertex]]:
+        return named_vertices(self._listing, wanted, keys)

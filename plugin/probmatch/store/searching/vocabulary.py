@@ -8,7 +8,7 @@ import numpy as np
 
 from probmatch.index.features import EITHER, EdgeType, key_of
 from probmatch.matching.graphs.view import labels_in
-from probmatch.store.properties import VERTEX_NAMES
+from probmatch.store.properties import EDGE_NAMES, VERTEX_NAMES
 from probmatch.store.searching.fetching import Fetcher
 from probmatch.store.searching.listing import Listing
 
@@ -61,13 +61,18 @@ class StoredWords:
         return {(word, meaning) for word in words for meaning in known[word]}
 
     def has_vertex_property(self, key: str) -> bool:
+        return self._has_property("words/vertex_property", VERTEX_NAMES.stored_name(key))
+
+    def has_edge_property(self, key: str) -> bool:
+        return self._has_property("words/edge_property", EDGE_NAMES.stored_name(key))
+
+    def _has_property(self, statement: str, stored_key: str) -> bool:
         """Only a yes is kept, as a property may be set in Cypher at any time."""
-        if key in self._known.vertex_properties:
+        if (statement, stored_key) in self._known.properties:
             return True
-        stored_key = VERTEX_NAMES.stored_name(key)
-        if not self._transcript.read("words/vertex_property", collection=self._collection, key=stored_key):
+        if not self._transcript.read(statement, collection=self._collection, key=stored_key):
             return False
-        self._known.vertex_properties.add(key)
+        self._known.properties.add((statement, stored_key))
         return True
 
     def labels_elsewhere(self, labels: set[str], position: int) -> set[str]:

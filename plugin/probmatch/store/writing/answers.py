@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypedDict, cast
 from probmatch.engine.answers import Answer, Count, CountAnswer, Match, Route, Row
 from probmatch.errors import DatabaseError, shown
 from probmatch.model.graphs.values import is_storable
+from probmatch.output.cells import value_names
 from probmatch.output.wording import route_text
 from probmatch.store.database import Database
 from probmatch.store.names import checked_name
@@ -96,11 +97,13 @@ def _nodes_of_matches(answer: Answer[Match]) -> _Nodes:
         "loops": answer.loops,
         "threshold": answer.threshold,
         "by": answer.by,
+        "columns": answer.columns or None,
+        "folded": answer.folded or None,
         "matches": len(answer.matches),
         "undecided": len(answer.undecided),
     }
     entries = [_match_entry(match, status) for status, matches in answer.by_status.items() for match in matches]
-    return _Nodes(properties, entries)
+    return _Nodes(properties, _ranked(entries) if answer.by is not None else entries)
 
 
 def _match_entry(match: Match, status: str) -> _Properties:
@@ -117,6 +120,8 @@ def _match_entry(match: Match, status: str) -> _Properties:
     if placed:
         entry["variables"] = list(placed)
         entry["vertices"] = list(placed.values())
+    if isinstance(match, Row):
+        entry |= _value_properties(match.values)
     if match.witness:
         entry["left_out"] = [str(edge) for edge in match.witness.left_out]
         entry["lacks"] = [str(edge) for edge in match.witness.fullest.lacks]
@@ -124,6 +129,18 @@ def _match_entry(match: Match, status: str) -> _Properties:
         entry["most_probable"] = match.witness.most_probable
         entry |= _route_properties(match.witness.routes)
     return entry
+
+
+def _ranked(entries: list[_Properties]) -> list[_Properties]:
+    """Nodes have no order, so each gets its place in the answer."""
+    for rank, entry in enumerate(entries):
+        entry["rank"] = rank
+    return entries
+
+
+def _value_properties(values: Mapping[str, object]) -> _Properties:
+    """The prefix keeps the user's names apart from ours. Neo4j takes no NUL in a name."""
+    return {"value_" + name.replace("\0", " "): value for name, value in values.items()}
 
 
 def _route_properties(routes: list[Route]) -> _Properties:
@@ -153,10 +170,11 @@ def _nodes_of_counts(answer: CountAnswer) -> _Nodes:
         "induced": answer.induced,
         "loops": answer.loops,
         "by": answer.by,
+        "columns": value_names(answer.counts) or None,
         "matches": len(answer.counts) - rough,
         "undecided": rough,
     }
-    return _Nodes(properties, [_count_entry(count) for count in answer.counts])
+    return _Nodes(properties, _ranked([_count_entry(count) for count in answer.counts]))
 
 
 def _count_entry(count: Count) -> _Properties:
@@ -165,6 +183,7 @@ def _count_entry(count: Count) -> _Properties:
     for key in ("possible", "mappings"):
         if key in entry and not is_storable(entry[key]):
             entry[key] = float(min(entry[key], _LARGEST_FLOAT))
+    entry |= _value_properties(entry.pop("values", {}))
     if count.quantiles:
         entry["quantiles"] = list(count.quantiles.values())
     if count.vertices:

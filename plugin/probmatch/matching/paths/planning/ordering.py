@@ -11,7 +11,8 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from probmatch.model.patterns.conditions import listed_values
-from probmatch.model.patterns.pattern import Pattern, PatternEdge
+from probmatch.model.patterns.parts import PatternEdge
+from probmatch.model.patterns.pattern import Pattern
 
 # How many vertices a variable promises to have, from the fewest to the most.
 _ONE, _LISTED, _TESTED, _LABELLED, _ANY = range(5)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from probmatch.matching.paths.planning.joins import Operand, Operation
 from probmatch.native.spans import Span
 from probmatch.native.structs import Byte, Int32, Struct
 
@@ -9,19 +10,21 @@ NONE = -1  # in place of a variable, a part, a choice, a set or a vertex
 ENDLESS = 1 << 30  # as the most edges of a path that has no limit
 
 # What a check asks of the variable that has just been placed.
-HAS_EDGES, HAS_PATH, LACKS_EDGE, LACKS_PATH, IS_ABOVE, IS_BELOW = range(6)
+HAS_EDGES, HAS_PATH, LACKS_EDGE, LACKS_PATH, IS_ABOVE, IS_BELOW, MEETS_JOIN, HAS_CHOICE, LACKS_EXITS = range(9)
 
 
 class Part(Struct):
     """An edge or a path of the pattern, needed or forbidden."""
 
-    source: Int32
+    source: Int32  # one end of an open ban is NONE
     target: Int32
     directed: Int32
     choice: Int32  # of the labels that its edges may have, or NONE for any
     path: Int32  # its number among the paths, or NONE for an edge
     least: Int32  # edges
     most: Int32
+    edge_set: Int32  # the graph's set of allowed edges that its edges must be in, or NONE
+    far_set: Int32  # of an open ban: the set of allowed vertices that its open end must be in, or NONE
 
 
 class Variable(Struct):
@@ -35,8 +38,22 @@ class Check(Struct):
 
     kind: Int32
     near: Int32
-    part: Int32
+    part: Int32  # for MEETS_JOIN and HAS_CHOICE, the join and the choice
+    is_implied: Int32  # whether a later HAS_CHOICE asks all that it does, so that terms need nothing from it
     together: Int32  # checks from this one on, which count as one: parallel edges must take distinct ones of the graph
+
+
+class EdgeChoice(Struct):
+    """The edges that are chosen together, as `joins.choosing` describes."""
+
+    first_pick: Int32
+    end_pick: Int32
+
+
+class Pick(Struct):
+    part: Int32
+    first_join: Int32  # in `PathQuery.joins_of_picks`: those that can be decided once this edge is chosen
+    end_join: Int32
 
 
 class Level(Struct):
@@ -60,6 +77,8 @@ class PathQuery(Struct):
     delta: int
     loops: bool  # whether a loop counts as a cycle
     sets: int  # of allowed vertices, which each graph brings along
+    edge_sets: int  # of allowed edges, likewise
+    is_restricted: bool  # whether it has sets of either kind
     edges: int  # how many of the parts are needed; the forbidden ones follow them
     paths: int  # among all parts
     starter: int  # the key with which every plan begins, or NONE
@@ -71,6 +90,12 @@ class PathQuery(Struct):
     plans: Span[Plan]
     levels: Span[Level]
     checks: Span[Check]
+    edge_choices: Span[EdgeChoice]
+    picks: Span[Pick]
+    joins_of_picks: Span[Int32]
+    join_starts: Span[Int32]  # join -> its operations
+    operations: Span[Operation]
+    operands: Span[Operand]
     choice_starts: Span[Int32]  # choice -> its labels
     choice_labels: Span[Int32]
     label_starts: Span[Int32]  # label -> its text

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from probmatch import limits
 from probmatch.errors import OptionError
 from probmatch.matching.analysis.meaning import Semantics
-from probmatch.model.patterns.pattern import Pattern, joined_to
+from probmatch.model.patterns.parts import joined_to
+from probmatch.model.patterns.pattern import Pattern
 
 Kept = tuple[int, ...]  # places in `Pattern.edges`
 

@@ -12,7 +12,7 @@ from probmatch.matching.paths.adjacency import exits_between
 from probmatch.matching.paths.distances import Distances, is_within, measure_from
 from probmatch.matching.paths.planning.query import ENDLESS, NONE, Part
 from probmatch.matching.paths.sampling.sweep import Reach, Sweeper, clear, enter, sweep
-from probmatch.matching.paths.scene import SAMPLED, Scene, candidate, fits, worlds_with
+from probmatch.matching.paths.scene import SAMPLED, Scene, breaks_open_ban, candidate, fits, worlds_with
 from probmatch.native.bits import any_of, repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import exhausted
@@ -54,6 +54,21 @@ def worlds_with_edges(joiner: Joiner, first_check: int, near_vertex: int, far_ve
                     filled[subset] |= filled[subset ^ (1 << strand)] & worlds_with(scene, leaving.edge)
     scene.meter.steps += 4 + (end - first) * whole
     return filled[whole]
+
+
+@routine
+def worlds_with_exit(joiner: Joiner, ban: Part, vertex: int, among: Worlds) -> Worlds:
+    """Those of `among` in which the vertex has an edge that the open ban forbids."""
+    scene = joiner.scene
+    found = repeated(0)
+    place = scene.adjacency.starts[vertex]
+    while place < scene.adjacency.starts[vertex + 1] and any_of(among & ~found):
+        leaving = scene.adjacency.exits[place]
+        if breaks_open_ban(scene, ban, vertex, leaving):
+            found |= among & worlds_with(scene, leaving.edge)
+        scene.meter.steps += 2
+        place += 1
+    return found
 
 
 @inline

@@ -7,15 +7,26 @@ and never that of their pairs.
 from __future__ import annotations
 
 from probmatch.matching.graphs.sampler import Worlds
+from probmatch.matching.paths.joins.choosing import Chooser, worlds_with_a_choice
+from probmatch.matching.paths.joins.deciding import is_met
 from probmatch.matching.paths.planning.query import (
+    HAS_CHOICE,
     HAS_EDGES,
     HAS_PATH,
     IS_ABOVE,
     IS_BELOW,
+    LACKS_EXITS,
+    MEETS_JOIN,
     NONE,
     Level,
 )
-from probmatch.matching.paths.sampling.joining import Joiner, reach_of, worlds_with_edges, worlds_with_path
+from probmatch.matching.paths.sampling.joining import (
+    Joiner,
+    reach_of,
+    worlds_with_edges,
+    worlds_with_exit,
+    worlds_with_path,
+)
 from probmatch.matching.paths.sampling.rows import RowTable, add_row, find_row
 from probmatch.matching.paths.scene import CERTAIN, SAMPLED, Scene, candidate, fits, suits
 from probmatch.native.bits import any_of, repeated
@@ -42,6 +53,7 @@ class Offer(Struct):
 class PathSearch(Struct):
     scene: Scene
     joiner: Joiner
+    chooser: Chooser
     table: RowTable
     plan: int  # the number of the one at hand
     depth: int  # the level at hand, or -1 between plans
@@ -216,6 +228,10 @@ def _checked(search: PathSearch, level: Level, worlds: Worlds) -> Worlds:
         if check.kind == IS_ABOVE or check.kind == IS_BELOW:
             is_above = vertex > search.vertices[check.near]
             worlds &= repeated(-int(is_above == (check.kind == IS_ABOVE)))
+        elif check.kind == MEETS_JOIN:
+            worlds &= repeated(-int(is_met(search.chooser.decider, check.part)))
+        elif check.kind == HAS_CHOICE:
+            worlds = worlds_with_a_choice(search.chooser, scene.query.edge_choices[check.part], worlds)
         elif check.kind == HAS_EDGES or check.kind == HAS_PATH:
             worlds &= _joined(search, number, vertex, worlds)
         else:
@@ -233,6 +249,8 @@ def _joined(search: PathSearch, number: int, vertex: int, among: Worlds) -> Worl
     check = query.checks[number]
     part = query.parts[check.part]
     near_vertex = search.vertices[check.near]
+    if check.kind == LACKS_EXITS:
+        return worlds_with_exit(search.joiner, part, vertex, among)
     if part.path == NONE:
         return worlds_with_edges(search.joiner, number, near_vertex, vertex)
     later = search.holding[search.depths[check.near] + 1]

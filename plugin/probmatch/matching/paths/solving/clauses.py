@@ -16,7 +16,8 @@ from probmatch.native.spans import Span
 from probmatch.native.structs import Byte, Int32, Struct
 
 # What a clause stands for. Edges of the pattern must take distinct edges of the graph; routes need not.
-AN_EDGE, A_ROUTE, A_CUT = range(3)
+# A choice has an option for each way to choose the edges that joins name.
+AN_EDGE, A_ROUTE, A_CUT, A_CHOICE = range(4)
 
 _LONGEST_TERM = 1 << 13  # its literals are sorted in quadratic time
 
@@ -44,7 +45,7 @@ class Clauses(Struct):
     option_count: int
     option_starts: Span[Int32]  # option -> its demands
     written: Span[Int32]  # the demands of each option in turn
-    vertices: Span[Int32]  # for each demand of a route, the vertex from which its edge leaves
+    vertices: Span[Int32]  # for each demand of a route, the vertex that its edge leaves; of a choice, the part
     # The term at hand:
     depth: int
     demanded_count: int

@@ -4,10 +4,20 @@ from __future__ import annotations
 
 from probmatch.matching.graphs.inference import all_equal
 from probmatch.matching.paths.adjacency import exits_between
-from probmatch.matching.paths.planning.query import HAS_EDGES, HAS_PATH, LACKS_EDGE, LACKS_PATH, NONE
+from probmatch.matching.paths.joins.choosing import begin_choices, next_choice
+from probmatch.matching.paths.planning.query import (
+    HAS_CHOICE,
+    HAS_EDGES,
+    HAS_PATH,
+    LACKS_EDGE,
+    LACKS_EXITS,
+    LACKS_PATH,
+    NONE,
+)
 from probmatch.matching.paths.sampling.search import FINISHED, PLACED, PathSearch, advance, restart
-from probmatch.matching.paths.scene import fits, show_every_edge
+from probmatch.matching.paths.scene import breaks_open_ban, fits, show_every_edge
 from probmatch.matching.paths.solving.clauses import (
+    A_CHOICE,
     A_CUT,
     A_ROUTE,
     AN_EDGE,
@@ -26,6 +36,7 @@ from probmatch.matching.paths.solving.routes import Trail, begin_routes, next_ro
 from probmatch.matching.probabilities.exact import solve
 from probmatch.matching.probabilities.solver import Solver
 from probmatch.matching.probabilities.terms import add_written_term, empty_list, literals_end
+from probmatch.native.bits import any_of, repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import exhausted
 from probmatch.native.structs import Struct
@@ -86,10 +97,22 @@ def add_terms(lister: Lister) -> bool:
 def write_all_clauses(lister: Lister) -> None:
     """Those of the placement at hand."""
     forget_clauses(lister.clauses)
-    write_clauses(lister, LACKS_EDGE)
-    write_clauses(lister, HAS_EDGES)
+    write_forbidden_edges(lister)
+    write_needed_edges(lister)
     write_clauses(lister, HAS_PATH)
     write_clauses(lister, LACKS_PATH)
+
+
+@inline
+def write_forbidden_edges(lister: Lister) -> None:
+    write_clauses(lister, LACKS_EDGE)
+    write_clauses(lister, LACKS_EXITS)
+
+
+@inline
+def write_needed_edges(lister: Lister) -> None:
+    write_clauses(lister, HAS_EDGES)
+    write_clauses(lister, HAS_CHOICE)
 
 
 @inline
@@ -115,12 +138,17 @@ def write_clauses(lister: Lister, kind: int) -> None:
     """Add those that the checks of one kind make."""
     first, end = checks_of_plan(lister.search)
     for number in range(first, end):
-        if lister.search.scene.query.checks[number].kind != kind:
+        check = lister.search.scene.query.checks[number]
+        if check.kind != kind or check.is_implied:
             continue
         if kind == HAS_PATH:
             _write_routes(lister, number)
         elif kind == LACKS_PATH:
             _write_cuts(lister, number)
+        elif kind == HAS_CHOICE:
+            _write_choices(lister, check.part)
+        elif kind == LACKS_EXITS:
+            _write_absent_exits(lister, check.part, lister.search.vertices[check.near])
         else:
             _write_edges(lister, number)
 
@@ -141,6 +169,30 @@ def _write_edges(lister: Lister, number: int) -> None:
             add_clause(clauses, A_CUT, check.part)
         add_option(clauses)
         add_demand(clauses, leaving.edge if check.kind == HAS_EDGES else ~leaving.edge, NONE)
+
+
+@inline
+def _write_choices(lister: Lister, number: int) -> None:
+    query, clauses, chooser = lister.search.scene.query, lister.clauses, lister.search.chooser
+    choice = query.edge_choices[number]
+    add_clause(clauses, A_CHOICE, NONE)
+    begin_choices(chooser, choice)
+    while not clauses.is_full and any_of(next_choice(chooser, choice, repeated(-1))):
+        add_option(clauses)
+        for pick in range(choice.first_pick, choice.end_pick):
+            part = query.picks[pick].part
+            add_demand(clauses, chooser.decider.edges[part], part)
+
+
+@inline
+def _write_absent_exits(lister: Lister, part: int, vertex: int) -> None:
+    scene, clauses = lister.search.scene, lister.clauses
+    for place in range(scene.adjacency.starts[vertex], scene.adjacency.starts[vertex + 1]):
+        leaving = scene.adjacency.exits[place]
+        if breaks_open_ban(scene, scene.query.parts[part], vertex, leaving):
+            add_clause(clauses, A_CUT, part)
+            add_option(clauses)
+            add_demand(clauses, ~leaving.edge, NONE)
 
 
 @inline

@@ -7,7 +7,7 @@ the routes are chosen together, from all that there are.
 from __future__ import annotations
 
 from probmatch.matching.graphs.inference import all_equal
-from probmatch.matching.paths.planning.query import HAS_EDGES, HAS_PATH, LACKS_EDGE, LACKS_PATH
+from probmatch.matching.paths.planning.query import HAS_PATH, LACKS_PATH
 from probmatch.matching.paths.solving.clauses import (
     begin_terms,
     cut_as_well,
@@ -27,6 +27,8 @@ from probmatch.matching.paths.solving.listing import (
     checks_of_plan,
     solve_terms,
     write_clauses,
+    write_forbidden_edges,
+    write_needed_edges,
 )
 from probmatch.matching.paths.solving.routes import NO_MORE, next_route
 from probmatch.matching.probabilities.terms import MOST_TERMS, empty_list
@@ -40,11 +42,11 @@ def choose_apart(router: Router) -> float:
     lister = router.lister
     clauses = lister.clauses
     forget_clauses(clauses)
-    write_clauses(lister, LACKS_EDGE)
+    write_forbidden_edges(lister)
     if clauses.count:  # their one term tells the routes which edges to avoid
         begin_terms(clauses)
         next_term(clauses)
-    write_clauses(lister, HAS_EDGES)
+    write_needed_edges(lister)
     first, end = checks_of_plan(lister.search)
     for number in range(first, end):
         if lister.search.scene.query.checks[number].kind == HAS_PATH:
@@ -60,8 +62,8 @@ def choose_together(router: Router) -> float:
     clauses = lister.clauses
     limit = _limit_to_patience(router)
     forget_clauses(clauses)
-    write_clauses(lister, LACKS_EDGE)
-    write_clauses(lister, HAS_EDGES)
+    write_forbidden_edges(lister)
+    write_needed_edges(lister)
     write_clauses(lister, HAS_PATH)
     clause_count, option_count = clauses.count, clauses.option_count
     write_clauses(lister, LACKS_PATH)
