@@ -107,7 +107,6 @@ def test_importing_the_readers_is_cheap():
 @pytest.mark.parametrize(
     ("name", "count", "vertices", "edges"),
     [
-        ("string-exports/intact.graphml", 1, 44, 44),
         ("string-exports/226185.gml", 1, 28, 178),
         ("string-exports/2024_string_interactions.tsv", 1, 26, 124),
         ("string-exports/api_saved_as.csv", 1, 10, 15),
@@ -122,6 +121,13 @@ def test_public_files(shared, name, count, vertices, edges):
     assert len(found) == count
     assert sum(len(graph.vertex_ids) for graph in found) == vertices
     assert sum(len(graph.sources) for graph in found) == edges
+
+
+def test_intact_has_an_edge_for_each_piece_of_evidence(shared):
+    with pytest.warns(ProbmatchWarning) as caught:
+        (graph,) = read(shared / "data/string-exports/intact.graphml")
+    assert (len(graph.vertex_ids), len(graph.sources)) == (44, 44)
+    assert "has the score of their pair" in str(caught[0].message)
 
 
 @pytest.mark.parametrize(("name", "count", "label"), [("string-cog", 13, "COG0593"), ("string-native", 2, "CDS17")])

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
-from probmatch.readers.options import Column, VertexTables
+from probmatch.readers.options import Column, PropertyChoice, VertexTables
 
 if TYPE_CHECKING:
     import networkx
@@ -32,6 +32,7 @@ class ReadKeywords(TypedDict, total=False):
     score_column: Column | None
     graph_column: Column | None
     edge_label_column: Column | None
+    edge_properties: PropertyChoice
     world_column: Column | None
     world_count: int | None
     scale: float | None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from probmatch.errors import InputError, shown
 from probmatch.model.graphs.convert import is_networkx
 from probmatch.model.graphs.graph import Graph
 from probmatch.readers.files.finding import is_path
-from probmatch.readers.formats.documents import TABLE_OPTIONS
+from probmatch.readers.formats.documents import TABLE_OPTIONS, document_graph
 from probmatch.readers.formats.edge_list import edge_table_graphs
 from probmatch.readers.formats.json_graphs import is_edge_record, json_graph, record_table
 from probmatch.readers.formats.matrix import counting_from, matrix_graph, sparse_entries
@@ -65,10 +66,7 @@ def _is_graph(value: object) -> bool:
 def object_graphs(value: Any, source: InputSource, options: ReadOptions) -> list[Found]:
     """The graphs in one source. Only a table with a column of graphs has several."""
     if isinstance(value, Graph):
-        has_table_options = any(getattr(options, name) for name in TABLE_OPTIONS)
-        if not (options.min_score or options.recombines or has_table_options):
-            return [Found(value)]
-        value = value.to_dict()
+        return [Found(_under_options(value, source, options))]
     if isinstance(value, np.ndarray) or is_sparse(value):
         return _array_graphs(value, source, options)
     if isinstance(value, Mapping):
@@ -84,10 +82,19 @@ def object_graphs(value: Any, source: InputSource, options: ReadOptions) -> list
     raise InputError(f"{shown(value)} is not a graph; give a path, a NetworkX graph, a data frame, a matrix or a dict")
 
 
+def _under_options(graph: Graph, source: InputSource, options: ReadOptions) -> Graph:
+    """A graph that has been read before is read again only if an option is about its edges."""
+    about_edges = ("min_score", "recombines", "duplicates", "edge_properties", *TABLE_OPTIONS)
+    if not any(getattr(options, name) for name in about_edges):
+        return graph
+    read_again = document_graph(graph.to_dict(), source.graph_id, source, options)
+    return replace(read_again, score_name=graph.score_name)
+
+
 def _list_graphs(edges: Sequence[Any], source: InputSource, options: ReadOptions) -> list[Found]:
     if is_edge_record(edges[0]):
         records = ((f"record {number}", edge) for number, edge in enumerate(edges, 1))
-        return edge_table_graphs(record_table(records, source), options)
+        return edge_table_graphs(record_table(records, source, options), options)
     for number, row in enumerate(edges, 1):
         if not _is_row(row):
             raise InputError(f"row {number}: {shown(row)} is not an edge")

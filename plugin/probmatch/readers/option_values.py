@@ -17,7 +17,7 @@ from probmatch.readers.shared.names import CHANNELS, channel_named
 
 FORMATS = ("json", "edges", "mitab", "graphml", "gml", "gexf", "pajek", "gspan", "sif", "matrix")
 
-_MERGES = ("max", "min", "mean", "any")
+_DUPLICATES = ("keep", "any", "max", "min", "mean")
 _FORMAT_ALIASES = {"jsonl": "json", "csv": "edges", "tsv": "edges", "string": "edges", "edgelist": "edges"}
 _DELIMITER_BY_NAME = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
 _MOST_DIGITS = 9  # of a column's number; more of them are a name
@@ -45,6 +45,16 @@ def _column(flag: str, value: object) -> str | int:
     if type(value) is int and value >= 1:
         return value
     raise OptionError(f"{flag} takes a column's name, or its number counted from 1, not {shown(value)}")
+
+
+def _property_columns(flag: str, value: object) -> str | tuple[str | int, ...]:
+    """The word all or none, or columns. Commas part them only in a text, so a list can name any column."""
+    if isinstance(value, str) and value.strip().lower() in ("all", "none"):
+        return value.strip().lower()
+    if isinstance(value, str):
+        value = value.split(",")
+    columns = value if isinstance(value, Iterable) else [value]
+    return tuple(dict.fromkeys(_column(flag, column) for column in columns)) or "none"
 
 
 def _choice(flag: str, value: object, choices: tuple[str, ...], aliases: Mapping[str, str]) -> str:
@@ -127,8 +137,9 @@ def _cell(_flag: str, value: object) -> str:
 
 TABLES = Takes(_tables, "FILE", repeated=True)
 COLUMN = Takes(_column, "COLUMN")
+PROPERTY_COLUMNS = Takes(_property_columns, "A,B|all|none")
 FORMAT = Takes(partial(_choice, choices=FORMATS, aliases=_FORMAT_ALIASES), "FORMAT")
-MERGE = Takes(partial(_choice, choices=_MERGES, aliases={}), "|".join(_MERGES))
+DUPLICATES = Takes(partial(_choice, choices=_DUPLICATES, aliases={}), "|".join(_DUPLICATES))
 ENCODING = Takes(_encoding, "NAME")
 DELIMITER = Takes(_delimiter, "CHARACTER")
 WORLD_COUNT = Takes(_world_count, "N")

@@ -15,10 +15,11 @@ from probmatch.readers import option_values as takes
 
 PathName = str | os.PathLike[str]
 Column = str | int  # its name, or its number from 1
+PropertyChoice = str | Sequence[Column] | None  # once it is checked: "all", "none", a tuple of columns, or None
 VertexTables = Any  # a path, a data frame, a series or a dict, or a list of them; a tuple of them once it is checked
 
 _FLAG_WITH_VALUE = re.compile(
-    r"(?<![\w'])--(?P<name>[a-z-]+)(?: (?P<literal>'[^']*'|\d+)| (?P<word>none|skip|max|any|matrix))?"
+    r"(?<![\w'])--(?P<name>[a-z-]+)(?: (?P<literal>'[^']*'|\d+)| (?P<word>none|skip|max|any|keep|all|matrix))?"
 )
 
 
@@ -48,6 +49,9 @@ class ReadOptions(Options):
     score_column: Column | None = option(None, takes.COLUMN, "The column of scores; none makes every edge certain.")
     graph_column: Column | None = option(None, takes.COLUMN, "The column that says which graph a row belongs to.")
     edge_label_column: Column | None = option(None, takes.COLUMN, "The column of edge labels.")
+    edge_properties: PropertyChoice = option(
+        None, takes.PROPERTY_COLUMNS, "The columns or attributes that become the edges' properties, or all or none."
+    )
     world_column: Column | None = option(
         None, takes.COLUMN, "Each of its values is one observed world; frequencies and tables are learnt from them."
     )
@@ -60,7 +64,7 @@ class ReadOptions(Options):
     )
     missing_id: str | None = option(None, takes.CELL, "Leave out rows with this for an end or a world, such as NA.")
     duplicates: str | None = option(
-        None, takes.MERGE, "How to merge the scores of one edge: max, min, mean, or any for independent links."
+        None, takes.DUPLICATES, "Keep rows with the same ends and label as parallel edges, or merge their scores."
     )
     file_format: str | None = option(
         None, takes.FORMAT, f"One of {', '.join(takes.FORMATS)}; by default told from the content."
@@ -88,6 +92,8 @@ class ReadOptions(Options):
             raise OptionError(
                 "with --world-column, frequencies are the scores, so leave out channels, --scale and --duplicates"
             )
+        if self.learns and self.asks_for_edge_properties:
+            raise OptionError("with --world-column, an edge is learnt from many rows, so leave out --edge-properties")
         if self.channels and self.without_channels:
             raise OptionError("give either --channels or --without-channels, not both")
         if self.recombines and self.score_column is not None:
@@ -98,12 +104,21 @@ class ReadOptions(Options):
         return self.world_column not in (None, "none")
 
     @property
+    def asks_for_edge_properties(self) -> bool:
+        return self.edge_properties not in (None, "none")
+
+    @property
     def names_ends(self) -> bool:
         return self.source_column is not None or self.target_column is not None
 
     @property
     def recombines(self) -> bool:
         return bool(self.channels or self.without_channels)
+
+
+def named_columns(choice: PropertyChoice) -> tuple[Column, ...]:
+    """The columns that --edge-properties names one by one."""
+    return choice if isinstance(choice, tuple) else ()
 
 
 def as_keywords(message: str) -> str:

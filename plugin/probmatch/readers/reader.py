@@ -173,6 +173,8 @@ class Reader:
             raise InputError("it has no column for --world-column; observed worlds come as an edge list")
         if self._options.bipartite and not notes.has_sides:
             raise InputError("it is no edge list, and --bipartite is only for those")
+        if self._options.asks_for_edge_properties and not notes.has_edge_properties:
+            notes.warn("no properties of edges are read from its format, so --edge-properties changes nothing in it")
         graph = with_properties(found.graph, self._properties.of(found))
         labels = self._labels.of(found._replace(graph=graph))
         graph = with_labels(graph, labels)

@@ -18,6 +18,7 @@ from probmatch.readers.files.finding import is_path
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.graphs import one_graph
 from probmatch.readers.options import ReadOptions, as_keywords
+from probmatch.readers.shared.attributes import warn_of_unlearnt
 from probmatch.readers.shared.found import InputSource, VertexFacts, located
 from probmatch.readers.shared.notes import Journal, Notes
 from probmatch.readers.tables.columns import Columns, is_score_name
@@ -26,7 +27,7 @@ from probmatch.readers.tables.frames import is_frame
 from probmatch.readers.tables.table import RowTable, TableRow
 
 _OPTIONS_FOR_VERTICES = ("labels", "label_column", "id_column", "properties")
-_OPTIONS_FOR_LISTS = ("directed", "world_count", "dependences", "min_score", *_OPTIONS_FOR_VERTICES)
+_OPTIONS_FOR_LISTS = ("directed", "world_count", "dependences", "min_score", "edge_properties", *_OPTIONS_FOR_VERTICES)
 
 _HEADER = ["source", "target", "label", "world"]
 _COLUMNS = Columns(source=0, target=1, edge_label=2, world=3)
@@ -68,6 +69,7 @@ class _Observations:
         self._source = source
         self._first_attributes: dict[str, Any] = {}  # by node
         self._vertices: dict[str, VertexFacts] = {}
+        self._other_attributes: set[str] = set()  # of the edges
 
     def graph(self, worlds: Iterator[Any], options: ReadOptions) -> Graph:
         try:
@@ -79,7 +81,9 @@ class _Observations:
         rows = self._rows(itertools.chain([first], worlds), edges)
         table = RowTable(self._source, list(_HEADER), len(_HEADER), rows, "world", self._vertices)
         self._source.notes.taken = "observed worlds"
-        return table_graphs(table, _COLUMNS, options, edges)[0].graph
+        graph = table_graphs(table, _COLUMNS, options, edges)[0].graph
+        warn_of_unlearnt(self._other_attributes, self._source.notes, options)
+        return graph
 
     def _rows(self, worlds: Iterator[object], edges: EdgeSet) -> Iterator[TableRow]:
         for number, world in enumerate(worlds, 1):
@@ -138,6 +142,8 @@ class _Observations:
             if is_score_name(key):
                 warning = f"edges have {shown(key)}, which is ignored: an edge that a world lists is present"
                 self._source.notes.warn(warning)
+            elif key not in ("label", "id"):
+                self._other_attributes.add(key)
         return attributes.get("label")
 
 

@@ -7,13 +7,12 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from probmatch.model.graphs.document import from_document
+from probmatch.model.graphs.graph import MEANINGFUL_ON_EDGES as MEANINGFUL_ON_EDGES
 from probmatch.model.graphs.graph import Graph, with_labels
 from probmatch.model.graphs.properties import usable_properties, warn_of_unusable
 
 if TYPE_CHECKING:
     import networkx
-
-MEANINGFUL_ON_EDGES = ("id", "label", "probability")  # all other attributes of a NetworkX edge are dropped
 
 
 def is_networkx(value: object) -> bool:
@@ -31,24 +30,37 @@ def as_graph(value: object, default_id: str | None = None) -> Graph:
 def networkx_document(graph: networkx.Graph) -> dict[str, Any]:
     """A NetworkX graph in the JSON format.
 
-    Attributes that mean nothing to probmatch become properties of the graph or of a vertex. On edges they are dropped.
+    Attributes that mean nothing to probmatch become properties of the graph or of a vertex. Those of edges are left
+    out, since only the readers can tell a score or a label among them.
     """
     attributes = dict(graph.graph)
     graph_id = attributes.pop("id", None)
     if graph_id is None:
         graph_id = attributes.pop("name", None) or None
     tables = attributes.pop("tables", None)
+    is_multigraph = attributes.get("multigraph") is True
+    if is_multigraph:
+        del attributes["multigraph"]
+    if declared_edge_properties(graph):
+        del attributes["edge_properties"]
     properties = attributes.pop("properties", None)
     if isinstance(properties, Mapping):
         attributes.update(properties)
     return {
         "id": graph_id,
         "directed": graph.is_directed(),
+        "multigraph": is_multigraph,
         "properties": attributes,
         "vertices": networkx_vertices(graph.nodes(data=True)),
         "edges": [_edge(source, target, data) for source, target, data in graph.edges(data=True)],
         "tables": tables,
     }
+
+
+def declared_edge_properties(graph: networkx.Graph) -> list[str]:
+    """The attributes of its edges that a NetworkX graph calls properties, as `Graph.to_networkx` makes it do."""
+    names = graph.graph.get("edge_properties")
+    return names.split(",") if isinstance(names, str) else []
 
 
 def networkx_vertices(nodes: Iterable[tuple[object, Mapping[Any, Any]]]) -> list[dict[str, Any]]:

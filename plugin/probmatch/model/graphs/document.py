@@ -15,18 +15,20 @@ from typing import Any
 import numpy as np
 
 from probmatch.errors import InputError, shown
+from probmatch.model.graphs.edge_properties import as_columns, checked_columns
 from probmatch.model.graphs.graph import Graph, Table
-from probmatch.model.graphs.json_types import PropertyValue
+from probmatch.model.graphs.json_types import PropertyColumns, PropertyValue
 from probmatch.model.graphs.properties import as_name, as_properties
 from probmatch.model.graphs.rules import validated
 
-_GRAPH_KEYS = frozenset({"id", "directed", "properties", "vertices", "edges", "tables"})
+_GRAPH_KEYS = frozenset({"id", "directed", "multigraph", "properties", "vertices", "edges", "tables"})
 _VERTEX_KEYS = frozenset({"id", "label", "properties"})
-_EDGE_KEYS = frozenset({"id", "source", "target", "label", "probability"})
+_EDGE_COLUMNS = ("id", "source", "target", "label", "probability")
+_EDGE_KEYS = frozenset({*_EDGE_COLUMNS, "properties"})
 _TABLE_KEYS = frozenset({"id", "edges", "probabilities"})
 
 Unchecked = Mapping[str, Any]  # an object of a document, as it was given
-EdgeColumns = Mapping[str, list[Any]]  # for each key of an edge, the unchecked values of all edges
+EdgeColumns = Mapping[str, list[Any]]  # for each key of an edge but its properties, the unchecked values of all edges
 
 
 def from_document(
@@ -52,13 +54,14 @@ def from_document(
 def read_parts(document: Unchecked, graph_id: str, directed: bool, edges: EdgeColumns | None = None) -> Graph:
     """The document's parts with their types and references checked, but not yet the rules of the model."""
     _check_keys(document, _GRAPH_KEYS, "the top level")
-    directed = document.get("directed", directed)
-    if not isinstance(directed, bool):
-        raise InputError(f'"directed" must be true or false, not {shown(directed)}')
+    directed = _switch(document, "directed", directed)
+    _switch(document, "multigraph", False)  # it only tells the readers that repeated edges are meant
     vertices = _records(document, "vertices", "vertex", _VERTEX_KEYS)
+    edge_properties: PropertyColumns = {}
     if edges is None:
         edge_records = _records(document, "edges", "edge", _EDGE_KEYS)
-        edges = {key: [record.get(key) for record in edge_records] for key in _EDGE_KEYS}
+        edges = {key: [record.get(key) for record in edge_records] for key in _EDGE_COLUMNS}
+        edge_properties = _edge_properties(edge_records)
     vertex_ids = _required_names([vertex.get("id") for vertex in vertices], "vertex", "id")
     vertex_positions = {vertex_id: position for position, vertex_id in enumerate(vertex_ids)}
     edge_ids = _optional_names(edges["id"], "edge", "id")
@@ -75,7 +78,15 @@ def read_parts(document: Unchecked, graph_id: str, directed: bool, edges: EdgeCo
         directed=directed,
         properties=as_properties(document.get("properties")),
         vertex_properties=_vertex_properties(vertices),
+        edge_properties=edge_properties,
     )
+
+
+def _switch(document: Unchecked, key: str, default: bool) -> bool:
+    value = document.get(key, default)
+    if not isinstance(value, bool):
+        raise InputError(f'"{key}" must be true or false, not {shown(value)}')
+    return value
 
 
 def _check_keys(record: Unchecked, known_keys: frozenset[str], place: str) -> None:
@@ -144,6 +155,18 @@ def _vertex_properties(vertices: list[Unchecked]) -> dict[int, dict[str, Propert
         if present:
             by_position[position] = present
     return by_position
+
+
+def _edge_properties(edges: list[Unchecked]) -> PropertyColumns:
+    if not any("properties" in edge for edge in edges):
+        return {}
+    records = []
+    for number, edge in enumerate(edges, 1):
+        properties = edge.get("properties")
+        if not isinstance(properties, Mapping | None):
+            raise InputError(f'edge {number}: "properties" must be an object, not {shown(properties)}')
+        records.append(properties or {})
+    return checked_columns(as_columns(records))
 
 
 def _ends(edges: EdgeColumns, key: str, vertex_positions: dict[str, int]) -> list[int]:

@@ -3,20 +3,32 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, cast
 
+import numpy as np
+
 from probmatch.errors import shown
-from probmatch.model.graphs.json_types import EdgeJson, GraphJson, HeadingJson, PropertyValue, TableJson, VertexJson
+from probmatch.model.graphs.json_types import (
+    EdgeJson,
+    GraphJson,
+    HeadingJson,
+    PropertyColumns,
+    PropertyValue,
+    TableJson,
+    VertexJson,
+)
 from probmatch.model.graphs.junction import JunctionTree, build_junction_tree
+from probmatch.model.graphs.parallel import Groups, edge_groups
 from probmatch.model.graphs.values import testable
 
 if TYPE_CHECKING:
     import networkx
 
 _PIECE_EDGES = 50_000  # the most edges in one piece of a graph's JSON text
+MEANINGFUL_ON_EDGES = ("id", "label", "probability")  # of the attributes of an edge in NetworkX
 
 
 class Table(NamedTuple):
@@ -92,7 +104,7 @@ class Graph:
     # Only the vertices that have properties are in it.
     vertex_properties: dict[int, dict[str, PropertyValue]] = field(default_factory=dict)
     # By a property's name, its value on each edge: None where the edge lacks it. Some edge has each of these.
-    edge_properties: dict[str, list[PropertyValue]] = field(default_factory=dict)
+    edge_properties: PropertyColumns = field(default_factory=dict)
     # The column or attribute that the scores were read from, by which a pattern may call them too.
     score_name: str | None = field(default=None, compare=False)
     labelled_by_id: int = field(default=0, compare=False)  # how many vertices came without a label
@@ -119,6 +131,21 @@ class Graph:
             chances[edge] = chance
         return chances
 
+    def edge_groups(self) -> Groups:
+        """Which edges have the same ends and label."""
+        ends = np.array([self.sources, self.targets], np.int32).T
+        numbers = {label: number for number, label in enumerate(set(self.edge_labels))}
+        labels = np.array([numbers[label] for label in self.edge_labels]) if len(numbers) > 1 else None
+        return edge_groups(ends, labels, self.directed)
+
+    @property
+    def is_multigraph(self) -> bool:
+        """Whether some edges have the same ends and label."""
+        return self.edge_groups().repeat_count > 0
+
+    def properties_of_edge(self, edge: int) -> dict[str, PropertyValue]:
+        return {name: column[edge] for name, column in self.edge_properties.items() if column[edge] is not None}
+
     def edge_name(self, edge: int) -> str:
         """How a message refers to an edge."""
         if self.edge_ids[edge] is not None:
@@ -134,8 +161,9 @@ class Graph:
         Returns
         -------
         dict
-            It has the keys `id`, `vertices` and `edges`, and also `directed`, `properties` and `tables` where they
-            apply. An edge has a `label`, an `id` and a `probability` only if it was given them.
+            It has the keys `id`, `vertices` and `edges`, and also `directed`, `multigraph`, `properties` and `tables`
+            where they apply. An edge has a `label`, an `id`, a `probability` and `properties` only if it was given
+            them.
 
         Examples
         --------
@@ -152,8 +180,9 @@ class Graph:
         -------
         networkx.Graph
             It is a `DiGraph` if the graph is directed, and a multigraph if it has parallel edges. A node's attributes
-            are its `label` and its properties. An edge's are its `label`, `id` and `probability`, where it has them.
-            The graph's `id`, `properties` and `tables` are graph attributes.
+            are its `label` and its properties. An edge's are its `label`, `id` and `probability`, where it has them,
+            and its properties. The graph's `id`, `properties` and `tables` are graph attributes. So are `multigraph`,
+            if parallel edges share a label, and `edge_properties`, which names the attributes that are properties.
 
         Examples
         --------
@@ -169,6 +198,11 @@ class Graph:
             multigraph.graph["properties"] = dict(self.properties)
         if self.tables:
             multigraph.graph["tables"] = self._table_records()
+        if self.is_multigraph:
+            multigraph.graph["multigraph"] = True
+        # Without this, a property such as `weight` or `type` would be read back as the score or the label.
+        if names := [name for name in self.edge_properties if not _clashes_on_an_edge(name)]:
+            multigraph.graph["edge_properties"] = ",".join(names)
         multigraph.add_nodes_from((vertex.id, _node_attributes(vertex)) for vertex in self.vertices.each())
         multigraph.add_edges_from(map(_networkx_edge, self._edge_records(slice(None))))
         simple = networkx.DiGraph(multigraph) if self.directed else networkx.Graph(multigraph)
@@ -200,6 +234,8 @@ class Graph:
         heading: HeadingJson = {"id": self.id}
         if self.directed:
             heading["directed"] = True
+        if self.is_multigraph:
+            heading["multigraph"] = True
         if self.properties:
             heading["properties"] = dict(self.properties)
         document: GraphJson = {**heading, "vertices": self._vertex_records(), "edges": edges}
@@ -229,6 +265,10 @@ class Graph:
             if chance is not None:
                 record["probability"] = chance
             records.append(record)
+        for name, column in self.edge_properties.items():
+            for record, value in zip(records, column[run], strict=True):
+                if value is not None:
+                    record.setdefault("properties", {})[name] = value
         return records
 
     def _table_records(self) -> list[TableJson]:
@@ -240,18 +280,30 @@ class Graph:
 
 
 def _node_attributes(vertex: Vertex) -> dict[str, PropertyValue]:
-    """The attributes `label` and `properties` have a meaning, so properties of those names go inside `properties`."""
-    properties = dict(vertex.properties)
-    clashing = {key: properties.pop(key) for key in ("label", "properties") if key in properties}
-    attributes = {"label": label_value(vertex.labels), **properties}
-    if clashing:
-        attributes["properties"] = clashing
-    return attributes
+    return {"label": label_value(vertex.labels), **as_attributes(vertex.properties, _clashes_on_a_node)}
 
 
 def _networkx_edge(record: EdgeJson) -> tuple[object, object, dict[str, object]]:
-    attributes = dict(record)
-    return attributes.pop("source"), attributes.pop("target"), attributes
+    attributes = {key: value for key, value in record.items() if key in MEANINGFUL_ON_EDGES}
+    attributes |= as_attributes(record.get("properties", {}), _clashes_on_an_edge)
+    return record["source"], record["target"], attributes
+
+
+def _clashes_on_a_node(name: str) -> bool:
+    return name in ("label", "properties")
+
+
+def _clashes_on_an_edge(name: str) -> bool:
+    """A comma parts the names in the graph's attribute `edge_properties`, which is text so that GraphML can hold it."""
+    return name in (*MEANINGFUL_ON_EDGES, "properties") or "," in name
+
+
+def as_attributes(properties: Mapping[str, PropertyValue], clashes: Callable[[str], bool]) -> dict[str, PropertyValue]:
+    """Some attributes have a meaning, so properties of those names go inside the attribute `properties`."""
+    attributes = {name: value for name, value in properties.items() if not clashes(name)}
+    if len(attributes) < len(properties):
+        attributes["properties"] = {name: value for name, value in properties.items() if clashes(name)}
+    return attributes
 
 
 def label_value(labels: tuple[str, ...]) -> str | list[str]:
@@ -278,6 +330,13 @@ def with_properties(graph: Graph, more: Mapping[int, Mapping[str, PropertyValue]
     earlier = graph.vertex_properties
     merged = {position: {**earlier.get(position, {}), **properties} for position, properties in more.items()}
     return _sharing_tree(graph, replace(graph, vertex_properties=earlier | merged))
+
+
+def with_edge_properties(graph: Graph, columns: PropertyColumns) -> Graph:
+    """The graph with these properties on its edges, in place of those that it has."""
+    if not columns and not graph.edge_properties:
+        return graph
+    return _sharing_tree(graph, replace(graph, edge_properties=columns))
 
 
 def with_alias(graph: Graph, graph_id: str) -> Graph:

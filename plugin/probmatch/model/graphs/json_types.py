@@ -4,6 +4,8 @@ from typing import Any, NotRequired, TypeAlias, TypedDict
 
 # Whatever JSON can hold. Properties are the users' data, so only they know the type of each.
 PropertyValue: TypeAlias = Any
+# By a property's name, its value on each edge: None where the edge lacks it.
+PropertyColumns: TypeAlias = dict[str, list[PropertyValue]]
 
 
 class VertexJson(TypedDict):
@@ -18,6 +20,7 @@ class EdgeJson(TypedDict):
     target: str
     label: NotRequired[str]
     probability: NotRequired[float]
+    properties: NotRequired[dict[str, PropertyValue]]
 
 
 class TableJson(TypedDict):
@@ -30,6 +33,7 @@ class HeadingJson(TypedDict):
 
     id: str
     directed: NotRequired[bool]
+    multigraph: NotRequired[bool]
     properties: NotRequired[dict[str, PropertyValue]]
 
 

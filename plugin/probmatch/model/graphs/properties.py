@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import decimal
 import math
 import numbers
 from collections.abc import Mapping
@@ -31,37 +32,70 @@ def as_properties(properties: object) -> dict[str, PropertyValue]:
         return {}
     if not isinstance(properties, Mapping):
         raise InputError(f'"properties" must be an object, not {shown(properties)}')
-    names = [as_name(name, "a property name") for name in properties]
-    check_text("a property name", names)
-    if any("\0" in name for name in names):
+    names = list(map(property_name, properties))
+    return {name: plain_property(name, value) for name, value in zip(names, properties.values(), strict=True)}
+
+
+def property_name(key: object) -> str:
+    name = as_name(key, "a property name")
+    check_text("a property name", [name])
+    if "\0" in name:
         raise InputError("a property name holds a NUL character, which Neo4j cannot store")
-    named_values = zip(names, properties.values(), strict=True)
-    return {name: _plain(value, f"the property {shown(name)}", depth=1) for name, value in named_values}
+    return name
+
+
+def plain_property(name: str, value: object) -> PropertyValue:
+    return _plain(value, f"the property {shown(name)}", depth=1)
 
 
 def usable_properties(attributes: Mapping[Any, object], unusable: set[str]) -> dict[str, PropertyValue]:
-    """Those of another library's attributes that can be properties. The names of the others are added to `unusable`.
-
-    NaN stands for a missing value, as in pandas, igraph and R.
-    """
+    """Those of another library's attributes that can be properties. The names of the others are added to `unusable`."""
     properties: dict[str, PropertyValue] = {}
-    for key, value in attributes.items():
-        if value is None or (isinstance(value, float | np.floating) and math.isnan(value)):
+    for key, given in attributes.items():
+        value = usable_value(key, given, unusable)
+        if value is None:
             continue
-        if isinstance(value, datetime.date | datetime.time):
-            value = value.isoformat()
-        elif isinstance(value, set | frozenset):
-            value = sorted(value, key=str)
         try:
-            properties |= as_properties({key: value})
+            properties[property_name(key)] = value
         except InputError:
             unusable.add(shown(key))
     return properties
 
 
-def warn_of_unusable(unusable: set[str]) -> None:
+def usable_value(key: object, value: object, unusable: set[str]) -> PropertyValue:
+    """An attribute's value as a property's. It is None if it is missing, or if `key` had to be added to `unusable`."""
+    try:
+        return _plain(_translated(value), "an attribute", depth=1)
+    except InputError:
+        unusable.add(shown(key))
+        return None
+
+
+def _translated(value: object) -> object:
+    """A value of a type that JSON lacks, in one that it has. NaN and NaT are missing, as in pandas, igraph and R."""
+    if isinstance(value, decimal.Decimal):
+        return None if value.is_nan() else float(value)
+    if isinstance(value, float | np.floating | datetime.date | np.datetime64) and value != value:
+        return None
+    if isinstance(value, np.float32 | np.float16):
+        return float(str(value))  # by way of text, 0.9 stays 0.9
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if isinstance(value, np.datetime64):
+        return str(value)
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=str)
+    return value
+
+
+def warn_of_unusable(unusable: set[str], owner: str = "vertex") -> None:
     if unusable:
-        warn(f"left out vertex attributes that are not text, numbers or lists of them: {listed(sorted(unusable))}")
+        warn(left_out(unusable, owner))
+
+
+def left_out(unusable: set[str], owner: str) -> str:
+    """`owner` is "vertex" or "edge"."""
+    return f"left out {owner} attributes that are not text, numbers or lists of them: {listed(sorted(unusable))}"
 
 
 def _plain(value: object, what: str, depth: int) -> PropertyValue:

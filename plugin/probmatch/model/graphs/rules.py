@@ -5,25 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Sequence
 
-import numpy as np
-
 from probmatch import limits
 from probmatch.errors import InputError, shown
 from probmatch.model.graphs.graph import Graph, Table
 
 
-def validated(graph: Graph, merged: bool = False) -> Graph:
+def validated(graph: Graph, has_checked_scores: bool = False) -> Graph:
     """The graph itself, if it keeps every rule of the model.
 
-    With `merged`, the caller vouches that no edge repeats another and that every probability is from 0 to 1.
+    With `has_checked_scores`, the caller vouches that every probability is from 0 to 1.
     """
     try:
         check_text("its id", [graph.id])
         _check_vertices(graph)
         _check_edge_names(graph)
-        if not merged:
+        if not has_checked_scores:
             _check_probabilities(graph)
-            _check_parallel_edges(graph)
         for number, table in enumerate(graph.tables, 1):
             _check_table(graph, table, number)
         graph.junction_tree  # noqa: B018 (building it refuses tables that allow no world or are too entangled)
@@ -85,23 +82,6 @@ def _check_probabilities(graph: Graph) -> None:
     for edge, chance in enumerate(graph.probabilities):
         if chance is not None and not 0 <= chance <= 1:
             raise InputError(f"edge {graph.edge_name(edge)} has probability {chance}, which is not between 0 and 1")
-
-
-def _check_parallel_edges(graph: Graph) -> None:
-    """NumPy finds the edges that share their ends, so that only those few have their labels compared in Python."""
-    sources, targets = np.array([graph.sources, graph.targets], np.int32)
-    if not graph.directed:
-        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-    pairs = np.multiply(sources, len(graph.vertex_ids), dtype=np.int64) + targets  # one number for both ends
-    ordered = np.sort(pairs)
-    shared_pairs = ordered[1:][ordered[1:] == ordered[:-1]]
-    parallel = np.flatnonzero(np.isin(pairs, shared_pairs)).tolist()
-    labels = [graph.edge_labels[edge] for edge in parallel]
-    repeat = _first_repeat(list(zip(pairs[parallel].tolist(), labels, strict=True)))
-    if repeat is not None:
-        raise InputError(
-            f"edge {graph.edge_name(parallel[repeat])} repeats an earlier edge; parallel edges need different labels"
-        )
 
 
 def _check_table(graph: Graph, table: Table, number: int) -> None:

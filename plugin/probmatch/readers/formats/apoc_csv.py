@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 
-from probmatch.readers.formats.attributed import AttributedGraph, attributed_graphs
+from probmatch.readers.formats.attributed import AttributedEdge, AttributedGraph, attributed_graphs
 from probmatch.readers.options import ReadOptions
+from probmatch.readers.shared.attributes import named_attributes
 from probmatch.readers.shared.found import Found, VertexFacts, located
 from probmatch.readers.tables.table import RowTable, TableRow
 from probmatch.readers.vertices.types import typed_column
@@ -45,13 +46,28 @@ def exported_graph(table: RowTable, options: ReadOptions) -> Found:
         if cells[_ID] and not cells[start]:
             nodes.append((number, cells))
         else:
-            attributes = {header[column]: cells[column] for column in edge_columns}
-            graph.edges.append((cells[start], cells[end], attributes))
+            edge_cells = {header[column]: cells[column] for column in edge_columns}
+            graph.edges.append(AttributedEdge(cells[start], cells[end], edge_cells, attributes={}))
+    if options.asks_for_edge_properties:
+        graph.edges = _with_attributes(graph.edges, [header[column] for column in edge_columns], table, options)
     _add_nodes(graph, nodes, header[_FIRST_PROPERTY:start], table)
     graph.add_ends()
     if not options.directed:
         table.source.notes.warn("the relationships' directions are dropped; --directed keeps them")
     return next(attributed_graphs([graph], table.source, options))
+
+
+def _with_attributes(
+    edges: list[AttributedEdge], keys: list[str], table: RowTable, options: ReadOptions
+) -> list[AttributedEdge]:
+    """The edges with the values of the columns that are asked for. As in any table, the others give no properties."""
+    if options.edge_properties != "all":
+        keys = named_attributes(keys, options.edge_properties)
+    columns = {key: typed_column(key, [edge.cells[key] for edge in edges], table.source.notes).values for key in keys}
+    return [
+        edge._replace(attributes={key: values[position] for key, values in columns.items()})
+        for position, edge in enumerate(edges)
+    ]
 
 
 def _add_nodes(graph: AttributedGraph, nodes: list[TableRow], keys: list[str], table: RowTable) -> None:

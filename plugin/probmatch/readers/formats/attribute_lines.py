@@ -35,11 +35,13 @@ def _edge(line: str) -> AttributedEdge:
     if len(ends) != 2 or not brace:
         raise InputError(f"expected two ids and a dict, found {shown(line)}; an id with a space needs tabs")
     source, target = ends
-    return source.strip(), target.strip(), _attributes(brace + after.strip())
+    cells, attributes = _attributes(brace + after.strip())
+    return AttributedEdge(source.strip(), target.strip(), cells, attributes)
 
 
 @functools.lru_cache(1024)
-def _attributes(written: str) -> dict[str, str]:
+def _attributes(written: str) -> tuple[dict[str, str], dict[object, object]]:
+    """As text, and with their types."""
     literal = _NAN.sub("None", _NUMPY_SCALAR.sub(r"\1", written))
     try:
         attributes = ast.literal_eval(literal)
@@ -47,4 +49,4 @@ def _attributes(written: str) -> dict[str, str]:
         attributes = None
     if not isinstance(attributes, dict):
         raise InputError(f"{shown(written)} is not a dict of texts and numbers; the line may be cut short")
-    return as_cells(attributes)
+    return as_cells(attributes), attributes

@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from probmatch import limits
 from probmatch.errors import InputError, shown
+from probmatch.model.graphs.edge_properties import check_column_count
 from probmatch.model.graphs.properties import as_properties, usable_properties, warn_of_unusable
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
+from probmatch.readers.shared.attributes import attribute_properties, named_attributes
 from probmatch.readers.shared.found import Found, InputSource, VertexFacts, located, numbered
 from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.collect import check_name
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.doubts import choose_columns
+from probmatch.readers.tables.edge_data import EdgeData, Placed
 from probmatch.readers.tables.edge_set import EdgeSet
+from probmatch.readers.tables.property_columns import score_name_in
 from probmatch.readers.tables.table import RowTable, TableRow
 
 # Attributes that number or draw an edge, and are no column unless an option names them.
@@ -26,7 +29,12 @@ _DRAWING = frozenset({"id", "key", "suid", "x", "y", "z", "r", "g", "b", "width"
 _NAMES = ("interactor_name", "name", "shared name", "shared_name", "preferred_id")  # IntAct's, igraph's and Cytoscape's
 _FIXED_COLUMNS = {"source": 0, "target": 1, "graph": None}
 
-AttributedEdge = tuple[str, str, dict[str, str]]  # source, target and attributes; a plain tuple, as a row is
+
+class AttributedEdge(NamedTuple):
+    source: str
+    target: str
+    cells: dict[str, str]  # its attributes as text, among which the score and the label are sought
+    attributes: Mapping[Any, object]  # with their types, those that may become properties
 
 
 @dataclass
@@ -39,6 +47,7 @@ class AttributedGraph:
     vertices: dict[str, VertexFacts] = field(default_factory=dict)
     edges: list[AttributedEdge] = field(default_factory=list)
     edge_ids: dict[int, str] = field(default_factory=dict)  # by the edge's number, from 1
+    property_names: list[str] = field(default_factory=list)  # the edges' attributes that are known to be no more
     unusable: set[str] = field(default_factory=set)  # the nodes' attributes that cannot be properties
 
     def add_vertex(self, vertex: str, known: VertexFacts) -> None:
@@ -50,8 +59,8 @@ class AttributedGraph:
 
     def add_ends(self) -> None:
         """Make a vertex of each end that is none yet, for a format that need not list its vertices."""
-        for source, target, _ in self.edges:
-            for end in (source, target):
+        for edge in self.edges:
+            for end in (edge.source, edge.target):
                 if end not in self.vertices:
                     self.add_vertex(end, VertexFacts())
 
@@ -107,30 +116,35 @@ def edge_table(graph: AttributedGraph, source: InputSource, options: ReadOptions
 
 
 def _check_ends(graph: AttributedGraph) -> None:
-    for number, (source, target, _) in enumerate(graph.edges, 1):
-        for end in (source, target):
+    for number, edge in enumerate(graph.edges, 1):
+        for end in (edge.source, edge.target):
             if end not in graph.vertices:
                 raise InputError(f"edge {number} names the unknown node {shown(end)}")
 
 
 def _attribute_columns(graph: AttributedGraph, options: ReadOptions) -> list[str]:
-    keys = dict.fromkeys(key for _, _, attributes in graph.edges for key in attributes)
-    if len(keys) > limits.EDGE_ATTRIBUTES:
-        raise InputError(f"the edges have more than the limit of {limits.EDGE_ATTRIBUTES} different attributes")
+    """The attributes that may get a role."""
+    keys = dict.fromkeys(key for edge in graph.edges for key in edge.cells)
+    check_column_count(len(keys))
     asked = (options.score_column, options.edge_label_column, options.world_column)
-    return [key for key in keys if key in asked or names.plain(key) not in _DRAWING]
+    named = named_attributes(keys, options.edge_properties)
+    if twice := [key for key in named if key in asked]:
+        raise InputError(f"{shown(twice[0])} is given two roles by the column options")
+    properties = {*named, *graph.property_names}
+    return [key for key in keys if key in asked or (key not in properties and names.plain(key) not in _DRAWING)]
 
 
 def _rows(graph: AttributedGraph, keys: list[str], source: InputSource) -> Iterator[TableRow]:
     """IntAct also exports negative results, which say that there is no edge."""
+    has_results = "negative" in keys
     positive = {
-        number: (first, second, attributes)
-        for number, (first, second, attributes) in enumerate(graph.edges, 1)
-        if attributes.get("negative", "").lower() != "true"
+        number: edge
+        for number, edge in enumerate(graph.edges, 1)
+        if not (has_results and edge.cells.get("negative", "").lower() == "true")
     }
     source.notes.count(len(graph.edges) - len(positive), "negative result", "left out")
-    for number, (first, second, attributes) in positive.items():
-        yield number, [first, second, *(attributes.get(key, "") for key in keys)]
+    for number, edge in positive.items():
+        yield number, [edge.source, edge.target, *(edge.cells.get(key, "") for key in keys)]
 
 
 def found_in(graph: AttributedGraph, graph_id: str, table: RowTable, columns: Columns, options: ReadOptions) -> Found:
@@ -140,6 +154,16 @@ def found_in(graph: AttributedGraph, graph_id: str, table: RowTable, columns: Co
     for vertex in graph.vertices:
         edges.declare(vertex)
     properties = as_properties(graph.properties)
+    table.source.notes.has_edge_properties = True
     if not graph.edges:
         return Found(edges.graph(graph.vertices, options, properties), graph.vertices)
-    return table_graphs(table, columns, replace(options, directed=edges.directed), edges, properties)[0]
+    data = _edge_data(graph, table, columns, options)
+    return table_graphs(table, columns, replace(options, directed=edges.directed), edges, properties, data)[0]
+
+
+def _edge_data(graph: AttributedGraph, table: RowTable, columns: Columns, options: ReadOptions) -> EdgeData:
+    header = table.header or []
+    with_roles = [header[column] for column in (columns.score, columns.edge_label, columns.world) if column is not None]
+    attributes = [edge.attributes for edge in graph.edges]
+    properties = attribute_properties(attributes, with_roles, table.source.notes, options)
+    return EdgeData(score_name_in(table, columns), lambda: Placed.in_order(properties))

@@ -13,7 +13,7 @@ from probmatch.readers.files.finding import File
 from probmatch.readers.files.text import Text
 from probmatch.readers.formats import apoc_csv, matrix_text, string_db
 from probmatch.readers.formats.tabular import table_graphs
-from probmatch.readers.options import ReadOptions
+from probmatch.readers.options import ReadOptions, named_columns
 from probmatch.readers.shared import names
 from probmatch.readers.shared.found import Found, LabelTableError
 from probmatch.readers.tables.cell_rows import read_cells
@@ -26,6 +26,7 @@ from probmatch.readers.tables.dialects import (
     without_inner_quotes,
 )
 from probmatch.readers.tables.doubts import choose_columns
+from probmatch.readers.tables.property_columns import data_in_columns, find_property_columns
 from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.shapes import refuse_cut_brackets, refuse_lists_of_neighbours
 from probmatch.readers.tables.table import RowTable
@@ -66,7 +67,7 @@ def edge_table_graphs(table: RowTable, options: ReadOptions, text: Text | None =
     table.doubts += _doubts(table, columns, options)
     if options.bipartite:
         table.change_rows(with_sides_apart(table, columns, options.missing_id))
-    found = table_graphs(table, columns, options)
+    found = table_graphs(table, columns, options, data=data_in_columns(table, columns, options))
     if text is not None:
         _warn_of_cut_score(text, table, columns)
     if table.header is None and options.header is None and len(found) == 1:
@@ -91,6 +92,7 @@ def _with_columns(table: RowTable, options: ReadOptions) -> tuple[RowTable, Colu
 
 
 def _chosen_columns(table: RowTable, options: ReadOptions) -> Columns:
+    table.property_columns = find_property_columns(table, options)
     return choose_columns(table, options, string_db.bare_download_columns(table, options))
 
 
@@ -106,6 +108,7 @@ def _is_header(cells: list[str], options: ReadOptions) -> bool:
         options.score_column,
         options.graph_column,
         options.world_column,
+        *named_columns(options.edge_properties),
     )
     asked = {names.plain(column) for column in given if isinstance(column, str) and column != "none"}
     if asked and asked <= plain_cells:

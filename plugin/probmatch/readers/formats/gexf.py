@@ -105,9 +105,9 @@ def _settle_directions(graph: Element, options: ReadOptions, notes: Notes) -> No
                 SubElement(reversed_edges, "edge", edge.attrib | ends).extend(edge)
 
 
-def _settle_attributes(graph: Element) -> list[str]:
-    """Leave only types that NetworkX knows, and no empty value. Returns the titles of the nodes' lists."""
-    list_titles = []
+def _settle_attributes(graph: Element) -> dict[str, list[str]]:
+    """Leave only types that NetworkX knows, and no empty value. Returns the titles of lists, by "node" and "edge"."""
+    list_titles: dict[str, list[str]] = {"node": [], "edge": []}
     for attributes in graph.findall("attributes"):
         if attributes.get("class") not in _TAKEN_TITLES:
             graph.remove(attributes)
@@ -117,8 +117,8 @@ def _settle_attributes(graph: Element) -> list[str]:
             type_name = attribute.get("type", "").lower()
             if title in _TAKEN_TITLES[attributes.get("class", "")]:
                 attribute.set("title", f"{title} attribute")
-            if type_name.startswith("list") and attributes.get("class") == "node":
-                list_titles.append(attribute.attrib["title"])
+            if type_name.startswith("list"):
+                list_titles[attributes.attrib["class"]].append(attribute.attrib["title"])
             attribute.set("type", _TYPES.get(type_name, "string"))
             attribute[:] = [child for child in attribute if child.tag == "default" and child.text]
     for values in graph.iter("attvalues"):
@@ -154,7 +154,7 @@ def _parsed(graph: Element) -> networkx.Graph:
         raise InputError(f"a value does not have the type that is declared for it: {error}") from None
 
 
-def _complete(graph: networkx.Graph, list_titles: list[str]) -> None:
+def _complete(graph: networkx.Graph, list_titles: dict[str, list[str]]) -> None:
     """Apply the defaults, so that they do not become the graph's properties, and read the lists."""
     fill_in(graph.nodes.values(), graph.graph.get("node_default", {}))
     fill_in(graph.edges.values(), graph.graph.get("edge_default", {}))
@@ -162,6 +162,13 @@ def _complete(graph: networkx.Graph, list_titles: list[str]) -> None:
     graph.graph.clear()
     for data in graph.nodes.values():
         data["label"] = (data["label"] or "").strip() or None
-        for title in data.keys() & list_titles:
-            items = list_items(str(data[title]), bare_words=True)
-            data[title] = str(data[title]).split("|") if items is None else items
+        _read_lists(data, list_titles["node"])
+    for data in graph.edges.values():
+        _read_lists(data, list_titles["edge"])
+
+
+def _read_lists(attributes: dict[str, object], titles: list[str]) -> None:
+    for title in attributes.keys() & titles:
+        written = str(attributes[title])
+        items = list_items(written, bare_words=True)
+        attributes[title] = written.split("|") if items is None else items

@@ -11,13 +11,15 @@ from collections.abc import Iterator
 from probmatch import limits
 from probmatch.errors import InputError, shown
 from probmatch.readers.files.text import Text
-from probmatch.readers.formats.attributed import AttributedGraph, attributed_graphs
+from probmatch.readers.formats.attributed import AttributedEdge, AttributedGraph, attributed_graphs
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import Found, VertexFacts, located
 
 _TOKEN = re.compile(r'#.*|"[^"]*"|[^\s\[\]"]+|\S')
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _STRUCTURE = ("id", "directed", "multigraph", "hierarchic")  # the keys of a graph that are no properties
+_NODE_STRUCTURE = ("id", "label", "labels")
+_EDGE_STRUCTURE = ("id", "source", "target")
 _LIST_MARK = "_networkx_list_start"
 _Block = list[tuple[str, "str | _Block"]]  # keys with their values; a token still has its quotes on
 
@@ -94,11 +96,11 @@ def _labels(node: _Block) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, labels)))
 
 
-def _properties(node: _Block) -> dict[str, object]:
-    """A key that is repeated gives a list, which NetworkX marks if it has one item."""
+def _properties(block: _Block, but: tuple[str, ...]) -> dict[str, object]:
+    """The values of all keys `but` these. A repeated key gives a list, which NetworkX marks if it has one item."""
     values_by_key = defaultdict(list)
-    for key, value in node:
-        if isinstance(value, str) and key not in ("id", "label", "labels") and value.lower() not in ('""', "nan"):
+    for key, value in block:
+        if isinstance(value, str) and key not in but and value.lower() not in ('""', "nan"):
             values_by_key[key].append(_typed(value))
     properties: dict[str, object] = {}
     for key, values in values_by_key.items():
@@ -109,19 +111,28 @@ def _properties(node: _Block) -> dict[str, object]:
     return properties
 
 
+def _inner_blocks(edge: _Block) -> dict[str, object]:
+    """A block is how NetworkX writes a dict. Those that only draw the edge are left out."""
+    blocks = {key: value for key, value in edge if isinstance(value, list) and not key.lower().endswith("graphics")}
+    return {key: _properties(block, but=()) | _inner_blocks(block) for key, block in blocks.items()}
+
+
 def _graph(block: _Block) -> AttributedGraph:
     texts = _texts(block)
     properties = {key: _typed(value) for key, value in block if isinstance(value, str) and key not in _STRUCTURE}
     graph = AttributedGraph(id=texts.get("id"), directed=texts.get("directed") == "1", properties=properties)
     vertex_of = _add_nodes(graph, _blocks(block, "node"))
+    # NetworkX numbers the parallel edges of a multigraph with a key.
+    structure = (*_EDGE_STRUCTURE, "key") if texts.get("multigraph") == "1" else _EDGE_STRUCTURE
     for number, edge in enumerate(_blocks(block, "edge"), 1):
-        attributes = _texts(edge)
-        source = attributes.pop("source", "")
-        target = attributes.pop("target", "")
+        cells = _texts(edge)
+        source = cells.pop("source", "")
+        target = cells.pop("target", "")
         for end in (source, target):
             if end not in vertex_of:
                 raise InputError(f"edge {number} names the unknown node {shown(end)}")
-        graph.edges.append((vertex_of[source], vertex_of[target], attributes))
+        attributes = _properties(edge, but=structure) | _inner_blocks(edge)
+        graph.edges.append(AttributedEdge(vertex_of[source], vertex_of[target], cells, attributes))
     return graph
 
 
@@ -139,7 +150,7 @@ def _add_nodes(graph: AttributedGraph, nodes: list[_Block]) -> dict[str, str]:
             if node_id in vertex_of:
                 raise InputError(f"the id {shown(node_id)} is used twice")
             aliases = (node_id,) if node_ids_are_aliases else ()
-            graph.add_vertex(vertex, VertexFacts(_labels(node), aliases, _properties(node)))
+            graph.add_vertex(vertex, VertexFacts(_labels(node), aliases, _properties(node, but=_NODE_STRUCTURE)))
             vertex_of[node_id] = vertex
     return vertex_of
 

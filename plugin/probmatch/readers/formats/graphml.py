@@ -12,6 +12,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from probmatch import limits
 from probmatch.errors import InputError, shown
+from probmatch.model.graphs.graph import as_attributes
 from probmatch.readers.files.text import Text
 from probmatch.readers.formats.attributed import AttributedEdge, AttributedGraph, attributed_graphs, named_vertex
 from probmatch.readers.options import ReadOptions
@@ -133,7 +134,7 @@ def _graph(element: Element, keys: list[_Key]) -> AttributedGraph:
     )
     of_edges = _Domain.of("edge", keys)
     graph.edges += (_edge(edge, of_edges) for edge in element.iter("edge"))
-    ends = {end for source, target, _ in graph.edges for end in (source, target)}
+    ends = {end for edge in graph.edges for end in (edge.source, edge.target)}
     of_nodes = _Domain.of("node", keys)
     for node in element.iter("node"):
         only_groups_others = node.find("graph") is not None and node.get("id") not in ends
@@ -144,12 +145,15 @@ def _graph(element: Element, keys: list[_Key]) -> AttributedGraph:
 
 def _edge(element: Element, domain: _Domain) -> AttributedEdge:
     """Gephi and Neo4j have the label in the tag. That is the relationship's type, and a property may have its name."""
-    attributes = _attributes(element, domain)
-    if element.get("label"):
-        attributes["label"] = element.attrib["label"]
+    cells = _attributes(element, domain)
+    attributes = _typed_attributes(cells, domain.type_names)
+    label = element.get("label")
+    if label and cells.get("label") != label:
+        attributes = as_attributes(attributes, clashes=lambda name: name in ("label", "properties"))
+        cells["label"] = attributes["label"] = label
     if "id" in element.attrib:
-        attributes.setdefault("id", element.attrib["id"])
-    return element.get("source", ""), element.get("target", ""), attributes
+        cells.setdefault("id", element.attrib["id"])
+    return AttributedEdge(element.get("source", ""), element.get("target", ""), cells, attributes)
 
 
 def _is_directed(graph: Element) -> bool:
@@ -162,13 +166,17 @@ def _is_directed(graph: Element) -> bool:
 
 
 def _vertex(texts: dict[str, str], type_names: dict[str, str]) -> VertexFacts:
+    return named_vertex(texts, _typed_attributes(texts, type_names))
+
+
+def _typed_attributes(texts: dict[str, str], type_names: dict[str, str]) -> dict[str, object]:
     typed = {}
     for name, text in texts.items():
         type_name = type_names.get(name)
         is_nan = type_name in _REAL_TYPES and text.lower() == "nan"
         if text and not is_nan:
             typed[name] = _typed(text, type_name)
-    return named_vertex(texts, typed)
+    return typed
 
 
 def _typed(text: str, type_name: str | None) -> object:

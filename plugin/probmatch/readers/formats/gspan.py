@@ -12,8 +12,10 @@ from probmatch.model.graphs.graph import Graph
 from probmatch.readers.files.text import Text
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import Found, VertexFacts, located, numbered
+from probmatch.readers.shared.notes import Notes
 from probmatch.readers.tables.collect import NO_SCORES, check_name
 from probmatch.readers.tables.edge_set import EdgeSet
+from probmatch.readers.tables.merges import doubts_of_ways_back
 from probmatch.readers.tables.scores import Scores
 from probmatch.readers.tables.table import TableRow, cell_at
 
@@ -38,9 +40,9 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
             has_sizes = _has_sizes(record)
         _drop_degrees(record)
         if has_sizes:  # what stands in the place of an id is the number of vertices
-            found = Found(_graph(record, default_id, scores, options), alias=written_id)
+            found = Found(_graph(record, default_id, scores, options, notes), alias=written_id)
         else:
-            found = Found(_graph(record, written_id, scores, options))
+            found = Found(_graph(record, written_id, scores, options, notes))
         if not scores and any(_FRACTION.fullmatch(label or "") for label in set(found.graph.edge_labels)):
             notes.warn("the edges' labels look like scores; a probability comes after the label, as in e 0 1 x 0.5")
         yield found
@@ -112,7 +114,7 @@ def _drop_degrees(record: _Record) -> None:
             words.pop()
 
 
-def _graph(record: _Record, graph_id: str, scores: Scores, options: ReadOptions) -> Graph:
+def _graph(record: _Record, graph_id: str, scores: Scores, options: ReadOptions, notes: Notes) -> Graph:
     edges = EdgeSet(graph_id, "line", options.directed)
     vertices: dict[str, VertexFacts] = {}
     width = max((len(words) for _, words in record.rows if words[0] == "e" and len(words) <= _SCORED), default=0)
@@ -127,7 +129,10 @@ def _graph(record: _Record, graph_id: str, scores: Scores, options: ReadOptions)
             raise InputError(f"line {number}: {error}") from None
     if not vertices:
         raise InputError(f"line {record.line}: graph {shown(graph_id)} has no vertex; the file may be cut short")
-    return edges.graph(vertices, options)
+    graph = edges.graph(vertices, options)
+    for doubt in doubts_of_ways_back(edges.repeats, options):
+        notes.warn(doubt)
+    return graph
 
 
 def _add_vertex(words: list[str], vertices: dict[str, VertexFacts], edges: EdgeSet) -> None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from probmatch.errors import InputError, counted, shown
+from probmatch.model.graphs.edge_properties import check_column_count
 from probmatch.model.graphs.graph import Graph
 from probmatch.readers.files.text import Text
 from probmatch.readers.formats.documents import document_graph
@@ -39,7 +40,7 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
         all_records = _as_records(content.items)
         first_value = content.items[0] if content.items else None
     if is_edge_record(first_value):
-        yield from edge_table_graphs(record_table(all_records, text.file), options)
+        yield from edge_table_graphs(record_table(all_records, text.file, options), options)
         return
     is_uncertain = False
     for default_id, (place, value) in _with_default_ids(all_records, first_value, text.file.graph_id):
@@ -75,7 +76,7 @@ def json_graph(value: Any, default_id: str, source: InputSource, options: ReadOp
     content = content_of(value, source.notes)
     options = replace(options, directed=options.directed or content.directed)
     if content.items and is_edge_record(content.items[0]):
-        found = edge_table_graphs(record_table(_as_records(content.items), source), options)
+        found = edge_table_graphs(record_table(_as_records(content.items), source, options), options)
     else:
         found = [_graph(item, default_id, source, options) for item in content.items]
     if len(found) != 1:
@@ -106,18 +107,28 @@ def _warn_of_nested_scores(links: object, source: InputSource) -> None:
             return
 
 
-def record_table(edges: Iterator[Record], source: InputSource) -> RowTable:
-    """A row for each record. The keys of the first records make the columns."""
-    sample = list(itertools.islice(edges, SAMPLE_ROWS))
-    keys = list(dict.fromkeys(key for _, value in sample if isinstance(value, Mapping) for key in value))
+def record_table(edges: Iterator[Record], source: InputSource, options: ReadOptions) -> RowTable:
+    """A row for each record. The keys of the first records make the columns.
+
+    Where properties are asked for, all records are kept: any of them may bring a key, and the values keep their types.
+    """
+    has_properties = options.asks_for_edge_properties
+    kept = list(itertools.islice(edges, None if has_properties else SAMPLE_ROWS))
+    keys = list(dict.fromkeys(key for _, value in kept if isinstance(value, Mapping) for key in value))
+    if has_properties:
+        check_column_count(len(keys))
+    refused = (dict,) if has_properties else (dict, list)
 
     def rows() -> Iterator[TableRow]:
-        for number, (place, value) in enumerate(itertools.chain(sample, edges), 1):
-            if not isinstance(value, Mapping) or any(isinstance(cell, dict | list) for cell in value.values()):
+        for number, (place, value) in enumerate(itertools.chain(kept, edges), 1):
+            if not isinstance(value, Mapping) or any(isinstance(cell, refused) for cell in value.values()):
                 raise InputError(
                     f"{place}: an edge must be an object of texts and numbers, not {shown(value)}; in Python, give "
                     "probmatch.read the data frame that pandas.json_normalize makes of the edges"
                 )
             yield number, [cell_text(value.get(key)) for key in keys]
 
-    return RowTable(source, [str(key) for key in keys], len(keys), rows(), unit="record")
+    def values_of(column: int) -> Iterator[object]:
+        return (value.get(keys[column]) for _, value in kept)
+
+    return RowTable(source, [str(key) for key in keys], len(keys), rows(), unit="record", typed_values=values_of)

@@ -20,6 +20,8 @@ from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.table import RowTable, TableRow
 
+_CLOSE = 1e-6  # the relative difference up to which two triangles agree
+
 
 def counting_from(first: int, size: int, source: InputSource) -> list[str]:
     """The ids of the vertices of a matrix that has no names."""
@@ -41,7 +43,8 @@ def sparse_entries(matrix: Any, source: InputSource, options: ReadOptions) -> En
         source.notes.warn(
             f"row {stored.rows[later[0]]}, column {stored.columns[later[0]]} has repeated entries, such as "
             f"{stored.values[earlier[0]]:g} and {stored.values[later[0]]:g}, which were added up as in SciPy; give "
-            "--duplicates max, min, mean or any to merge them otherwise, or call sum_duplicates() to confirm it"
+            "--duplicates max, min, mean or any to merge them otherwise, --duplicates keep for parallel edges, or call "
+            "sum_duplicates() to confirm it"
         )
     summed = matrix.tocoo(copy=True)  # the caller's matrix must stay as it is
     summed.sum_duplicates()
@@ -51,7 +54,7 @@ def sparse_entries(matrix: Any, source: InputSource, options: ReadOptions) -> En
 def matrix_graph(
     entries: Entries, row_ids: Sequence[str], column_ids: Sequence[str], source: InputSource, options: ReadOptions
 ) -> Found:
-    """There must be one entry at most for each cell."""
+    """There must be one entry at most for each cell, unless --duplicates keeps them."""
     edges = EdgeSet(source.graph_id, "row", options.directed)
     _declare(row_ids, "row", edges)
     _declare(column_ids, "column", edges)
@@ -102,7 +105,25 @@ def _one_triangle(entries: Entries, ids: list[str], source: InputSource, options
         if np.isnan(values[is_outside]).all():
             source.notes.say(f"its {name} triangle, as undirected edges")
             return entries.where(~is_outside)
+    if options.duplicates == "keep":
+        return _kept_triangles(entries, source, options)
     return _merged_triangles(entries, ids, options)
+
+
+def _kept_triangles(entries: Entries, source: InputSource, options: ReadOptions) -> Entries:
+    """Every entry is an edge, except that a symmetric matrix states each edge twice."""
+    upper = entries.where(entries.rows < entries.columns).in_order()
+    mirrored = Entries(entries.columns, entries.rows, entries.values).where(entries.rows > entries.columns).in_order()
+    is_symmetric = np.array_equal(upper.rows, mirrored.rows) and np.array_equal(upper.columns, mirrored.columns)
+    if is_symmetric and options.score_column != "none":
+        is_symmetric = np.allclose(upper.values, mirrored.values, rtol=_CLOSE, atol=0, equal_nan=True)
+    if is_symmetric:
+        return entries.where(entries.rows <= entries.columns)
+    source.notes.warn(
+        "the matrix is not symmetric, so --duplicates keep made an undirected edge of each entry in both triangles; "
+        "--directed keeps their directions"
+    )
+    return entries
 
 
 def _merged_triangles(entries: Entries, ids: list[str], options: ReadOptions) -> Entries:
@@ -113,13 +134,13 @@ def _merged_triangles(entries: Entries, ids: list[str], options: ReadOptions) ->
         forward, backward = upper.values, lower
     low = np.fmin(forward, backward)
     high = np.fmax(forward, backward)
-    differing = np.flatnonzero(~np.isclose(low, high, rtol=1e-6, atol=0, equal_nan=True))
+    differing = np.flatnonzero(~np.isclose(low, high, rtol=_CLOSE, atol=0, equal_nan=True))
     if differing.size and options.duplicates is None:
         pair = differing[0]
         raise InputError(
             f"the matrix is not symmetric: {shown(ids[upper.rows[pair]])} to {shown(ids[upper.columns[pair]])} is "
             f"{upper.values[pair]:g}, and the reverse {lower[pair]:g}; "
-            "give --directed, or --duplicates max, min, mean or any"
+            "give --directed, or --duplicates max, min, mean or any, or --duplicates keep for an edge each way"
         )
     if options.duplicates == "any" and not differing.size:  # a symmetric matrix states each link twice
         merged = high

@@ -41,6 +41,10 @@ class Entries(NamedTuple):
     def where(self, is_kept: np.ndarray) -> Entries:
         return Entries(self.rows[is_kept], self.columns[is_kept], self.values[is_kept])
 
+    def in_order(self) -> Entries:
+        """By row, then by column, then by value."""
+        return self.where(np.lexsort((self.values, self.columns, self.rows)))
+
     def triples(self) -> Iterator[tuple[int, int, float]]:
         return zip(self.rows.tolist(), self.columns.tolist(), self.values.tolist(), strict=True)
 
@@ -56,7 +60,9 @@ class Entries(NamedTuple):
         return order[:-1][is_repeat], order[1:][is_repeat]
 
     def with_repeats_merged(self, options: ReadOptions) -> Entries:
-        """One entry for each cell, where its first one stood."""
+        """One entry for each cell, where its first one stood; or all of them, if --duplicates keeps them."""
+        if options.duplicates == "keep":
+            return self
         _, first_entries, cell_of_entry = np.unique(self.cells(), return_index=True, return_inverse=True)
         values = merged_values(self.values, cell_of_entry, options)[cell_of_entry]
         return self._replace(values=values).where(np.sort(first_entries))

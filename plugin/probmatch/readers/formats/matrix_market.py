@@ -157,7 +157,10 @@ def _without_repeats(entries: Entries, source: InputSource, options: ReadOptions
             f"row {entries.rows[first] + 1}, column {entries.columns[first] + 1} has repeated entries, "
             f"{entries.values[first]:g} and {entries.values[second]:g}"
         )
-        remedy = "give --duplicates max, min, mean or any, or to add them up, call SciPy's sum_duplicates before saving"
+        remedy = (
+            "give --duplicates max, min, mean or any, --duplicates keep for parallel edges, or to add them up, call "
+            "SciPy's sum_duplicates before saving"
+        )
         if differs.any():
             raise InputError(f"{doubt}; {remedy}")
         source.notes.warn(f"{doubt}, which were merged into one; {remedy}")

@@ -91,7 +91,7 @@ def _edge_rows(
         second = _vertex(cells, 1, vertices)
         labels = [""] if layout.label_at is None else _terms(cells[layout.label_at])
         values = scores.get(layout.score_kind or "", [""])
-        if len(values) > 1 and options.duplicates is None:
+        if len(values) > 1 and options.duplicates in (None, "keep"):
             if len(set(map(as_number, values))) > 1:
                 notes.warn(
                     f"line {number} has several scores of one kind, of which the last was taken; --duplicates max, "

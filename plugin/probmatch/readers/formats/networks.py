@@ -1,4 +1,7 @@
-"""NetworkX graphs. Edges with only our own attributes are read as in the JSON format, and others as in GraphML."""
+"""NetworkX graphs.
+
+Edges with only our own attributes and declared properties are read as in the JSON format, and others as in GraphML.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +10,15 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from probmatch.errors import InputError
-from probmatch.model.graphs.convert import networkx_document
+from probmatch.model.graphs.convert import declared_edge_properties, networkx_document
 from probmatch.model.graphs.document import from_document
+from probmatch.model.graphs.graph import MEANINGFUL_ON_EDGES, Graph
 from probmatch.model.graphs.properties import as_name
-from probmatch.readers.formats.attributed import AttributedGraph, as_cells, edge_table, found_in
+from probmatch.readers.formats.attributed import AttributedEdge, AttributedGraph, as_cells, edge_table, found_in
 from probmatch.readers.formats.documents import TABLE_OPTIONS, document_graph
-from probmatch.readers.options import ReadOptions
+from probmatch.readers.options import ReadOptions, named_columns
 from probmatch.readers.shared import names
+from probmatch.readers.shared.attributes import attribute_properties
 from probmatch.readers.shared.found import Found, InputSource, VertexFacts
 from probmatch.readers.tables.columns import is_score_name
 
@@ -22,7 +27,6 @@ if TYPE_CHECKING:
 
 BOTH_WAYS = "it mixes directed and undirected edges; each undirected one became two edges, one each way"
 
-_JSON_ATTRIBUTES = {"id", "label", "probability"}  # those of an edge in our JSON format
 _Document = dict[str, Any]  # the graph in that format, as yet unchecked
 _Attributes = dict[str, Any]  # of a node or an edge
 
@@ -32,19 +36,19 @@ def network_graph(graph: networkx.Graph, default_id: str, source: InputSource, o
     document = networkx_document(graph)
     document["directed"] |= options.directed
     attributes = {name for _, _, data in graph.edges(data=True) for name in data}
+    attributes -= {*declared_edge_properties(graph), "properties"}
     keys = [key for _, _, key in graph.edges(keys=True)] if graph.is_multigraph() else []
     has_label_attribute = any(names.plain(str(name)) in names.EDGE_LABELS for name in attributes)
     if options.edge_label_column is None and not has_label_attribute:
         _label_by_keys(document, keys)
-    other_attributes = attributes - _JSON_ATTRIBUTES
-    has_table_options = options.recombines or any(getattr(options, name) is not None for name in TABLE_OPTIONS)
-    has_parallel_edges = any(type(key) is int and key != 0 for key in keys)  # NetworkX numbers them from 0
-    if document["tables"] or not (has_table_options or other_attributes or has_parallel_edges):
+    other_attributes = attributes.difference(MEANINGFUL_ON_EDGES)
+    needs_table = other_attributes or _has_table_options(options) or _may_have_repeats(document, keys)
+    if document["tables"] or not needs_table:
         if any(is_score_name(str(name)) for name in other_attributes):
             source.notes.warn('beside tables, only the attribute "probability" is a score')
-        if options.empty_score is not None:
-            _empty_nan_probabilities(document)
-        return Found(document_graph(document, default_id, source, options))
+        return Found(_as_document(graph, document, default_id, source, options))
+    if document["multigraph"] and options.duplicates is None and not options.learns:
+        options = replace(options, duplicates="keep")
     attributed = _attributed(graph, document, keys, default_id, source, options)
     try:
         return _found(attributed, source, options)
@@ -55,6 +59,33 @@ def network_graph(graph: networkx.Graph, default_id: str, source: InputSource, o
         found = _found(attributed, source, replace(options, score_column="none"))
         source.notes.warn(f"edges were taken as certain, because of this: {error}")
         return found
+
+
+def _has_table_options(options: ReadOptions) -> bool:
+    if options.recombines or options.duplicates or named_columns(options.edge_properties):
+        return True
+    return any(getattr(options, name) is not None for name in TABLE_OPTIONS)
+
+
+def _may_have_repeats(document: _Document, keys: list[object]) -> bool:
+    """Whether a multigraph may have edges with the same ends and label, and does not say that those are meant."""
+    if document["multigraph"] or not keys:
+        return False
+    if any(type(key) is int and key != 0 for key in keys):  # NetworkX numbers parallel edges from 0
+        return True
+    # NetworkX lists all the edges between two nodes the same way round.
+    different = {(edge["source"], edge["target"], str(edge.get("label"))) for edge in document["edges"]}
+    return len(different) < len(keys)
+
+
+def _as_document(
+    graph: networkx.Graph, document: _Document, default_id: str, source: InputSource, options: ReadOptions
+) -> Graph:
+    if options.empty_score is not None:
+        _empty_nan_probabilities(document)
+    attributes = [data for _, _, data in graph.edges(data=True)]
+    properties = attribute_properties(attributes, MEANINGFUL_ON_EDGES, source.notes, options)
+    return document_graph(document, default_id, source, options, properties)
 
 
 def _with_defaults(graph: networkx.Graph) -> networkx.Graph:
@@ -117,6 +148,7 @@ def _attributed(
     """The vertices are read as in the JSON format, and the edges get all their attributes as cells."""
     without_edges = from_document(document | {"edges": []}, default_id)
     attributed = AttributedGraph(without_edges.id, without_edges.directed, without_edges.properties)
+    attributed.property_names = declared_edge_properties(graph)
     for vertex in without_edges.vertices.each():
         attributed.vertices[vertex.id] = VertexFacts(labels=vertex.labels, properties=vertex.properties)
     has_probabilities = any("probability" in edge for edge in document["edges"])
@@ -125,7 +157,7 @@ def _attributed(
         attributes = dict(data)
         if keys:
             attributes["key"] = keys[number - 1]
-        attributes |= {name: edge[name] for name in edge.keys() & _JSON_ATTRIBUTES}
+        attributes |= {name: edge[name] for name in edge.keys() & MEANINGFUL_ON_EDGES}
         cells = as_cells(attributes)
         if edge.get("id") is not None:
             attributed.edge_ids[number] = as_name(edge["id"], f"the id of edge {number}")
@@ -135,5 +167,6 @@ def _attributed(
             elif source.is_object and options.empty_score is None:
                 cells["probability"] = "1"
                 source.notes.warn("edges whose probability is None were taken as certain; --empty-score settles it")
-        attributed.edges.append((edge["source"], edge["target"], cells))
+        typed = {name: value for name, value in data.items() if name != "id"}
+        attributed.edges.append(AttributedEdge(edge["source"], edge["target"], cells, typed))
     return attributed

@@ -6,7 +6,13 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from probmatch.errors import InputError, shown
-from probmatch.readers.formats.attributed import AttributedGraph, as_cells, attributed_graphs, named_vertex
+from probmatch.readers.formats.attributed import (
+    AttributedEdge,
+    AttributedGraph,
+    as_cells,
+    attributed_graphs,
+    named_vertex,
+)
 from probmatch.readers.formats.networks import network_graph
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import Found, InputSource
@@ -112,7 +118,9 @@ def cytoscape_graph(value: Mapping[str, Any], default_id: str, source: InputSour
     for number, (group, data) in enumerate(grouped_data, 1):
         if isinstance(data, Mapping) and group != "nodes" and "source" in data and "target" in data:
             attributes = {key: item for key, item in data.items() if key not in ("source", "target")}
-            graph.edges.append((_id(data["source"]), _id(data["target"]), as_cells(attributes)))
+            cells = as_cells(attributes)
+            attributes.pop("id", None)  # it numbers the element, as a node's does
+            graph.edges.append(AttributedEdge(_id(data["source"]), _id(data["target"]), cells, attributes))
         elif isinstance(data, Mapping) and group != "edges" and data.get("id") is not None:
             attributes = {key: item for key, item in data.items() if key != "id"}
             graph.add_vertex(_id(data["id"]), named_vertex(as_cells(attributes), attributes))

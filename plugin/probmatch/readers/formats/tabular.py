@@ -14,8 +14,10 @@ from probmatch.readers.tables.collect import collect, report
 from probmatch.readers.tables.columns import Columns, refusal
 from probmatch.readers.tables.dialects import oriented
 from probmatch.readers.tables.doubts import later_faults
+from probmatch.readers.tables.edge_data import NO_DATA, EdgeData
 from probmatch.readers.tables.edge_set import EdgeSet
 from probmatch.readers.tables.merges import doubts_of_merges
+from probmatch.readers.tables.merging import doubts_of_disputes
 from probmatch.readers.tables.preamble import claims_in, doubts_of_claims
 from probmatch.readers.tables.scores import Scores
 from probmatch.readers.tables.table import RowTable
@@ -31,6 +33,7 @@ def table_graphs(
     options: ReadOptions,
     edges: EdgeSet | None = None,
     properties: Mapping[str, object] = {},
+    data: EdgeData = NO_DATA,
 ) -> list[Found]:
     """Without a graph column, the rows go to `edges`, in which the caller may have declared vertices."""
     scale = options.scale or _evident_scale(table, columns.score)
@@ -42,7 +45,7 @@ def table_graphs(
     default = edges or EdgeSet(table.source.graph_id, table.unit, options.directed)
     try:
         edge_sets = collect(table, columns, scores, default, options.missing_id)
-        graphs = [edge_set.graph(table.vertices, options, properties) for edge_set in edge_sets]
+        graphs = [edge_set.graph(table.vertices, options, properties, data) for edge_set in edge_sets]
     except ChoiceError as error:
         later = later_faults(table, columns, Scores(scale, options.empty_score), options, str(error))
         raise refusal(table, columns, [str(error), *later]) from None
@@ -57,6 +60,7 @@ def table_graphs(
     repeats = next((edge_set.repeats for edge_set in edge_sets if edge_set.repeats), None)
     if repeats:
         table.doubts += doubts_of_merges(table, columns, repeats, options)
+    table.doubts += doubts_of_disputes({name for edge_set in edge_sets for name in edge_set.disputed})
     report(table, columns, scale, scores, options)
     return [Found(graph, table.vertices) for graph in graphs]
 

@@ -11,6 +11,7 @@ from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import Found, VertexFacts, located
 from probmatch.readers.tables.collect import NO_SCORES, check_name
 from probmatch.readers.tables.edge_set import EdgeSet
+from probmatch.readers.tables.merges import doubts_of_ways_back
 from probmatch.readers.tables.scores import Scores, as_number, is_number
 from probmatch.readers.tables.table import TableRow, cell_at
 
@@ -51,7 +52,10 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
         file.notes.warn("some edges are listed one way only, and their direction is dropped; --directed keeps it")
     for number, edges in graphs.items():
         properties = _graph_properties(about_graphs, int(number) - 1) if has_graph_lines else {}
-        yield Found(edges.graph(vertices, options, properties), alias=file.graph_id)
+        graph = edges.graph(vertices, options, properties)
+        for doubt in doubts_of_ways_back(edges.repeats, options):
+            file.notes.warn(doubt)
+        yield Found(graph, alias=file.graph_id)
 
 
 def _described(text: Text, noun: str, count: int, options: ReadOptions) -> _Described:

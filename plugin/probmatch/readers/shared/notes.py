@@ -23,6 +23,7 @@ class Notes:
         self.counts: Counter[tuple[str, str]] = Counter()  # by a noun and what became of such things
         self.has_worlds = False
         self.has_sides = False  # whether --bipartite was applied
+        self.has_edge_properties = False  # whether its format has a place for them
         self.vertices = 0
         self.unlabelled = 0  # the vertices that are labelled with their id
         self.labelled = 0  # the vertices that got labels from tables

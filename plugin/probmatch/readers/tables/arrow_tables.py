@@ -12,7 +12,7 @@ import numpy as np
 from probmatch.errors import InputError, shown
 from probmatch.readers.shared.found import InputSource
 from probmatch.readers.shared.spelling import cell_text
-from probmatch.readers.tables.frames import row_table
+from probmatch.readers.tables.frames import column_table
 from probmatch.readers.tables.table import RowTable
 
 _RUN_ROWS = 1 << 16  # so many values of a column are Python objects at a time
@@ -40,12 +40,16 @@ def arrow_table(table: Any, source: InputSource, with_index: bool = False) -> Ro
     if _only_numbers_rows(index) and not with_index:
         index = []
     columns = index + data
+    return column_table(_header(index, columns), len(columns), lambda column: _values(columns[column]), source)
+
+
+def _header(index: list[_Column], columns: list[_Column]) -> list[str] | None:
     header = [column.title for column in columns]
     if not any(title and not title.isdecimal() for title in header):  # pandas numbers the columns that have no name
-        return row_table(None, len(columns), _rows(columns), source)
+        return None
     if len(index) == 2 and not any(header[:2]):  # as `stack` leaves them
         header[:2] = "source", "target"
-    return row_table(header, len(columns), _rows(columns), source)
+    return header
 
 
 def arrow_matrix(table: Any, is_asked: bool) -> NamedMatrix | None:
@@ -113,10 +117,6 @@ def _as_floats(column: _Column) -> _Column:
     if pyarrow.types.is_floating(column.values.type):
         return column
     return column._replace(values=column.values.cast(pyarrow.float64(), safe=False))
-
-
-def _rows(columns: list[_Column]) -> Iterator[tuple[object, ...]]:
-    return zip(*map(_values, columns), strict=True)
 
 
 def _values(column: _Column) -> Iterator[object]:

@@ -53,7 +53,8 @@ class Choice:
 
     def _free(self) -> list[int]:
         """The columns that have no role yet."""
-        return [column for column in range(self._table.width) if column not in self._chosen.values()]
+        taken = {*self._chosen.values(), *self._table.property_columns}
+        return [column for column in range(self._table.width) if column not in taken]
 
     def _take_options(self) -> None:
         for role in Columns._fields:
@@ -66,6 +67,7 @@ class Choice:
             else:
                 self._chosen[role] = self._table.find(given, flag(option))
         used = [column for column in self._chosen.values() if column is not None]
+        used += self._table.property_columns
         if twice := [column for column in used if used.count(column) > 1]:
             raise InputError(f"{self._table.title(twice[0])} is given two roles by the column options")
 

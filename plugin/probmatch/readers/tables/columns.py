@@ -50,9 +50,10 @@ def refusal(table: RowTable, columns: Columns | None, faults: list[str]) -> Inpu
 
 
 def spare_columns(table: RowTable, columns: Columns) -> list[int]:
-    """The columns that got no role."""
+    """The columns that got no role, and were not named as properties."""
     looked_at = range(min(table.width, MOST_COLUMNS))
-    return [column for column in looked_at if column not in columns and not table.is_index(column)]
+    taken = {*columns, *table.property_columns}
+    return [column for column in looked_at if column not in taken and not table.is_index(column)]
 
 
 def is_score_name(name: str) -> bool:

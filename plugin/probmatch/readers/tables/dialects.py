@@ -210,6 +210,8 @@ def _turned(rows: Iterator[TableRow], table: RowTable, columns: Columns, directi
             yield number, cells
             continue
         ways = directions.ways_of(padded(cells, table.width))
+        if ways == _BOTH and cells[columns.source] == cells[columns.target]:
+            ways = _FORWARD  # a loop has only one way
         if ways == _BOTH:
             notes.count(1, "row", "with no direction taken both ways")
         elif ways == _UNKNOWN:

@@ -236,7 +236,9 @@ def later_faults(table: RowTable, columns: Columns, scores: Scores, options: Rea
     faults = list(first_of_kind.values())
     needs_no_more_advice = options.duplicates is not None or "--duplicates" in met
     if not needs_no_more_advice and _has_pair_with_two_scores(table, columns, options.directed):
-        faults.append("a pair has two scores, which needs --duplicates max, min, mean or any, or --directed")
+        faults.append(
+            "a pair has two scores, which needs --duplicates max, min, mean or any, --duplicates keep, or --directed"
+        )
     return faults
 
 

@@ -1,4 +1,4 @@
-"""The edges of one graph as they are read, and the graph they make once repeats are merged."""
+"""The edges of one graph as they are read, and the graph they make once repeats are merged or kept."""
 
 from __future__ import annotations
 
@@ -11,16 +11,19 @@ import numpy as np
 
 from probmatch.errors import shown
 from probmatch.model.correlations.sightings import Sightings
+from probmatch.model.graphs.edge_properties import of_edges
 from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.json_types import PropertyColumns
 from probmatch.model.graphs.packed import SHORT_UNIT
+from probmatch.model.graphs.parallel import Groups, edge_groups
 from probmatch.model.graphs.rules import validated
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import ChoiceError, VertexFacts
-from probmatch.readers.tables.scores import chances_of_any, without_noise
+from probmatch.readers.tables.edge_data import NO_DATA, EdgeData
+from probmatch.readers.tables.merging import agreed_properties, differing_rows, merged_scores
 from probmatch.readers.tables.worlds import Worlds
 
 _SHORT_SCORES = (np.arange(SHORT_UNIT + 1) / SHORT_UNIT).astype(object)  # one object for each score of few decimals
-_RUN_ROWS = 1 << 16
 
 
 class Numbering(dict[str, int]):
@@ -31,13 +34,6 @@ class Numbering(dict[str, int]):
         return number
 
 
-class _Groups(NamedTuple):
-    """Rows that give the same edge form a group."""
-
-    first_rows: np.ndarray  # of each group
-    of_rows: np.ndarray  # the group of each row
-
-
 class Repeats(NamedTuple):
     """The rows that gave an earlier row's edge again."""
 
@@ -46,7 +42,7 @@ class Repeats(NamedTuple):
     are_ways_back: bool  # whether the file seems just to list each pair both ways
 
 
-class _Merged(NamedTuple):
+class _Edges(NamedTuple):
     """The edges that are kept, in the order of their first rows."""
 
     first_rows: np.ndarray
@@ -70,6 +66,7 @@ class EdgeSet:
         self.worlds = Worlds()  # there are none unless the rows are sightings
         self.ids: Mapping[int, str] = {}  # by place, for the edges that have an id
         self.repeats: Repeats | None = None  # known once the graph is made
+        self.disputed: list[str] = []  # likewise, the properties on which merged rows did not agree
         self._empty_rows()
 
     def _empty_rows(self) -> None:
@@ -82,10 +79,14 @@ class EdgeSet:
         self.declared.append(self.vertices[vertex])
 
     def graph(
-        self, known: Mapping[str, VertexFacts], options: ReadOptions, properties: Mapping[str, object] = {}
+        self,
+        known: Mapping[str, VertexFacts],
+        options: ReadOptions,
+        properties: Mapping[str, object] = {},
+        data: EdgeData = NO_DATA,
     ) -> Graph:
         """`known` is what the source says about the vertices. The rows are given up, to make room."""
-        rows, scores, sightings = self._merged(options)
+        (rows, scores, sightings), edge_properties = self._edges(options, data)
         ends = np.asarray(self.ends).reshape(-1, 2).take(rows, axis=0)
         edge_ids = [self.ids.get(self.places[row]) for row in rows.tolist()] if self.ids else None
         labels = np.asarray(self.labels)[rows] if self.labels else None
@@ -113,16 +114,38 @@ class EdgeSet:
                 for position, vertex in enumerate(ids)
                 if vertex in known and known[vertex].properties
             },
+            edge_properties=edge_properties,
+            score_name=data.score_name,
         )
         if sightings is not None and options.dependences is not False:
             from probmatch.model.correlations.learning import with_learnt_tables
 
             graph = with_learnt_tables(graph, sightings)
-        return validated(graph, merged=True)
+        return validated(graph, has_checked_scores=True)
 
-    def _merged(self, options: ReadOptions) -> _Merged:
-        groups = _groups(self._keys())
+    def _groups(self) -> Groups:
+        labels = np.asarray(self.labels) if self.labels else None
+        return edge_groups(np.asarray(self.ends).reshape(-1, 2), labels, self.directed)
+
+    def _edges(self, options: ReadOptions, data: EdgeData) -> tuple[_Edges, PropertyColumns]:
+        groups = self._groups()
         self.repeats = self._repeats(groups)
+        columns = data.properties_at(np.asarray(self.places))
+        if options.duplicates == "keep":
+            edges = self._every_row(options)
+        else:
+            edges = self._merged(groups, options)
+            columns, self.disputed = agreed_properties(columns, groups)
+        return edges, of_edges(columns, edges.first_rows.tolist()) if columns else {}
+
+    def _every_row(self, options: ReadOptions) -> _Edges:
+        if not self.scores:
+            return _Edges(np.arange(len(self.places)), None, None)
+        scores = np.asarray(self.scores)
+        rows = np.flatnonzero(scores >= (options.min_score or 0))
+        return _Edges(rows, scores[rows], None)
+
+    def _merged(self, groups: Groups, options: ReadOptions) -> _Edges:
         scores = None
         sightings = None
         if self.worlds.numbers:
@@ -131,7 +154,7 @@ class EdgeSet:
         elif self.scores:
             scores = self._merged_scores(groups, options.duplicates)
         if scores is None:
-            return _Merged(np.sort(groups.first_rows), None, None)
+            return _Edges(np.sort(groups.first_rows), None, None)
         if options.min_score:
             rows = np.sort(groups.first_rows[scores >= options.min_score])
         else:
@@ -139,10 +162,10 @@ class EdgeSet:
         kept_groups = groups.of_rows[rows]
         if sightings is not None:
             sightings = sightings.of_edges(kept_groups)
-        return _Merged(rows, scores[kept_groups], sightings)
+        return _Edges(rows, scores[kept_groups], sightings)
 
-    def _repeats(self, groups: _Groups) -> Repeats | None:
-        repeat_count = len(groups.of_rows) - len(groups.first_rows)
+    def _repeats(self, groups: Groups) -> Repeats | None:
+        repeat_count = groups.repeat_count
         if repeat_count == 0:
             return None
         is_repeat = np.ones(len(groups.of_rows), bool)
@@ -160,90 +183,28 @@ class EdgeSet:
         ids = list(self.vertices)
         return ids[self.ends[2 * row]], ids[self.ends[2 * row + 1]]
 
-    def _keys(self) -> np.ndarray:
-        """A number for each row, equal where rows give the same edge."""
-        ends = np.asarray(self.ends).reshape(-1, 2)
-        keys = np.empty(len(ends), np.int64)
-        for run in _runs(len(ends)):
-            first, second = ends[run].T
-            if not self.directed:
-                first, second = np.minimum(first, second), np.maximum(first, second)
-            keys[run] = first.astype(np.int64) * len(self.vertices) + second
-        if self.labels:
-            keys = _ranks(keys) * len(self.label_numbers) + np.asarray(self.labels)
-        return keys
-
-    def _merged_scores(self, groups: _Groups, duplicates: str | None) -> np.ndarray:
+    def _merged_scores(self, groups: Groups, duplicates: str | None) -> np.ndarray:
         """A score for each group."""
         scores = np.asarray(self.scores)
-        if duplicates == "any":
-            return _merged_as_links(scores, groups)
-        merged = scores[groups.first_rows]
-        differs_by_run = [scores[run] != merged[groups.of_rows[run]] for run in _runs(len(scores))]
-        differing_rows = np.flatnonzero(np.concatenate(differs_by_run))
-        if not differing_rows.size:
-            return merged
-        their_groups = groups.of_rows[differing_rows]
-        if duplicates is None:
-            raise self._conflict(groups.first_rows[their_groups[0]], differing_rows[0])
-        if duplicates == "mean":
-            means = np.bincount(groups.of_rows, scores) / np.bincount(groups.of_rows)
-            merged[their_groups] = means[their_groups].round(15)
-        elif duplicates == "max":
-            np.maximum.at(merged, their_groups, scores[differing_rows])
-        else:
-            np.minimum.at(merged, their_groups, scores[differing_rows])
-        return merged
+        if duplicates is not None:
+            return merged_scores(scores, groups, duplicates)
+        differing = differing_rows(scores, groups)
+        if differing.size:
+            row = differing[0]
+            raise self._conflict(groups.first_rows[groups.of_rows[row]], row)
+        return scores[groups.first_rows]
 
     def _conflict(self, first_row: int, row: int) -> ChoiceError:
         source, target = self._ends_of(row)
         message = (
             f"{self.unit} {self.places[row]}: the pair {shown(source)}, {shown(target)} has the score "
             f"{self.scores[row]}, but {self.scores[first_row]} at {self.unit} {self.places[first_row]}; "
-            "give --duplicates max, min or mean, or --duplicates any for independent links"
+            "give --duplicates max, min or mean, --duplicates any for independent links, or --duplicates keep for "
+            "parallel edges"
         )
         if self._is_reversed(row, first_row):
             message += ", or --directed if the order matters"
         return ChoiceError(message)
-
-
-def _merged_as_links(scores: np.ndarray, groups: _Groups) -> np.ndarray:
-    """A score for each group, if its rows are independent links. A row that stands alone keeps its score as it is."""
-    merged = scores[groups.first_rows]
-    has_several_rows = np.bincount(groups.of_rows) > 1
-    chances = chances_of_any(scores, groups.of_rows, len(merged))[has_several_rows]
-    merged[has_several_rows] = [without_noise(chance) for chance in chances.tolist()]
-    return merged
-
-
-def _runs(row_count: int) -> list[slice]:
-    """Temporary arrays as long as a large file cost more to get from the system than to fill, so work goes by runs."""
-    return [slice(start, start + _RUN_ROWS) for start in range(0, row_count, _RUN_ROWS)]
-
-
-def _ranks(keys: np.ndarray) -> np.ndarray:
-    """Keys in the same order, but as small as can be, which makes room for more digits."""
-    _, ranks = np.unique(keys, return_inverse=True)
-    return ranks
-
-
-def _groups(keys: np.ndarray) -> _Groups:
-    """Group the rows by their keys, which are overwritten. `np.unique` takes thrice the time and memory for this."""
-    row_bits = len(keys).bit_length()
-    if int(keys.max(initial=0)).bit_length() + row_bits > 63:
-        keys = _ranks(keys)
-    # With its row in the low bits of each key, one sort in place also gives the order of the rows.
-    keys <<= row_bits
-    keys |= np.arange(len(keys), dtype=np.int32)
-    keys.sort()
-    order = np.bitwise_and(keys, (1 << row_bits) - 1, out=np.empty(len(keys), np.int32), casting="unsafe")
-    keys >>= row_bits
-    starts_group = np.ones(len(keys), bool)
-    starts_group[1:] = keys[1:] != keys[:-1]
-    del keys
-    of_rows = np.empty_like(order)
-    of_rows[order] = np.cumsum(starts_group, dtype=np.int32) - 1
-    return _Groups(first_rows=order[starts_group], of_rows=of_rows)
 
 
 def _as_list(scores: np.ndarray) -> list[float | None]:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from probmatch.readers.shared.found import InputSource
 from probmatch.readers.shared.spelling import cell_text
-from probmatch.readers.tables.table import RowTable
+from probmatch.readers.tables.table import RowTable, ValuesOf
 
 
 def is_frame(value: object) -> bool:
@@ -16,9 +16,25 @@ def is_frame(value: object) -> bool:
     return module is not None and isinstance(value, module.DataFrame | module.Series)
 
 
-def row_table(header: list[str] | None, width: int, rows: Iterable[Iterable[object]], source: InputSource) -> RowTable:
+def row_table(header: list[str] | None, width: int, rows: Iterable[Sequence[object]], source: InputSource) -> RowTable:
+    """It must be possible to go through `rows` again."""
+
+    def values_of(column: int) -> Iterator[object]:
+        return (row[column] if column < len(row) else None for row in rows)
+
+    return _typed_table(header, width, rows, values_of, source)
+
+
+def column_table(header: list[str] | None, width: int, values_of: ValuesOf, source: InputSource) -> RowTable:
+    rows = zip(*map(values_of, range(width)), strict=True)
+    return _typed_table(header, width, rows, values_of, source)
+
+
+def _typed_table(
+    header: list[str] | None, width: int, rows: Iterable[Iterable[object]], values_of: ValuesOf, source: InputSource
+) -> RowTable:
     cells = (list(map(cell_text, row)) for row in rows)
-    return RowTable(source, header, width, enumerate(cells, 1), "row")
+    return RowTable(source, header, width, enumerate(cells, 1), "row", typed_values=values_of)
 
 
 def frame_table(frame: Any, source: InputSource, with_index: bool = False) -> RowTable:
@@ -37,8 +53,7 @@ def frame_table(frame: Any, source: InputSource, with_index: bool = False) -> Ro
         header = [cell_text(title) for title in titles]
         if len(levels) == 2 and not any(header[:2]):  # as `stack` leaves them
             header[:2] = "source", "target"
-    rows = zip(*map(_values, columns), strict=True)
-    return row_table(header, len(columns), rows, source)
+    return column_table(header, len(columns), lambda column: _values(columns[column]), source)
 
 
 def _values(column: Any) -> Iterable[object]:

@@ -10,6 +10,7 @@ from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
 from probmatch.readers.tables.columns import Columns, advice_on_worlds, may_number_worlds, spare_columns
 from probmatch.readers.tables.edge_set import Repeats
+from probmatch.readers.tables.merging import EACH_ROW_COUNTS, counted_both_ways
 from probmatch.readers.tables.table import SAMPLE_ROWS, RowTable
 from probmatch.support.padding import padded
 
@@ -34,6 +35,8 @@ def repeated_rows(table: RowTable, columns: Columns, directed: bool) -> Iterator
 
 def doubts_of_grouping(table: RowTable, columns: Columns, options: ReadOptions) -> Iterator[str]:
     """A column without a role may part the first rows into worlds, graphs or kinds of edge."""
+    if options.duplicates == "keep":
+        return
     named_worlds = [column for column in _columns_of_worlds(table, columns, options) if table.names[column]]
     if named_worlds:
         yield _doubt_of_worlds(table, named_worlds[0])
@@ -55,6 +58,8 @@ def _doubt_of_worlds(table: RowTable, column: int) -> str:
 def _advice(table: RowTable, columns: Columns, column: int, options: ReadOptions) -> str:
     argument = table.argument(column)
     advice = f"--edge-label-column {argument} or --graph-column {argument} keeps them apart"
+    if not options.learns:
+        advice += ", as does --duplicates keep"
     if options.world_column is None:
         advice += f", --world-column {argument} learns probabilities from them"
     label = "none" if columns.edge_label is None else table.argument(columns.edge_label)
@@ -102,25 +107,41 @@ def doubts_of_merges(table: RowTable, columns: Columns, repeats: Repeats, option
     """What shows only once all rows are merged, and the first rows have not shown already."""
     if columns.world is not None:
         return
-    if options.duplicates == "any" and repeats.are_ways_back and not _lists_links(table, columns):
-        yield "every pair is listed both ways, and --duplicates any counts each way as a link; max counts it once"
-    if _has_score_of_a_pair(table, columns) or any(doubts_of_grouping(table, columns, options)):
+    lists_links = _lists_links(table, columns)
+    if not lists_links:
+        yield from doubts_of_ways_back(repeats, options)
+    if options.duplicates == "keep":
         return
     example = " and ".join(map(shown, repeats.first_ends))
+    if options.duplicates is None and lists_links and _distinguishing_column(table, columns, options) is None:
+        yield f"parallel edges, as between {example}, are merged into one, {_outcome_of_merge(table, columns)}"
+    if _has_score_of_a_pair(table, columns) or any(doubts_of_grouping(table, columns, options)):
+        return
     worlds = [] if repeats.are_ways_back else _columns_of_worlds(table, columns, options)
     if worlds:
         yield _doubt_of_worlds(table, worlds[0])
-    elif options.duplicates is None and _lists_links(table, columns):
-        yield (
-            f"parallel edges, as between {example}, are merged into one, which keeps the probability of a single link; "
-            "--duplicates any gives the probability that at least one is present, --duplicates max confirms the "
-            "merge, and an --edge-label-column keeps them apart"
-        )
-    elif kinds := _kinds_that_may_differ_later(table, columns, repeats, options):
+    elif not lists_links and (kinds := _kinds_that_may_differ_later(table, columns, repeats, options)):
         yield (
             f"{counted(repeats.row_count, 'row')} gave an edge again, as between {example}, perhaps with another "
             f"value in {table.titles(kinds)}; {_advice(table, columns, kinds[0], options)}"
         )
+
+
+def _outcome_of_merge(table: RowTable, columns: Columns) -> str:
+    if _has_score_of_a_pair(table, columns):
+        return (
+            "which has the score of their pair; --duplicates max confirms the merge, and --duplicates keep gives that "
+            "score to each as a link of its own"
+        )
+    return (
+        "which keeps the probability of a single link; --duplicates keep or an --edge-label-column keeps them apart, "
+        "--duplicates any gives the probability that at least one is present, and --duplicates max confirms the merge"
+    )
+
+
+def doubts_of_ways_back(repeats: Repeats | None, options: ReadOptions) -> Iterator[str]:
+    if repeats and repeats.are_ways_back and options.duplicates in EACH_ROW_COUNTS:
+        yield counted_both_ways(options.duplicates)
 
 
 def _lists_links(table: RowTable, columns: Columns) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from probmatch.readers.tables.values import Values
 
 SAMPLE_ROWS = 200  # the first rows, by which a table is judged
 TableRow = tuple[int, list[str]]  # its number in the file and its cells; a plain tuple, because a file has millions
+ValuesOf = Callable[[int], Iterable[object]]  # gives the values of a column, from its position
 
 
 def cell_at(cells: list[str], column: int) -> str:
@@ -44,6 +45,8 @@ class RowTable:
     preamble: list[Line] = field(default_factory=list)  # the comments and titles above the table
     has_commented_names: bool = False  # whether the header was made out in a comment, which may have been prose
     lists_links: bool = False  # whether each row is a link by itself, even if another joins the same vertices
+    # Where the cells were made from Python's values, those values. The rows then count from 1.
+    typed_values: ValuesOf | None = None
 
     def __post_init__(self) -> None:
         self.first_rows = list(itertools.islice(self.rows, SAMPLE_ROWS))
@@ -51,6 +54,7 @@ class RowTable:
         self.rows = itertools.chain(self.first_rows, self.rows)
         self.names = [plain(name) for name in self.header or [""] * self.width]
         self.lines: Lines | None = None  # set only while the rows are just the cells of a file's lines
+        self.property_columns: list[int] = []  # those that --edge-properties names, which get no role
         self._values: dict[int, Values] = {}
 
     def without_header(self) -> RowTable:
