@@ -8,6 +8,7 @@ import argparse
 import multiprocessing
 import random
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -86,9 +87,33 @@ def as_document(pattern):
     }
 
 
-def run_round(seed):
-    """Check one random collection against its patterns. Returns a tally of what was met."""
-    documents, asked = cases.collection_of(seed, GRAPHS, PATTERNS - EXTENDED, EXTENDED, edges=8)
+def with_twins(document, rng):
+    """The graph with some of its edges twice or three times, under the same label, and with its tables drawn again."""
+    edges = list(document["edges"])
+    for number in range(3):
+        edges.append(rng.choice(edges) | {"id": f"twin{number}", "probability": round(rng.uniform(0.05, 0.95), 3)})
+    graph = document | {"edges": edges}
+    if "tables" in graph:
+        graph["tables"] = cases.random_tables(rng, graph, overlapping=rng.random() < 0.5, zeros=0)
+    return graph
+
+
+def _with_an_edge_twice(pattern, case, rng):
+    """The same pattern in both forms, with one more edge that is just like another."""
+    edge = rng.randrange(len(pattern.edges))
+    document = case.pattern | {"edges": [*case.pattern["edges"], case.pattern["edges"][edge]]}
+    return replace(pattern, edges=(*pattern.edges, pattern.edges[edge])), case._replace(pattern=document)
+
+
+def run_round(seed, twins=False):
+    """Check one random collection against its patterns. Returns a tally of what was met.
+
+    With `twins`, the graphs and half of the patterns have parallel edges that share a label.
+    """
+    documents, asked = cases.collection_of(seed, GRAPHS, PATTERNS - EXTENDED, EXTENDED, edges=5 if twins else 8)
+    rng = random.Random(seed)
+    if twins:
+        documents = [with_twins(document, rng) for document in documents]
     enumerated = list(map(_EnumeratedGraph, documents))
     graphs = list(map(as_graph, documents))
     directed = graphs[0].directed
@@ -99,6 +124,8 @@ def run_round(seed):
     index = MemoryIndex([block])
     for case in asked:
         pattern = as_pattern(case.text).oriented(directed)
+        if twins and rng.random() < 0.5:
+            pattern, case = _with_an_edge_twice(pattern, case, rng)
         query = compile_query(pattern, Semantics(**case.options))
         passed_types, _ = index.screen(find_pattern_features(pattern, query, directed, []))
         passed, bounds = index.screen(find_pattern_features(pattern, query, directed, mined))
@@ -204,6 +231,10 @@ def _try_theorem_4(graph, pattern, delta, truth):
     return {"Theorem 4": int(truth > 0), "Theorem 4 wrong": int(pruning.theorem_4(chances, chances) > truth + 1e-9)}
 
 
+def _run_either_round(seed):
+    return run_round(seed, twins=seed % 5 == 4)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pairs", type=int, default=1_000_000)
@@ -212,7 +243,7 @@ def main():
     rounds = arguments.pairs // (GRAPHS * PATTERNS)
     total = run_round(0)  # compiles the kernels once for all processes
     with multiprocessing.Pool(arguments.processes) as pool:
-        total = sum(pool.imap_unordered(run_round, range(1, rounds)), total)
+        total = sum(pool.imap_unordered(_run_either_round, range(1, rounds)), total)
     for name, count in sorted(total.items()):
         print(f"{name}: {count:,}")
     assert all(total[rule] for rule in RULES), "a rule never fired"

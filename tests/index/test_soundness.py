@@ -20,6 +20,12 @@ def test_a_share_of_the_soundness_run_in_which_every_rule_fires():
         assert tally[name] > 0, name
 
 
+def test_the_index_is_sound_where_parallel_edges_share_a_label():
+    tally = sum((soundness.run_round(seed, twins=True) for seed in range(3)), Counter())
+    for name in ("structure, edge types", *soundness.UPPER_RULES, "lower", "entries: mined, exact"):
+        assert tally[name] > 0, name
+
+
 def test_cliques_are_tight_where_they_can_be():
     """Two separate paths of 0.9 and 0.8: both are in the lower bound, and two disjoint cuts in the upper."""
     graph = cases.simple_graph("ABCABC", [(0, 1, 0.9), (1, 2, 0.8), (3, 4, 0.9), (4, 5, 0.8)])
