@@ -8,7 +8,7 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.engine.running import counters, locating, walking
+from probmatch.engine.running import counters, locating, row_records, walking
 from probmatch.matching.occurrences.planner import plan_walk
 
 pytestmark = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
@@ -85,7 +85,7 @@ def test_rows_that_were_not_named_in_time_leave_their_graph_undecided(monkeypatc
         verification.runner.overtime.fill(1)
 
     monkeypatch.setattr(locating, "decide", decide_at_the_last_moment)
-    monkeypatch.setattr(locating, "_NAMED_TOGETHER", 10)
+    monkeypatch.setattr(row_records, "_NAMED_TOGETHER", 10)
     rows = probmatch.locate(clique("A" * 15), "()--()", timeout=600)
     assert (len(rows), [row.vertices for row in rows.undecided]) == (10, [{}])
 

@@ -105,7 +105,7 @@ def test_a_pinned_path_takes_the_same_steps_however_much_lies_beyond_its_reach()
 
 
 def test_count_says_that_it_ignores_return():
-    with pytest.warns(probmatch.ProbmatchWarning, match="count ignores RETURN.* 'a', give --by"):
+    with pytest.warns(probmatch.ProbmatchWarning, match="count ignores RETURN.* 'a', add count.* give --by"):
         (count,) = probmatch.count(CHAIN, "(a)--(b) RETURN a")
     assert count.possible == 3 and "vertices" not in count.to_dict()
 

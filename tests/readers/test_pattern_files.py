@@ -103,7 +103,7 @@ def test_labels_replace_the_ids_of_an_edge_list(write):
     ("content", "message"),
     [
         ("(a)--(b)\n(a)--(b\n", "line 2: syntax error"),
-        ("MATCH (a)--(b)\nRETURN a\n\nMATCH (a)--(b)\nRETURN a LIMIT 1", "line 4: .*LIMIT is not supported"),
+        ("MATCH (a)--(b)\nRETURN a\n\nMATCH (a)--(b)\nRETURN a SKIP 1", "line 4: .*SKIP is not supported"),
         ("(a)--(b),\n", "line 1: .*cut short"),
         ("(a)--(b)\n/* --(c)\n(x)--(y)\n", "line 2: this comment is never closed"),
         ("(a {x: 1/**/0})--(b)", "line 1: syntax error"),

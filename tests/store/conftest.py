@@ -9,7 +9,8 @@ import queries
 MIRROR_EDGES = """
 UNWIND $edges AS edge
 MATCH (source:Mirror {graph: edge.graph, id: edge.source}), (target:Mirror {graph: edge.graph, id: edge.target})
-CREATE (source)-[:TYPE]->(target)
+CREATE (source)-[relationship:TYPE]->(target)
+SET relationship = coalesce(edge.properties, {})
 """
 
 

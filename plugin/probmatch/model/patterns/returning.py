@@ -56,7 +56,8 @@ class _Return:
 
     def _add_item(self, item: Node) -> None:
         node, alias = item.children
-        meaning = self._scope.meanings.get(name_of(node.children[0])) if node.data == "named" else None
+        is_variable = node.data == "named" and not self._is_property(node.children[0])
+        meaning = self._scope.meanings.get(name_of(node.children[0])) if is_variable else None
         if meaning is not None and (alias is None or meaning.kind != VERTEX):
             self._add_whole(meaning.variables)
             return
@@ -77,16 +78,21 @@ class _Return:
             return self._draft.expressions({}).property(node)
         (token,) = node.children
         name = name_of(token)
+        if self._is_property(token):
+            owner, _dot, key = token.rpartition(".")
+            return property_of(self._scope.subject(token.update(value=owner)), key)
         if name in self._scope.meanings:
             return self._id_of(token)
         if name == PROBABILITY:
             return PROBABILITY
-        owner, _dot, key = token.rpartition(".")  # to the grammar, a.key is one name
-        if token.startswith("`") or owner not in self._scope.meanings:
-            raise self._terms.fault(
-                token, f"RETURN takes variables of MATCH, their properties, or *; there is no {shown(owner or name)}"
-            )
-        return property_of(self._scope.subject(token.update(value=owner)), key)
+        raise self._terms.fault(
+            token, f"RETURN takes variables of MATCH, their properties, or *; there is no {shown(name)}"
+        )
+
+    def _is_property(self, token: lark.Token) -> bool:
+        """To the grammar, a.key is one name."""
+        owner, _dot, _key = token.rpartition(".")
+        return not token.startswith("`") and owner in self._scope.meanings
 
     def _id_of(self, token: lark.Token) -> Property:
         """As a value, a vertex is its id."""
