@@ -31,11 +31,13 @@ CALL (piece, added) {
 WITH piece, CASE WHEN size(earlier) = 0 THEN added ELSE earlier END AS vertices
 CALL (piece, vertices) {
   WITH piece.sources AS sources, piece.targets AS targets, piece.edge_ids AS ids, piece.edge_labels AS labels,
-    piece.probabilities AS probabilities, piece.first_edge AS first
+    piece.probabilities AS probabilities, piece.edge_properties AS of_edges, piece.first_edge AS first
   UNWIND range(0, size(sources) - 1) AS i
   WITH vertices[sources[i]] AS source, vertices[targets[i]] AS target, ids[i] AS id, labels[i] AS label,
-    probabilities[i] AS probability, first + i AS position
-  CREATE (source)-[:EDGE {id: id, label: label, probability: probability, position: position}]->(target)
+    probabilities[i] AS probability, of_edges[i] AS properties, first + i AS position
+  CREATE (source)-[edge:EDGE {id: id, label: label, probability: probability, position: position}]->(target)
+  WITH edge, properties WHERE properties IS NOT NULL
+  SET edge += properties
 }
 CALL (piece, vertices) {
   // A table is a list of its position, its edges' ids, its rows, and the positions of the vertices that it is at.

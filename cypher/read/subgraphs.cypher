@@ -18,6 +18,13 @@ CALL (vertices) {
   MATCH (source)-[edge:EDGE]->(:ProbVertex)
   RETURN collect(edge) AS edges
 }
+// The users' properties on the edges, which are those not in $on_bare_edge, come as a name and a column for each.
+CALL (edges) {
+  UNWIND edges AS edge
+  UNWIND keys(edge) AS name
+  WITH DISTINCT name WHERE NOT name IN $on_bare_edge
+  RETURN collect(name) AS names
+}
 CALL (vertices) {
   UNWIND vertices AS anchor
   MATCH (anchor)<-[:AT]-(table:JPT)
@@ -28,4 +35,5 @@ RETURN slot, properties, [vertex IN vertices | properties(vertex)] AS vertices,
   [edge IN edges | edge.position] AS positions,
   [edge IN edges | startNode(edge).id] AS sources, [edge IN edges | endNode(edge).id] AS targets,
   [edge IN edges | edge.id] AS ids, [edge IN edges | edge.label] AS labels,
-  [edge IN edges | edge.probability] AS probabilities
+  [edge IN edges | edge.probability] AS probabilities,
+  [name IN names | [name, [edge IN edges | edge[name]]]] AS edge_properties

@@ -56,6 +56,17 @@ def test_a_table_gives_properties_only_when_asked(write):
     )
 
 
+@pytest.mark.parametrize(
+    ("cell", "doubt"),
+    [("12,500.50", "no number"), ("12.500,50", "no number"), ("$42", "no number"), ("31/01/2024", "no order in time")],
+)
+def test_an_amount_or_a_date_that_stays_text_draws_a_warning(write, cell, doubt):
+    with pytest.warns(ProbmatchWarning, match=f"'paid' is kept as text.*{doubt}"):
+        assert only(write(f"from\tto\tpaid\na\tb\t{cell}\n"), edge_properties="paid").edge_properties == {
+            "paid": [cell]
+        }
+
+
 def test_a_named_column_gets_no_other_role(write):
     graph = only(write("from,to,weight,type,graph\na,b,70,wire,x\n"), edge_properties="weight,type,graph")
     assert graph.to_dict()["edges"] == [
@@ -78,6 +89,7 @@ def test_properties_follow_their_rows_into_graphs_and_past_rows_that_are_left_ou
     [
         (TRANSFERS, {"edge_properties": "amuont"}, "--edge-properties is 'amuont', but the columns are"),
         (TRANSFERS, {"edge_properties": "confidence", "score_column": 3}, "'confidence' is given two roles"),
+        (TRANSFERS, {"edge_properties": "from,amount"}, "--edge-properties names 'from', which seems to be an end"),
         ("from,to,note,note\na,b,x,y\n", {"edge_properties": "all"}, "two columns are named 'note'"),
     ],
 )

@@ -72,6 +72,7 @@ def test_json_keeps_parallel_edges_and_warns_if_nothing_tells_them_apart():
     with pytest.warns(ProbmatchWarning, match="'a'--'b' of graph 'g' repeats an earlier edge, and both were kept"):
         graph = only(document({}, {}))
     assert only(document({}, {}), duplicates="keep") == only(document({}, {}, multigraph=True)) == graph
+    assert len(only({"multigraph": True, "edges": document({}, {})["edges"]}).sources) == 2
     assert len(only(document({"id": "x"}, {})).sources) == 2
     assert len(only(document({"properties": {"n": 1}}, {"properties": {"n": 2}})).sources) == 2
 

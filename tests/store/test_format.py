@@ -3,7 +3,7 @@
 The fixtures are the nodes and relationships that the releases wrote: commit 2143f41 for format 1, and commit a88bd86
 for format 2. `format-N.json` has two small collections, with their graphs and with answers from enumeration.
 `files-N.json` has one collection, with the files that it was loaded from. Never regenerate a fixture: a new format
-gets new ones.
+gets new ones, from `python tests/make_fixtures.py`.
 """
 
 import base64
@@ -17,6 +17,7 @@ import zipfile
 from collections import defaultdict
 from pathlib import Path
 
+import networkx
 import pytest
 
 import cases
@@ -26,6 +27,7 @@ from probmatch.readers.version import READERS_VERSION
 from probmatch.store.formats import CURRENT_FORMAT, FORMATS
 from probmatch.store.loading import repeats
 from probmatch.store.schema import create_schema
+from probmatch.store.state import require_state
 from probmatch.support.statements import statement
 
 pytestmark = pytest.mark.filterwarnings("ignore:no graph has", "ignore:delta . can drop")
@@ -71,7 +73,10 @@ def restore(db, cypher):
     collection_names = []
 
     def restore_fixture(name):
-        fixture = json.loads((FIXTURES / f"{name}.json").read_text())
+        path = FIXTURES / f"{name}.json"
+        if name.endswith(f"-{CURRENT_FORMAT.number}") and not path.exists():
+            pytest.skip("the current format has no fixtures yet; python tests/make_fixtures.py makes them")
+        fixture = json.loads(path.read_text())
         create_schema(db._database)  # a database that holds a collection has the indexes
         create_all(cypher, fixture)
         collection_names.extend(node["name"] for label, node in fixture["nodes"] if label == "ProbCollection")
@@ -187,11 +192,40 @@ def test_the_files_that_the_first_release_loaded_are_skipped(loaded_by_release, 
     assert collection.check() == []
 
 
-def test_the_files_that_the_second_release_loaded_are_skipped(loaded_by_release, tmp_path):
-    collection = loaded_by_release(2)
+@pytest.mark.parametrize("number", FORMAT_NUMBERS[1:])
+def test_the_files_that_a_later_release_loaded_are_skipped(loaded_by_release, tmp_path, number):
+    collection = loaded_by_release(number)
     files = sorted(path for path in tmp_path.iterdir() if "indicator" not in path.name)
     report, _ = load_with_warnings(collection, files)
     assert (report.skipped, report.loaded) == (len(collection.ids()), 0)
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_input_whose_edges_have_gained_properties_is_skipped(loaded_by_release, tmp_path, number):
+    collection = loaded_by_release(number)
+    plain = collection.graph("plain")
+    network = plain.to_networkx()
+    networkx.set_edge_attributes(network, "wet", "method")
+    networkx.set_edge_attributes(network, networkx.get_edge_attributes(network, "probability"), "confidence")
+    for attributes in network.edges.values():
+        del attributes["probability"]
+    del network.graph["id"]
+    networkx.write_graphml(network, tmp_path / "plain.graphml")
+    for source in ({"plain": network}, tmp_path / "plain.graphml"):
+        report, said = load_with_warnings(collection, source)
+        assert (report.skipped, report.loaded) == (1, 0)
+        assert ["but for the edges' properties; --replace" in message for message in said] == [True]
+    assert collection.graph("plain") == plain
+    assert require_state(collection._database, collection.name).score_names == ["confidence"]
+
+
+def test_properties_that_were_set_on_edges_in_format_2_count_only_after_the_upgrade(loaded_by_release, cypher):
+    collection = loaded_by_release(2)
+    cypher("MATCH (:ProbGraph {collection: 'files-2', id: 'plain'})<--()-[edge:EDGE]->() SET edge.note = 'seen'")
+    assert collection.check() == []
+    assert collection.refresh().refreshed == ["plain"]
+    assert set(collection.graph("plain").edge_properties["note"]) == {"seen"}
+    assert collection.check() == []
 
 
 def test_a_graph_whose_id_has_the_folders_of_its_archive_is_skipped(stored, cypher, tmp_path):
@@ -275,6 +309,21 @@ probmatch.connect().collection(name).index()
 """
 
 
+def kill_upgrade(collection, writes, served):
+    arguments = [sys.executable, "-c", KILLED_UPGRADE, collection.name, str(writes)]
+    assert subprocess.run(arguments, env=os.environ | served.environment).returncode == -signal.SIGKILL
+
+
+def test_an_upgrade_from_format_2_survives_a_kill(db, collections_of_format, served):
+    (collection, expected), _ = collections_of_format(2)
+    kill_upgrade(collection, 0, served)  # it has made the indexes, and has only one write
+    assert format_of(db, collection) == 2
+    assert_whole(collection, expected)
+    collection.index()
+    assert format_of(db, collection) == CURRENT_FORMAT.number
+    assert_whole(collection, expected)
+
+
 def test_an_upgrade_closes_gaps_and_survives_a_kill(db, collections_of_format, cypher, served):
     (collection, expected), _ = collections_of_format(1)
     graph_count = len(expected["graphs"])
@@ -284,8 +333,7 @@ def test_an_upgrade_closes_gaps_and_survives_a_kill(db, collections_of_format, c
     count_graphs_with_gaps = vertices + "WHERE v.position IS NULL RETURN count(v)"
     cypher(make_gaps, name=collection.name)
     for writes in (0, 2, graph_count):
-        arguments = [sys.executable, "-c", KILLED_UPGRADE, collection.name, str(writes)]
-        assert subprocess.run(arguments, env=os.environ | served.environment).returncode == -signal.SIGKILL
+        kill_upgrade(collection, writes, served)
         assert format_of(db, collection) == 1
         assert_whole(collection, expected)
         assert cypher(count_graphs_with_gaps, name=collection.name)[0].value() == graph_count - writes

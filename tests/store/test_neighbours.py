@@ -59,6 +59,7 @@ def do_everything(db, collection):
     collection.load([GRAPH], features="mined")
     collection.load([GRAPH, GRAPH | {"id": "h"}], replace=True)
     collection.project(PROTEIN_ROWS)
+    collection.load([{"source": "a", "target": "b", "score": 0.5}])  # it records the name of its scores
     assert collection.search(PATH, save="s").matches
     assert collection.search(PATH, save="t", where="taxon=1").matches
     with pytest.warns(probmatch.ProbmatchWarning):
@@ -72,7 +73,7 @@ def do_everything(db, collection):
     assert collection.refresh().refreshed == []
     collection.remove_answer("t")
     collection.delete("h")
-    assert len(list(collection.graphs())) == 3
+    assert len(list(collection.graphs())) == 4
     assert db.collections()
 
 

@@ -122,13 +122,11 @@ class Collection:
         >>> ppi.project(query, {"score": 0.7}).loaded
         1
         """
-        from probmatch.store.loading.entities import Naming
         from probmatch.store.loading.projection import project
 
         keywords = dict(options)
         projecting = ProjectOptions.taken_from(keywords)
-        naming = Naming(self.name, projecting.directed, projecting.probability, projecting.vertex_id)
-        return self._load(project(self._database, query, parameters, naming), progress, keywords)
+        return self._load(project(self._database, query, parameters, self.name, projecting), progress, keywords)
 
     @shows_options(SearchQuestion)
     @memory_explained()

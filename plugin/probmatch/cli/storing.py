@@ -76,8 +76,8 @@ def project(query: str, collection: str, **values: Any) -> None:
 
     QUERY is read-only Cypher that returns nodes and relationships, or paths; a column named graph cuts them into
     several graphs. Or it returns a row for each edge, with the columns source and target, and any of graph,
-    source_label, target_label, source_properties, target_properties, label, probability and properties. Your nodes are
-    not changed.
+    source_label, target_label, source_properties, target_properties, label, probability, edge_properties and
+    properties. Your nodes are not changed.
 
     \b
     Example:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from probmatch.errors import OptionError
@@ -98,6 +98,10 @@ class ReadOptions(Options):
             raise OptionError("give either --channels or --without-channels, not both")
         if self.recombines and self.score_column is not None:
             raise OptionError("--score-column contradicts a choice of channels, which computes the score")
+
+    def keeping_duplicates(self) -> ReadOptions:
+        """The options for a source that says that its parallel edges are meant. What the user says comes first."""
+        return self if self.duplicates or self.learns else replace(self, duplicates="keep")
 
     @property
     def learns(self) -> bool:

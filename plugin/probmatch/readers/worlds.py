@@ -15,10 +15,10 @@ from probmatch.model.graphs.document import from_document
 from probmatch.model.graphs.graph import Graph
 from probmatch.model.graphs.properties import as_name
 from probmatch.readers.files.finding import is_path
+from probmatch.readers.formats.attribute_properties import warn_of_unlearnt
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.graphs import one_graph
 from probmatch.readers.options import ReadOptions, as_keywords
-from probmatch.readers.shared.attributes import warn_of_unlearnt
 from probmatch.readers.shared.found import InputSource, VertexFacts, located
 from probmatch.readers.shared.notes import Journal, Notes
 from probmatch.readers.tables.columns import Columns, is_score_name

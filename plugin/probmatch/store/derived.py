@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import json
-from typing import TypedDict
+from collections.abc import Sized
+from typing import NamedTuple, TypedDict
 
 from probmatch.model.graphs.graph import Graph
 from probmatch.model.graphs.packed import pack
@@ -18,6 +19,29 @@ class Derived(TypedDict):
     tables: int
 
 
+class Digest(NamedTuple):
+    """The SHA-256 of each part of a graph. A graph without properties on its edges or vertices has "" for those."""
+
+    structure: str  # all but those properties
+    on_edges: str
+    on_vertices: str
+
+    @classmethod
+    def from_text(cls, stored: object) -> Digest:
+        before_colon, _, on_vertices = str(stored).partition(":")
+        structure, _, on_edges = before_colon.partition("+")
+        return cls(structure, on_edges, on_vertices)
+
+    @property
+    def text(self) -> str:
+        text = self.structure
+        if self.on_edges:
+            text += f"+{self.on_edges}"
+        if self.on_vertices:
+            text += f":{self.on_vertices}"
+        return text
+
+
 def derive(graph: Graph) -> Derived:
     return Derived(
         packed=pack(graph),
@@ -29,7 +53,7 @@ def derive(graph: Graph) -> Derived:
 
 
 def digest(graph: Graph) -> str:
-    """Equal for two graphs exactly when their content is. The vertices' properties, if any, follow a colon."""
+    """Equal for two graphs exactly when their content is."""
     parts = [
         graph.vertex_ids,
         graph.vertex_labels,
@@ -49,15 +73,15 @@ def digest(graph: Graph) -> str:
         content.update(_canonical_json(part))
         separator = b", "
     content.update(b"]")
-    if not graph.vertex_properties:
-        return content.hexdigest()
-    on_vertices = hashlib.sha256(_canonical_json(graph.vertex_properties))
-    return f"{content.hexdigest()}:{on_vertices.hexdigest()}"
+    return Digest(
+        structure=content.hexdigest(),
+        on_edges=_digest_of_properties(graph.edge_properties),
+        on_vertices=_digest_of_properties(graph.vertex_properties),
+    ).text
 
 
-def without_vertex_properties(whole_digest: object) -> str:
-    """The digest that the graph would have if its vertices had no properties."""
-    return str(whole_digest).partition(":")[0]
+def _digest_of_properties(properties: Sized) -> str:
+    return hashlib.sha256(_canonical_json(properties)).hexdigest() if properties else ""
 
 
 def _canonical_json(value: object) -> bytes:

@@ -1,12 +1,14 @@
-"""The users' properties on our nodes: the names that they are stored under, and the values that Neo4j cannot hold."""
+"""The users' properties on our nodes and edges: their stored names, and the values that Neo4j cannot hold."""
 
 from __future__ import annotations
 
+import itertools
 import json
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from probmatch.errors import InputError, shown
+from probmatch.model.graphs.edge_properties import as_columns
 from probmatch.model.graphs.values import is_storable, testable
 
 Properties = Mapping[str, object]
@@ -49,20 +51,29 @@ class PropertyNames(NamedTuple):
         return node
 
     def from_node(self, node: Properties) -> dict[str, object]:
-        properties = _from_json(node)
+        properties = _from_json(node.get(_IN_JSON, "{}"), shown(node.get("id")))
         for stored_name, name in self.given_names(node).items():
             properties[name] = plain_value(node[stored_name])
         return properties
 
+    def from_columns(self, stored: Mapping[str, list[object]]) -> dict[str, list[object]]:
+        """As `from_node` for many edges at once, with a column for each name and None where an edge lacks it."""
+        texts = stored.get(_IN_JSON, [])
+        columns = as_columns([{} if text is None else _from_json(text, "an edge") for text in texts])
+        for stored_name, name in self.given_names(stored).items():
+            from_json = columns.get(name) or itertools.repeat(None)
+            values = zip(stored[stored_name], from_json, strict=False)
+            columns[name] = [misfit if value is None else plain_value(value) for value, misfit in values]
+        return columns
 
-def _from_json(node: Properties) -> dict[str, object]:
-    text = node.get(_IN_JSON, "{}")
+
+def _from_json(text: object, owner: str) -> dict[str, object]:
     try:
         properties = json.loads(text) if isinstance(text, str | bytes) else None
     except (ValueError, RecursionError):
         properties = None
     if not isinstance(properties, dict):
-        raise InputError(f"the {_IN_JSON} of {shown(node.get('id'))} are not a JSON object")
+        raise InputError(f"the {_IN_JSON} of {owner} are not a JSON object")
     return properties
 
 

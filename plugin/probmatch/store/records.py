@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
 import zlib
 from collections.abc import Iterator
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
+
+import numpy as np
 
 from probmatch.model.graphs.graph import Graph, Table, label_value
 from probmatch.model.graphs.rules import table_anchors
 from probmatch.store.derived import Derived
-from probmatch.store.properties import GRAPH_NAMES, VERTEX_NAMES, Properties
+from probmatch.store.properties import EDGE_NAMES, GRAPH_NAMES, VERTEX_NAMES, Properties
 
 PIECE_ELEMENTS = 25_000  # vertices, edges and table rows in one transaction
 # A run of one graph's edges is so many times longer, since each transaction locks and updates most of its vertices.
 _EDGE_RUN_FACTOR = 4
+_EDGE_PROPERTY_WEIGHT = 0.5  # of a number, or of a text before its length is added
+_CHARACTERS_A_WEIGHT = 100
 
 _EVERYTHING = slice(0, None)
 _NOTHING = slice(0, 0)
@@ -40,6 +45,7 @@ class Piece(TypedDict):
     edge_ids: list[str | None]
     edge_labels: list[str | None]
     probabilities: list[float | None]
+    edge_properties: NotRequired[list[Properties]]  # of each edge, if the graph has any
     tables: list[_TableRecord]
 
 
@@ -55,11 +61,26 @@ def weight(graph: Graph) -> int:
     """What it takes to write the graph, where a bare vertex or an edge takes 1."""
     of_properties = sum(map(_properties_weight, graph.vertex_properties.values()))
     of_tables = sum(map(_table_weight, graph.tables))
-    return len(graph.vertex_ids) + len(graph.sources) + of_properties + of_tables
+    of_edges = int(_edge_weights(graph).sum()) if graph.edge_properties else len(graph.sources)
+    return len(graph.vertex_ids) + of_edges + of_properties + of_tables
 
 
 def _properties_weight(properties: Properties) -> int:
-    return len(str(properties)) // 100
+    return len(str(properties)) // _CHARACTERS_A_WEIGHT
+
+
+def _edge_weights(graph: Graph) -> np.ndarray:
+    weights = np.ones(len(graph.sources))
+    for column in graph.edge_properties.values():
+        weights += np.fromiter(map(_value_weight, column), float, len(column))
+    return weights
+
+
+def _value_weight(value: object) -> float:
+    if value is None:
+        return 0
+    length = 0 if isinstance(value, int | float) else len(str(value))
+    return _EDGE_PROPERTY_WEIGHT + length / _CHARACTERS_A_WEIGHT
 
 
 def _table_weight(table: Table) -> int:
@@ -74,7 +95,7 @@ def first_key(graph_id: str) -> int:
 def pieces(graph: Graph, key: str, derived: Derived) -> Iterator[Piece]:
     cuts = _cuts(graph)
     for part, cut in enumerate(cuts):
-        yield Piece(
+        piece = Piece(
             key=key,
             part=part,
             properties={**GRAPH_NAMES.to_node(graph.properties), **derived} if part == 0 else {},
@@ -91,6 +112,10 @@ def pieces(graph: Graph, key: str, derived: Derived) -> Iterator[Piece]:
             probabilities=graph.probabilities[cut.edges],
             tables=_tables(graph, cut.tables),
         )
+        if graph.edge_properties:
+            edges = range(len(graph.sources))[cut.edges]
+            piece["edge_properties"] = [EDGE_NAMES.to_node(graph.properties_of_edge(edge)) for edge in edges]
+        yield piece
 
 
 def _cuts(graph: Graph) -> list[_Cut]:
@@ -100,13 +125,20 @@ def _cuts(graph: Graph) -> list[_Cut]:
     heaviest_vertex = 1 + max(map(_properties_weight, graph.vertex_properties.values()), default=0)
     heaviest_table = max(map(_table_weight, graph.tables), default=1)
     cuts = [_Cut(vertices=run) for run in _runs(len(graph.vertex_ids), max(PIECE_ELEMENTS // heaviest_vertex, 1))]
-    cuts += [_Cut(edges=run) for run in _runs(len(graph.sources), _EDGE_RUN_FACTOR * PIECE_ELEMENTS)]
+    cuts += [_Cut(edges=run) for run in _runs_by_weight(_edge_weights(graph), _EDGE_RUN_FACTOR * PIECE_ELEMENTS)]
     cuts += [_Cut(tables=run) for run in _runs(len(graph.tables), PIECE_ELEMENTS // heaviest_table)]
     return cuts
 
 
 def _runs(count: int, length: int) -> list[slice]:
     return [slice(start, start + length) for start in range(0, count, length)]
+
+
+def _runs_by_weight(weights: np.ndarray, most: int) -> list[slice]:
+    """A run passes `most` by less than the weight of its last element."""
+    weight_before = np.cumsum(weights) - weights
+    _, starts = np.unique(weight_before // most, return_index=True)
+    return [slice(start, end) for start, end in itertools.pairwise([*starts.tolist(), len(weights)])]
 
 
 def _vertex_properties(graph: Graph, run: slice) -> list[_VertexProperties]:

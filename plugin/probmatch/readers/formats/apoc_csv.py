@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
+from probmatch.readers.formats.attribute_properties import named_attributes
 from probmatch.readers.formats.attributed import AttributedEdge, AttributedGraph, attributed_graphs
 from probmatch.readers.options import ReadOptions
-from probmatch.readers.shared.attributes import named_attributes
 from probmatch.readers.shared.found import Found, VertexFacts, located
 from probmatch.readers.tables.table import RowTable, TableRow
 from probmatch.readers.vertices.types import typed_column

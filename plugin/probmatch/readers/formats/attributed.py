@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 from probmatch.errors import InputError, shown
 from probmatch.model.graphs.edge_properties import check_column_count
 from probmatch.model.graphs.properties import as_properties, usable_properties, warn_of_unusable
+from probmatch.readers.formats.attribute_properties import attribute_properties, named_attributes
+from probmatch.readers.formats.property_columns import score_name_in
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
-from probmatch.readers.shared.attributes import attribute_properties, named_attributes
 from probmatch.readers.shared.found import Found, InputSource, VertexFacts, located, numbered
 from probmatch.readers.shared.spelling import cell_text
 from probmatch.readers.tables.collect import check_name
@@ -21,7 +22,6 @@ from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.doubts import choose_columns
 from probmatch.readers.tables.edge_data import EdgeData, Placed
 from probmatch.readers.tables.edge_set import EdgeSet
-from probmatch.readers.tables.property_columns import score_name_in
 from probmatch.readers.tables.table import RowTable, TableRow
 
 # Attributes that number or draw an edge, and are no column unless an option names them.
@@ -47,7 +47,7 @@ class AttributedGraph:
     vertices: dict[str, VertexFacts] = field(default_factory=dict)
     edges: list[AttributedEdge] = field(default_factory=list)
     edge_ids: dict[int, str] = field(default_factory=dict)  # by the edge's number, from 1
-    property_names: list[str] = field(default_factory=list)  # the edges' attributes that are known to be no more
+    property_names: list[str] = field(default_factory=list)  # the edges' attributes that get no role unasked
     unusable: set[str] = field(default_factory=set)  # the nodes' attributes that cannot be properties
 
     def add_vertex(self, vertex: str, known: VertexFacts) -> None:

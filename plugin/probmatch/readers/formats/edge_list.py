@@ -12,6 +12,7 @@ from probmatch.model.graphs.graph import Graph
 from probmatch.readers.files.finding import File
 from probmatch.readers.files.text import Text
 from probmatch.readers.formats import apoc_csv, matrix_text, string_db
+from probmatch.readers.formats.property_columns import data_in_columns, find_property_columns
 from probmatch.readers.formats.tabular import table_graphs
 from probmatch.readers.options import ReadOptions, named_columns
 from probmatch.readers.shared import names
@@ -26,7 +27,6 @@ from probmatch.readers.tables.dialects import (
     without_inner_quotes,
 )
 from probmatch.readers.tables.doubts import choose_columns
-from probmatch.readers.tables.property_columns import data_in_columns, find_property_columns
 from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.shapes import refuse_cut_brackets, refuse_lists_of_neighbours
 from probmatch.readers.tables.table import RowTable

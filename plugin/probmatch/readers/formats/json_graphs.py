@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 from probmatch.errors import InputError, counted, shown
@@ -36,7 +35,7 @@ def read_graphs(text: Text, options: ReadOptions) -> Iterator[Found]:
             content = content_of(first_value, text.file.notes)
             if next(later_records, None) is not None:
                 raise InputError(f"of several values in a file, each must be a graph or an edge; {WAY_OUT}")
-        options = replace(options, directed=options.directed or content.directed)
+        options = content.applied_to(options)
         all_records = _as_records(content.items)
         first_value = content.items[0] if content.items else None
     if is_edge_record(first_value):
@@ -74,7 +73,7 @@ def json_graph(value: Any, default_id: str, source: InputSource, options: ReadOp
     if not is_wrapper(value):
         return _graph(value, default_id, source, options)
     content = content_of(value, source.notes)
-    options = replace(options, directed=options.directed or content.directed)
+    options = content.applied_to(options)
     if content.items and is_edge_record(content.items[0]):
         found = edge_table_graphs(record_table(_as_records(content.items), source, options), options)
     else:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from probmatch.errors import InputError, listed, shown
+from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared import names
 from probmatch.readers.shared.notes import Notes
 
@@ -22,7 +24,13 @@ class Content(NamedTuple):
     """The graphs or the edges that a value holds."""
 
     items: list[Any]
-    directed: bool = False  # as a key beside them says
+    # These are as keys beside them say.
+    directed: bool = False
+    multigraph: bool = False
+
+    def applied_to(self, options: ReadOptions) -> ReadOptions:
+        options = replace(options, directed=options.directed or self.directed)
+        return options.keeping_duplicates() if self.multigraph else options
 
 
 def is_edge_record(value: object) -> bool:
@@ -107,7 +115,10 @@ def content_of(wrapper: Any, notes: Notes) -> Content:
         )
     notes.say(f"read from the key {shown(holders[0])}")
     content = content_of(wrapper[holders[0]], notes)
-    return content._replace(directed=content.directed or wrapper.get("directed") is True)
+    return content._replace(
+        directed=content.directed or wrapper.get("directed") is True,
+        multigraph=content.multigraph or wrapper.get("multigraph") is True,
+    )
 
 
 def _is_collection(value: object) -> bool:

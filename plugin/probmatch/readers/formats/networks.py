@@ -14,11 +14,11 @@ from probmatch.model.graphs.convert import declared_edge_properties, networkx_do
 from probmatch.model.graphs.document import from_document
 from probmatch.model.graphs.graph import MEANINGFUL_ON_EDGES, Graph
 from probmatch.model.graphs.properties import as_name
+from probmatch.readers.formats.attribute_properties import attribute_properties
 from probmatch.readers.formats.attributed import AttributedEdge, AttributedGraph, as_cells, edge_table, found_in
 from probmatch.readers.formats.documents import TABLE_OPTIONS, document_graph
 from probmatch.readers.options import ReadOptions, named_columns
 from probmatch.readers.shared import names
-from probmatch.readers.shared.attributes import attribute_properties
 from probmatch.readers.shared.found import Found, InputSource, VertexFacts
 from probmatch.readers.tables.columns import is_score_name
 
@@ -47,8 +47,8 @@ def network_graph(graph: networkx.Graph, default_id: str, source: InputSource, o
         if any(is_score_name(str(name)) for name in other_attributes):
             source.notes.warn('beside tables, only the attribute "probability" is a score')
         return Found(_as_document(graph, document, default_id, source, options))
-    if document["multigraph"] and options.duplicates is None and not options.learns:
-        options = replace(options, duplicates="keep")
+    if document["multigraph"]:
+        options = options.keeping_duplicates()
     attributed = _attributed(graph, document, keys, default_id, source, options)
     try:
         return _found(attributed, source, options)

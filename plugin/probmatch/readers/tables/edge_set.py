@@ -136,7 +136,9 @@ class EdgeSet:
         else:
             edges = self._merged(groups, options)
             columns, self.disputed = agreed_properties(columns, groups)
-        return edges, of_edges(columns, edges.first_rows.tolist()) if columns else {}
+        if columns:
+            columns = of_edges(columns, edges.first_rows.tolist())
+        return edges, columns
 
     def _every_row(self, options: ReadOptions) -> _Edges:
         if not self.scores:

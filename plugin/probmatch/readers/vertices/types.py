@@ -38,6 +38,9 @@ _TYPES = (
     _Type("true or false", "true|false", lambda cell: cell.lower() == "true"),
 )
 _PERHAPS_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+# Text that people mean as a number or a date: 12,500.50, $42 and 31/01/2024, for example.
+_AMOUNT = re.compile(r"[-+]?([$€£¥] ?\d[\d.,]*|\d[\d.,]*\s?[$€£¥]|[1-9]\d{0,2}([,.'\s]\d{3})+([.,]\d{1,2})?)")
+_DATE = re.compile(r"(\d\d?[-./ ](\d\d?|[A-Z][a-z]{2,8})[-./ ]\d{4}|\d{4}/\d\d?/\d\d?)([ T]\d\d?:.*)?")
 
 
 def typed_column(key: str, cells: list[str], notes: Notes) -> TypedColumn:
@@ -76,10 +79,7 @@ def _type_of(cells: set[str], title: str, notes: Notes) -> _Type | None:
     """None stands for text."""
     column_type = next((candidate for candidate in _TYPES if _all_have(candidate, cells)), None)
     if column_type is None:
-        words = [cell for cell in cells if not is_number(cell)]
-        if words and 2 * len(words) <= len(cells):
-            example = shown(min(words))
-            notes.warn(f"{title} is kept as text, which compares with no number, because of values such as {example}")
+        _warn_of_text(cells, title, notes)
         return None
     marked = [cell for cell in cells if "," in cell or "." in cell]
     if marked and all(map(_PERHAPS_THOUSANDS.fullmatch, marked)):
@@ -90,6 +90,18 @@ def _type_of(cells: set[str], title: str, notes: Notes) -> _Type | None:
         if len(marked) < len(cells):
             notes.warn(f"{title}: the point in {shown(example)} was taken to mark decimals, not thousands")
     return column_type
+
+
+def _warn_of_text(cells: set[str], title: str, notes: Notes) -> None:
+    """Where a column that stays text seems to be meant as numbers or as dates."""
+    words = [cell for cell in cells if not is_number(cell)]
+    if not words:
+        return
+    example = shown(min(words))
+    if 2 * len(words) <= len(cells) or all(map(_AMOUNT.fullmatch, words)):
+        notes.warn(f"{title} is kept as text, which compares with no number, because of values such as {example}")
+    elif all(map(_DATE.fullmatch, words)):
+        notes.warn(f"{title} is kept as text, which has no order in time; write dates such as {example} as 2024-01-31")
 
 
 def _all_have(column_type: _Type, cells: set[str]) -> bool:

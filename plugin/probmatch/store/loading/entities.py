@@ -8,6 +8,7 @@ import logging
 import operator
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple, TypedDict
 
 import neo4j
@@ -16,11 +17,12 @@ from neo4j.graph import Node, Path, Relationship
 from probmatch.errors import InputError, counted, listed, shown, warn
 from probmatch.model.graphs.convert import as_graph
 from probmatch.model.graphs.graph import Graph
-from probmatch.model.graphs.properties import as_name, as_properties, usable_properties, warn_of_unusable
+from probmatch.model.graphs.properties import as_name, as_properties, warn_of_unusable
 from probmatch.model.graphs.values import kind_of
-from probmatch.store.properties import Properties, plain_value
-
-EdgeKey = tuple[str, str, str | None]  # the ids of its source and target, and its label
+from probmatch.readers.formats.attribute_properties import named_attributes
+from probmatch.store.loading.edges import ProjectedEdges, edge_document, edge_key, plain_properties, without_score
+from probmatch.store.loading.options import ProjectOptions
+from probmatch.store.properties import Properties
 
 _OUR_LABELS = {
     "ProbCollection",
@@ -36,15 +38,6 @@ _OUR_LABELS = {
 _PLAIN_COLUMNS = ("graph", "probability", "properties")  # that may stand beside the entities
 
 _log = logging.getLogger("probmatch")
-
-
-class Naming(NamedTuple):
-    """How the rows of a query are taken."""
-
-    graph: str  # the id, where the query gives none
-    directed: bool
-    probability: str | None  # the relationships' property that has it, or "none"
-    vertex_id: str | None  # the nodes' property that has it
 
 
 class _Row(NamedTuple):
@@ -64,39 +57,16 @@ def has_entities(row: neo4j.Record, but_in: Collection[str]) -> bool:
     return any(_entities(value) for name, value in row.items() if name.lower() not in but_in)
 
 
-def graphs_of_entities(rows: Iterable[neo4j.Record], spool: sqlite3.Connection, naming: Naming) -> Iterator[Graph]:
-    entities = _SpooledEntities(spool, naming)
+def graphs_of_entities(
+    rows: Iterable[neo4j.Record], spool: sqlite3.Connection, default_id: str, options: ProjectOptions
+) -> Iterator[Graph]:
+    entities = _SpooledEntities(spool, default_id, options)
     for number, row in enumerate(rows, 1):
         try:
             entities.add(_sorted_out(row))
         except InputError as error:
             raise InputError(f"row {number} of the query: {error}") from None
     return entities.graphs()
-
-
-def vertex_properties(given: object, unusable: set[str]) -> Properties:
-    """The properties of a node or a map. Dates and points become text, and the names of bytes go into `unusable`."""
-    if not isinstance(given, Mapping):
-        raise InputError(f"a vertex's properties must be a map, such as properties(a), not {shown(given)}")
-    properties = {
-        key: value if isinstance(value, bytes | dict | None) else plain_value(value) for key, value in given.items()
-    }
-    return usable_properties(properties, unusable)
-
-
-def edge_key(source: str, target: str, label: str | None, directed: bool) -> EdgeKey:
-    """The same for two edges exactly if a graph can have only one of them."""
-    if directed or source <= target:
-        return source, target, label
-    return target, source, label
-
-
-def edge_documents(probabilities: Iterable[tuple[EdgeKey, object]]) -> list[dict[str, object]]:
-    """Edges with their probabilities, as the JSON format has them."""
-    return [
-        {"source": source, "target": target, "label": label, "probability": probability}
-        for (source, target, label), probability in probabilities
-    ]
 
 
 def _entities(value: object) -> list[Node | Relationship]:
@@ -132,46 +102,59 @@ def _sorted_out(record: neo4j.Record) -> _Row:
 class _SpooledEntities:
     """The distinct nodes and relationships of each graph, kept on disk until all the rows have come."""
 
-    def __init__(self, spool: sqlite3.Connection, naming: Naming) -> None:
+    def __init__(self, spool: sqlite3.Connection, default_id: str, options: ProjectOptions) -> None:
         self._spool = spool
-        self._naming = naming
+        self._default_id = default_id
+        self._options = options
+        self._edges = ProjectedEdges(options)
+        self._score_name: str | None = None
         self._graph_properties: dict[str, Properties] = {}
         self._unusable: set[str] = set()
         self._numeric_keys: set[str] = set()  # the relationships' properties that could be a probability
         self._rows_left_out = 0
-        self._merged = 0
         spool.execute("CREATE TABLE nodes (graph, element, labels, properties, PRIMARY KEY (graph, element))")
         spool.execute(
-            "CREATE TABLE edges (graph, element, source, target, type, probability, PRIMARY KEY (graph, element))"
+            "CREATE TABLE edges (graph, element, source, target, type, probability, properties, "
+            "PRIMARY KEY (graph, element))"
         )
 
     def add(self, row: _Row) -> None:
         if any(not _OUR_LABELS.isdisjoint(node.labels) for node in row.nodes):
             self._rows_left_out += 1
             return
-        graph_id = as_name(row.plain_cells.get("graph", self._naming.graph), "the graph id")
+        graph_id = as_name(row.plain_cells.get("graph", self._default_id), "the graph id")
         if not self._graph_properties.get(graph_id):
             self._graph_properties[graph_id] = as_properties(row.plain_cells.get("properties"))
         if "probability" in row.plain_cells and len(row.relationships) > 1:
             raise InputError("it has one probability for several relationships; name their property with --probability")
         for node in row.nodes:
             labels = json.dumps(sorted(node.labels))
-            properties = json.dumps(vertex_properties(node, self._unusable))
+            properties = json.dumps(plain_properties(node.items(), self._unusable))
             self._spool.execute(
                 "INSERT OR IGNORE INTO nodes VALUES (?, ?, ?, ?)", (graph_id, node.element_id, labels, properties)
             )
         for element_id, relationship in row.relationships.items():
             source, target = (end.element_id for end in relationship.nodes if end is not None)
             probability = self._probability(relationship, row.plain_cells)
+            properties = json.dumps(self._edge_properties(relationship, row.plain_cells), sort_keys=True)
             self._spool.execute(
-                "INSERT OR IGNORE INTO edges VALUES (?, ?, ?, ?, ?, ?)",
-                (graph_id, element_id, source, target, relationship.type, probability),
+                "INSERT OR IGNORE INTO edges VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (graph_id, element_id, source, target, relationship.type, probability, properties),
             )
+
+    def _edge_properties(self, relationship: Relationship, plain_cells: Mapping[str, object]) -> Properties:
+        """The property that gives the probability is left out, and names the scores instead."""
+        properties = without_score(dict(relationship), plain_cells.get("probability"))
+        key = self._options.probability or "probability"
+        if key != "none" and "probability" not in plain_cells:
+            properties.pop(key, None)
+            self._score_name = None if key == "probability" else key
+        return self._edges.chosen_properties(properties)
 
     def _probability(self, relationship: Relationship, plain_cells: Mapping[str, object]) -> float | None:
         """From the row's column, or else from the relationship's property. None means certain."""
         self._numeric_keys.update(key for key, value in relationship.items() if kind_of(value) is float)
-        key = self._naming.probability or "probability"
+        key = self._options.probability or "probability"
         given = None if key == "none" else plain_cells.get("probability", relationship.get(key))
         if given is None and "probability" not in plain_cells:
             return None
@@ -187,19 +170,21 @@ class _SpooledEntities:
             _log.info("Left out %s with probmatch's own nodes.", counted(self._rows_left_out, "row"))
         self._check_relationships()
         self._check_probabilities()
-        if not self._naming.directed:
+        if not self._options.directed:
             warn("the relationships' directions are dropped; --directed keeps them")
         id_key = self._choose_id_key()
         self._announce_ids(id_key)
         warn_of_unusable(self._unusable)
         for graph_id in sorted(self._graph_properties):
             yield self._graph(graph_id, id_key)
-        if self._merged:
-            way = "" if self._naming.directed else ", either way"
+        if self._edges.merged_count and self._options.duplicates is None:
+            way = "" if self._options.directed else ", either way"
             warn(
-                f"merged {counted(self._merged, 'relationship')} into another of the same type between the same nodes"
-                f"{way}; the highest probability was kept"
+                f"merged {counted(self._edges.merged_count, 'relationship')} into another of the same type between the "
+                f"same nodes{way}; the highest probability was kept. --duplicates keep leaves them apart, any takes "
+                "them for independent links, and max confirms the merge"
             )
+        self._edges.warn_of_lost_properties()
 
     def _count_edges(self, condition: str = "1") -> int:
         (count,) = self._spool.execute(f"SELECT count(*) FROM edges WHERE {condition}").fetchone()
@@ -223,10 +208,11 @@ class _SpooledEntities:
         if not unscored:
             return
         total = self._count_edges()
-        key = self._naming.probability
+        key = self._options.probability
         candidates = ""
-        if self._numeric_keys:
-            candidates = f"; their numeric properties are {listed(sorted(map(shown, self._numeric_keys)))}"
+        named = named_attributes(self._numeric_keys, self._options.edge_properties)
+        if numeric_keys := self._numeric_keys.difference(named):
+            candidates = f"; their numeric properties are {listed(sorted(map(shown, numeric_keys)))}"
         if key != "none" and (key or unscored < total):
             raise InputError(
                 f"{unscored:,} of {counted(total, 'relationship')} have no {shown(key or 'probability')}{candidates}. "
@@ -239,7 +225,7 @@ class _SpooledEntities:
 
     def _choose_id_key(self) -> str | None:
         """The property that tells the nodes of each graph apart. Without one, the ids are the element ids."""
-        named_key = self._naming.vertex_id
+        named_key = self._options.vertex_id
         if not named_key:
             return next((key for key in ("id", "name") if self._fault_as_id(key) is None), None)
         fault = self._fault_as_id(named_key)
@@ -263,7 +249,7 @@ class _SpooledEntities:
 
     def _announce_ids(self, id_key: str | None) -> None:
         ids = "their element ids, which Neo4j may reuse" if id_key is None else f"their property {shown(id_key)}"
-        hint = "" if self._naming.vertex_id else "; --vertex-id chooses another"
+        hint = "" if self._options.vertex_id else "; --vertex-id chooses another"
         _log.info("The vertices' ids are %s%s.", ids, hint)
         if id_key != "id" and self._some_node_has("id"):
             warn(f"in a pattern, a.id is not the nodes' property 'id', since the vertices' ids are {ids}")
@@ -274,16 +260,16 @@ class _SpooledEntities:
 
     def _graph(self, graph_id: str, id_key: str | None) -> Graph:
         vertices = self._vertices(graph_id, id_key)
-        probabilities = self._merged_edges(graph_id, vertices)
-        return as_graph(
+        graph = as_graph(
             {
                 "id": graph_id,
-                "directed": self._naming.directed,
+                "directed": self._options.directed,
                 "properties": self._graph_properties[graph_id],
                 "vertices": sorted(vertices.values(), key=operator.itemgetter("id")),
-                "edges": edge_documents(sorted(probabilities.items())),
+                "edges": self._edge_documents(graph_id, vertices),
             }
         )
+        return self._edges.kept_or_merged(replace(graph, score_name=self._score_name))
 
     def _vertices(self, graph_id: str, id_key: str | None) -> dict[str, _VertexDocument]:
         """By element id."""
@@ -297,13 +283,14 @@ class _SpooledEntities:
             vertices[element_id] = _VertexDocument(id=vertex_id, label=json.loads(labels), properties=properties)
         return vertices
 
-    def _merged_edges(self, graph_id: str, vertices: Mapping[str, _VertexDocument]) -> dict[EdgeKey, float | None]:
-        """Relationships that give the same edge become one, with their highest probability."""
-        probabilities: dict[EdgeKey, float | None] = {}
-        edges = self._spool.execute("SELECT source, target, type, probability FROM edges WHERE graph = ?", [graph_id])
-        for source, target, label, probability in edges:
-            key = edge_key(vertices[source]["id"], vertices[target]["id"], label, self._naming.directed)
-            if key in probabilities:
-                self._merged += 1
-            probabilities[key] = None if probability is None else max(probability, probabilities.get(key) or 0)
-        return probabilities
+    def _edge_documents(self, graph_id: str, vertices: Mapping[str, _VertexDocument]) -> list[dict[str, object]]:
+        """Their order depends only on their content, so that projecting the same data again gives the same graph."""
+        rows = self._spool.execute(
+            "SELECT source, target, type, probability, properties FROM edges WHERE graph = ?", [graph_id]
+        )
+        edges = [
+            (edge_key(vertices[source]["id"], vertices[target]["id"], label, self._options.directed), chance, text)
+            for source, target, label, chance, text in rows
+        ]
+        edges.sort()  # either all probabilities are None or none is, so no None is ordered against a number
+        return [edge_document(key, chance, json.loads(text)) for key, chance, text in edges]

@@ -185,6 +185,7 @@ class _Loader:
         self._writers = writers
         self._indexer = indexer
         self._repeats = Repeats(database, lease.state)
+        self._score_names = set(lease.state.score_names)
         self._keys = (f"{lease.token}:{number}" for number in itertools.count())
         self._unwritten: list[_Pieces] = []  # not yet handed to the writers
         self._writing: collections.deque[Future[None]] = collections.deque()
@@ -216,6 +217,7 @@ class _Loader:
 
     def _stage_batch(self, batch: list[Graph]) -> None:
         stored = {} if self._replace else self._repeats.find_stored(batch)
+        self._add_score_names(batch)
         try:
             for graph in batch:
                 staged = _Staged(graph.id, next(self._keys), derive(graph), graph.labelled_by_id)
@@ -228,6 +230,13 @@ class _Loader:
             self._start_writing()
         if self._staged_bytes > BLOCK_BYTES or time.monotonic() - self._staged_since > _PUBLISH_SECONDS:
             self._close_block()
+
+    def _add_score_names(self, batch: list[Graph]) -> None:
+        """Skipped graphs count too, since the release that stored them may not have recorded the names."""
+        new_names = {graph.score_name for graph in batch if graph.score_name} - self._score_names
+        if new_names:
+            self._database.write("collection/add_score_names", **self._lease.state.key, names=sorted(new_names))
+            self._score_names |= new_names
 
     def _skip(self, graph: _Staged, stored: StoredGraph) -> None:
         self._repeats.skip_or_refuse(graph.id, graph.derived["digest"], stored)

@@ -15,10 +15,9 @@ from probmatch.errors import InputError, counted, shown, warn
 from probmatch.model.graphs.graph import Graph
 from probmatch.readers.version import READERS_VERSION
 from probmatch.store.database import Database
-from probmatch.store.derived import without_vertex_properties
+from probmatch.store.derived import Digest
 from probmatch.store.state import State
 
-_BUT_FOR_PROPERTIES = "already stored but for the vertices' properties"
 _BY_OTHER_READERS = (
     "that another release stored with other content: either the input has changed, or that release read it differently"
 )
@@ -63,8 +62,8 @@ class Repeats:
         """Returns if the graph with this id and digest is to be skipped."""
         if digest == stored.digest:
             return
-        if _only_one_has_vertex_properties(digest, stored.digest):
-            self._differences[_BUT_FOR_PROPERTIES] += 1
+        if owners := _whose_properties_one_lacks(Digest.from_text(digest), Digest.from_text(stored.digest)):
+            self._differences[f"already stored but for the {' and '.join(owners)} properties"] += 1
         elif self._readers_that_made(stored) != READERS_VERSION:
             self._differences[_BY_OTHER_READERS] += 1
         else:
@@ -81,6 +80,10 @@ class Repeats:
         return stored.readers_version
 
 
-def _only_one_has_vertex_properties(digest: str, stored_digest: str | None) -> bool:
-    """Whether two graphs that differ would be the same if one of them lost its vertices' properties."""
-    return stored_digest == without_vertex_properties(digest) or digest == without_vertex_properties(stored_digest)
+def _whose_properties_one_lacks(given: Digest, stored: Digest) -> list[str]:
+    """Where two graphs differ only in that one has properties and the other has none. Empty if they differ in more."""
+    if given.structure != stored.structure:
+        return []
+    parts = {"vertices'": (given.on_vertices, stored.on_vertices), "edges'": (given.on_edges, stored.on_edges)}
+    differing = {owners: both for owners, both in parts.items() if both[0] != both[1]}
+    return list(differing) if all("" in both for both in differing.values()) else []

@@ -11,9 +11,10 @@ import neo4j
 import numpy as np
 
 from probmatch.model.graphs.document import from_document
-from probmatch.model.graphs.graph import Graph, with_labels
+from probmatch.model.graphs.edge_properties import usable_columns
+from probmatch.model.graphs.graph import Graph, with_edge_properties, with_labels
 from probmatch.model.graphs.properties import usable_properties
-from probmatch.store.properties import GRAPH_NAMES, ON_A_BARE_VERTEX, VERTEX_NAMES, Properties
+from probmatch.store.properties import EDGE_NAMES, GRAPH_NAMES, ON_A_BARE_VERTEX, VERTEX_NAMES, Properties
 
 # For each key of an edge in the JSON format, the column of `read/subgraphs.cypher` that has it.
 _EDGE_COLUMNS = {
@@ -42,6 +43,7 @@ class Assembly:
         self._tables: dict[str, _TableNode] = {}  # by element id, since a triangle's table comes with each vertex
         self._edge_positions: list[np.ndarray] = []
         self._edges: dict[str, list[object]] = {key: [] for key in _EDGE_COLUMNS}
+        self._edge_properties: dict[str, list[object]] = {}  # by their stored names
         self._distinct: dict[str, dict[object, object]] = {key: {} for key in _EDGE_COLUMNS}
 
     def add(self, row: neo4j.Record) -> None:
@@ -50,8 +52,16 @@ class Assembly:
         for table in map(_TableNode._make, row["tables"]):
             self._tables[table.element_id] = table
         self._edge_positions.append(_as_numbers(row["positions"]))
+        self._add_edge_properties(dict(row["edge_properties"]), len(row["positions"]))
         for key, column in _EDGE_COLUMNS.items():
             self._edges[key] += self._shared(key, row[column])
+
+    def _add_edge_properties(self, columns: dict[str, list[object]], edge_count: int) -> None:
+        """A row has columns only for the properties that its own edges have."""
+        for name in columns.keys() - self._edge_properties.keys():
+            self._edge_properties[name] = [None] * len(self._edges["source"])
+        for name, column in self._edge_properties.items():
+            column += columns.get(name) or [None] * edge_count
 
     def _shared(self, key: str, values: list[object]) -> list[object]:
         """The same values, with equal ones held in memory only once."""
@@ -61,7 +71,9 @@ class Assembly:
 
     def graph(self, directed: bool) -> Graph:
         """The graph can be taken only once, since the edges are handed over and not copied."""
-        edges = self._take_edges()
+        order = self._edge_order()
+        edges = _taken(self._edges, order)
+        edge_properties = usable_columns(EDGE_NAMES.from_columns(_taken(self._edge_properties, order)), set())
         document = {
             "id": self.node.get("id"),
             "directed": directed,
@@ -69,21 +81,26 @@ class Assembly:
             "vertices": list(map(_vertex_document, self.vertices)),
             "tables": [{"edges": table.edges, "probabilities": table.probabilities} for table in self._sorted_tables()],
         }
-        return with_labels(from_document(document, edges=edges))
+        return with_edge_properties(with_labels(from_document(document, edges=edges)), edge_properties)
 
-    def _take_edges(self) -> dict[str, list[object]]:
-        order = _stored_order(np.concatenate(self._edge_positions), list(self._edges.values()))
-        edges = {}
-        for key in _EDGE_COLUMNS:
-            column = np.fromiter(self._edges.pop(key), object)
-            edges[key] = column[order].tolist()
-        return edges
+    def edge_positions(self) -> np.ndarray:
+        """Those of the graph's edges, which are in the order of their positions."""
+        return np.sort(np.concatenate(self._edge_positions))
+
+    def _edge_order(self) -> np.ndarray:
+        properties = [self._edge_properties[name] for name in sorted(self._edge_properties)]
+        return _stored_order(np.concatenate(self._edge_positions), [*self._edges.values(), *properties])
 
     def _sorted_tables(self) -> list[_TableNode]:
         tables = list(self._tables.values())
         positions = _as_numbers([table.position for table in tables])
         edge_lists = [table.edges for table in tables]
         return [tables[index] for index in _stored_order(positions, [edge_lists])]
+
+
+def _taken(columns: dict[str, list[object]], order: np.ndarray) -> dict[str, list[object]]:
+    """The columns in this order. They leave `columns` one by one, so that only one is ever held twice."""
+    return {key: np.fromiter(columns.pop(key), object)[order].tolist() for key in list(columns)}
 
 
 def assembled(rows: Iterable[neo4j.Record]) -> dict[int, Assembly]:

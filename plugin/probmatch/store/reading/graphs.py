@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from probmatch.engine.sources.source import chunks
 from probmatch.errors import DatabaseError, InputError, shown
 from probmatch.matching.graphs.opening import open_packed
@@ -15,7 +17,7 @@ from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs.graph import Graph
 from probmatch.store import records
 from probmatch.store.database import Address, Database, Reading
-from probmatch.store.properties import Properties
+from probmatch.store.properties import ON_A_BARE_EDGE, Properties
 from probmatch.store.reading.assembly import Assembly, assembled, neighbourhood
 from probmatch.store.reading.catalog import Catalog, read_catalog
 from probmatch.store.state import State, reread_state
@@ -33,6 +35,7 @@ class Subgraph:
     graph: Graph | InputError  # the error, where an edit in Cypher has left it invalid
     node: Properties  # those of the graph's node, but for `packed`
     has_gapless_positions: bool  # whether its vertices' positions count from 0 with no gap
+    edge_positions: np.ndarray  # the stored `position` of each of the graph's edges, as floats; inf where it has none
 
 
 class Present(NamedTuple):
@@ -82,7 +85,12 @@ def read_subgraphs(database: Database, state: State, slots_by_id: dict[str, int]
 def _read_unchanged(database: Database, state: State, slots: list[int]) -> dict[int, Assembly]:
     """The graphs in these slots that were neither moved nor edited while they were being read."""
     assemblies = database.stream(
-        "read/subgraphs", assembled, collection=state.name, slots=slots, piece=records.PIECE_ELEMENTS
+        "read/subgraphs",
+        assembled,
+        collection=state.name,
+        slots=slots,
+        piece=records.PIECE_ELEMENTS,
+        on_bare_edge=sorted(ON_A_BARE_EDGE),
     )
     present = read_present(database, state.name, slots)
     return {
@@ -99,7 +107,14 @@ def _subgraph(graph_id: str, slot: int, assembly: Assembly, directed: bool) -> S
     except InputError as error:
         graph = error
     is_gapless = all(vertex.get("position") == number for number, vertex in enumerate(assembly.vertices))
-    return Subgraph(id=graph_id, slot=slot, graph=graph, node=assembly.node, has_gapless_positions=is_gapless)
+    return Subgraph(
+        id=graph_id,
+        slot=slot,
+        graph=graph,
+        node=assembly.node,
+        has_gapless_positions=is_gapless,
+        edge_positions=assembly.edge_positions(),
+    )
 
 
 def read_around(database: Database, state: State, graph_id: str, ids: list[str], most: int) -> Graph:

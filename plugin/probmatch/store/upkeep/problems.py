@@ -13,7 +13,8 @@ from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs import packed as layout
 from probmatch.native.pool import Pool
 from probmatch.store.database import Database
-from probmatch.store.derived import Derived, derive, without_vertex_properties
+from probmatch.store.derived import Derived, Digest, derive
+from probmatch.store.formats import Format
 from probmatch.store.properties import Properties
 from probmatch.store.reading.catalog import Catalog, StoredBlock, read_blocks, read_catalog
 from probmatch.store.reading.graphs import Subgraph, all_subgraphs, read_packed, read_present
@@ -85,7 +86,7 @@ def _fault(subgraph: Subgraph, copy: Packed | None, state: State) -> str | None:
         return "it was edited and is marked stale; searches read its subgraph"
     derived = derive(subgraph.graph)
     is_misnumbered = state.format.has_gapless_positions and not subgraph.has_gapless_positions
-    if is_misnumbered or not _describes(subgraph.node, derived):
+    if is_misnumbered or not _describes(subgraph.node, derived, state.format):
         return "it was edited without being marked stale"
     (fresh_copy,) = open_fresh([derived["packed"]])
     if copy is None or not _same_graph(copy, fresh_copy):
@@ -93,10 +94,13 @@ def _fault(subgraph: Subgraph, copy: Packed | None, state: State) -> str | None:
     return None
 
 
-def _describes(node: Properties, derived: Derived) -> bool:
+def _describes(node: Properties, derived: Derived, stored_format: Format) -> bool:
     """Whether the graph's node has this digest and these sizes. Vertices' properties may be edited freely."""
+    stored = Digest.from_text(node.get("digest"))
+    fresh = Digest.from_text(derived["digest"])
     return (
-        without_vertex_properties(node.get("digest")) == without_vertex_properties(derived["digest"])
+        stored.structure == fresh.structure
+        and (stored.on_edges == fresh.on_edges or not stored_format.digests_edge_properties)
         and node.get("vertices") == derived["vertices"]
         and node.get("edges") == derived["edges"]
         and node.get("tables") == derived["tables"]

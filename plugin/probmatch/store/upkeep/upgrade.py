@@ -1,7 +1,10 @@
-"""From format 1 to format 2, in which vertices have indexes and a position is a vertex's number in the packed copy.
+"""From any older format to the current one.
 
-Every step leaves a collection that is valid in format 1, and the last one only sets the number. So an upgrade that is
-killed has harmed nothing, and the next one starts again.
+Format 2 gave vertices indexes, and made a position the vertex's number in the packed copy. Format 3 only allows more:
+properties on edges, and parallel edges with one label. So what is stored in format 2 is valid in format 3 as it is.
+
+Every step leaves a collection that is valid in its old format, and the last one only sets the number. So an upgrade
+that is killed has harmed nothing, and the next one starts again.
 """
 
 from __future__ import annotations
@@ -24,7 +27,8 @@ def upgraded(database: Database, state: State) -> State:
         return state
     _log.info("Upgrading %r to format %d, which earlier releases cannot open.", state.name, CURRENT_FORMAT.number)
     create_schema(database)
-    _renumber_all(database, state)
+    if not state.format.has_gapless_positions:
+        _renumber_all(database, state)
     database.write("collection/set_format", **state.key, format=CURRENT_FORMAT.number)
     return reread_state(database, state)
 

@@ -12,6 +12,7 @@ from probmatch.errors import InputError, listed, shown
 from probmatch.model.graphs.edge_properties import check_column_count, usable_columns
 from probmatch.model.graphs.properties import left_out, property_name
 from probmatch.readers.options import ReadOptions, named_columns
+from probmatch.readers.shared.names import named_ends
 from probmatch.readers.shared.notes import Notes
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_data import EdgeData, Placed
@@ -20,8 +21,15 @@ from probmatch.readers.vertices.types import typed_column
 
 
 def find_property_columns(table: RowTable, options: ReadOptions) -> list[int]:
-    """Those that are named one by one."""
-    found = (table.find(column, "--edge-properties") for column in named_columns(options.edge_properties))
+    """Those that are named one by one. Without the column that is called an end, any other might be taken for it."""
+    found = [table.find(column, "--edge-properties") for column in named_columns(options.edge_properties)]
+    if found and None in (options.source_column, options.target_column):
+        ends = [end for end in named_ends(table.header or []) or () if end in found]
+        if ends:
+            raise InputError(
+                f"--edge-properties names {table.title(ends[0])}, which seems to be an end of the edges; leave it "
+                "out, or give --source-column and --target-column"
+            )
     return list(dict.fromkeys(found))
 
 
