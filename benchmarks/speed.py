@@ -16,6 +16,7 @@ from benchmarks import (
     searching,
     serving,
     single,
+    transfers,
 )
 from benchmarks.measuring import BUILD, private_server
 
@@ -52,6 +53,7 @@ FRESH = {
     "scale": loading.ten_times_the_data,
     "human": large.human,
     "million": large.million,
+    "transfers": transfers.beside_cypher,
 }
 
 

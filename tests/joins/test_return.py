@@ -82,7 +82,7 @@ def test_count_takes_its_variables_its_order_and_its_limit_from_return():
     assert list(counts.to_pandas().columns[:5]) == ["graph", "d", "d_name", "d.name", "payers"]
     (whole,) = probmatch.count(BANK, "(a)-->(b) RETURN count(*)")
     assert whole.values == {"count(*)": pytest.approx(0.9 + 0.92 + 1 + 0.7)}
-    with pytest.raises(probmatch.OptionError, match="ask count"):
+    with pytest.raises(probmatch.PatternError, match="ask count"):
         probmatch.locate(BANK, "(a)-->(b) RETURN count(*)")
     with pytest.raises(probmatch.OptionError, match="by must name it too"):
         probmatch.locate(BANK, "(a)-->(b) RETURN a.name", by="b")

@@ -36,7 +36,7 @@ from probmatch.model.patterns.pattern import Pattern
 class _Procedure(NamedTuple):
     run: Callable[[Screened, Any], Any]  # from the screened graphs and the question to its answer
     kernels: tuple[warm_up.WarmUp, ...]  # in the order in which it needs them
-    path_kernels: tuple[warm_up.WarmUp, ...]  # the same, for a pattern that is not pairwise
+    path_kernels: tuple[warm_up.WarmUp, ...]  # the same, for a pattern that takes the matcher of paths
 
 
 _PROCEDURES = {
@@ -76,13 +76,13 @@ def warm_up_meanwhile(kind: type[Question[Any]]) -> None:
 
 def _kernels_for(question: Question[Any], pattern: Pattern) -> list[warm_up.WarmUp]:
     procedure = _PROCEDURES[question.name]
-    kernels = list(procedure.kernels if pattern.is_pairwise else procedure.path_kernels)
+    kernels = list(procedure.path_kernels if pattern.takes_path_matcher else procedure.kernels)
     shows_edges = any(shown.of is not None and shown.of.is_edge for shown in pattern.output.properties)
-    if pattern.edge_tests or pattern.joins or shows_edges or not pattern.is_pairwise:
+    if pattern.edge_tests or pattern.joins or shows_edges or pattern.takes_path_matcher:
         kernels.append(warm_up.for_edge_conditions)
-    if pattern.is_pairwise and isinstance(question, CountQuestion) and question.keys_for(pattern):
+    if not pattern.takes_path_matcher and isinstance(question, CountQuestion) and question.keys_for(pattern):
         kernels.append(warm_up.for_locating)
-    if pattern.is_pairwise and (question.group(Witnessing).witness or shows_edges):
+    if not pattern.takes_path_matcher and (question.group(Witnessing).witness or shows_edges):
         kernels.append(warm_up.for_witnesses)
     if question.induced and question.loops:
         kernels.append(warm_up.for_loops)

@@ -7,6 +7,8 @@ import json
 from collections.abc import Sized
 from typing import NamedTuple, TypedDict
 
+import numpy as np
+
 from probmatch.model.graphs.graph import Graph
 from probmatch.model.graphs.packed import pack
 
@@ -42,9 +44,10 @@ class Digest(NamedTuple):
         return text
 
 
-def derive(graph: Graph) -> Derived:
+def derive(graph: Graph, edge_positions: np.ndarray | None = None) -> Derived:
+    """`edge_positions` are those of a graph that is stored already."""
     return Derived(
-        packed=pack(graph),
+        packed=pack(graph, edge_positions),
         digest=digest(graph),
         vertices=len(graph.vertex_ids),
         edges=len(graph.sources),

@@ -147,7 +147,8 @@ class Example:
             if not directed and source > target:
                 source, target = target, source
             pattern_edges.append(PatternEdge(source, target, edge.label, directed))
-        pattern_edges.sort(key=lambda edge: (edge.source, edge.target))
+        # Parallel edges with one label are one tie between two members.
+        pattern_edges = sorted(dict.fromkeys(pattern_edges), key=lambda edge: edge.ends)
 
         alternatives = [
             (variable, combined("OR", [HasLabel(label) for label in vertex.labels]))

@@ -13,7 +13,7 @@ from probmatch.engine.questions.effort import Effort, OnCluster
 from probmatch.engine.questions.extras import Explaining, Witnessing
 from probmatch.engine.questions.what import ByExample, Folding, Meaning, Similarity
 from probmatch.engine.questions.where import Scope
-from probmatch.errors import OptionError, listed, shown
+from probmatch.errors import OptionError, PatternError, listed, shown
 from probmatch.options.checks import checked_several, is_boolean
 from probmatch.options.declaring import option, options_of, refuse_unknown
 from probmatch.options.values import SWITCH, Takes, number, one_of, whole_number
@@ -124,7 +124,7 @@ class LocateQuestion(
     def keys_for(self, pattern: Pattern) -> list[int]:
         """The variables that the rows name, by their numbers."""
         if pattern.output.counts:
-            raise OptionError("RETURN has count(*), which locate does not give; ask count")
+            raise PatternError("RETURN has count(*), which locate does not give; ask count")
         if self.by is None:
             return list(pattern.output.keys or range(len(pattern.variables)))
         return _covering_return(_variables_named(self.by, pattern), pattern)

@@ -36,8 +36,8 @@ def semantics_of(question: Question[Any], pattern: Pattern) -> Semantics:
 
 
 def as_matched(pattern: Pattern, semantics: Semantics, directed: bool) -> Pattern:
-    """From an oriented pattern. Only the analysis of pairwise patterns knows `induced` by itself."""
-    if semantics.induced and not pattern.is_pairwise:
+    """From an oriented pattern. The matcher of paths knows `induced` only as forbidden edges."""
+    if semantics.induced and pattern.takes_path_matcher:
         return with_induced_bans(pattern, directed, semantics.loops)
     return pattern
 
@@ -66,7 +66,7 @@ class Compiled:
 
     @cached_property
     def analysis(self) -> Analysis:
-        """Of a pairwise pattern, as is the query."""
+        """Of a pattern that does not take the matcher of paths, as is the query."""
         return analyse(self.pattern, self.semantics, self._pinned)
 
     @cached_property
@@ -75,17 +75,17 @@ class Compiled:
 
     @cached_property
     def path_query(self) -> PathQuery:
-        """Of any other pattern."""
+        """Of a pattern that does."""
         return plan_paths(self.pattern, self.semantics)
 
     @property
     def allowed_sets(self) -> AllowedSets:
         """What each graph must bring along."""
-        if not self.pattern.is_pairwise:
+        if self.pattern.takes_path_matcher:
             return AllowedSets(tests=tuple(range(len(self.pattern.distinct_tests))), pinned=tuple(self._pinned))
         return self.analysis.allowed_sets
 
     def best_placement(self, graph: Packed, effort: WitnessEffort, known: np.ndarray | None = None) -> Placement:
-        if not self.pattern.is_pairwise:
+        if self.pattern.takes_path_matcher:
             return paths.best_placement(graph, self.path_query, effort)
         return best_placement(graph, self.query, effort, known)

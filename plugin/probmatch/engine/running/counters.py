@@ -1,4 +1,4 @@
-"""The calls that count a pattern in one graph, pairwise or not, and their run over many graphs."""
+"""The calls that count a pattern in one graph, by either matcher, and their run over many graphs."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """Where a pattern is. A walk finds the rows that may be probable enough, with bounds on each.
 
 A row that its bounds leave open is verified in its graph, with its variables pinned, under the guarantee of a search.
-The rows of a pattern that is not pairwise are verified together instead, as the same worlds serve them all.
+The matcher of paths verifies a graph's rows together instead, as the same worlds serve them all.
 """
 
 from __future__ import annotations
@@ -105,7 +105,7 @@ def _too_many_rows(question: LocateQuestion) -> OptionError:
 
 def _sieve_for(screened: Screened, question: LocateQuestion) -> paths.Sieve | None:
     """It takes the half of the risk that is kept for verifying a changed graph again, which a row never is."""
-    if screened.pattern.is_pairwise or question.verifier in ("exact", "karp-luby"):
+    if not screened.pattern.takes_path_matcher or question.verifier in ("exact", "karp-luby"):
         return None
     seed = ((question.seed or 0) + GOLDEN) % (1 << 63)
     return paths.Sieve(seed, risk=(1 - question.confidence) / 2 / max(len(screened.source.ids), 1))
@@ -114,7 +114,7 @@ def _sieve_for(screened: Screened, question: LocateQuestion) -> paths.Sieve | No
 def _verification_of(
     screened: Screened, pinned: Compiled, supply: PinnedRows, rows: FoundRows, ledger: Ledger
 ) -> Verifying:
-    if screened.pattern.is_pairwise:
+    if not screened.pattern.takes_path_matcher:
         return Verification(screened.runner, supply, ledger, pinned.query)
     return PathVerification(
         screened.runner,

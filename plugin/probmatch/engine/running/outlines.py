@@ -1,4 +1,4 @@
-"""What the index may ask of a pattern that is not pairwise: that the graph has some *outlines* of it, which are.
+"""What the index may ask for the matcher of paths: that the graph has some *outlines* of the pattern, which are plain.
 
 A path's edges are not known, so it promises no more than one fitting edge at each end. The index's upper bound on an
 outline is one on the pattern. Its lower bound says nothing.
@@ -28,6 +28,8 @@ def screen_by_outlines(
     screen: Screen, graph_count: int, pattern: Pattern, delta: int, watched: int | None
 ) -> Screening:
     whole = Screening.none(graph_count)
+    if graph_count == 1:  # an outline seldom rules a graph out, and asking takes longer than a pinned search
+        return whole
     for outline in _outlines_of(pattern, delta)[:_MOST_OUTLINES]:
         screening = screen(outline, compile_query(outline, Semantics(delta=delta)), watched)
         whole.passed &= screening.passed

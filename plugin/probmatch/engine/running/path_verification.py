@@ -1,4 +1,4 @@
-"""Verify a pattern that is not pairwise. All the rows of a graph go to one thread or worker, to share its worlds."""
+"""Verify by the matcher of paths. All the rows of a graph go to one thread or worker, to share its worlds."""
 
 from __future__ import annotations
 

@@ -78,9 +78,10 @@ class Runner:
 
     def fetch(self, supply: Supply, positions: list[int], stop: np.ndarray) -> Iterator[Chunk]:
         """The graphs a chunk at a time, until the flag `stop` is raised."""
-        runs = chunks(supply.sizes, positions)
-        if not supply.at_hand:
-            yield from self._fetch_ahead(supply, runs, stop)
+        runs = list(chunks(supply.sizes, positions))
+        needs_threads = len(runs) > 1 or self.deadline is not None  # to overlap the work, or to give up waiting
+        if needs_threads and not supply.at_hand:
+            yield from self._fetch_ahead(supply, iter(runs), stop)
             return
         for run in runs:
             if stop[0]:

@@ -64,10 +64,10 @@ def screen(runner: Runner, open_source: Callable[[], Source], pattern: Pattern, 
     pattern = pattern.oriented(source.directed)
     semantics = semantics_of(question, pattern)
     compiled = Compiled(as_matched(pattern, semantics, source.directed), semantics)
-    if pattern.is_pairwise:
-        screen_by_index = partial(source.screen, pattern, compiled.query)
-    else:
+    if pattern.takes_path_matcher:
         screen_by_index = partial(screen_by_outlines, source.screen, len(source.ids), pattern, semantics.delta)
+    else:
+        screen_by_index = partial(source.screen, pattern, compiled.query)
     supply = Restricted(source, compiled.pattern, semantics.delta)
     watched = _position_to_explain(source, question.group(Explaining).graph_to_explain)
     screening = Screening.none(len(source.ids))

@@ -61,7 +61,7 @@ def run_probability(screened: Screened, question: ProbabilityQuestion) -> Probab
 
 def _verification_of(screened: Screened, ledger: Ledger) -> Verifying:
     runner, supply, compiled = screened.runner, screened.supply, screened.compiled
-    if screened.pattern.is_pairwise:
+    if not screened.pattern.takes_path_matcher:
         return Verification(runner, supply, ledger, compiled.query)
     return PathVerification(
         runner,

@@ -55,7 +55,7 @@ class Verifying(Protocol):
 
 @dataclass(frozen=True)
 class Verification:
-    """A `Verifying`, for a pairwise pattern."""
+    """A `Verifying`, for a pattern that does not take the matcher of paths."""
 
     runner: Runner
     supply: Supply

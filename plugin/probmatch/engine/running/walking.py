@@ -45,7 +45,7 @@ class Walked(NamedTuple):
 
 
 def walk_graphs(screened: Screened, keys: list[int], goal: RowGoal, sieve: paths.Sieve | None = None) -> Walked:
-    """`keys` are the variables that a row names. A pairwise pattern does not use the sieve."""
+    """`keys` are the variables that a row names. Only the matcher of paths uses the sieve."""
     runner = screened.runner
     walker = _walker(screened.compiled.holding(keys), keys, sieve, runner.pool.stop)
     gatherer = _Gatherer(goal, len(keys))
@@ -74,7 +74,7 @@ class _Walker(NamedTuple):
 
 
 def _walker(compiled: Compiled, keys: list[int], sieve: paths.Sieve | None, stop: np.ndarray) -> _Walker:
-    if compiled.pattern.is_pairwise:
+    if not compiled.pattern.takes_path_matcher:
         planned = once(partial(plan_walk, compiled.analysis, keys, stop))
         walk = partial(find_rows, query=compiled.query, planned=planned, stop=stop)
         return _Walker(walk, lambda: planned().folds_rows)
@@ -85,7 +85,7 @@ def _walker(compiled: Compiled, keys: list[int], sieve: paths.Sieve | None, stop
 
 
 def order_of_keys(compiled: Compiled, keys: list[int], stop: np.ndarray) -> list[tuple[int, int]]:
-    """For a pattern that is not pairwise: the pairs of keys whose order folds its symmetric rows."""
+    """For the matcher of paths: the pairs of keys whose order folds its symmetric rows."""
     return precedence_of_keys(compiled.pattern, keys, stop).pairs if compiled.semantics.fold else []
 
 

@@ -134,4 +134,4 @@ def _unused_names(tree: Node) -> Iterator[str]:
     for rule in ("path", "vertex", "first_vertex"):
         taken.update(name_of(node.children[0]) for node in tree.find_data(rule))
     names = (f"_{number}" for number in itertools.count(1))
-    return (name for name in names if name not in taken)
+    yield from (name for name in names if name not in taken)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 from probmatch import limits
@@ -61,13 +61,16 @@ def _from_document(document: Unchecked) -> Pattern:
 
 def _from_networkx(graph: networkx.Graph) -> Pattern:
     keys = {key for _source, _target, attributes in graph.edges(data=True) for key in attributes}
-    ignored = keys.difference(MEANINGFUL_ON_EDGES)
+    _warn_of_edge_attributes(keys.difference(MEANINGFUL_ON_EDGES))
+    return _from_document(networkx_document(graph))
+
+
+def _warn_of_edge_attributes(ignored: Collection[object]) -> None:
     if ignored:
         warn(
             f"the pattern's edges have attributes that are ignored: {listed(sorted(map(shown, ignored)))}; "
             'give them a "label", or write the pattern as text, as in (a)-[{amount: 5}]-(b)'
         )
-    return _from_document(networkx_document(graph))
 
 
 def _from_graph(graph: Graph, directed: bool | None) -> Pattern:
@@ -80,6 +83,7 @@ def _from_graph(graph: Graph, directed: bool | None) -> Pattern:
             f"the pattern's vertices have attributes that are ignored: {listed(sorted(map(shown, ignored)))}; "
             f'give them a "label", or write the pattern as text, as in (a {{{example}}})--(b)'
         )
+    _warn_of_edge_attributes(graph.edge_properties)
     edges = zip(graph.sources, graph.targets, graph.edge_labels, strict=True)
     return Pattern(
         variables=tuple(graph.vertex_ids),

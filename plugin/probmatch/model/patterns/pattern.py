@@ -8,9 +8,11 @@ from functools import cached_property
 
 from probmatch.errors import PatternError
 from probmatch.model.graphs.graph import Graph
-from probmatch.model.patterns.conditions import Condition, all_of, alternatives
+from probmatch.model.patterns.conditions import ID_KEY, Condition, all_of, alternatives, listed_values
 from probmatch.model.patterns.parts import PatternEdge, PatternFields
 from probmatch.model.patterns.writing import PatternWriter
+
+_FEW_EDGES = 4
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,20 @@ class Pattern(PatternFields):
 
     @property
     def is_pairwise(self) -> bool:
-        """Whether all that it asks is about one variable, or about the edges between two.
-
-        The searches of `matching/placements` rely on that. Any other pattern goes to `matching/paths`.
-        """
+        """Whether all that it asks is about one variable, or about the edges between two."""
         return not (self.has_paths or self.joins or self.open_bans)
+
+    @cached_property
+    def takes_path_matcher(self) -> bool:
+        """Whether it goes to `matching/paths`. The other searches take only pairwise patterns.
+
+        They also begin by going through all of a graph's edges, which is most of their work for a few edges that hang
+        from a pinned vertex. With a condition on edges, such a pattern is mostly asked of a large graph.
+        """
+        pins = [listed_values(condition) for _variable, condition in self.conditions]
+        is_pinned = any(pin is not None and pin.key in (ID_KEY, "name") for pin in pins)
+        is_small_tree = len(self.variables) - 1 == len(self.edges) <= _FEW_EDGES
+        return not self.is_pairwise or (bool(self.edge_tests) and is_pinned and is_small_tree)
 
     @property
     def is_plain(self) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Protocol
 
 import lark
@@ -128,6 +128,7 @@ def _parser(start: str) -> lark.Lark:
     return lark.Lark(_GRAMMAR + keywords, start=start, parser="lalr", maybe_placeholders=True)
 
 
+@lru_cache(maxsize=16)  # a program asks one text many times, with other parameters
 def syntax_tree(text: str, start: str = "start") -> Node:
     """The tree of a whole pattern, or of whatever other rule of the grammar `start` names.
 

@@ -66,8 +66,8 @@ def _finished(draft: Draft, written_output: Output | None, open_edges: tuple[str
 
 def _open_edges(tree: Node) -> Iterator[str]:
     """The names that may have been meant for labels: nothing else in the text uses them."""
-    used = {name_of(node.children[0]) for node in tree.find_data("property")}
-    for edge in tree.find_data("edge"):
-        arrow = arrow_of(edge)
+    nodes = list(tree.iter_subtrees())
+    used = {name_of(node.children[0]) for node in nodes if node.data == "property"}
+    for arrow in [arrow_of(node) for node in nodes if node.data == "edge"]:
         if arrow.name is not None and arrow.labels is None and name_of(arrow.name) not in used:
             yield name_of(arrow.name)

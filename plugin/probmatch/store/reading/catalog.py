@@ -59,6 +59,7 @@ class KnownWords:
     labels: tuple[set[str], set[str]] | None = None  # on vertices, and on edges
     meanings: dict[str, set[str]] = field(default_factory=dict)
     properties: set[tuple[str, str]] = field(default_factory=set)  # those in use, each with the statement that found it
+    pins: dict[tuple[int, Condition], list[int]] = field(default_factory=dict)  # by slot: the vertices with some ids
 
 
 @dataclass(frozen=True)

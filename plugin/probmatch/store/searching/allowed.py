@@ -8,6 +8,8 @@ from probmatch.store.conditions import split_for_vertices, vertex_test
 from probmatch.store.searching.listing import Listing
 from probmatch.store.searching.naming import named_vertices
 
+_MOST_PINS = 1000
+
 
 def allowed_vertices(listing: Listing, conditions: list[Condition], positions: list[int]) -> dict[int, Allowed]:
     """A graph that has lost its slot is left out, and so is a stale one that has not been fetched."""
@@ -23,14 +25,27 @@ def allowed_vertices(listing: Listing, conditions: list[Condition], positions: l
 
     position_of = listing.positions_by_slot(to_ask)
     by_condition = [_meeting(listing, condition, position_of) for condition in conditions]
-    for slot in listing.still_in_use(list(position_of)):
+    doubtful = [slot for slot in position_of if not _has_every_id(conditions, by_condition, slot)]
+    for slot in position_of.keys() - doubtful | set(listing.still_in_use(doubtful)):
         if all(slot in by_slot for by_slot in by_condition):
             allowed[position_of[slot]] = [by_slot[slot] for by_slot in by_condition]
     return allowed
 
 
+def _has_every_id(conditions: list[Condition], by_condition: list[dict[int, list[int]]], slot: int) -> bool:
+    """If each condition lists ids and all were found, none was missed because the graph was being taken apart."""
+    for condition, by_slot in zip(conditions, by_condition, strict=True):
+        listed = listed_values(condition)
+        if listed is None or listed.key != "id" or len(by_slot.get(slot, ())) < len(listed.values):
+            return False
+    return True
+
+
 def _meeting(listing: Listing, condition: Condition, position_of: dict[int, int]) -> dict[int, list[int]]:
     """By slot, the ascending positions of the vertices that meet it. The client tests those that pass Neo4j's part."""
+    listed = listed_values(condition)
+    if listed is not None and listed.key == "id" and len(position_of) == 1:
+        return _having_ids(listing, condition, next(iter(position_of)))
     for_neo4j, for_the_client = split_for_vertices(condition)
     passed: dict[int, list[int]] = {}
     if for_neo4j:
@@ -49,6 +64,19 @@ def _meeting(listing: Listing, condition: Condition, position_of: dict[int, int]
             numbers = passed.get(slot, range(len(vertices)))
             meeting[slot] = [number for number, vertex in zip(numbers, vertices, strict=True) if holds(rest, vertex)]
     return meeting
+
+
+def _having_ids(listing: Listing, condition: Condition, slot: int) -> dict[int, list[int]]:
+    """An id does not move without a new slot or a stale mark, so the latest that were found are remembered."""
+    known = listing.catalog.words.pins
+    positions = known.get((slot, condition))
+    if positions is None:
+        positions = sorted(_read_meeting(listing, condition, [slot]).get(slot, ()))
+        if len(known) >= _MOST_PINS:
+            known.clear()
+        if _has_every_id([condition], [{slot: positions}], slot):
+            known[slot, condition] = positions
+    return {slot: positions}
 
 
 def _read_meeting(listing: Listing, condition: Condition, slots: list[int]) -> dict[int, list[int]]:

@@ -33,9 +33,10 @@ def named_vertices(listing: Listing, wanted: _Wanted, keys: Sequence[str] = ()) 
     names = ["id", "label", *map(VERTEX_NAMES.stored_name, keys)]
     rows: dict[int, list[_VertexRow]] = {slot: [] for slot in position_of if to_ask[position_of[slot]] == []}
     rows |= _read_by_key(listing, to_ask, names)
+    whole = list(rows)  # each vertex that a key led to had its slot still
     unread = {slot: to_ask[position] for slot, position in position_of.items() if slot not in rows}
     rows |= _read_by_scan(listing, unread, names)
-    for slot in listing.still_in_use(list(position_of)):
+    for slot in whole + listing.still_in_use(list(unread)):
         if all(row[0] is not None for row in rows[slot]):
             vertices[position_of[slot]] = [_vertex(row, keys) for row in rows[slot]]
     return vertices

@@ -84,7 +84,7 @@ def _fault(subgraph: Subgraph, copy: Packed | None, state: State) -> str | None:
         return invalidity(subgraph.graph)
     if "stale" in subgraph.node:
         return "it was edited and is marked stale; searches read its subgraph"
-    derived = derive(subgraph.graph)
+    derived = derive(subgraph.graph, subgraph.edge_positions)
     is_misnumbered = state.format.has_gapless_positions and not subgraph.has_gapless_positions
     if is_misnumbered or not _describes(subgraph.node, derived, state.format):
         return "it was edited without being marked stale"

@@ -50,7 +50,7 @@ def _derive_again(database: Database, catalog: Catalog, report: RefreshReport) -
         if isinstance(subgraph.graph, InputError):
             report.problems.append(Problem(subgraph.id, invalidity(subgraph.graph)))
             continue
-        derived = derive(subgraph.graph)
+        derived = derive(subgraph.graph, subgraph.edge_positions)
         (packed,) = open_fresh([derived["packed"]])
         moves.append(Relocation(packed, old_slot=subgraph.slot, stale_mark=subgraph.node.get("stale"), derived=derived))
         report.refreshed.append(subgraph.id)

@@ -1,4 +1,4 @@
-"""`induced` as forbidden edges, which is how a pattern with joins or open bans gets it."""
+"""`induced` as forbidden edges, which is how this matcher knows it."""
 
 from __future__ import annotations
 
