@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -13,8 +12,8 @@ from probmatch.engine.sources.edges import EdgeRequest, FoundEdges, column_from
 from probmatch.engine.sources.joined_vertices import JoinedVertices, joined_vertices
 from probmatch.engine.sources.source import Allowed, Source
 from probmatch.matching.graphs.view import EdgeFacts, Packed
-from probmatch.matching.paths.joins.values import GivenColumn, join_values
-from probmatch.matching.paths.planning.joins import JoinColumn, JoinProgram
+from probmatch.matching.paths.joins.values import GivenColumn, JoinValues, join_values
+from probmatch.matching.paths.planning.joins import OF_EDGES, WITH_VERTICES, JoinColumn, JoinProgram
 from probmatch.model.graphs import packed
 from probmatch.model.patterns.columnwise import as_column, coded, columns_read_by, truths_of
 from probmatch.model.patterns.conditions import ID_KEY, Condition, holds, vertex_value
@@ -22,20 +21,29 @@ from probmatch.model.patterns.pattern import Pattern
 
 _EdgesByTest = dict[Condition | None, FoundEdges]
 
+_NO_COLUMNS = JoinValues()
+
 
 class _Needs(NamedTuple):
-    """All that the facts follow from, beside the graph. Patterns that differ only in their vertices' tests share it."""
+    """All that the lasting facts follow from, beside the graph. Patterns that differ only in their pins share it."""
 
-    requests: tuple[EdgeRequest, ...]  # those of the edge tests come first
+    tests: tuple[Condition, ...]
     columns: tuple[JoinColumn, ...]
     with_characters: bool
     score_names: frozenset[str]
 
 
-class _Known(NamedTuple):
-    checksum: int  # of the graph; a stale one may have been edited each time that it is fetched
-    facts: EdgeFacts
+class _Lasting(NamedTuple):
+    """The facts that follow from a graph's edges alone. They stay with the graph, for later questions."""
+
+    allowed: np.ndarray
+    book: JoinValues
     met_tests: frozenset[int]  # the places of the edge tests that some edge meets
+
+
+class _WithVertices(NamedTuple):
+    checksum: int  # of the graph; a stale one may have been edited each time that it is fetched
+    book: JoinValues
 
 
 def edge_request(pattern: Pattern, test: Condition | None) -> EdgeRequest:
@@ -51,77 +59,88 @@ def edge_request(pattern: Pattern, test: Condition | None) -> EdgeRequest:
 
 
 class FactFinder:
-    """For one question. Facts that follow from a graph's edges alone stay with the graph, for later questions."""
+    """For one question."""
 
     def __init__(self, source: Source, pattern: Pattern, delta: int) -> None:
         program = JoinProgram(pattern)
-        tests = [*pattern.edge_tests, *(column.edge_test for column in program.columns if column.is_edge)]
         self.met_tests: set[int] = set()  # in any graph so far
+        self.has_seen_a_graph = False
         self._source = source
         self._pattern = pattern
         self._delta = delta
         self._needs = _Needs(
-            requests=tuple(edge_request(pattern, test) for test in dict.fromkeys(tests)),
-            columns=tuple(program.columns),
+            tests=tuple(pattern.edge_tests),
+            columns=tuple(program.books[OF_EDGES]),
             with_characters=program.reads_into_texts,
             score_names=source.score_names,
         )
-        # Vertices' properties may change at any time, so what follows from them is kept for this question only.
-        self._reads_vertices = not all(column.is_edge for column in program.columns)
-        self._known: dict[int, _Known] = {}
-
-    @property
-    def has_seen_a_graph(self) -> bool:
-        return bool(self._known)
+        self._columns_with_vertices = list(program.books[WITH_VERTICES])
+        self._with_vertices: dict[int, _WithVertices] = {}
 
     def forget(self, position: int) -> None:
-        self._known.pop(position, None)
+        self._with_vertices.pop(position, None)
 
     def facts_of(self, graphs: Mapping[int, Packed], allowed: Mapping[int, Allowed]) -> dict[int, EdgeFacts]:
         """By position. A graph that has changed since it was fetched is left out."""
+        lasting_of = self._lasting_facts(graphs)
+        self.has_seen_a_graph |= bool(lasting_of)
+        self.met_tests.update(*(lasting.met_tests for lasting in lasting_of.values()))
+        books = self._books_with_vertices({position: graphs[position] for position in lasting_of}, allowed)
+        return {at: EdgeFacts.of(lasting_of[at].allowed, (lasting_of[at].book, book)) for at, book in books.items()}
+
+    def _lasting_facts(self, graphs: Mapping[int, Packed]) -> dict[int, _Lasting]:
+        needs = self._needs
+        lasting_of = {position: lasting for position, graph in graphs.items() if (lasting := graph.recalled(needs))}
+        unknown = {position: graph for position, graph in graphs.items() if position not in lasting_of}
+        for position, edges in self._edges_in(unknown, [*needs.tests, *_edge_tests_of(needs.columns)]).items():
+            graph = graphs[position]
+            allowed = np.zeros((len(needs.tests), graph.count(packed.EDGES)), np.uint8)
+            for place, test in enumerate(needs.tests):
+                allowed[place, edges[test].numbers] = True
+            met_tests = frozenset(place for place, test in enumerate(needs.tests) if len(edges[test].numbers))
+            columns = [_edge_column(graph, edges[column.edge_test], column.content) for column in needs.columns]
+            lasting_of[position] = _Lasting(allowed.ravel(), self._book_of(columns), met_tests)
+            graph.remember(needs, lasting_of[position])
+        return lasting_of
+
+    def _books_with_vertices(self, graphs: dict[int, Packed], allowed: Mapping[int, Allowed]) -> dict[int, JoinValues]:
+        if not self._columns_with_vertices:
+            return dict.fromkeys(graphs, _NO_COLUMNS)
+        books = {}
         for position, graph in graphs.items():
-            if known := graph.recalled(self._needs):
-                self._known[position] = known
-            elif position in self._known and self._known[position].checksum != graph.count(packed.CHECKSUM):
-                self.forget(position)
-        self._find({position: graph for position, graph in graphs.items() if position not in self._known}, allowed)
-        known_of = {position: self._known[position] for position in graphs if position in self._known}
-        self.met_tests.update(*(known.met_tests for known in known_of.values()))
-        return {position: known.facts for position, known in known_of.items()}
+            known = self._with_vertices.get(position)
+            if known is not None and known.checksum == graph.count(packed.CHECKSUM):
+                books[position] = known.book
 
-    def _find(self, graphs: dict[int, Packed], allowed: Mapping[int, Allowed]) -> None:
-        if not graphs:
-            return
-        edges_in: dict[int, _EdgesByTest] = defaultdict(dict)
-        for request in self._needs.requests:
-            for position, found in found_edges(self._source, request, graphs).items():
-                edges_in[position][request.test] = found
-        vertices_in = {}
-        if self._reads_vertices:
-            vertices_in = joined_vertices(self._source, self._pattern, graphs, allowed, self._delta)
+        unknown = {position: graph for position, graph in graphs.items() if position not in books}
+        edges_in = self._edges_in(unknown, _edge_tests_of(self._columns_with_vertices))
+        vertices_in = joined_vertices(self._source, self._pattern, unknown, allowed, self._delta) if unknown else {}
+        for position in edges_in.keys() & vertices_in.keys():
+            graph = graphs[position]
+            columns = []
+            for column in self._columns_with_vertices:
+                if column.is_edge:
+                    columns.append(_edge_column(graph, edges_in[position][column.edge_test], column.content))
+                else:
+                    columns.append(_vertex_column(graph, vertices_in[position], column.content))
+            books[position] = self._book_of(columns)
+            self._with_vertices[position] = _WithVertices(graph.count(packed.CHECKSUM), books[position])
+        return books
 
-        for position, graph in graphs.items():
-            has_edges = len(edges_in[position]) == len(self._needs.requests)
-            if has_edges and (position in vertices_in or not self._reads_vertices):
-                self._known[position] = self._gathered(graph, edges_in[position], vertices_in.get(position))
-                if not self._reads_vertices:
-                    graph.remember(self._needs, self._known[position])
+    def _book_of(self, columns: list[GivenColumn]) -> JoinValues:
+        return join_values(columns, self._needs.with_characters) if columns else _NO_COLUMNS
 
-    def _gathered(self, graph: Packed, edges: _EdgesByTest, vertices: JoinedVertices | None) -> _Known:
-        tests = self._pattern.edge_tests
-        allowed = np.zeros((len(tests), graph.count(packed.EDGES)), np.uint8)
-        for place, test in enumerate(tests):
-            allowed[place, edges[test].numbers] = True
-        met_tests = frozenset(place for place, test in enumerate(tests) if len(edges[test].numbers))
+    def _edges_in(self, graphs: Mapping[int, Packed], tests: list[Condition | None]) -> dict[int, _EdgesByTest]:
+        """For the graphs of which the source knows the edges that meet each of the tests."""
+        edges_in: dict[int, _EdgesByTest] = {position: {} for position in graphs}
+        for test in dict.fromkeys(tests if graphs else ()):
+            found_in = found_edges(self._source, edge_request(self._pattern, test), graphs)
+            edges_in = {at: edges | {test: found_in[at]} for at, edges in edges_in.items() if at in found_in}
+        return edges_in
 
-        columns = []
-        for column in self._needs.columns:
-            if column.is_edge:
-                columns.append(_edge_column(graph, edges[column.edge_test], column.content))
-            elif vertices is not None:
-                columns.append(_vertex_column(graph, vertices, column.content))
-        values = join_values(columns, self._needs.with_characters) if columns else None
-        return _Known(graph.count(packed.CHECKSUM), EdgeFacts.of(allowed.ravel(), values), met_tests)
+
+def _edge_tests_of(columns: Iterable[JoinColumn]) -> list[Condition | None]:
+    return [column.edge_test for column in columns if column.is_edge]
 
 
 def found_edges(source: Source, request: EdgeRequest, graphs: Mapping[int, Packed]) -> dict[int, FoundEdges]:

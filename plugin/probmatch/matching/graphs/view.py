@@ -57,12 +57,12 @@ class EdgeFacts(NamedTuple):
     """What a question's conditions on edges, and its joins, need to know of one graph."""
 
     allowed: np.ndarray  # set * edges + edge -> whether the edge is in that set, as a byte
-    join_values: Struct | None
+    books: tuple[Struct, ...]  # the two of `paths.planning.joins`, if the pattern has joins
     address: list[int]  # of `allowed`, in two halves
 
     @staticmethod
-    def of(allowed: np.ndarray, join_values: Struct | None) -> EdgeFacts:
-        return EdgeFacts(allowed, join_values, np.array([allowed.ctypes.data], np.int64).view(np.int32).tolist())
+    def of(allowed: np.ndarray, books: tuple[Struct, ...]) -> EdgeFacts:
+        return EdgeFacts(allowed, books, np.array([allowed.ctypes.data], np.int64).view(np.int32).tolist())
 
 
 class EdgeTable(NamedTuple):
@@ -74,7 +74,7 @@ class EdgeTable(NamedTuple):
     probabilities: np.ndarray
 
 
-_NO_FACTS = EdgeFacts.of(np.empty(0, np.uint8), None)
+_NO_FACTS = EdgeFacts.of(np.empty(0, np.uint8), ())
 
 
 class Packed:
@@ -112,7 +112,7 @@ class Packed:
     def __reduce__(self) -> tuple[Callable[..., Packed], tuple[object, ...]]:
         """For another process, in which all addresses differ."""
         sets = [] if self.allowed is None else [self.allowed_set(number) for number in range(self.allowed[0] - 1)]
-        return _unpickled, (self.array.tobytes(), sets, self.facts.allowed, self.facts.join_values)
+        return _unpickled, (self.array.tobytes(), sets, self.facts.allowed, self.facts.books)
 
     def recalled(self, question: Hashable) -> Any:
         """What `remember` was last told about it, or None."""
@@ -178,9 +178,9 @@ class Packed:
         return edges
 
 
-def _unpickled(content: bytes, sets: list[list[int]], allowed_edges: np.ndarray, join_values: Struct | None) -> Packed:
+def _unpickled(content: bytes, sets: list[list[int]], allowed_edges: np.ndarray, books: tuple[Struct, ...]) -> Packed:
     memory = np.frombuffer(content, np.int64).copy().view(np.uint8)  # made as words, so that it is aligned
-    return Packed(memory, memory.ctypes.data, len(memory)).allowing(sets, EdgeFacts.of(allowed_edges, join_values))
+    return Packed(memory, memory.ctypes.data, len(memory)).allowing(sets, EdgeFacts.of(allowed_edges, books))
 
 
 def labels_in(graphs: Iterable[Packed]) -> tuple[set[str], set[str]]:

@@ -93,7 +93,8 @@ class Desk:
         self._query = work.scene.query = query
         work.search.table = table
         if len(query.operations):
-            work.search.chooser.decider.values = cast(JoinValues, graph.facts.join_values)
+            decider = work.search.chooser.decider
+            decider.of_edges, decider.with_vertices = cast("tuple[JoinValues, JoinValues]", graph.facts.books)
         _begin(work, graph.address, graph.allowed_at if query.is_restricted else 0, seed, is_new)
         return work
 

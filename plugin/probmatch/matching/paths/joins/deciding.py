@@ -12,6 +12,7 @@ from probmatch.matching.paths.planning.joins import (
     IS_LESS,
     LOOK_UP,
     NOT,
+    OF_EDGES,
     OR,
     STARTS_WITH,
     XOR,
@@ -27,7 +28,8 @@ _INCOMPARABLE = 1 << 40  # in place of a difference of ranks
 
 class Decider(Struct):
     scene: Scene
-    values: JoinValues
+    of_edges: JoinValues  # the two books
+    with_vertices: JoinValues
     vertices: Span[Int32]  # variable -> its vertex
     edges: Span[Int32]  # part -> its edge
     truths: Span[Int32]  # a stack
@@ -49,17 +51,23 @@ def is_met(decider: Decider, join: int) -> bool:
             height += 1
         else:
             left, right = _entry(decider, operation.left), _entry(decider, operation.right)
-            truths[height] = _compared(decider.values, operation.kind, left, right)
+            truths[height] = _compared(_book_of(decider, operation.left), operation.kind, left, right)
             height += 1
         decider.scene.meter.steps += 2
     return truths[0] == TRUE
 
 
 @inline
+def _book_of(decider: Decider, operand_number: int) -> JoinValues:
+    return decider.of_edges if decider.scene.query.operands[operand_number].book == OF_EDGES else decider.with_vertices
+
+
+@inline
 def _entry(decider: Decider, operand_number: int) -> int:
     operand = decider.scene.query.operands[operand_number]
     taken = decider.edges[operand.subject] if operand.is_edge else decider.vertices[operand.subject]
-    return decider.values.entries[decider.values.column_starts[operand.column] + taken]
+    book = _book_of(decider, operand_number)
+    return book.entries[book.column_starts[operand.column] + taken]
 
 
 @inline
@@ -79,15 +87,15 @@ def _combined(kind: int, first: int, second: int) -> int:
 
 
 @routine
-def _compared(table: JoinValues, kind: int, left: int, right: int) -> int:
-    if kind == IS_IN and table.values[right].kind == LIST:
-        return _is_member(table, left, table.values[right])
+def _compared(book: JoinValues, kind: int, left: int, right: int) -> int:
+    if kind == IS_IN and book.values[right].kind == LIST:
+        return _is_member(book, left, book.values[right])
     if left == NO_VALUE or right == NO_VALUE:
         return UNKNOWN
     if kind >= STARTS_WITH:
-        return _has_part(table, kind, table.values[left], table.values[right])
-    left, right = _read_alike(table, left, right)
-    difference = _difference(table, table.values[left], table.values[right])
+        return _has_part(book, kind, book.values[left], book.values[right])
+    left, right = _read_alike(book, left, right)
+    difference = _difference(book, book.values[left], book.values[right])
     if kind == IS_LESS:
         return UNKNOWN if difference == _INCOMPARABLE else _truth(difference < 0)
     if kind == IS_AT_MOST:
@@ -96,8 +104,8 @@ def _compared(table: JoinValues, kind: int, left: int, right: int) -> int:
 
 
 @inline
-def _read_alike(table: JoinValues, left: int, right: int) -> tuple[int, int]:
-    values = table.values
+def _read_alike(book: JoinValues, left: int, right: int) -> tuple[int, int]:
+    values = book.values
     left_second, right_second = values[left].second, values[right].second
     if left_second != NO_VALUE and values[left_second].kind == values[right_second].kind:
         return left_second, right_second
@@ -109,14 +117,14 @@ def _read_alike(table: JoinValues, left: int, right: int) -> tuple[int, int]:
 
 
 @routine
-def _difference(table: JoinValues, left: Value, right: Value) -> int:
+def _difference(book: JoinValues, left: Value, right: Value) -> int:
     """Negative if the left is the lesser, and 0 if they are equal; or _INCOMPARABLE. Lists hold no lists."""
     if left.kind != LIST or right.kind != LIST:
         return _difference_of_ranks(left, right)
     left_count, right_count = left.end_item - left.first_item, right.end_item - right.first_item
     for place in range(min(left_count, right_count)):
-        left_member, right_member = table.items[left.first_item + place], table.items[right.first_item + place]
-        difference = _difference_of_ranks(table.values[left_member], table.values[right_member])
+        left_member, right_member = book.items[left.first_item + place], book.items[right.first_item + place]
+        difference = _difference_of_ranks(book.values[left_member], book.values[right_member])
         if difference != 0:
             return difference
     return left_count - right_count
@@ -128,19 +136,19 @@ def _difference_of_ranks(left: Value, right: Value) -> int:
 
 
 @inline
-def _is_member(table: JoinValues, number: int, members: Value) -> int:
+def _is_member(book: JoinValues, number: int, members: Value) -> int:
     if number == NO_VALUE and members.first_item < members.end_item:
         return UNKNOWN
-    value = table.values[number]
+    value = book.values[number]
     for place in range(members.first_item, members.end_item):
-        member = table.values[table.items[place]]
-        if _difference_of_ranks(value, member) == 0 or _difference_of_ranks(table.values[value.second], member) == 0:
+        member = book.values[book.items[place]]
+        if _difference_of_ranks(value, member) == 0 or _difference_of_ranks(book.values[value.second], member) == 0:
             return TRUE
     return FALSE
 
 
 @routine
-def _has_part(table: JoinValues, kind: int, text: Value, part: Value) -> int:
+def _has_part(book: JoinValues, kind: int, text: Value, part: Value) -> int:
     if text.kind != TEXT or part.kind != TEXT:
         return UNKNOWN
     length = part.end_item - part.first_item
@@ -151,7 +159,7 @@ def _has_part(table: JoinValues, kind: int, text: Value, part: Value) -> int:
     last_tried = text.first_item if kind == STARTS_WITH else last_start
     for start in range(first_tried, last_tried + 1):
         matched = 0
-        while matched < length and table.items[start + matched] == table.items[part.first_item + matched]:
+        while matched < length and book.items[start + matched] == book.items[part.first_item + matched]:
             matched += 1
         if matched == length:
             return TRUE

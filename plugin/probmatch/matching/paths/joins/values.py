@@ -1,4 +1,4 @@
-"""One graph's columns for a pattern's joins. Kernels know no text and no time, so each value is numbered and ranked."""
+"""A book of one graph's columns for joins. Kernels know no text and no time, so each value is numbered and ranked."""
 
 from __future__ import annotations
 

@@ -2,6 +2,9 @@
 
 Whatever a join asks of one subject alone is decided beforehand, and comes as a column of truths. What is left are
 comparisons of two subjects' properties, which read columns of values.
+
+Values are ranked within a *book* of columns. What is asked of edges alone has a book of its own, which holds for as
+long as the graph does. The other book has the vertices, whose properties may change at any time.
 """
 
 from __future__ import annotations
@@ -23,6 +26,8 @@ from probmatch.native.structs import Int32, Struct
 # What an operation does. The first pushes a truth from a column, the next four combine truths, and the rest compare.
 # Those that look into texts come last.
 LOOK_UP, NOT, AND, OR, XOR, EQUALS, DIFFERS, IS_LESS, IS_AT_MOST, IS_IN, STARTS_WITH, ENDS_WITH, CONTAINS = range(13)
+
+OF_EDGES, WITH_VERTICES = range(2)  # the books
 
 _COMBINING = {"NOT": NOT, "AND": AND, "OR": OR, "XOR": XOR}
 _COMPARING = {
@@ -47,7 +52,8 @@ class Operation(Struct):
 class Operand(Struct):
     is_edge: Int32
     subject: Int32  # a part or a variable
-    column: Int32
+    book: Int32
+    column: Int32  # in its book
 
 
 class JoinColumn(NamedTuple):
@@ -63,13 +69,17 @@ class JoinProgram:
 
     def __init__(self, pattern: Pattern) -> None:
         self.operations: list[tuple[int, int, int]] = []
-        self.operands: list[tuple[bool, int, int]] = []
-        self.columns: dict[JoinColumn, int] = {}
+        self.operands: list[tuple[bool, int, int, int]] = []
+        self.books: tuple[dict[JoinColumn, int], ...] = ({}, {})  # each column's number
         self.starts = [0]  # join -> its operations
         self._pattern = pattern
         for join in pattern.joins:
             self._add(join)
             self.starts.append(len(self.operations))
+
+    @property
+    def columns(self) -> list[JoinColumn]:
+        return [column for book in self.books for column in book]
 
     @property
     def reads_into_texts(self) -> bool:
@@ -79,14 +89,16 @@ class JoinProgram:
         subjects = subjects_of(condition)
         if len(subjects) < 2:
             any_subject = min(subjects or subjects_of(self._pattern.joins[len(self.starts) - 1]))
-            self.operations.append((LOOK_UP, self._operand(any_subject, without_subjects(condition)), 0))
+            operand = self._operand(any_subject, without_subjects(condition), _book_for({any_subject}))
+            self.operations.append((LOOK_UP, operand, 0))
         elif isinstance(condition, Combination):
             self._add_combination(condition)
         else:
             assert isinstance(condition, Comparison)
             operator, left, right = sides_of(condition)
             assert left.of is not None and right.of is not None
-            operands = self._operand(left.of, left.key), self._operand(right.of, right.key)
+            book = _book_for(subjects)
+            operands = self._operand(left.of, left.key, book), self._operand(right.of, right.key, book)
             self.operations.append((_COMPARING[operator], *operands))
 
     def _add_combination(self, combination: Combination) -> None:
@@ -99,11 +111,16 @@ class JoinProgram:
             self._add(part)
             self.operations.append(operation)
 
-    def _operand(self, subject: Subject, content: str | Condition) -> int:
+    def _operand(self, subject: Subject, content: str | Condition, book: int) -> int:
         edge_test = self._pattern.edges[subject.number].test if subject.is_edge else None
-        column = self.columns.setdefault(JoinColumn(subject.is_edge, edge_test, content), len(self.columns))
-        self.operands.append((subject.is_edge, subject.number, column))
+        columns = self.books[book]
+        column = columns.setdefault(JoinColumn(subject.is_edge, edge_test, content), len(columns))
+        self.operands.append((subject.is_edge, subject.number, book, column))
         return len(self.operands) - 1
+
+
+def _book_for(subjects: set[Subject]) -> int:
+    return OF_EDGES if all(subject.is_edge for subject in subjects) else WITH_VERTICES
 
 
 def sides_of(comparison: Comparison) -> tuple[str, Property, Property]:
