@@ -1,7 +1,8 @@
-"""Match patterns that have paths of variable length. A *part* of such a pattern is one of its edges or paths.
+"""Match patterns that have paths, joins or open bans. A *part* of such a pattern is one of its edges or paths.
 
-`planning` lays a pattern out, `sampling` finds its placements in batches of worlds, and `solving` gives exact values.
-`verifier`, `locator`, `counter` and `witness` answer with those what their namesakes do for patterns without paths.
+`planning` lays a pattern out, `sampling` finds its placements in batches of worlds, `joins` decides its conditions on
+several vertices or edges, and `solving` gives exact values. `verifier`, `locator`, `counter` and `witness` answer with
+those what their namesakes do for other patterns.
 """
 
 from typing import TYPE_CHECKING

@@ -36,8 +36,9 @@ def check_work(part_count: int, delta: int) -> None:
     sizes = range(part_count - delta, part_count + 1)
     if sum(size * math.comb(part_count, size) for size in sizes) > limits.RELAXED_PATH_PARTS:
         raise OptionError(
-            f"a pattern with a path is searched once for each way to drop edges, and delta {delta} of {part_count} "
-            f"passes the limit of {limits.RELAXED_PATH_PARTS:,} edges in all those searches; lower delta"
+            "a pattern with a path, a join or a NOT to any vertex is searched once for each way to drop edges, and "
+            f"delta {delta} of {part_count} passes the limit of {limits.RELAXED_PATH_PARTS:,} edges in all those "
+            "searches; lower delta"
         )
 
 
