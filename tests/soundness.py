@@ -81,8 +81,13 @@ def as_document(pattern):
     return {
         "vertices": [{"id": name, "label": labels} for name, labels in zip(names, pattern.labels, strict=True)],
         "edges": [
-            {"source": names[source], "target": names[target], "label": label, "either": not directed}
-            for source, target, label, directed, _lengths in pattern.edges
+            {
+                "source": names[edge.source],
+                "target": names[edge.target],
+                "label": edge.label,
+                "either": not edge.directed,
+            }
+            for edge in pattern.edges
         ],
     }
 

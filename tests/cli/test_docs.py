@@ -14,6 +14,7 @@ from probmatch.cli.main import main
 from probmatch.engine.questions.kinds import QUESTIONS
 from probmatch.model.patterns.given import as_pattern
 from probmatch.options.declaring import options_of
+from probmatch.support.statements import statement
 
 TOP = Path(__file__).resolve().parents[2]
 # A command runs on past a line break that is quoted or escaped. The lines under it are its output.
@@ -93,6 +94,11 @@ def test_the_walk_through_from_frames(shared, follow, tmp_path):
     assert follow("docs/learning.md") == 3
 
 
+def test_the_walk_through_of_transfers(follow, tmp_path):
+    (tmp_path / "transfers.csv").write_text(blocks("docs/conditions.md", "csv")[0])
+    assert follow("docs/conditions.md") == 3
+
+
 def test_the_walk_through_from_neo4j(follow, database, cypher, tmp_path):
     create_services, join_with_owners, ask, read_answer = blocks("docs/from-neo4j.md", "cypher")
     cypher(create_services)
@@ -103,6 +109,24 @@ def test_the_walk_through_from_neo4j(follow, database, cypher, tmp_path):
     Server(database, timeout=60, poll=1).step()
     assert [row.values() for row in cypher(read_answer)] == [["eu", 0.9]]
     cypher("MATCH (question:ProbQuestion) DELETE question")
+
+
+def test_the_join_of_the_manual_finds_nodes_whose_ids_are_numbers(stored, cypher):
+    _create, join_with_owners, _ask, _read = blocks("docs/from-neo4j.md", "cypher")
+    cypher(
+        """
+        CREATE (:Numbered {name: 1, owner: 'one'})-[:CALLS]->(:Numbered {name: 20, owner: 'twenty'})
+          -[:CALLS]->(:Numbered {name: '03', owner: 'text'}), (:Numbered {name: 3, owner: 'three'})
+        """
+    )
+    stored.project("MATCH (a:Numbered)-[r]->(b) RETURN a, r, b", directed=True, progress=False)
+    stored.locate("(a {id: 1})-->(b)-->(c)", save="chains")
+    join = join_with_owners.replace("'regions'", "$collection").replace(":Service", ":Numbered")
+    owners = [row["owner"] for row in cypher(join, collection=stored.name)]
+    followed = cypher(statement("recipes/follow_answer"), collection=stored.name, answer="chains")
+    cypher("MATCH (node:Numbered) DETACH DELETE node")
+    assert owners == ["one", "twenty", "text"]
+    assert [row["vertex_number"] for row in followed] == [1, 20, None]
 
 
 @pytest.mark.parametrize("doc_page", ["docs/python.md", "docs/matching.md", "docs/learning.md"])

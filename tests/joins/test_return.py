@@ -135,6 +135,21 @@ def test_spellings_that_mean_the_same(text, same):
     assert pattern == as_pattern(same or str(pattern))
 
 
+def test_a_witness_and_its_picture_have_the_parallel_edge_that_fits(tmp_path):
+    for where, probability in [("s.amount > 50", 0.6), ("s.amount < 50", 0.8), ("s.day < r.day", 0.6)]:
+        text = f"({{id: 1}})-[r]->(b)-[s]->({{id: 3}}) WHERE {where}"
+        (match,) = probmatch.search(BANK, text, threshold=0.1, witness=True)
+        assert [edge.probability for edge in match.witness.fullest.edges] == [0.9, probability]
+        probmatch.draw(BANK, match, tmp_path / "match.svg")
+        assert str(probability) in (tmp_path / "match.svg").read_text()
+
+
+@pytest.mark.filterwarnings("ignore:no other graph has")
+def test_an_example_takes_parallel_edges_for_one_tie():
+    (match,) = probmatch.search(BANK, like="1,2,3")
+    assert match.probability >= 0.9 * 0.92
+
+
 def test_order_by_does_not_run_into_the_next_pattern_of_a_file(command, tmp_path):
     graph, patterns = tmp_path / "bank.json", tmp_path / "asked.cypher"
     graph.write_text(json.dumps(BANK))

@@ -19,7 +19,10 @@ GRAPH_COUNT = 70
 
 def clique(rng, graph_id):
     edges = [(source, target, rng.uniform(0.1, 0.5)) for source in range(7) for target in range(source)]
-    return cases.simple_graph("A" * 7, edges, graph_id)
+    graph = cases.simple_graph("A" * 7, edges, graph_id)
+    for number, edge in enumerate(graph["edges"]):
+        edge["properties"] = {"day": number % 5}
+    return graph
 
 
 @contextlib.contextmanager
@@ -67,6 +70,16 @@ def test_workers_verify_paths_for_graphs_and_for_rows(client, collection):
     for ask, options in ((collection.search, {}), (collection.locate, {"by": "b"})):
         alone = ask(pattern, 0.3, method="sampling", **options)
         shared_out = ask(pattern, 0.3, method="sampling", scheduler=client, explain=True, **options)
+        assert len(alone) > 10
+        assert shared_out.matches == alone.matches
+
+
+@pytest.mark.parametrize("where", ["r.day > 1 AND s.day > 0", "r.day > s.day AND a.id < c.id"])
+def test_workers_get_the_allowed_edges_and_what_joins_read(client, collection, where):
+    pattern = f"(a)-[r]-(b)-[s]-(c)--(a) WHERE {where}"
+    for ask, options in ((collection.search, {}), (collection.locate, {"by": "b"})):
+        alone = ask(pattern, 0.2, method="sampling", **options)
+        shared_out = ask(pattern, 0.2, method="sampling", scheduler=client, **options)
         assert len(alone) > 10
         assert shared_out.matches == alone.matches
 

@@ -59,11 +59,13 @@ def do_everything(db, collection):
     collection.load([GRAPH], features="mined")
     collection.load([GRAPH, GRAPH | {"id": "h"}], replace=True)
     collection.project(PROTEIN_ROWS)
-    collection.load([{"source": "a", "target": "b", "score": 0.5}])  # it records the name of its scores
+    collection.load([{"source": "a", "target": "b", "score": 0.5, "year": 2020}], edge_properties="all")
+    assert collection.search("()-[r]-() WHERE r.year > 2000").matches
     assert collection.search(PATH, save="s").matches
     assert collection.search(PATH, save="t", where="taxon=1").matches
     with pytest.warns(probmatch.ProbmatchWarning):
         collection.search("(:unknown)--()")
+        collection.search("()-[{unknown: 1}]-()")
         collection.search("(a {id: 'v0'})--(b) WHERE b.size > 1", where="size=1")
         collection.search("(a {id: 'v0'})--(b) WHERE b.size > 1", explain=True)
         collection.search(like="v0,v1", like_in="g")

@@ -92,6 +92,18 @@ def test_each_kind_is_answered_and_the_recipes_read_it(ask, new_server, stored, 
     assert saved_kinds == {"s": "search", "l": "locate", "c": "count", nameless["name"]: "search"}
 
 
+def test_a_question_without_a_kind_says_that_its_return_gave_no_rows(ask, new_server):
+    pattern = "MATCH (a)--(b) RETURN a"
+    rows = ask("rows", pattern=pattern)
+    counts = ask("counts", pattern=f"{pattern}, count(*)")
+    meant = ask("meant", pattern=pattern, kind="search")
+    drain(new_server())
+
+    assert "answered as a search" in rows["warnings"][0] and "kind: 'locate'" in rows["warnings"][0]
+    assert "kind: 'count'" in counts["warnings"][0]
+    assert meant["status"] == "answered" and not meant.properties().get("warnings")
+
+
 def test_a_bad_question_fails_alone(ask, new_server, cypher):
     faults = {
         "cannot set 'within'": {"within": "MATCH (g:ProbGraph) RETURN g.id"},

@@ -11,7 +11,7 @@ class Format(NamedTuple):
     number: int
     has_vertex_indexes: bool  # on the vertices' ids, names and keys
     has_gapless_positions: bool  # whether a vertex's position is its number in the packed copy
-    digests_edge_properties: bool  # whether a graph's digest covers what users have set on its edges
+    has_edge_properties: bool  # whether a graph's digest and packed copy take account of them
     # The statements that find the vertices that meet a condition: any condition, and one that lists ids or names.
     allowed_statement: str
     pinned_statement: str
@@ -25,7 +25,7 @@ _FORMAT_1 = Format(
     number=1,
     has_vertex_indexes=False,
     has_gapless_positions=False,
-    digests_edge_properties=False,
+    has_edge_properties=False,
     allowed_statement="format_1/allowed",
     pinned_statement="format_1/allowed",
     meanings_statement="format_1/meanings",
@@ -36,14 +36,14 @@ _FORMAT_2 = Format(
     number=2,
     has_vertex_indexes=True,
     has_gapless_positions=True,
-    digests_edge_properties=False,
+    has_edge_properties=False,
     allowed_statement="search/allowed",
     pinned_statement="search/pinned",
     meanings_statement="words/meanings",
     oldest_readers_version=2,
     had_aliases_for_ids=False,
 )
-_FORMAT_3 = _FORMAT_2._replace(number=3, digests_edge_properties=True, oldest_readers_version=4)
+_FORMAT_3 = _FORMAT_2._replace(number=3, has_edge_properties=True, oldest_readers_version=4)
 
 FORMATS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
 CURRENT_FORMAT = FORMATS[-1]

@@ -13,9 +13,8 @@ from probmatch.store.searching.listing import Listing
 _KEYED_BYTES = 4 * PIECE_ELEMENTS  # about the least that a graph which was written in pieces packs into
 
 _Wanted = Mapping[int, list[int] | None]  # by a graph's position: the numbers of some vertices, or None for all
-_VertexRow = Sequence[
-    object
-]  # an id, a label and the wanted properties; all are null where the graph has no such vertex
+# An id, a label and the wanted properties. All are null where the graph has no such vertex.
+_VertexRow = Sequence[object]
 
 
 def named_vertices(listing: Listing, wanted: _Wanted, keys: Sequence[str] = ()) -> dict[int, list[Vertex]]:

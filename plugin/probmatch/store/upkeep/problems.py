@@ -11,10 +11,10 @@ from probmatch.index.entries import MOST_GRAPHS
 from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs import packed as layout
+from probmatch.model.graphs.graph import with_edge_properties
 from probmatch.native.pool import Pool
 from probmatch.store.database import Database
 from probmatch.store.derived import Derived, Digest, derive
-from probmatch.store.formats import Format
 from probmatch.store.properties import Properties
 from probmatch.store.reading.catalog import Catalog, StoredBlock, read_blocks, read_catalog
 from probmatch.store.reading.graphs import Subgraph, all_subgraphs, read_packed, read_present
@@ -84,9 +84,12 @@ def _fault(subgraph: Subgraph, copy: Packed | None, state: State) -> str | None:
         return invalidity(subgraph.graph)
     if "stale" in subgraph.node:
         return "it was edited and is marked stale; searches read its subgraph"
-    derived = derive(subgraph.graph, subgraph.edge_positions)
+    graph = subgraph.graph
+    if not state.format.has_edge_properties:  # what users have set on the edges is then no part of the graph
+        graph = with_edge_properties(graph, {})
+    derived = derive(graph, subgraph.edge_positions)
     is_misnumbered = state.format.has_gapless_positions and not subgraph.has_gapless_positions
-    if is_misnumbered or not _describes(subgraph.node, derived, state.format):
+    if is_misnumbered or not _describes(subgraph.node, derived):
         return "it was edited without being marked stale"
     (fresh_copy,) = open_fresh([derived["packed"]])
     if copy is None or not _same_graph(copy, fresh_copy):
@@ -94,13 +97,13 @@ def _fault(subgraph: Subgraph, copy: Packed | None, state: State) -> str | None:
     return None
 
 
-def _describes(node: Properties, derived: Derived, stored_format: Format) -> bool:
+def _describes(node: Properties, derived: Derived) -> bool:
     """Whether the graph's node has this digest and these sizes. Vertices' properties may be edited freely."""
     stored = Digest.from_text(node.get("digest"))
     fresh = Digest.from_text(derived["digest"])
     return (
         stored.structure == fresh.structure
-        and (stored.on_edges == fresh.on_edges or not stored_format.digests_edge_properties)
+        and stored.on_edges == fresh.on_edges
         and node.get("vertices") == derived["vertices"]
         and node.get("edges") == derived["edges"]
         and node.get("tables") == derived["tables"]
