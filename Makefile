@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test quick lint plain-kernels path-kernels benchmark experiments
+.PHONY: demo test quick lint plain-kernels path-kernels system-chromium benchmark experiments
 
 demo: .venv/product
 	$(BIN)/probmatch demo
@@ -47,8 +47,12 @@ experiments: .venv/tools
 	@touch $@
 
 # Some tests drive a browser. They take a Chromium from the PATH, else the system's package, else Playwright's own.
-.venv/chromium: .venv/tools
-	@command -v chromium || command -v chromium-browser || command -v google-chrome \
-		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium >/dev/null; } \
-		|| $(BIN)/playwright install chromium
+FIND_CHROMIUM := command -v chromium || command -v chromium-browser || command -v google-chrome
+
+.venv/chromium: .venv/tools | system-chromium
+	@$(FIND_CHROMIUM) || $(BIN)/playwright install chromium
 	@touch $@
+
+# It needs no Python, so it can be installed while the rest is.
+system-chromium:
+	@($(FIND_CHROMIUM) || { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } || true) >/dev/null

@@ -3,6 +3,7 @@
 Tests rely on what particular seeds give, so a change to the order of the draws changes what they check.
 """
 
+import functools
 import json
 import random
 from typing import NamedTuple
@@ -227,6 +228,13 @@ def random_case(seed, graphs=6, edges=9, pattern_edges=5, extended=False):
     documents = [random_graph(rng, kind, f"g{number}", edges) for number in range(graphs)]
     case = Case(documents, pattern, delta, connected=rng.random() < 0.35)
     return case.extended(rng, kind) if extended else case
+
+
+@functools.cache
+def solved_case(seed, **sizes):
+    """A random case and its truth, for tests that ask the same case in several ways. They must change neither."""
+    case = random_case(seed, **sizes)
+    return case, case.truth()
 
 
 def collection_of(seed, graphs=12, patterns=4, extended=0, **graph_options):

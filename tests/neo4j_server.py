@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import pytest
 
+from probmatch.server import startup
 from probmatch.server.local import LocalServer
 from probmatch.server.releases import Release, choose_release
 
@@ -20,6 +21,8 @@ NO_REPORTING = (
     "client.allow_telemetry=false",
     "server.bolt.telemetry.enabled=false",
 )
+# The tests' data swells and vanishes every few seconds, and each time Neo4j would plan its statements again.
+KEEP_PLANS = "dbms.cypher.min_replan_interval=1h"
 # The tests' servers are short-lived, so Java is told to spend little on what repays only in a long life.
 JAVA_OPTIONS = (
     "-XX:TieredStopAtLevel=1",  # the optimising compiler would take a core of its own
@@ -66,10 +69,16 @@ def docker_answers() -> bool:
         return False
 
 
-def container_environment(release: Release) -> dict[str, str]:
+def add_settings(patch: pytest.MonkeyPatch, *more_settings: str) -> None:
+    """While the patch lasts, the local servers that this process starts have these settings too."""
+    usual_settings = startup.settings_text
+    patch.setattr(startup, "settings_text", lambda *given: "\n".join([usual_settings(*given), *more_settings]))
+
+
+def container_environment(release: Release, *more_settings: str) -> dict[str, str]:
     """Settings, under the names by which the image reads them."""
     environment = {}
-    for setting in (*NO_REPORTING, *release.settings):
+    for setting in (*NO_REPORTING, *release.settings, *more_settings):
         name, value = setting.split("=")
         environment["NEO4J_" + name.replace("_", "__").replace(".", "_")] = value
     return environment
@@ -90,7 +99,7 @@ def _serve_container() -> Iterator[Served]:
 
     release = choose_release()
     container = Neo4jContainer(f"neo4j:{release.version}", username="neo4j", password=secrets.token_hex(16))
-    container.with_envs(**container_environment(release))
+    container.with_envs(**container_environment(release, KEEP_PLANS))
     # `with_bind_ports` takes no address, so this is Docker's own form: loopback, and any free port.
     container.ports = {str(port): ("127.0.0.1", None) for port in (BOLT_PORT, HTTP_PORT)}
     with container:
@@ -103,7 +112,8 @@ def _serve_locally(home: Path) -> Iterator[Served]:
     server = LocalServer(home)
     was_running = server.status() is not None
     try:
-        with without_fallback():
+        with without_fallback(), pytest.MonkeyPatch.context() as patch:
+            add_settings(patch, KEEP_PLANS)
             running = server.ensure_running()
         yield Served(running.uri, (running.username, running.password), running.browser)
     finally:

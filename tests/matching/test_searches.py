@@ -65,9 +65,9 @@ def assert_encloses(outcome, truth, seed):
 @each_language
 def test_small_cases_of_every_kind(search, extended):
     for seed in range(2 * SEEDS):
-        case = cases.random_case(seed, graphs=4, extended=extended)
+        case, truths = cases.solved_case(seed, graphs=4, extended=extended)
         outcomes = sampled(case.graphs, case.text, case.options, search)
-        for outcome, truth in zip(outcomes, case.truth().values(), strict=True):
+        for outcome, truth in zip(outcomes, truths.values(), strict=True):
             assert_encloses(outcome, truth, seed)
 
 
@@ -88,13 +88,10 @@ def probability_of(graph, matching):
 
 def critical_worlds(matching):
     """Each world, once for each edge that would change its answer."""
-    edges = len(matching).bit_length() - 1
-    return [
-        world
-        for world in range(len(matching))
-        for edge in range(edges)
-        if matching[world] != matching[world ^ (1 << edge)]
-    ]
+    worlds = np.arange(len(matching))[:, np.newaxis]
+    edge_bits = 1 << np.arange(len(matching).bit_length() - 1)
+    critical, _edges = np.nonzero(matching[worlds] != matching[worlds ^ edge_bits])
+    return critical.tolist()
 
 
 @each_search

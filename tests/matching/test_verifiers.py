@@ -8,6 +8,7 @@ import pytest
 import cases
 import naive
 import probmatch
+from probmatch.model.patterns.given import as_pattern
 
 pytestmark = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
 
@@ -15,12 +16,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
 @pytest.mark.parametrize("method", ["auto", "sampling", "exact", "karp-luby"])
 @pytest.mark.parametrize("extended", [False, True], ids=["labels", "sets and bans"])
 def test_every_verifier_agrees_with_enumeration(method, extended):
+    pattern_edges = 4 if method == "karp-luby" else 5
     uncertain = 0
     for seed in range(250):
-        case = cases.random_case(seed, graphs=4, pattern_edges=4 if method == "karp-luby" else 5, extended=extended)
-        for graph, truth in zip(case.graphs, case.truth().values(), strict=True):
+        case, truths = cases.solved_case(seed, graphs=4, pattern_edges=pattern_edges, extended=extended)
+        pattern = as_pattern(case.text)
+        for graph, truth in zip(case.graphs, truths.values(), strict=True):
             found = probmatch.probability(
-                graph, case.text, method=method, precision=0.03, confidence=1 - 1e-6, **case.options
+                graph, pattern, method=method, precision=0.03, confidence=1 - 1e-6, **case.options
             )
             assert found.lower - 1e-12 <= truth <= found.upper + 1e-12, (seed, graph["id"])
             assert found.upper - found.lower <= (0 if method == "exact" else 0.06)

@@ -11,8 +11,8 @@ from cryptography.hazmat.primitives import serialization
 
 import cases
 import probmatch
+from neo4j_server import add_settings
 from probmatch.output.browser import public_addresses
-from probmatch.server import startup
 
 
 def tls_settings(folder):
@@ -36,9 +36,7 @@ def tls_settings(folder):
 @pytest.fixture
 def strict_server(server, tmp_path, monkeypatch):
     """A server that offers TLS, and refuses a statement whose hint it cannot follow."""
-    usual_settings = startup.settings_text
-    more_settings = ["dbms.cypher.hints_error=true", *tls_settings(tmp_path)]
-    monkeypatch.setattr(startup, "settings_text", lambda *given: "\n".join([usual_settings(*given), *more_settings]))
+    add_settings(monkeypatch, "dbms.cypher.hints_error=true", *tls_settings(tmp_path))
     return server
 
 

@@ -11,6 +11,7 @@ import pytest
 import cases
 import kills
 import probmatch
+from neo4j_server import KEEP_PLANS, add_settings
 from probmatch.server.local import LocalServer
 from probmatch.store import database, records
 
@@ -19,6 +20,7 @@ from probmatch.store import database, records
 def private_server(jars, tmp_path, monkeypatch):
     """The local server of an empty home, which the test's first command will start."""
     monkeypatch.setenv("PROBMATCH_HOME", str(tmp_path / "home"))
+    add_settings(monkeypatch, KEEP_PLANS)
     server = LocalServer()
     yield server
     server.stop()
