@@ -29,7 +29,13 @@ def arrange(items):
         stage = _stage(item, database_modules, kernel_modules)
         item.stash[STAGE] = stage
         item.add_marker(pytest.mark.xdist_group(_group(item, stage)))
-    items.sort(key=lambda item: item.stash[STAGE])
+    items.sort(key=_place)
+
+
+def _place(item):
+    """Neo4j forgets all its plans when an index comes or goes, which costs least before it has made any."""
+    keeps_plans = item.get_closest_marker("drops_indexes") is None
+    return item.stash[STAGE], keeps_plans
 
 
 def _modules_that_use(fixture, items):

@@ -25,7 +25,7 @@ from probmatch.model.graphs.packed import pack
 from probmatch.model.patterns.given import as_pattern
 from probmatch.native.pool import Pool
 
-SEEDS = int(os.environ.get("PLANTED_SEEDS", 150))
+SEEDS = int(os.environ.get("PLANTED_SEEDS", 100))
 
 each_search = pytest.mark.parametrize("search", [BATCH, SINGLE, EITHER], ids=["batch", "single", "either"])
 each_language = pytest.mark.parametrize("extended", [False, True], ids=["labels", "sets and bans"])

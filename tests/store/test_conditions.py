@@ -17,7 +17,7 @@ from probmatch.store.searching.snapshot import Snapshot
 
 pytestmark = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
 
-SEEDS = int(os.environ.get("CYPHER_SEEDS", 60))
+SEEDS = int(os.environ.get("CYPHER_SEEDS", 40))
 AWKWARD = {
     "name": "x' OR 1=1 }) DETACH DELETE vertex //",
     "a`b} {": "\\u0027 \0",

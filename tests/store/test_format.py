@@ -146,14 +146,14 @@ def assert_every_index_exists(cypher):
     assert len(cypher("SHOW INDEXES WHERE name STARTS WITH 'probmatch_'")) == definitions.count(";")
 
 
-# Neo4j plans every statement anew after an index has come or gone, which takes seconds. So only these two tests
-# drop any, one right after the other.
+@pytest.mark.drops_indexes
 def test_a_first_load_creates_a_missing_index(stored, cypher):
     cypher("DROP INDEX probmatch_block IF EXISTS")
     stored.load([cases.simple_graph("AB", [(0, 1, 0.5)])])
     assert_every_index_exists(cypher)
 
 
+@pytest.mark.drops_indexes
 @pytest.mark.parametrize("number", FORMAT_NUMBERS)
 def test_every_format_opens_whole_and_its_graphs_are_skipped(db, cypher, collections_of_format, number):
     collections = collections_of_format(number)
