@@ -1,5 +1,5 @@
-// For `remove/nodes`: up to $limit nodes of answers that have lost their names, matches first.
-MATCH (answer:ProbAnswer) WHERE answer.collection = $collection AND answer.name IS NULL
+// For `remove/nodes`: up to $limit nodes of answers that have no name and no writer, matches first.
+MATCH (answer:ProbAnswer) WHERE answer.collection = $collection AND answer.name IS NULL AND answer.load IS NULL
 OPTIONAL MATCH (answer)-[found:FOUND]->(match:ProbMatch)
 WITH coalesce(match, answer) AS node, found LIMIT $limit
 DELETE found

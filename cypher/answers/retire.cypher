@@ -1,4 +1,3 @@
-// The saved answers $names lose their names, and await removal.
-MATCH (:ProbCollection {name: $collection, uid: $uid})
-MATCH (answer:ProbAnswer) WHERE answer.collection = $collection AND answer.name IN $names
-REMOVE answer.name
+// The saved answer $name loses its name, and awaits removal.
+MATCH (answer:ProbAnswer {collection: $collection, name: $name})
+REMOVE answer.name, answer.load

@@ -1,6 +1,7 @@
 // Make staged graphs visible, all at once, by giving them their ids and slots; their index entries are already in
 // place. A graph that they replace becomes garbage in the same transaction. Without $replace, a graph whose id is
-// taken stays staged, and the stored one is returned as `load/stored` has it. No row means that the lease is gone.
+// taken stays staged, and the stored one is returned as `load/stored` has it; but a graph takes the place of the one in
+// the slot that it `supersedes`, whose key then begins with $superseded. No row means that the lease is gone.
 // A graph's `load` says what loaded it: the lease until now, and from now on the version of the readers. A property of
 // another name would be taken for the user's by earlier releases of this format.
 MATCH (collection:ProbCollection {name: $collection, uid: $uid})
@@ -11,11 +12,12 @@ CALL () {
   UNWIND $graphs AS new
   MATCH (graph:ProbGraph {staged: new.key})
   OPTIONAL MATCH (old:ProbGraph {collection: $collection, id: new.id}) USING INDEX old:ProbGraph(collection, id)
-  RETURN collect({new: new, graph: graph, old: old, refused: old IS NOT NULL AND NOT $replace}) AS pairs
+  WITH new, graph, old, old IS NOT NULL AND NOT $replace AND NOT coalesce(old.slot = new.supersedes, false) AS refused
+  RETURN collect({new: new, graph: graph, old: old, refused: refused}) AS pairs
 }
 CALL (pairs) {
   UNWIND [pair IN pairs WHERE NOT pair.refused AND pair.old IS NOT NULL | pair.old] AS old
-  SET old.staged = randomUUID()
+  SET old.staged = CASE WHEN $replace THEN '' ELSE $superseded END + randomUUID()
   REMOVE old.id, old.slot, old.stale
   RETURN count(old) AS replaced
 }

@@ -1,10 +1,6 @@
-// Take a question that waits: it is new, or it already has $claim, or its server has been silent for $lease seconds.
-// It is locked and then tested again, so only one server gets it. Where none waits, nothing is written.
-MATCH (question:ProbQuestion)
-WITH question, coalesce(question.status, '') AS status,
-  coalesce(question.heartbeat > timestamp() - 1000 * $lease, false) AS is_alive
-WHERE NOT status IN ['answered', 'failed'] AND (status <> 'running' OR question.claim = $claim OR NOT is_alive)
-WITH question ORDER BY coalesce(question.claim = $claim, false) DESC LIMIT 1
+// Take the $question if it still waits, as `questions/waiting` has it. It is locked and then tested, so only one server
+// gets it. If its element id has passed to another question meanwhile, that one is as good.
+MATCH (question:ProbQuestion) WHERE elementId(question) = $question
 SET question.lock = true REMOVE question.lock
 WITH question, properties(question) AS now
 WITH question, now, coalesce(now.status, '') AS status, coalesce(toIntegerOrNull(now.attempts), 0) AS attempts,

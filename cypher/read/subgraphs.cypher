@@ -12,7 +12,8 @@ WITH slot, graph, members, abs(coalesce(toIntegerOrNull(graph.edges), 0)) AS edg
 WITH slot, graph, members, 1 + $piece * size(members) / (1 + size(members) + edge_count) AS step
 UNWIND range(0, size(members), step) AS first
 WITH slot, members[first..first + step] AS vertices,
-  CASE first WHEN 0 THEN [key IN keys(graph) WHERE key <> 'packed' | [key, graph[key]]] END AS properties
+  CASE first WHEN 0 THEN [key IN keys(graph) WHERE NOT key IN ['packed', 'probmatch_outline'] | [key, graph[key]]] END
+    AS properties
 CALL (vertices) {
   UNWIND vertices AS source
   MATCH (source)-[edge:EDGE]->(:ProbVertex)

@@ -9,6 +9,6 @@ CALL (nodes) {
   FOREACH (_ IN CASE WHEN held THEN [] ELSE [1] END | DELETE node)
   WITH node, held WHERE held
   SET node:ProbRemoved
-  REMOVE node:ProbCollection:ProbGraph:ProbVertex:JPT:PMIFeature:PMIBlock:ProbAnswer:ProbMatch
+  REMOVE node:ProbCollection:ProbSource:ProbGraph:ProbVertex:JPT:PMIFeature:PMIBlock:ProbAnswer:ProbMatch
 }
 RETURN removed

@@ -31,6 +31,14 @@ class UnreachableError(DatabaseError):
     """Neo4j is down or out of reach, which may pass."""
 
 
+class CollectionGoneError(DatabaseError):
+    """The collection does not exist, or is not the one that it was."""
+
+
+class BusyError(DatabaseError):
+    """A transaction ran out of its time, most likely while it waited for a lock."""
+
+
 class ServerError(DatabaseError):
     """The local server could not be fetched, started or stopped."""
 

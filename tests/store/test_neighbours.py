@@ -5,7 +5,6 @@ import pytest
 
 import cases
 import probmatch
-from probmatch.store.database import Database
 from probmatch.support.statements import FOLDER, statement
 
 PATH = "(a:A)--(b:B)--(c:C)"
@@ -41,6 +40,9 @@ COUNT_NODES = "MATCH (n) RETURN count(n)"
 FOLDERS_RUN_ELSEWHERE = ("recipes", "questions", "format_1", "schema")
 # test_format.py runs the upgrade, test_large.py finds vertices by their keys, and test_loading.py has loads that fail.
 STATEMENTS_RUN_ELSEWHERE = {"collection/set_format", "index/renumber", "search/keyed", "remove/begin_drop_of_empty"}
+# test_updating.py has a graph that is written anew, and test_syncing.py changes to vertices, tables and large graphs.
+STATEMENTS_RUN_ELSEWHERE |= {"answers/unlink", "change/ends_of_edges", "change/write_vertices", "change/remove_tables"}
+STATEMENTS_RUN_ELSEWHERE |= {"change/keep_outline", "change/read_outline"}
 
 
 @pytest.fixture
@@ -59,6 +61,8 @@ def do_everything(db, collection):
     collection.load([GRAPH], features="mined")
     collection.load([GRAPH, GRAPH | {"id": "h"}], replace=True)
     collection.project(PROTEIN_ROWS)
+    collection.update("1", remove=[{"source": 10, "target": 11}])
+    assert collection.sync().changed == 1
     collection.load([{"source": "a", "target": "b", "score": 0.5, "year": 2020}], edge_properties="all")
     assert collection.search("()-[r]-() WHERE r.year > 2000").matches
     assert collection.search(PATH, save="s").matches
@@ -83,13 +87,16 @@ def test_every_statement_runs_and_leaves_other_data_alone_and_nothing_of_ours_be
     db, stored, cypher, theirs, monkeypatch
 ):
     lines_run = set()
-    retried = Database._retried
 
-    def note_and_run(database, text, *arguments):
-        lines_run.update(text.splitlines())
-        return retried(database, text, *arguments)
+    def noting(run):
+        def note_and_run(session_or_transaction, query, *arguments):
+            lines_run.update(str(query).splitlines())
+            return run(session_or_transaction, query, *arguments)
 
-    monkeypatch.setattr(Database, "_retried", note_and_run)
+        return note_and_run
+
+    for runner in (neo4j.Session, neo4j.Transaction):
+        monkeypatch.setattr(runner, "run", noting(runner.run))
     theirs_before = theirs()
     nodes_before = cypher(COUNT_NODES)
     do_everything(db, stored)

@@ -14,6 +14,7 @@ import cases
 from probmatch.api import serving
 from probmatch.errors import UnreachableError
 from probmatch.output.browser import browser_link, filled_recipe
+from probmatch.store import questions
 from probmatch.store.writing import answers
 from probmatch.support.statements import statement
 
@@ -121,6 +122,7 @@ def test_a_bad_question_fails_alone(ask, new_server, cypher):
         "no collection 'absent'": {"collection": "absent"},
         "must be text": {"collection": [1]},
         "not of count": {"kind": "count", "delta": 1},
+        "whole number": {"delta": 1.5},
         "3 servers ended": {"status": "running", "attempts": 3, "heartbeat": 0},
     }
     bad_questions = {cause: ask(cause, **properties) for cause, properties in faults.items()}
@@ -136,6 +138,40 @@ def test_a_bad_question_fails_alone(ask, new_server, cypher):
     mended = bad_questions["kind must be"].properties()
     assert "warnings" in mended
     assert "error" not in mended
+
+
+def test_whole_numbers_may_come_as_javascript_sends_them(ask, new_server, stored):
+    question = ask("q", delta=1.0, top=1.0, seed=7.0, budget=1e9)
+    drain(new_server())
+    assert question["status"] == "answered"
+    assert stored.answers()[0]["delta"] == 1
+
+
+def test_a_question_that_is_edited_and_fails_leaves_no_rows_under_its_name(ask, new_server, stored, cypher):
+    question = ask("q")
+    drain(new_server())
+    assert len(stored.answers()) == 1
+    cypher("MATCH (q:ProbQuestion) SET q.pattern = '(a' REMOVE q.status")
+    drain(new_server())
+    assert question["status"] == "failed"
+    assert cypher("MATCH (answer:ProbAnswer {collection: $name}) RETURN answer", name=stored.name) == []
+
+
+def test_a_question_that_another_client_has_locked_holds_up_no_other(ask, new_server, db, caplog, monkeypatch):
+    caplog.set_level(logging.INFO, "probmatch")
+    locked, free = ask("locked"), ask("free")
+    server = new_server()
+    with db.driver.session() as session, session.begin_transaction() as transaction:
+        transaction.run("MATCH (q:ProbQuestion {name: 'locked'}) SET q.threshold = 0.9").consume()
+        with monkeypatch.context() as patch:
+            patch.setattr(questions, "_LOCK_SECONDS", 0.5)
+            patch.setattr(questions, "_PASSED_OVER_SECONDS", 0)
+            while not any(message.startswith("'locked' must wait") for message in caplog.messages):
+                server.step()
+        server.step()
+        assert free["status"] == "answered"
+    drain(server)
+    assert locked["status"] == "answered"
 
 
 def test_several_servers_take_each_question_once(ask, new_server, caplog):

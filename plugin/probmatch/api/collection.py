@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 from probmatch.api.keywords import (
     CountKeywords,
@@ -18,30 +18,38 @@ from probmatch.api.keywords import (
 from probmatch.api.result import Counts, Result
 from probmatch.engine.answers import Match, Row
 from probmatch.engine.questions.effort import OnCluster
-from probmatch.engine.questions.kinds import CountQuestion, LocateQuestion, SearchQuestion
+from probmatch.engine.questions.kinds import CountQuestion, LocateQuestion, Question, SearchQuestion
 from probmatch.engine.sources.selection import graph_ids
-from probmatch.errors import memory_explained
+from probmatch.errors import ProbmatchError, memory_explained, warn
 from probmatch.index.options import MiningOptions
 from probmatch.model.graphs.graph import Graph
-from probmatch.options.checks import checked_switch
+from probmatch.model.graphs.properties import as_name
+from probmatch.options.checks import checked_switch, checked_switch_or_none
 from probmatch.options.declaring import options_of, refuse_unknown
 from probmatch.options.showing import shows_options
 from probmatch.readers.options import ReadOptions
 from probmatch.store.asking import StoredGraphs
 from probmatch.store.database import Database
-from probmatch.store.loading.options import LoadOptions, ProjectOptions
+from probmatch.store.loading.options import LoadOptions
+from probmatch.store.names import checked_name
+from probmatch.store.projecting.options import ProjectOptions
 from probmatch.store.reading.graphs import valid_graphs
-from probmatch.store.state import find_state
+from probmatch.store.state import find_state, no_such_graph
 from probmatch.store.writing import sweep
-from probmatch.store.writing.answers import SavedAnswer, list_answers, remove_answer, saving_as
+from probmatch.store.writing.answer_nodes import SavableAnswer
+from probmatch.store.writing.answers import SavedAnswer, list_answers, not_saved, remove_answer, save_answer
 from probmatch.support.cluster import cluster_client
-from probmatch.support.progress import progress_bar
+from probmatch.support.progress import Progress, progress_bar
 
 if TYPE_CHECKING:
+    from probmatch.store.changing.sync import SyncReport
+    from probmatch.store.changing.update import UpdateReport
     from probmatch.store.loading.loader import LoadReport
     from probmatch.store.upkeep.problems import Problem
     from probmatch.store.upkeep.refresh import RefreshReport
     from probmatch.store.upkeep.reindex import IndexReport
+
+Savable = TypeVar("Savable", bound=SavableAnswer)
 
 
 class Collection:
@@ -88,7 +96,16 @@ class Collection:
         >>> report.loaded, report.edges
         (1, 2)
         """
-        return self._load(graphs, progress, dict(options))
+        from probmatch.readers.graphs import graphs_of
+        from probmatch.store.loading.loader import Manner, load_graphs
+
+        keywords = dict(options)
+        refuse_unknown(keywords, [*options_of(LoadOptions), *options_of(ReadOptions)])
+        loading = LoadOptions.taken_from(keywords)
+        manner = Manner(replace=loading.replace, mining=MiningOptions(features=loading.features))
+        modelled = loading.applied_to(graphs_of(graphs, keywords))
+        with _progress_bar("Loading", progress, unit="edges") as advance:
+            return load_graphs(self._database, self.name, modelled, manner, advance)
 
     @shows_options(ProjectOptions, LoadOptions, ReadOptions)
     @memory_explained()
@@ -101,6 +118,8 @@ class Collection:
         **options: Unpack[ProjectKeywords],
     ) -> LoadReport:
         """Load the graphs that a read-only Cypher query describes. Your nodes are not changed.
+
+        The collection is a copy. It remembers the query, its parameters and its options, for `sync`.
 
         Parameters
         ----------
@@ -122,11 +141,83 @@ class Collection:
         >>> ppi.project(query, {"score": 0.7}).loaded
         1
         """
-        from probmatch.store.loading.projection import project
+        from probmatch.store.changing.project import project
+        from probmatch.store.loading.loader import Manner
+        from probmatch.store.projecting.projection import Recipe
 
-        keywords = dict(options)
-        projecting = ProjectOptions.taken_from(keywords)
-        return self._load(project(self._database, query, parameters, self.name, projecting), progress, keywords)
+        keywords: dict[str, Any] = dict(options)
+        refuse_unknown(keywords, {**options_of(ProjectOptions), **options_of(LoadOptions), **options_of(ReadOptions)})
+        loading = LoadOptions(**{name: keywords.pop(name) for name in ("replace", "features") if name in keywords})
+        manner = Manner(replace=loading.replace, mining=MiningOptions(features=loading.features))
+        recipe = Recipe.checked(query, parameters, keywords)
+        return project(self._database, self.name, recipe, manner, checked_switch_or_none("progress", progress))
+
+    @memory_explained()
+    def sync(self, *, dry_run: bool = False, progress: bool | None = None) -> SyncReport:
+        """Run the query that `project` was given again, read-only, and write only what differs.
+
+        Each graph changes at one moment. Saved answers keep their links to the vertices that stay.
+
+        Parameters
+        ----------
+        dry_run
+            Only count, and write nothing.
+        progress
+            Whether to show a progress bar. Default: only on a terminal.
+
+        Returns
+        -------
+        SyncReport
+            How many graphs were `added`, `changed`, `removed` and `unchanged`, and the `seconds` taken.
+
+        Examples
+        --------
+        >>> _ = ppi.project("RETURN 'third' AS graph, 'a' AS source, 'd' AS target, rand() AS probability")
+        >>> report = ppi.sync()
+        >>> report.added, report.changed, report.removed, report.unchanged
+        (0, 1, 0, 0)
+        """
+        from probmatch.store.changing.sync import Follower
+
+        dry_run = checked_switch("dry_run", dry_run)
+        shows_progress = checked_switch_or_none("progress", progress)
+        return Follower(self._database, self._stored.state()).sync(dry_run, shows_progress)
+
+    @memory_explained()
+    def update(
+        self, graph_id: str, set: Iterable[Mapping[str, Any]] = (), remove: Iterable[Mapping[str, Any]] = ()
+    ) -> UpdateReport:
+        """Set and remove edges of one stored graph, all at one moment. If any is refused, nothing changes.
+
+        Parameters
+        ----------
+        graph_id
+            One of `ids()`.
+        set
+            Edges as the JSON format has them. One that is stored, with this `id` or else with this `source`, `target`
+            and `label`, takes the values that are given and keeps its others. Any other is added.
+        remove
+            Edges that are named in the same way. They are removed first.
+
+        Returns
+        -------
+        UpdateReport
+            How many edges were `added`, `changed` and `removed`.
+
+        Examples
+        --------
+        >>> ppi.update("weak", set=[{"source": "b", "target": "c", "probability": 0.7}])
+        UpdateReport(added=0, changed=1, removed=0)
+        >>> ppi.update("strong", remove=[{"source": "a", "target": "b"}]).removed
+        1
+        >>> [match.graph for match in ppi.search("(:a)--()--(:c)")]
+        ['weak']
+        """
+        from probmatch.model.graphs.editing import checked_edits
+        from probmatch.store.changing.update import update_graph
+
+        edits = checked_edits(set, remove)
+        return update_graph(self._database, self._stored.state(), as_name(graph_id, "a graph id"), edits)
 
     @shows_options(SearchQuestion)
     @memory_explained()
@@ -150,7 +241,7 @@ class Collection:
         delta
             How many of the pattern's edges may be missing, as a number or as a share such as "20%".
         save
-            Write the answer, with its witnesses, into Neo4j under this name.
+            Write the answer, with its witnesses, into Neo4j under this name. If that fails, it warns.
 
         Returns
         -------
@@ -163,7 +254,7 @@ class Collection:
         [('strong', 0.72)]
         """
         question = SearchQuestion.about(pattern, {"threshold": threshold, "delta": delta, **options})
-        return Result.of(self._stored.ask(question, saving_as(save)))
+        return Result.of(self._ask(question, save))
 
     @shows_options(LocateQuestion)
     @memory_explained()
@@ -190,7 +281,7 @@ class Collection:
         by
             The variables that a row names. Default: those that the pattern returns, or all.
         save
-            Write the answer into Neo4j under this name.
+            Write the answer into Neo4j under this name. If that fails, it warns.
 
         Returns
         -------
@@ -203,7 +294,7 @@ class Collection:
         [('strong', {'partner': 'b'})]
         """
         question = LocateQuestion.about(pattern, {"threshold": threshold, "delta": delta, "by": by, **options})
-        return Result.of(self._stored.ask(question, saving_as(save)))
+        return Result.of(self._ask(question, save))
 
     @shows_options(CountQuestion)
     @memory_explained()
@@ -217,7 +308,7 @@ class Collection:
         pattern
             Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
         save
-            Write the answer into Neo4j under this name.
+            Write the answer into Neo4j under this name. If that fails, it warns.
 
         Returns
         -------
@@ -230,7 +321,7 @@ class Collection:
         [('strong', 2, 1.7), ('weak', 2, 1.0)]
         """
         question = CountQuestion.about(pattern, options)
-        return Counts(self._stored.ask(question, saving_as(save)).counts)
+        return Counts(self._ask(question, save).counts)
 
     def ids(self) -> list[str]:
         """The ids of the stored graphs.
@@ -258,7 +349,7 @@ class Collection:
         """
         graph = next(self.graphs([graph_id]), None)
         if graph is None:
-            raise self._stored.no_such_graph(graph_id)
+            raise no_such_graph(self.name, graph_id)
         return graph
 
     def graphs(self, ids: Iterable[str] | None = None) -> Iterator[Graph]:
@@ -369,6 +460,8 @@ class Collection:
     def check(self, *, progress: bool | None = None) -> list[Problem]:
         """Find the graphs whose packed copy or index entries do not follow from their subgraph. It changes nothing.
 
+        It does not look at the source of a projected collection; `sync(dry_run=True)` does.
+
         Parameters
         ----------
         progress
@@ -384,9 +477,11 @@ class Collection:
         >>> ppi.check()
         []
         """
+        from probmatch.store.changing.origin import say_how_recent
         from probmatch.store.upkeep.problems import check
 
         state = self._stored.state()
+        say_how_recent(self._database, state)
         with _progress_bar("Checking", progress, state.graphs) as advance:
             return check(self._database, state, advance)
 
@@ -419,7 +514,7 @@ class Collection:
             return refresh(self._database, state, only_stale, advance)
 
     def answers(self) -> list[SavedAnswer]:
-        """The saved answers, as `probmatch answers` prints them.
+        """The saved answers, as `probmatch answers` prints them. `outdated` says whether graphs have changed since.
 
         Examples
         --------
@@ -446,16 +541,17 @@ class Collection:
         """
         remove_answer(self._database, self._stored.state(), name)
 
-    def _load(self, given: object, progress: bool | None, keywords: dict[str, object]) -> LoadReport:
-        from probmatch.readers.graphs import graphs_of
-        from probmatch.store.loading.loader import load_graphs
-
-        refuse_unknown(keywords, [*options_of(LoadOptions), *options_of(ReadOptions)])
-        loading = LoadOptions.taken_from(keywords)
-        mining = MiningOptions(features=loading.features)
-        graphs = loading.applied_to(graphs_of(given, keywords))
-        with _progress_bar("Loading", progress, unit="edges") as advance:
-            return load_graphs(self._database, self.name, graphs, loading.replace, mining, advance)
+    def _ask(self, question: Question[Savable], save: str | None) -> Savable:
+        if save is None:
+            return self._stored.ask(question)
+        name = checked_name(save, "an answer's name")
+        answer, basis = self._stored.ask_for_saving(question)
+        try:
+            with memory_explained():
+                save_answer(self._database, name, answer, basis)
+        except ProbmatchError as error:
+            warn(not_saved(name, error))
+        return answer
 
 
 def _with_memory_explained(graphs: Iterator[Graph]) -> Iterator[Graph]:
@@ -465,6 +561,5 @@ def _with_memory_explained(graphs: Iterator[Graph]) -> Iterator[Graph]:
 
 def _progress_bar(
     title: str, progress: bool | None, total: int | None = None, unit: str = "graphs"
-) -> AbstractContextManager[Callable[[int], object]]:
-    is_shown = None if progress is None else checked_switch("progress", progress)
-    return progress_bar(title, is_shown, total, unit)
+) -> AbstractContextManager[Progress]:
+    return progress_bar(title, checked_switch_or_none("progress", progress), total, unit)

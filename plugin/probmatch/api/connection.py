@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Self, TypedDict, cast
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Self, TypedDict, Unpack, cast
 
-from probmatch.options.checks import check_number
+from probmatch.api.keywords import QueryKeywords
+from probmatch.errors import memory_explained
+from probmatch.model.correlations.options import CorrelationOptions
+from probmatch.options.checks import check_number, checked_switch_or_none
+from probmatch.options.showing import shows_options
+from probmatch.readers.options import ReadOptions
 from probmatch.store.database import Database
 from probmatch.store.names import DEFAULT_COLLECTION
+from probmatch.store.projecting.options import ProjectOptions
 
 if TYPE_CHECKING:
     import neo4j
     from neo4j.auth_management import AuthManager
 
     from probmatch.api.collection import Collection
+    from probmatch.model.graphs.graph import Graph
 
 _MEGABYTE = 1 << 20
 
@@ -29,6 +37,8 @@ class ListedCollection(TypedDict):
     mined_features: int
     stale: int
     format: int
+    projected: bool  # whether it remembers a query
+    synced: str | None  # when it was last brought up to date with that
 
 
 class Connection:
@@ -55,6 +65,56 @@ class Connection:
         >>> connection.close()
         """
         self._database.close()
+
+    @property
+    def driver(self) -> neo4j.Driver:
+        """The `neo4j` driver, for Cypher of your own. It is closed with the connection, unless you gave it.
+
+        It does not know the connection's `database`: name that in your call, unless it is your home database.
+
+        Examples
+        --------
+        >>> db.driver.execute_query("RETURN 1 + 1 AS sum").records[0]["sum"]
+        2
+        """
+        return self._database.driver
+
+    @shows_options(ProjectOptions, CorrelationOptions, ReadOptions)
+    @memory_explained()
+    def read(
+        self,
+        query: str,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        progress: bool | None = None,
+        **options: Unpack[QueryKeywords],
+    ) -> list[Graph]:
+        """The graphs that a read-only Cypher query describes, as they are now. Nothing is written.
+
+        Parameters
+        ----------
+        query
+            It returns nodes, relationships and paths, or else columns with one row for each edge.
+        parameters
+            The value of each $name in the query.
+        progress
+            Whether to show a progress bar. Default: only on a terminal.
+
+        Returns
+        -------
+        list[Graph]
+            What `Collection.project` would store. Give it to `probmatch.search`, `locate`, `count` or `probability`.
+
+        Examples
+        --------
+        >>> graphs = db.read("RETURN 'a' AS source, 'b' AS target, $score AS probability", {"score": 0.7})
+        >>> probmatch.search(graphs, "(:a)--(:b)")[0].probability
+        0.7
+        """
+        from probmatch.store.projecting.projection import Recipe, read_graphs_now
+
+        recipe = Recipe.checked(query, parameters, options)
+        return list(read_graphs_now(self._database, recipe, checked_switch_or_none("progress", progress)))
 
     def collection(self, name: str = DEFAULT_COLLECTION, *, cache_megabytes: float = 256) -> Collection:
         """The collection of that name. The first load creates it.

@@ -61,9 +61,13 @@ class LoadKeywords(_CorrelationKeywords, _FeatureKeywords, ReadKeywords, total=F
     replace: bool
 
 
-class ProjectKeywords(LoadKeywords, total=False):
+class QueryKeywords(_CorrelationKeywords, ReadKeywords, total=False):
     probability: str | None
     vertex_id: str | None
+
+
+class ProjectKeywords(QueryKeywords, LoadKeywords):
+    pass
 
 
 class _ClusterKeywords(TypedDict, total=False):

@@ -36,7 +36,7 @@ def question_in(node: Mapping[str, Any], longest_timeout: float) -> Question[Any
         raise OptionError(f"pattern must be text such as '(a:J)--(b:K)', not {shown(pattern)}")
 
     keywords = {
-        name: _served_option(name).takes.from_property(value)
+        name: _served_option(name).takes.from_property(_with_whole_numbers(value))
         for name, value in node.items()
         if name not in _SET_BY_ASKER + _SET_BY_SERVER
     }
@@ -45,6 +45,13 @@ def question_in(node: Mapping[str, Any], longest_timeout: float) -> Question[Any
     if "kind" not in node and pattern is not None:
         _warn_if_rows_are_asked(as_pattern(pattern, question.parameters))
     return question
+
+
+def _with_whole_numbers(value: object) -> object:
+    """JavaScript has only one kind of number, so its driver sends 1 as 1.0."""
+    if isinstance(value, list):
+        return list(map(_with_whole_numbers, value))
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _warn_if_rows_are_asked(pattern: Pattern) -> None:

@@ -1,8 +1,4 @@
-"""Answer the questions that people leave in Neo4j as ProbQuestion nodes.
-
-A server holds a question by a claim, which it renews. The answer is saved only while that claim stands, in the
-transaction that ends it, so a server that was taken for dead cannot answer a second time.
-"""
+"""Answer the questions that people leave in Neo4j as ProbQuestion nodes."""
 
 from __future__ import annotations
 
@@ -11,23 +7,31 @@ import functools
 import logging
 import threading
 import time
-import uuid
 import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from probmatch.api.question_nodes import question_in
 from probmatch.engine.running import warm_up
-from probmatch.errors import DatabaseError, ProbmatchError, ProbmatchWarning, UnreachableError, memory_explained, shown
+from probmatch.errors import (
+    BusyError,
+    DatabaseError,
+    ProbmatchError,
+    ProbmatchWarning,
+    UnreachableError,
+    memory_explained,
+    shown,
+)
 from probmatch.options.checks import check_number
 from probmatch.store.asking import StoredGraphs
 from probmatch.store.database import Database
 from probmatch.store.names import checked_name
-from probmatch.store.writing.answers import Saving
+from probmatch.store.questions import LEASE_SECONDS, ClaimLostError, Queue
+from probmatch.store.writing import answers
 
-LEASE_SECONDS = 15
 _MOST_ATTEMPTS = 3
 _IDLE_SHARE = 0.02  # of its time that an idle server may spend looking
+_WRITE_SECONDS = 20.0  # after which a write is taken to be waiting for a lock
 _CACHED_COLLECTIONS = 4
 _CACHE_BYTES = 256 << 20  # for each of them
 
@@ -42,10 +46,11 @@ class Server:
         self._database = database
         self._timeout = timeout
         self._poll = poll
-        self._claim = uuid.uuid4().hex  # kept until its question is settled, so that it is found again after a failure
+        self._queue = Queue(database)
         open_collection = functools.partial(StoredGraphs, database, cache_bytes=_CACHE_BYTES)
         self._collection_named = functools.lru_cache(_CACHED_COLLECTIONS)(open_collection)
         database.revives = False  # whoever stops the local server means it
+        database.write_timeout = _WRITE_SECONDS
 
     def run(self) -> None:
         """Answer questions until interrupted."""
@@ -65,20 +70,32 @@ class Server:
     def step(self) -> float:
         """Answer one question, if any waits. Returns how long to rest."""
         started_at = time.perf_counter()
-        taken = self._database.write("questions/take", claim=self._claim, lease=LEASE_SECONDS)
-        if not taken:
+        waiting = self._queue.next_waiting()
+        if waiting is None:
             return self._rest_after_looking(time.perf_counter() - started_at)
-        node = taken[0][0]
-        with self._holding_claim():
-            error = self._answer_or_explain(node)
-        if error is None:
-            outcome = f"answered in {time.perf_counter() - started_at:.2f} s"
+        node = self._queue.take(waiting)
+        if node is None:
+            return 0
+        try:
+            outcome = self._settle(node, started_at)
+        except BusyError:
+            self._queue.put_off(waiting)
         else:
-            self._database.write("questions/end", claim=self._claim, error=error)
-            outcome = f"failed: {error}"
-        _log.info("%s in %s: %s", shown(node["name"]), shown(node["collection"]), outcome)
-        self._claim = uuid.uuid4().hex
+            _log.info("%s in %s: %s", shown(node["name"]), shown(node["collection"]), outcome)
+        self._queue.renounce_claim()
         return 0
+
+    def _settle(self, node: Mapping[str, Any], started_at: float) -> str:
+        """Returns the outcome, for the log."""
+        try:
+            with self._holding_claim():
+                error = self._answer_or_explain(node)
+        except ClaimLostError as cause:
+            return f"not saved: {cause}"
+        if error is None:
+            return f"answered in {time.perf_counter() - started_at:.2f} s"
+        self._queue.fail(error)
+        return f"failed: {error}"
 
     def _rest_after_looking(self, seconds: float) -> float:
         sparing_rest = min(seconds / _IDLE_SHARE, LEASE_SECONDS / 3)
@@ -86,19 +103,17 @@ class Server:
 
     @contextlib.contextmanager
     def _holding_claim(self) -> Iterator[None]:
-        claim = self._claim
         done = threading.Event()
 
         def renew() -> None:
             while not done.wait(LEASE_SECONDS / 5):
-                with contextlib.suppress(DatabaseError):
-                    self._database.write("questions/renew", claim=claim)
+                self._queue.renew()
 
         threading.Thread(target=renew, name="probmatch-claim", daemon=True).start()
         try:
             yield
         except KeyboardInterrupt:
-            self._database.write("questions/end", claim=claim, error=None)  # so that another server can take it
+            self._queue.give_back()
             raise
         finally:
             done.set()
@@ -109,7 +124,7 @@ class Server:
             return f"{_MOST_ATTEMPTS} servers ended while they worked on it; it may need too much memory"
         try:
             self._answer(node)
-        except UnreachableError:
+        except (UnreachableError, BusyError, ClaimLostError):
             raise
         except ProbmatchError as error:
             return str(error)
@@ -120,9 +135,10 @@ class Server:
     @memory_explained()
     def _answer(self, node: Mapping[str, Any]) -> None:
         with _gathered_warnings() as gathered:
-            saving = Saving(checked_name(node["name"], "the name"), self._claim, gathered)
+            name = checked_name(node["name"], "the name")
             graphs = self._collection_named(checked_name(node["collection"], "the collection"))
-            graphs.ask(question_in(node, self._timeout), saving)
+            answer, basis = graphs.ask_for_saving(question_in(node, self._timeout))
+            answers.save_answer(self._database, name, answer, basis, self._queue.finishing(gathered))
 
 
 @contextlib.contextmanager

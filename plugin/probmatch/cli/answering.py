@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
@@ -14,13 +16,17 @@ from probmatch.cli.places import Place
 from probmatch.engine.questions.accuracy import Ranking
 from probmatch.engine.questions.extras import Witnessing
 from probmatch.engine.questions.kinds import LocateQuestion, Question
+from probmatch.errors import ProbmatchError, memory_explained
 from probmatch.options.declaring import options_of
+from probmatch.store.names import checked_name
 
 if TYPE_CHECKING:
     from probmatch.engine.answers import Answer
     from probmatch.engine.sources.askable import Askable
+    from probmatch.store.asking import StoredGraphs
 
 _COMPLETE = 0
+_FAILURE = 1
 _UNDECIDED = 3
 
 _NEEDED_BY_A_REPORT = ("witness", "all")
@@ -35,9 +41,11 @@ class _Command:
     def __init__(self, kind: type[Question[Any]], given: dict[str, Any]) -> None:
         """Checks all that can be checked without the graphs, so that a mistake does not cost a server's start."""
         self._kind = kind
+        parameters = given.get("parameters")
         self._patterns = Patterns(given)
         self._printing = PrintingFlags.taken_from(given)
-        self._place = Place(given, is_saving=self._printing.save is not None)
+        self._place = Place(given, is_saving=self._printing.save is not None, parameters=parameters)
+        self._has_failed_to_save = False
         self._pictures = PictureFlags.taken_from(given)
         if self._pictures.draw and self._patterns.are_several:
             raise click.UsageError("--draw takes one pattern, but the file has several; --report draws them all")
@@ -61,10 +69,13 @@ class _Command:
             for name, pattern, options in self._patterns.listed(graphs, self._common_question):
                 saved_name = self._saved_name(name)
                 printer.begin(name, pattern)
-                found = _ask(graphs, self._kind.about(pattern, {**options, **self._keywords}), saved_name)
-                printer.add(name, found)
-                if saved_name is not None:
-                    say(f"Saved the answer as {saved_name!r}.")
+                question = self._kind.about(pattern, {**options, **self._keywords})
+                if saved_name is None:
+                    found = _ask(graphs, question)
+                    printer.add(name, found)
+                else:
+                    stored = cast("StoredGraphs", graphs)  # `Place` refuses to save for any others
+                    found = self._ask_and_save(stored, question, saved_name, partial(printer.add, name))
                 if self._pictures.draw:
                     draw_first_match(found, graphs, self._pictures.draw)
                 if self._pictures.report:
@@ -72,13 +83,34 @@ class _Command:
         printer.end()
         if self._pictures.report:
             write_report(for_report, self._pictures.report, f"{self._patterns.title} in {self._place.title}")
+        if self._has_failed_to_save:
+            return _FAILURE
         return _UNDECIDED if printer.undecided or self._patterns.past_limits else _COMPLETE
+
+    def _ask_and_save(
+        self, graphs: StoredGraphs, question: Question[Any], name: str, show: Callable[[Any], None]
+    ) -> Any:
+        """The answer is shown first, and whether it is saved or not."""
+        from probmatch.store.writing.answers import not_saved, save_answer
+
+        checked_name(name, "an answer's name")
+        found, basis = graphs.ask_for_saving(question)
+        show(found)
+        try:
+            with memory_explained():
+                save_answer(graphs.database, name, found, basis)
+        except ProbmatchError as error:
+            say(f"Error: {not_saved(name, error)}")
+            self._has_failed_to_save = True
+        else:
+            say(f"Saved the answer as {name!r}.")
+        return found
 
     def _open_graphs(self) -> contextlib.AbstractContextManager[Askable]:
         question = self._common_question
-        if self._place.files:
+        if self._place.is_in_memory:
             is_read_again = bool(self._pictures.draw) or self._patterns.are_by_example
-            return contextlib.nullcontext(self._place.read_files(question, keep=is_read_again))
+            return contextlib.nullcontext(self._place.read(question, keep=is_read_again))
         return self._place.open_collection(question, cache=self._fetches_graphs_again())
 
     def _fetches_graphs_again(self) -> bool:
@@ -100,14 +132,11 @@ class _Command:
         return name
 
 
-def _ask(graphs: Askable, question: Question[Any], saved_name: str | None) -> Any:
+def _ask(graphs: Askable, question: Question[Any]) -> Any:
+    """Stored graphs can change meanwhile, and know how to ask again."""
     from probmatch.engine.asking import ask
+    from probmatch.engine.sources.askable import GraphsInMemory
 
-    if saved_name is None:
+    if isinstance(graphs, GraphsInMemory):
         return ask(graphs, question)
-
-    from probmatch.store.asking import StoredGraphs
-    from probmatch.store.writing.answers import saving_as
-
-    assert isinstance(graphs, StoredGraphs)  # `Place` refuses to save for files
-    return graphs.ask(question, saving_as(saved_name))
+    return cast("StoredGraphs", graphs).ask(question)

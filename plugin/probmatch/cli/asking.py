@@ -15,31 +15,35 @@ from probmatch.cli.patterns import PatternFlags
 from probmatch.engine.questions.kinds import CountQuestion, LocateQuestion, SearchQuestion
 from probmatch.model.correlations.options import CorrelationOptions
 from probmatch.readers.options import ReadOptions
+from probmatch.store.projecting.options import EntityOptions
 
 _LOOKS_LIKE_A_PATTERN = re.compile(r"\s*(\(|(optional\s+)?match\b.*\(|/[/*].*\()", re.IGNORECASE | re.DOTALL)
 
 _pattern = click.argument("pattern", required=False)
 _files = click.option("--files", multiple=True, metavar="FILE...", help="Look in these files, with no server.")
-_reading_of_files = flags.of(CorrelationOptions, ReadOptions)
+_query = click.option("--query", metavar="CYPHER", help="Look in what this read-only query returns now; store nothing.")
+_reading = flags.of(EntityOptions, CorrelationOptions, ReadOptions)
 
 
 @click.command()
 @_pattern
 @flags.collection
 @_files
+@_query
 @flags.of(PatternFlags, SearchQuestion, PrintingFlags, PictureFlags)
 @click.option("--explain-graph", metavar="ID", help="Also show what decided this graph, and with what numbers.")
-@_reading_of_files
+@_reading
 def search(explain_graph: str | None, **values: Any) -> int:
     """Find the graphs that probably contain a pattern.
 
     PATTERN is written as in Cypher, with or without MATCH, WHERE and RETURN: (a:J)--(b {name: 'uvrB'})-[:binds]->(c).
-    A vertex or edge with no condition matches any. The options from --correlation on say how to read --files.
+    A vertex or edge with no condition matches any. The options from --probability on are for --query and --files.
 
     \b
     Example:
       probmatch search '(a:J)--(b:K)--(c:L)--(a)' --collection demo --delta 1 --threshold 0.9 --witness
       probmatch search --like uvrA,uvrB,uvrC,uvrD --in 511145.links --delta 20%
+      probmatch search '(a)-->(b)-->(a)' --query 'MATCH (a)-[r:PAYS]->(b) RETURN a, r, b' --probability p --directed
     """
     given = flags.set_by_user(values)
     if explain_graph:
@@ -51,8 +55,9 @@ def search(explain_graph: str | None, **values: Any) -> int:
 @_pattern
 @flags.collection
 @_files
+@_query
 @flags.of(PatternFlags, LocateQuestion, PrintingFlags, PictureFlags)
-@_reading_of_files
+@_reading
 def locate(**values: Any) -> int:
     """List where a pattern probably is.
 
@@ -71,8 +76,9 @@ def locate(**values: Any) -> int:
 @_pattern
 @flags.collection
 @_files
+@_query
 @flags.of(PatternFlags, CountQuestion, PrintingFlags)
-@_reading_of_files
+@_reading
 def count(**values: Any) -> int:
     """Count a pattern's possible and expected occurrences in each graph.
 

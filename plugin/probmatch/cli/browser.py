@@ -69,6 +69,9 @@ def _query(collection: str, graph: str | None, answer: str | None) -> str:
             raise DatabaseError(f"the collection {shown(collection)} has no graph {shown(graph)}")
         if answer is None:
             return filled_recipe("view_graph", collection=collection, graph=graph or "")
-        if answer not in [saved["name"] for saved in stored.answers()]:
+        saved = next((saved for saved in stored.answers() if saved["name"] == answer), None)
+        if saved is None:
             raise DatabaseError(f"the collection {shown(collection)} has no saved answer {shown(answer)}")
+        if saved["outdated"]:
+            say(f"Warning: graphs have changed since the answer {shown(answer)} was computed; ask again with --save")
         return filled_recipe("view_match", collection=collection, answer=answer, graph=graph or "")

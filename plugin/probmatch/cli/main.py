@@ -13,7 +13,7 @@ from typing import NoReturn
 import click
 
 import probmatch
-from probmatch.cli import asking, browser, demo, serve, server, storing, upkeep
+from probmatch.cli import asking, browser, demo, following, serve, server, storing, upkeep
 from probmatch.cli.messages import messages_routed, say
 from probmatch.errors import OptionError, PatternError, ProbmatchError, memory_explained
 
@@ -49,6 +49,7 @@ for _command in (
     *asking.COMMANDS,
     browser.browser,
     *storing.COMMANDS,
+    *following.COMMANDS,
     *upkeep.COMMANDS,
 ):
     main.add_command(_command)

@@ -12,13 +12,13 @@ import click
 import probmatch
 from probmatch.cli import flags
 from probmatch.cli.messages import say
-from probmatch.engine.questions.what import Parameters
 from probmatch.errors import counted
 from probmatch.options.declaring import take_keywords
 from probmatch.output.escaping import visible
 from probmatch.output.tables import print_listing
 from probmatch.readers.options import ReadOptions
-from probmatch.store.loading.options import LoadOptions, ProjectOptions
+from probmatch.store.loading.options import LoadOptions
+from probmatch.support.progress import progress_bar
 
 if TYPE_CHECKING:
     from probmatch.store.loading.loader import LoadReport
@@ -60,31 +60,11 @@ def load(files: tuple[str, ...], collection: str, **values: Any) -> None:
     warm_up.meanwhile(warm_up.for_loading)
     given = flags.set_by_user(values)
     graphs = probmatch.read(*files, **take_keywords(ReadOptions, given))
-    first = list(itertools.islice(graphs, 1))  # a file that cannot be read should not cost a server's start
+    with progress_bar("Reading", None):  # a file that cannot be read should not cost a server's start
+        first = list(itertools.islice(graphs, 1))
     with flags.opened(collection) as stored:
         report = stored.load(itertools.chain(first, graphs), **given)
     report.seconds = time.perf_counter() - started_at
-    click.echo(load_summary(report, collection))
-
-
-@click.command()
-@click.argument("query")
-@flags.collection
-@flags.of(ProjectOptions, Parameters, LoadOptions)
-def project(query: str, collection: str, **values: Any) -> None:
-    """Build a collection from a graph already in Neo4j.
-
-    QUERY is read-only Cypher that returns nodes and relationships, or paths; a column named graph cuts them into
-    several graphs. Or it returns a row for each edge, with the columns source and target, and any of graph,
-    source_label, target_label, source_properties, target_properties, label, probability, edge_properties and
-    properties. Your nodes are not changed.
-
-    \b
-    Example:
-      probmatch project 'MATCH (a:Protein)-[r:BINDS]->(b) RETURN a, r, b, a.taxon AS graph' --probability score
-    """
-    with flags.opened(collection) as stored:
-        report = stored.project(query, **flags.set_by_user(values))
     click.echo(load_summary(report, collection))
 
 
@@ -98,7 +78,13 @@ def list_collections(form: str) -> None:
       probmatch list --format json
     """
     with probmatch.connect() as connection:
-        print_listing(connection.collections(), form, "There are no collections yet; try probmatch demo.")
+        collections = connection.collections()
+    print_listing(collections, form, "There are no collections yet; try probmatch demo.")
+    if any(listed["projected"] for listed in collections):
+        say(
+            "A projected collection is a copy, and synced is when it was last brought up to date. "
+            "This list does not look at its source; probmatch sync --dry-run does."
+        )
 
 
 @click.command()
@@ -152,4 +138,4 @@ def drop(collection: str, yes: bool) -> int:
     return 0
 
 
-COMMANDS = (load, project, list_collections, export, delete, drop)
+COMMANDS = (load, list_collections, export, delete, drop)

@@ -40,6 +40,11 @@ def checked_switch(name: str, value: object) -> bool:
     raise OptionError(f"{name} must be true or false, not {shown(value)}")
 
 
+def checked_switch_or_none(name: str, value: object) -> bool | None:
+    """For a switch whose default, None, is neither."""
+    return None if value is None else checked_switch(name, value)
+
+
 def checked_several(name: str, value: object, wanted: str) -> object:
     """Text stays as it is, and anything else becomes a list."""
     return value if isinstance(value, str) else checked_list(name, value, wanted)

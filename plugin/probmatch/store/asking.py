@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
+import itertools
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from probmatch.engine.answers import Match
 from probmatch.engine.asking import ask
-from probmatch.engine.questions.kinds import Question, SearchQuestion
+from probmatch.engine.questions.kinds import AnswerKind, Question, SearchQuestion
+from probmatch.engine.questions.what import ByExample
+from probmatch.engine.questions.where import Scope
+from probmatch.engine.sources.askable import Askable
 from probmatch.engine.sources.selection import GraphSelection
 from probmatch.engine.sources.source import Source
-from probmatch.errors import DatabaseError, shown
 from probmatch.model.graphs.graph import Graph
 from probmatch.output.formats import MOST_NEIGHBOURS
 from probmatch.output.routes import spelt_out
@@ -21,12 +26,15 @@ from probmatch.store.names import checked_name
 from probmatch.store.reading.catalog import Catalog
 from probmatch.store.reading.graphs import read_around
 from probmatch.store.searching.cache import Memory
-from probmatch.store.searching.snapshot import Snapshot
-from probmatch.store.state import State, require_state
-from probmatch.store.writing import answers
-from probmatch.store.writing.answers import SavableAnswer, Saving
+from probmatch.store.searching.snapshot import GraphChangedError, Snapshot
+from probmatch.store.state import State, no_such_graph, require_state
+from probmatch.store.writing.answers import Basis, read_basis
 
-Savable = TypeVar("Savable", bound=SavableAnswer)
+T = TypeVar("T")
+
+# A question whose graphs change under it is asked again so many times, and then for as long as this lasts.
+_REPEATS = 2
+_REPEATING_SECONDS = 3.0
 
 
 class StoredGraphs:
@@ -34,41 +42,77 @@ class StoredGraphs:
 
     def __init__(self, database: Database, name: object, cache_bytes: int) -> None:
         self.name = checked_name(name, "a collection's name")
-        self._database = database
+        self.database = database
         self._memory = Memory(cache_bytes)
 
-    def opener(self, selection: GraphSelection, explaining: bool = False) -> Callable[[], Source]:
-        return partial(Snapshot, self._database, self.name, self._memory, selection, explaining)
+    def opener(
+        self, selection: GraphSelection, explaining: bool = False, may_start_over: bool = False
+    ) -> Callable[[], Source]:
+        return partial(Snapshot, self.database, self.name, self._memory, selection, explaining, may_start_over)
 
     def around(self, match: Match) -> Graph:
         placed = spelt_out(match.witness.fullest).vertices.values() if match.witness else ()
         vertex_ids = [vertex for vertex in placed if vertex]
-        return read_around(self._database, self.state(), match.graph, vertex_ids, MOST_NEIGHBOURS)
+        return read_around(self.database, self.state(), match.graph, vertex_ids, MOST_NEIGHBOURS)
 
-    def ask(self, question: Question[Savable], saving: Saving | None) -> Savable:
-        """Ask it, and save the answer if `saving` says how."""
-        if saving is None:
-            return ask(self, question)
-        answer: Savable = ask(self, _fit_for_saving(question))
-        answers.save_answer(self._database, self.state(), saving, answer)
-        return answer
+    def ask(self, question: Question[AnswerKind]) -> AnswerKind:
+        return self._until_undisturbed(ask, question)
+
+    def ask_for_saving(self, question: Question[AnswerKind]) -> tuple[AnswerKind, Basis]:
+        """The answer, and what `save_answer` needs besides."""
+
+        def ask_with_basis(graphs: Askable, asked: Question[AnswerKind]) -> tuple[AnswerKind, Basis]:
+            basis = read_basis(self.database, self.state(), _only_graphs_that_matter(asked))
+            return ask(graphs, asked), basis
+
+        return self._until_undisturbed(ask_with_basis, _fit_for_saving(question))
 
     def state(self) -> State:
-        return require_state(self._database, self.name)
+        return require_state(self.database, self.name)
 
     def catalog(self, ids: list[str] | None = None) -> Catalog:
         """Of all graphs, or of these, which must exist."""
-        catalog = self._memory.catalog(self._database, self.state())
+        catalog = self._memory.catalog(self.database, self.state())
         if ids is None:
             return catalog
         catalog = catalog.keeping(set(ids))
         unknown_ids = set(ids) - set(catalog.ids)
         if unknown_ids:
-            raise self.no_such_graph(min(unknown_ids))
+            raise no_such_graph(self.name, min(unknown_ids))
         return catalog
 
-    def no_such_graph(self, graph_id: str) -> DatabaseError:
-        return DatabaseError(f"the collection {shown(self.name)} has no graph {shown(graph_id)}")
+    def _until_undisturbed(self, answer: Callable[[Askable, Question[Any]], T], question: Question[Any]) -> T:
+        """The last try goes on whatever changes, and leaves undecided what that spoils. All share the timeout."""
+        started = time.monotonic()
+        timeout = question.timeout
+        for repeats in itertools.count(1):
+            with contextlib.suppress(GraphChangedError):
+                return answer(_StartingOver(self), question)
+            spent = time.monotonic() - started
+            if timeout is not None:
+                question = replace(question, timeout=max(timeout - spent, timeout / 100))
+            is_short_of_time = timeout is not None and spent > timeout / 3
+            if is_short_of_time or (repeats >= _REPEATS and spent > _REPEATING_SECONDS):
+                break
+        return answer(self, question)
+
+
+class _StartingOver(NamedTuple):
+    """The same graphs, for a question that would rather start over than lose rows to a change."""
+
+    graphs: StoredGraphs
+
+    def opener(self, selection: GraphSelection, explaining: bool = False) -> Callable[[], Source]:
+        return self.graphs.opener(selection, explaining, may_start_over=True)
+
+    def around(self, match: Match) -> Graph:
+        return self.graphs.around(match)
+
+
+def _only_graphs_that_matter(question: Question[Any]) -> list[str] | None:
+    """An example may come from any graph."""
+    only = question.group(Scope).selection.only
+    return None if only is None or question.group(ByExample).like is not None else list(only)
 
 
 def _fit_for_saving(question: Question[Any]) -> Question[Any]:

@@ -1,6 +1,7 @@
 """The one door to Neo4j: statements by name, with retries.
 
-Every statement is one transaction and is safe to run twice, so a commit of unknown outcome is simply tried again.
+A transaction is one statement, or a function that runs several. Each is safe to run twice, so a commit of unknown
+outcome is simply tried again.
 """
 
 from __future__ import annotations
@@ -33,6 +34,7 @@ Consumer = Callable[[Iterable[neo4j.Record]], T]  # it may be called again, with
 _HINT = re.compile(r"USING INDEX \w+:\w+\([\w, ]+\)")
 _MOST_RESTARTS = 2  # of the local server, for one statement
 _PROFILED_ATTEMPTS = 100
+_ALL_ROWS = -1  # as a size to fetch: the server then sends on while the client reads, and waits for no request
 
 
 class Reading(Protocol):
@@ -56,6 +58,20 @@ class Address:
         return re.sub(r"//.*@", "//", self.uri)
 
 
+class Transaction:
+    """Statements that take effect together, or not at all. The element ids that one returns hold for the next."""
+
+    def __init__(self, transaction: neo4j.Transaction, as_sent: Callable[[str], str]) -> None:
+        self._transaction = transaction
+        self._as_sent = as_sent
+
+    def run(self, name: str, /, **parameters: object) -> Rows:
+        return self.run_text(statement(name), parameters)
+
+    def run_text(self, text: str, parameters: Parameters) -> Rows:
+        return list(self._transaction.run(self._as_sent(text), dict(parameters)))
+
+
 class Database:
     """A connection, on which statements are run by the names of their files in `cypher/`."""
 
@@ -65,6 +81,7 @@ class Database:
         self.local: LocalServer | None = None
         self.address: Address | None = None  # None for the caller's driver
         self.revives = True  # whether a local server that has ended is started again
+        self.write_timeout: float | None = None  # in seconds; without one, a write waits for a lock for ever
         self._name = database
         self._lock = threading.Lock()
         self._closed = False
@@ -89,6 +106,11 @@ class Database:
         if self.address is not None:
             self._driver.close()
 
+    @property
+    def driver(self) -> neo4j.Driver:
+        self._refuse_if_closed()
+        return self._driver
+
     def address_for_workers(self) -> Address:
         if self.address is None:
             raise OptionError("Dask workers connect for themselves: give connect() a URI and auth, not a driver")
@@ -106,10 +128,21 @@ class Database:
 
     def stream(self, name: str, consume: Consumer[T], /, **parameters: object) -> T:
         """Hand the rows to `consume` as they come, and return what it makes of them."""
-        return self._retried(statement(name), parameters, neo4j.READ_ACCESS, consume)
+        return self._run_alone(statement(name), parameters, neo4j.READ_ACCESS, consume)
 
     def run(self, text: str, parameters: Parameters, mode: str) -> Rows:
-        return self._retried(text, parameters, mode, list)
+        return self._run_alone(text, parameters, mode, list)
+
+    def transact(self, work: Callable[[Transaction], T], timeout: float | None = None) -> T:
+        """Commit what `work` does, unless it raises. It is called again after a failure."""
+
+        def in_transaction(session: neo4j.Session, as_sent: Callable[[str], str]) -> T:
+            transaction = session.begin_transaction(timeout=timeout or self.write_timeout)
+            result = work(Transaction(transaction, as_sent))
+            transaction.commit()
+            return result
+
+        return self._retried(neo4j.WRITE_ACCESS, in_transaction)
 
     @overload
     def query(self, text: str, parameters: Parameters | None = None) -> Rows: ...
@@ -122,11 +155,16 @@ class Database:
 
         def in_transaction(session: neo4j.Session) -> object:
             # Closing the session rolls the transaction back.
-            return consume(session.begin_transaction().run(text, dict(parameters or {})))
+            transaction = session.begin_transaction()
+            try:
+                rows = transaction.run(text, dict(parameters or {}))
+            except (TypeError, ValueError, OverflowError) as error:
+                raise OptionError(f"the query cannot be sent to Neo4j: {first_line(error)}") from None
+            return consume(rows)
 
         self.read("collection/ping")  # reconnects if need be, since a user's query is not waited out as ours are
         try:
-            return self._in_session(neo4j.READ_ACCESS, in_transaction)
+            return self._in_session(neo4j.READ_ACCESS, in_transaction, fetch_size=_ALL_ROWS)
         except (exceptions.AuthError, exceptions.DriverError, OSError) as error:
             raise self._explained(error) from error
         except exceptions.Neo4jError as error:
@@ -134,21 +172,30 @@ class Database:
                 raise DatabaseError("the query would write to the database; only a read-only one is run") from error
             raise DatabaseError(f"Neo4j could not run the query: {first_line(error)}") from error
 
-    def _retried(self, text: str, parameters: Parameters, mode: str, consume: Consumer[T]) -> T:
-        """Run one of our statements, and wait out each failure for as long as its kind deserves."""
+    def _run_alone(self, text: str, parameters: Parameters, mode: str, consume: Consumer[T]) -> T:
+        timeout = self.write_timeout if mode == neo4j.WRITE_ACCESS else None
 
-        def in_auto_commit(session: neo4j.Session) -> T:
-            return consume(session.run(text, dict(parameters)))
+        def in_auto_commit(session: neo4j.Session, as_sent: Callable[[str], str]) -> T:
+            return consume(session.run(neo4j.Query(as_sent(text), timeout=timeout), dict(parameters)))
+
+        return self._retried(mode, in_auto_commit)
+
+    def _retried(self, mode: str, work: Callable[[neo4j.Session, Callable[[str], str]], T]) -> T:
+        """Run one of our transactions, and wait out each failure for as long as its kind deserves."""
+        has_hints = True
+
+        def as_sent(text: str) -> str:
+            return text if has_hints else _HINT.sub("", text)
 
         failing_since = None
         failures = 0
         restarts = 0
         while True:
             try:
-                return self._in_session(mode, in_auto_commit)
+                return self._in_session(mode, lambda session: work(session, as_sent))
             except FAILURES as error:
-                if is_failed_hint(error) and _HINT.search(text):
-                    text = _HINT.sub("", text)
+                if is_failed_hint(error) and has_hints:
+                    has_hints = False
                     continue
                 failures += 1
                 if failing_since is None:
@@ -161,7 +208,7 @@ class Database:
                     failing_since = None
                     restarts += 1
 
-    def _in_session(self, mode: str, work: Callable[[neo4j.Session], T]) -> T:
+    def _in_session(self, mode: str, work: Callable[[neo4j.Session], T], **settings: Any) -> T:
         """Do the work, on a new connection whenever a profiler has spoilt the last one.
 
         The driver receives into a view of its buffer, and enlarges the buffer as a long message comes in. A sampling
@@ -169,7 +216,7 @@ class Database:
         refuses to enlarge the buffer, and the driver raises BufferError in the middle of the message.
         """
         for _ in range(_PROFILED_ATTEMPTS):
-            with contextlib.suppress(BufferError), self._session(mode) as session:
+            with contextlib.suppress(BufferError), self._session(mode, settings) as session:
                 return work(session)
         raise DatabaseError(
             "cannot read from Neo4j while a profiler or a debugger holds on to the driver's buffer; turn it off "
@@ -177,22 +224,26 @@ class Database:
         )
 
     @contextlib.contextmanager
-    def _session(self, mode: str) -> Iterator[neo4j.Session]:
-        if self._closed:
-            raise DatabaseError("this connection is closed; use a collection inside its `with probmatch.connect()`")
+    def _session(self, mode: str, settings: dict[str, Any]) -> Iterator[neo4j.Session]:
+        self._refuse_if_closed()
         with self._driver.session(
             database=self._name,
             default_access_mode=mode,
             bookmark_manager=self._driver.execute_query_bookmark_manager,
             notifications_min_severity="OFF",
+            **settings,
         ) as session:
             try:
                 yield session
             except FAILURES:
                 raise  # the driver knows of these, and has dealt with the connection
-            except Exception:
+            except (Exception, KeyboardInterrupt):
                 _hang_up(session)
                 raise
+
+    def _refuse_if_closed(self) -> None:
+        if self._closed:
+            raise DatabaseError("this connection is closed; use a collection inside its `with probmatch.connect()`")
 
     def _fail_fast_if_unreachable(self) -> None:
         """Without retries, since a wrong address does not mend itself."""

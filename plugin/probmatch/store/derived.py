@@ -1,16 +1,15 @@
-"""The properties of a graph's node that follow from its subgraph, and the digest among them."""
+"""The properties of a graph's node that follow from its subgraph."""
 
 from __future__ import annotations
 
-import hashlib
-import json
-from collections.abc import Sized
-from typing import NamedTuple, TypedDict
+from typing import TypedDict
 
 import numpy as np
 
 from probmatch.model.graphs.graph import Graph
-from probmatch.model.graphs.packed import pack
+from probmatch.model.graphs.packed import NO_POSITION, are_usable, pack
+from probmatch.store.hashes import Digest, hashes_of
+from probmatch.store.old_digests import digest_like
 
 
 class Derived(TypedDict):
@@ -19,73 +18,30 @@ class Derived(TypedDict):
     vertices: int
     edges: int
     tables: int
+    # For the next edge that is added. None stands for `edges`, and NO_POSITION for positions that are not usable.
+    probmatch_next_position: int | None
+    probmatch_outline: None  # whatever derives a graph again makes a stored outline void
 
 
-class Digest(NamedTuple):
-    """The SHA-256 of each part of a graph. A graph without properties on its edges or vertices has "" for those."""
-
-    structure: str  # all but those properties
-    on_edges: str
-    on_vertices: str
-
-    @classmethod
-    def from_text(cls, stored: object) -> Digest:
-        before_colon, _, on_vertices = str(stored).partition(":")
-        structure, _, on_edges = before_colon.partition("+")
-        return cls(structure, on_edges, on_vertices)
-
-    @property
-    def text(self) -> str:
-        text = self.structure
-        if self.on_edges:
-            text += f"+{self.on_edges}"
-        if self.on_vertices:
-            text += f":{self.on_vertices}"
-        return text
-
-
-def derive(graph: Graph, edge_positions: np.ndarray | None = None) -> Derived:
-    """`edge_positions` are those of a graph that is stored already."""
+def derive(graph: Graph, edge_positions: np.ndarray | None = None, digest: Digest | None = None) -> Derived:
+    """`edge_positions` are those of a graph that is stored already. `digest` is for a caller that has it."""
     return Derived(
         packed=pack(graph, edge_positions),
-        digest=digest(graph),
+        digest=(digest or hashes_of(graph).digest).text,
         vertices=len(graph.vertex_ids),
         edges=len(graph.sources),
         tables=len(graph.tables),
+        probmatch_next_position=None if edge_positions is None else next_position(edge_positions),
+        probmatch_outline=None,
     )
 
 
-def digest(graph: Graph) -> str:
-    """Equal for two graphs exactly when their content is."""
-    parts = [
-        graph.vertex_ids,
-        graph.vertex_labels,
-        graph.sources,
-        graph.targets,
-        graph.edge_ids,
-        graph.edge_labels,
-        graph.probabilities,
-        graph.tables,
-        [graph.directed, graph.properties],
-    ]
-    # This hashes the JSON of the list of parts, without holding all of that text at once.
-    content = hashlib.sha256()
-    separator = b"["
-    for part in parts:
-        content.update(separator)
-        content.update(_canonical_json(part))
-        separator = b", "
-    content.update(b"]")
-    return Digest(
-        structure=content.hexdigest(),
-        on_edges=_digest_of_properties(graph.edge_properties),
-        on_vertices=_digest_of_properties(graph.vertex_properties),
-    ).text
+def next_position(edge_positions: np.ndarray) -> int:
+    return int(edge_positions.max(initial=-1)) + 1 if are_usable(edge_positions) else NO_POSITION
 
 
-def _digest_of_properties(properties: Sized) -> str:
-    return hashlib.sha256(_canonical_json(properties)).hexdigest() if properties else ""
-
-
-def _canonical_json(value: object) -> bytes:
-    return json.dumps(value, sort_keys=True, check_circular=False).encode()
+def has_digest(graph: Graph, stored_digest: object) -> bool:
+    """Apart from the properties of its vertices, which may be edited freely."""
+    stored = Digest.from_text(stored_digest)
+    fresh = digest_like(stored, graph)
+    return stored.structure == fresh.structure and stored.on_edges == fresh.on_edges

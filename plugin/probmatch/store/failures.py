@@ -8,7 +8,7 @@ from pathlib import Path
 
 from neo4j import exceptions
 
-from probmatch.errors import DatabaseError, UnreachableError, shown
+from probmatch.errors import BusyError, DatabaseError, UnreachableError, shown
 from probmatch.server.local import LocalServer
 from probmatch.server.log import is_disk_full, just_ran_out_of_memory
 
@@ -24,6 +24,8 @@ _CONTENTION_SECONDS = 60
 # Neo4j reads committed data, so a statement can meet a node that another transaction has just deleted or made.
 _RACE_CODES = ("EntityNotFound", "AlreadyExists", "ConstraintValidationFailed", "ExecutionFailed")
 _MEMORY_CODES = ("OutOfMemory", "MemoryLimit")
+# Not among these is the timeout that the server sets for all transactions, which a repetition would meet again.
+_LOCK_TIMEOUT_CODES = ("TransactionTimedOutClientConfiguration", "LockClientStopped", "LockAcquisitionTimeout")
 _READ_ONLY_CODES = ("Forbidden", "ReadOnly", "AccessMode")
 
 
@@ -114,6 +116,8 @@ def _as_failed_connection(error: Exception, server: str, local: LocalServer | No
 def _as_failed_statement(error: Exception, server: str, local: LocalServer | None) -> DatabaseError:
     if _has_code(error, *_READ_ONLY_CODES):
         return DatabaseError(f"{server} does not allow this: {first_line(error)} Use a connection that may write.")
+    if _has_code(error, *_LOCK_TIMEOUT_CODES):
+        return BusyError(f"{server} took too long; another client's open transaction may hold a lock")
     if _has_code(error, "SyntaxError"):
         return DatabaseError(f"{server} does not understand our Cypher; version 5.26 or later is needed")
     return DatabaseError(f"{server} failed: {first_line(error)} ({_see_the_log(local)})")

@@ -13,7 +13,7 @@ from probmatch.model.graphs.values import is_storable, testable
 
 Properties = Mapping[str, object]
 
-_IN_JSON = "json_properties"  # one text, with all the values that the node cannot hold as they are
+IN_JSON = "json_properties"  # one text, with all the values that the node cannot hold as they are
 
 
 class PropertyNames(NamedTuple):
@@ -47,18 +47,18 @@ class PropertyNames(NamedTuple):
             else:
                 misfits[name] = value
         if misfits:
-            node[_IN_JSON] = json.dumps(misfits)
+            node[IN_JSON] = json.dumps(misfits)
         return node
 
     def from_node(self, node: Properties) -> dict[str, object]:
-        properties = _from_json(node.get(_IN_JSON, "{}"), shown(node.get("id")))
+        properties = _from_json(node.get(IN_JSON, "{}"), shown(node.get("id")))
         for stored_name, name in self.given_names(node).items():
             properties[name] = plain_value(node[stored_name])
         return properties
 
     def from_columns(self, stored: Mapping[str, list[object]]) -> dict[str, list[object]]:
         """As `from_node` for many edges at once, with a column for each name and None where an edge lacks it."""
-        texts = stored.get(_IN_JSON, [])
+        texts = stored.get(IN_JSON, [])
         columns = as_columns([{} if text is None else _from_json(text, "an edge") for text in texts])
         for stored_name, name in self.given_names(stored).items():
             from_json = columns.get(name) or itertools.repeat(None)
@@ -73,7 +73,7 @@ def _from_json(text: object, owner: str) -> dict[str, object]:
     except (ValueError, RecursionError):
         properties = None
     if not isinstance(properties, dict):
-        raise InputError(f"the {_IN_JSON} of {owner} are not a JSON object")
+        raise InputError(f"the {IN_JSON} of {owner} are not a JSON object")
     return properties
 
 
@@ -92,20 +92,22 @@ def _fits_a_vertex(properties: Properties, name: str) -> bool:
     return testable(properties, name) is not None
 
 
-# The reserved names are part of the stored format: a new one would hide a property that some user has stored.
+# The reserved names are part of the stored format. A new one would hide a property that some user has stored, and so
+# must begin with probmatch_.
 _ON_EVERY_GRAPH = ("collection", "id", "slot", "packed", "digest", "vertices", "edges", "tables")
+_ON_SOME_GRAPHS = ("stale", "staged", "load", "parts", "probmatch_next_position", "probmatch_outline")
 GRAPH_NAMES = PropertyNames(
-    reserved=frozenset({*_ON_EVERY_GRAPH, "stale", "staged", "load", "parts", _IN_JSON}),
+    reserved=frozenset({*_ON_EVERY_GRAPH, *_ON_SOME_GRAPHS, IN_JSON}),
     prefix="user_",
     fits=_is_held_as_it_is,
 )
 
 ON_A_BARE_VERTEX = frozenset({"id", "label", "position", "probmatch_key"})
 VERTEX_NAMES = PropertyNames(
-    reserved=ON_A_BARE_VERTEX | {_IN_JSON},
+    reserved=ON_A_BARE_VERTEX | {IN_JSON},
     prefix="own_",  # user_id is a common name
     fits=_fits_a_vertex,
 )
 
 ON_A_BARE_EDGE = frozenset({"id", "label", "probability", "position"})
-EDGE_NAMES = PropertyNames(reserved=ON_A_BARE_EDGE | {_IN_JSON}, prefix="own_", fits=_is_held_as_it_is)
+EDGE_NAMES = PropertyNames(reserved=ON_A_BARE_EDGE | {IN_JSON}, prefix="own_", fits=_is_held_as_it_is)

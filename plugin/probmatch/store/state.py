@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NotRequired, TypedDict
 
-from probmatch.errors import DatabaseError, shown
+from probmatch.errors import CollectionGoneError, DatabaseError, shown
 from probmatch.store.database import Database
 from probmatch.store.formats import CURRENT_FORMAT, Format, format_numbered
 from probmatch.store.schema import create_schema
@@ -87,8 +87,12 @@ def _known_format(name: str, number: object) -> Format:
 def require_state(database: Database, name: str) -> State:
     state = find_state(database, name)
     if state is None or state.dropping:
-        raise DatabaseError(f"there is no collection {shown(name)}; {_what_there_is(database)}")
+        raise CollectionGoneError(f"there is no collection {shown(name)}; {_what_there_is(database)}")
     return state
+
+
+def no_such_graph(collection: str, graph_id: str) -> DatabaseError:
+    return DatabaseError(f"the collection {shown(collection)} has no graph {shown(graph_id)}")
 
 
 def _what_there_is(database: Database) -> str:
@@ -109,5 +113,5 @@ def create_collection(database: Database, name: str, directed: bool) -> State:
 def reread_state(database: Database, state: State) -> State:
     later = require_state(database, state.name)
     if later.uid != state.uid:
-        raise DatabaseError(f"the collection {shown(state.name)} was dropped while it was being read")
+        raise CollectionGoneError(f"the collection {shown(state.name)} was dropped while it was being read")
     return later

@@ -24,7 +24,7 @@ from probmatch.model.graphs.rules import validated
 _GRAPH_KEYS = frozenset({"id", "directed", "multigraph", "properties", "vertices", "edges", "tables"})
 _VERTEX_KEYS = frozenset({"id", "label", "properties"})
 _EDGE_COLUMNS = ("id", "source", "target", "label", "probability")
-_EDGE_KEYS = frozenset({*_EDGE_COLUMNS, "properties"})
+EDGE_KEYS = frozenset({*_EDGE_COLUMNS, "properties"})
 _TABLE_KEYS = frozenset({"id", "edges", "probabilities"})
 
 Unchecked = Mapping[str, Any]  # an object of a document, as it was given
@@ -53,13 +53,13 @@ def from_document(
 
 def read_parts(document: Unchecked, graph_id: str, directed: bool, edges: EdgeColumns | None = None) -> Graph:
     """The document's parts with their types and references checked, but not yet the rules of the model."""
-    _check_keys(document, _GRAPH_KEYS, "the top level")
+    check_keys(document, _GRAPH_KEYS, "the top level")
     directed = _switch(document, "directed", directed)
     _switch(document, "multigraph", False)  # it only tells the readers that repeated edges are meant
     vertices = _records(document, "vertices", "vertex", _VERTEX_KEYS)
     edge_properties: PropertyColumns = {}
     if edges is None:
-        edge_records = _records(document, "edges", "edge", _EDGE_KEYS)
+        edge_records = _records(document, "edges", "edge", EDGE_KEYS)
         edges = {key: [record.get(key) for record in edge_records] for key in _EDGE_COLUMNS}
         edge_properties = _edge_properties(edge_records)
     vertex_ids = _required_names([vertex.get("id") for vertex in vertices], "vertex", "id")
@@ -89,7 +89,7 @@ def _switch(document: Unchecked, key: str, default: bool) -> bool:
     return value
 
 
-def _check_keys(record: Unchecked, known_keys: frozenset[str], place: str) -> None:
+def check_keys(record: Unchecked, known_keys: frozenset[str], place: str) -> None:
     """An unknown key is refused: a misspelt "probability" would otherwise make an edge certain."""
     for key in record.keys() - known_keys:
         similar = difflib.get_close_matches(str(key), known_keys, n=1)
@@ -108,7 +108,7 @@ def _records(document: Unchecked, key: str, noun: str, known_keys: frozenset[str
         if type(record) is not dict and not isinstance(record, Mapping):  # the first test is much the cheaper
             raise InputError(f"{noun} {number} must be an object, not {shown(record)}")
         if not known_keys.issuperset(record):
-            _check_keys(record, known_keys, f"{noun} {number}")
+            check_keys(record, known_keys, f"{noun} {number}")
     return list(records)
 
 
@@ -182,12 +182,12 @@ def _ends(edges: EdgeColumns, key: str, vertex_positions: dict[str, int]) -> lis
 
 def _probabilities(edges: EdgeColumns) -> list[float | None]:
     return [
-        chance if chance is None or type(chance) is float else _number(chance, f"the probability of edge {number}")
+        chance if chance is None or type(chance) is float else as_number(chance, f"the probability of edge {number}")
         for number, chance in enumerate(edges["probability"], 1)
     ]
 
 
-def _number(value: object, what: str) -> float:
+def as_number(value: object, what: str) -> float:
     if not isinstance(value, numbers.Real) or isinstance(value, bool):
         raise InputError(f"{what} must be a number, not {shown(value)}")
     try:
@@ -213,5 +213,5 @@ def _table(record: Unchecked, number: int, edge_positions: dict[str | None, int]
     for edge_id in edge_ids:
         if edge_id not in edge_positions:
             raise InputError(f"table {number} names the unknown edge {shown(edge_id)}")
-    weights = tuple(row if type(row) is float else _number(row, f"a row of table {number}") for row in rows)
+    weights = tuple(row if type(row) is float else as_number(row, f"a row of table {number}") for row in rows)
     return Table(tuple(edge_positions[edge_id] for edge_id in edge_ids), weights)

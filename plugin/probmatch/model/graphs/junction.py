@@ -39,7 +39,7 @@ class JunctionTree(NamedTuple):
 
 
 _NO_NODES = np.zeros(0, dtype=int)
-_EMPTY = JunctionTree(
+NO_TREE = JunctionTree(
     edges=_NO_NODES,
     groups=_NO_NODES,
     parent_counts=_NO_NODES,
@@ -59,7 +59,7 @@ class Clique(NamedTuple):
 
 def build_junction_tree(tables: Sequence[Factor], edge_name: Callable[[int], str]) -> JunctionTree:
     if not tables:
-        return _EMPTY
+        return NO_TREE
     trees = []
     lone_tables_by_size: dict[int, list[Factor]] = defaultdict(list)
     for group in table_groups(tables):

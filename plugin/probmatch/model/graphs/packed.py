@@ -9,10 +9,12 @@ from __future__ import annotations
 
 import itertools
 import zlib
+from typing import NamedTuple
 
 import numpy as np
 
 from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.junction import JunctionTree
 
 MAGIC = 0x01474D50  # "PMG" and layout version 1
 
@@ -41,14 +43,40 @@ SHORT_UNIT = 10_000  # a short probability is so many ten-thousandths
 NO_POSITION = -1
 
 
+class EdgeArrays(NamedTuple):
+    """The edges that can be present, in their packed order."""
+
+    sources: np.ndarray
+    targets: np.ndarray
+    labels: np.ndarray  # as places in `Contents.edge_labels`
+    probabilities: np.ndarray
+    positions: np.ndarray | None  # None unless the graph's edges have properties
+
+
+class Contents(NamedTuple):
+    """All that goes into the bytes."""
+
+    directed: bool
+    vertex_count: int
+    vertices_by_label: dict[str, list[int]]
+    edge_labels: list[str | None]  # None, and then each label once; also those of the edges that are left out
+    edges: EdgeArrays
+    tree: JunctionTree
+    tree_nodes: np.ndarray  # for each edge, or empty if the graph has no table
+
+
 def edge_order(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     """For each packed edge, its position in the graph and the probability that it is present."""
     chances = np.array(graph.marginals(), dtype=float)
-    ends = np.array([graph.sources, graph.targets], dtype=np.int64)
-    lower_then_higher = ends.min(axis=0) << 32 | ends.max(axis=0)
-    order = np.argsort(lower_then_higher, kind="stable")
+    sources, targets = np.array([graph.sources, graph.targets], dtype=np.int64)
+    order = np.argsort(pair_keys(sources, targets), kind="stable")
     order = order[chances[order] > 0]
     return order, chances[order]
+
+
+def pair_keys(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """Numbers that sort edges by their lower end, then their higher end."""
+    return np.minimum(sources, targets) << 32 | np.maximum(sources, targets)
 
 
 def pack(graph: Graph, stored_positions: np.ndarray | None = None) -> bytes:
@@ -60,12 +88,33 @@ def pack_in_order(
     graph: Graph, order: np.ndarray, probabilities: np.ndarray, stored_positions: np.ndarray | None = None
 ) -> bytes:
     """For a caller that needs what `edge_order` gives too."""
-    sources = np.array(graph.sources, dtype=np.int64)[order]
-    targets = np.array(graph.targets, dtype=np.int64)[order]
-    tree = graph.junction_tree
+    edge_labels = list(dict.fromkeys([None, *graph.edge_labels]))
+    edges = EdgeArrays(
+        sources=np.array(graph.sources, dtype=np.int64)[order],
+        targets=np.array(graph.targets, dtype=np.int64)[order],
+        labels=places_in(edge_labels, graph.edge_labels)[order],
+        probabilities=probabilities,
+        positions=_positions(order, stored_positions) if graph.edge_properties else None,
+    )
+    contents = Contents(
+        directed=graph.directed,
+        vertex_count=len(graph.vertex_ids),
+        vertices_by_label=_vertices_by_label(graph),
+        edge_labels=edge_labels,
+        edges=edges,
+        tree=graph.junction_tree,
+        tree_nodes=_tree_nodes(graph)[order] if graph.tables else np.zeros(0),
+    )
+    return to_bytes(contents)
 
-    edge_labels = {label for label in set(graph.edge_labels) if label is not None}
-    vertices_by_label = _vertices_by_label(graph, edge_labels)
+
+def to_bytes(contents: Contents) -> bytes:
+    edges = contents.edges
+    tree = contents.tree
+
+    # Vertices and edges share one list of labels, so a label that only edges have is in it with no vertex.
+    on_edges: dict[str, list[int]] = {label: [] for label in contents.edge_labels if label is not None}
+    vertices_by_label = on_edges | contents.vertices_by_label
     labels = sorted(vertices_by_label)  # code points sort as their UTF-8 bytes do
     encoded_labels = [label.encode() for label in labels]
     label_text = b"".join(encoded_labels)
@@ -73,34 +122,34 @@ def pack_in_order(
 
     # An edge's code is twice the number of its label, plus 1 if it points from its higher end to its lower.
     codes = np.zeros(0)
-    if graph.directed or edge_labels:
-        codes = 2 * _label_numbers(graph, labels)[order]
-    if graph.directed:
-        codes += sources > targets
+    if contents.directed or on_edges:
+        codes = 2 * places_in([None, *labels], contents.edge_labels)[edges.labels]
+    if contents.directed:
+        codes += edges.sources > edges.targets
 
-    edges_by_lower_end = np.bincount(np.minimum(sources, targets), minlength=len(graph.vertex_ids))
-    sections = [
+    edges_by_lower_end = np.bincount(np.minimum(edges.sources, edges.targets), minlength=contents.vertex_count)
+    sections: list[list[int] | np.ndarray] = [
         _starts([len(label) for label in encoded_labels]),
         _starts([len(vertices_by_label[label]) for label in labels]),
         members,
         _starts(edges_by_lower_end),
-        np.maximum(sources, targets),
+        np.maximum(edges.sources, edges.targets),
         codes,
-        _tree_nodes(graph)[order] if len(tree.edges) else [],
+        contents.tree_nodes,
         tree.groups,
         _starts(tree.parent_counts),
         tree.parents,
         _starts(1 << tree.parent_counts),
     ]
     integer_flag, integer_bytes = _packed_integers(np.concatenate(sections, dtype=np.int64, casting="unsafe"))
-    probability_flag, probability_bytes = _packed_probabilities(probabilities)
+    probability_flag, probability_bytes = _packed_probabilities(edges.probabilities)
 
     header = [0] * HEADER_WORDS
-    header[FLAGS] = integer_flag | probability_flag | (DIRECTED if graph.directed else 0)
-    if graph.edge_properties:
+    header[FLAGS] = integer_flag | probability_flag | (DIRECTED if contents.directed else 0)
+    if edges.positions is not None:
         header[FLAGS] |= HAS_POSITIONS
-    header[VERTICES] = len(graph.vertex_ids)
-    header[EDGES] = len(order)
+    header[VERTICES] = contents.vertex_count
+    header[EDGES] = len(edges.sources)
     header[LABELS] = len(labels)
     header[LABEL_BYTES] = len(label_text)
     header[MEMBERS] = len(members)
@@ -112,35 +161,36 @@ def pack_in_order(
     header_bytes = np.array(header[FLAGS:], "<i4").tobytes()
     body = b"".join([header_bytes, tree.chances.astype("<f8").tobytes(), probability_bytes, integer_bytes, label_text])
     body += bytes(-len(body) % 8)
-    if graph.edge_properties:
-        body += _positions(order, stored_positions).astype("<i4").tobytes()
+    if edges.positions is not None:
+        body += edges.positions.astype("<i4").tobytes()
         body += bytes(-len(body) % 8)
     return np.array([MAGIC, zlib.crc32(body)], "<u4").tobytes() + body
 
 
+def are_usable(stored_positions: np.ndarray) -> bool:
+    """After edits in Cypher, the stored positions may no longer tell the edges apart."""
+    are_whole = stored_positions == np.floor(stored_positions)
+    are_in_range = (stored_positions >= 0) & (stored_positions < 2**31)
+    return bool(np.all(are_whole & are_in_range) and np.all(np.diff(np.sort(stored_positions))))
+
+
+def places_in(distinct_labels: list[str | None], labels: list[str | None]) -> np.ndarray:
+    places = {label: place for place, label in enumerate(distinct_labels)}
+    return np.array([places[label] for label in labels], dtype=np.int64)
+
+
 def _positions(order: np.ndarray, stored: np.ndarray | None) -> np.ndarray:
-    """After edits in Cypher, the stored positions may no longer tell the edges apart. Then all are NO_POSITION."""
     if stored is None:
         return order
-    are_usable = (stored >= 0) & (stored < 2**31) & (stored == np.floor(stored))
-    if are_usable.all() and len(np.unique(stored)) == len(stored):
-        return stored[order]
-    return np.full(len(order), NO_POSITION)
+    return stored[order] if are_usable(stored) else np.full(len(order), NO_POSITION)
 
 
-def _vertices_by_label(graph: Graph, edge_labels: set[str]) -> dict[str, list[int]]:
-    """Vertices and edges share one list of labels, so a label that only edges have is in it with no vertex."""
-    vertices_by_label: dict[str, list[int]] = {label: [] for label in edge_labels}
+def _vertices_by_label(graph: Graph) -> dict[str, list[int]]:
+    vertices_by_label: dict[str, list[int]] = {}
     for vertex, labels in enumerate(graph.vertex_labels):
         for label in labels:
             vertices_by_label.setdefault(label, []).append(vertex)
     return vertices_by_label
-
-
-def _label_numbers(graph: Graph, labels: list[str]) -> np.ndarray:
-    """For each edge, the number of its label, counted from 1; or 0 if it has none."""
-    numbers = {label: number for number, label in enumerate([None, *labels])}
-    return np.array([numbers[label] for label in graph.edge_labels], dtype=np.int64)
 
 
 def _tree_nodes(graph: Graph) -> np.ndarray:

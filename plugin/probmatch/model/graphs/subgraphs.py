@@ -1,8 +1,10 @@
-"""A graph with fewer edges, and all that is known of them kept in step."""
+"""A graph with fewer edges or in another order, and all that is known of its parts kept in step."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+
+import numpy as np
 
 from probmatch.model.graphs.edge_properties import of_edges
 from probmatch.model.graphs.graph import Graph, Table
@@ -21,3 +23,25 @@ def with_only_edges(graph: Graph, kept: list[int]) -> Graph:
         edge_properties=of_edges(graph.edge_properties, kept),
         tables=[Table(tuple(position[edge] for edge in table.edges), table.probabilities) for table in graph.tables],
     )
+
+
+def in_order(graph: Graph, vertex_positions: np.ndarray, edge_positions: np.ndarray) -> Graph:
+    """The graph with each vertex at its position, and its edges sorted by theirs, which may have gaps."""
+    if not _ascend(edge_positions):
+        graph = with_only_edges(graph, np.argsort(edge_positions).tolist())
+    if _ascend(vertex_positions):
+        return graph
+    order = np.argsort(vertex_positions).tolist()
+    moved_to = vertex_positions.tolist()
+    return replace(
+        graph,
+        vertex_ids=[graph.vertex_ids[vertex] for vertex in order],
+        vertex_labels=[graph.vertex_labels[vertex] for vertex in order],
+        vertex_properties={moved_to[vertex]: properties for vertex, properties in graph.vertex_properties.items()},
+        sources=[moved_to[vertex] for vertex in graph.sources],
+        targets=[moved_to[vertex] for vertex in graph.targets],
+    )
+
+
+def _ascend(positions: np.ndarray) -> bool:
+    return bool(np.all(np.diff(positions) > 0))

@@ -7,12 +7,13 @@ import contextlib
 import itertools
 import logging
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
-from probmatch.errors import InputError, ProbmatchError, UnreachableError, counted, shown
+from probmatch.errors import DatabaseError, InputError, ProbmatchError, UnreachableError, counted, shown
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.index.mining import SAMPLE_EDGES, SAMPLE_GRAPHS, choose_features
 from probmatch.index.options import MiningOptions
@@ -21,15 +22,20 @@ from probmatch.model.graphs.graph import Graph
 from probmatch.native.pool import Pool
 from probmatch.readers.version import READERS_VERSION
 from probmatch.store import records
-from probmatch.store.database import Database
+from probmatch.store.database import Database, Transaction
 from probmatch.store.derived import Derived, derive
+from probmatch.store.hashes import Digest, hashes_of
 from probmatch.store.loading.repeats import Repeats, StoredGraph
+from probmatch.store.old_digests import digest_like
+from probmatch.store.outlines import Outline, is_worth_an_outline, keep_outline, outline_of
 from probmatch.store.state import State, create_collection, find_state
 from probmatch.store.upkeep.reindex import compact, set_features
 from probmatch.store.upkeep.upgrade import upgraded
 from probmatch.store.writing.blocks import BLOCK_BYTES, write_block
 from probmatch.store.writing.lease import Lease, leased
-from probmatch.store.writing.sweep import Progress, drop_collection, drop_if_empty, sweep
+from probmatch.store.writing.links import SUPERSEDED, ChangedGraph, outdate_answers
+from probmatch.store.writing.sweep import drop_collection, drop_if_empty, sweep
+from probmatch.support.progress import Progress
 
 _CONNECTIONS = 2  # that stage graphs at the same time
 _BATCH_GRAPHS = 200  # at most, in one transaction
@@ -43,7 +49,10 @@ _Pieces = Iterator[records.Piece]  # of one graph, cut only as they are written
 
 @dataclass
 class LoadReport:
-    """`loaded` counts the graphs written, those that `replaced` another included; `skipped` were already stored."""
+    """`loaded` counts the graphs written, those that `replaced` another included; `skipped` were already stored.
+
+    Of those, `differing` were not the same, and drew a warning.
+    """
 
     loaded: int = 0
     replaced: int = 0
@@ -54,6 +63,18 @@ class LoadReport:
     labelled_by_id: int = 0
     seconds: float = 0.0
     index_seconds: float = 0.0
+    differing: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Manner:
+    """How a load writes."""
+
+    replace: bool = False
+    mining: MiningOptions = field(default_factory=MiningOptions)
+    keeps_outlines: bool = False
+    # By a graph's id, the slot of the stored graph that it is a new version of, and whose links it takes over.
+    superseded_slots: Mapping[str, int] = field(default_factory=dict)
 
 
 class _Staged(NamedTuple):
@@ -63,32 +84,42 @@ class _Staged(NamedTuple):
     key: str  # by which its node is found until it has its id
     derived: Derived
     labelled_by_id: int
+    outline: Outline | None
 
 
 def load_graphs(
-    database: Database, name: str, graphs: Iterator[Graph], replace: bool, mining: MiningOptions, progress: Progress
+    database: Database, name: str, graphs: Iterator[Graph], manner: Manner, progress: Progress
 ) -> LoadReport:
     """`progress` is told of the edges that have been written or skipped."""
     report = LoadReport()
     started = time.perf_counter()
-    try:
+    with saying_what_was_stored(report):
         first = next(graphs, None)
         if first is not None:
-            with (
-                _collection_for_load(database, name, first.directed) as state,
-                leased(database, state) as lease,
-                Pool(_CONNECTIONS) as writers,
-                Pool(1) as indexer,
-            ):
-                loader = _Loader(database, lease, replace, mining, report, progress, writers=writers, indexer=indexer)
-                loader.run(_checked(itertools.chain([first], graphs), state))
+            with _collection_for_load(database, name, first.directed) as state:
+                load_into(database, state, itertools.chain([first], graphs), manner, report, progress)
             compact(database, state)
             sweep(database, state)
+    report.seconds = time.perf_counter() - started
+    return report
+
+
+def load_into(
+    database: Database, state: State, graphs: Iterable[Graph], manner: Manner, report: LoadReport, progress: Progress
+) -> None:
+    """For a collection in the current format. What the graphs replace is left for a sweep."""
+    with leased(database, state) as lease, Pool(_CONNECTIONS) as writers, Pool(1) as indexer:
+        loader = _Loader(database, lease, manner, report, progress, writers=writers, indexer=indexer)
+        loader.run(_checked(graphs, state))
+
+
+@contextlib.contextmanager
+def saying_what_was_stored(report: LoadReport) -> Iterator[None]:
+    try:
+        yield
     except ProbmatchError as error:
         error.args = (f"{error}. {_what_was_stored(report)}",)
         raise
-    report.seconds = time.perf_counter() - started
-    return report
 
 
 def _what_was_stored(report: LoadReport) -> str:
@@ -168,8 +199,7 @@ class _Loader:
         self,
         database: Database,
         lease: Lease,
-        replace: bool,
-        mining: MiningOptions,
+        manner: Manner,
         report: LoadReport,
         progress: Progress,
         *,
@@ -178,8 +208,7 @@ class _Loader:
     ) -> None:
         self._database = database
         self._lease = lease
-        self._replace = replace
-        self._mining = mining
+        self._manner = manner
         self._report = report
         self._progress = progress
         self._writers = writers
@@ -213,19 +242,20 @@ class _Loader:
     def _finish(self) -> None:
         self._close_block()
         self._await_publication()
+        self._report.differing = self._repeats.differing_count
         self._repeats.warn_of_differences()
 
     def _stage_batch(self, batch: list[Graph]) -> None:
-        stored = {} if self._replace else self._repeats.find_stored(batch)
+        stored = {} if self._manner.replace else self._repeats.find_stored(batch)
         self._add_score_names(batch)
         try:
             for graph in batch:
-                staged = _Staged(graph.id, next(self._keys), derive(graph), graph.labelled_by_id)
-                if graph.id in stored:
-                    self._skip(staged, stored[graph.id])
+                if graph.id in stored and graph.id not in self._manner.superseded_slots:
+                    digest = digest_like(Digest.from_text(stored[graph.id].digest), graph)
+                    self._skip(graph.id, digest, stored[graph.id])
                     self._progress(len(graph.sources))
                 else:
-                    self._stage(graph, staged)
+                    self._stage(graph)
         finally:
             self._start_writing()
         if self._staged_bytes > BLOCK_BYTES or time.monotonic() - self._staged_since > _PUBLISH_SECONDS:
@@ -238,11 +268,22 @@ class _Loader:
             self._database.write("collection/add_score_names", **self._lease.state.key, names=sorted(new_names))
             self._score_names |= new_names
 
-    def _skip(self, graph: _Staged, stored: StoredGraph) -> None:
-        self._repeats.skip_or_refuse(graph.id, graph.derived["digest"], stored)
+    def _skip(self, graph_id: str, digest: Digest, stored: StoredGraph) -> None:
+        if graph_id in self._manner.superseded_slots:
+            raise DatabaseError(f"someone else changed graph {shown(graph_id)} meanwhile; run this again")
+        self._repeats.skip_or_refuse(graph_id, digest, stored)
         self._report.skipped += 1
 
-    def _stage(self, graph: Graph, staged: _Staged) -> None:
+    def _stage(self, graph: Graph) -> None:
+        hashes = hashes_of(graph)
+        keeps_outline = self._manner.keeps_outlines and is_worth_an_outline(graph)
+        staged = _Staged(
+            id=graph.id,
+            key=next(self._keys),
+            derived=derive(graph, digest=hashes.digest),
+            labelled_by_id=graph.labelled_by_id,
+            outline=outline_of(graph, hashes) if keeps_outline else None,
+        )
         if len(graph.sources) >= _MANY_EDGES:
             _log.info("Writing the %s of %s.", counted(len(graph.sources), "edge"), shown(graph.id))
         self._unwritten.append(records.pieces(graph, staged.key, staged.derived))
@@ -306,28 +347,46 @@ class _Loader:
     def _choose_first_features(self, sample: list[Graph]) -> None:
         """Unless the user has said which features to use, the choice waits for a load with a full sample."""
         state = self._lease.state
-        can_choose = len(sample) == SAMPLE_GRAPHS or self._mining.features != "auto"
+        can_choose = len(sample) == SAMPLE_GRAPHS or self._manner.mining.features != "auto"
         if state.generation == 0 and can_choose:
             stop = self._indexer.stop
-            features = choose_features(sample, self._mining, stop)
+            features = choose_features(sample, self._manner.mining, stop)
             self._lease = Lease(set_features(self._database, state, features, stop), self._lease.token)
 
     def _publish(self, graphs: list[_Staged], slots: list[int]) -> None:
-        placed = [{"key": graph.key, "id": graph.id, "slot": slot} for graph, slot in zip(graphs, slots, strict=True)]
-        rows = self._database.write(
-            "load/publish", **self._lease.key, graphs=placed, replace=self._replace, readers_version=READERS_VERSION
-        )
-        if not rows:
-            raise self._lease.lost()
-        self._report.replaced += rows[0]["replaced"]
-        # Another load may have published some of the same ids meanwhile.
-        in_the_way = {stored.id: stored for stored in map(StoredGraph._make, rows[0]["refused"])}
+        replaced, in_the_way = self._database.transact(partial(self._make_visible, graphs=graphs, slots=slots))
+        self._report.replaced += replaced
         for graph in graphs:
             if graph.id not in in_the_way:
                 self._count_as_loaded(graph)
-        for graph in graphs:  # only now, since a refusal reports how many were loaded
+        for graph, slot in zip(graphs, slots, strict=True):  # only now, since an error reports how many were loaded
             if graph.id in in_the_way:
-                self._skip(graph, in_the_way[graph.id])
+                self._skip(graph.id, Digest.from_text(graph.derived["digest"]), in_the_way[graph.id])
+            elif graph.outline is not None:
+                keep_outline(self._database, self._lease.state, slot, graph.outline)
+
+    def _make_visible(
+        self, transaction: Transaction, graphs: list[_Staged], slots: list[int]
+    ) -> tuple[int, dict[str, StoredGraph]]:
+        """Returns how many graphs were replaced, and those that another load has given these ids meanwhile."""
+        placed = [
+            {"key": graph.key, "id": graph.id, "slot": slot, "supersedes": self._manner.superseded_slots.get(graph.id)}
+            for graph, slot in zip(graphs, slots, strict=True)
+        ]
+        rows = transaction.run(
+            "load/publish",
+            **self._lease.key,
+            graphs=placed,
+            replace=self._manner.replace,
+            superseded=SUPERSEDED,
+            readers_version=READERS_VERSION,
+        )
+        if not rows:
+            raise self._lease.lost()
+        in_the_way = {stored.id: stored for stored in map(StoredGraph._make, rows[0]["refused"])}
+        published = [ChangedGraph(graph.id) for graph in graphs if graph.id not in in_the_way]
+        outdate_answers(transaction, self._lease.state, published)
+        return rows[0]["replaced"], in_the_way
 
     def _count_as_loaded(self, graph: _Staged) -> None:
         self._report.loaded += 1

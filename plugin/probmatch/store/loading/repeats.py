@@ -15,7 +15,7 @@ from probmatch.errors import InputError, counted, shown, warn
 from probmatch.model.graphs.graph import Graph
 from probmatch.readers.version import READERS_VERSION
 from probmatch.store.database import Database
-from probmatch.store.derived import Digest
+from probmatch.store.hashes import Digest
 from probmatch.store.state import State
 
 _BY_OTHER_READERS = (
@@ -58,16 +58,20 @@ class Repeats:
         """Up to version 2, the readers kept in a graph's id the folders that an archive parts with backslashes."""
         return self._first_format.had_aliases_for_ids or "\\" in alias
 
-    def skip_or_refuse(self, graph_id: str, digest: str, stored: StoredGraph) -> None:
+    def skip_or_refuse(self, graph_id: str, digest: Digest, stored: StoredGraph) -> None:
         """Returns if the graph with this id and digest is to be skipped."""
-        if digest == stored.digest:
+        if digest.text == stored.digest:
             return
-        if owners := _whose_properties_one_lacks(Digest.from_text(digest), Digest.from_text(stored.digest)):
+        if owners := _whose_properties_one_lacks(digest, Digest.from_text(stored.digest)):
             self._differences[f"already stored but for the {' and '.join(owners)} properties"] += 1
         elif self._readers_that_made(stored) != READERS_VERSION:
             self._differences[_BY_OTHER_READERS] += 1
         else:
             raise InputError(f"graph {shown(graph_id)} is already stored with other content; --replace overwrites it")
+
+    @property
+    def differing_count(self) -> int:
+        return self._differences.total()
 
     def warn_of_differences(self) -> None:
         for difference, count in self._differences.items():

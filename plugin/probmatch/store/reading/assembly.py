@@ -38,7 +38,7 @@ class Assembly:
     """The rows of `read/subgraphs.cypher` for one graph."""
 
     def __init__(self) -> None:
-        self.node: dict[str, object] = {}  # the properties of the graph's node, but for `packed`
+        self.node: dict[str, object] = {}  # the properties of the graph's node, but for the long ones
         self.vertices: list[Properties] = []
         self._tables: dict[str, _TableNode] = {}  # by element id, since a triangle's table comes with each vertex
         self._edge_positions: list[np.ndarray] = []
@@ -86,6 +86,9 @@ class Assembly:
     def edge_positions(self) -> np.ndarray:
         """Those of the graph's edges, which are in the order of their positions."""
         return np.sort(np.concatenate(self._edge_positions))
+
+    def table_positions(self) -> np.ndarray:
+        return np.sort(_as_numbers([table.position for table in self._tables.values()]))
 
     def _edge_order(self) -> np.ndarray:
         properties = [self._edge_properties[name] for name in sorted(self._edge_properties)]

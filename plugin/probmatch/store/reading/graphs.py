@@ -22,7 +22,7 @@ from probmatch.store.reading.assembly import Assembly, assembled, neighbourhood
 from probmatch.store.reading.catalog import Catalog, read_catalog
 from probmatch.store.state import State, reread_state
 
-_SUBGRAPHS_TOGETHER = 40  # in one statement
+SUBGRAPHS_TOGETHER = 40  # in one statement
 _SUBGRAPH_GROWTH = 8  # about how many times larger a subgraph is than its packed copy
 _MOST_REREADS = 50
 _FEW_VERTICES = 2000
@@ -33,9 +33,15 @@ class Subgraph:
     id: str
     slot: int
     graph: Graph | InputError  # the error, where an edit in Cypher has left it invalid
-    node: Properties  # those of the graph's node, but for `packed`
+    node: Properties  # those of the graph's node, but for the long ones
     has_gapless_positions: bool  # whether its vertices' positions count from 0 with no gap
     edge_positions: np.ndarray  # the stored `position` of each of the graph's edges, as floats; inf where it has none
+    table_positions: np.ndarray  # likewise
+
+    def valid_graph(self) -> Graph:
+        if isinstance(self.graph, InputError):
+            raise InputError(f"as stored, {self.graph}; correct it in Cypher, or load it again with --replace")
+        return self.graph
 
 
 class Present(NamedTuple):
@@ -114,6 +120,7 @@ def _subgraph(graph_id: str, slot: int, assembly: Assembly, directed: bool) -> S
         node=assembly.node,
         has_gapless_positions=is_gapless,
         edge_positions=assembly.edge_positions(),
+        table_positions=assembly.table_positions(),
     )
 
 
@@ -140,7 +147,7 @@ def current_slots(database: Database, state: State, ids: set[str]) -> dict[str, 
 def all_subgraphs(database: Database, catalog: Catalog) -> Iterator[list[Subgraph]]:
     """Every graph of the catalog, a few at a time."""
     sizes = catalog.graphs["size"] * _SUBGRAPH_GROWTH
-    for positions in chunks(sizes, range(len(catalog.ids)), _SUBGRAPHS_TOGETHER):
+    for positions in chunks(sizes, range(len(catalog.ids)), SUBGRAPHS_TOGETHER):
         wanted = catalog.at(positions).slots_by_id()
         subgraphs = read_subgraphs(database, catalog.state, wanted)
         yield [subgraphs[graph_id] for graph_id in wanted if graph_id in subgraphs]
@@ -149,7 +156,4 @@ def all_subgraphs(database: Database, catalog: Catalog) -> Iterator[list[Subgrap
 def valid_graphs(database: Database, catalog: Catalog) -> Iterator[Graph]:
     """Every graph of the catalog. One that an edit has left invalid is an error."""
     for subgraphs in all_subgraphs(database, catalog):
-        for subgraph in subgraphs:
-            if isinstance(subgraph.graph, InputError):
-                raise InputError(f"as stored, {subgraph.graph}; correct it in Cypher, or load it again with --replace")
-            yield subgraph.graph
+        yield from map(Subgraph.valid_graph, subgraphs)

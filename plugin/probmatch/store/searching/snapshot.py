@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from probmatch.engine.sources.edges import EdgeRequest, FoundEdges
 from probmatch.engine.sources.selection import GraphSelection
@@ -24,14 +24,30 @@ from probmatch.store.searching.transcript import Transcript
 from probmatch.store.searching.vocabulary import StoredWords
 
 
+class GraphChangedError(Exception):
+    """A graph has changed between two things that a question read of it."""
+
+
 class Snapshot:
-    """The graphs that were visible when the question began. One replaced since is searched in its old or new form."""
+    """The graphs that were visible when the question began. One replaced since is searched in its old or new form.
+
+    If a graph changes after it has been fetched, its rows and witnesses are lost. With `may_start_over`, that raises a
+    `GraphChangedError`; without, the graph is left out, and the engine says so.
+    """
 
     at_hand = False
 
     def __init__(
-        self, database: Database, name: str, memory: Memory, selection: GraphSelection, explaining: bool
+        self,
+        database: Database,
+        name: str,
+        memory: Memory,
+        selection: GraphSelection,
+        explaining: bool,
+        may_start_over: bool,
     ) -> None:
+        self._may_start_over = may_start_over
+        self._fetched: set[int] = set()
         transcript = Transcript(database, explaining)
         self._listing = list_graphs(transcript, name, memory, selection)
         self._fetcher = Fetcher(self._listing, memory.cache_for(self._listing.state.uid))
@@ -52,13 +68,31 @@ class Snapshot:
         return allowed_vertices(self._listing, conditions, positions)
 
     def edges(self, request: EdgeRequest, graphs: Mapping[int, Packed]) -> dict[int, FoundEdges]:
-        return stored_edges(self._listing, request, graphs)
+        found = stored_edges(self._listing, request, graphs)
+        self._note_left_out(graphs.keys() - found.keys())
+        return found
 
     def fetch(self, positions: list[int]) -> Fetched:
-        return self._fetcher.fetch(positions)
+        fetched = self._fetcher.fetch(positions)
+        self._note_changed(fetched.changed + fetched.gone)
+        self._fetched.update(positions)
+        return fetched
 
     def remote_fetch(self, positions: list[int]) -> Callable[[], list[Packed | None]]:
         return self._fetcher.remote_fetch(positions)
 
     def vertices(self, wanted: Mapping[int, list[int] | None], keys: Sequence[str] = ()) -> dict[int, list[Vertex]]:
-        return named_vertices(self._listing, wanted, keys)
+        found = named_vertices(self._listing, wanted, keys)
+        self._note_left_out(wanted.keys() - found.keys())
+        return found
+
+    def _note_changed(self, positions: Iterable[int]) -> None:
+        if self._may_start_over and not self._fetched.isdisjoint(positions):
+            raise GraphChangedError
+
+    def _note_left_out(self, positions: Iterable[int]) -> None:
+        """An edit that was not marked can have this effect too, and would have it again."""
+        position_of = self._listing.positions_by_slot(positions)
+        if self._may_start_over:
+            lost_slots = position_of.keys() - self._listing.still_in_use(list(position_of))
+            self._note_changed(position_of[slot] for slot in lost_slots)

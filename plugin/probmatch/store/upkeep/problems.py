@@ -11,16 +11,16 @@ from probmatch.index.entries import MOST_GRAPHS
 from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs import packed as layout
-from probmatch.model.graphs.graph import with_edge_properties
+from probmatch.model.graphs.graph import Graph, with_edge_properties
 from probmatch.native.pool import Pool
 from probmatch.store.database import Database
-from probmatch.store.derived import Derived, Digest, derive
+from probmatch.store.derived import has_digest
 from probmatch.store.properties import Properties
 from probmatch.store.reading.catalog import Catalog, StoredBlock, read_blocks, read_catalog
 from probmatch.store.reading.graphs import Subgraph, all_subgraphs, read_packed, read_present
 from probmatch.store.state import State
 from probmatch.store.upkeep.entries import slots_with_wrong_entries
-from probmatch.store.writing.sweep import Progress
+from probmatch.support.progress import Progress
 
 _AFTER_CHECKSUM = 8  # the offset in a packed graph
 
@@ -87,26 +87,22 @@ def _fault(subgraph: Subgraph, copy: Packed | None, state: State) -> str | None:
     graph = subgraph.graph
     if not state.format.has_edge_properties:  # what users have set on the edges is then no part of the graph
         graph = with_edge_properties(graph, {})
-    derived = derive(graph, subgraph.edge_positions)
     is_misnumbered = state.format.has_gapless_positions and not subgraph.has_gapless_positions
-    if is_misnumbered or not _describes(subgraph.node, derived):
+    if is_misnumbered or not _describes(subgraph.node, graph):
         return "it was edited without being marked stale"
-    (fresh_copy,) = open_fresh([derived["packed"]])
+    (fresh_copy,) = open_fresh([layout.pack(graph, subgraph.edge_positions)])
     if copy is None or not _same_graph(copy, fresh_copy):
         return "its packed copy is damaged"
     return None
 
 
-def _describes(node: Properties, derived: Derived) -> bool:
-    """Whether the graph's node has this digest and these sizes. Vertices' properties may be edited freely."""
-    stored = Digest.from_text(node.get("digest"))
-    fresh = Digest.from_text(derived["digest"])
+def _describes(node: Properties, graph: Graph) -> bool:
+    """Whether the graph's node has its digest and its sizes."""
     return (
-        stored.structure == fresh.structure
-        and stored.on_edges == fresh.on_edges
-        and node.get("vertices") == derived["vertices"]
-        and node.get("edges") == derived["edges"]
-        and node.get("tables") == derived["tables"]
+        node.get("vertices") == len(graph.vertex_ids)
+        and node.get("edges") == len(graph.sources)
+        and node.get("tables") == len(graph.tables)
+        and has_digest(graph, node.get("digest"))
     )
 
 

@@ -17,7 +17,9 @@ from probmatch.store.upkeep.problems import Problem, check, invalidity
 from probmatch.store.upkeep.reindex import Relocation, block_shares, move_graphs
 from probmatch.store.upkeep.upgrade import renumber, upgraded
 from probmatch.store.writing.lease import leased
-from probmatch.store.writing.sweep import Progress, sweep
+from probmatch.store.writing.links import edit_of
+from probmatch.store.writing.sweep import sweep
+from probmatch.support.progress import Progress
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,13 @@ def _derive_again(database: Database, catalog: Catalog, report: RefreshReport) -
             continue
         derived = derive(subgraph.graph, subgraph.edge_positions)
         (packed,) = open_fresh([derived["packed"]])
-        moves.append(Relocation(packed, old_slot=subgraph.slot, stale_mark=subgraph.node.get("stale"), derived=derived))
+        move = Relocation(
+            packed,
+            old_slot=subgraph.slot,
+            stale_mark=subgraph.node.get("stale"),
+            derived=derived,
+            change=edit_of(subgraph),
+        )
+        moves.append(move)
         report.refreshed.append(subgraph.id)
     return moves

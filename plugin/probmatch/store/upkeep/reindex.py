@@ -22,7 +22,7 @@ from probmatch.index.options import MiningOptions
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs.graph import Graph
 from probmatch.native.pool import NEVER, Pool
-from probmatch.store.database import Address, Database
+from probmatch.store.database import Address, Database, Transaction
 from probmatch.store.derived import Derived
 from probmatch.store.reading.catalog import Catalog, StoredBlock, read_blocks, read_catalog
 from probmatch.store.reading.graphs import all_subgraphs, read_packed, worker_database
@@ -30,8 +30,10 @@ from probmatch.store.state import State, require_state
 from probmatch.store.upkeep.upgrade import upgraded
 from probmatch.store.writing.blocks import BLOCK_BYTES, write_block
 from probmatch.store.writing.lease import Lease, leased
-from probmatch.store.writing.sweep import Progress, sweep
+from probmatch.store.writing.links import ChangedGraph, outdate_answers
+from probmatch.store.writing.sweep import sweep
 from probmatch.support.cluster import run_on_cluster
+from probmatch.support.progress import Progress
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -60,6 +62,7 @@ class Relocation(NamedTuple):
     old_slot: int
     stale_mark: object = None
     derived: Derived | None = None  # to store, if it was derived again
+    change: ChangedGraph | None = None  # if it was edited
 
 
 def reindex(
@@ -109,10 +112,15 @@ def move_graphs(database: Database, lease: Lease, moves: list[Relocation], stop:
         {"old": move.old_slot, "slot": slot, "stale": move.stale_mark, "derived": move.derived or {}}
         for move, slot in zip(moves, slots, strict=True)
     ]
-    rows = database.write("index/move_graphs", **lease.key, graphs=graphs)
-    if not rows:
-        raise lease.lost()
-    return rows[0]["moved"]
+
+    def move_all(transaction: Transaction) -> int:
+        rows = transaction.run("index/move_graphs", **lease.key, graphs=graphs)
+        if not rows:
+            raise lease.lost()
+        outdate_answers(transaction, lease.state, [move.change for move in moves if move.change])
+        return rows[0]["moved"]
+
+    return database.transact(move_all)
 
 
 def _is_small(block: StoredBlock) -> bool:

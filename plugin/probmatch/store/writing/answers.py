@@ -1,38 +1,44 @@
-"""Answers saved in Neo4j, where Cypher can join them with other data."""
+"""Answers saved in Neo4j, where Cypher can join them with other data.
+
+An answer is written without a name, in as many transactions as it needs, and one small transaction then names it.
+"""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+import contextlib
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple, TypedDict, cast
 
-from probmatch.engine.answers import Answer, Count, CountAnswer, Match, Route, Row
-from probmatch.errors import DatabaseError, shown
-from probmatch.model.graphs.values import is_storable
-from probmatch.output.cells import value_names
-from probmatch.output.wording import route_text
-from probmatch.store.database import Database
-from probmatch.store.names import checked_name
-from probmatch.store.reading.graphs import scanned_vertices
+from probmatch.errors import DatabaseError, UnreachableError, shown
+from probmatch.store.database import Database, Transaction
 from probmatch.store.state import State
+from probmatch.store.writing.answer_nodes import AnswerNodes, SavableAnswer, nodes_of
+from probmatch.store.writing.lease import Lease, leased
+from probmatch.store.writing.links import link_matches
 from probmatch.store.writing.sweep import sweep
+from probmatch.support.progress import progress_bar
 
-SavableAnswer = Answer[Any] | CountAnswer
+_BATCH_WEIGHT = 20_000  # matches and their links, in one transaction
+_CHARACTERS_A_WEIGHT = 500
 
-_Properties = dict[str, object]  # of a node
-
-_LARGEST_FLOAT = 10**308
-
-
-class Saving(NamedTuple):
-    name: str
-    claim: str | None = None  # on the question that it answers, which must still hold
-    warnings: Sequence[object] = ()  # for that question, as they stand when the answer is saved
+_Entries = list[dict[str, Any]]
 
 
-def saving_as(name: object) -> Saving | None:
-    """From a caller's `save`."""
-    return None if name is None else Saving(checked_name(name, "an answer's name"))
+class Basis(NamedTuple):
+    """What an answer rests on. It is read before the answer is computed."""
+
+    state: State
+    changes: int  # how often the collection's graphs had changed
+    edits: list[str]  # those made in Cypher that were marked and not yet refreshed
+    only: list[str] | None  # the graphs on which alone it depends
+
+
+class Proviso(NamedTuple):
+    """A step of the transaction that names an answer. If it raises, the answer is not saved."""
+
+    step: Callable[[Transaction], object]
+    timeout: float  # of that transaction, in seconds
 
 
 class SavedAnswer(TypedDict):
@@ -47,33 +53,31 @@ class SavedAnswer(TypedDict):
     saved: str
     pattern: str
     kind: str
+    outdated: bool  # whether graphs have changed since it was computed
+    outdated_since: str | None  # it stays None for an edit in Cypher, until that is refreshed
 
 
-class _Nodes(NamedTuple):
-    """The properties of an answer's node, and those of the node of each match or count in it."""
+def read_basis(database: Database, state: State, only: list[str] | None) -> Basis:
+    rows = database.read("answers/basis", **state.key)
+    if not rows:
+        raise DatabaseError(f"the collection {shown(state.name)} was dropped while it was being read")
+    return Basis(state, rows[0]["changes"], rows[0]["edits"], only)
 
-    answer: _Properties
-    entries: list[_Properties]
+
+def save_answer(
+    database: Database, name: str, answer: SavableAnswer, basis: Basis, proviso: Proviso | None = None
+) -> None:
+    """If it raises, an earlier answer of this name is as it was."""
+    nodes = nodes_of(answer)
+    with _swept_afterwards(database, basis.state), leased(database, basis.state) as lease:
+        _stage(database, lease, nodes)
+        publish = partial(_publish, lease=lease, name=name, nodes=nodes, basis=basis, proviso=proviso)
+        database.transact(publish, timeout=proviso.timeout if proviso else None)
 
 
-def save_answer(database: Database, state: State, saving: Saving, answer: SavableAnswer) -> None:
-    nodes = _nodes_of_counts(answer) if isinstance(answer, CountAnswer) else _nodes_of_matches(answer)
-    entries_by_graph = defaultdict(list)
-    for entry in nodes.entries:
-        entries_by_graph[entry["graph"]].append(entry)
-    is_saved = database.write(
-        "answers/save",
-        **state.key,
-        name=saving.name,
-        claim=saving.claim,
-        warnings=[str(warning) for warning in saving.warnings],
-        properties=nodes.answer,
-        graphs=[[graph, entries] for graph, entries in entries_by_graph.items()],
-        few=scanned_vertices(state),
-    )
-    if not is_saved:
-        raise DatabaseError(f"the collection {shown(state.name)} was dropped before the answer could be saved")
-    sweep(database, state)
+def not_saved(name: str, error: Exception) -> str:
+    """What to tell a caller who has the answer all the same."""
+    return f"the answer was not saved, and any earlier one called {shown(name)} stays: {error}"
 
 
 def list_answers(database: Database, state: State) -> list[SavedAnswer]:
@@ -83,111 +87,63 @@ def list_answers(database: Database, state: State) -> list[SavedAnswer]:
 def remove_answer(database: Database, state: State, name: str) -> None:
     if name not in [answer["name"] for answer in list_answers(database, state)]:
         raise DatabaseError(f"the collection {shown(state.name)} has no saved answer {shown(name)}")
-    database.write("answers/retire", **state.key, names=[name])
+    database.write("answers/retire", collection=state.name, name=name)
     sweep(database, state)
 
 
-def _nodes_of_matches(answer: Answer[Match]) -> _Nodes:
-    properties: _Properties = {
-        "kind": "search" if answer.by is None else "locate",
-        "pattern": answer.pattern,
-        "delta": answer.delta,
-        "connected": answer.connected,
-        "induced": answer.induced,
-        "loops": answer.loops,
-        "threshold": answer.threshold,
-        "by": answer.by,
-        "columns": answer.columns or None,
-        "folded": answer.folded or None,
-        "matches": len(answer.matches),
-        "undecided": len(answer.undecided),
-    }
-    entries = [_match_entry(match, status) for status, matches in answer.by_status.items() for match in matches]
-    return _Nodes(properties, _ranked(entries) if answer.by is not None else entries)
+@contextlib.contextmanager
+def _swept_afterwards(database: Database, state: State) -> Iterator[None]:
+    """Whether the answer is saved does not depend on this sweep, and a later one does what it could not."""
+    try:
+        yield
+    except UnreachableError:
+        raise
+    except DatabaseError:
+        with contextlib.suppress(DatabaseError):
+            sweep(database, state)
+        raise
+    with contextlib.suppress(DatabaseError):
+        sweep(database, state)
 
 
-def _match_entry(match: Match, status: str) -> _Properties:
-    entry: _Properties = {
-        "graph": match.graph,
-        "probability": match.probability,
-        "lower": match.lower,
-        "upper": match.upper,
-        "method": match.method,
-        "rough": match.rough,
-        "status": status,
-    }
-    placed = {variable: vertex for variable, vertex in _vertices_of(match).items() if vertex is not None}
-    if placed:
-        entry["variables"] = list(placed)
-        entry["vertices"] = list(placed.values())
-    if isinstance(match, Row):
-        entry |= _value_properties(match.values)
-    if match.witness:
-        entry["left_out"] = [str(edge) for edge in match.witness.left_out]
-        entry["lacks"] = [str(edge) for edge in match.witness.fullest.lacks]
-        entry["witness_probability"] = match.witness.probability
-        entry["most_probable"] = match.witness.most_probable
-        entry |= _route_properties(match.witness.routes)
-    return entry
+def _stage(database: Database, lease: Lease, nodes: AnswerNodes) -> None:
+    may_take_long = nodes.size > _BATCH_WEIGHT
+    with progress_bar("Saving", None if may_take_long else False, nodes.size, "rows") as advance:
+        for part, entries in enumerate(_batches(nodes.entries)):
+            database.transact(partial(_stage_part, lease=lease, part=part, entries=entries))
+            advance(len(entries))
 
 
-def _ranked(entries: list[_Properties]) -> list[_Properties]:
-    """Nodes have no order, so each gets its place in the answer."""
-    for rank, entry in enumerate(entries):
-        entry["rank"] = rank
-    return entries
+def _batches(entries: Iterable[dict[str, Any]]) -> Iterator[_Entries]:
+    """There is always one, which may be empty."""
+    batch: _Entries = []
+    weight = 0
+    for entry in entries:
+        if weight >= _BATCH_WEIGHT:
+            yield batch
+            batch = []
+            weight = 0
+        batch.append(entry)
+        weight += 1 + len(entry.get("vertices", ())) + len(str(entry)) // _CHARACTERS_A_WEIGHT
+    yield batch
 
 
-def _value_properties(values: Mapping[str, object]) -> _Properties:
-    """The prefix keeps the user's names apart from ours. Neo4j takes no NUL in a name."""
-    return {"value_" + name.replace("\0", " "): value for name, value in values.items()}
+def _stage_part(transaction: Transaction, lease: Lease, part: int, entries: _Entries) -> None:
+    rows = transaction.run("answers/stage", **lease.key, part=part, matches=entries)
+    if not rows:
+        raise lease.lost()
+    if element_ids := rows[0]["element_ids"]:
+        link_matches(transaction, lease.state, dict(zip(element_ids, entries, strict=True)))
 
 
-def _route_properties(routes: list[Route]) -> _Properties:
-    """A property holds no list of lists, so the routes' vertices are laid end to end, each with its route's number."""
-    if not routes:
-        return {}
-    return {
-        "routes": [route_text(route) for route in routes],
-        "route_paths": [str(route.path) for route in routes],
-        "route_probabilities": [route.probability for route in routes],
-        "route_vertices": [vertex for route in routes for vertex in route.vertices],
-        "route_numbers": [number for number, route in enumerate(routes) for _ in route.vertices],
-    }
-
-
-def _vertices_of(match: Match) -> Mapping[str, str | None]:
-    if isinstance(match, Row):
-        return match.vertices
-    return match.witness.vertices if match.witness else {}
-
-
-def _nodes_of_counts(answer: CountAnswer) -> _Nodes:
-    rough = sum(count.rough for count in answer.counts)
-    properties: _Properties = {
-        "kind": "count",
-        "pattern": answer.pattern,
-        "induced": answer.induced,
-        "loops": answer.loops,
-        "by": answer.by,
-        "columns": value_names(answer.counts) or None,
-        "matches": len(answer.counts) - rough,
-        "undecided": rough,
-    }
-    return _Nodes(properties, _ranked([_count_entry(count) for count in answer.counts]))
-
-
-def _count_entry(count: Count) -> _Properties:
-    """A number past 64 bits is stored as a float."""
-    entry = {key: value for key, value in count.to_dict().items() if value is not None}
-    for key in ("possible", "mappings"):
-        if key in entry and not is_storable(entry[key]):
-            entry[key] = float(min(entry[key], _LARGEST_FLOAT))
-    entry |= _value_properties(entry.pop("values", {}))
-    if count.quantiles:
-        entry["quantiles"] = list(count.quantiles.values())
-    if count.vertices:
-        entry.pop("names", None)
-        entry["variables"] = list(count.vertices)
-        entry["vertices"] = list(count.vertices.values())
-    return entry
+def _publish(
+    transaction: Transaction, lease: Lease, name: str, nodes: AnswerNodes, basis: Basis, proviso: Proviso | None
+) -> None:
+    if proviso:
+        proviso.step(transaction)
+    properties = nodes.answer | {"only": basis.only, "edits_seen": basis.edits or None}
+    rows = transaction.run(
+        "answers/publish", **lease.key, name=name, size=nodes.size, changes=basis.changes, properties=properties
+    )
+    if not rows:
+        raise lease.lost()

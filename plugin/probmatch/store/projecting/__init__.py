@@ -1,0 +1,1 @@
+"""Graphs from the result of a user's query. Nothing here writes."""

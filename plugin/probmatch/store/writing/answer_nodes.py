@@ -1,0 +1,137 @@
+"""An answer as the properties of its nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from probmatch.engine.answers import Answer, Count, CountAnswer, Match, Route, Row
+from probmatch.model.graphs.values import is_storable
+from probmatch.output.cells import value_names
+from probmatch.output.wording import route_text
+
+SavableAnswer = Answer[Any] | CountAnswer
+
+_Properties = dict[str, Any]  # of a node
+
+_LARGEST_FLOAT = 10**308
+
+
+class AnswerNodes(NamedTuple):
+    answer: _Properties
+    size: int  # how many matches or counts it has
+    entries: Iterator[_Properties]  # of each of those, a graph at a time
+
+
+def nodes_of(answer: SavableAnswer) -> AnswerNodes:
+    return _nodes_of_counts(answer) if isinstance(answer, CountAnswer) else _nodes_of_matches(answer)
+
+
+def _ranks_by_graph(found: Sequence[Match | Count]) -> list[int]:
+    return sorted(range(len(found)), key=lambda rank: found[rank].graph)
+
+
+def _nodes_of_matches(answer: Answer[Match]) -> AnswerNodes:
+    properties: _Properties = {
+        "kind": "search" if answer.by is None else "locate",
+        "pattern": answer.pattern,
+        "delta": answer.delta,
+        "connected": answer.connected,
+        "induced": answer.induced,
+        "loops": answer.loops,
+        "threshold": answer.threshold,
+        "by": answer.by,
+        "columns": answer.columns or None,
+        "folded": answer.folded or None,
+        "matches": len(answer.matches),
+        "undecided": len(answer.undecided),
+    }
+    matches = [match for of_status in answer.by_status.values() for match in of_status]
+    statuses = [status for status, of_status in answer.by_status.items() for _ in of_status]
+
+    def entry(rank: int) -> _Properties:
+        """Nodes have no order, so a row gets its place in the answer."""
+        return _match_entry(matches[rank], statuses[rank]) | {"rank": None if answer.by is None else rank}
+
+    return AnswerNodes(properties, len(matches), map(entry, _ranks_by_graph(matches)))
+
+
+def _match_entry(match: Match, status: str) -> _Properties:
+    entry: _Properties = {
+        "graph": match.graph,
+        "probability": match.probability,
+        "lower": match.lower,
+        "upper": match.upper,
+        "method": match.method,
+        "rough": match.rough,
+        "status": status,
+    }
+    placed = {variable: vertex for variable, vertex in _vertices_of(match).items() if vertex is not None}
+    if placed:
+        entry["variables"] = list(placed)
+        entry["vertices"] = list(placed.values())
+    if isinstance(match, Row):
+        entry |= _value_properties(match.values)
+    if match.witness:
+        entry["left_out"] = [str(edge) for edge in match.witness.left_out]
+        entry["lacks"] = [str(edge) for edge in match.witness.fullest.lacks]
+        entry["witness_probability"] = match.witness.probability
+        entry["most_probable"] = match.witness.most_probable
+        entry |= _route_properties(match.witness.routes)
+    return entry
+
+
+def _value_properties(values: Mapping[str, object]) -> _Properties:
+    """The prefix keeps the user's names apart from ours. Neo4j takes no NUL in a name."""
+    return {"value_" + name.replace("\0", " "): value for name, value in values.items()}
+
+
+def _route_properties(routes: list[Route]) -> _Properties:
+    """A property holds no list of lists, so the routes' vertices are laid end to end, each with its route's number."""
+    if not routes:
+        return {}
+    return {
+        "routes": [route_text(route) for route in routes],
+        "route_paths": [str(route.path) for route in routes],
+        "route_probabilities": [route.probability for route in routes],
+        "route_vertices": [vertex for route in routes for vertex in route.vertices],
+        "route_numbers": [number for number, route in enumerate(routes) for _ in route.vertices],
+    }
+
+
+def _vertices_of(match: Match) -> Mapping[str, str | None]:
+    if isinstance(match, Row):
+        return match.vertices
+    return match.witness.vertices if match.witness else {}
+
+
+def _nodes_of_counts(answer: CountAnswer) -> AnswerNodes:
+    rough = sum(count.rough for count in answer.counts)
+    properties: _Properties = {
+        "kind": "count",
+        "pattern": answer.pattern,
+        "induced": answer.induced,
+        "loops": answer.loops,
+        "by": answer.by,
+        "columns": value_names(answer.counts) or None,
+        "matches": len(answer.counts) - rough,
+        "undecided": rough,
+    }
+    entries = (_count_entry(answer.counts[rank]) | {"rank": rank} for rank in _ranks_by_graph(answer.counts))
+    return AnswerNodes(properties, len(answer.counts), entries)
+
+
+def _count_entry(count: Count) -> _Properties:
+    """A number past 64 bits is stored as a float."""
+    entry = {key: value for key, value in count.to_dict().items() if value is not None}
+    for key in ("possible", "mappings"):
+        if key in entry and not is_storable(entry[key]):
+            entry[key] = float(min(entry[key], _LARGEST_FLOAT))
+    entry |= _value_properties(entry.pop("values", {}))
+    if count.quantiles:
+        entry["quantiles"] = list(count.quantiles.values())
+    if count.vertices:
+        entry.pop("names", None)
+        entry["variables"] = list(count.vertices)
+        entry["vertices"] = list(count.vertices.values())
+    return entry
