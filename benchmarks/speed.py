@@ -6,6 +6,7 @@ from benchmarks import (
     against_baseline,
     dense,
     estimates,
+    following,
     large,
     learning,
     loading,
@@ -54,6 +55,7 @@ FRESH = {
     "human": large.human,
     "million": large.million,
     "transfers": transfers.beside_cypher,
+    "following": following.live_graph,
 }
 
 

@@ -35,7 +35,8 @@ HINTS = ("", "USING INDEX r:PAYS(amount)", "USING SCAN a:Account")
 WRITE_TRANSFERS = """
 UNWIND $rows AS row
 MATCH (source:Account {id: row[0]}), (target:Account {id: row[1]})
-CREATE (source)-[:PAYS {amount: row[2], time: row[3]}]->(target)
+CREATE (source)-[transfer:PAYS]->(target)
+SET transfer = row[2]
 """
 
 
@@ -55,17 +56,21 @@ def generated(seed):
     )
 
 
-def write_natively(driver, transfers):
-    """As a user of Neo4j would have them, with an index on the accounts' ids and one on the amounts."""
+def write_natively(driver, transfers, property_names):
+    """As a user of Neo4j would have them, with an index on the accounts' ids."""
     run_cypher(driver, "CREATE CONSTRAINT account IF NOT EXISTS FOR (a:Account) REQUIRE a.id IS UNIQUE")
     run_cypher(
         driver,
         "UNWIND range(0, $last) AS id CALL (id) { CREATE (:Account {id: id}) } IN TRANSACTIONS",
         last=ACCOUNTS - 1,
     )
-    rows = list(map(list, transfers[["source", "target", "amount", "time"]].itertuples(index=False)))
+    properties = transfers[property_names].to_dict("records")
+    rows = list(zip(transfers["source"].tolist(), transfers["target"].tolist(), properties, strict=True))
     for start in range(0, len(rows), WRITTEN_TOGETHER):
         run_cypher(driver, WRITE_TRANSFERS, rows=rows[start : start + WRITTEN_TOGETHER])
+
+
+def index_amounts(driver):
     run_cypher(driver, "CREATE INDEX amount IF NOT EXISTS FOR ()-[r:PAYS]-() ON (r.amount)")
     run_cypher(driver, "CALL db.awaitIndexes(600)")
 
@@ -130,7 +135,8 @@ def beside_cypher(_graphs, _server):
     for seed in SEEDS:
         transfers = generated(seed)
         with private_server(), probmatch.connect() as connection, open_driver() as driver:
-            write_natively(driver, transfers)
+            write_natively(driver, transfers, ["amount", "time"])
+            index_amounts(driver)
             load(connection, transfers)
             count, cypher, *ours = rings(connection, driver)
             of_rings.append([seed, count, f"{cypher:.2f}", *(f"{own:.3f} ({cypher / own:.1f}x)" for own in ours)])

@@ -1,7 +1,7 @@
-"""SIGKILL the client or the server at a random moment of a load, a replacement, a drop or an index rebuild.
+"""SIGKILL the client or the server at a random moment of each operation of `kill_operations.py`.
 
 After the kill, whatever is visible must be whole. After the same command has been run again, the result must be
-complete, with nothing left over. The suite runs a few rounds. `python tests/kills.py` runs a hundred.
+complete, with nothing left over. The suite runs a few rounds. `python tests/kills.py` runs 140.
 """
 
 import argparse
@@ -19,31 +19,18 @@ import neo4j
 import psutil
 import pytest
 
-import cases
 import probmatch
+from kill_operations import COLLECTION, OPERATIONS, REMOVE_SOURCE
 from neo4j_server import without_fallback
-from probmatch.model.graphs.convert import as_graph
 from probmatch.server.local import LocalServer
 from probmatch.server.process import end
 
-OPERATIONS = ("load", "replace", "drop", "index")
-COLLECTION = "victim"
 PATTERN = "(a:A)--(b:B)--(c:A)"
 PATIENCE_SECONDS = 600
 COUNT_NODES = "MATCH (n) RETURN count(n)"
 COUNT_LEFTOVERS = """
 MATCH (n) WHERE n:ProbLoad OR n.staged IS NOT NULL OR (n:ProbVertex AND NOT (n)-[:IN_GRAPH]->()) RETURN count(n)
 """
-
-
-def graphs_by_id(seed):
-    """Forty small graphs, with a large one in their middle. Every seed gives the same ids."""
-    rng = random.Random(seed)
-    graphs = [cases.random_graph(rng, cases.Kind(), f"g{number}") for number in range(40)]
-    ring = [(vertex, (vertex + 1) % 600, round(rng.random() / 10, 3)) for vertex in range(600)]
-    tables = [([edge, edge + 1], [0.7, 0.1, 0.1, 0.1]) for edge in range(0, 600, 2)]
-    graphs.insert(20, cases.simple_graph("AB" * 300, ring, "large", tables))
-    return {graph["id"]: as_graph(graph).to_dict() for graph in graphs}
 
 
 def start_client(arguments, output):
@@ -74,16 +61,7 @@ class Trial:
     def __init__(self, folder, seed=0):
         self._rng = random.Random(seed)
         self._output = folder / "client.log"
-        self._originals = graphs_by_id(seed=1)
-        self._replacements = graphs_by_id(seed=2)
-        original_file = cases.write_lines(folder / "originals.jsonl", self._originals.values())
-        replacement_file = cases.write_lines(folder / "replacements.jsonl", self._replacements.values())
-        self._arguments = {
-            "load": ["load", original_file],
-            "replace": ["load", replacement_file, "--replace"],
-            "drop": ["drop"],
-            "index": ["index", "--features", "mined"],
-        }
+        self._operations = {name: kind(folder) for name, kind in OPERATIONS.items()}
         self._seconds = {}  # how long each operation is thought to take
         self._nodes_before = count(COUNT_NODES)
         self._leftovers_before = count(COUNT_LEFTOVERS)
@@ -103,6 +81,7 @@ class Trial:
     def clear(self):
         with probmatch.connect() as db:
             db.collection(COLLECTION).drop(missing_ok=True)
+            db.driver.execute_query(REMOVE_SOURCE)
 
     def _kill_at_random(self, operation, victims):
         """Returns whether the kill fell inside the operation."""
@@ -129,12 +108,11 @@ class Trial:
 
     def _prepare(self, operation):
         self.clear()
-        if operation != "load":
-            with probmatch.connect() as db:
-                db.collection(COLLECTION).load(self._originals.values())
+        with probmatch.connect() as db:
+            self._operations[operation].prepare(db)
 
     def _start(self, operation):
-        return start_client([*self._arguments[operation], "--collection", COLLECTION], self._output)
+        return start_client([*self._operations[operation].arguments, "--collection", COLLECTION], self._output)
 
     def _complete(self, operation):
         """Run the operation undisturbed. Returns how many seconds it took."""
@@ -150,30 +128,17 @@ class Trial:
         with probmatch.connect() as db:
             collection = db.collection(COLLECTION)
             exists = COLLECTION in [listed["name"] for listed in db.collections()]
-            visible = {graph.id: graph.to_dict() for graph in collection.graphs()} if exists else {}
+            visible = {graph.id: graph.to_dict() for graph in collection.graphs()} if exists else None
             if finished:
-                self._verify_finished(operation, visible)
+                self._operations[operation].verify_finished(db, visible)
+                assert count(COUNT_LEFTOVERS) == self._leftovers_before
+                assert exists or count(COUNT_NODES) == self._nodes_before
             else:
-                self._verify_interrupted(operation, visible, exists)
+                self._operations[operation].verify_interrupted(db, visible)
             if visible:
                 assert collection.check() == []
                 in_memory = probmatch.search(visible.values(), PATTERN, threshold=0.3, exact=True)
                 assert collection.search(PATTERN, threshold=0.3, exact=True).matches == in_memory.matches
-
-    def _verify_interrupted(self, operation, visible, exists):
-        for graph_id, graph in visible.items():
-            was_replaced = operation == "replace" and graph == self._replacements[graph_id]
-            assert was_replaced or graph == self._originals[graph_id]
-        may_lack_graphs = operation == "load" or (operation == "drop" and not exists)
-        assert may_lack_graphs or len(visible) == len(self._originals)
-
-    def _verify_finished(self, operation, visible):
-        if operation == "drop":
-            assert visible == {}
-            assert count(COUNT_NODES) == self._nodes_before
-        else:
-            assert visible == (self._replacements if operation == "replace" else self._originals)
-            assert count(COUNT_LEFTOVERS) == self._leftovers_before
 
 
 def count(statement):
@@ -191,8 +156,8 @@ def count(statement):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--client", type=int, default=84, help="kills of the client")
-    parser.add_argument("--server", type=int, default=16, help="kills of the server, half of them with the client")
+    parser.add_argument("--client", type=int, default=112, help="kills of the client")
+    parser.add_argument("--server", type=int, default=28, help="kills of the server, half of them with the client")
     wanted = parser.parse_args()
     with_client = wanted.server // 2
     rounds = [

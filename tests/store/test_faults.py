@@ -31,7 +31,7 @@ def test_a_few_kills_of_the_client(served, tmp_path, monkeypatch):
     for name, value in served.environment.items():
         monkeypatch.setenv(name, value)
     trial = kills.Trial(tmp_path)
-    for operation in ("load", "drop", "replace"):
+    for operation in ("load", "drop", "sync", "update", "save"):
         trial.kill_during(operation, victims=["client"])
     trial.clear()
 
