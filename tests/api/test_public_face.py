@@ -34,7 +34,7 @@ def public_calls():
     calls = {name: call for name, call in exported.items() if inspect.isfunction(call)}
     for owner, methods in PUBLIC_METHODS.items():
         calls.update({f"{owner.__name__}.{method}": getattr(owner, method) for method in methods})
-    return calls
+    return {name: call.fget if isinstance(call, property) else call for name, call in calls.items()}
 
 
 CALLS = public_calls()

@@ -41,16 +41,14 @@ def words_without_timing(line):
 
 
 @pytest.fixture
-def follow(online, tmp_path):
-    """A function that runs each `$ command` of a page in `tmp_path`, and returns how many there were.
+def follow_block(online, tmp_path):
+    """A function that runs each `$ command` of a block in `tmp_path`, and returns how many there were.
 
     Each line that is shown under a command must be in its output, apart from `...` and from timings.
     """
 
-    def follow(page):
-        steps = []
-        for block in blocks(page, "console"):
-            steps += re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]
+    def follow_block(block):
+        steps = re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]
         for step in map(COMMAND_AND_OUTPUT.match, steps):
             done = online(*arguments_of(step["command"], tmp_path), cwd=tmp_path)
             output = done.stdout + done.stderr
@@ -60,7 +58,13 @@ def follow(online, tmp_path):
                     assert words_without_timing(line) in printed, output
         return len(steps)
 
-    return follow
+    return follow_block
+
+
+@pytest.fixture
+def follow(follow_block):
+    """`follow_block` for all the blocks of a page."""
+    return lambda page: sum(map(follow_block, blocks(page, "console")))
 
 
 def link_into(folder, *paths):
@@ -99,20 +103,29 @@ def test_the_walk_through_of_transfers(follow, tmp_path):
     assert follow("docs/conditions.md") == 3
 
 
-def test_the_walk_through_from_neo4j(follow, database, cypher, tmp_path):
-    create_services, join_with_owners, ask, read_answer = blocks("docs/from-neo4j.md", "cypher")
+def test_the_walk_through_from_neo4j(follow_block, db, database, cypher, tmp_path):
+    create_services, join_with_owners, change, write_back, ask, read_answer = blocks("docs/from-neo4j.md", "cypher")
+    ask_with_no_copy, project, search, sync, locate = blocks("docs/from-neo4j.md", "console")
     cypher(create_services)
-    assert follow("docs/from-neo4j.md") >= 2
+    assert list(map(follow_block, (ask_with_no_copy, project, search))) == [1, 1, 1]
     assert list(tmp_path.glob("*.png"))
     assert [row["owner"] for row in cypher(join_with_owners)] == ["web team", "platform team", "data team"]
+
+    cypher(change)
+    assert list(map(follow_block, (sync, locate))) == [1, 1]
+    assert [answer["name"] for answer in db.collection("regions").answers() if answer["outdated"]] == ["chains"]
+    db.driver.execute_query(write_back)
+    written = cypher("MATCH (service:Service {kind: 'db'}) RETURN service.reached ORDER BY service.name")
+    assert [row.value() for row in written] == pytest.approx([0.855, 0.72])
+
     cypher(ask)
     Server(database, timeout=60, poll=1).step()
-    assert [row.values() for row in cypher(read_answer)] == [["eu", 0.9]]
+    assert sorted(row.values() for row in cypher(read_answer)) == [["eu", 0.9], ["us", 0.8]]
     cypher("MATCH (question:ProbQuestion) DELETE question")
 
 
 def test_the_join_of_the_manual_finds_nodes_whose_ids_are_numbers(stored, cypher):
-    _create, join_with_owners, _ask, _read = blocks("docs/from-neo4j.md", "cypher")
+    _create, join_with_owners, *_ = blocks("docs/from-neo4j.md", "cypher")
     cypher(
         """
         CREATE (:Numbered {name: 1, owner: 'one'})-[:CALLS]->(:Numbered {name: 20, owner: 'twenty'})
@@ -129,7 +142,7 @@ def test_the_join_of_the_manual_finds_nodes_whose_ids_are_numbers(stored, cypher
     assert [row["vertex_number"] for row in followed] == [1, 20, None]
 
 
-@pytest.mark.parametrize("doc_page", ["docs/python.md", "docs/matching.md", "docs/learning.md"])
+@pytest.mark.parametrize("doc_page", ["docs/python.md", "docs/matching.md", "docs/learning.md", "docs/changing.md"])
 def test_the_python_examples(doc_page, served, tmp_path):
     example = blocks(doc_page, "python")[0]
     done = run_program(lambda: exec(example, {"__name__": "__main__"}), environment=served.environment, cwd=tmp_path)

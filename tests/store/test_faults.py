@@ -111,6 +111,19 @@ def test_dropped_connections_and_commits_of_unknown_outcome_are_survived(served,
     assert cypher(kills.COUNT_NODES) == nodes_before
 
 
+def test_a_change_whose_commit_has_an_unknown_outcome_is_made_once(served, stored):
+    """A second try would find no edge to remove."""
+    stored.load([cases.simple_graph("AB", [(0, 1, 0.5)])])
+    relay = Relay(served, cut_probability=0.3)
+    with contextlib.closing(relay), probmatch.connect(relay.uri, served.auth) as db:
+        for number in range(5):
+            added = {"id": f"e{number + 1}", "source": "v0", "target": "v1"}
+            db.collection(stored.name).update("g", remove=[{"id": f"e{number}"}], set=[added])
+    assert relay.cuts > 10
+    assert stored.graph("g").edge_ids == ["e5"]
+    assert stored.check() == []
+
+
 class Outage:
     """A stand-in for the module `time`, by whose clock the relay cuts every answer for so many seconds."""
 

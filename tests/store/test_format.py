@@ -22,6 +22,7 @@ import pytest
 
 import cases
 import probmatch
+from changes import content
 from probmatch.model.graphs.convert import as_graph
 from probmatch.readers.version import READERS_VERSION
 from probmatch.store.formats import CURRENT_FORMAT, FORMATS
@@ -226,6 +227,34 @@ def test_properties_that_were_set_on_edges_in_format_2_count_only_after_the_upgr
     assert collection.refresh().refreshed == ["plain"]
     assert set(collection.graph("plain").edge_properties["note"]) == {"seen"}
     assert collection.check() == []
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_released_collection_is_given_a_query_and_then_synced(db, loaded_by_release, number):
+    collection = loaded_by_release(number)
+    with pytest.raises(probmatch.DatabaseError, match="remembers no query"):
+        collection.sync()
+    edges = collection.graph("plain").to_dict()["edges"]
+    query = """
+    UNWIND $edges AS edge
+    RETURN 'plain' AS graph, edge.source AS source, edge.target AS target, edge.probability / 2 AS probability
+    """
+    with pytest.warns(probmatch.ProbmatchWarning, match=BOTH_CAUSES):
+        assert collection.project(query, {"edges": edges}).skipped == 1
+    assert collection.sync().changed == 1
+    assert content(collection.graph("plain")) == content(*db.read(query, {"edges": edges}))
+    assert collection.check() == []
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_released_collection_is_updated(collections_of_format, number):
+    (collection, expected), _ = collections_of_format(number)
+    document = expected["graphs"][0]
+    added = {"id": "added", "source": "v0", "target": "v1", "probability": 0.5}
+    collection.update(document["id"], set=[added])
+    assert content(collection.graph(document["id"])) == content(document | {"edges": [*document["edges"], added]})
+    assert collection.check() == []
+    assert [answer["outdated"] for answer in collection.answers()] == [True]
 
 
 def test_a_graph_whose_id_has_the_folders_of_its_archive_is_skipped(stored, cypher, tmp_path):

@@ -159,15 +159,16 @@ def test_a_question_that_is_edited_and_fails_leaves_no_rows_under_its_name(ask, 
 
 def test_a_question_that_another_client_has_locked_holds_up_no_other(ask, new_server, db, caplog, monkeypatch):
     caplog.set_level(logging.INFO, "probmatch")
-    locked, free = ask("locked"), ask("free")
+    monkeypatch.setattr(questions, "_PASSED_OVER_SECONDS", 0)
+    locked = ask("locked")
     server = new_server()
     with db.driver.session() as session, session.begin_transaction() as transaction:
         transaction.run("MATCH (q:ProbQuestion {name: 'locked'}) SET q.threshold = 0.9").consume()
         with monkeypatch.context() as patch:
             patch.setattr(questions, "_LOCK_SECONDS", 0.5)
-            patch.setattr(questions, "_PASSED_OVER_SECONDS", 0)
-            while not any(message.startswith("'locked' must wait") for message in caplog.messages):
-                server.step()
+            server.step()
+        assert caplog.messages[-1].startswith("'locked' must wait")
+        free = ask("free")
         server.step()
         assert free["status"] == "answered"
     drain(server)

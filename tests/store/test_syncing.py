@@ -223,6 +223,30 @@ def test_a_sync_removes_only_the_graphs_of_its_query(stored, source):
     assert sorted(stored.ids()) == ["earlier", "file", "r"]
 
 
+def test_projecting_a_changed_source_again_points_to_sync(stored):
+    query = "RETURN 1 AS source, 2 AS target, rand() AS probability"
+    stored.project(query)
+    with pytest.raises(probmatch.InputError, match=r"--replace overwrites it.*sync writes just what differs"):
+        stored.project(query)
+
+
+def test_a_users_relationship_outlives_the_vertex_that_a_sync_removes(stored, source, cypher):
+    stored.project(PLAIN)
+    cypher(
+        "MATCH (:ProbGraph {collection: $name})<--(vertex {id: 'p0'}) CREATE (:Note)-[:ABOUT]->(vertex)",
+        name=stored.name,
+    )
+    source.remove_nodes("p0")
+    source.write()
+    stored.sync()
+    noted = cypher(
+        "MATCH (note:Note)-[:ABOUT]->(node) WITH *, labels(node) AS labels DETACH DELETE note, node RETURN labels"
+    )
+    assert [row["labels"] for row in noted] == [["ProbRemoved"]]
+    assert sorted(stored.graph("p").vertex_ids) == ["p1", "p2", "p3"]
+    assert stored.check() == []
+
+
 def test_a_source_that_cannot_be_read_as_before_changes_nothing(stored, source, cypher):
     stored.project(PLAIN)
     before = contents(stored.graphs())

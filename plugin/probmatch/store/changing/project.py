@@ -9,6 +9,7 @@ from probmatch.errors import counted, shown, warn
 from probmatch.store.changing.origin import Origin, now, read_origin, remember
 from probmatch.store.database import Database
 from probmatch.store.loading.loader import LoadReport, Manner, load_graphs, saying_what_was_stored
+from probmatch.store.loading.repeats import OtherContentError
 from probmatch.store.projecting.projection import Recipe, announced, run_recipe
 from probmatch.store.reading.catalog import read_catalog
 from probmatch.store.state import require_state
@@ -21,8 +22,13 @@ def project(database: Database, name: str, recipe: Recipe, manner: Manner, shows
     with saying_what_was_stored(LoadReport()):
         projection = run_recipe(database, recipe, name, shows_progress)
         graphs = announced(projection)
-    with progress_bar("Loading", shows_progress, unit="edges") as advance:
-        report = load_graphs(database, name, graphs, replace(manner, keeps_outlines=True), advance)
+    try:
+        with progress_bar("Loading", shows_progress, unit="edges") as advance:
+            report = load_graphs(database, name, graphs, replace(manner, keeps_outlines=True), advance)
+    except OtherContentError as error:
+        if read_origin(database, require_state(database, name)) is not None:
+            error.args = (f"{error} If only your data has changed, probmatch sync writes just what differs.",)
+        raise
 
     # One node without a name must not make a later sync give every vertex another id.
     recipe = recipe._replace(keywords=recipe.keywords | {"vertex_id": projection.id_key})

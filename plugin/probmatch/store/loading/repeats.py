@@ -23,6 +23,10 @@ _BY_OTHER_READERS = (
 )
 
 
+class OtherContentError(InputError):
+    """A graph of the input is stored already, and is not the same."""
+
+
 class StoredGraph(NamedTuple):
     """A row of `load/stored.cypher`, or a graph that `load/publish.cypher` found in the way."""
 
@@ -67,7 +71,9 @@ class Repeats:
         elif self._readers_that_made(stored) != READERS_VERSION:
             self._differences[_BY_OTHER_READERS] += 1
         else:
-            raise InputError(f"graph {shown(graph_id)} is already stored with other content; --replace overwrites it")
+            raise OtherContentError(
+                f"graph {shown(graph_id)} is already stored with other content; --replace overwrites it"
+            )
 
     @property
     def differing_count(self) -> int:

@@ -44,7 +44,7 @@ class Snapshot:
         memory: Memory,
         selection: GraphSelection,
         explaining: bool,
-        may_start_over: bool,
+        may_start_over: bool = False,
     ) -> None:
         self._may_start_over = may_start_over
         self._fetched: set[int] = set()
