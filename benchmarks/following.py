@@ -36,8 +36,8 @@ def stream(driver, query):
 def load_from_a_file(collection, edges):
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "transfers.csv"
-        edges.assign(source_label="Account", target_label="Account").to_csv(file, index=False)
-        seconds, loaded = timed(collection.load, file, **OPTIONS)
+        edges.to_csv(file, index=False)
+        seconds, loaded = timed(collection.load, file, labels=transfers.account_labels(), **OPTIONS)
     assert loaded.edges == len(edges)
     return seconds
 

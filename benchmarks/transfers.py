@@ -75,10 +75,13 @@ def index_amounts(driver):
     run_cypher(driver, "CALL db.awaitIndexes(600)")
 
 
+def account_labels():
+    return pandas.Series("Account", index=range(ACCOUNTS))
+
+
 def load(connection, transfers):
-    accounts = pandas.Series("Account", index=range(ACCOUNTS))
     options = {"directed": True, "duplicates": "keep", "edge_properties": ["amount", "time"]}
-    connection.collection("transfers").load(transfers, labels=accounts, progress=False, **options)
+    connection.collection("transfers").load(transfers, labels=account_labels(), progress=False, **options)
 
 
 def their_rows(driver, query, **parameters):
