@@ -24,6 +24,7 @@ from probmatch.native.structs import Struct
 _LONGEST_TAIL = 64
 _LONGEST_OPEN_TAIL = 8  # for a type that takes any label at an end
 _NEGLIGIBLE = 1e-4  # a tail ends with its first chance under this
+_STORED_AS_ONE = 1 - 1e-9  # a tail that ends above this is rounded up to all ones, whatever further runs add
 # A run's tail is exact if it has no more edges than this, and takes no more visits to rows of the junction tree.
 _MOST_EXACT_EDGES = 8
 _MOST_EXACT_VISITS = 1 << 12
@@ -121,14 +122,20 @@ def _weigh_type(graph: GraphView, scratch: _TailScratch, start: int, end: int, s
         run_lower = run_tail[1] if is_exact else strongest
         lower += (1 - lower) * run_lower
         is_certain |= strongest == 1
-        for count in range(size, 0, -1):
-            total = 0.0
-            for in_run in range(run_size + 1):
-                chance_of_exactly = run_tail[in_run] - run_tail[in_run + 1]
-                total += chance_of_exactly * type_tail[max(count - in_run, 0)]
-            type_tail[count] = total
+        if type_tail[size] < _STORED_AS_ONE:
+            _convolve(type_tail, size, run_tail, run_size)
         start = stop
     return lower, is_certain
+
+
+@inline
+def _convolve(type_tail: Span[float], size: int, run_tail: Span[float], run_size: int) -> None:
+    for count in range(size, 0, -1):
+        total = 0.0
+        for in_run in range(run_size + 1):
+            chance_of_exactly = run_tail[in_run] - run_tail[in_run + 1]
+            total += chance_of_exactly * type_tail[max(count - in_run, 0)]
+        type_tail[count] = total
 
 
 @routine
