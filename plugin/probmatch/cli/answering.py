@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -22,7 +22,7 @@ from probmatch.store.names import checked_name
 
 if TYPE_CHECKING:
     from probmatch.engine.answers import Answer
-    from probmatch.engine.sources.askable import Askable
+    from probmatch.engine.sources.askable import GraphsInMemory
     from probmatch.store.asking import StoredGraphs
 
 _COMPLETE = 0
@@ -62,6 +62,8 @@ class _Command:
 
     def run(self) -> int:
         from probmatch.cli.printing import printer_for
+        from probmatch.engine.asking import ask
+        from probmatch.engine.sources.askable import GraphsInMemory
 
         printer = printer_for(self._question_to_print, self._printing, self._patterns)
         for_report: dict[str, Answer[Any]] = {}
@@ -70,12 +72,14 @@ class _Command:
                 saved_name = self._saved_name(name)
                 printer.begin(name, pattern)
                 question = self._kind.about(pattern, {**options, **self._keywords})
-                if saved_name is None:
-                    found = _ask(graphs, question)
+                if isinstance(graphs, GraphsInMemory):  # `Place` has refused to save for these
+                    found = ask(graphs, question)
+                    printer.add(name, found)
+                elif saved_name is None:
+                    found = graphs.ask(question)
                     printer.add(name, found)
                 else:
-                    stored = cast("StoredGraphs", graphs)  # `Place` refuses to save for any others
-                    found = self._ask_and_save(stored, question, saved_name, partial(printer.add, name))
+                    found = self._ask_and_save(graphs, question, saved_name, partial(printer.add, name))
                 if self._pictures.draw:
                     draw_first_match(found, graphs, self._pictures.draw)
                 if self._pictures.report:
@@ -106,7 +110,7 @@ class _Command:
             say(f"Saved the answer as {name!r}.")
         return found
 
-    def _open_graphs(self) -> contextlib.AbstractContextManager[Askable]:
+    def _open_graphs(self) -> contextlib.AbstractContextManager[GraphsInMemory | StoredGraphs]:
         question = self._common_question
         if self._place.is_in_memory:
             is_read_again = bool(self._pictures.draw) or self._patterns.are_by_example
@@ -130,13 +134,3 @@ class _Command:
         if name is not None and self._patterns.are_several:
             return f"{name}/{pattern_name}"
         return name
-
-
-def _ask(graphs: Askable, question: Question[Any]) -> Any:
-    """Stored graphs can change meanwhile, and know how to ask again."""
-    from probmatch.engine.asking import ask
-    from probmatch.engine.sources.askable import GraphsInMemory
-
-    if isinstance(graphs, GraphsInMemory):
-        return ask(graphs, question)
-    return cast("StoredGraphs", graphs).ask(question)

@@ -58,9 +58,8 @@ def _update_until_done(database: Database, lease: Lease, graph_id: str, edits: E
             return result
         if apply_changes(database, lease, [change]):
             return result
-        time.sleep(
-            random.uniform(0, min(attempt, 3)) * (time.monotonic() - started)
-        )  # so that writers fall out of step
+        attempt_seconds = time.monotonic() - started
+        time.sleep(random.uniform(0, min(attempt, 3)) * attempt_seconds)  # so that writers fall out of step
     raise DatabaseError(f"graph {shown(graph_id)} changes faster than it can be updated; try again")
 
 
