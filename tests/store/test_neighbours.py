@@ -240,3 +240,16 @@ def test_columns_can_give_the_vertices_properties(stored, people):
         "properties(a) AS source_properties, b {.name} AS target_properties"
     )
     assert stored.search("(a {age: 40})--(b)", witness=True).matches[0].witness.names == {"a": "Ann", "b": "Bob"}
+
+
+@pytest.mark.parametrize("value", ["date('+10000-01-01')", "[date('+10000-01-01')]"])
+def test_a_property_that_the_driver_cannot_read_is_left_out(db, value):
+    query = f"RETURN 'a' AS source, 'b' AS target, {{until: {value}, age: 3}} AS source_properties"
+    with pytest.warns(probmatch.ProbmatchWarning, match="left out vertex attributes .* 'until'"):
+        (graph,) = db.read(query)
+    assert graph.vertex_properties == {0: {"age": 3}}
+
+
+def test_a_column_that_the_driver_cannot_read_is_refused(db):
+    with pytest.raises(probmatch.InputError, match="row 2 of the query: the driver cannot read its 'source'"):
+        list(db.read("UNWIND ['a', date('+10000-01-01')] AS source RETURN source, 'b' AS target"))

@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 import neo4j
 import numpy as np
 
-from probmatch.errors import InputError
+from probmatch.errors import InputError, shown
 from probmatch.support.progress import Progress
 
 Value = TypeVar("Value")
@@ -40,10 +40,24 @@ def in_batches(records: Iterable[neo4j.Record], progress: Progress) -> Iterator[
     unread = iter(records)
     first_number = 1
     while rows := list(itertools.islice(unread, _ROWS)):
-        columns = zip(*rows, strict=True)
-        yield Batch(np.arange(len(rows)) + first_number, dict(zip(rows[0].keys(), columns, strict=True)))
+        columns = zip(*map(tuple.__iter__, rows), strict=True)  # a record's own iterator is eight times as slow
+        batch = Batch(np.arange(len(rows)) + first_number, dict(zip(rows[0].keys(), columns, strict=True)))
+        _refuse_unreadable(batch)
+        yield batch
         first_number += len(rows)
         progress(len(rows))
+
+
+def stands_for_unreadable(kind: type) -> bool:
+    """For a value such as a date after the year 9999, the driver gives an object whose only text is its address."""
+    return kind.__repr__ is object.__repr__
+
+
+def _refuse_unreadable(batch: Batch) -> None:
+    for name, cells in batch.columns.items():
+        for kind in filter(stands_for_unreadable, set(map(type, cells))):
+            row = list(map(type, cells)).index(kind)
+            raise batch.fault(row, f"the driver cannot read its {shown(name)}; return it as text, with toString()")
 
 
 class CodedColumn(Generic[Value]):
