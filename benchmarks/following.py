@@ -1,5 +1,6 @@
 """Projecting a million relationships and keeping the copy up to date, beside the bare driver and a load from a file."""
 
+import gc
 import statistics
 import tempfile
 import warnings
@@ -25,6 +26,7 @@ DELETE deleted
 CREATE (c)-[:PAYS {probability: 0.9}]->(a)
 """
 UPDATES = 5
+SYNCS = 3
 ALL_AT_ONCE = -1  # as the driver's fetch size, which is quicker than its default of a thousand rows
 
 
@@ -54,15 +56,28 @@ def update_one_edge(collection, edges):
     return statistics.median(times)
 
 
-def project_and_sync(collection, driver, query, account):
-    """The seconds of streaming the query, of projecting it, and of a sync after three changes."""
-    streaming, row_count = timed(stream, driver, query)
-    projecting, projected = timed(collection.project, query, **OPTIONS)
-    assert projected.edges == row_count
-    run_cypher(driver, THREE_CHANGES, account=account)
-    syncing, synced = timed(collection.sync, progress=False)
-    assert synced.changed == 1
-    return streaming, projecting, syncing
+def project_and_sync(collection, driver, query, accounts):
+    """The seconds of streaming the query, of projecting it, and of a sync after three changes.
+
+    Streams and syncs take turns, once for each account, and their medians count.
+    """
+    projecting, projected = timed_alone(collection.project, query, **OPTIONS)
+    of_streams, of_syncs = [], []
+    for account in accounts:
+        streaming, row_count = timed_alone(stream, driver, query)
+        assert row_count == projected.edges
+        run_cypher(driver, THREE_CHANGES, account=account)
+        syncing, synced = timed_alone(collection.sync, progress=False)
+        assert synced.changed == 1
+        of_streams.append(streaming)
+        of_syncs.append(syncing)
+    return statistics.median(of_streams), projecting, statistics.median(of_syncs)
+
+
+def timed_alone(function, *arguments, **keywords):
+    """The driver's nodes and relationships form cycles, and freeing a million would take seconds from the next step."""
+    gc.collect()
+    return timed(function, *arguments, **keywords)
 
 
 def live_graph(_graphs, _server):
@@ -79,8 +94,8 @@ def live_graph(_graphs, _server):
             updating = update_one_edge(from_file, edges)
             of_updates.append([seed, f"{loading:.1f}", f"{updating:.2f}", f"{loading / updating:.0f}"])
             for place, (name, query) in enumerate(QUERIES.items()):
-                account = int(edges["source"][UPDATES + place])
-                streaming, projecting, syncing = project_and_sync(connection.collection(name), driver, query, account)
+                accounts = edges["source"][place * SYNCS :].head(SYNCS).tolist()
+                streaming, projecting, syncing = project_and_sync(connection.collection(name), driver, query, accounts)
                 ratios = projecting / (streaming + loading), syncing / streaming, syncing / projecting
                 seconds = (f"{own:.1f}" for own in (streaming, projecting, syncing))
                 of_queries.append([seed, name, *seconds, *(f"{ratio:.2f}" for ratio in ratios)])

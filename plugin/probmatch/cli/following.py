@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import gc
 import json
 import signal
 import time
@@ -77,9 +78,8 @@ def sync(collection: str, dry_run: bool, every: float | None, form: str) -> None
         follower = Follower(database, require_state(database, name))
         say(f"Query: {follower.recipe.query}", keep_lines=True)
         if follower.recipe.parameters:
-            say(
-                f"Parameters: {', '.join(f'{key}={shown(value)}' for key, value in follower.recipe.parameters.items())}"
-            )
+            parameters = [f"{key}={shown(value)}" for key, value in follower.recipe.parameters.items()]
+            say(f"Parameters: {', '.join(parameters)}")
         rounds = _Rounds(follower, name, dry_run, form)
         rounds.run_one()
         if every is not None:
@@ -104,6 +104,7 @@ class _Rounds:
     def repeat(self, seconds: float) -> NoReturn:
         """A fault in the source or a restart of Neo4j may pass, so only the end of the collection ends this."""
         while True:
+            gc.collect()  # the driver's nodes and relationships form cycles, which would outlive the next reading
             time.sleep(max(self._started_at + seconds - time.monotonic(), 0))
             try:
                 self.run_one()
