@@ -1,11 +1,13 @@
 from collections import Counter
 
+import numpy as np
 import pytest
+from scipy.stats import binom
 
 import cases
 import soundness
 from probmatch.index.build import build_block
-from probmatch.index.features import feature_from_text
+from probmatch.index.features import EITHER, EdgeType, feature_from_text
 from probmatch.index.mined_entries import EntryEffort
 from probmatch.matching.graphs.opening import open_fresh
 from probmatch.model.graphs.convert import as_graph
@@ -33,3 +35,14 @@ def test_cliques_are_tight_where_they_can_be():
     block = build_block(open_fresh([pack(as_graph(graph))]), [feature], effort=EntryEffort(exact=0))
     (entry,) = block.mined[feature].entries
     assert (entry["count"], entry["lower"], entry["upper"]) == pytest.approx((2, 1 - 0.28**2, 0.99 * 0.96))
+
+
+@pytest.mark.parametrize("edge_count", [100, 160, 230, 2000])
+def test_the_tail_of_many_edges_is_the_binomial_one_also_where_it_comes_close_to_one(edge_count):
+    star = cases.simple_graph("A" + "B" * edge_count, [(0, leaf + 1, 0.5) for leaf in range(edge_count)])
+    block = build_block(open_fresh([pack(as_graph(star))]), [])
+    row = block.edge_types[EdgeType("A", None, "B", EITHER)]
+    stored = np.concatenate([row.entries["upper"], row.tails])
+    exact = binom.sf(np.arange(64), edge_count, 0.5)
+    assert np.all(stored >= exact)
+    assert stored == pytest.approx(exact, abs=1e-6)
