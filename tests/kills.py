@@ -1,7 +1,8 @@
 """SIGKILL the client or the server at a random moment of each operation of `kill_operations.py`.
 
 After the kill, whatever is visible must be whole. After the same command has been run again, the result must be
-complete, with nothing left over. The suite runs a few rounds. `python tests/kills.py` runs 140.
+complete, with nothing left over. The suite runs a few kills of the client. `python tests/kills.py` runs 140
+rounds, and also kills the server, which takes up to a minute each time.
 """
 
 import argparse

@@ -36,10 +36,6 @@ def test_a_few_kills_of_the_client(served, tmp_path, monkeypatch):
     trial.clear()
 
 
-def test_a_kill_of_the_server(kernels, private_server, tmp_path):
-    kills.Trial(tmp_path).kill_during("replace", victims=["server"])
-
-
 def test_the_next_drop_finishes_one_that_was_interrupted(stored, online, cypher):
     """The kills meet this moment only by chance."""
     stored.load([cases.simple_graph("AB", [(0, 1, 0.9)], "g")])
