@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import Any, Generic, TypeVar
 
+from probmatch.engine.answers.context import Context
 from probmatch.engine.answers.explanation import Explanation
 from probmatch.engine.answers.matches import Match
 
@@ -32,7 +33,7 @@ class Stats:
 
 
 @dataclass(repr=False)
-class Answer(Generic[MatchKind]):
+class Answer(Context, Generic[MatchKind]):
     """A search answers with a `Match` for each graph, and `locate` with a `Row` for each place."""
 
     matches: list[MatchKind]
@@ -50,6 +51,7 @@ class Answer(Generic[MatchKind]):
     loops: bool = True  # False if the graphs' loops were ignored
     columns: list[str] = field(default_factory=list)  # the names of the rows' values
     limit: int | None = None  # on the rows, from RETURN
+    reasoned: bool = False  # whether reasons were asked for
     folded: bool = False  # whether each row stands for others that differ from it by a symmetry
 
     @property
@@ -70,6 +72,8 @@ class Answer(Generic[MatchKind]):
         }
         if self.others is not None:
             record["others"] = [match.to_dict() for match in self.others]
+        if self.notes:
+            record["notes"] = self.notes
         record["stats"] = asdict(self.stats)
         if self.explanation is not None:
             record["explanation"] = asdict(self.explanation)

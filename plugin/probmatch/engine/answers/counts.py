@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from probmatch.engine.answers.context import Context
 from probmatch.engine.answers.witness import Placing
 
 
@@ -14,8 +15,8 @@ class Count(Placing):
 
     Attributes
     ----------
-    graph
-        The graph's id.
+    graph, graph_name
+        The graph's id, and its name if it has one.
     possible
         The occurrences whose probability is above 0, or None unless they were listed.
     mappings
@@ -48,6 +49,7 @@ class Count(Placing):
     vertices: dict[str, str] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
     values: dict[str, Any] = field(default_factory=dict)
+    graph_name: str | None = None
 
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name]
@@ -60,11 +62,14 @@ class Count(Placing):
         >>> probmatch.count([("a", "b", 0.5), ("b", "c", 0.25)], "()--()")[0].to_dict()["expected"]
         0.75
         """
-        return {key: value for key, value in asdict(self).items() if value != {}}
+        record = {key: value for key, value in asdict(self).items() if value != {}}
+        if self.graph_name is None:
+            del record["graph_name"]
+        return record
 
 
 @dataclass
-class CountAnswer:
+class CountAnswer(Context):
     """The counts in the order of the graphs' ids or the largest first, and what was counted."""
 
     counts: list[Count]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
+from probmatch.engine.answers.reason import Reason
 from probmatch.engine.answers.witness import Placing, Witness
 
 
@@ -14,8 +15,8 @@ class Match:
 
     Attributes
     ----------
-    graph
-        The graph's id.
+    graph, graph_name
+        The graph's id, and its name if it has one.
     probability, lower, upper
         The estimate, and the ends of its interval.
     method
@@ -24,6 +25,10 @@ class Match:
         Where the match is, if that was asked for.
     rough
         The work allowed gave no estimate within 0.1, so only the interval can be trusted.
+    reason
+        With `why=True`, why the graph does not match.
+    same_vertices_as
+        Among the answers to several patterns: the names of the others whose match here has just the same vertices.
     """
 
     graph: str
@@ -33,6 +38,9 @@ class Match:
     method: str
     witness: Witness | None = None
     rough: bool = False
+    graph_name: str | None = field(default=None, kw_only=True)
+    reason: Reason | None = field(default=None, kw_only=True)
+    same_vertices_as: tuple[str, ...] = field(default=(), kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """The match as `--format json` prints it.
@@ -50,8 +58,14 @@ class Match:
             "method": self.method,
             "rough": self.rough,
         }
+        if self.graph_name is not None:
+            record["graph_name"] = self.graph_name
         if self.witness is not None:
             record["witness"] = asdict(self.witness, dict_factory=_as_printed)
+        if self.reason is not None:
+            record["reason"] = asdict(self.reason, dict_factory=_as_printed)
+        if self.same_vertices_as:
+            record["same_vertices_as"] = list(self.same_vertices_as)
         return record
 
 
@@ -93,8 +107,10 @@ class Row(Match, Placing):
 
 
 def _as_printed(fields: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Only a path has lengths, and they are a list, as in JSON."""
+    """Only a path has lengths, and they are a list, as in JSON. Most placements have nothing forbidden."""
     record = dict(fields)
+    if record.get("forbidden") == []:
+        del record["forbidden"]
     lengths = record.pop("lengths", None)
     return record if lengths is None else record | {"lengths": list(lengths)}
 

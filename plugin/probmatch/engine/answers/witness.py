@@ -65,6 +65,18 @@ class Placing:
 
     vertices: Mapping[str, str | None]
 
+    @property
+    def unplaced(self) -> list[str]:
+        """The variables that are on no vertex, since delta or `missing_vertices` excuses all their edges.
+
+        Examples
+        --------
+        >>> match = probmatch.search([("a", "b", 0.9)], "(x:a)--(y:b)--(z:c)", missing_vertices=1, witness=True)[0]
+        >>> match.witness.unplaced
+        ['z']
+        """
+        return [variable for variable, vertex in self.vertices.items() if vertex is None]
+
     def nodes(self, graph: Iterable[Node]) -> dict[str, Node | None]:
         """`vertices`, with your NetworkX nodes in place of their ids, which are always text.
 
@@ -98,6 +110,8 @@ class Fullest(Placing):
     edges: list[ScoredEdge]
     proved: bool  # False if the budget ended first, so that another may lack fewer
     routes: list[Route] = field(default_factory=list)
+    # The pattern's forbidden edges between placed variables, each with the probability that it is there all the same.
+    forbidden: list[ScoredEdge] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from probmatch.engine.questions.accuracy import Accuracy, Ranking
 from probmatch.engine.questions.effort import Effort, OnCluster
+from probmatch.engine.questions.evidence import Evidence
 from probmatch.engine.questions.extras import Explaining, Witnessing
 from probmatch.engine.questions.what import ByExample, Folding, Meaning, Similarity
 from probmatch.engine.questions.where import Scope
@@ -19,7 +20,7 @@ from probmatch.options.declaring import option, options_of, refuse_unknown
 from probmatch.options.values import SWITCH, Takes, number, one_of, whole_number
 
 if TYPE_CHECKING:
-    from probmatch.engine.answers import Answer, CountAnswer, Match, ProbabilityAnswer, Row  # noqa: F401
+    from probmatch.engine.answers import Answer, CountAnswer, InfluenceAnswer, Match, ProbabilityAnswer, Row  # noqa: F401
     from probmatch.model.patterns.pattern import Pattern
 
 AnswerKind = TypeVar("AnswerKind")
@@ -28,7 +29,7 @@ _VARIABLES = Takes(partial(checked_several, wanted="a list of the pattern's vari
 
 
 @dataclass(frozen=True, kw_only=True)
-class Question(Meaning, Accuracy, Effort, Generic[AnswerKind]):
+class Question(Meaning, Evidence, Accuracy, Effort, Generic[AnswerKind]):
     """What every question has. `AnswerKind` is the type of its answer."""
 
     name: ClassVar[str]  # of its function, of its command, and of its kind in `serve`
@@ -79,6 +80,11 @@ class SearchQuestion(
     all: bool = option(
         False, SWITCH, "List the graphs that do not match too; for many patterns, as one table.", served=True
     )
+    why: bool = option(False, SWITCH, "As all, and say why each of those graphs does not match.", served=True)
+
+    @property
+    def lists_all(self) -> bool:
+        return self.all or self.why
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,7 +169,31 @@ class CountQuestion(ByExample, Folding, Scope, Question["CountAnswer"]):
         return _covering_return(_variables_named(self.by, pattern), pattern)
 
 
-QUESTIONS: tuple[type[Question[Any]], ...] = (SearchQuestion, ProbabilityQuestion, LocateQuestion, CountQuestion)
+@dataclass(frozen=True, kw_only=True)
+class InfluenceQuestion(ByExample, Similarity, Scope, Question["InfluenceAnswer"]):
+    """Which edges are most worth testing?"""
+
+    name = "influence"
+
+    top: int = option(10, whole_number("K", 1, 1e9), "List so many edges of each graph.", served=True)
+    precision: float | None = option(
+        None,
+        number("P", 0, 0.5, above=True),
+        "Narrow each listed edge's interval to plus or minus this. Default 0.01.",
+        served=True,
+    )
+    method: Literal["auto", "sampling", "exact"] = option(
+        "auto", one_of("auto", "sampling", "exact"), "Force estimates, or exact values.", served=True
+    )
+
+
+QUESTIONS: tuple[type[Question[Any]], ...] = (
+    SearchQuestion,
+    ProbabilityQuestion,
+    LocateQuestion,
+    CountQuestion,
+    InfluenceQuestion,
+)
 
 
 def _covering_return(keys: list[int], pattern: Pattern) -> list[int]:

@@ -15,7 +15,7 @@ from probmatch import limits
 from probmatch.errors import OptionError, shown
 from probmatch.options.checks import check_number, checked_several
 from probmatch.options.declaring import Options, option
-from probmatch.options.values import SWITCH, Takes, checked_later
+from probmatch.options.values import SWITCH, Takes, checked_later, whole_number
 
 if TYPE_CHECKING:
     from probmatch.model.patterns.pattern import Pattern
@@ -169,6 +169,12 @@ class Similarity(Options):
 
     delta: int | str = option(
         0, _DELTA, "Pattern edges that may be missing, as 1 or 20%.", flags=("--delta", "-d"), served=True
+    )
+    missing_vertices: int = option(
+        0,
+        whole_number("N", 0, limits.MISSING_VERTICES),
+        "Variables that may go unplaced; their edges do not count toward delta.",
+        served=True,
     )
     connected: bool = option(False, SWITCH, "The edges that remain must form one piece.", served=True)
 
