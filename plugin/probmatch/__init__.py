@@ -28,6 +28,8 @@ __all__ = [
     "Counts",
     "DatabaseError",
     "Graph",
+    "Influence",
+    "Influences",
     "InputError",
     "Match",
     "OptionError",
@@ -35,6 +37,7 @@ __all__ = [
     "PatternError",
     "ProbmatchError",
     "ProbmatchWarning",
+    "Reason",
     "Result",
     "Route",
     "Row",
@@ -44,6 +47,7 @@ __all__ = [
     "connect",
     "count",
     "draw",
+    "influence",
     "learn",
     "locate",
     "probability",
@@ -55,10 +59,10 @@ __all__ = [
 if TYPE_CHECKING:
     from probmatch.api.collection import Collection
     from probmatch.api.connection import Connection, connect
-    from probmatch.api.direct import count, locate, probability, search
+    from probmatch.api.direct import count, influence, locate, probability, search
     from probmatch.api.reading import learn, read
-    from probmatch.api.result import Counts, Result
-    from probmatch.engine.answers import Count, Match, Route, Row, Stats, Witness
+    from probmatch.api.result import Counts, Influences, Result
+    from probmatch.engine.answers import Count, Influence, Match, Reason, Route, Row, Stats, Witness
     from probmatch.model.graphs.graph import Graph
     from probmatch.output.picture import draw
     from probmatch.output.report import report
@@ -68,10 +72,10 @@ else:
     _NAMES_BY_MODULE = {
         "api.collection": ("Collection",),
         "api.connection": ("Connection", "connect"),
-        "api.direct": ("count", "locate", "probability", "search"),
+        "api.direct": ("count", "influence", "locate", "probability", "search"),
         "api.reading": ("learn", "read"),
-        "api.result": ("Counts", "Result"),
-        "engine.answers": ("Count", "Match", "Route", "Row", "Stats", "Witness"),
+        "api.result": ("Counts", "Influences", "Result"),
+        "engine.answers": ("Count", "Influence", "Match", "Reason", "Route", "Row", "Stats", "Witness"),
         "model.graphs.graph": ("Graph",),
         "output.picture": ("draw",),
         "output.report": ("report",),

@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 from probmatch.api.keywords import (
     CountKeywords,
     IndexKeywords,
+    InfluenceKeywords,
     LoadKeywords,
     LocateKeywords,
     PatternLike,
     ProjectKeywords,
     SearchKeywords,
 )
-from probmatch.api.result import Counts, Result
+from probmatch.api.result import Counts, Influences, Result
 from probmatch.engine.answers import Match, Row
 from probmatch.engine.questions.effort import OnCluster
-from probmatch.engine.questions.kinds import CountQuestion, LocateQuestion, Question, SearchQuestion
+from probmatch.engine.questions.kinds import CountQuestion, InfluenceQuestion, LocateQuestion, Question, SearchQuestion
 from probmatch.engine.sources.selection import graph_ids
 from probmatch.errors import ProbmatchError, memory_explained, warn
 from probmatch.index.options import MiningOptions
@@ -322,6 +323,43 @@ class Collection:
         """
         question = CountQuestion.about(pattern, options)
         return Counts(self._ask(question, save).counts)
+
+    @shows_options(InfluenceQuestion)
+    @memory_explained()
+    def influence(
+        self,
+        pattern: PatternLike | None = None,
+        delta: int | str = 0,
+        top: int = 10,
+        *,
+        save: str | None = None,
+        **options: Unpack[InfluenceKeywords],
+    ) -> Influences:
+        """List the edges that are most worth testing. It warns if the time or the budget ends first.
+
+        Parameters
+        ----------
+        pattern
+            Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
+        delta
+            How many of the pattern's edges may be missing, as a number or as a share such as "20%".
+        top
+            How many edges to list of each graph.
+        save
+            Write the answer into Neo4j under this name. If that fails, it warns.
+
+        Returns
+        -------
+        Influences
+            A list with an `Influence` for each edge: graph by graph, and by falling `gain`.
+
+        Examples
+        --------
+        >>> [(edge.graph, edge.target, round(edge.gain, 2)) for edge in ppi.influence("(:a)--()--(:c)", top=1)]
+        [('strong', 'c', 0.29), ('weak', 'c', 0.16)]
+        """
+        question = InfluenceQuestion.about(pattern, {"delta": delta, "top": top, **options})
+        return Influences.of(self._ask(question, save))
 
     def ids(self) -> list[str]:
         """The ids of the stored graphs.

@@ -1,4 +1,4 @@
-"""Questions without a server: the public `search`, `locate`, `count` and `probability`."""
+"""Questions without a server: the public `search`, `locate`, `count`, `influence` and `probability`."""
 
 from __future__ import annotations
 
@@ -7,17 +7,19 @@ from typing import Unpack
 
 from probmatch.api.keywords import (
     CountInMemoryKeywords,
+    InfluenceInMemoryKeywords,
     LocateInMemoryKeywords,
     PatternLike,
     ProbabilityKeywords,
     SearchInMemoryKeywords,
 )
-from probmatch.api.result import Counts, Result
+from probmatch.api.result import Counts, Influences, Result
 from probmatch.engine.answers import Match, Row
 from probmatch.engine.asking import ask
 from probmatch.engine.questions.kinds import (
     AnswerKind,
     CountQuestion,
+    InfluenceQuestion,
     LocateQuestion,
     ProbabilityQuestion,
     Question,
@@ -139,6 +141,43 @@ def count(graphs: object, pattern: PatternLike | None = None, **options: Unpack[
     (1, 0.125)
     """
     return Counts(_ask_in_memory(CountQuestion, graphs, pattern, options).counts)
+
+
+@shows_options(InfluenceQuestion, CorrelationOptions, ReadOptions)
+@memory_explained()
+def influence(
+    graphs: object,
+    pattern: PatternLike | None = None,
+    delta: int | str = 0,
+    top: int = 10,
+    **options: Unpack[InfluenceInMemoryKeywords],
+) -> Influences:
+    """List the edges that are most worth testing, with no server. It warns if the time or the budget ends first.
+
+    Parameters
+    ----------
+    graphs
+        Whatever `read` takes or returns.
+    pattern
+        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
+    delta
+        How many of the pattern's edges may be missing, as a number or as a share such as "20%".
+    top
+        How many edges to list of each graph.
+
+    Returns
+    -------
+    Influences
+        A list with an `Influence` for each edge: graph by graph, and by falling `gain`.
+
+    Examples
+    --------
+    >>> edges = probmatch.influence([("a", "b", 0.9), ("b", "c", 0.5)], "(:a)--()--(:c)")
+    >>> [(edge.source, edge.target, round(edge.if_present, 2), round(edge.if_absent, 2)) for edge in edges]
+    [('b', 'c', 0.9, 0.0), ('a', 'b', 0.5, 0.0)]
+    """
+    keywords = {"delta": delta, "top": top, **options}
+    return Influences.of(_ask_in_memory(InfluenceQuestion, graphs, pattern, keywords))
 
 
 @shows_options(ProbabilityQuestion, CorrelationOptions, ReadOptions)

@@ -85,6 +85,8 @@ class _EveryQuestionKeywords(TypedDict, total=False):
     induced: bool
     loops: bool
     parameters: Mapping[str, Any] | None
+    given: Mapping[Any, bool] | None
+    given_not: list[Any] | None
     exact: bool
     precision: float | None
     confidence: float
@@ -103,8 +105,12 @@ class _ManyGraphsKeywords(TypedDict, total=False):
     use_index: bool
 
 
-class _MatchKeywords(_EveryQuestionKeywords, total=False):
+class _SimilarityKeywords(_EveryQuestionKeywords, total=False):
+    missing_vertices: int
     connected: bool
+
+
+class _MatchKeywords(_SimilarityKeywords, total=False):
     witness: bool
     method: Literal["auto", "sampling", "exact", "karp-luby"]
 
@@ -121,6 +127,7 @@ class LocateKeywords(_RankedKeywords, total=False):
 
 class SearchKeywords(_RankedKeywords, total=False):
     all: bool
+    why: bool
 
 
 class CountKeywords(_EveryQuestionKeywords, _ManyGraphsKeywords, total=False):
@@ -128,6 +135,10 @@ class CountKeywords(_EveryQuestionKeywords, _ManyGraphsKeywords, total=False):
     top: int | None
     fold: bool
     distribution: bool
+    method: Literal["auto", "sampling", "exact"]
+
+
+class InfluenceKeywords(_SimilarityKeywords, _ManyGraphsKeywords, total=False):
     method: Literal["auto", "sampling", "exact"]
 
 
@@ -144,6 +155,10 @@ class LocateInMemoryKeywords(LocateKeywords, _InMemoryKeywords):
 
 
 class CountInMemoryKeywords(CountKeywords, _InMemoryKeywords):
+    pass
+
+
+class InfluenceInMemoryKeywords(InfluenceKeywords, _InMemoryKeywords):
     pass
 
 

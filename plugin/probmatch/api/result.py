@@ -1,15 +1,25 @@
-"""`Result` and `Counts`, the public faces of an answer."""
+"""`Result`, `Counts` and `Influences`, the public faces of an answer."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, overload
 
-from probmatch.engine.answers import Answer, Count
+from probmatch.engine.answers import Answer, Count, GraphInfluence, Influence, InfluenceAnswer
 from probmatch.engine.answers.answer import FOLDING_NOTE, MatchKind
-from probmatch.output.notebook import counts_html, result_html
-from probmatch.output.rows import columns_of, count_columns, count_rows, rows_of, to_frame
-from probmatch.output.text import counts_table, result_table
+from probmatch.errors import listed, shown, warn
+from probmatch.output.notebook import counts_html, influence_html, result_html
+from probmatch.output.rows import (
+    columns_of,
+    count_columns,
+    count_rows,
+    influence_columns,
+    influence_rows,
+    rows_of,
+    to_frame,
+)
+from probmatch.output.text import counts_table, influence_tables, result_table
 
 if TYPE_CHECKING:
     import pandas
@@ -105,3 +115,53 @@ class Counts(list[Count]):
 
     def _repr_html_(self) -> str:
         return counts_html(self)
+
+
+class Influences(list[Influence]):
+    """The answer of `influence`: an `Influence` for each edge, in the order of the graphs' ids and by falling gain.
+
+    Attributes
+    ----------
+    graphs
+        For each graph, also one in which no edge matters: the pattern's probability as its `match`, the
+        `unlisted_gain` that no other edge passes, and whether it `is_settled`.
+    answer
+        The same lists, with the question.
+    """
+
+    def __init__(self, answer: InfluenceAnswer) -> None:
+        super().__init__(answer.edges)
+        self.answer = answer
+
+    @classmethod
+    def of(cls, answer: InfluenceAnswer) -> Influences:
+        """A list cannot show that edges may be missing from it, so that is a warning."""
+        unsettled = [shown(graph.match.graph) for graph in answer.graphs if not graph.is_settled]
+        if unsettled:
+            warn(f"the time or the budget ran out in {listed(unsettled)}: an edge that is not listed may matter more")
+        return cls(answer)
+
+    @property
+    def graphs(self) -> list[GraphInfluence]:
+        return self.answer.graphs
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A row for each edge.
+
+        Examples
+        --------
+        >>> probmatch.influence([("a", "b", 0.5)], "(:a)--(:b)").to_pandas()["gain"].tolist()
+        [0.5]
+        """
+        answer = self._as_listed()
+        return to_frame(influence_rows(answer), influence_columns(answer))
+
+    def __repr__(self) -> str:
+        return influence_tables(self._as_listed(), most=_MOST_SHOWN)
+
+    def _repr_html_(self) -> str:
+        return influence_html(self._as_listed())
+
+    def _as_listed(self) -> InfluenceAnswer:
+        """The caller may have sorted the list, or cut it."""
+        return replace(self.answer, edges=list(self))

@@ -6,7 +6,7 @@ import decimal
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from probmatch.engine.answers import Count, Fullest, Match, Row
+from probmatch.engine.answers import Count, Fullest, Influence, Match, Row
 from probmatch.output.wording import (
     edges_text,
     interval_text,
@@ -25,6 +25,33 @@ TITLES = {"match": "", "undecided": "Undecided (the time or the budget ran out)"
 class Cells(NamedTuple):
     header: list[str]
     rows: list[list[str]]
+
+    def without_empty(self, *headings: str) -> Cells:
+        """Without those of these columns that say nothing in any row."""
+        kept = [
+            column
+            for column, heading in enumerate(self.header)
+            if heading not in headings or any(row[column] for row in self.rows)
+        ]
+        return Cells([self.header[column] for column in kept], [[row[column] for column in kept] for row in self.rows])
+
+
+def has_graph_names(records: Sequence[Match | Count | Influence]) -> bool:
+    return any(record.graph_name is not None for record in records)
+
+
+def graph_header(is_named: bool) -> list[str]:
+    return ["graph", "name"] if is_named else ["graph"]
+
+
+def graph_cells(record: Match | Count | Influence, is_named: bool) -> list[str]:
+    return [record.graph, record.graph_name or ""] if is_named else [record.graph]
+
+
+def probability_cells(match: Match, status: str) -> list[str]:
+    """The probability, its interval and its method."""
+    interval = "-" if match.lower == match.upper else interval_text(match)
+    return [probability_text(match, status), interval, match.method]
 
 
 def match_cells(matches: Sequence[Match], status: str, by: list[str] | None) -> Cells:
@@ -45,8 +72,7 @@ def _match_row(match: Match, status: str, variables: list[str], columns: list[st
         row += _vertex_cells(match.vertices | match.names if isinstance(match, Row) else {}, variables)
     if isinstance(match, Row):
         row += [value_text(match.values.get(column)) for column in columns]
-    interval = "-" if match.lower == match.upper else interval_text(match)
-    row += [probability_text(match, status), interval, match.method]
+    row += probability_cells(match, status)
     if match.witness:
         row += _witness_cells(match.witness.fullest)
     return row

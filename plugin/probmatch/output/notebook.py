@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import html
 
-from probmatch.engine.answers import Answer, Count
+from probmatch.engine.answers import Answer, Count, InfluenceAnswer
 from probmatch.engine.answers.answer import FOLDING_NOTE
 from probmatch.output.cells import TITLES, Cells, count_cells, match_cells
 from probmatch.output.escaping import visible
-from probmatch.output.wording import summary
+from probmatch.output.influence_cells import GRAPHS_TITLE, edge_cells, own_probability_cells
+from probmatch.output.wording import influence_summary, summary
 
 _MOST_ROWS = 25
 
@@ -26,6 +27,14 @@ def result_html(answer: Answer) -> str:
 
 def counts_html(counts: list[Count]) -> str:
     return _without_mathematics(_table(count_cells(counts[:_MOST_ROWS]), total=len(counts)))
+
+
+def influence_html(answer: InfluenceAnswer) -> str:
+    content = f"<p>{_text(influence_summary(answer))}</p>"
+    if answer.edges:
+        content += _table(edge_cells(answer.edges[:_MOST_ROWS], answer.directed), total=len(answer.edges))
+    cells = own_probability_cells(answer.graphs[:_MOST_ROWS], answer)
+    return _without_mathematics(content + _table(cells, total=len(answer.graphs), title=GRAPHS_TITLE))
 
 
 def _without_mathematics(content: str) -> str:

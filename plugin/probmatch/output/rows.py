@@ -8,9 +8,9 @@ import itertools
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from probmatch.engine.answers import Answer, Count, Match, Row, Witness
+from probmatch.engine.answers import Answer, Count, InfluenceAnswer, Match, Row, Witness
 from probmatch.errors import ProbmatchError
-from probmatch.output.cells import counted_by, value_names
+from probmatch.output.cells import counted_by, has_graph_names, value_names
 from probmatch.output.escaping import spreadsheet_text
 from probmatch.output.wording import edges_text, placement_text, routes_text, value_text
 
@@ -26,6 +26,9 @@ _LATER_WITNESS_COLUMNS = ["names", "fullest", "lacks", "edges", "routes"]
 _FIXED_COLUMNS = ["pattern", "graph", *_PROBABILITY_COLUMNS, *_WITNESS_COLUMNS, "rough", *_LATER_WITNESS_COLUMNS]
 _COUNT_COLUMNS = ["graph", "possible", "mappings", "expected", "lower", "upper", "method", "rough"]
 _FIXED_COUNT_COLUMNS = ["pattern", *_COUNT_COLUMNS, "deviation"]
+_EDGE_COLUMNS = ["graph", "source", "target", "label", "probability", "if_present", "if_absent", "gain"]
+_INFLUENCE_COLUMNS = [*_EDGE_COLUMNS, "lower", "upper", "method", "rough"]
+_INFLUENCE_GRAPH_COLUMNS = ["pattern_probability", "unlisted_gain", "settled"]
 
 
 class _VariableColumns(NamedTuple):
@@ -163,6 +166,29 @@ def count_columns(counts: list[Count]) -> list[str]:
     headings = _headings(_count_variable_columns(counts), has_names=any(count.names for count in counts))
     used = [column for count in counts for column in _count_record(count)]
     return list(dict.fromkeys(["graph", *headings, *_count_value_columns(counts).values(), *_COUNT_COLUMNS, *used]))
+
+
+def influence_rows(answer: InfluenceAnswer) -> list[Record]:
+    """A row for each edge, which repeats what is known of its graph."""
+    graph_by_id = {graph.match.graph: graph for graph in answer.graphs}
+    records = []
+    for edge in answer.edges:
+        graph = graph_by_id[edge.graph]
+        record: Record = {column: edge[column] for column in _INFLUENCE_COLUMNS}
+        record["pattern_probability"] = graph.match.probability
+        record["unlisted_gain"] = graph.unlisted_gain
+        record["settled"] = graph.is_settled
+        record["source_name"] = edge.names.get(edge.source)
+        record["target_name"] = edge.names.get(edge.target)
+        if edge.graph_name is not None:
+            record["graph_name"] = edge.graph_name
+        records.append(record)
+    return records
+
+
+def influence_columns(answer: InfluenceAnswer) -> list[str]:
+    columns = [*_INFLUENCE_COLUMNS, *_INFLUENCE_GRAPH_COLUMNS, "source_name", "target_name"]
+    return [*columns, "graph_name"] if has_graph_names(answer.edges) else columns
 
 
 def to_csv(rows: Iterable[Mapping[str, object]], columns: list[str], header: bool = True) -> str:

@@ -6,12 +6,13 @@ import json
 from collections import defaultdict
 from collections.abc import Sequence
 
-from probmatch.engine.answers import Answer, Count, Explanation, GraphStory, Statement
+from probmatch.engine.answers import Answer, Count, Explanation, GraphStory, InfluenceAnswer, Statement
 from probmatch.errors import counted
 from probmatch.output.cells import TITLES, Cells, count_cells, match_cells
 from probmatch.output.escaping import visible
+from probmatch.output.influence_cells import GRAPHS_TITLE, edge_cells, own_probability_cells
 from probmatch.output.tables import table
-from probmatch.output.wording import chance, probability_text, summary
+from probmatch.output.wording import chance, influence_summary, probability_text, summary
 
 _PRESENCE_MARKS = {"match": "{}", "undecided": "? {}", "no match": "({})"}  # {} is the probability
 _MOST_ITEMS = 8  # of a list that is a statement's parameter
@@ -30,6 +31,17 @@ def result_table(answer: Answer, most: int | None = None) -> str:
 
 def counts_table(counts: Sequence[Count], most: int | None = None) -> str:
     return _table_of_first(count_cells(counts[:most]), total=len(counts))
+
+
+def influence_tables(answer: InfluenceAnswer, most: int | None = None) -> str:
+    """A table of the edges and one of the graphs, of `most` rows at most, and the summary."""
+    parts = []
+    if answer.edges:
+        parts.append(_table_of_first(edge_cells(answer.edges[:most], answer.directed), total=len(answer.edges)))
+    if answer.graphs:
+        cells = own_probability_cells(answer.graphs[:most], answer)
+        parts.append(f"{GRAPHS_TITLE}:\n" + _table_of_first(cells, total=len(answer.graphs)))
+    return "\n\n".join([*parts, visible(influence_summary(answer))])
 
 
 def _table_of_first(cells: Cells, total: int) -> str:

@@ -7,7 +7,17 @@ import json
 from collections import Counter
 from collections.abc import Mapping
 
-from probmatch.engine.answers import Answer, Fullest, Match, Route, WitnessEdge
+from probmatch.engine.answers import (
+    Answer,
+    Context,
+    Count,
+    Fullest,
+    Influence,
+    InfluenceAnswer,
+    Match,
+    Route,
+    WitnessEdge,
+)
 from probmatch.engine.questions.accuracy import ANY_CHANCE
 from probmatch.errors import counted, listed
 
@@ -34,7 +44,7 @@ def probability_text(match: Match, status: str = "match") -> str:
     return f"≥ {chance(match.lower, decimal.ROUND_FLOOR)}"
 
 
-def interval_text(match: Match) -> str:
+def interval_text(match: Match | Influence) -> str:
     """The ends are rounded outwards, so that the interval as shown still holds the probability."""
     return f"{chance(match.lower, decimal.ROUND_FLOOR)} to {chance(match.upper, decimal.ROUND_CEILING)}"
 
@@ -60,6 +70,30 @@ def number_text(value: float | None, rounding: str = decimal.ROUND_HALF_EVEN) ->
     if value >= 1:
         return f"{decimal.Decimal(chance(value, rounding)):,}"
     return chance(value, rounding)
+
+
+def graph_text(record: Match | Count | Influence) -> str:
+    """A graph in a sentence or a caption: its name if it has one, with its id."""
+    if record.graph_name is None or record.graph_name == record.graph:
+        return record.graph
+    return f"{record.graph_name} ({record.graph})"
+
+
+def status_text(match: Match, status: str, answer: Answer) -> str:
+    """The status for people. Where the most probable were asked for, a graph that is left out may well match."""
+    if status != "no match" or answer.threshold is not None or match.upper == 0:
+        return status
+    if answer.top in (None, 1):
+        return "not the most probable"
+    return f"not among the {answer.top:,} most probable"
+
+
+def influence_edge_text(edge: Influence, directed: bool) -> str:
+    """As --given takes it, by its ends' names where they have one."""
+    joint = "--" if edge.label is None else f"-[:{edge.label}]-"
+    if directed:
+        joint += ">"
+    return edge.names.get(edge.source, edge.source) + joint + edge.names.get(edge.target, edge.target)
 
 
 def placement_text(vertices: Mapping[str, str | None]) -> str:
@@ -102,21 +136,46 @@ def lacking_text(fullest: Fullest) -> str:
     return f"{subject} lacks {len(fullest.lacks)} of the pattern's {all_edges}"
 
 
+def assumptions_text(context: Context) -> str:
+    """The end of a summary, such as ", given that A--B is present". It is empty for a plain question."""
+    text = ""
+    if context.missing_vertices:
+        text += f", with up to {counted(context.missing_vertices, 'vertex', 'vertices')} missing"
+    if context.given:
+        text += f", given that {listed(context.given)}"
+    return text
+
+
+def influence_summary(answer: InfluenceAnswer) -> str:
+    all_graphs = counted(len(answer.graphs), "graph")
+    graphs_with_edges = len({edge.graph for edge in answer.edges})
+    unsettled = sum(not graph.is_settled for graph in answer.graphs)
+    ending = assumptions_text(answer)
+    if unsettled:
+        ending += f"; {unsettled:,} not settled"
+    return f"{counted(len(answer.edges), 'edge')} worth testing, in {graphs_with_edges:,} of {all_graphs}{ending}."
+
+
 def summary(answer: Answer) -> str:
     """The sentence that says how many matches there are, and among how many graphs."""
+    undecided = f"; {len(answer.undecided):,} undecided" if answer.undecided else ""
+    is_cut = answer.by is not None and answer.threshold is not None and len(answer.matches) == answer.limit
+    cut = "; LIMIT allows no more" if is_cut else ""
+    return f"{_found_text(answer)}{assumptions_text(answer)}{cut}{undecided}."
+
+
+def _found_text(answer: Answer) -> str:
     found = len(answer.matches)
     all_graphs = counted(answer.stats.graphs, "graph")
-    undecided = f"; {len(answer.undecided):,} undecided" if answer.undecided else ""
     if answer.threshold is None:
         preposition = "of" if answer.by is None else "in"
-        return f"The {found:,} most probable {preposition} {all_graphs}{undecided}."
+        return f"The {found:,} most probable {preposition} {all_graphs}"
     level = f"probability at least {answer.threshold:g}" if answer.threshold > 0 else "any probability"
     if answer.by is not None:
         graphs_with_rows = len({row.graph for row in answer.matches})
-        cut = "; LIMIT allows no more" if found == answer.limit else ""
-        return f"{counted(found, 'row')} in {graphs_with_rows:,} of {all_graphs}, with {level}{cut}{undecided}."
+        return f"{counted(found, 'row')} in {graphs_with_rows:,} of {all_graphs}, with {level}"
     verb = "matches" if found == 1 or answer.stats.graphs == 1 else "match"
-    return f"{found:,} of {all_graphs} {verb} with {level}{undecided}."
+    return f"{found:,} of {all_graphs} {verb} with {level}"
 
 
 def value_text(value: object) -> str:

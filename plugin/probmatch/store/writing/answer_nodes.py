@@ -5,12 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from probmatch.engine.answers import Answer, Count, CountAnswer, Match, Route, Row
+from probmatch.engine.answers import (
+    Answer,
+    Context,
+    Count,
+    CountAnswer,
+    GraphInfluence,
+    Influence,
+    InfluenceAnswer,
+    Match,
+    Reason,
+    Route,
+    Row,
+)
 from probmatch.model.graphs.values import is_storable
 from probmatch.output.cells import value_names
 from probmatch.output.wording import route_text
 
-SavableAnswer = Answer[Any] | CountAnswer
+SavableAnswer = Answer[Any] | CountAnswer | InfluenceAnswer
 
 _Properties = dict[str, Any]  # of a node
 
@@ -19,12 +31,26 @@ _LARGEST_FLOAT = 10**308
 
 class AnswerNodes(NamedTuple):
     answer: _Properties
-    size: int  # how many matches or counts it has
-    entries: Iterator[_Properties]  # of each of those, a graph at a time
+    size: int  # how many entries it has
+    entries: Iterator[_Properties]  # of each match, count or edge, a graph at a time
 
 
 def nodes_of(answer: SavableAnswer) -> AnswerNodes:
-    return _nodes_of_counts(answer) if isinstance(answer, CountAnswer) else _nodes_of_matches(answer)
+    if isinstance(answer, CountAnswer):
+        return _nodes_of_counts(answer)
+    if isinstance(answer, InfluenceAnswer):
+        return _nodes_of_influence(answer)
+    return _nodes_of_matches(answer)
+
+
+def _context_properties(context: Context) -> _Properties:
+    """What a plain question does not have is left out."""
+    return {
+        "given": context.given or None,
+        "missing_vertices": context.missing_vertices or None,
+        "top": context.top,
+        "notes": context.notes or None,
+    }
 
 
 def _ranks_by_graph(found: Sequence[Match | Count]) -> list[int]:
@@ -45,6 +71,8 @@ def _nodes_of_matches(answer: Answer[Match]) -> AnswerNodes:
         "folded": answer.folded or None,
         "matches": len(answer.matches),
         "undecided": len(answer.undecided),
+        "why": answer.reasoned or None,
+        **_context_properties(answer),
     }
     matches = [match for of_status in answer.by_status.values() for match in of_status]
     statuses = [status for status, of_status in answer.by_status.items() for _ in of_status]
@@ -59,6 +87,7 @@ def _nodes_of_matches(answer: Answer[Match]) -> AnswerNodes:
 def _match_entry(match: Match, status: str) -> _Properties:
     entry: _Properties = {
         "graph": match.graph,
+        "graph_name": match.graph_name,
         "probability": match.probability,
         "lower": match.lower,
         "upper": match.upper,
@@ -78,7 +107,18 @@ def _match_entry(match: Match, status: str) -> _Properties:
         entry["witness_probability"] = match.witness.probability
         entry["most_probable"] = match.witness.most_probable
         entry |= _route_properties(match.witness.routes)
+    if match.reason:
+        entry |= _reason_properties(match.reason)
     return entry
+
+
+def _reason_properties(reason: Reason) -> _Properties:
+    return {
+        "reason": reason.kind,
+        "reason_text": reason.text,
+        "reason_variables": reason.variables or None,
+        "lacks": None if reason.fullest is None else [str(edge) for edge in reason.fullest.lacks],
+    }
 
 
 def _value_properties(values: Mapping[str, object]) -> _Properties:
@@ -116,6 +156,7 @@ def _nodes_of_counts(answer: CountAnswer) -> AnswerNodes:
         "columns": value_names(answer.counts) or None,
         "matches": len(answer.counts) - rough,
         "undecided": rough,
+        **_context_properties(answer),
     }
     entries = (_count_entry(answer.counts[rank]) | {"rank": rank} for rank in _ranks_by_graph(answer.counts))
     return AnswerNodes(properties, len(answer.counts), entries)
@@ -135,3 +176,32 @@ def _count_entry(count: Count) -> _Properties:
         entry["variables"] = list(count.vertices)
         entry["vertices"] = list(count.vertices.values())
     return entry
+
+
+def _nodes_of_influence(answer: InfluenceAnswer) -> AnswerNodes:
+    """Each graph has a node of its own, so that one in which no edge matters is there too."""
+    properties: _Properties = {
+        "kind": "influence",
+        "pattern": answer.pattern,
+        "delta": answer.delta,
+        "connected": answer.connected,
+        "induced": answer.induced,
+        "loops": answer.loops,
+        "matches": len(answer.edges),
+        "undecided": sum(not graph.is_settled for graph in answer.graphs),
+        **_context_properties(answer),
+    }
+    entries = [_influence_graph_entry(graph) for graph in answer.graphs]
+    entries += [_influence_edge_entry(edge) | {"rank": rank} for rank, edge in enumerate(answer.edges)]
+    entries.sort(key=lambda entry: entry["graph"])
+    return AnswerNodes(properties, len(entries), iter(entries))
+
+
+def _influence_graph_entry(graph: GraphInfluence) -> _Properties:
+    return _match_entry(graph.match, "graph") | {"unlisted_gain": graph.unlisted_gain, "settled": graph.is_settled}
+
+
+def _influence_edge_entry(edge: Influence) -> _Properties:
+    entry = edge.to_dict()
+    del entry["names"]
+    return entry | {"status": "edge", "variables": ["source", "target"], "vertices": [edge.source, edge.target]}
