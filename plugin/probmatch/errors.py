@@ -3,8 +3,11 @@
 import contextlib
 import warnings
 from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 
 _LONGEST_SHOWN = 80  # characters
+
+_recording: ContextVar[list[str] | None] = ContextVar("recording", default=None)
 
 
 class ProbmatchError(Exception):
@@ -66,7 +69,21 @@ def memory_explained() -> Iterator[None]:
         raise OutOfMemoryError(message) from error
 
 
+@contextlib.contextmanager
+def recorded_warnings() -> Iterator[list[str]]:
+    """The messages of our warnings inside, also of those from a `Pool`. They are raised as ever."""
+    messages: list[str] = []
+    token = _recording.set(messages)
+    try:
+        yield messages
+    finally:
+        _recording.reset(token)
+
+
 def warn(message: str) -> None:
+    messages = _recording.get()
+    if messages is not None:
+        messages.append(message)
     warnings.warn(message, ProbmatchWarning, stacklevel=3)
 
 

@@ -12,15 +12,19 @@ from probmatch.engine.questions.extras import Explaining, Witnessing
 from probmatch.engine.questions.kinds import (
     AnswerKind,
     CountQuestion,
+    InfluenceQuestion,
     LocateQuestion,
     ProbabilityQuestion,
     Question,
     SearchQuestion,
 )
-from probmatch.engine.questions.what import ByExample
+from probmatch.engine.questions.what import ByExample, Similarity
 from probmatch.engine.questions.where import Scope
 from probmatch.engine.running import warm_up
+from probmatch.engine.running.compiling import takes_path_matcher
+from probmatch.engine.running.context import add_context
 from probmatch.engine.running.counting import run_count
+from probmatch.engine.running.influencing import run_influence
 from probmatch.engine.running.locating import run_locate
 from probmatch.engine.running.loops import warn_of_loops
 from probmatch.engine.running.runner import open_runner
@@ -28,7 +32,7 @@ from probmatch.engine.running.screening import Screened, screen
 from probmatch.engine.running.searching import run_probability, run_search
 from probmatch.engine.sources.askable import Askable
 from probmatch.engine.sources.selection import EVERY_GRAPH
-from probmatch.errors import OptionError
+from probmatch.errors import OptionError, recorded_warnings
 from probmatch.model.patterns.given import as_pattern
 from probmatch.model.patterns.pattern import Pattern
 
@@ -46,18 +50,26 @@ _PROCEDURES = {
         run_locate, (warm_up.for_locating, warm_up.for_searching), (warm_up.for_locating_paths,)
     ),
     CountQuestion.name: _Procedure(run_count, (warm_up.for_counting,), (warm_up.for_counting_paths,)),
+    InfluenceQuestion.name: _Procedure(run_influence, (warm_up.for_influence,), (warm_up.for_influence_of_paths,)),
 }
 
 
 def ask(graphs: Askable, question: Question[AnswerKind]) -> AnswerKind:
-    procedure = _PROCEDURES[question.name]
-    pattern = _pattern_of(question, graphs)
+    with recorded_warnings() as warnings:
+        pattern = _pattern_of(question, graphs)
+        answer: AnswerKind = _answer(graphs, question, pattern)
+    of_the_example = () if pattern.origin is None else pattern.origin.warnings
+    answer.warnings = list(dict.fromkeys([*of_the_example, *warnings]))
+    return answer
+
+
+def _answer(graphs: Askable, question: Question[Any], pattern: Pattern) -> Any:
     question.check_fits(pattern)
     open_source = graphs.opener(question.group(Scope).selection, explaining=bool(question.group(Explaining).explain))
-    kernels = _kernels_for(question, pattern)
-    with open_runner(question, kernels) as runner:
+    with open_runner(question, _kernels_for(question, pattern)) as runner:
         screened = screen(runner, open_source, pattern, question)
-        answer: AnswerKind = procedure.run(screened, question)
+        answer = _PROCEDURES[question.name].run(screened, question)
+        add_context(answer, answer.records, screened, question)
         warn_of_loops(screened, question)
     warn_of_unmet_edge_tests(screened.source, screened.pattern, screened.supply.unmet_edge_tests)
     return answer
@@ -76,14 +88,18 @@ def warm_up_meanwhile(kind: type[Question[Any]]) -> None:
 
 def _kernels_for(question: Question[Any], pattern: Pattern) -> list[warm_up.WarmUp]:
     procedure = _PROCEDURES[question.name]
-    kernels = list(procedure.path_kernels if pattern.takes_path_matcher else procedure.kernels)
+    by_paths = takes_path_matcher(question, pattern)
+    kernels = list(procedure.path_kernels if by_paths else procedure.kernels)
     shows_edges = any(shown.of is not None and shown.of.is_edge for shown in pattern.output.properties)
-    if pattern.edge_tests or pattern.joins or shows_edges or pattern.takes_path_matcher:
+    shows_placements = question.group(Witnessing).witness or (isinstance(question, SearchQuestion) and question.why)
+    if pattern.edge_tests or pattern.joins or shows_edges or by_paths or (shows_placements and pattern.forbidden):
         kernels.append(warm_up.for_edge_conditions)
-    if not pattern.takes_path_matcher and isinstance(question, CountQuestion) and question.keys_for(pattern):
+    if not by_paths and isinstance(question, CountQuestion) and question.keys_for(pattern):
         kernels.append(warm_up.for_locating)
-    if not pattern.takes_path_matcher and (question.group(Witnessing).witness or shows_edges):
+    if not by_paths and (shows_placements or shows_edges):
         kernels.append(warm_up.for_witnesses)
+    if not by_paths and question.group(Similarity).missing_vertices:
+        kernels.append(warm_up.for_unions)
     if question.induced and question.loops:
         kernels.append(warm_up.for_loops)
     return kernels

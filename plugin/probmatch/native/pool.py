@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextvars
 import ctypes
 import functools
 import os
@@ -102,7 +103,8 @@ class Pool:
 
     def submit(self, function: Callable[..., T], *arguments: object) -> Future[T]:
         future: Future[T] = _WakingFuture()
-        self._tasks.put(_QueuedCall(future, lambda: function(*arguments)))
+        context = contextvars.copy_context()
+        self._tasks.put(_QueuedCall(future, lambda: context.run(function, *arguments)))
         with self._starting:
             if self._started < self.threads:
                 self._start_thread()

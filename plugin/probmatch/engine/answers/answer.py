@@ -58,6 +58,11 @@ class Answer(Context, Generic[MatchKind]):
     def by_status(self) -> dict[str, list[MatchKind]]:
         return {"match": self.matches, "undecided": self.undecided, "no match": self.others or []}
 
+    @property
+    def records(self) -> list[MatchKind]:
+        """Those of every status."""
+        return [*self.matches, *self.undecided, *(self.others or ())]
+
     def to_dict(self) -> dict[str, Any]:
         """The answer as `--format json` prints it.
 

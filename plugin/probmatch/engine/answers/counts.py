@@ -77,3 +77,7 @@ class CountAnswer(Context):
     induced: bool
     loops: bool
     by: list[str] | None = None  # the variables that the counts name
+
+    @property
+    def records(self) -> list[Count]:
+        return self.counts

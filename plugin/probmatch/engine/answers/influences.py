@@ -96,3 +96,7 @@ class InfluenceAnswer(Context):
     induced: bool
     loops: bool
     directed: bool  # whether the graphs' edges are
+
+    @property
+    def records(self) -> list[Influence | Match]:
+        return [*self.edges, *(graph.match for graph in self.graphs)]

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
+from probmatch.engine.answers.context import Context
 from probmatch.engine.answers.reason import Reason
 from probmatch.engine.answers.witness import Placing, Witness
 
@@ -115,6 +116,11 @@ def _as_printed(fields: list[tuple[str, Any]]) -> dict[str, Any]:
     return record if lengths is None else record | {"lengths": list(lengths)}
 
 
-class ProbabilityAnswer(NamedTuple):
+@dataclass
+class ProbabilityAnswer(Context):
     match: Match
     is_settled: bool  # False if the time or the budget ended before it was as precise as was asked
+
+    @property
+    def records(self) -> list[Match]:
+        return [self.match]

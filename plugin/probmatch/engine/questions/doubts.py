@@ -7,9 +7,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from probmatch.engine.questions.edge_doubts import warn_of_edge_keys
+from probmatch.engine.questions.evidence import Observation
 from probmatch.engine.questions.shape_doubts import warn_of_shapes
 from probmatch.engine.sources.source import EDGE_LABEL, ID, LABEL, NAME, Source, Vocabulary
 from probmatch.errors import listed, shown, warn
+from probmatch.matching.analysis.meaning import Semantics
+from probmatch.matching.analysis.unplaced import remainders_of
 from probmatch.model.graphs.values import literal
 from probmatch.model.patterns.conditions import (
     Condition,
@@ -36,11 +39,11 @@ class _Reading(NamedTuple):
     spelling: str
 
 
-def warn_of_doubts(source: Source, pattern: Pattern, unmet: set[int]) -> None:
+def warn_of_doubts(source: Source, pattern: Pattern, unmet: set[int], observations: list[Observation]) -> None:
     """`unmet` are the variables whose conditions no vertex was found to meet."""
     vocabulary = source.vocabulary
     _warn_of_open_variables(vocabulary, pattern)
-    _warn_of_unknown_labels(vocabulary, pattern)
+    _warn_of_unknown_labels(vocabulary, pattern, {seen.label for seen in observations if seen.is_present})
     _warn_of_conditions(vocabulary, pattern, unmet)
     _warn_of_other_vertex_keys(vocabulary, pattern)
     warn_of_edge_keys(source, pattern)
@@ -53,17 +56,19 @@ def warn_of_ignored_return(pattern: Pattern, question: str) -> None:
         warn(f"{question} answers for whole graphs, and ignores what RETURN asks of rows; for those, ask {other}")
 
 
-def warn_of_loose_pins(pattern: Pattern, delta: int) -> None:
-    """A variable that names its vertex can be left out of a match, if delta covers all its edges."""
-    naming = {variable for variable, condition in pattern.conditions if _names_vertices(condition)}
-    loose = [
-        shown(pattern.variables[variable])
-        for variable in sorted(naming)
-        if sum(variable in (edge.source, edge.target) for edge in pattern.edges) <= delta
-    ]
+def warn_of_loose_pins(pattern: Pattern, semantics: Semantics) -> None:
+    """A variable that names its vertex can be left out of a match, if it may go unplaced or delta covers its edges."""
+    naming = sorted({variable for variable, condition in pattern.conditions if _names_vertices(condition)})
+    loose = [variable for variable in naming if sum(variable in edge.ends for edge in pattern.edges) <= semantics.delta]
+    cause = f"delta {semantics.delta} can drop every edge of"
+    if naming and semantics.missing_vertices:
+        unplaced = set[int]().union(*(remainder.unplaced for remainder in remainders_of(pattern, semantics)))
+        if not unplaced.isdisjoint(naming):
+            loose = sorted(unplaced.intersection(naming).union(loose))
+            cause = "missing_vertices can leave out"
     if loose:
         warn(
-            f"delta {delta} can drop every edge of {listed(loose)}, and "
+            f"{cause} {listed([shown(pattern.variables[variable]) for variable in loose])}, and "
             "a match then need not have the vertex that is named; use locate with by to insist on it"
         )
 
@@ -128,7 +133,8 @@ def _warn_of_open_variables(vocabulary: Vocabulary, pattern: Pattern) -> None:
         warn(f"-[{label}]- matches any edge, but {label} is also a label; for that, write -[:{label}]-")
 
 
-def _warn_of_unknown_labels(vocabulary: Vocabulary, pattern: Pattern) -> None:
+def _warn_of_unknown_labels(vocabulary: Vocabulary, pattern: Pattern, given_labels: set[str | None]) -> None:
+    """The evidence adds edges of the given labels where the graphs lack them."""
     on_vertices = {label for labels in pattern.labels for label in labels}
     on_edges = {label for part in pattern.parts for label in part.labels}
     far_tests = [ban.far_test for ban in pattern.open_bans if ban.far_test is not None]
@@ -142,7 +148,7 @@ def _warn_of_unknown_labels(vocabulary: Vocabulary, pattern: Pattern) -> None:
     if unknown:
         meanings = vocabulary.meanings(set(unknown[:_MOST_WARNINGS]))
         _warn_of_labels("vertex", unknown, known_on_vertices, meanings)
-    _warn_of_labels("edge", sorted(on_edges - known_on_edges), known_on_edges, meanings=set())
+    _warn_of_labels("edge", sorted(on_edges - known_on_edges - given_labels), known_on_edges, meanings=set())
 
 
 def _labels_in(conditions: Iterable[Condition]) -> list[HasLabel]:

@@ -5,16 +5,17 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from probmatch.engine.questions.doubts import nearest
 from probmatch.engine.sources.source import Source
-from probmatch.errors import DatabaseError, OptionError, PatternError, listed, shown, warn
+from probmatch.errors import DatabaseError, OptionError, PatternError, listed, recorded_warnings, shown, warn
 from probmatch.model.graphs.graph import Vertex
 from probmatch.model.graphs.properties import as_name
 from probmatch.model.patterns.conditions import HasLabel, combined
 from probmatch.model.patterns.given import as_pattern
-from probmatch.model.patterns.parts import PatternEdge
+from probmatch.model.patterns.parts import Origin, PatternEdge
 from probmatch.model.patterns.pattern import Pattern
 
 _LIKELY = 0.5 - 1e-12  # the least probability of an edge that the pattern takes over
@@ -75,6 +76,14 @@ class Example:
 
     def pattern(self, members: list[str], title: str = "") -> Pattern:
         """Warnings begin with `title`."""
+        with recorded_warnings() as warnings:
+            positions, edges = self._joined_members(members, title)
+        member_ids = tuple(self._vertices[position].id for position in positions)
+        origin = Origin(self._id, member_ids, title, tuple(warnings))
+        return as_pattern(replace(self._pattern_of(positions, edges), origin=origin))
+
+    def _joined_members(self, members: list[str], title: str) -> tuple[list[int], list[_LikelyEdge]]:
+        """The positions of those that have a likely edge to another, and those edges."""
         member_at = self._located(members, title)
         edges = [
             _LikelyEdge(source, target, label)
@@ -90,7 +99,7 @@ class Example:
             warn(f"{title}left out {_listed(alone)}, with no edge of probability 0.5 or more to another member")
         joined = {position: member for position, member in member_at.items() if position in ends}
         self._warn_of_unique_labels(joined, title)
-        return as_pattern(self._pattern_of(list(joined), edges))
+        return list(joined), edges
 
     def _located(self, members: list[str], title: str) -> dict[int, str]:
         """The members that mean exactly one vertex, by its position. The others are warned of."""

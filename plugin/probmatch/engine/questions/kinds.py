@@ -20,10 +20,18 @@ from probmatch.options.declaring import option, options_of, refuse_unknown
 from probmatch.options.values import SWITCH, Takes, number, one_of, whole_number
 
 if TYPE_CHECKING:
-    from probmatch.engine.answers import Answer, CountAnswer, InfluenceAnswer, Match, ProbabilityAnswer, Row  # noqa: F401
+    from probmatch.engine.answers import (  # noqa: F401
+        Answer,
+        Context,
+        CountAnswer,
+        InfluenceAnswer,
+        Match,
+        ProbabilityAnswer,
+        Row,
+    )
     from probmatch.model.patterns.pattern import Pattern
 
-AnswerKind = TypeVar("AnswerKind")
+AnswerKind = TypeVar("AnswerKind", bound="Context")
 
 _VARIABLES = Takes(partial(checked_several, wanted="a list of the pattern's variables"), "A,B,...")
 
@@ -125,7 +133,11 @@ class LocateQuestion(
 
     def check_fits(self, pattern: Pattern) -> None:
         super().check_fits(pattern)
-        self.keys_for(pattern)
+        if len(self.keys_for(pattern)) == len(pattern.variables) and self.missing_vertices:
+            raise OptionError(
+                "a row places every variable that it names, and these rows name them all, so missing_vertices would "
+                "change nothing; name fewer with --by (by=)"
+            )
 
     def keys_for(self, pattern: Pattern) -> list[int]:
         """The variables that the rows name, by their numbers."""

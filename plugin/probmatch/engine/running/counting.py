@@ -107,7 +107,7 @@ def _counts_of_graphs(screened: Screened, question: CountQuestion) -> list[Count
     goal = count_goal_for(question, len(ids))
     stop = screened.runner.pool.stop
     count_one: Callable[[Packed], OccurrenceCount]
-    if screened.pattern.takes_path_matcher:
+    if screened.compiled.takes_path_matcher:
         count_one = partial(_whole_count, path_counter_for(screened.compiled, [], goal, stop))
     else:
         count_one = counter_for(screened.compiled, goal, stop)
@@ -120,7 +120,7 @@ def _counts_of_graphs(screened: Screened, question: CountQuestion) -> list[Count
 
 def _counts_of_rows(screened: Screened, question: CountQuestion, keys: list[int]) -> _CountedRows:
     """A graph that may have more rows gets one with no vertices, of which nothing is known."""
-    count_them = _count_path_rows if screened.pattern.takes_path_matcher else _count_pinned_rows
+    count_them = _count_path_rows if screened.compiled.takes_path_matcher else _count_pinned_rows
     try:
         rows = count_them(screened, question, keys)
     except TooManyRows:

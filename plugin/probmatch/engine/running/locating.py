@@ -14,6 +14,7 @@ from probmatch.engine.answers import Answer, Explanation, Row
 from probmatch.engine.questions.kinds import LocateQuestion
 from probmatch.engine.running.compiling import Compiled
 from probmatch.engine.running.deciding import answer_of, decide
+from probmatch.engine.running.examples import warn_if_example_fails
 from probmatch.engine.running.ledger import Ledger
 from probmatch.engine.running.path_verification import PathVerification
 from probmatch.engine.running.row_records import RowMaker
@@ -52,11 +53,12 @@ def run_locate(screened: Screened, question: LocateQuestion) -> Answer[Row]:
     match_at = maker.matches()
     undecided = maker.undecided()
     if question.witness:
-        add_witnesses(verification, match_at, pinned, question.budget)
+        add_witnesses(screened, verification, match_at, pinned, question.budget)
     undecided += _rows_for_the_rest(screened, walked.unfinished | maker.unnamed_graphs | supply.changed)
 
     stats = screened.final_stats(accepted=0, verified=walked.graph_count)
     answer = answer_of(question, screened, list(match_at.values()), undecided, stats)
+    warn_if_example_fails(screened, answer)
     answer.by = [pattern.variables[key] for key in keys]
     answer.columns = [column.name for column in pattern.output.columns]
     answer.limit = pattern.output.limit
@@ -105,7 +107,7 @@ def _too_many_rows(question: LocateQuestion) -> OptionError:
 
 def _sieve_for(screened: Screened, question: LocateQuestion) -> paths.Sieve | None:
     """It takes the half of the risk that is kept for verifying a changed graph again, which a row never is."""
-    if not screened.pattern.takes_path_matcher or question.verifier in ("exact", "karp-luby"):
+    if not screened.compiled.takes_path_matcher or question.verifier in ("exact", "karp-luby"):
         return None
     seed = ((question.seed or 0) + GOLDEN) % (1 << 63)
     return paths.Sieve(seed, risk=(1 - question.confidence) / 2 / max(len(screened.source.ids), 1))
@@ -114,7 +116,7 @@ def _sieve_for(screened: Screened, question: LocateQuestion) -> paths.Sieve | No
 def _verification_of(
     screened: Screened, pinned: Compiled, supply: PinnedRows, rows: FoundRows, ledger: Ledger
 ) -> Verifying:
-    if not screened.pattern.takes_path_matcher:
+    if not screened.compiled.takes_path_matcher:
         return Verification(screened.runner, supply, ledger, pinned.query)
     return PathVerification(
         screened.runner,

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from probmatch import limits
 from probmatch.engine.questions.accuracy import ANY_CHANCE, Ranking
 from probmatch.engine.questions.kinds import Question
 from probmatch.engine.questions.what import variables_with_loops
@@ -112,8 +113,10 @@ class _Prober:
     def __init__(self, screened: Screened) -> None:
         self._pool = screened.runner.pool
         self._pattern = replace(screened.pattern, joins=(), open_bans=())  # its sets are the first of the graphs'
-        self._is_whole = screened.pattern.is_pairwise
-        self._semantics = replace(screened.semantics, loops=False)
+        self._is_whole = screened.pattern.is_pairwise and not screened.semantics.missing_vertices
+        self._semantics = replace(
+            screened.semantics, delta=min(screened.compiled.most_lacking, limits.DELTA), loops=False
+        )
         self._variables = sorted(set(range(len(screened.pattern.variables))) - variables_with_loops(screened.pattern))
         self._pinned_queries: dict[int, tuple[Query, AllowedSets]] = {}
         self._steps_left = _STEPS_IN_ALL

@@ -2,6 +2,8 @@
 
 A path's edges are not known, so it promises no more than one fitting edge at each end. The index's upper bound on an
 outline is one on the pattern. Its lower bound says nothing.
+
+Outlines serve a pattern whose variables may go unplaced too, with a delta that covers the edges of those.
 """
 
 from __future__ import annotations
@@ -10,6 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from probmatch import limits
 from probmatch.engine.sources.source import Screening
 from probmatch.index.bounds import UPPER_RULES
 from probmatch.matching.analysis.meaning import Semantics
@@ -28,6 +31,8 @@ def screen_by_outlines(
     screen: Screen, graph_count: int, pattern: Pattern, delta: int, watched: int | None
 ) -> Screening:
     whole = Screening.none(graph_count)
+    if delta > limits.DELTA:
+        return whole
     if graph_count == 1:  # an outline seldom rules a graph out, and asking takes longer than a pinned search
         return whole
     for outline in _outlines_of(pattern, delta)[:_MOST_OUTLINES]:

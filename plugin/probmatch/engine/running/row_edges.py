@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from probmatch.engine.running.compiling import Compiled
+from probmatch.engine.running.fitting import fitting_edges
 from probmatch.engine.running.screening import Screened
 from probmatch.engine.running.shaping import PropertyColumns
 from probmatch.engine.running.verification import Verifying
@@ -19,7 +20,6 @@ from probmatch.errors import counted, warn
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs.json_types import PropertyValue
 from probmatch.model.patterns.conditions import Property
-from probmatch.model.patterns.parts import PatternEdge
 from probmatch.native.pool import OutOfTime
 
 _RowAndEdge = tuple[int, int]  # a row's position, and one of the pattern's edges
@@ -74,7 +74,7 @@ class RowEdges:
                 rows = rows_of[position]
                 ends = self._found.vertices[rows][:, [self._keys.index(end) for end in edge.ends]]
                 self._edges_in[position, number] = found
-                fitting = _fitting_edges(graphs[position], found, edge, ends)
+                fitting = fitting_edges(graphs[position], found.numbers, edge, ends)
                 self._fitting.update(zip([(row, number) for row in rows], fitting, strict=True))
 
     def _chosen_edges(self, verification: Verifying, pinned: Compiled, budget: int) -> dict[_RowAndEdge, int | None]:
@@ -105,23 +105,3 @@ class RowEdges:
         found = self._edges_in[int(self._found.graphs[row]), number]
         value = found.values[key][int(found.numbers.searchsorted(edge))]
         return value.item() if isinstance(value, np.generic) else value
-
-
-def _fitting_edges(graph: Packed, found: FoundEdges, edge: PatternEdge, ends: np.ndarray) -> list[list[int]]:
-    """For each pair of a source and a target, those of the found edges that have the label and direction."""
-    table = graph.edge_table()
-    label_numbers = [number for number, label in enumerate(graph.labels()[0], 1) if label in edge.labels]
-    firsts = table.lower_ends.searchsorted(ends.min(axis=1), "left")
-    lasts = table.lower_ends.searchsorted(ends.min(axis=1), "right")
-    fitting = []
-    for (source, target), first, last in zip(ends.tolist(), firsts.tolist(), lasts.tolist(), strict=True):
-        of_lower_end = found.numbers[found.numbers.searchsorted(first) : found.numbers.searchsorted(last)]
-        between = of_lower_end[table.higher_ends[of_lower_end] == max(source, target)]
-        edges = []
-        for number, code in zip(between.tolist(), table.codes[between].tolist(), strict=True):
-            has_label = not edge.labels or code >> 1 in label_numbers
-            has_direction = not edge.directed or bool(code & 1) == (source > target)
-            if has_label and has_direction:
-                edges.append(number)
-        fitting.append(edges)
-    return fitting

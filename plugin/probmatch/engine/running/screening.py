@@ -10,12 +10,14 @@ from typing import Any
 
 from probmatch.engine.answers import Stats
 from probmatch.engine.questions.doubts import warn_of_doubts
+from probmatch.engine.questions.evidence import Observation
 from probmatch.engine.questions.extras import Explaining
 from probmatch.engine.questions.kinds import Question
 from probmatch.engine.questions.where import Scope
-from probmatch.engine.running.compiling import Compiled, as_matched, semantics_of
+from probmatch.engine.running.compiling import Compiled, compile_question
 from probmatch.engine.running.outlines import screen_by_outlines
 from probmatch.engine.running.runner import Runner
+from probmatch.engine.sources.conditioned import ConditionedSource
 from probmatch.engine.sources.restriction import Restricted
 from probmatch.engine.sources.source import Screening, Source
 from probmatch.errors import DatabaseError, OptionError, shown
@@ -56,19 +58,18 @@ class Screened:
 def screen(runner: Runner, open_source: Callable[[], Source], pattern: Pattern, question: Question[Any]) -> Screened:
     started_at = time.perf_counter()
     try:
-        source = runner.in_time(open_source)
+        source = runner.in_time(_open, open_source, question.observations)
     except OutOfTime:
         raise DatabaseError("the timeout passed before Neo4j had listed the graphs; allow more time") from None
     opened_at = time.perf_counter()
 
     pattern = pattern.oriented(source.directed)
-    semantics = semantics_of(question, pattern)
-    compiled = Compiled(as_matched(pattern, semantics, source.directed), semantics)
-    if pattern.takes_path_matcher:
-        screen_by_index = partial(screen_by_outlines, source.screen, len(source.ids), pattern, semantics.delta)
+    compiled = compile_question(question, pattern, source.directed)
+    if compiled.takes_path_matcher or compiled.semantics.missing_vertices:
+        screen_by_index = partial(screen_by_outlines, source.screen, len(source.ids), pattern, compiled.most_lacking)
     else:
         screen_by_index = partial(source.screen, pattern, compiled.query)
-    supply = Restricted(source, compiled.pattern, semantics.delta)
+    supply = Restricted(source, compiled.pattern, compiled.most_lacking)
     watched = _position_to_explain(source, question.group(Explaining).graph_to_explain)
     screening = Screening.none(len(source.ids))
     try:
@@ -76,7 +77,7 @@ def screen(runner: Runner, open_source: Callable[[], Source], pattern: Pattern, 
             screening = runner.in_time(screen_by_index, watched)
         screening = runner.in_time(supply.screen, screening, watched)
         if source.ids:
-            runner.in_time(warn_of_doubts, source, pattern, supply.unmet)
+            runner.in_time(warn_of_doubts, source, pattern, supply.unmet, question.observations)
     except OutOfTime:
         pass  # every graph that was not screened stays undecided
     finished_at = time.perf_counter()
@@ -98,6 +99,10 @@ def screen(runner: Runner, open_source: Callable[[], Source], pattern: Pattern, 
         stats=stats,
         finished_at=finished_at,
     )
+
+
+def _open(open_source: Callable[[], Source], observations: list[Observation]) -> Source:
+    return ConditionedSource(open_source(), observations) if observations else open_source()
 
 
 def _position_to_explain(source: Source, graph_id: str | None) -> int | None:

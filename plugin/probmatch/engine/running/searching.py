@@ -10,9 +10,11 @@ from probmatch.engine.answers import Answer, Match, ProbabilityAnswer
 from probmatch.engine.questions.doubts import warn_of_ignored_return, warn_of_loose_pins
 from probmatch.engine.questions.kinds import ProbabilityQuestion, SearchQuestion
 from probmatch.engine.running.deciding import answer_of, decide, goal_for
+from probmatch.engine.running.examples import show_members, warn_if_example_fails
 from probmatch.engine.running.explain import explain
 from probmatch.engine.running.ledger import Ledger
 from probmatch.engine.running.path_verification import PathVerification
+from probmatch.engine.running.reasons import add_reasons
 from probmatch.engine.running.screening import Screened
 from probmatch.engine.running.verification import Verification, Verifying
 from probmatch.engine.running.witnesses import add_witnesses
@@ -22,7 +24,7 @@ _PAIR_PRECISION = 0.005
 
 
 def run_search(screened: Screened, question: SearchQuestion) -> Answer[Match]:
-    warn_of_loose_pins(screened.pattern, screened.semantics.delta)
+    warn_of_loose_pins(screened.pattern, screened.semantics)
     warn_of_ignored_return(screened.pattern, question.name)
     ledger = Ledger(screened.source.ids, screened.screening.lower, screened.screening.upper)
     verification = _verification_of(screened, ledger)
@@ -32,12 +34,18 @@ def run_search(screened: Screened, question: SearchQuestion) -> Answer[Match]:
     matches = ledger.records(matching, Match)
     if question.witness:
         match_at = dict(zip(matching.tolist(), matches, strict=True))
-        add_witnesses(verification, match_at, screened.compiled, question.budget)
+        add_witnesses(screened, verification, match_at, screened.compiled, question.budget)
 
     undecided = ledger.records(ledger.ranked(UNDECIDED), Match)
     answer = answer_of(question, screened, matches, undecided, screened.final_stats(decided.accepted, decided.verified))
-    if question.all:
-        answer.others = ledger.records(ledger.ranked(NO_MATCH), Match)
+    if question.lists_all:
+        failing = ledger.ranked(NO_MATCH)
+        answer.others = ledger.records(failing, Match)
+        if question.why:
+            add_reasons(screened, dict(zip(failing.tolist(), answer.others, strict=True)), undecided, question)
+    answer.reasoned = question.why
+    show_members(screened, answer, question)
+    warn_if_example_fails(screened, answer)
     if question.explain:
         answer.explanation = explain(screened.source, screened.screening, ledger, screened.watched)
     return answer
@@ -55,14 +63,15 @@ def run_probability(screened: Screened, question: ProbabilityQuestion) -> Probab
 
     (match,) = ledger.records(only_graph, Match)
     if question.witness and match.upper > 0:
-        add_witnesses(verification, {0: match}, screened.compiled, question.budget)
+        add_witnesses(screened, verification, {0: match}, screened.compiled, question.budget)
     return ProbabilityAnswer(match, is_settled=ledger.status[0] != UNDECIDED and not match.rough)
 
 
 def _verification_of(screened: Screened, ledger: Ledger) -> Verifying:
     runner, supply, compiled = screened.runner, screened.supply, screened.compiled
-    if not screened.pattern.takes_path_matcher:
-        return Verification(runner, supply, ledger, compiled.query)
+    if not screened.compiled.takes_path_matcher:
+        query = compiled.union if screened.semantics.missing_vertices else compiled.query
+        return Verification(runner, supply, ledger, query)
     return PathVerification(
         runner,
         supply,

@@ -14,6 +14,7 @@ import numpy as np
 from probmatch.engine.running.ledger import Ledger
 from probmatch.engine.running.runner import Chunk, Runner
 from probmatch.engine.sources.source import Fetched, Supply, chunks
+from probmatch.matching import matchers
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.matching.verifier import Findings, Goal, share_of, verify
@@ -60,7 +61,7 @@ class Verification:
     runner: Runner
     supply: Supply
     ledger: Ledger
-    query: Query
+    query: Query | matchers.Union
 
     def run(self, positions: np.ndarray, goal: Goal) -> list[int]:
         if len(positions) == 0:
@@ -82,12 +83,23 @@ class Verification:
                 changed += fetched.changed
             present, graphs = chunk.present()
             if graphs:
-                work = partial(verify, graphs, self.query, goal, pool, share_of(graphs, self.query, goal))
-                tasks = [pool.submit(work) for _ in range(min(pool.threads, len(graphs)))]
-                jobs.append(_Job(present, tasks))
+                jobs += self._start_jobs(present, graphs, goal)
             self._finish_all_but(pool.threads + _WAITING_CHUNKS, jobs)
         self._finish_all_but(0, jobs)
         return changed
+
+    def _start_jobs(self, positions: list[int], graphs: list[Packed], goal: Goal) -> list[_Job]:
+        """The threads share the graphs of a query as they go. Those of a union are dealt out."""
+        pool = self.runner.pool
+        thread_count = min(pool.threads, len(graphs))
+        if isinstance(self.query, Query):
+            work = partial(verify, graphs, self.query, goal, pool, share_of(graphs, self.query, goal))
+            return [_Job(positions, [pool.submit(work) for _ in range(thread_count)])]
+        jobs = []
+        for first in range(thread_count):
+            task = pool.submit(matchers.verify_union, graphs[first::thread_count], self.query, goal, pool)
+            jobs.append(_Job(positions[first::thread_count], [task]))
+        return jobs
 
     def _finish_all_but(self, most: int, jobs: list[_Job]) -> None:
         while len(jobs) > most:
@@ -130,10 +142,14 @@ def pool_until(wall_clock: float | None) -> Pool:
 
 
 def _verify_on_worker(
-    positions: list[int], fetch: Callable[[], list[Packed | None]], query: Query, goal: Goal, until: float | None
+    positions: list[int],
+    fetch: Callable[[], list[Packed | None]],
+    query: Query | matchers.Union,
+    goal: Goal,
+    until: float | None,
 ) -> tuple[list[int], Findings]:
     with pool_until(until) as pool:
-        if pool.stopped:
-            return [], verify([], query, goal, pool)
-        present, graphs = Chunk(positions, Fetched(fetch())).present()
-        return present, verify(graphs, query, goal, pool)
+        present, graphs = ([], []) if pool.stopped else Chunk(positions, Fetched(fetch())).present()
+        if isinstance(query, Query):
+            return present, verify(graphs, query, goal, pool)
+        return present, matchers.verify_union(graphs, query, goal, pool)

@@ -74,7 +74,7 @@ class _Walker(NamedTuple):
 
 
 def _walker(compiled: Compiled, keys: list[int], sieve: paths.Sieve | None, stop: np.ndarray) -> _Walker:
-    if not compiled.pattern.takes_path_matcher:
+    if not compiled.takes_path_matcher:
         planned = once(partial(plan_walk, compiled.analysis, keys, stop))
         walk = partial(find_rows, query=compiled.query, planned=planned, stop=stop)
         return _Walker(walk, lambda: planned().folds_rows)

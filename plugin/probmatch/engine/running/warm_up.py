@@ -9,15 +9,16 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
+from probmatch.engine.running.compiling import Compiled
 from probmatch.index.build import Block, build_block
 from probmatch.index.features import EITHER, EdgeType
 from probmatch.index.memory import MemoryIndex
 from probmatch.index.pattern_features import find_pattern_features
-from probmatch.matching import paths
+from probmatch.matching import influence, matchers, paths
 from probmatch.matching.analysis.meaning import Analysis, Semantics, analyse
 from probmatch.matching.counter import CountGoal, count_occurrences
 from probmatch.matching.graphs.opening import open_fresh
@@ -114,6 +115,27 @@ def for_counting_paths() -> None:
     paths.count_rows(_triangle(), _path_query(), 1, goal, NEVER)
 
 
+@cache
+def for_unions() -> None:
+    """A union of only one remainder would go to the ordinary verifiers."""
+    for_searching()
+    twice = matchers.Union(2 * matchers.Union.of(_PATTERN, _analysis()).branches)
+    for method in ("exact", "karp-luby"):
+        matchers.verify_union([_triangle()], twice, replace(_GOAL, method=method), Pool(1))
+
+
+@cache
+def for_influence() -> None:
+    for_searching()
+    _for_influence_by(Compiled(_PATTERN, Semantics(), takes_path_matcher=False))
+
+
+@cache
+def for_influence_of_paths() -> None:
+    for_searching_paths()
+    _for_influence_by(Compiled(as_pattern("(a)-[*]-(b)"), Semantics(), takes_path_matcher=True))
+
+
 def for_questions_without_paths() -> None:
     for_searching()
     for_witnesses()
@@ -121,11 +143,14 @@ def for_questions_without_paths() -> None:
     for_edge_conditions()
     for_locating()
     for_counting()
+    for_unions()
+    for_influence()
 
 
 def for_questions_with_paths() -> None:
     for_locating_paths()
     for_counting_paths()
+    for_influence_of_paths()
 
 
 def for_every_question() -> None:
@@ -146,6 +171,20 @@ def meanwhile(*warm_ups: WarmUp) -> None:
 def _for_screening() -> None:
     block = Block(edge_types={}, mined={}, independent=[True], unindexed=[], vertex_labels=[], edge_labels=[])
     MemoryIndex([block]).screen(find_pattern_features(_PATTERN, _query(), directed=False, mined=[]))
+
+
+def _for_influence_by(compiled: Compiled) -> None:
+    from probmatch.matching.matchers.face import Window
+
+    graph = _triangle()
+    matcher = compiled.matcher
+    verify_one = partial(compiled.verify_one, pool=Pool(1))
+    matcher.settle(graph, Window.of(seed=0, first=0, end=1), _STEPS, NEVER)
+    for method in ("exact", "sampling"):
+        goal = influence.InfluenceGoal(
+            top=1, precision=0.5, confidence=0.5, shares=1, method=method, budget=_STEPS, seed=0
+        )
+        influence.find_influences(graph, matcher, verify_one, goal, NEVER)
 
 
 def _for_narrow_graphs() -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -19,14 +19,17 @@ from probmatch.engine.sources.source import (
     NAME,
     Allowed,
     Fetched,
+    GraphTraits,
     Screening,
     allowed_in,
+    impossible_edges_of,
     some_of,
 )
 from probmatch.errors import InputError, OptionError, shown
 from probmatch.matching.graphs.opening import open_fresh, open_packed
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
+from probmatch.model.graphs.conditioning import NewEdge
 from probmatch.model.graphs.graph import Graph, Vertex, Vertices
 from probmatch.model.graphs.packed import edge_order, pack_in_order
 from probmatch.model.graphs.values import testable
@@ -48,6 +51,8 @@ class MemorySource:
         self._vertices: list[Vertices] = []
         self._blobs: list[bytes] = []
         self._details: list[EdgeDetails | None] = []
+        self._impossible_edges: dict[int, list[NewEdge]] = {}
+        self._traits: dict[int, GraphTraits] = {}
         self.vocabulary = _Words(self._vertices, self._details)
 
         wanted_ids = None if selection.only is None else set(selection.only)
@@ -70,6 +75,10 @@ class MemorySource:
 
     def _add(self, graph: Graph) -> None:
         order, probabilities = edge_order(graph)
+        if len(order) < len(graph.sources):
+            self._impossible_edges[len(self.ids)] = impossible_edges_of(graph)
+        if traits := GraphTraits.of(graph.properties):
+            self._traits[len(self.ids)] = traits
         self.ids.append(graph.id)
         self._vertices.append(graph.vertices)
         self._details.append(details_of(graph, order))
@@ -83,6 +92,12 @@ class MemorySource:
 
     def edges(self, request: EdgeRequest, graphs: Mapping[int, Packed]) -> dict[int, FoundEdges]:
         return {at: find_edges(graph, self._details[at], request, self.score_names) for at, graph in graphs.items()}
+
+    def impossible_edges(self, graphs: Mapping[int, Packed]) -> dict[int, list[NewEdge]]:
+        return {position: self._impossible_edges[position] for position in graphs.keys() & self._impossible_edges}
+
+    def traits(self, positions: Collection[int]) -> dict[int, GraphTraits]:
+        return {position: self._traits[position] for position in positions if position in self._traits}
 
     def fetch(self, positions: list[int]) -> Fetched:
         return Fetched([self._graphs[position] for position in positions])

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,8 +15,17 @@ from probmatch.index.bounds import UPPER_RULES, Bounds, upper_of
 from probmatch.index.pattern_features import FilterCounts
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
-from probmatch.model.graphs.graph import Vertex, Vertices
-from probmatch.model.patterns.conditions import Condition, holds, listed_values, parts_of
+from probmatch.model.graphs.conditioning import NewEdge
+from probmatch.model.graphs.graph import Graph, Vertex, Vertices
+from probmatch.model.patterns.conditions import (
+    Comparison,
+    Condition,
+    Constant,
+    Property,
+    holds,
+    listed_values,
+    parts_of,
+)
 from probmatch.model.patterns.pattern import Pattern
 
 Allowed = list[list[int]]  # for each condition, the ascending positions of the vertices that meet it
@@ -27,8 +36,26 @@ EDGE_LABEL = "edge label"
 ID = "id"
 NAME = "name"
 
+_OBSERVED_WORLDS = "observed_worlds"
+TRAIT_KEYS = (NAME, _OBSERVED_WORLDS)  # of a graph's properties
+
 _CHUNK_GRAPHS = 500
 _CHUNK_BYTES = 6 << 20
+
+
+class GraphTraits(NamedTuple):
+    """What an answer says of a graph besides its id."""
+
+    name: str | None
+    is_learnt: bool
+
+    @staticmethod
+    def of(properties: Mapping[str, object]) -> GraphTraits | None:
+        """None if there is nothing to say."""
+        name = properties.get(NAME)
+        shown_name = str(name) if type(name) in (str, int) and name != "" else None
+        is_learnt = properties.get(_OBSERVED_WORLDS) is not None
+        return GraphTraits(shown_name, is_learnt) if shown_name or is_learnt else None
 
 
 @dataclass
@@ -125,6 +152,21 @@ class Source(Supply, Protocol):
 
     def edges(self, request: EdgeRequest, graphs: Mapping[int, Packed]) -> dict[int, FoundEdges]:
         """In these graphs, which are as they were last fetched. One that has changed since is left out."""
+
+    def impossible_edges(self, graphs: Mapping[int, Packed]) -> dict[int, list[NewEdge]]:
+        """The edges of probability 0, which these packed graphs lack. A graph that has none may be left out."""
+
+    def traits(self, positions: Collection[int]) -> dict[int, GraphTraits]:
+        """Of those among these graphs that have any."""
+
+
+def impossible_edges_of(graph: Graph) -> list[NewEdge]:
+    impossible = np.flatnonzero(np.array(graph.marginals()) == 0).tolist()
+    return [NewEdge(graph.sources[edge], graph.targets[edge], graph.edge_labels[edge]) for edge in impossible]
+
+
+def having_value(key: str, value: str) -> Condition:
+    return Comparison("=", Property(key), Constant.of(value))
 
 
 def allowed_in(vertices: Vertices, conditions: list[Condition]) -> Allowed:

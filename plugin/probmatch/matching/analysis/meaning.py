@@ -10,6 +10,8 @@ The pattern's vertices are *variables*. Each module beside this one settles one 
 - `links`: which edges must join two variables, and which must not.
 - `shape`: what follows from the pattern's outline alone, such as distances and pendant trees.
 - `symmetry`: which variables can change places. `Analysis` tells it what a symmetry has to keep.
+
+`unplaced` comes before all that: it gives the smaller patterns that are analysed when variables may go unplaced.
 """
 
 from __future__ import annotations
@@ -43,6 +45,7 @@ class Semantics:
     """The options that decide what counts as a match. Only the analysis reads them."""
 
     delta: int = 0  # how many of the pattern's edges a match may miss
+    missing_vertices: int = 0  # how many variables may go unplaced; see `unplaced`, since `analyse` ignores it
     connected: bool = False  # whether the edges that it keeps must form one piece
     induced: bool = False  # whether the pattern's edges are the only ones allowed among its vertices
     loops: bool = True  # whether `induced` forbids loops too

@@ -111,8 +111,7 @@ class Packed:
 
     def __reduce__(self) -> tuple[Callable[..., Packed], tuple[object, ...]]:
         """For another process, in which all addresses differ."""
-        sets = [] if self.allowed is None else [self.allowed_set(number) for number in range(self.allowed[0] - 1)]
-        return _unpickled, (self.array.tobytes(), sets, self.facts.allowed, self.facts.books)
+        return _unpickled, (self.array.tobytes(), self.allowed_sets, self.facts.allowed, self.facts.books)
 
     def recalled(self, question: Hashable) -> Any:
         """What `remember` was last told about it, or None."""
@@ -127,6 +126,10 @@ class Packed:
     def allowed_set(self, number: int) -> list[int]:
         assert self.allowed is not None
         return self.allowed[self.allowed[number] : self.allowed[number + 1]].tolist()
+
+    @property
+    def allowed_sets(self) -> list[list[int]]:
+        return [] if self.allowed is None else [self.allowed_set(number) for number in range(self.allowed[0] - 1)]
 
     @property
     def allowed_at(self) -> int:
@@ -167,7 +170,18 @@ class Packed:
     def edges_among(self, vertices: Sequence[int]) -> list[EdgeInView]:
         chosen = np.zeros(self.count(packed.VERTICES), np.uint8)
         chosen[[vertex for vertex in vertices if vertex < len(chosen)]] = 1
-        rows = _edges_among(self.address, chosen)
+        return self._edges_of(_edges_among(self.address, chosen))
+
+    def edges_at(self, numbers: np.ndarray) -> list[EdgeInView]:
+        columns = [column[numbers].tolist() for column in self.edge_table()]
+        return self._edges_of(list(zip(*columns, strict=True)))
+
+    def mask_rows(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each edge its mask row, and its *leading* row: that of the root of its group of tables, or its own."""
+        return _mask_rows(self.address)
+
+    def _edges_of(self, rows: list[tuple[int, int, int, float]]) -> list[EdgeInView]:
+        """From the lower end, the higher end, the code and the probability of each."""
         labels: list[str | None] = [None]
         if any(code >> 1 for _, _, code, _ in rows):  # decoding the labels takes longer than all the rest
             labels += self.labels()[0]
@@ -351,6 +365,20 @@ def _edge_table(address: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.nd
             codes[edge] = code_of(graph, edge)
             probabilities[edge] = graph.probabilities[edge]
     return lower_ends, higher_ends, codes, probabilities
+
+
+@kernel
+def _mask_rows(address: int) -> tuple[np.ndarray, np.ndarray]:
+    graph = blank_view()
+    look_at(graph, address)
+    edges = len(graph.targets)
+    rows = np.empty(edges, np.int64)
+    leading_rows = np.empty(edges, np.int64)
+    for edge in range(edges):
+        node = node_of(graph, edge)
+        rows[edge] = row_of(graph, edge)
+        leading_rows[edge] = edge if node < 0 else edges + graph.groups[node]
+    return rows, leading_rows
 
 
 @kernel

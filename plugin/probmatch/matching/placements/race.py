@@ -36,7 +36,7 @@ from probmatch.native.bits import (
     size_of,
 )
 from probmatch.native.jit import inline, routine
-from probmatch.native.spans import Span, words_of
+from probmatch.native.spans import Span, is_raised, words_of
 from probmatch.native.structs import Int32, Struct
 
 EITHER, BATCH, SINGLE = range(3)  # tests and benchmarks may force a search
@@ -188,6 +188,22 @@ def _skip_settled(race: Race) -> None:
     """Count the worlds within reach as tried, if none of the untried ones is open."""
     if open_worlds(race, race.reach) == open_worlds(race, race.tried):
         race.tried = race.reach
+
+
+@inline
+def settle_window(race: Race, first_batch: int, wanted: Span[Worlds], limit: int) -> None:
+    """Work on just these worlds, until all are settled or the count of steps reaches the limit."""
+    meter = race.selection.meter
+    race.first_batch = first_batch
+    race.batches = len(wanted)
+    race.reach = race.batches * LANES
+    for batch in range(race.batches):
+        race.matched[batch] = repeated(0)
+        race.open[batch] = wanted[batch]
+    while race.proved == UNPROVED and open_worlds(race, race.reach) > 0 and meter.steps < limit:
+        if is_raised(meter.stop):
+            return
+        settle_worlds(race, limit, _UNREACHABLE, -1)
 
 
 @routine

@@ -56,6 +56,10 @@ class Clique(NamedTuple):
     joint: np.ndarray  # their joint probabilities, with an axis for each
     chances: np.ndarray  # the probability that the edge is present, with an axis for each parent
 
+    @property
+    def marginal(self) -> float:
+        return float(_marginal(self.joint.reshape(-1, 2)))
+
 
 def build_junction_tree(tables: Sequence[Factor], edge_name: Callable[[int], str]) -> JunctionTree:
     if not tables:
@@ -142,7 +146,7 @@ def _tree_of(cliques: list[Clique]) -> JunctionTree:
         parent_counts=np.array([len(clique.edges) - 1 for clique in cliques]),
         parents=np.array([node_of_edge[edge] for clique in cliques for edge in clique.edges[:-1]], dtype=int),
         chances=np.concatenate([clique.chances.ravel() for clique in cliques]),
-        marginals=np.array([_marginal(clique.joint.reshape(-1, 2)) for clique in cliques]),
+        marginals=np.array([clique.marginal for clique in cliques]),
     )
 
 
@@ -171,9 +175,14 @@ def calibrate(tables: NumberedFactors, group: list[int], edge_name: Callable[[in
     The clique *above* another is that of its last parent. It holds all the other's parents too.
     """
     scopes = _eliminate(tables, group, edge_name)
+    return cliques_of(scopes, conditional_chances(tables, group, scopes))
+
+
+def cliques_of(scopes: list[tuple[int, ...]], chances_by_scope: list[np.ndarray]) -> list[Clique]:
+    """From the chance of each edge given its parents, parents first."""
     node_of_edge = {scope[-1]: node for node, scope in enumerate(scopes)}
     cliques: list[Clique] = []
-    for scope, chances in zip(scopes, _conditional_chances(tables, group, scopes, node_of_edge), strict=True):
+    for scope, chances in zip(scopes, chances_by_scope, strict=True):
         if len(scope) > 1:
             above = cliques[node_of_edge[scope[-2]]]
             of_parents = project(above.joint, above.edges, scope[:-1])
@@ -184,10 +193,9 @@ def calibrate(tables: NumberedFactors, group: list[int], edge_name: Callable[[in
     return cliques
 
 
-def _conditional_chances(
-    tables: NumberedFactors, group: list[int], scopes: list[tuple[int, ...]], node_of_edge: dict[int, int]
-) -> list[np.ndarray]:
+def conditional_chances(tables: NumberedFactors, group: list[int], scopes: list[tuple[int, ...]]) -> list[np.ndarray]:
     """For each clique, the chance of its edge given its parents. Each passes its sum to the clique above it."""
+    node_of_edge = {scope[-1]: node for node, scope in enumerate(scopes)}
     # The weights are logarithms, because a product of thousands of rows leaves the range of a float.
     log_weights = [np.zeros((2,) * len(scope)) for scope in scopes]
     chances = []

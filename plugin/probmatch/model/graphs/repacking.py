@@ -6,7 +6,6 @@ that, the result is None.
 
 from __future__ import annotations
 
-import itertools
 import zlib
 from typing import NamedTuple
 
@@ -14,8 +13,8 @@ import numpy as np
 
 from probmatch.model.graphs import packed
 from probmatch.model.graphs.graph import Graph
-from probmatch.model.graphs.junction import NO_TREE
 from probmatch.model.graphs.packed import Contents, EdgeArrays, pair_keys, places_in
+from probmatch.model.graphs.unpacking import unpack
 
 
 class Part(NamedTuple):
@@ -74,71 +73,13 @@ def _exchanged(old: EdgeArrays, before: Part, after: Part, edge_labels: list[str
     )
 
 
-class _Sections:
-    """Takes the arrays of a packed graph from its bytes, one after the other."""
-
-    def __init__(self, blob: bytes) -> None:
-        self._blob = blob
-        self._offset = 0
-
-    def take(self, dtype: str, count: int, padded_to: int = 1) -> np.ndarray:
-        array = np.frombuffer(self._blob, dtype, count, self._offset)
-        self._offset += array.nbytes
-        self._offset += -self._offset % padded_to
-        return array
-
-
 def _contents_of(blob: object) -> Contents | None:
     """None for a graph that is damaged, has tables, or has no edge by which to tell whether edges have labels."""
     if not isinstance(blob, bytes) or len(blob) < 4 * packed.HEADER_WORDS:
         return None
-    sections = _Sections(blob)
-    header = sections.take("<u4", packed.HEADER_WORDS).tolist()
+    header = np.frombuffer(blob, "<u4", packed.HEADER_WORDS)
     if header[packed.MARK] != packed.MAGIC or header[packed.CHECKSUM] != zlib.crc32(memoryview(blob)[8:]):
         return None
     if header[packed.NODES] or not header[packed.EDGES]:
         return None
-    return _read_sections(header, sections)
-
-
-def _read_sections(header: list[int], sections: _Sections) -> Contents:
-    flags = header[packed.FLAGS]
-    edge_count = header[packed.EDGES]
-    vertex_count = header[packed.VERTICES]
-
-    def integers(count: int) -> np.ndarray:
-        return sections.take("<i2" if flags & packed.SHORT_INTEGERS else "<i4", count).astype(np.int64)
-
-    if flags & packed.SHORT_PROBABILITIES:
-        probabilities = sections.take("<i2", edge_count, padded_to=4) / packed.SHORT_UNIT
-    else:
-        probabilities = sections.take("<f8", edge_count)
-    label_starts = integers(header[packed.LABELS] + 1).tolist()
-    member_starts = integers(header[packed.LABELS] + 1).tolist()
-    members = integers(header[packed.MEMBERS]).tolist()
-    lower_ends = np.repeat(np.arange(vertex_count), np.diff(integers(vertex_count + 1)))
-    higher_ends = integers(edge_count)
-    codes = integers(edge_count) if header[packed.CODES] else np.zeros(edge_count, np.int64)
-    integers(2)  # all that an empty junction tree takes
-    label_text = sections.take("u1", header[packed.LABEL_BYTES], padded_to=8).tobytes()
-    positions = sections.take("<i4", edge_count) if flags & packed.HAS_POSITIONS else None
-
-    labels = [label_text[start:end].decode() for start, end in itertools.pairwise(label_starts)]
-    members_of_labels = [members[start:end] for start, end in itertools.pairwise(member_starts)]
-    points_down = codes % 2 == 1
-    edges = EdgeArrays(
-        sources=np.where(points_down, higher_ends, lower_ends),
-        targets=np.where(points_down, lower_ends, higher_ends),
-        labels=codes // 2,
-        probabilities=probabilities,
-        positions=positions,
-    )
-    return Contents(
-        directed=bool(flags & packed.DIRECTED),
-        vertex_count=vertex_count,
-        vertices_by_label=dict(zip(labels, members_of_labels, strict=True)),
-        edge_labels=[None, *labels] if header[packed.CODES] else [None],
-        edges=edges,
-        tree=NO_TREE,
-        tree_nodes=np.zeros(0),
-    )
+    return unpack(blob)

@@ -74,6 +74,15 @@ class OpenBan(NamedTuple):
         return self.edge.target if self.edge.source == ANY_VERTEX else self.edge.source
 
 
+class Origin(NamedTuple):
+    """Where a pattern was taken from, if it is an example."""
+
+    graph: str
+    members: tuple[str, ...]  # the id of each variable's vertex there
+    title: str  # with which warnings about it begin
+    warnings: tuple[str, ...]  # those that taking it raised
+
+
 @dataclass(frozen=True)
 class PatternFields:
     """A pattern's vertices are *variables*, and every other field refers to one by its position in `variables`."""
@@ -92,6 +101,7 @@ class PatternFields:
     has_return: bool = field(default=False, compare=False)
     edge_names: Mapping[int, str] = field(default_factory=dict, compare=False)
     only_in_where: tuple[int, ...] = field(default=(), compare=False)  # the variables that no MATCH has
+    origin: Origin | None = field(default=None, compare=False)
 
 
 def label_choices(label: EdgeLabel) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from probmatch.engine.sources.source import GraphTraits
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.model.patterns.conditions import Condition
 from probmatch.store.conditions import graph_test
@@ -60,6 +61,7 @@ class KnownWords:
     meanings: dict[str, set[str]] = field(default_factory=dict)
     properties: set[tuple[str, str]] = field(default_factory=set)  # those in use, each with the statement that found it
     pins: dict[tuple[int, Condition], list[int]] = field(default_factory=dict)  # by slot: the vertices with some ids
+    traits: dict[int, GraphTraits | None] = field(default_factory=dict)  # by slot
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from probmatch.engine.sources.edges import EdgeRequest, FoundEdges
 from probmatch.engine.sources.selection import GraphSelection
-from probmatch.engine.sources.source import Allowed, Fetched, Screening
+from probmatch.engine.sources.source import Allowed, Fetched, GraphTraits, Screening
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
+from probmatch.model.graphs.conditioning import NewEdge
 from probmatch.model.graphs.graph import Vertex
 from probmatch.model.patterns.conditions import Condition
 from probmatch.model.patterns.pattern import Pattern
@@ -20,6 +21,7 @@ from probmatch.store.searching.fetching import Fetcher
 from probmatch.store.searching.listing import list_graphs
 from probmatch.store.searching.naming import named_vertices
 from probmatch.store.searching.screening import Screener
+from probmatch.store.searching.traits import stored_impossible_edges, stored_traits
 from probmatch.store.searching.transcript import Transcript
 from probmatch.store.searching.vocabulary import StoredWords
 
@@ -71,6 +73,12 @@ class Snapshot:
         found = stored_edges(self._listing, request, graphs)
         self._note_left_out(graphs.keys() - found.keys())
         return found
+
+    def impossible_edges(self, graphs: Mapping[int, Packed]) -> dict[int, list[NewEdge]]:
+        return stored_impossible_edges(self._listing, graphs)
+
+    def traits(self, positions: Collection[int]) -> dict[int, GraphTraits]:
+        return stored_traits(self._listing, positions)
 
     def fetch(self, positions: list[int]) -> Fetched:
         fetched = self._fetcher.fetch(positions)

@@ -73,7 +73,7 @@ def plan_paths(pattern: Pattern, semantics: Semantics, precedence: Sequence[tupl
         paths=sum(part.is_path for part in pattern.parts),
         starter=plans.starter(),
         is_one_sweep=_is_one_sweep(pattern),
-        is_connection=semantics.delta == 0 and _is_connection(pattern),
+        is_connection=semantics.delta == semantics.missing_vertices == 0 and _is_connection(pattern),
         parts=parts,
         variables=variables,
         keys=np.array(keys, np.int32),

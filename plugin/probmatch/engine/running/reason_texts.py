@@ -1,0 +1,93 @@
+"""Put into words why a graph does not match."""
+
+from __future__ import annotations
+
+from probmatch.engine.answers import Fullest, Reason
+from probmatch.engine.answers.reason import ReasonKind
+from probmatch.engine.questions.kinds import SearchQuestion
+from probmatch.engine.running.screening import Screened
+from probmatch.errors import counted, listed
+from probmatch.matching.analysis.domains import label_choices_of
+
+_MOST_VARIABLES = 8  # in one sentence
+_MOST_EDGES = 3
+
+
+class ReasonWriter:
+    def __init__(self, screened: Screened, question: SearchQuestion) -> None:
+        self._pattern = screened.pattern
+        self._semantics = screened.semantics
+        self._threshold = question.stated_threshold
+        self._choices = label_choices_of(screened.pattern)
+
+    def undecided(self) -> Reason:
+        return Reason("unknown", "The time or the budget ended before it was decided, so it may match.")
+
+    def unknown(self) -> Reason:
+        return Reason("unknown", "The time or the budget ended before the reason was known.")
+
+    def improbable(self, fullest: Fullest | None) -> Reason:
+        """For a graph in which every variable has a candidate."""
+        return self.reason("improbable", [], fullest)
+
+    def reason(self, kind: ReasonKind, without_candidate: list[int], fullest: Fullest | None) -> Reason:
+        if kind == "unknown":
+            return self.unknown()
+        sentences = []
+        if kind == "lacks edges":
+            sentences += self._lacking(fullest)
+        elif kind == "improbable":
+            sentences += self._too_improbable(fullest)
+        variables = [self._pattern.variables[variable] for variable in without_candidate]
+        if fullest is not None:
+            sentences += _unlinked([variable for variable in fullest.unplaced if variable not in variables])
+        if without_candidate:
+            described = [self._described(variable) for variable in without_candidate]
+            sentences.append(f"The graph has no vertex for {listed(described, _MOST_VARIABLES)}.")
+        return Reason(kind, " ".join(sentences), variables, fullest)
+
+    def _described(self, variable: int) -> str:
+        """Its name, and what its vertex would have to be."""
+        demands = [" or ".join(choice) for choice in self._choices[variable]]
+        if variable in self._pattern.tests:
+            demands.append("its conditions")
+        return f"{self._pattern.variables[variable]} ({', '.join(demands)})"
+
+    def _lacking(self, fullest: Fullest | None) -> list[str]:
+        all_edges = counted(len(self._pattern.edges), "edge")
+        closest = "the closest placement" if fullest is None or fullest.proved else "the closest placement found"
+        if self._has_bans:
+            opening = f"Whichever edges are present, {closest} that breaks no rule"
+        else:
+            opening = f"Even with every edge present, {closest}"
+        if self._semantics.connected:
+            opening += " in one piece"
+        if fullest is None:
+            return [f"{opening} lacks too many of the pattern's {all_edges}."]
+        allowance = f", where delta allows {self._semantics.delta}" if self._semantics.delta else ""
+        lacked = listed([str(edge) for edge in fullest.lacks], _MOST_EDGES)
+        return [f"{opening} lacks {len(fullest.lacks)} of the pattern's {all_edges}{allowance}: {lacked}."]
+
+    def _too_improbable(self, fullest: Fullest | None) -> list[str]:
+        if self._threshold is None:
+            sentences = ["It can match, but other graphs are more probable."]
+        else:
+            sentences = [f"It can match, but with a probability under {self._threshold:g}."]
+        if fullest is not None:
+            chances = [(edge.probability, f"{edge} is present") for edge in fullest.edges]
+            chances += [(1 - edge.probability, f"{edge} is absent") for edge in fullest.forbidden]
+            chance, weakest = min(chances, key=lambda scored: scored[0])
+            if chance < 1:
+                sentences.append(f"The least sure part of its fullest placement is that {weakest} ({chance:.3g}).")
+        return sentences
+
+    @property
+    def _has_bans(self) -> bool:
+        pattern = self._pattern
+        return bool(pattern.forbidden or pattern.open_bans or pattern.joins) or self._semantics.induced
+
+
+def _unlinked(variables: list[str]) -> list[str]:
+    if not variables:
+        return []
+    return [f"No vertex for {listed(variables, _MOST_VARIABLES)} is linked to the rest of it."]
