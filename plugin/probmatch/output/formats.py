@@ -27,7 +27,7 @@ _UNDRAWN_FORMATS = (
 
 
 def picture_format(path: str | os.PathLike[str]) -> str:
-    ending = _ending(path)
+    ending = ending_of(path)
     if ending not in PICTURE_FORMATS:
         raise OptionError(f"a picture's file name must end in .svg, .png or .pdf, unlike {shown(str(path))}")
     return ending
@@ -35,7 +35,7 @@ def picture_format(path: str | os.PathLike[str]) -> str:
 
 def report_format(path: str | os.PathLike[str]) -> str:
     """What a report of this name is: "svg", "png" or "pdf" for a picture, and otherwise "html"."""
-    ending = _ending(path)
+    ending = ending_of(path)
     if ending in _UNDRAWN_FORMATS:
         raise OptionError(
             f"a report cannot be drawn as {shown(str(path))}: end its name in .svg, .png or .pdf for a picture, "
@@ -44,5 +44,5 @@ def report_format(path: str | os.PathLike[str]) -> str:
     return ending if ending in PICTURE_FORMATS else "html"
 
 
-def _ending(path: str | os.PathLike[str]) -> str:
+def ending_of(path: str | os.PathLike[str]) -> str:
     return Path(path).suffix.lower().removeprefix(".")

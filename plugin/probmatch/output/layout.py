@@ -6,6 +6,7 @@ and score that are written on it.
 
 from __future__ import annotations
 
+import functools
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -20,11 +21,13 @@ from probmatch.output.escaping import visible
 RADIUS = 13  # of a dot
 _MOST_MARKS = 28  # more scores than a clique of eight has cannot be told apart
 _DENSE = 1.7  # with more edges than this for each dot, lines would run through dots
+_NEVER_TANGLED = 3  # dots
 _GROWTHS = (1, 1.3, 1.7, 2.2)  # the sizes that are tried in turn, until every mark has room
 _LETTER_WIDTH = 5.6  # of small text, as is the next
 _TEXT_HEIGHT = 12.0
 _SCORE_LETTERS = 6.5  # the room that a score takes beside a label
 _HALF_CAPTION = np.array([42.0, 17.0])  # half a caption's width and height
+_CLEARANCE = 9  # a mark that is nearer to another line may be taken for that line's
 _TINY = 1e-9  # stands in for a length of 0 in a division
 
 _Ends = tuple[int, int]  # the numbers of an edge's source dot and target dot
@@ -44,7 +47,7 @@ class Line(NamedTuple):
 
 class Layout(NamedTuple):
     dots: list[Dot]
-    lines: list[Line]  # as `edges_of` orders them
+    lines: list[Line]  # in the order of the edges
     reach: float  # how far the farthest dot is from the middle
 
     @property
@@ -55,6 +58,13 @@ class Layout(NamedTuple):
 class DrawnEdge(NamedTuple):
     edge: WitnessEdge
     probability: float  # 0 if the placement lacks it
+    is_forbidden: bool = False
+
+    @property
+    def label(self) -> str:
+        """What its mark says before the score."""
+        label = short("|".join(label_choices(self.edge.label)), 12) + str(self.edge.lengths or "")
+        return f"{label} forbidden:".lstrip() if self.is_forbidden else label
 
 
 class _Box(NamedTuple):
@@ -77,19 +87,17 @@ def edges_of(fullest: Fullest) -> list[DrawnEdge]:
     """Every edge of the pattern, in the same order for every graph."""
     absent = [DrawnEdge(edge, 0.0) for edge in fullest.lacks]
     present = [DrawnEdge(edge, edge.probability) for edge in fullest.edges]
-    return sorted(absent + present, key=lambda drawn: (str(drawn.edge), -drawn.probability))
+    forbidden = [DrawnEdge(edge, edge.probability, is_forbidden=True) for edge in fullest.forbidden]
+    edges = absent + present + forbidden
+    return sorted(edges, key=lambda drawn: (drawn.is_forbidden, str(drawn.edge), -drawn.probability))
 
 
-def label_of(edge: WitnessEdge) -> str:
-    return short("|".join(label_choices(edge.label)), 12) + str(edge.lengths or "")
-
-
-def lay_out(fullest: Fullest) -> Layout:
+def lay_out(variables: Sequence[str], edges: Sequence[DrawnEdge]) -> Layout:
     """The layout grows until every mark has room, unless they are too many for that to help."""
-    shape = _Shape(fullest)
-    dot_count = len(fullest.vertices)
+    shape = _Shape(variables, edges)
+    dot_count = len(variables)
     reach = min(70 + 17 * dot_count, 130 + 30 * dot_count**0.5)
-    if len(shape.edges) > max(_MOST_MARKS, _DENSE * dot_count):
+    if len(edges) > max(_MOST_MARKS, _DENSE * dot_count):
         return shape.laid_out(reach, growth=1, with_marks=False)
     for growth in _GROWTHS:
         layout = shape.laid_out(reach, growth, with_marks=True)
@@ -101,12 +109,12 @@ def lay_out(fullest: Fullest) -> Layout:
 class _Shape:
     """A pattern with its dots arranged, to be laid out at any size."""
 
-    def __init__(self, fullest: Fullest) -> None:
-        self.edges = [drawn.edge for drawn in edges_of(fullest)]
-        self._variables = list(fullest.vertices)
+    def __init__(self, variables: Sequence[str], edges: Sequence[DrawnEdge]) -> None:
+        self._edges = edges
+        self._variables = variables
         dot_of = {variable: dot for dot, variable in enumerate(self._variables)}
-        self._ends = [(dot_of[edge.source], dot_of[edge.target]) for edge in self.edges]
-        self._unit_places = _unit_places(len(self._variables), self._ends)
+        self._ends = [(dot_of[drawn.edge.source], dot_of[drawn.edge.target]) for drawn in edges]
+        self._unit_places = _unit_places(len(variables), frozenset((min(ends), max(ends)) for ends in self._ends))
 
     def laid_out(self, reach: float, growth: float, with_marks: bool) -> Layout:
         places = growth * reach * self._unit_places
@@ -117,11 +125,11 @@ class _Shape:
         ]
         paths = self._paths(places, outwards, growth)
         marks: list[np.ndarray | None] = [None] * len(paths)
-        if with_marks:
-            marks = _mark_places(paths, [_half_mark_size(edge) for edge in self.edges], dots)
+        if with_marks and paths:
+            marks = _mark_places(paths, [_half_mark_size(drawn) for drawn in self._edges], dots)
         lines = []
-        for edge, path, mark_at in zip(self.edges, paths, marks, strict=True):
-            head = _arrowhead(path) if edge.directed else np.empty((0, 2))
+        for drawn, path, mark_at in zip(self._edges, paths, marks, strict=True):
+            head = _arrowhead(path) if drawn.edge.directed else np.empty((0, 2))
             lines.append(Line(path, head, mark_at))
         return Layout(dots, lines, reach=float(np.linalg.norm(places, axis=1).max()))
 
@@ -149,7 +157,8 @@ class _Shape:
         return paths
 
 
-def _unit_places(dot_count: int, ends: list[_Ends]) -> np.ndarray:
+@functools.lru_cache(maxsize=256)  # many patterns of one report have the same shape
+def _unit_places(dot_count: int, ends: frozenset[_Ends]) -> np.ndarray:
     """The dots' places within the unit circle; on it, if the pattern is dense."""
     if dot_count == 1:
         return np.zeros((1, 2))
@@ -157,12 +166,39 @@ def _unit_places(dot_count: int, ends: list[_Ends]) -> np.ndarray:
     shape.add_edges_from((source, target) for source, target in ends if source != target)
     if_unconnected = dict.fromkeys(shape, 3)
     distances = {dot: if_unconnected | lengths for dot, lengths in networkx.shortest_path_length(shape)}
-    place_of_dot = networkx.kamada_kawai_layout(shape, distances)
-    places = np.array([place_of_dot[dot] for dot in range(dot_count)], float)
+    places = _relaxed(shape, distances, start=None)
     if shape.number_of_edges() > _DENSE * dot_count:
         clockwise_ranks = np.argsort(np.argsort(_bearing(places)))
         return _direction(2 * np.pi * clockwise_ranks / dot_count)
+    if dot_count > _NEVER_TANGLED:
+        wanted = np.array([[distances[one][other] for other in shape] for one in shape], float)
+        untangled = _relaxed(shape, distances, start=_flattened(wanted))
+        if _strain(untangled, wanted) < 0.9 * _strain(places, wanted):
+            places = untangled
     return places / max(np.linalg.norm(places, axis=1).max(), _TINY)
+
+
+def _relaxed(shape: networkx.Graph, distances: dict[int, dict[int, int]], start: np.ndarray | None) -> np.ndarray:
+    """Kamada and Kawai's layout. From its usual start on a circle, it may end with branches that cross."""
+    first_places = None if start is None else dict(enumerate(start))
+    place_of_dot = networkx.kamada_kawai_layout(shape, distances, first_places)
+    return np.array([place_of_dot[dot] for dot in shape], float)
+
+
+def _flattened(distances: np.ndarray) -> np.ndarray:
+    """Places that keep the distances roughly, by classical scaling. Each is nudged, so that no two coincide."""
+    centring = np.eye(len(distances)) - 1 / len(distances)
+    spreads, axes = np.linalg.eigh(-centring @ distances**2 @ centring / 2)
+    nudges = 0.1 * _direction(np.arange(len(distances), dtype=float))
+    return axes[:, :-3:-1] * np.sqrt(abs(spreads[:-3:-1])) + nudges
+
+
+def _strain(places: np.ndarray, wanted: np.ndarray) -> float:
+    """How unevenly the places stretch the wanted distances, whatever their scale."""
+    pairs = np.triu_indices(len(places), k=1)
+    actual = np.linalg.norm(places[:, None] - places, axis=2)
+    stretches = actual[pairs] / wanted[pairs]
+    return float(stretches.std() / stretches.mean())
 
 
 def _bearing(vectors: np.ndarray) -> np.ndarray:
@@ -224,8 +260,8 @@ def _arrowhead(path: np.ndarray) -> np.ndarray:
     return path[-1] - corners @ np.array([forward, _to_the_right(forward)])
 
 
-def _half_mark_size(edge: WitnessEdge) -> np.ndarray:
-    width = _LETTER_WIDTH * (len(label_of(edge)) + _SCORE_LETTERS)
+def _half_mark_size(drawn: DrawnEdge) -> np.ndarray:
+    width = _LETTER_WIDTH * (len(drawn.label) + _SCORE_LETTERS)
     return np.array([width, _TEXT_HEIGHT]) / 2
 
 
@@ -239,7 +275,7 @@ def _mark_places(
     line_of_point = np.repeat(range(len(paths)), [len(path) for path in paths])
 
     def crossing_lines(at: np.ndarray, half_size: np.ndarray) -> int:
-        is_under_mark = (abs(all_points - at) < half_size + 3).all(axis=1)
+        is_under_mark = (abs(all_points - at) < half_size + _CLEARANCE).all(axis=1)
         return len(set(line_of_point[is_under_mark].tolist()))
 
     marks: list[np.ndarray | None] = [None] * len(paths)

@@ -1,4 +1,4 @@
-"""Answers as one page of HTML that needs no network. The page's script draws it from data, and sets only text."""
+"""Answers as one page of HTML that needs no network, or as a picture. The page's scripts set only text."""
 
 from __future__ import annotations
 
@@ -7,50 +7,101 @@ import hashlib
 import json
 import os
 import string
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
 
-from probmatch.engine.answers import Answer
+from probmatch.engine.answers import Answer, Influence, InfluenceAnswer
 from probmatch.errors import OptionError, ProbmatchError, shown
-from probmatch.output.report_data import ReportData, report_data
+from probmatch.output.formats import report_format
+from probmatch.output.influence_chart import influence_answer_of
+from probmatch.output.influence_data import influence_data
+from probmatch.output.page_data import ReportData
+from probmatch.output.report_data import report_data
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Reportable: TypeAlias = Answer | InfluenceAnswer | Sequence[Influence]
 
 _PAGE = Path(__file__).with_name("page")
+# They become one script, in this order. The last one starts the others.
+_SCRIPTS = ("elements", "drawing", "saving", "head", "placement", "influence", "detail", "map", "table", "report")
 
 
-def report(results: Answer | Mapping[str, Answer], path: str | os.PathLike[str], title: str = "probmatch") -> None:
-    """Write results as one page of HTML, which needs no network.
+def report(
+    results: Reportable | Mapping[str, Reportable], path: str | os.PathLike[str], title: str = ""
+) -> Figure | None:
+    """Write results as one page of HTML, which needs no network, or draw their heat map.
 
-    The page has a map of patterns by graphs, a table that can be sorted and filtered, and a picture of the chosen
-    match. It holds at most 10,000 rows of each pattern and status, and a warning says if there were more.
+    The page says what was asked. It has a map of patterns by graphs, a table that can be sorted, filtered and saved,
+    and a picture of the chosen row. It holds at most 10,000 rows of each pattern and status, and a warning says if
+    there were more.
 
     Parameters
     ----------
     results
-        A result of `search` or `locate`, or a dict of such results by the names of their patterns. Ask with
-        `witness=True` for the pictures, and with `all=True` for the probabilities of the graphs that do not match.
+        A result of `search`, `locate` or `influence`, or a dict of results by the names of their patterns. Ask with
+        `witness=True` for the pictures, and with `why=True` or `all=True` for the graphs that do not match.
     path
-        The file to write.
+        The file to write. If its name ends in .svg, .png or .pdf, it gets a picture and no page: the heat map, or
+        for `influence` the edges by their gain.
     title
-        The heading of the page.
+        A heading, which stands above the question.
+
+    Returns
+    -------
+    Matplotlib's figure if a picture was drawn, and otherwise None.
 
     Examples
     --------
     >>> graphs = [[("a", "b", 0.9)], [("a", "b", 0.2)]]
     >>> result = probmatch.search(graphs, "(x:a)--(y:b)", all=True, witness=True)
     >>> probmatch.report({"pair": result}, "report.html", title="Pairs")
+    >>> figure = probmatch.report({"pair": result}, "heat.png")
     """
-    answers = {"pattern": results} if isinstance(results, Answer) else results
-    if not isinstance(answers, Mapping) or not all(isinstance(answer, Answer) for answer in answers.values()):
-        raise OptionError(f"a report takes a result of search or locate, or a dict of them, not {shown(results)}")
-    page = _page(report_data(answers, title))
-    try:
-        Path(path).write_text(page, encoding="utf-8", newline="\n")
-    except OSError as error:
-        raise ProbmatchError(f"cannot write {shown(str(path))}: {error.strerror}") from error
+    if not isinstance(path, str | os.PathLike):
+        raise OptionError(f"a report is written to a file name, not to {shown(path)}")
+    if not isinstance(title, str):
+        raise OptionError(f"a report's title must be text, not {shown(title)}")
+    file_format = report_format(path)
+    searches, influences = _answers_in(results)
+    if file_format == "html":
+        data = influence_data(influences, title) if influences else report_data(searches, title)
+        _write(_page(data), path)
+        return None
+
+    # A page does not need Matplotlib, which is slow to import.
+    from probmatch.output.report_pictures import figure_of_influences, figure_of_searches
+    from probmatch.output.targets import Target
+
+    figure = figure_of_influences(influences, title) if influences else figure_of_searches(searches, title)
+    Target(path, file_format).write(figure)
+    return figure
+
+
+def _answers_in(results: object) -> tuple[dict[str, Answer], dict[str, InfluenceAnswer]]:
+    """By name, those of `search` and `locate`, and those of `influence`. At most one of the two has any."""
+    by_name = results if isinstance(results, Mapping) else {"pattern": results}
+    searches = {}
+    influences = {}
+    for name, result in by_name.items():
+        influence_answer = influence_answer_of(result)
+        if influence_answer is not None:
+            influences[str(name)] = influence_answer
+        elif isinstance(result, Answer):
+            searches[str(name)] = result
+        else:
+            raise OptionError(
+                f"a report takes a whole result of search, locate or influence, or a dict of them, not {shown(result)}"
+            )
+    if searches and influences:
+        raise OptionError("results of influence need a report of their own, apart from those of search and locate")
+    return searches, influences
 
 
 def _page(data: ReportData) -> str:
-    script = _part("report.js")
+    script = "\n".join(['"use strict";', *(_part(f"{name}.js") for name in _SCRIPTS)])
     # The page's security policy allows only the script that has this digest.
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     # With no "<" in the data, no name can close the element that holds it.
@@ -61,3 +112,10 @@ def _page(data: ReportData) -> str:
 
 def _part(name: str) -> str:
     return (_PAGE / name).read_text(encoding="utf-8")
+
+
+def _write(page: str, path: str | os.PathLike[str]) -> None:
+    try:
+        Path(path).write_text(page, encoding="utf-8", newline="\n")
+    except OSError as error:
+        raise ProbmatchError(f"cannot write {shown(str(path))}: {error.strerror}") from error

@@ -1,17 +1,36 @@
-"""The data from which the report's script, page/report.js, draws the page."""
+"""The report's data for answers of `search` and `locate`."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from typing import NotRequired, TypedDict
 
-import numpy as np
-
-from probmatch.engine.answers import Answer, Fullest, Match, Row, WitnessEdge
+from probmatch.engine.answers import Answer, Fullest, Match, Row
 from probmatch.errors import shown, warn
+from probmatch.output import glossary
+from probmatch.output.asked import asked_of
 from probmatch.output.escaping import visible
-from probmatch.output.layout import RADIUS, Dot, Line, edges_of, label_of, lay_out, short
+from probmatch.output.heat_map import SIGNS, Cell, HeatMap, Look, heat_map_of, known_probability
+from probmatch.output.layout import RADIUS, Dot, edges_of, lay_out, short
+from probmatch.output.page_data import (
+    MOST_ROWS,
+    CellData,
+    ColumnData,
+    DotData,
+    LayoutData,
+    LookData,
+    MapData,
+    ReportData,
+    RowData,
+    SignData,
+    column,
+    definitions,
+    head_data,
+    line_data,
+    on_screen,
+    pattern_data,
+)
 from probmatch.output.routes import spelt_out
+from probmatch.output.standing import placement_of, remarks_on, unplaced_in
 from probmatch.output.wording import (
     drawn_routes_text,
     interval_text,
@@ -20,106 +39,118 @@ from probmatch.output.wording import (
     probability_text,
     routes_text,
     score_text,
-    summary,
+    status_text,
+    value_text,
 )
 
-_MOST_ROWS = 10_000  # of one pattern and status, so that the page can still be mailed
 _MOST_LAYOUTS = 50  # of one pattern
-
-Point = list[float]  # x and y, with y downwards as on a screen
-
-
-class DotData(TypedDict):
-    at: Point
-    text: str
-    caption: Point
-    variable: str | None  # None inside a route
-
-
-class LineData(TypedDict):
-    points: list[Point]
-    head: list[Point]
-    mark: Point | None
-    label: str
-    text: str  # the edge as the pattern language writes it
-
-
-class LayoutData(TypedDict):
-    dots: list[DotData]
-    lines: list[LineData]
-
-
-class RowData(TypedDict):
-    graph: str
-    status: str
-    rough: bool
-    value: float  # the number that `probability` shows, by which rows are sorted and shaded
-    probability: str
-    interval: str
-    method: str
-    vertices: str
-    # Only a match with a witness has the rest.
-    lacks: NotRequired[int]
-    lacking: NotRequired[str]
-    routes: NotRequired[list[str]]  # a sentence on them, and then each as text
-    layout: NotRequired[int]  # its place in the pattern's layouts
-    names: NotRequired[list[str | None]]  # for each dot, its vertex
-    scores: NotRequired[list[tuple[float, str]]]  # for each line, its probability as a number and as text
-
-
-class PatternData(TypedDict):
-    name: str
-    text: str
-    terms: str  # what else was asked, such as the delta
-    summary: str
-    question: str
-    layouts: list[LayoutData]  # matches share one, unless their routes make different shapes
-    rows: list[RowData]
-
-
-class ReportData(TypedDict):
-    title: str
-    radius: int  # of a dot
-    patterns: list[PatternData]
 
 
 def report_data(answers: Mapping[str, Answer], title: str) -> ReportData:
-    patterns = [_pattern(str(name), answer) for name, answer in answers.items()]
-    return ReportData(title=visible(title), radius=RADIUS, patterns=patterns)
+    asked = asked_of(answers)
+    heat_map = heat_map_of(answers)
+    # Records are told apart by identity, since two may be equal. One answer may also stand under two names.
+    in_the_map = {id(cell.match) for cells in heat_map.cells for cell in cells}
+    row_numbers: dict[tuple[str, int], int] = {}
+    rows: list[RowData] = []
+    patterns = []
+    for number, (name, answer) in enumerate(answers.items()):
+        layouts = _Layouts()
+        for status, matches in answer.by_status.items():
+            for place, match in enumerate(matches):
+                if place < MOST_ROWS or id(match) in in_the_map:
+                    row_numbers[name, id(match)] = len(rows)
+                    rows.append(_row(match, status, answer, number, layouts))
+        pattern = pattern_data(name, answer, asked, is_alone=len(answers) == 1)
+        pattern["layouts"] = layouts.each
+        patterns.append(pattern)
 
-
-def _pattern(name: str, answer: Answer) -> PatternData:
-    is_cut_short = any(len(matches) > _MOST_ROWS for matches in answer.by_status.values())
-    if is_cut_short:
-        warn(f"the report has only the first {_MOST_ROWS:,} rows of {shown(name)}")
-    layouts = _Layouts()
-    rows = [
-        _row(match, status, layouts) for status, matches in answer.by_status.items() for match in matches[:_MOST_ROWS]
-    ]
-    return PatternData(
-        name=visible(name),
-        text=visible(answer.pattern),
-        terms=visible(_terms(answer, is_cut_short)),
-        summary=summary(answer),
-        question="The most probable" if answer.threshold is None else f"Probability at least {answer.threshold:g}",
-        layouts=layouts.each,
+    has_several_cells = len(heat_map.down) * len(heat_map.across) > 1
+    return ReportData(
+        head=head_data(title, asked, _notes_on_cuts(answers)),
+        glossary=definitions(_glossary(answers)),
+        methods=glossary.METHODS,
+        picture_key=[],
+        radius=RADIUS,
+        patterns=patterns,
+        columns=_columns(rows),
         rows=rows,
+        map=_map(heat_map, row_numbers) if has_several_cells else None,
     )
 
 
-def _terms(answer: Answer, is_cut_short: bool) -> str:
-    terms = [f"delta {answer.delta}"]
-    if answer.connected:
-        terms.append("connected")
-    if answer.induced:
-        terms.append("induced")
-    if not answer.loops:
-        terms.append("no loops")
-    if is_cut_short:
-        terms.append(f"only the first {_MOST_ROWS:,} rows are here")
-    if answer.by:
-        terms.append(f"by {', '.join(answer.by)}")
-    return ", ".join(terms)
+def _notes_on_cuts(answers: Mapping[str, Answer]) -> list[str]:
+    """The caller is warned too."""
+    notes = []
+    for name, answer in answers.items():
+        if any(len(matches) > MOST_ROWS for matches in answer.by_status.values()):
+            warn(f"the report has only the first {MOST_ROWS:,} rows of {shown(name)}")
+            notes.append(f"This page has only the first {MOST_ROWS:,} rows of {name}.")
+    return notes
+
+
+def _columns(rows: list[RowData]) -> list[ColumnData]:
+    has_reasons = any("reason" in row for row in rows)
+    return [
+        column("pattern"),
+        column("graph"),
+        column("name"),
+        column("status", below=["reason"]),
+        column("probability", sort="value", descending=True, below=["method"]),
+        column("interval", sort="lower", descending=True, saved=["lower", "upper"]),
+        column("lacks"),
+        column("vertices", "vertices, or why not" if has_reasons else "vertices", below=["remarks"]),
+        column("values"),
+    ]
+
+
+def _glossary(answers: Mapping[str, Answer]) -> dict[str, str]:
+    """Only the words that this report has."""
+    records = [match for answer in answers.values() for match in answer.records]
+    placements = [fullest for fullest in map(placement_of, records) if fullest is not None]
+    is_used = {
+        "interval": any(match.lower != match.upper for match in records),
+        "lacks": bool(placements),
+        "vertices": bool(placements) or any(isinstance(match, Row) for match in records),
+        "unplaced": any(map(unplaced_in, records)),
+        "same vertices": any(match.same_vertices_as for match in records),
+        "forbidden": any(fullest.forbidden for fullest in placements),
+        "undecided": any(answer.undecided for answer in answers.values()),
+    }
+    reasons = {match.reason.kind for match in records if match.reason}
+    entries = dict(glossary.BASICS)
+    entries |= {word: sentence for word, sentence in glossary.OF_MATCHES.items() if is_used.get(word, True)}
+    entries |= {kind: sentence for kind, sentence in glossary.REASONS.items() if kind in reasons}
+    return entries | glossary.method_entries({match.method for match in records})
+
+
+def _map(heat_map: HeatMap, row_numbers: Mapping[tuple[str, int], int]) -> MapData:
+    look_numbers: dict[Look, int] = {}
+
+    def number_of(look: Look) -> int:
+        return look_numbers.setdefault(look, len(look_numbers))
+
+    def cell_data(cell: Cell) -> CellData:
+        if cell.match is None:
+            return CellData(look=number_of(cell.look), subject=visible(f"{cell.pattern} in {cell.graph}"))
+        return CellData(look=number_of(cell.look), row=row_numbers[cell.pattern, id(cell.match)])
+
+    cells = [[cell_data(cell) for cell in row] for row in heat_map.cells]
+    scale = [(number_of(look), text) for look, text in heat_map.scale]
+    key = [(number_of(look), text) for look, text in heat_map.key]
+    return MapData(
+        down=heat_map.down,
+        across=heat_map.across,
+        cells=cells,
+        looks=[LookData(fill=look.fill, signs=list(look.signs)) for look in look_numbers],
+        signs={
+            name: SignData(color=sign.color, strokes=sign.strokes, filled=sign.is_filled)
+            for name, sign in SIGNS.items()
+        },
+        scale=scale,
+        key=key,
+        caption=heat_map.caption,
+    )
 
 
 class _Layouts:
@@ -127,7 +158,7 @@ class _Layouts:
 
     def __init__(self) -> None:
         self.each: list[LayoutData] = []
-        self._number_of_shape: dict[tuple[str, ...], int] = {}
+        self._number_of_shape: dict[tuple[object, ...], int] = {}
 
     def place(self, fullest: Fullest) -> tuple[Fullest, int]:
         """The placement as it is drawn, and its layout's number. Past too many shapes, a route is one line."""
@@ -140,74 +171,78 @@ class _Layouts:
         return drawn, number
 
 
-def _shape_of(fullest: Fullest) -> tuple[str, ...]:
-    return tuple(str(drawn.edge) for drawn in edges_of(fullest))
+def _shape_of(fullest: Fullest) -> tuple[object, ...]:
+    return (*fullest.vertices, *((str(drawn.edge), drawn.is_forbidden) for drawn in edges_of(fullest)))
 
 
 def _layout(fullest: Fullest, variables: Collection[str]) -> LayoutData:
-    layout = lay_out(fullest)
-    with_marks = layout.all_marks_fit
-    edges = [drawn.edge for drawn in edges_of(fullest)]
-    return LayoutData(
-        dots=[
-            _dot(dot, variable if variable in variables else None)
-            for dot, variable in zip(layout.dots, fullest.vertices, strict=True)
-        ],
-        lines=[_line(line, edge, with_marks) for line, edge in zip(layout.lines, edges, strict=True)],
-    )
+    edges = edges_of(fullest)
+    layout = lay_out(list(fullest.vertices), edges)
+    lines = []
+    for line, drawn in zip(layout.lines, edges, strict=True):
+        lines.append(line_data(line, drawn.label, str(drawn.edge), with_mark=layout.all_marks_fit))
+        if drawn.is_forbidden:
+            lines[-1]["forbidden"] = True
+    dots = [
+        _dot(dot, variable if variable in variables else None)
+        for dot, variable in zip(layout.dots, fullest.vertices, strict=True)
+    ]
+    return LayoutData(dots=dots, lines=lines)
 
 
 def _dot(dot: Dot, variable: str | None) -> DotData:
     shown_variable = None if variable is None else short(variable)
-    return DotData(at=_on_screen(dot.at), text=dot.text, caption=_on_screen(dot.caption_at), variable=shown_variable)
+    return DotData(at=on_screen(dot.at), text=dot.text, caption=on_screen(dot.caption_at), variable=shown_variable)
 
 
-def _line(line: Line, edge: WitnessEdge, with_mark: bool) -> LineData:
-    few_points = [*line.points[:-1:8], line.points[-1]]  # every eighth is smooth enough, and keeps the page small
-    return LineData(
-        points=[_on_screen(point) for point in few_points],
-        head=[_on_screen(corner) for corner in line.head],
-        mark=_on_screen(line.mark_at) if with_mark and line.mark_at is not None else None,
-        label=label_of(edge),
-        text=visible(str(edge)),
-    )
-
-
-def _on_screen(point: np.ndarray) -> Point:
-    return (point * (1, -1)).round(1).tolist()
-
-
-def _row(match: Match, status: str, layouts: _Layouts) -> RowData:
+def _row(match: Match, status: str, answer: Answer, answer_number: int, layouts: _Layouts) -> RowData:
     row = RowData(
+        answer=answer_number,
         graph=visible(match.graph),
-        status=status,
+        status=status_text(match, status, answer),
         rough=match.rough,
-        value=_shown_probability(match, status),
+        value=known_probability(match, status),
         probability=probability_text(match, status),
-        interval="" if match.lower == match.upper else interval_text(match),
+        lower=match.lower,
+        upper=match.upper,
         method=match.method,
-        vertices=visible(placement_text(match.vertices | match.names)) if isinstance(match, Row) else "",
     )
-    if match.witness:
+    if match.graph_name is not None:
+        row["name"] = visible(match.graph_name)
+    if match.lower != match.upper:
+        row["interval"] = interval_text(match)
+    if match.reason is not None:
+        row["reason"] = match.reason.kind
+    if remarks_on(match):
+        row["remarks"] = visible(" ".join(remarks_on(match)))
+    if isinstance(match, Row):
+        row["vertices"] = visible(placement_text(match.vertices | match.names)) or "(more may follow)"
+        if match.values:
+            row["values"] = visible(", ".join(f"{name}={value_text(value)}" for name, value in match.values.items()))
+    elif match.witness:
         fullest = match.witness.fullest
-        if not row["vertices"]:
-            row["vertices"] = visible(placement_text(fullest.vertices | fullest.names))
-        row["lacks"] = len(fullest.lacks)
-        row["lacking"] = lacking_text(fullest)
-        if fullest.routes:
-            each_route = [visible(routes_text([route])) for route in fullest.routes]
-            row["routes"] = [f"{drawn_routes_text(fullest.routes)}:", *each_route]
-        drawn, row["layout"] = layouts.place(fullest)
-        row["names"] = [None if name is None else short(name) for name in (drawn.vertices | drawn.names).values()]
-        row["scores"] = [_score(line.probability) for line in edges_of(drawn)]
+        row["vertices"] = visible(placement_text(fullest.vertices | fullest.names))
+
+    placement = placement_of(match)
+    if placement is not None:
+        row |= _placement_fields(placement, layouts, is_a_match=match.witness is not None)
     return row
 
 
-def _shown_probability(match: Match, status: str) -> float:
-    """The number in `probability_text`."""
-    if not match.rough:
-        return match.probability
-    return match.upper if status == "no match" else match.lower
+def _placement_fields(fullest: Fullest, layouts: _Layouts, is_a_match: bool) -> RowData:
+    drawn_thing = "where the pattern fits best" if is_a_match else "the closest that was found"
+    sentences = [f"The picture shows {drawn_thing}. {lacking_text(fullest)}."]
+    if fullest.routes:
+        sentences.append(f"{drawn_routes_text(fullest.routes)}:")
+        sentences += [visible(routes_text([route])) for route in fullest.routes]
+    drawn, layout_number = layouts.place(fullest)
+    return RowData(
+        lacks=len(fullest.lacks),
+        sentences=sentences,
+        layout=layout_number,
+        names=[None if name is None else short(name) for name in (drawn.vertices | drawn.names).values()],
+        scores=[_score(line.probability) for line in edges_of(drawn)],
+    )
 
 
 def _score(probability: float) -> tuple[float, str]:
