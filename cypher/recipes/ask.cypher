@@ -1,4 +1,4 @@
-// Ask `probmatch serve`. More properties are the search's options, and kind may be 'locate' or 'count'.
+// Ask `probmatch serve`. More properties are the question's options; kind may be 'locate', 'count' or 'influence'.
 // No row means that there is no such collection.
 // :param {collection: 'demo', answer: 'triangles', pattern: '(a:J)--(b:K)--(c:L)--(a)'}
 MATCH (:ProbCollection {name: $collection})

@@ -13,5 +13,6 @@ OPTIONAL MATCH (found)-[places:PLACES]->(vertex:ProbVertex)
 RETURN found.graph AS graph, found.status AS status, found.probability AS probability, found.rough AS rough,
   places.variable AS variable, vertex.id AS vertex, vertex.label AS label, vertex.name AS name,
   found.vertices AS together, found.expected AS expected,
-  [number IN [toIntegerOrNull(vertex.id)] WHERE toString(number) = vertex.id][0] AS vertex_number, outdated
-ORDER BY probability DESC, graph, together, variable
+  [number IN [toIntegerOrNull(vertex.id)] WHERE toString(number) = vertex.id][0] AS vertex_number, outdated,
+  found.graph_name AS graph_name, found.reason_text AS reason, found.gain AS gain
+ORDER BY coalesce(gain, probability) DESC, graph, together, variable

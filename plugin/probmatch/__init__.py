@@ -39,6 +39,7 @@ __all__ = [
     "ProbmatchWarning",
     "Reason",
     "Result",
+    "Results",
     "Route",
     "Row",
     "ServerError",
@@ -62,6 +63,7 @@ if TYPE_CHECKING:
     from probmatch.api.direct import count, influence, locate, probability, search
     from probmatch.api.reading import learn, read
     from probmatch.api.result import Counts, Influences, Result
+    from probmatch.api.results import Results
     from probmatch.engine.answers import Count, Influence, Match, Reason, Route, Row, Stats, Witness
     from probmatch.model.graphs.graph import Graph
     from probmatch.output.picture import draw
@@ -75,6 +77,7 @@ else:
         "api.direct": ("count", "influence", "locate", "probability", "search"),
         "api.reading": ("learn", "read"),
         "api.result": ("Counts", "Influences", "Result"),
+        "api.results": ("Results",),
         "engine.answers": ("Count", "Influence", "Match", "Reason", "Route", "Row", "Stats", "Witness"),
         "model.graphs.graph": ("Graph",),
         "output.picture": ("draw",),

@@ -77,9 +77,7 @@ def test_a_threshold_of_zero_is_stated_and_saved_as_zero(stored):
 
 def test_another_questions_option_is_taken_only_at_its_default():
     assert probmatch.count(PATH, PAIR, delta=np.int64(0), connected=False, witness=np.False_)[0].possible == 2
-    with pytest.raises(
-        probmatch.OptionError, match="delta is an option of search and probability and locate, not of count"
-    ):
+    with pytest.raises(probmatch.OptionError, match=r"delta is an option of search and .* and influence, not of count"):
         probmatch.count(PATH, PAIR, delta=1)
 
 

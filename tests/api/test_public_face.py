@@ -18,10 +18,13 @@ EXAMPLE_GRAPHS = {
 
 # The methods that the manual names. The others are internal.
 PUBLIC_METHODS = {
-    probmatch.Collection: [name for name in vars(probmatch.Collection) if not name.startswith("_")],
+    probmatch.Collection: [name for name in dir(probmatch.Collection) if not name.startswith("_")],
     probmatch.Connection: [name for name in vars(probmatch.Connection) if not name.startswith("_")],
     probmatch.Result: ["to_dict", "to_pandas"],
+    probmatch.Results: ["to_pandas"],
     probmatch.Counts: ["to_pandas"],
+    probmatch.Influences: ["to_dict", "to_pandas"],
+    probmatch.Influence: ["to_dict"],
     probmatch.Match: ["to_dict"],
     probmatch.Row: ["to_dict", "nodes"],
     probmatch.Count: ["to_dict"],
@@ -76,7 +79,7 @@ def test_the_typed_keywords_are_the_declared_options(name):
     assert typing.is_typeddict(typed_dict) and not typed_dict.__required_keys__
 
 
-@pytest.mark.parametrize("name", [*(name for name in CALLS if name not in NEEDING_A_SERVER), "Result"])
+@pytest.mark.parametrize("name", [*(name for name in CALLS if name not in NEEDING_A_SERVER), "Result", "Results"])
 def test_the_example_holds(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert run_examples(CALLS.get(name) or getattr(probmatch, name)) == ""
@@ -107,6 +110,9 @@ vertex: str = probmatch.locate("net.tsv", "(a)--(b)", top=5, directed=True)[0].v
 probmatch.search("net.tsv", "(a)--(b)")[0].vertices  # wrong
 probmatch.search("net.tsv", "(a)--(b)", method="guess")  # wrong
 probmatch.read("net.tsv", lables="cogs.tsv")  # wrong
+first: str = probmatch.search("net.tsv", {"pair": "(a)--(b)"}, why=True)["pair"][0].graph
+gain: float = probmatch.influence("net.tsv", like={"uvr": ["uvrA", "uvrB"]})["uvr"][0].gain
+probmatch.search("net.tsv", {"vertices": [], "edges": []})["pair"]  # wrong
 probmatch.serch("net.tsv", "(a)--(b)")  # wrong
 """
 

@@ -162,3 +162,72 @@ def test_a_command_leaves_logging_and_warnings_as_they_were(capsys):
         warn("a doubt")
     assert capsys.readouterr().err == "a\\nnote\nWarning: a doubt\n"
     assert settings() == before
+
+
+def test_influence_in_every_form(command, file, two_patterns, tmp_path):
+    asking = ("influence", PATH, "--files", file, "--only", "mid", "--given", "v0--v1")
+    done = command(*asking, "--draw", tmp_path / "edges.svg", "--report", tmp_path / "edges.html")
+    lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
+    assert lines[1] == "mid v1--v2 0.8000 1.0000 0.0000 0.3200 1.0000 exact"
+    assert "mid 0.8000 - exact no other edge matters" in lines
+    assert lines[-1] == "1 edge worth testing, in 1 of 1 graph, given that v0--v1 is present."
+    assert "v2" in (tmp_path / "edges.svg").read_text()
+    assert (tmp_path / "edges.html").exists()
+
+    answers = json.loads(command("influence", *two_patterns, "--format", "json").stdout)
+    assert [(answer["pattern"], len(answer["edges"]), answer["graphs"][0]["settled"]) for answer in answers] == [
+        ("two-1", 1, True),
+        ("two-2", 2, True),
+    ]
+    rows = csv_rows(command("influence", *two_patterns, "--format", "csv", "--top", 1))
+    assert [(row["pattern"], round(float(row["gain"]), 3)) for row in rows] == [("two-1", 0.32), ("two-2", 0.256)]
+
+    done = command(*asking, "--given-not", "v1--v2", "--draw", tmp_path / "none.svg")
+    assert "no edge matters" in done.stdout
+    assert "nothing to draw" in done.stderr
+
+
+def test_influence_that_falls_short_gives_status_3(command, tmp_path):
+    graph, pattern = cases.hard_pair()
+    file = cases.write_lines(tmp_path / "g.json", [graph])
+    assert "ran out" in command("influence", pattern, "--files", file, "--budget", 1000, status=3).stdout
+
+
+@pytest.fixture
+def twin_patterns(file, tmp_path):
+    """Flags for three patterns. The first matches nowhere, and the others in the same places. One graph has a name."""
+    (tmp_path / "twins.txt").write_text(f"(:A)--(:C)\n{PATH}\n()--()--()\n")
+    (tmp_path / "names.csv").write_text("graph,name\nmid,=Middle\n")
+    names = ("--graph-properties", tmp_path / "names.csv")
+    return "search", "--files", file, *names, "--pattern-file", tmp_path / "twins.txt", "--only", "mid", "--only", "low"
+
+
+def test_new_columns_go_last_and_csv_stays_rectangular(command, twin_patterns):
+    header, *rows = csv.reader(io.StringIO(command(*twin_patterns, "--format", "csv").stdout))
+    assert ",".join(header) == "pattern,graph,probability,lower,upper,method,status,rough,graph_name"
+    assert [row[8:] for row in rows] == [["'=Middle"], ["'=Middle"]]
+
+    rows = csv_rows(command(*twin_patterns, "--format", "csv", "--why", "--witness"))
+    assert list(rows[0])[-5:] == ["routes", "reason", "reason_text", "same_vertices_as", "graph_name"]
+    assert [row["reason"] or row["same_vertices_as"] for row in rows] == [
+        *("lacks edges", "lacks edges"),
+        *("twins-3", "improbable"),
+        *("twins-2", "improbable"),
+    ]
+
+
+def test_marks_and_reasons_in_tables_and_json(command, twin_patterns):
+    tables = command(*twin_patterns, "--witness").stdout
+    assert tables.index("Pattern twins-2") < tables.index("same vertices as twins-3") < tables.index("Pattern twins-3")
+    _, path, _ = json.loads(command(*twin_patterns, "--witness", "--why", "--format", "json").stdout)
+    assert path["matches"][0]["same_vertices_as"] == ["twins-3"]
+    assert path["others"][0]["reason"]["text"] in command(*twin_patterns, "--why").stdout
+
+
+def test_a_report_asks_for_more_than_is_printed(command, twin_patterns, tmp_path):
+    with_report = command(*twin_patterns, "--all", "--report", tmp_path / "twins.html")
+    assert with_report.stdout == command(*twin_patterns, "--all").stdout
+    assert "It can match, but" in (tmp_path / "twins.html").read_text()
+    command(*twin_patterns, "--report", tmp_path / "twins.svg")
+    assert "=Middle" in (tmp_path / "twins.svg").read_text()
+    assert ".html, .svg" in command(*twin_patterns, "--report", tmp_path / "twins.txt", status=2).stderr

@@ -167,7 +167,7 @@ def test_the_reference_names_every_command_and_flag():
 
 
 def test_the_reference_names_everything_public_in_python():
-    members = [*vars(probmatch.Collection), *vars(probmatch.Connection)]
+    members = [*dir(probmatch.Collection), *vars(probmatch.Connection)]
     methods = [name for name in members if not name.startswith("_")]
     options = [option for question in QUESTIONS for option in options_of(question).values()]
     unlike_their_flags = [option.name for option in options if option.spellings]

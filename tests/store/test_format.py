@@ -2,8 +2,9 @@
 
 The fixtures are the nodes and relationships that the releases wrote: commit 2143f41 for format 1, and commit a88bd86
 for format 2. `format-N.json` has two small collections, with their graphs and with answers from enumeration.
-`files-N.json` has one collection, with the files that it was loaded from. Never regenerate a fixture: a new format
-gets new ones, from `python tests/make_fixtures.py`.
+`files-N.json` has one collection, with the files that it was loaded from. `learnt-2.json` is such a one,
+loaded with `--world-column frame`, which format 1 did not have. Never regenerate a fixture: a new format gets new
+ones, from `python tests/make_fixtures.py`.
 """
 
 import base64
@@ -218,6 +219,15 @@ def test_input_whose_edges_have_gained_properties_is_skipped(loaded_by_release, 
         assert ["but for the edges' properties; --replace" in message for message in said] == [True]
     assert collection.graph("plain") == plain
     assert require_state(collection._database, collection.name).score_names == ["confidence"]
+
+
+def test_a_graph_that_the_second_release_learnt_is_skipped(db, restore, tmp_path):
+    path = tmp_path / "frames.csv"
+    path.write_text(restore("learnt-2")["files"]["frames.csv"])
+    collection = db.collection("learnt-2")
+    report, said = load_with_warnings(collection, probmatch.read(path, world_column="frame"))
+    assert (report.skipped, report.loaded) == (1, 0)
+    assert ["but for the graphs' own properties; --replace" in message for message in said] == [True]
 
 
 def test_properties_that_were_set_on_edges_in_format_2_count_only_after_the_upgrade(loaded_by_release, cypher):

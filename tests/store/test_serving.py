@@ -93,6 +93,33 @@ def test_each_kind_is_answered_and_the_recipes_read_it(ask, new_server, stored, 
     assert saved_kinds == {"s": "search", "l": "locate", "c": "count", nameless["name"]: "search"}
 
 
+def test_what_if_which_edge_and_why_not_are_answered_and_saved(ask, new_server, stored, cypher):
+    ask("edges", kind="influence", given=["v0--v1"], top=3)
+    ask("why", given_not="v1--v2", why=True)
+    ask("fewer", pattern=f"{PATH}--(d:A)", given='{"v1--v2": true}', missing_vertices=1)
+    drain(new_server())
+
+    def saved(name):
+        query = "MATCH (answer:ProbAnswer {collection: $collection, name: $name})-[:FOUND]->(found) RETURN *"
+        rows = cypher(query, collection=stored.name, name=name)
+        return rows[0]["answer"], {row["found"]["status"]: row["found"] for row in rows}
+
+    answer, found = saved("edges")
+    assert (answer["kind"], answer["given"], answer["top"]) == ("influence", ["v0--v1 is present"], 3)
+    assert (found["graph"]["probability"], found["graph"]["settled"]) == (pytest.approx(0.8), True)
+    assert (found["edge"]["if_absent"], found["edge"]["gain"]) == (0, pytest.approx(0.32))
+    followed = cypher(statement("recipes/follow_answer"), collection=stored.name, answer="edges")
+    assert [(row["variable"], row["vertex"]) for row in followed if row["gain"]] == [("source", "v1"), ("target", "v2")]
+
+    answer, found = saved("why")
+    assert (answer["why"], answer["given"], found["no match"]["reason"]) == (True, ["v1--v2 is absent"], "lacks edges")
+    (row,) = cypher(statement("recipes/read_question"), collection=stored.name, answer="why")
+    assert "(b)--(c)" in row["reason"]
+
+    answer, found = saved("fewer")
+    assert (answer["missing_vertices"], found["match"]["probability"]) == (1, pytest.approx(0.9))
+
+
 def test_a_question_without_a_kind_says_that_its_return_gave_no_rows(ask, new_server):
     pattern = "MATCH (a)--(b) RETURN a"
     rows = ask("rows", pattern=pattern)

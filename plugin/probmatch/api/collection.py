@@ -4,24 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
+from probmatch.api.collection_questions import CollectionQuestions
 from probmatch.api.keywords import (
-    CountKeywords,
     IndexKeywords,
-    InfluenceKeywords,
     LoadKeywords,
-    LocateKeywords,
-    PatternLike,
     ProjectKeywords,
-    SearchKeywords,
 )
-from probmatch.api.result import Counts, Influences, Result
-from probmatch.engine.answers import Match, Row
 from probmatch.engine.questions.effort import OnCluster
-from probmatch.engine.questions.kinds import CountQuestion, InfluenceQuestion, LocateQuestion, Question, SearchQuestion
 from probmatch.engine.sources.selection import graph_ids
-from probmatch.errors import ProbmatchError, memory_explained, warn
+from probmatch.errors import memory_explained
 from probmatch.index.options import MiningOptions
 from probmatch.model.graphs.graph import Graph
 from probmatch.model.graphs.properties import as_name
@@ -29,16 +22,11 @@ from probmatch.options.checks import checked_switch, checked_switch_or_none
 from probmatch.options.declaring import options_of, refuse_unknown
 from probmatch.options.showing import shows_options
 from probmatch.readers.options import ReadOptions
-from probmatch.store.asking import StoredGraphs
-from probmatch.store.database import Database
 from probmatch.store.loading.options import LoadOptions
-from probmatch.store.names import checked_name
 from probmatch.store.projecting.options import ProjectOptions
 from probmatch.store.reading.graphs import valid_graphs
 from probmatch.store.state import find_state, no_such_graph
 from probmatch.store.writing import sweep
-from probmatch.store.writing.answer_nodes import SavableAnswer
-from probmatch.store.writing.answers import SavedAnswer, list_answers, not_saved, remove_answer, save_answer
 from probmatch.support.cluster import cluster_client
 from probmatch.support.progress import Progress, progress_bar
 
@@ -50,10 +38,8 @@ if TYPE_CHECKING:
     from probmatch.store.upkeep.refresh import RefreshReport
     from probmatch.store.upkeep.reindex import IndexReport
 
-Savable = TypeVar("Savable", bound=SavableAnswer)
 
-
-class Collection:
+class Collection(CollectionQuestions):
     """Graphs stored under one name. Get one from `Connection.collection`; the first load creates it.
 
     Threads may share a collection. In the examples of its methods, `ppi` is a collection with two paths a-b-c:
@@ -61,11 +47,6 @@ class Collection:
     >>> [(graph.id, [edge["probability"] for edge in graph.to_dict()["edges"]]) for graph in ppi.graphs()]
     [('strong', [0.9, 0.8]), ('weak', [0.9, 0.1])]
     """
-
-    def __init__(self, database: Database, name: str, cache_bytes: int) -> None:
-        self._database = database
-        self._stored = StoredGraphs(database, name, cache_bytes)
-        self.name = self._stored.name
 
     def __repr__(self) -> str:
         return f"<Collection {self.name!r}>"
@@ -220,147 +201,6 @@ class Collection:
         edits = checked_edits(set, remove)
         return update_graph(self._database, self._stored.state(), as_name(graph_id, "a graph id"), edits)
 
-    @shows_options(SearchQuestion)
-    @memory_explained()
-    def search(
-        self,
-        pattern: PatternLike | None = None,
-        threshold: float | None = None,
-        delta: int | str = 0,
-        *,
-        save: str | None = None,
-        **options: Unpack[SearchKeywords],
-    ) -> Result[Match]:
-        """Find the graphs that probably contain a pattern.
-
-        Parameters
-        ----------
-        pattern
-            Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
-        threshold
-            The least probability of a match. Default 0.5, unless `top` is given.
-        delta
-            How many of the pattern's edges may be missing, as a number or as a share such as "20%".
-        save
-            Write the answer, with its witnesses, into Neo4j under this name. If that fails, it warns.
-
-        Returns
-        -------
-        Result
-            Its matches, most probable first, and the graphs that the time or the budget left undecided.
-
-        Examples
-        --------
-        >>> [(match.graph, round(match.probability, 2)) for match in ppi.search("(:a)--()--(:c)", threshold=0.5)]
-        [('strong', 0.72)]
-        """
-        question = SearchQuestion.about(pattern, {"threshold": threshold, "delta": delta, **options})
-        return Result.of(self._ask(question, save))
-
-    @shows_options(LocateQuestion)
-    @memory_explained()
-    def locate(
-        self,
-        pattern: PatternLike | None = None,
-        threshold: float | None = None,
-        delta: int | str = 0,
-        by: Iterable[str] | str | None = None,
-        *,
-        save: str | None = None,
-        **options: Unpack[LocateKeywords],
-    ) -> Result[Row]:
-        """List where a pattern probably is.
-
-        Parameters
-        ----------
-        pattern
-            Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
-        threshold
-            The least probability of a row; 0 lists every possible one. Default 0.5, unless `top` is given.
-        delta
-            How many of the pattern's edges may be missing, as a number or as a share such as "20%".
-        by
-            The variables that a row names. Default: those that the pattern returns, or all.
-        save
-            Write the answer into Neo4j under this name. If that fails, it warns.
-
-        Returns
-        -------
-        Result
-            A `Row` for each way to put those variables on vertices, most probable first.
-
-        Examples
-        --------
-        >>> [(row.graph, row.vertices) for row in ppi.locate("(:c)--(partner)", by="partner")]
-        [('strong', {'partner': 'b'})]
-        """
-        question = LocateQuestion.about(pattern, {"threshold": threshold, "delta": delta, "by": by, **options})
-        return Result.of(self._ask(question, save))
-
-    @shows_options(CountQuestion)
-    @memory_explained()
-    def count(
-        self, pattern: PatternLike | None = None, *, save: str | None = None, **options: Unpack[CountKeywords]
-    ) -> Counts:
-        """Count a pattern's possible and expected occurrences in each graph.
-
-        Parameters
-        ----------
-        pattern
-            Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
-        save
-            Write the answer into Neo4j under this name. If that fails, it warns.
-
-        Returns
-        -------
-        Counts
-            A list with a `Count` for each graph, in the order of their ids; or with `by`, the largest first.
-
-        Examples
-        --------
-        >>> [(count.graph, count.possible, round(count.expected, 2)) for count in ppi.count("()--()")]
-        [('strong', 2, 1.7), ('weak', 2, 1.0)]
-        """
-        question = CountQuestion.about(pattern, options)
-        return Counts(self._ask(question, save).counts)
-
-    @shows_options(InfluenceQuestion)
-    @memory_explained()
-    def influence(
-        self,
-        pattern: PatternLike | None = None,
-        delta: int | str = 0,
-        top: int = 10,
-        *,
-        save: str | None = None,
-        **options: Unpack[InfluenceKeywords],
-    ) -> Influences:
-        """List the edges that are most worth testing. It warns if the time or the budget ends first.
-
-        Parameters
-        ----------
-        pattern
-            Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
-        delta
-            How many of the pattern's edges may be missing, as a number or as a share such as "20%".
-        top
-            How many edges to list of each graph.
-        save
-            Write the answer into Neo4j under this name. If that fails, it warns.
-
-        Returns
-        -------
-        Influences
-            A list with an `Influence` for each edge: graph by graph, and by falling `gain`.
-
-        Examples
-        --------
-        >>> [(edge.graph, edge.target, round(edge.gain, 2)) for edge in ppi.influence("(:a)--()--(:c)", top=1)]
-        [('strong', 'c', 0.29), ('weak', 'c', 0.16)]
-        """
-        question = InfluenceQuestion.about(pattern, {"delta": delta, "top": top, **options})
-        return Influences.of(self._ask(question, save))
-
     def ids(self) -> list[str]:
         """The ids of the stored graphs.
 
@@ -404,22 +244,6 @@ class Collection:
         ['strong', 'weak']
         """
         return _with_memory_explained(valid_graphs(self._database, self._stored.catalog(graph_ids(ids))))
-
-    @memory_explained()
-    def around(self, match: Match) -> Graph:
-        """As much of a match's graph as `draw` shows: the witness's vertices, and their strongest neighbours.
-
-        Parameters
-        ----------
-        match
-            One that was asked for with `witness=True`.
-
-        Examples
-        --------
-        >>> match = ppi.search("(:b)--(:c)", witness=True)[0]
-        >>> probmatch.draw(ppi.around(match), match, "match.svg")
-        """
-        return self._stored.around(match)
 
     def delete(self, ids: Iterable[str] | str) -> None:
         """Remove graphs.
@@ -550,46 +374,6 @@ class Collection:
         state = self._stored.state()
         with _progress_bar("Checking", progress, state.graphs) as advance:
             return refresh(self._database, state, only_stale, advance)
-
-    def answers(self) -> list[SavedAnswer]:
-        """The saved answers, as `probmatch answers` prints them. `outdated` says whether graphs have changed since.
-
-        Examples
-        --------
-        >>> _ = ppi.search("(:a)--(:b)", save="pairs")
-        >>> [(answer["name"], answer["matches"]) for answer in ppi.answers()]
-        [('pairs', 2)]
-        """
-        return list_answers(self._database, self._stored.state())
-
-    def remove_answer(self, name: str) -> None:
-        """Remove a saved answer.
-
-        Parameters
-        ----------
-        name
-            The name that was given as `save`.
-
-        Examples
-        --------
-        >>> _ = ppi.search("(:a)--(:b)", save="pairs")
-        >>> ppi.remove_answer("pairs")
-        >>> ppi.answers()
-        []
-        """
-        remove_answer(self._database, self._stored.state(), name)
-
-    def _ask(self, question: Question[Savable], save: str | None) -> Savable:
-        if save is None:
-            return self._stored.ask(question)
-        name = checked_name(save, "an answer's name")
-        answer, basis = self._stored.ask_for_saving(question)
-        try:
-            with memory_explained():
-                save_answer(self._database, name, answer, basis)
-        except ProbmatchError as error:
-            warn(not_saved(name, error))
-        return answer
 
 
 def _with_memory_explained(graphs: Iterator[Graph]) -> Iterator[Graph]:

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Unpack
+from typing import Any, Unpack, overload
 
+from probmatch.api.calls import Call
 from probmatch.api.keywords import (
     CountInMemoryKeywords,
     InfluenceInMemoryKeywords,
     LocateInMemoryKeywords,
+    Members,
+    MemberSets,
     PatternLike,
+    Patterns,
     ProbabilityKeywords,
     SearchInMemoryKeywords,
 )
 from probmatch.api.result import Counts, Influences, Result
+from probmatch.api.results import Results
 from probmatch.engine.answers import Match, Row
 from probmatch.engine.asking import ask
 from probmatch.engine.questions.kinds import (
-    AnswerKind,
     CountQuestion,
     InfluenceQuestion,
     LocateQuestion,
@@ -25,7 +29,6 @@ from probmatch.engine.questions.kinds import (
     Question,
     SearchQuestion,
 )
-from probmatch.engine.questions.what import ByExample
 from probmatch.engine.sources.askable import GraphsInMemory
 from probmatch.errors import memory_explained, warn
 from probmatch.model.correlations.options import CorrelationOptions
@@ -36,6 +39,34 @@ from probmatch.readers.graphs import graphs_of, one_graph
 from probmatch.readers.options import ReadOptions
 
 
+@overload
+def search(
+    graphs: object,
+    pattern: Patterns,
+    threshold: float | None = None,
+    delta: int | str = 0,
+    **options: Unpack[SearchInMemoryKeywords],
+) -> Results[Result[Match]]: ...
+@overload
+def search(  # type: ignore[overload-overlap]  # a dict is an iterable too
+    graphs: object,
+    pattern: None = None,
+    threshold: float | None = None,
+    delta: int | str = 0,
+    *,
+    like: MemberSets,
+    **options: Unpack[SearchInMemoryKeywords],
+) -> Results[Result[Match]]: ...
+@overload
+def search(
+    graphs: object,
+    pattern: PatternLike | None = None,
+    threshold: float | None = None,
+    delta: int | str = 0,
+    *,
+    like: Members | None = None,
+    **options: Unpack[SearchInMemoryKeywords],
+) -> Result[Match]: ...
 @shows_options(SearchQuestion, CorrelationOptions, ReadOptions)
 @memory_explained()
 def search(
@@ -43,8 +74,10 @@ def search(
     pattern: PatternLike | None = None,
     threshold: float | None = None,
     delta: int | str = 0,
+    *,
+    like: Members | MemberSets | None = None,
     **options: Unpack[SearchInMemoryKeywords],
-) -> Result[Match]:
+) -> Result[Match] | Results[Result[Match]]:
     """Find the graphs that probably contain a pattern, with no server.
 
     Parameters
@@ -52,7 +85,9 @@ def search(
     graphs
         Whatever `read` takes or returns.
     pattern
-        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
+        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. A dict of patterns gives `Results`.
+    like
+        In place of a pattern: some vertices, by id, name or label. A dict of such sets gives `Results`.
     threshold
         The least probability of a match. Default 0.5, unless `top` is given.
     delta
@@ -72,10 +107,41 @@ def search(
     >>> [(match.graph, round(match.probability, 2)) for match in result]
     [('strong', 0.72)]
     """
-    keywords = {"threshold": threshold, "delta": delta, **options}
-    return Result.of(_ask_in_memory(SearchQuestion, graphs, pattern, keywords))
+    keywords = {"threshold": threshold, "delta": delta, "like": like, **options}
+    return _ask_in_memory(SearchQuestion, graphs, pattern, keywords)
 
 
+@overload
+def locate(
+    graphs: object,
+    pattern: Patterns,
+    threshold: float | None = None,
+    delta: int | str = 0,
+    by: Iterable[str] | str | None = None,
+    **options: Unpack[LocateInMemoryKeywords],
+) -> Results[Result[Row]]: ...
+@overload
+def locate(  # type: ignore[overload-overlap]  # a dict is an iterable too
+    graphs: object,
+    pattern: None = None,
+    threshold: float | None = None,
+    delta: int | str = 0,
+    by: Iterable[str] | str | None = None,
+    *,
+    like: MemberSets,
+    **options: Unpack[LocateInMemoryKeywords],
+) -> Results[Result[Row]]: ...
+@overload
+def locate(
+    graphs: object,
+    pattern: PatternLike | None = None,
+    threshold: float | None = None,
+    delta: int | str = 0,
+    by: Iterable[str] | str | None = None,
+    *,
+    like: Members | None = None,
+    **options: Unpack[LocateInMemoryKeywords],
+) -> Result[Row]: ...
 @shows_options(LocateQuestion, CorrelationOptions, ReadOptions)
 @memory_explained()
 def locate(
@@ -84,8 +150,10 @@ def locate(
     threshold: float | None = None,
     delta: int | str = 0,
     by: Iterable[str] | str | None = None,
+    *,
+    like: Members | MemberSets | None = None,
     **options: Unpack[LocateInMemoryKeywords],
-) -> Result[Row]:
+) -> Result[Row] | Results[Result[Row]]:
     """List where a pattern probably is, with no server.
 
     Parameters
@@ -93,7 +161,9 @@ def locate(
     graphs
         Whatever `read` takes or returns.
     pattern
-        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
+        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. A dict of patterns gives `Results`.
+    like
+        In place of a pattern: some vertices, by id, name or label. A dict of such sets gives `Results`.
     threshold
         The least probability of a row; 0 lists every possible one. Default 0.5, unless `top` is given.
     delta
@@ -113,13 +183,33 @@ def locate(
     >>> [(row.vertices, round(row.probability, 2)) for row in rows]
     [({'partner': 'b'}, 0.9), ({'partner': 'c'}, 0.6)]
     """
-    keywords = {"threshold": threshold, "delta": delta, "by": by, **options}
-    return Result.of(_ask_in_memory(LocateQuestion, graphs, pattern, keywords))
+    keywords = {"threshold": threshold, "delta": delta, "by": by, "like": like, **options}
+    return _ask_in_memory(LocateQuestion, graphs, pattern, keywords)
 
 
+@overload
+def count(graphs: object, pattern: Patterns, **options: Unpack[CountInMemoryKeywords]) -> Results[Counts]: ...
+@overload
+def count(  # type: ignore[overload-overlap]  # a dict is an iterable too
+    graphs: object, pattern: None = None, *, like: MemberSets, **options: Unpack[CountInMemoryKeywords]
+) -> Results[Counts]: ...
+@overload
+def count(
+    graphs: object,
+    pattern: PatternLike | None = None,
+    *,
+    like: Members | None = None,
+    **options: Unpack[CountInMemoryKeywords],
+) -> Counts: ...
 @shows_options(CountQuestion, CorrelationOptions, ReadOptions)
 @memory_explained()
-def count(graphs: object, pattern: PatternLike | None = None, **options: Unpack[CountInMemoryKeywords]) -> Counts:
+def count(
+    graphs: object,
+    pattern: PatternLike | None = None,
+    *,
+    like: Members | MemberSets | None = None,
+    **options: Unpack[CountInMemoryKeywords],
+) -> Counts | Results[Counts]:
     """Count a pattern's possible and expected occurrences in each graph, with no server.
 
     Parameters
@@ -127,7 +217,9 @@ def count(graphs: object, pattern: PatternLike | None = None, **options: Unpack[
     graphs
         Whatever `read` takes or returns.
     pattern
-        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
+        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. A dict of patterns gives `Results`.
+    like
+        In place of a pattern: some vertices, by id, name or label. A dict of such sets gives `Results`.
 
     Returns
     -------
@@ -140,9 +232,33 @@ def count(graphs: object, pattern: PatternLike | None = None, **options: Unpack[
     >>> triangles.possible, triangles.expected
     (1, 0.125)
     """
-    return Counts(_ask_in_memory(CountQuestion, graphs, pattern, options).counts)
+    return _ask_in_memory(CountQuestion, graphs, pattern, {"like": like, **options})
 
 
+@overload
+def influence(
+    graphs: object, pattern: Patterns, delta: int | str = 0, top: int = 10, **options: Unpack[InfluenceInMemoryKeywords]
+) -> Results[Influences]: ...
+@overload
+def influence(  # type: ignore[overload-overlap]  # a dict is an iterable too
+    graphs: object,
+    pattern: None = None,
+    delta: int | str = 0,
+    top: int = 10,
+    *,
+    like: MemberSets,
+    **options: Unpack[InfluenceInMemoryKeywords],
+) -> Results[Influences]: ...
+@overload
+def influence(
+    graphs: object,
+    pattern: PatternLike | None = None,
+    delta: int | str = 0,
+    top: int = 10,
+    *,
+    like: Members | None = None,
+    **options: Unpack[InfluenceInMemoryKeywords],
+) -> Influences: ...
 @shows_options(InfluenceQuestion, CorrelationOptions, ReadOptions)
 @memory_explained()
 def influence(
@@ -150,8 +266,10 @@ def influence(
     pattern: PatternLike | None = None,
     delta: int | str = 0,
     top: int = 10,
+    *,
+    like: Members | MemberSets | None = None,
     **options: Unpack[InfluenceInMemoryKeywords],
-) -> Influences:
+) -> Influences | Results[Influences]:
     """List the edges that are most worth testing, with no server. It warns if the time or the budget ends first.
 
     Parameters
@@ -159,7 +277,9 @@ def influence(
     graphs
         Whatever `read` takes or returns.
     pattern
-        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. Leave it out to give `like`.
+        Text in the style of Cypher, a NetworkX graph, a dict or a `Graph`. A dict of patterns gives `Results`.
+    like
+        In place of a pattern: some vertices, by id, name or label. A dict of such sets gives `Results`.
     delta
         How many of the pattern's edges may be missing, as a number or as a share such as "20%".
     top
@@ -176,8 +296,8 @@ def influence(
     >>> [(edge.source, edge.target, round(edge.if_present, 2), round(edge.if_absent, 2)) for edge in edges]
     [('b', 'c', 0.9, 0.0), ('a', 'b', 0.5, 0.0)]
     """
-    keywords = {"delta": delta, "top": top, **options}
-    return Influences.of(_ask_in_memory(InfluenceQuestion, graphs, pattern, keywords))
+    keywords = {"delta": delta, "top": top, "like": like, **options}
+    return _ask_in_memory(InfluenceQuestion, graphs, pattern, keywords)
 
 
 @shows_options(ProbabilityQuestion, CorrelationOptions, ReadOptions)
@@ -227,12 +347,12 @@ def probability(
 
 
 def _ask_in_memory(
-    kind: type[Question[AnswerKind]], given: object, pattern: object, all_keywords: Mapping[str, object]
-) -> AnswerKind:
+    kind: type[Question[Any]], given: object, pattern: object, all_keywords: Mapping[str, object]
+) -> Any:
+    """However many patterns there are, the graphs are read and packed once."""
     keywords = dict(all_keywords)
     reading = take_keywords(ReadOptions, keywords)
     correlations = CorrelationOptions.taken_from(keywords)
-    question = kind.about(pattern, keywords)
-    graphs = correlations.applied_to(graphs_of(given, reading))
-    is_by_example = question.group(ByExample).like is not None
-    return ask(GraphsInMemory(graphs, keep=is_by_example), question)
+    call = Call(kind, pattern, keywords)
+    graphs = GraphsInMemory(correlations.applied_to(graphs_of(given, reading)), keep=call.is_by_example)
+    return call.result(graphs, lambda question, _name: ask(graphs, question))

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from probmatch.model.graphs.graph import Graph
 
 PatternLike: TypeAlias = "str | networkx.Graph | Mapping[str, Any] | Graph"
+# By their names. At run time a pattern here may be a NetworkX graph or a dict too.
+Patterns: TypeAlias = "Mapping[str, str | Graph]"
+Members: TypeAlias = Iterable[str] | str
+MemberSets: TypeAlias = Mapping[str, Members]
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -24,6 +28,7 @@ class ReadKeywords(TypedDict, total=False):
     label_column: Column | None
     id_column: Column | None
     properties: VertexTables
+    graph_properties: VertexTables
     min_score: float | None
     channels: str | Sequence[str] | None
     without_channels: str | Sequence[str] | None
@@ -97,7 +102,6 @@ class _EveryQuestionKeywords(TypedDict, total=False):
 
 
 class _ManyGraphsKeywords(TypedDict, total=False):
-    like: Iterable[str] | str | None
     like_in: str | None
     where: Mapping[str, Any] | Iterable[str] | str | None
     within: str | None

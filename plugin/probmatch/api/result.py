@@ -2,29 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, Any, overload
 
-from probmatch.engine.answers import Answer, Count, GraphInfluence, Influence, InfluenceAnswer
-from probmatch.engine.answers.answer import FOLDING_NOTE, MatchKind
-from probmatch.errors import listed, shown, warn
+from probmatch.engine.answers import Answer, Count, CountAnswer, GraphInfluence, Influence, InfluenceAnswer
+from probmatch.engine.answers.answer import MatchKind
+from probmatch.errors import OptionError, listed, shown, warn
+from probmatch.options.checks import checked_switch
 from probmatch.output.notebook import counts_html, influence_html, result_html
-from probmatch.output.rows import (
-    columns_of,
-    count_columns,
-    count_rows,
-    influence_columns,
-    influence_rows,
-    rows_of,
-    to_frame,
-)
-from probmatch.output.text import counts_table, influence_tables, result_table
+from probmatch.output.rows import RowSet, count_row_set, influence_json, influence_row_set, match_row_set, to_frame
+from probmatch.output.text import counts_table, influence_tables, result_table, with_notes
+from probmatch.output.wording import notes_of
 
 if TYPE_CHECKING:
     import pandas
 
-_MOST_SHOWN = 20  # lines of a table that stands for the whole
+MOST_SHOWN = 20  # lines of a table that stands for the whole
 
 
 class Result(Answer[MatchKind]):
@@ -37,15 +31,17 @@ class Result(Answer[MatchKind]):
     undecided
         The same for what the time or the budget left open. Any of these may match.
     others
-        With `all=True`, the graphs that do not match.
+        With `all=True`, the graphs that do not match. With `why=True` each has its `reason`.
     stats
         How many graphs reached each phase, and how long it took.
     explanation
         With `explain`, what settled the graphs, and the Cypher that ran.
     folded
         Whether each row stands for others that differ from it only by a symmetry of the pattern.
-    pattern, delta, connected, induced, loops, threshold, by, columns, limit
+    pattern, delta, connected, induced, loops, threshold, top, by, columns, limit, given, missing_vertices, example
         The question.
+    notes, warnings
+        Sentences on how to read the numbers, and the warnings that the question raised.
 
     Examples
     --------
@@ -58,15 +54,30 @@ class Result(Answer[MatchKind]):
     def of(cls, answer: Answer[MatchKind]) -> Result[MatchKind]:
         return cls(**vars(answer))
 
-    def to_pandas(self) -> pandas.DataFrame:
+    def to_pandas(self, variables: bool = False) -> pandas.DataFrame:
         """A row for each match and each undecided graph, told apart by the column `status`.
+
+        Parameters
+        ----------
+        variables
+            Give each variable of the witnesses a column, with its vertex's id in the fullest placement, and another
+            for the vertex's name if any has one. A search needs `witness=True` for that.
 
         Examples
         --------
         >>> probmatch.search([("a", "b", 0.9)], "(:a)--(:b)").to_pandas()["status"].tolist()
         ['match']
+        >>> result = probmatch.search([("a", "b", 0.9)], "(x:a)--(y)", witness=True)
+        >>> result.to_pandas(variables=True)[["x", "y"]].values.tolist()
+        [['a', 'b']]
         """
-        return to_frame(rows_of(self), columns_of(self))
+        return to_frame(self.row_set(variables))
+
+    def row_set(self, variables: bool) -> RowSet:
+        with_variables = checked_switch("variables", variables)
+        if with_variables and self.by is None and not self.witnessed:
+            raise OptionError("only a witness puts a search's variables on vertices; ask with witness=True")
+        return match_row_set(self, with_variables)
 
     def __len__(self) -> int:
         return len(self.matches)
@@ -87,8 +98,7 @@ class Result(Answer[MatchKind]):
         return True
 
     def __repr__(self) -> str:
-        table = result_table(self, most=_MOST_SHOWN)
-        return f"{table}\n{FOLDING_NOTE}" if self.folded else table
+        return with_notes(result_table(self, most=MOST_SHOWN), notes_of(self))
 
     def _repr_html_(self) -> str:
         return result_html(self)
@@ -98,7 +108,17 @@ class Counts(list[Count]):
     """The answer of `count`: a `Count` for each graph, in the order of their ids.
 
     With `by` there is one for each way to place those variables. With `by` or `top`, the largest come first.
+
+    Attributes
+    ----------
+    answer
+        The same list, with the question and its `notes`.
     """
+
+    def __init__(self, counts: Iterable[Count] = (), answer: CountAnswer | None = None) -> None:
+        """A program may make one of some counts alone."""
+        super().__init__(counts)
+        self.answer = answer or CountAnswer(list(self), pattern="", induced=False, loops=True)
 
     def to_pandas(self) -> pandas.DataFrame:
         """A row for each count.
@@ -108,13 +128,16 @@ class Counts(list[Count]):
         >>> probmatch.count([("a", "b", 0.5), ("b", "c", 0.25)], "()--()").to_pandas()["expected"].tolist()
         [0.75]
         """
-        return to_frame(count_rows(self), count_columns(self))
+        return to_frame(self.row_set())
+
+    def row_set(self, _variables: bool = False) -> RowSet:
+        return count_row_set(self)
 
     def __repr__(self) -> str:
-        return counts_table(self, most=_MOST_SHOWN)
+        return with_notes(counts_table(self, self.answer, most=MOST_SHOWN), notes_of(self.answer))
 
     def _repr_html_(self) -> str:
-        return counts_html(self)
+        return counts_html(self, self.answer)
 
 
 class Influences(list[Influence]):
@@ -133,14 +156,6 @@ class Influences(list[Influence]):
         super().__init__(answer.edges)
         self.answer = answer
 
-    @classmethod
-    def of(cls, answer: InfluenceAnswer) -> Influences:
-        """A list cannot show that edges may be missing from it, so that is a warning."""
-        unsettled = [shown(graph.match.graph) for graph in answer.graphs if not graph.is_settled]
-        if unsettled:
-            warn(f"the time or the budget ran out in {listed(unsettled)}: an edge that is not listed may matter more")
-        return cls(answer)
-
     @property
     def graphs(self) -> list[GraphInfluence]:
         return self.answer.graphs
@@ -153,11 +168,23 @@ class Influences(list[Influence]):
         >>> probmatch.influence([("a", "b", 0.5)], "(:a)--(:b)").to_pandas()["gain"].tolist()
         [0.5]
         """
-        answer = self._as_listed()
-        return to_frame(influence_rows(answer), influence_columns(answer))
+        return to_frame(self.row_set())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The answer as `--format json` prints it.
+
+        Examples
+        --------
+        >>> list(probmatch.influence([("a", "b", 0.5)], "(:a)--(:b)").to_dict())
+        ['edges', 'graphs']
+        """
+        return influence_json(self._as_listed())
+
+    def row_set(self, _variables: bool = False) -> RowSet:
+        return influence_row_set(self._as_listed())
 
     def __repr__(self) -> str:
-        return influence_tables(self._as_listed(), most=_MOST_SHOWN)
+        return with_notes(influence_tables(self._as_listed(), most=MOST_SHOWN), notes_of(self.answer))
 
     def _repr_html_(self) -> str:
         return influence_html(self._as_listed())
@@ -165,3 +192,19 @@ class Influences(list[Influence]):
     def _as_listed(self) -> InfluenceAnswer:
         """The caller may have sorted the list, or cut it."""
         return replace(self.answer, edges=list(self))
+
+
+def face_of(answer: Answer[Any] | CountAnswer | InfluenceAnswer) -> Result[Any] | Counts | Influences:
+    if isinstance(answer, CountAnswer):
+        return Counts(answer.counts, answer)
+    if isinstance(answer, InfluenceAnswer):
+        _warn_of_unsettled(answer)
+        return Influences(answer)
+    return Result.of(answer)
+
+
+def _warn_of_unsettled(answer: InfluenceAnswer) -> None:
+    """A list cannot show that edges may be missing from it."""
+    unsettled = [shown(graph.match.graph) for graph in answer.graphs if not graph.is_settled]
+    if unsettled:
+        warn(f"the time or the budget ran out in {listed(unsettled)}: an edge that is not listed may matter more")

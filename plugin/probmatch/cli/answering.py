@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from probmatch.cli.messages import say
-from probmatch.cli.outputs import PictureFlags, PrintingFlags, draw_first_match, write_report
+from probmatch.cli.outputs import PictureFlags, PrintingFlags, draw_answer, write_report
 from probmatch.cli.patterns import Patterns
 from probmatch.cli.places import Place
 from probmatch.engine.questions.accuracy import Ranking
 from probmatch.engine.questions.extras import Witnessing
-from probmatch.engine.questions.kinds import LocateQuestion, Question
+from probmatch.engine.questions.kinds import InfluenceQuestion, LocateQuestion, Question, SearchQuestion
 from probmatch.errors import ProbmatchError, memory_explained
 from probmatch.options.declaring import options_of
-from probmatch.store.names import checked_name
+from probmatch.store.names import answer_name
 
 if TYPE_CHECKING:
-    from probmatch.engine.answers import Answer
+    from probmatch.cli.printing import Printer
     from probmatch.engine.sources.askable import GraphsInMemory
     from probmatch.store.asking import StoredGraphs
 
@@ -29,7 +29,7 @@ _COMPLETE = 0
 _FAILURE = 1
 _UNDECIDED = 3
 
-_NEEDED_BY_A_REPORT = ("witness", "all")
+_NEEDED_BY_A_REPORT = ("witness", "all", "why")
 
 
 def answer(kind: type[Question[Any]], given: dict[str, Any]) -> int:
@@ -51,9 +51,10 @@ class _Command:
             raise click.UsageError("--draw takes one pattern, but the file has several; --report draws them all")
 
         # All that is left of the flags are the question's options.
-        if self._pictures.draw:
+        if self._pictures.draw and "witness" in options_of(kind):
             given["witness"] = True
-        self._question_to_print = kind.about(None, given)  # without what only a report needs
+        self._question_to_print = kind.about(None, given)  # without what only a report or the marks need
+        given.update(self._patterns.extra_keywords(kind))
         if self._pictures.report:
             given.update({name: True for name in _NEEDED_BY_A_REPORT if name in options_of(kind)})
         self._keywords = given
@@ -62,28 +63,14 @@ class _Command:
 
     def run(self) -> int:
         from probmatch.cli.printing import printer_for
-        from probmatch.engine.asking import ask
-        from probmatch.engine.sources.askable import GraphsInMemory
 
         printer = printer_for(self._question_to_print, self._printing, self._patterns)
-        for_report: dict[str, Answer[Any]] = {}
-        with self._open_graphs() as graphs:
-            for name, pattern, options in self._patterns.listed(graphs, self._common_question):
-                saved_name = self._saved_name(name)
-                printer.begin(name, pattern)
-                question = self._kind.about(pattern, {**options, **self._keywords})
-                if isinstance(graphs, GraphsInMemory):  # `Place` has refused to save for these
-                    found = ask(graphs, question)
-                    printer.add(name, found)
-                elif saved_name is None:
-                    found = graphs.ask(question)
-                    printer.add(name, found)
-                else:
-                    found = self._ask_and_save(graphs, question, saved_name, partial(printer.add, name))
-                if self._pictures.draw:
-                    draw_first_match(found, graphs, self._pictures.draw)
-                if self._pictures.report:
-                    for_report[name] = found
+        try:
+            with self._open_graphs() as graphs:
+                for_report = self._answer_all(graphs, printer)
+        except (KeyboardInterrupt, ProbmatchError):
+            printer.release()  # the answers so far may have taken long
+            raise
         printer.end()
         if self._pictures.report:
             write_report(for_report, self._pictures.report, f"{self._patterns.title} in {self._place.title}")
@@ -91,13 +78,36 @@ class _Command:
             return _FAILURE
         return _UNDECIDED if printer.undecided or self._patterns.past_limits else _COMPLETE
 
+    def _answer_all(self, graphs: GraphsInMemory | StoredGraphs, printer: Printer[Any]) -> dict[str, Any]:
+        """Returns the answers by name, if a report needs them."""
+        from probmatch.engine.asking import ask
+        from probmatch.engine.sources.askable import GraphsInMemory
+
+        for_report = {}
+        for name, pattern, options in self._patterns.listed(graphs, self._common_question):
+            printer.begin(name, pattern)
+            question = self._kind.about(pattern, {**options, **self._keywords})
+            if isinstance(graphs, GraphsInMemory):  # `Place` has refused to save for these
+                found = ask(graphs, question)
+                printer.add(name, found)
+            elif self._printing.save is None:
+                found = graphs.ask(question)
+                printer.add(name, found)
+            else:
+                saved_name = answer_name(self._printing.save, name if self._patterns.are_several else None)
+                found = self._ask_and_save(graphs, question, saved_name, partial(printer.add, name))
+            if self._pictures.draw:
+                draw_answer(found, graphs, self._pictures.draw)
+            if self._pictures.report:
+                for_report[name] = found
+        return for_report
+
     def _ask_and_save(
         self, graphs: StoredGraphs, question: Question[Any], name: str, show: Callable[[Any], None]
     ) -> Any:
         """The answer is shown first, and whether it is saved or not."""
         from probmatch.store.writing.answers import not_saved, save_answer
 
-        checked_name(name, "an answer's name")
         found, basis = graphs.ask_for_saving(question)
         show(found)
         try:
@@ -113,7 +123,8 @@ class _Command:
     def _open_graphs(self) -> contextlib.AbstractContextManager[GraphsInMemory | StoredGraphs]:
         question = self._common_question
         if self._place.is_in_memory:
-            is_read_again = bool(self._pictures.draw) or self._patterns.are_by_example
+            draws_a_match = bool(self._pictures.draw) and question.group(Witnessing).witness
+            is_read_again = draws_a_match or self._patterns.are_by_example
             return contextlib.nullcontext(self._place.read(question, keep=is_read_again))
         return self._place.open_collection(question, cache=self._fetches_graphs_again())
 
@@ -123,14 +134,10 @@ class _Command:
             self._patterns.are_several
             or self._patterns.are_by_example
             or self._printing.save is not None
-            or isinstance(question, LocateQuestion)
+            or isinstance(question, LocateQuestion | InfluenceQuestion)
             or question.group(Ranking).top is not None
             or question.group(Witnessing).witness
+            or bool(question.observations)
+            or (isinstance(question, SearchQuestion) and question.why)
             or (question.induced and question.loops)
         )
-
-    def _saved_name(self, pattern_name: str) -> str | None:
-        name = self._printing.save
-        if name is not None and self._patterns.are_several:
-            return f"{name}/{pattern_name}"
-        return name

@@ -1,4 +1,4 @@
-"""`probmatch search`, `locate` and `count`."""
+"""`probmatch search`, `locate`, `count` and `influence`."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from probmatch.cli import flags
 from probmatch.cli.answering import answer
 from probmatch.cli.outputs import PictureFlags, PrintingFlags
 from probmatch.cli.patterns import PatternFlags
-from probmatch.engine.questions.kinds import CountQuestion, LocateQuestion, SearchQuestion
+from probmatch.engine.questions.kinds import CountQuestion, InfluenceQuestion, LocateQuestion, SearchQuestion
 from probmatch.model.correlations.options import CorrelationOptions
 from probmatch.readers.options import ReadOptions
 from probmatch.store.projecting.options import EntityOptions
@@ -92,7 +92,28 @@ def count(**values: Any) -> int:
     return answer(CountQuestion, flags.set_by_user(values))
 
 
-COMMANDS = (search, locate, count)
+@click.command()
+@_pattern
+@flags.collection
+@_files
+@_query
+@flags.of(PatternFlags, InfluenceQuestion, PrintingFlags, PictureFlags)
+@_reading
+def influence(**values: Any) -> int:
+    """List the edges that are most worth testing.
+
+    For each edge it gives the pattern's probability if the edge is present and if it is absent. The gain is how far a
+    test of that edge is expected to move the answer.
+
+    \b
+    Example:
+      probmatch influence '(a {name: "uvrA"})-[*..3]-(b {name: "recA"})' --files network.tsv --draw edges.svg
+      probmatch influence '(a:J)--(b:K)--(c:L)--(a)' --collection demo --only synthetic-000 --top 5
+    """
+    return answer(InfluenceQuestion, flags.set_by_user(values))
+
+
+COMMANDS = (search, locate, count, influence)
 
 
 def spread_files(arguments: list[str]) -> list[str]:

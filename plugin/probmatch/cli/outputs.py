@@ -11,10 +11,10 @@ from probmatch.cli.messages import say
 from probmatch.errors import OptionError, shown
 from probmatch.options.declaring import Options, option
 from probmatch.options.values import Takes, checked_later, one_of
-from probmatch.output.formats import picture_format
+from probmatch.output.formats import picture_format, report_format
 
 if TYPE_CHECKING:
-    from probmatch.engine.answers import Answer
+    from probmatch.engine.answers import Answer, InfluenceAnswer
     from probmatch.engine.sources.askable import Askable
 
 
@@ -25,8 +25,10 @@ def _checked_picture(_name: str, path: str) -> str:
 
 
 def _checked_report(_name: str, path: str) -> str:
-    if path and Path(path).suffix.lower() not in (".html", ".htm"):
-        raise OptionError(f"a report's file name must end in .html, unlike {shown(path)}")
+    # Python writes a page under any other name. Here that is more likely a pattern or a file taken for the value.
+    is_page = Path(path).suffix.lower() in (".html", ".htm")
+    if path and report_format(path) == "html" and not is_page:
+        raise OptionError(f"a report's file name must end in .html, .svg, .png or .pdf, unlike {shown(path)}")
     return path
 
 
@@ -39,22 +41,41 @@ class PrintingFlags(Options):
 @dataclass(frozen=True, kw_only=True)
 class PictureFlags(Options):
     draw: str | None = option(
-        None, Takes(_checked_picture, "FILE"), "Draw the most probable match, as .svg, .png or .pdf."
+        None,
+        Takes(_checked_picture, "FILE"),
+        "Draw the most probable match, or the edges that matter, as .svg, .png or .pdf.",
     )
     report: str | None = option(
-        None, Takes(_checked_report, "FILE"), "Write the answer as one page of HTML, with a heat map and pictures."
+        None,
+        Takes(_checked_report, "FILE"),
+        "Write the answer as one page of .html; or its heat map as .svg, .png or .pdf.",
     )
 
 
-def draw_first_match(answer: Answer[Any], graphs: Askable, path: str) -> None:
+def draw_answer(answer: Answer[Any] | InfluenceAnswer, graphs: Askable, path: str) -> None:
+    """The most probable match, or the edges of the graph in which a test gains most."""
+    from probmatch.engine.answers import InfluenceAnswer
+    from probmatch.output.wording import graph_text
+
+    if isinstance(answer, InfluenceAnswer):
+        if not answer.edges:
+            say("Warning: no edge matters, so there is nothing to draw.")
+            return
+        best = max(answer.edges, key=lambda edge: edge.gain)
+        probmatch.draw(best.graph, answer, path)
+        say(f"Drew {graph_text(best)} in {path}.")
+        return
     match = next((match for match in answer.matches if match.witness), None)
     if match is None:
         say("Warning: there is no match to draw.")
-    else:
-        probmatch.draw(graphs.around(match), match, path)
-        say(f"Drew {match.graph} in {path}.")
+        return
+    probmatch.draw(graphs.around(match), match, path)
+    say(f"Drew {graph_text(match)} in {path}.")
 
 
-def write_report(answers: dict[str, Answer[Any]], path: str, title: str) -> None:
+def write_report(answers: dict[str, Any], path: str, title: str) -> None:
+    from probmatch.output.same_vertices import mark_same_vertices
+
+    mark_same_vertices(answers)
     probmatch.report(answers, path, title)
     say(f"Wrote the report {path}.")

@@ -9,14 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from probmatch.cli.messages import say
 from probmatch.engine.questions.kinds import Question
-from probmatch.errors import OptionError, PatternError, counted
 from probmatch.options.declaring import Options, option
 from probmatch.options.values import checked_later
 
 if TYPE_CHECKING:
-    from probmatch.engine.questions.example import Example
     from probmatch.engine.sources.askable import Askable
     from probmatch.model.patterns.pattern import Pattern
     from probmatch.readers.patterns.files import NamedPattern
@@ -58,7 +55,16 @@ class Patterns:
             question = kind.about(written.pattern, {**written.options, **keywords})
             question.check_fits(written.pattern)
 
+    def extra_keywords(self, kind: type[Question[Any]]) -> dict[str, Any]:
+        """What is asked of these patterns besides what the user gave."""
+        if self._member_file is None:
+            return {}
+        from probmatch.api.several import keywords_for_sets
+
+        return keywords_for_sets(kind)
+
     def listed(self, graphs: Askable, question: Question[Any]) -> list[NamedPattern]:
+        from probmatch.api.several import patterns_of_sets
         from probmatch.engine.asking import example_in
         from probmatch.engine.questions.example import members_of
 
@@ -67,7 +73,8 @@ class Patterns:
         example = example_in(graphs, self._example_graph, question.loops)
         if self._member_file is None:
             return [_named(_ONLY_NAME, example.pattern(members_of(self._like)))]
-        return self._patterns_of_sets(self._member_file.sets(example.find), example, question)
+        patterns, self.past_limits = patterns_of_sets(self._member_file.sets(example.find), example, question)
+        return [_named(name, pattern) for name, pattern in patterns.items()]
 
     def _check_flags(self, text: str | None, files: PatternFlags) -> None:
         ways = [text, files.pattern_file, self._like, files.like_file]
@@ -79,29 +86,6 @@ class Patterns:
             raise click.UsageError("--pattern-labels goes with --pattern-file")
         if self._example_graph is not None and not self.are_by_example:
             raise click.UsageError("--in goes with --like or --like-file; to search only one graph, give --only")
-
-    def _patterns_of_sets(
-        self, members_by_name: Mapping[str, list[str]], example: Example, question: Question[Any]
-    ) -> list[NamedPattern]:
-        """A set that makes no pattern that can be searched is passed over with a warning."""
-        from probmatch.engine.questions.example import NoEdgeError
-
-        patterns = []
-        for name, members in members_by_name.items():
-            try:
-                pattern = example.pattern(members, title=f"{name}: ")
-                question.check_size(pattern)
-            except (PatternError, OptionError) as error:
-                say(f"Warning: {name}: {error}; it is not searched")
-                if not isinstance(error, NoEdgeError):
-                    self.past_limits += 1
-            else:
-                patterns.append(_named(name, pattern))
-        if not patterns:
-            raise PatternError("none of the sets makes a pattern that can be searched")
-        if len(patterns) < len(members_by_name):
-            say(f"Searching {len(patterns):,} of {counted(len(members_by_name), 'set')}.")
-        return patterns
 
 
 def _written_patterns(

@@ -33,7 +33,8 @@ def load_summary(report: LoadReport, collection: str) -> str:
     if report.replaced:
         lines.append(f"{report.replaced:,} of them replaced stored graphs.")
     if report.skipped:
-        lines.append(f"Skipped {counted(report.skipped, 'graph')} already stored with the same content.")
+        how = f", {report.differing:,} of them not just the same" if report.differing else " with the same content"
+        lines.append(f"Skipped {counted(report.skipped, 'graph')} already stored{how}.")
     if report.labelled_by_id:
         lines.append(f"{counted(report.labelled_by_id, 'vertex', 'vertices')} had no label, and took the id as label.")
     return "\n".join(visible(line) for line in lines)

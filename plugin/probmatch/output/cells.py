@@ -3,37 +3,54 @@
 from __future__ import annotations
 
 import decimal
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from probmatch.engine.answers import Count, Fullest, Influence, Match, Row
+from probmatch.engine.answers import Answer, Count, Fullest, Influence, Match, Row
 from probmatch.output.wording import (
     edges_text,
+    forbidden_text,
     interval_text,
     number_text,
+    placement_notes,
     placement_text,
     probability_text,
+    reason_text,
     routes_text,
+    status_text,
     value_text,
 )
 from probmatch.support.padding import padded
 
-# The title of the table for each status. That of the matches has none.
-TITLES = {"match": "", "undecided": "Undecided (the time or the budget ran out)", "no match": "No match"}
+_TITLES = {"match": "", "undecided": "Undecided (the time or the budget ran out)"}
 
 
 class Cells(NamedTuple):
     header: list[str]
     rows: list[list[str]]
 
-    def without_empty(self, *headings: str) -> Cells:
-        """Without those of these columns that say nothing in any row."""
-        kept = [
-            column
-            for column, heading in enumerate(self.header)
-            if heading not in headings or any(row[column] for row in self.rows)
-        ]
-        return Cells([self.header[column] for column in kept], [[row[column] for column in kept] for row in self.rows])
+    def with_column(self, heading: str, cells: Sequence[str]) -> Cells:
+        """With one more column, unless it says nothing."""
+        if not any(cells):
+            return self
+        return Cells([*self.header, heading], [[*row, cell] for row, cell in zip(self.rows, cells, strict=True)])
+
+
+class Section(NamedTuple):
+    """The matches that share a table."""
+
+    title: str  # that of the matches proper is empty
+    status: str
+    matches: list[Match]
+
+
+def sections_of(answer: Answer) -> list[Section]:
+    sections: dict[str, Section] = {}
+    for status, matches in answer.by_status.items():
+        for match in matches:
+            title = _TITLES[status] if status in _TITLES else status_text(match, status, answer).capitalize()
+            sections.setdefault(title, Section(title, status, [])).matches.append(match)
+    return list(sections.values())
 
 
 def has_graph_names(records: Sequence[Match | Count | Influence]) -> bool:
@@ -41,7 +58,7 @@ def has_graph_names(records: Sequence[Match | Count | Influence]) -> bool:
 
 
 def graph_header(is_named: bool) -> list[str]:
-    return ["graph", "name"] if is_named else ["graph"]
+    return ["graph", "graph name"] if is_named else ["graph"]
 
 
 def graph_cells(record: Match | Count | Influence, is_named: bool) -> list[str]:
@@ -56,26 +73,26 @@ def probability_cells(match: Match, status: str) -> list[str]:
 
 def match_cells(matches: Sequence[Match], status: str, by: list[str] | None) -> Cells:
     """A row for each match. Of a witness, people see the fullest placement."""
+    is_named = has_graph_names(matches)
     variables = by or []
     columns = value_names([match for match in matches if isinstance(match, Row)])
-    header = ["graph", *variables, *columns, "probability", "interval", "method"]
-    if any(match.witness for match in matches):
-        header += ["lacks", "vertices", "edges"]
-    if any(match.witness and match.witness.fullest.routes for match in matches):
-        header.append("routes")
-    return _as_rectangle(header, [_match_row(match, status, variables, columns) for match in matches])
+    header = [*graph_header(is_named), *variables, *columns, "probability", "interval", "method"]
+    rows = [graph_cells(match, is_named) + _match_row(match, status, variables, columns) for match in matches]
+
+    cells = Cells(header, rows).with_column("note", [placement_notes(match) for match in matches])
+    placements = [match.witness.fullest if match.witness else None for match in matches]
+    for heading, text_of in _WITNESS_COLUMNS.items():
+        cells = cells.with_column(heading, ["" if fullest is None else text_of(fullest) for fullest in placements])
+    return cells.with_column("reason", [reason_text(match) for match in matches])
 
 
 def _match_row(match: Match, status: str, variables: list[str], columns: list[str]) -> list[str]:
-    row = [match.graph]
+    row = []
     if variables:
         row += _vertex_cells(match.vertices | match.names if isinstance(match, Row) else {}, variables)
     if isinstance(match, Row):
         row += [value_text(match.values.get(column)) for column in columns]
-    row += probability_cells(match, status)
-    if match.witness:
-        row += _witness_cells(match.witness.fullest)
-    return row
+    return row + probability_cells(match, status)
 
 
 def _vertex_cells(placed: dict[str, str], variables: list[str]) -> list[str]:
@@ -84,21 +101,29 @@ def _vertex_cells(placed: dict[str, str], variables: list[str]) -> list[str]:
     return [placed.get(first, "(more may follow)"), *(placed.get(variable, "") for variable in others)]
 
 
-def _witness_cells(fullest: Fullest) -> list[str]:
+def _lacks_cell(fullest: Fullest) -> str:
     lacks = ", ".join(map(str, fullest.lacks)) or "-"
-    if not fullest.proved:
-        lacks += " (best found)"
-    cells = [lacks, placement_text(fullest.vertices | fullest.names), edges_text(fullest) or "-"]
-    return [*cells, routes_text(fullest.routes)] if fullest.routes else cells
+    return lacks if fullest.proved else f"{lacks} (best found)"
+
+
+_WITNESS_COLUMNS: dict[str, Callable[[Fullest], str]] = {
+    "lacks": _lacks_cell,
+    "vertices": lambda fullest: placement_text(fullest.vertices | fullest.names),
+    "edges": lambda fullest: edges_text(fullest) or "-",
+    "routes": lambda fullest: routes_text(fullest.routes),
+    "forbidden": forbidden_text,
+}
 
 
 def count_cells(counts: Sequence[Count]) -> Cells:
     variables = counted_by(counts)
     columns = value_names(counts)
-    header = ["graph", *variables, *columns, "possible", "mappings", "expected", "interval", "method"]
+    is_named = has_graph_names(counts)
+    header = [*graph_header(is_named), *variables, *columns, "possible", "mappings", "expected", "interval", "method"]
     if any(count.quantiles for count in counts):
         header += ["deviation", "5%, 25%, 50%, 75%, 95%"]
-    return _as_rectangle(header, [_count_row(count, variables, columns) for count in counts])
+    rows = [graph_cells(count, is_named) + _count_row(count, variables, columns) for count in counts]
+    return Cells(header, [padded(row, len(header)) for row in rows])
 
 
 def counted_by(counts: Sequence[Count]) -> list[str]:
@@ -116,7 +141,7 @@ def _count_row(count: Count, variables: list[str], columns: list[str]) -> list[s
     upper = number_text(count.upper, decimal.ROUND_CEILING)
     expected = f"≥ {lower}" if count.rough else number_text(count.expected)
     interval = "-" if count.method == "exact" else f"{lower} to {upper}"
-    row = [count.graph]
+    row = []
     if variables:
         row += _vertex_cells(count.vertices | count.names, variables)
     for column in columns:
@@ -128,8 +153,3 @@ def _count_row(count: Count, variables: list[str], columns: list[str]) -> list[s
         quantiles = "; ".join(number_text(int(quantile)) for quantile in count.quantiles.values())
         row += [number_text(count.deviation), quantiles]
     return row
-
-
-def _as_rectangle(header: list[str], rows: list[list[str]]) -> Cells:
-    """Empty cells make every row as long as the header."""
-    return Cells(header, [padded(row, len(header)) for row in rows])

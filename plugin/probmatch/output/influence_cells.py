@@ -26,25 +26,21 @@ def _edge_row(edge: Influence, directed: bool) -> list[str]:
 
 
 def own_probability_cells(graphs: Sequence[GraphInfluence], answer: InfluenceAnswer) -> Cells:
-    """The last column says what is known of the edges that are not listed, where there is something to say."""
+    """The last column says what is known of the edges that are not listed."""
     is_named = has_graph_names([graph.match for graph in graphs])
     with_edges = {edge.graph for edge in answer.edges}
-    with_estimates = {edge.graph for edge in answer.edges if edge.method != "exact"}
-    header = [*graph_header(is_named), "probability", "interval", "method", "note"]
-    rows = []
-    for graph in graphs:
-        match = graph.match
-        note = _note(graph, has_edges=match.graph in with_edges, has_estimates=match.graph in with_estimates)
-        rows.append([*graph_cells(match, is_named), *probability_cells(match, "match"), note])
-    return Cells(header, rows).without_empty("note")
+    header = [*graph_header(is_named), "probability", "interval", "method"]
+    rows = [graph_cells(graph.match, is_named) + probability_cells(graph.match, "match") for graph in graphs]
+    notes = [_note(graph, has_edges=graph.match.graph in with_edges) for graph in graphs]
+    return Cells(header, rows).with_column("note", notes)
 
 
-def _note(graph: GraphInfluence, has_edges: bool, has_estimates: bool) -> str:
+def _note(graph: GraphInfluence, has_edges: bool) -> str:
     most = chance(graph.unlisted_gain, decimal.ROUND_CEILING)
     if not graph.is_settled:
         return f"the time or the budget ran out; an edge that is not listed may gain up to {most}"
+    if graph.unlisted_gain == 0:
+        return "no other edge matters" if has_edges else "no edge matters"
     if has_edges:
-        return f"no other edge gains more than {most}" if has_estimates else ""
-    if graph.unlisted_gain > 0:
-        return f"no edge was seen to matter; none gains more than {most}"
-    return "no edge matters"
+        return f"no other edge gains more than {most}"
+    return f"no edge was seen to matter; none gains more than {most}"

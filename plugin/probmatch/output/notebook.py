@@ -3,38 +3,56 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Iterable, Mapping
 
-from probmatch.engine.answers import Answer, Count, InfluenceAnswer
-from probmatch.engine.answers.answer import FOLDING_NOTE
-from probmatch.output.cells import TITLES, Cells, count_cells, match_cells
+from probmatch.engine.answers import Answer, Context, Count, InfluenceAnswer
+from probmatch.output.cells import Cells, count_cells, match_cells, sections_of
 from probmatch.output.escaping import visible
 from probmatch.output.influence_cells import GRAPHS_TITLE, edge_cells, own_probability_cells
-from probmatch.output.wording import influence_summary, summary
+from probmatch.output.presence import presence_of
+from probmatch.output.wording import assumptions_sentence, influence_summary, notes_of, summary
 
 _MOST_ROWS = 25
 
 
 def result_html(answer: Answer) -> str:
-    content = f"<p>{_text(summary(answer))}</p>"
-    if answer.folded:
-        content += f"<p>{_text(FOLDING_NOTE)}</p>"
-    for status, matches in answer.by_status.items():
-        if matches:
-            cells = match_cells(matches[:_MOST_ROWS], status, answer.by)
-            content += _table(cells, total=len(matches), title=TITLES[status])
+    content = _paragraphs([summary(answer), *notes_of(answer)])
+    for title, status, matches in sections_of(answer):
+        content += _table(match_cells(matches[:_MOST_ROWS], status, answer.by), total=len(matches), title=title)
     return _without_mathematics(content)
 
 
-def counts_html(counts: list[Count]) -> str:
-    return _without_mathematics(_table(count_cells(counts[:_MOST_ROWS]), total=len(counts)))
+def counts_html(counts: list[Count], context: Context) -> str:
+    content = _paragraphs([assumptions_sentence(context), *notes_of(context)])
+    return _without_mathematics(content + _table(count_cells(counts[:_MOST_ROWS]), total=len(counts)))
 
 
 def influence_html(answer: InfluenceAnswer) -> str:
-    content = f"<p>{_text(influence_summary(answer))}</p>"
+    content = _paragraphs([influence_summary(answer), *notes_of(answer)])
     if answer.edges:
         content += _table(edge_cells(answer.edges[:_MOST_ROWS], answer.directed), total=len(answer.edges))
     cells = own_probability_cells(answer.graphs[:_MOST_ROWS], answer)
     return _without_mathematics(content + _table(cells, total=len(answer.graphs), title=GRAPHS_TITLE))
+
+
+def presence_html(answers: Mapping[str, Answer], notes: Iterable[str]) -> str:
+    cells, legend, details = presence_of(answers)
+    content = _first_rows_table(cells) + _paragraphs([legend, *notes])
+    if details.rows:
+        content += _first_rows_table(details)
+    return _without_mathematics(content)
+
+
+def cells_html(cells: Cells, notes: Iterable[str]) -> str:
+    return _without_mathematics(_first_rows_table(cells) + _paragraphs(notes))
+
+
+def _paragraphs(sentences: Iterable[str]) -> str:
+    return "".join(f"<p>{_text(sentence)}</p>" for sentence in sentences if sentence)
+
+
+def _first_rows_table(cells: Cells) -> str:
+    return _table(Cells(cells.header, cells.rows[:_MOST_ROWS]), total=len(cells.rows))
 
 
 def _without_mathematics(content: str) -> str:

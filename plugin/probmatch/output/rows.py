@@ -6,13 +6,13 @@ import csv
 import io
 import itertools
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from probmatch.engine.answers import Answer, Count, InfluenceAnswer, Match, Row, Witness
 from probmatch.errors import ProbmatchError
-from probmatch.output.cells import counted_by, has_graph_names, value_names
+from probmatch.output.cells import counted_by, value_names
 from probmatch.output.escaping import spreadsheet_text
-from probmatch.output.wording import edges_text, placement_text, routes_text, value_text
+from probmatch.output.wording import edges_text, forbidden_text, placement_text, routes_text, value_text
 
 if TYPE_CHECKING:
     import pandas
@@ -23,12 +23,42 @@ Record: TypeAlias = dict[str, object]
 _PROBABILITY_COLUMNS = ["probability", "lower", "upper", "method", "status"]
 _WITNESS_COLUMNS = ["witness", "left_out", "witness_probability", "most_probable"]
 _LATER_WITNESS_COLUMNS = ["names", "fullest", "lacks", "edges", "routes"]
-_FIXED_COLUMNS = ["pattern", "graph", *_PROBABILITY_COLUMNS, *_WITNESS_COLUMNS, "rough", *_LATER_WITNESS_COLUMNS]
+_REASON_COLUMNS = ["reason", "reason_text"]
+# Each of these is there only if some row has it.
+_OCCASIONAL_COLUMNS = ["unplaced", "forbidden_edges", "same_vertices_as", "graph_name"]
+_FIXED_COLUMNS = [
+    "pattern",
+    "graph",
+    "rough",
+    *_PROBABILITY_COLUMNS,
+    *_WITNESS_COLUMNS,
+    *_LATER_WITNESS_COLUMNS,
+    *_OCCASIONAL_COLUMNS,
+]
 _COUNT_COLUMNS = ["graph", "possible", "mappings", "expected", "lower", "upper", "method", "rough"]
-_FIXED_COUNT_COLUMNS = ["pattern", *_COUNT_COLUMNS, "deviation"]
+_FIXED_COUNT_COLUMNS = ["pattern", *_COUNT_COLUMNS, "deviation", *_OCCASIONAL_COLUMNS]
 _EDGE_COLUMNS = ["graph", "source", "target", "label", "probability", "if_present", "if_absent", "gain"]
 _INFLUENCE_COLUMNS = [*_EDGE_COLUMNS, "lower", "upper", "method", "rough"]
 _INFLUENCE_GRAPH_COLUMNS = ["pattern_probability", "unlisted_gain", "settled"]
+
+
+class RowSet(NamedTuple):
+    """Rows, and the order of their columns. New columns go last, as scripts may count them."""
+
+    rows: list[Record]
+    regular_columns: list[str]
+
+    @property
+    def columns(self) -> list[str]:
+        used = [column for column in _OCCASIONAL_COLUMNS if any(column in row for row in self.rows)]
+        return [*self.regular_columns, *used]
+
+
+class _Placing(NamedTuple):
+    """By variable, the id and the name of its vertex."""
+
+    vertices: Mapping[str, str | None]
+    names: Mapping[str, str]
 
 
 class _VariableColumns(NamedTuple):
@@ -76,35 +106,53 @@ def _headings(variable_columns: dict[str, _VariableColumns], has_names: bool) ->
     return [columns.id for columns in variable_columns.values()]
 
 
-def _vertices_record(placing: Row | Count, variable_columns: dict[str, _VariableColumns]) -> Record:
+def _vertices_record(placing: _Placing, variable_columns: dict[str, _VariableColumns]) -> Record:
     record: Record = {variable_columns[variable].id: vertex_id for variable, vertex_id in placing.vertices.items()}
     return record | {variable_columns[variable].name: name for variable, name in placing.names.items()}
 
 
-def columns_of(answer: Answer) -> list[str]:
-    """New columns go last, as scripts may count them."""
-    has_names = any(isinstance(row, Row) and row.names for row in answer.matches + answer.undecided)
-    variable_columns = _variable_columns(answer.by or (), _FIXED_COLUMNS)
-    value_columns = _value_columns(answer.columns, variable_columns, _FIXED_COLUMNS)
-    columns = ["graph", *_headings(variable_columns, has_names), *value_columns.values(), *_PROBABILITY_COLUMNS]
-    if answer.witnessed:
-        return [*columns, *_WITNESS_COLUMNS, "rough", *_LATER_WITNESS_COLUMNS]
-    return [*columns, "rough"]
+def match_row_set(answer: Answer, with_variables: bool = False) -> RowSet:
+    """`with_variables` gives a column to every variable of the witnesses, and not only to those that rows name."""
+    placings = [_placing_of(match, with_variables) for match in answer.records]
+    variables = dict.fromkeys(
+        [*(answer.by or ()), *(variable for placing in placings for variable in placing.vertices)]
+    )
+    other_columns = _FIXED_COLUMNS + _REASON_COLUMNS if answer.reasoned else _FIXED_COLUMNS
+    variable_columns = _variable_columns(variables, other_columns)
+    value_columns = _value_columns(answer.columns, variable_columns, other_columns)
+
+    rows = [
+        _match_record(match, status, value_columns) for status, matches in answer.by_status.items() for match in matches
+    ]
+    for row, placing in zip(rows, placings, strict=True):
+        row |= _vertices_record(placing, variable_columns)
+
+    headings = _headings(variable_columns, has_names=any(placing.names for placing in placings))
+    columns = ["graph", *headings, *value_columns.values(), *_PROBABILITY_COLUMNS]
+    columns += [*_WITNESS_COLUMNS, "rough", *_LATER_WITNESS_COLUMNS] if answer.witnessed else ["rough"]
+    if answer.reasoned:
+        columns += _REASON_COLUMNS
+    return RowSet(rows, columns)
 
 
 def rows_of(answer: Answer) -> list[Record]:
-    variable_columns = _variable_columns(answer.by or (), _FIXED_COLUMNS)
-    value_columns = _value_columns(answer.columns, variable_columns, _FIXED_COLUMNS)
-    return [
-        _match_record(match, status, variable_columns, value_columns)
-        for status, matches in answer.by_status.items()
-        for match in matches
-    ]
+    return match_row_set(answer).rows
 
 
-def _match_record(
-    match: Match, status: str, variable_columns: dict[str, _VariableColumns], value_columns: dict[str, str]
-) -> Record:
+def columns_of(answer: Answer) -> list[str]:
+    return match_row_set(answer).columns
+
+
+def _placing_of(match: Match, with_witness: bool) -> _Placing:
+    """Of a witness it is the fullest placement, as in tables."""
+    if with_witness and match.witness:
+        return _Placing(match.witness.fullest.vertices, match.witness.fullest.names)
+    if isinstance(match, Row):
+        return _Placing(match.vertices, match.names)
+    return _Placing({}, {})
+
+
+def _match_record(match: Match, status: str, value_columns: dict[str, str]) -> Record:
     record: Record = {
         "graph": match.graph,
         "probability": match.probability,
@@ -114,12 +162,19 @@ def _match_record(
         "status": status,
         "rough": match.rough,
     }
+    record |= _occasional(graph_name=match.graph_name, same_vertices_as=", ".join(match.same_vertices_as))
     if isinstance(match, Row):
-        record |= _vertices_record(match, variable_columns)
         record |= _values_record(match, value_columns)
     if match.witness:
         record |= _witness_record(match.witness)
+    if match.reason:
+        record |= {"reason": match.reason.kind, "reason_text": match.reason.text}
     return record
+
+
+def _occasional(**values: str | None) -> Record:
+    """Those of these values that say something."""
+    return {column: value for column, value in values.items() if value}
 
 
 def _witness_record(witness: Witness) -> Record:
@@ -133,24 +188,23 @@ def _witness_record(witness: Witness) -> Record:
         "lacks": ", ".join(map(str, witness.fullest.lacks)),
         "edges": edges_text(witness.fullest),
         "routes": routes_text(witness.fullest.routes, by_name=False),
+        **_occasional(unplaced=", ".join(witness.fullest.unplaced), forbidden_edges=forbidden_text(witness.fullest)),
     }
 
 
-def count_rows(counts: list[Count]) -> list[Record]:
-    variable_columns = _count_variable_columns(counts)
-    value_columns = _count_value_columns(counts)
-    return [
-        _count_record(count) | _vertices_record(count, variable_columns) | _values_record(count, value_columns)
+def count_row_set(counts: list[Count]) -> RowSet:
+    variable_columns = _variable_columns(counted_by(counts), _FIXED_COUNT_COLUMNS)
+    value_columns = _value_columns(value_names(counts), variable_columns, _FIXED_COUNT_COLUMNS)
+    rows = [
+        _count_record(count)
+        | _vertices_record(_Placing(count.vertices, count.names), variable_columns)
+        | _values_record(count, value_columns)
+        | _occasional(graph_name=count.graph_name)
         for count in counts
     ]
-
-
-def _count_variable_columns(counts: list[Count]) -> dict[str, _VariableColumns]:
-    return _variable_columns(counted_by(counts), _FIXED_COUNT_COLUMNS)
-
-
-def _count_value_columns(counts: list[Count]) -> dict[str, str]:
-    return _value_columns(value_names(counts), _count_variable_columns(counts), _FIXED_COUNT_COLUMNS)
+    headings = _headings(variable_columns, has_names=any(count.names for count in counts))
+    used = [column for count in counts for column in _count_record(count)]
+    return RowSet(rows, list(dict.fromkeys(["graph", *headings, *value_columns.values(), *_COUNT_COLUMNS, *used])))
 
 
 def _count_record(count: Count) -> Record:
@@ -162,40 +216,44 @@ def _count_record(count: Count) -> Record:
     return record
 
 
-def count_columns(counts: list[Count]) -> list[str]:
-    headings = _headings(_count_variable_columns(counts), has_names=any(count.names for count in counts))
-    used = [column for count in counts for column in _count_record(count)]
-    return list(dict.fromkeys(["graph", *headings, *_count_value_columns(counts).values(), *_COUNT_COLUMNS, *used]))
-
-
-def influence_rows(answer: InfluenceAnswer) -> list[Record]:
+def influence_row_set(answer: InfluenceAnswer) -> RowSet:
     """A row for each edge, which repeats what is known of its graph."""
     graph_by_id = {graph.match.graph: graph for graph in answer.graphs}
-    records = []
+    rows = []
     for edge in answer.edges:
         graph = graph_by_id[edge.graph]
-        record: Record = {column: edge[column] for column in _INFLUENCE_COLUMNS}
-        record["pattern_probability"] = graph.match.probability
-        record["unlisted_gain"] = graph.unlisted_gain
-        record["settled"] = graph.is_settled
-        record["source_name"] = edge.names.get(edge.source)
-        record["target_name"] = edge.names.get(edge.target)
-        if edge.graph_name is not None:
-            record["graph_name"] = edge.graph_name
-        records.append(record)
-    return records
+        row: Record = {column: edge[column] for column in _INFLUENCE_COLUMNS}
+        row["pattern_probability"] = graph.match.probability
+        row["unlisted_gain"] = graph.unlisted_gain
+        row["settled"] = graph.is_settled
+        row["source_name"] = edge.names.get(edge.source)
+        row["target_name"] = edge.names.get(edge.target)
+        rows.append(row | _occasional(graph_name=edge.graph_name))
+    return RowSet(rows, [*_INFLUENCE_COLUMNS, *_INFLUENCE_GRAPH_COLUMNS, "source_name", "target_name"])
 
 
-def influence_columns(answer: InfluenceAnswer) -> list[str]:
-    columns = [*_INFLUENCE_COLUMNS, *_INFLUENCE_GRAPH_COLUMNS, "source_name", "target_name"]
-    return [*columns, "graph_name"] if has_graph_names(answer.edges) else columns
+def influence_json(answer: InfluenceAnswer) -> dict[str, Any]:
+    graphs = [
+        graph.match.to_dict() | {"unlisted_gain": graph.unlisted_gain, "settled": graph.is_settled}
+        for graph in answer.graphs
+    ]
+    document: dict[str, Any] = {"edges": [edge.to_dict() for edge in answer.edges], "graphs": graphs}
+    if answer.notes:
+        document["notes"] = answer.notes
+    return document
 
 
-def to_csv(rows: Iterable[Mapping[str, object]], columns: list[str], header: bool = True) -> str:
+def joined(row_sets: Mapping[str, RowSet]) -> RowSet:
+    """The rows of several patterns as one, with the pattern's name in front of each row."""
+    rows: list[Record] = [{"pattern": name, **row} for name, row_set in row_sets.items() for row in row_set.rows]
+    columns = dict.fromkeys(column for row_set in row_sets.values() for column in row_set.regular_columns)
+    return RowSet(rows, ["pattern", *columns])
+
+
+def to_csv(rows: Iterable[Mapping[str, object]], columns: list[str]) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, columns, lineterminator="\n")
-    if header:
-        writer.writerow({column: spreadsheet_text(column) for column in columns})
+    writer.writerow({column: spreadsheet_text(column) for column in columns})
     for row in rows:
         writer.writerow({column: _csv_cell(value) for column, value in row.items()})
     return text.getvalue()
@@ -205,9 +263,9 @@ def _csv_cell(value: object) -> object:
     return spreadsheet_text(value_text(value)) if isinstance(value, str | list) else value
 
 
-def to_frame(rows: list[Record], columns: list[str]) -> pandas.DataFrame:
+def to_frame(row_set: RowSet) -> pandas.DataFrame:
     try:
         import pandas
     except ImportError:
         raise ProbmatchError("to_pandas needs pandas: install it, or probmatch with its extra [pandas]") from None
-    return pandas.DataFrame(rows, columns=columns)
+    return pandas.DataFrame(row_set.rows, columns=row_set.columns)

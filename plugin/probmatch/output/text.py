@@ -4,33 +4,34 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from probmatch.engine.answers import Answer, Count, Explanation, GraphStory, InfluenceAnswer, Statement
+from probmatch.engine.answers import Answer, Context, Count, Explanation, GraphStory, InfluenceAnswer, Statement
 from probmatch.errors import counted
-from probmatch.output.cells import TITLES, Cells, count_cells, match_cells
+from probmatch.output.cells import Cells, count_cells, match_cells, sections_of
 from probmatch.output.escaping import visible
 from probmatch.output.influence_cells import GRAPHS_TITLE, edge_cells, own_probability_cells
+from probmatch.output.presence import presence_of
 from probmatch.output.tables import table
-from probmatch.output.wording import chance, influence_summary, probability_text, summary
+from probmatch.output.wording import assumptions_sentence, chance, graph_text, influence_summary, summary
 
-_PRESENCE_MARKS = {"match": "{}", "undecided": "? {}", "no match": "({})"}  # {} is the probability
 _MOST_ITEMS = 8  # of a list that is a statement's parameter
 
 
 def result_table(answer: Answer, most: int | None = None) -> str:
     """A table for each status, of `most` rows at most, and the summary."""
     parts = []
-    for status, matches in answer.by_status.items():
-        if matches:
-            title = f"{TITLES[status]}:\n" if TITLES[status] else ""
-            cells = match_cells(matches[:most], status, answer.by)
-            parts.append(title + _table_of_first(cells, total=len(matches)))
-    return "\n\n".join([*parts, summary(answer)])
+    for title, status, matches in sections_of(answer):
+        heading = f"{title}:\n" if title else ""
+        cells = match_cells(matches[:most], status, answer.by)
+        parts.append(heading + _table_of_first(cells, total=len(matches)))
+    return "\n\n".join([*parts, visible(summary(answer))])
 
 
-def counts_table(counts: Sequence[Count], most: int | None = None) -> str:
-    return _table_of_first(count_cells(counts[:most]), total=len(counts))
+def counts_table(counts: Sequence[Count], context: Context, most: int | None = None) -> str:
+    text = _table_of_first(count_cells(counts[:most]), total=len(counts))
+    assumptions = assumptions_sentence(context)
+    return f"{text}\n\n{visible(assumptions)}" if assumptions else text
 
 
 def influence_tables(answer: InfluenceAnswer, most: int | None = None) -> str:
@@ -52,20 +53,22 @@ def _table_of_first(cells: Cells, total: int) -> str:
     return text
 
 
-def presence_table(named_answers: Sequence[tuple[str, Answer]]) -> str:
-    """A row for each pattern's answer, and a column for each graph."""
-    marks_by_pattern = [(name, _marks_by_graph(answer)) for name, answer in named_answers]
-    graphs = sorted({graph for _, marks in marks_by_pattern for graph in marks})
-    rows = [[name, *(marks.get(graph, "") for graph in graphs)] for name, marks in marks_by_pattern]
-    return table(["pattern", *graphs], rows) + "\n\nIn brackets: no match. With ?: undecided."
+def presence_tables(answers: Mapping[str, Answer], most: int | None = None) -> str:
+    """The table of patterns by graphs with its legend, and then its marks in words; `most` rows of each at most."""
+    cells, legend, details = presence_of(answers)
+    parts = [first_rows_table(cells, most), visible(legend)]
+    if details.rows:
+        parts.append(first_rows_table(details, most))
+    return "\n\n".join(parts)
 
 
-def _marks_by_graph(answer: Answer) -> dict[str, str]:
-    marks = {}
-    for status, matches in answer.by_status.items():
-        for match in matches:
-            marks[match.graph] = _PRESENCE_MARKS[status].format(probability_text(match, status))
-    return marks
+def first_rows_table(cells: Cells, most: int | None) -> str:
+    return _table_of_first(Cells(cells.header, cells.rows[:most]), total=len(cells.rows))
+
+
+def with_notes(text: str, notes: Iterable[str]) -> str:
+    """For a `repr`. On the command line, notes go to standard error."""
+    return "\n".join([text, *map(visible, notes)])
 
 
 def explanation_text(answer: Answer, explanation: Explanation) -> str:
@@ -75,7 +78,7 @@ def explanation_text(answer: Answer, explanation: Explanation) -> str:
         runs_by_name[statement.name].append(statement)
     parts += map(_statement_text, runs_by_name.values())
     if explanation.graph:
-        parts.append(_story_text(explanation.graph))
+        parts.append(_story_text(explanation.graph, _graph_title(explanation.graph["graph"], answer)))
     return "\n\n".join(parts)
 
 
@@ -107,8 +110,13 @@ def _shortened(value: object) -> str:
     return visible(json.dumps(value, ensure_ascii=False))
 
 
-def _story_text(story: GraphStory) -> str:
-    lines = [f"Graph {story['graph']}: {story['answer']}, decided by {story['decided_by']}."]
+def _graph_title(graph_id: str, answer: Answer) -> str:
+    """With its name, if the answer lists the graph."""
+    return next((graph_text(match) for match in answer.records if match.graph == graph_id), graph_id)
+
+
+def _story_text(story: GraphStory, title: str) -> str:
+    lines = [f"Graph {title}: {story['answer']}, decided by {story['decided_by']}."]
     for tally in story["filters"]:
         lacks = ", ".join(f"{count} of {feature}" for feature, count in tally["lacks"].items()) or "none"
         lines.append(

@@ -11,6 +11,7 @@ from probmatch.engine.answers import (
     Answer,
     Context,
     Count,
+    CountAnswer,
     Fullest,
     Influence,
     InfluenceAnswer,
@@ -18,6 +19,7 @@ from probmatch.engine.answers import (
     Route,
     WitnessEdge,
 )
+from probmatch.engine.answers.answer import FOLDING_NOTE
 from probmatch.engine.questions.accuracy import ANY_CHANCE
 from probmatch.errors import counted, listed
 
@@ -83,6 +85,10 @@ def status_text(match: Match, status: str, answer: Answer) -> str:
     """The status for people. Where the most probable were asked for, a graph that is left out may well match."""
     if status != "no match" or answer.threshold is not None or match.upper == 0:
         return status
+    return outside_top_text(answer)
+
+
+def outside_top_text(answer: Answer) -> str:
     if answer.top in (None, 1):
         return "not the most probable"
     return f"not among the {answer.top:,} most probable"
@@ -102,6 +108,26 @@ def placement_text(vertices: Mapping[str, str | None]) -> str:
 
 def edges_text(fullest: Fullest) -> str:
     return ", ".join(f"{edge} {score_text(edge.probability)}" for edge in fullest.edges if edge.lengths is None)
+
+
+def forbidden_text(fullest: Fullest) -> str:
+    """Each forbidden edge, with the probability that it is there all the same."""
+    return ", ".join(f"{edge} {score_text(edge.probability)}" for edge in fullest.forbidden)
+
+
+def placement_notes(match: Match) -> str:
+    """What makes a match less than it seems: variables on no vertex, and vertices that another pattern claims too."""
+    notes = []
+    if match.witness and match.witness.fullest.unplaced:
+        notes.append(f"unplaced: {', '.join(match.witness.fullest.unplaced)}")
+    if match.same_vertices_as:
+        notes.append(f"same vertices as {listed(match.same_vertices_as)}")
+    return "; ".join(notes)
+
+
+def reason_text(match: Match) -> str:
+    """Its kind and its sentence, or nothing."""
+    return "" if match.reason is None else f"{match.reason.kind}: {match.reason.text}"
 
 
 def route_text(route: Route, by_name: bool = True) -> str:
@@ -144,6 +170,22 @@ def assumptions_text(context: Context) -> str:
     if context.given:
         text += f", given that {listed(context.given)}"
     return text
+
+
+def assumptions_sentence(context: Context) -> str:
+    """The same for a table that has no summary."""
+    text = assumptions_text(context)
+    return f"Computed {text.removeprefix(', ')}." if text else ""
+
+
+def notes_of(context: Context) -> list[str]:
+    """The sentences on how to read an answer."""
+    is_folded = isinstance(context, Answer) and context.folded
+    return list(dict.fromkeys([*context.notes, FOLDING_NOTE] if is_folded else context.notes))
+
+
+def counts_summary(answer: CountAnswer) -> str:
+    return f"{counted(len(answer.counts), 'count')}{assumptions_text(answer)}."
 
 
 def influence_summary(answer: InfluenceAnswer) -> str:

@@ -13,6 +13,7 @@ from probmatch.errors import InputError, OptionError, memory_explained, shown
 from probmatch.model.graphs.convert import is_networkx
 from probmatch.model.graphs.graph import Graph
 from probmatch.readers.files.finding import find_files, is_path
+from probmatch.readers.graph_properties import GraphProperties
 from probmatch.readers.objects import is_sparse
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.reader import Reader
@@ -66,6 +67,7 @@ class _Reading(Iterator[Graph]):
         self._options = options
         self._labels = Labels(options)
         self._properties = Properties(options)
+        self._graph_properties = GraphProperties(options)
         self._graphs = self._start()
         self._taken = 0  # graphs that the program has taken itself
         self._is_handed_over = False  # whether `_graphs` is used up, or in a search's hands
@@ -94,7 +96,7 @@ class _Reading(Iterator[Graph]):
         return self._graphs
 
     def _start(self) -> Generator[Graph, None, None]:
-        reader = Reader(self._options, self._labels, self._properties)
+        reader = Reader(self._options, self._labels, self._properties, self._graph_properties)
         try:
             if self._files is None:
                 yield from reader.objects(self._sources)
@@ -104,6 +106,7 @@ class _Reading(Iterator[Graph]):
             reader.journal.close()
         self._labels.close()
         self._properties.close()
+        self._graph_properties.close()
 
 
 def _with_path_lists_spread(sources: Sequence[object]) -> list[Any]:

@@ -37,6 +37,9 @@ class ReadOptions(Options):
     properties: VertexTables = option(
         None, takes.TABLES, "A table of vertex ids and their properties, such as STRING's protein.info."
     )
+    graph_properties: VertexTables = option(
+        None, takes.TABLES, "A table of graph ids and their properties, such as a name; or STRING's species.txt."
+    )
     min_score: float | None = option(None, takes.PROBABILITY, "Leave out edges with a probability below this.")
     channels: str | Sequence[str] | None = option(
         None, takes.STRING_CHANNELS, "STRING: recombine the score from only these kinds of evidence."

@@ -12,13 +12,15 @@ from typing import Any
 
 from probmatch.errors import InputError, counted, listed, shown, warn
 from probmatch.model.graphs.convert import is_networkx
-from probmatch.model.graphs.graph import Graph, with_alias, with_labels, with_properties
+from probmatch.model.graphs.graph import Graph, with_alias, with_graph_properties, with_labels, with_properties
+from probmatch.model.graphs.overruled import doubt_of_overruled
 from probmatch.readers.binary_files import binary_graphs
 from probmatch.readers.files.binary import Binary, open_content
 from probmatch.readers.files.finding import File, find_files, is_path
 from probmatch.readers.files.prose import is_mostly_prose
 from probmatch.readers.files.text import Text
 from probmatch.readers.formats import read_text
+from probmatch.readers.graph_properties import GraphProperties
 from probmatch.readers.objects import is_one_source, object_graphs
 from probmatch.readers.options import ReadOptions, as_keywords
 from probmatch.readers.recognise import recognise
@@ -32,11 +34,14 @@ from probmatch.readers.vertices.properties import Properties
 class Reader:
     """It serves one pass, since it counts the graphs that it names. Close its `journal` afterwards."""
 
-    def __init__(self, options: ReadOptions, labels: Labels, properties: Properties) -> None:
+    def __init__(
+        self, options: ReadOptions, labels: Labels, properties: Properties, graph_properties: GraphProperties
+    ) -> None:
         self.journal = Journal()
         self._options = options
         self._labels = labels
         self._properties = properties
+        self._graph_properties = graph_properties
         self._positions = itertools.count()
         self._network_names: Counter[str] = Counter()
 
@@ -137,7 +142,7 @@ class Reader:
 
     def _was_given_as_table(self, file: File) -> bool:
         path = file.path.resolve()
-        return path in self._labels.paths or path in self._properties.paths
+        return any(path in tables.paths for tables in (self._labels, self._properties, self._graph_properties))
 
     def _file(self, file: File) -> Iterator[Graph]:
         file = file.noted_in(self.journal)
@@ -168,7 +173,7 @@ class Reader:
         return read_text(content, file_format, self._options)
 
     def _finished(self, found: Found, notes: Notes) -> Graph:
-        """The graph with what the tables of vertices add. Properties come first, since a label may be one of them."""
+        """The graph with what the options' tables add. Properties come first, since a label may be one of them."""
         if self._options.learns and not notes.has_worlds:
             raise InputError("it has no column for --world-column; observed worlds come as an edge list")
         if self._options.bipartite and not notes.has_sides:
@@ -178,7 +183,11 @@ class Reader:
         graph = with_properties(found.graph, self._properties.of(found))
         labels = self._labels.of(found._replace(graph=graph))
         graph = with_labels(graph, labels)
+        graph = with_graph_properties(graph, self._graph_properties.of(graph, found.alias))
         warn_of_lookalikes(graph, notes)
+        if doubt := doubt_of_overruled(graph):
+            # It names no file, so that a graph that is read and then loaded draws the same words, which show once.
+            self.journal.warn(f"graph {shown(graph.id)}", doubt)
         notes.vertices += len(graph.vertex_ids)
         notes.unlabelled += graph.labelled_by_id
         notes.labelled += len(labels)

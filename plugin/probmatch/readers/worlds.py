@@ -36,10 +36,18 @@ _COLUMNS = Columns(source=0, target=1, edge_label=2, world=3)
 def learn_graph(worlds: Any, given_id: str | int | None, keywords: Mapping[str, object]) -> Graph:
     """`keywords` are those of `ReadOptions`."""
     graph_id = "learnt" if given_id is None else as_name(given_id, "the id")
-    if keywords.get("world_column") is not None:
+    keywords = dict(keywords)
+    tables = keywords.pop("graph_properties", None)  # they know the graph by the id that it ends up with
+    if keywords.get("world_column") is None:
+        graph = _graph_of_listed_worlds(worlds, graph_id, keywords)
+    else:
         graph = one_graph(worlds, graph_id, keywords)
-        return graph if given_id is None else replace(graph, id=graph_id)
+    if given_id is not None:
+        graph = replace(graph, id=graph_id)
+    return graph if tables is None else one_graph(graph, graph_id, {"graph_properties": tables})
 
+
+def _graph_of_listed_worlds(worlds: Any, graph_id: str, keywords: Mapping[str, object]) -> Graph:
     if is_path(worlds) or is_frame(worlds) or is_networkx(worlds) or not isinstance(worlds, Iterable):
         raise InputError("give a list of worlds, or a file or a data frame with world_column=")
     options = ReadOptions.from_keywords({**keywords, "world_column": "world"})

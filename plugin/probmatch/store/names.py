@@ -15,3 +15,9 @@ def checked_name(name: object, what: str) -> str:
     except InputError as error:
         raise OptionError(str(error)) from None
     return name
+
+
+def answer_name(given: object, pattern_name: str | None) -> str:
+    """Of several patterns, each has its answer under the given name and its own."""
+    name = checked_name(given, "an answer's name")
+    return name if pattern_name is None else checked_name(f"{name}/{pattern_name}", "an answer's name")

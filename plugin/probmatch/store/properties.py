@@ -53,7 +53,8 @@ class PropertyNames(NamedTuple):
     def from_node(self, node: Properties) -> dict[str, object]:
         properties = _from_json(node.get(IN_JSON, "{}"), shown(node.get("id")))
         for stored_name, name in self.given_names(node).items():
-            properties[name] = plain_value(node[stored_name])
+            if (value := plain_value(node[stored_name])) is not None:
+                properties[name] = value
         return properties
 
     def from_columns(self, stored: Mapping[str, list[object]]) -> dict[str, list[object]]:
@@ -78,10 +79,18 @@ def _from_json(text: object, owner: str) -> dict[str, object]:
 
 
 def plain_value(value: object) -> object:
-    """A date or a point that was set in Cypher is read as text."""
-    if type(value) is list:
-        return list(map(plain_value, value))
-    return value if isinstance(value, str | int | float) else str(value)
+    """A date or a point that was set in Cypher is read as text. What the driver cannot read is None: it is missing."""
+    if isinstance(value, str | int | float):
+        return value
+    if type(value) is not list:
+        return None if stands_for_unreadable(type(value)) else str(value)
+    items = list(map(plain_value, value))
+    return None if None in items else items
+
+
+def stands_for_unreadable(kind: type) -> bool:
+    """For a value such as a date after the year 9999, the driver gives an object whose only text is its address."""
+    return kind.__repr__ is object.__repr__
 
 
 def _is_held_as_it_is(properties: Properties, name: str) -> bool:

@@ -15,6 +15,7 @@ from probmatch.model.graphs.document import EDGE_KEYS, as_number, check_keys
 from probmatch.model.graphs.edge_properties import check_column_count
 from probmatch.model.graphs.graph import Graph
 from probmatch.model.graphs.json_types import PropertyValue
+from probmatch.model.graphs.overruled import WHAT_IF_ADVICE
 from probmatch.model.graphs.properties import as_name, as_properties
 from probmatch.model.graphs.rules import validated
 from probmatch.model.graphs.subgraphs import with_only_edges
@@ -238,7 +239,7 @@ class _Editor:
         if edge in self._in_tables:
             raise InputError(
                 f"{edit.place} is in a table, which says how probable it is; "
-                "load the graph with other tables and replace=True"
+                f"load the graph with other tables and replace=True; or, {WHAT_IF_ADVICE}"
             )
 
     def _what_is_there(self, edit: Edit) -> str:

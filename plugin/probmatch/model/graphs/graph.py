@@ -332,6 +332,13 @@ def with_properties(graph: Graph, more: Mapping[int, Mapping[str, PropertyValue]
     return _sharing_tree(graph, replace(graph, vertex_properties=earlier | merged))
 
 
+def with_graph_properties(graph: Graph, more: Mapping[str, PropertyValue]) -> Graph:
+    """The graph with more properties of its own. A new property replaces one of the same name."""
+    if not more:
+        return graph
+    return _sharing_tree(graph, replace(graph, properties={**graph.properties, **more}))
+
+
 def with_edge_properties(graph: Graph, columns: PropertyColumns) -> Graph:
     """The graph with these properties on its edges, in place of those that it has."""
     if not columns and not graph.edge_properties:

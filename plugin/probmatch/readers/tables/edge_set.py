@@ -98,6 +98,8 @@ class EdgeSet:
         # Indexing arrays of objects makes the lists share their numbers, which saves most of their memory.
         positions = (np.cumsum(is_kept) - 1).astype(object)
         label_texts = np.array([label or None for label in self.label_numbers], dtype=object)
+        if sightings is not None:
+            properties = {**properties, "observed_worlds": sightings.world_count}
         graph = Graph(
             id=self.graph_id,
             vertex_ids=ids,

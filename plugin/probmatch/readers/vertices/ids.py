@@ -116,7 +116,7 @@ class VertexTable:
     def _is_named_like_ids(self, column: int) -> bool:
         return self.table.names[column] in ID_NAMES
 
-    def _overlap(self, ids: IdColumn, keys: Keys) -> int:
+    def overlap(self, ids: IdColumn, keys: Keys) -> int:
         """How many vertices a column names."""
         if ids not in self._ids:
             self._ids[ids] = {vertex for cell in self.distinct[ids.column] for vertex in ids.ids(cell)}
@@ -124,7 +124,7 @@ class VertexTable:
         return len({position for key in common for position in keys[key]})
 
     def fits_by_first_column(self, keys: Keys) -> bool:
-        return self._given in (None, 0) and self._overlap(self._first, keys) > 0
+        return self._given in (None, 0) and self.overlap(self._first, keys) > 0
 
     def id_column(self, keys: Keys) -> IdColumn | None:
         """The column that names these vertices, if one does.
@@ -132,7 +132,7 @@ class VertexTable:
         A choice stands for later graphs. Only a table with a column for each organism needs several.
         """
         for ids in self._chosen:
-            if self._overlap(ids, keys):
+            if self.overlap(ids, keys):
                 return ids
         if self._chosen and (self._chosen[0] == self._first or self.table.values(self._chosen[0].column).numbers):
             return None
@@ -154,7 +154,7 @@ class VertexTable:
                 self.source.notes.warn(f"its ids count from {table_start}, but the vertices count from {graph_start}")
 
     def _choose(self, keys: Keys) -> IdColumn | None:
-        overlaps = {ids: self._overlap(ids, keys) for ids in map(self._as_ids, self._candidates)}
+        overlaps = {ids: self.overlap(ids, keys) for ids in map(self._as_ids, self._candidates)}
 
         def merit(ids: IdColumn) -> tuple[int, bool, bool]:
             return overlaps[ids], self._is_named_like_ids(ids.column), not self.table.is_index(ids.column)
@@ -167,8 +167,8 @@ class VertexTable:
                 return best
         texts = [column for column in self._candidates if not self.table.values(column).numbers]
         as_lists = [self._as_ids(column)._replace(is_list=True) for column in texts]
-        best_list = max(as_lists, key=lambda ids: self._overlap(ids, keys), default=None)
-        if best_list is not None and self._overlap(best_list, keys) > overlaps[best]:
+        best_list = max(as_lists, key=lambda ids: self.overlap(ids, keys), default=None)
+        if best_list is not None and self.overlap(best_list, keys) > overlaps[best]:
             return best_list
         return best if overlaps[best] else None
 

@@ -24,13 +24,54 @@ from probmatch.readers.vertices.tables import VertexTables
 from probmatch.readers.vertices.types import typed_column
 
 _NEEDS_HEADER = "a properties file needs a header, such as id,name,age"
-_NAME_COLUMNS = ("name", "preferredname")
 
 
-class Properties(VertexTables[dict[str, object]]):
-    """All the tables of properties of one reading."""
+class PropertyTables(VertexTables[dict[str, object]]):
+    """Tables in which each column but that of the ids is a property."""
+
+    name_columns: tuple[str, ...]  # the first of these that a table has becomes the property `name`
+
+    def has_ids(self, header: list[str]) -> bool:
+        """Whether a row shows by its names that it is the header."""
+        raise NotImplementedError
+
+    def table_in(self, text: Text) -> RowTable | None:
+        """A file that the user named has a header. One in a folder must show it by its names."""
+        in_folder = text.file.in_folder
+        table = read_table(read_cells(text, None), has_header=None if in_folder else True, is_header=self.has_ids)
+        has_commented_index = table.has_commented_names and table.names[0] == "index"  # as Netzschleuder's nodes.csv
+        if in_folder and not (self.is_meant(table.header or [""], text.file) or has_commented_index):
+            return None
+        return without_inner_quotes(table)
+
+    def is_meant(self, header: list[str], file: File) -> bool:
+        return self.has_ids(header)
+
+    def check_header(self, table: RowTable) -> None:
+        """A faulty header is refused before any graph is read."""
+        _keys(table, id_column=0, name_columns=self.name_columns)
+
+    def by_id(self, table: VertexTable, ids: IdColumn) -> dict[str, dict[str, object]]:
+        notes = table.source.notes
+        keys = _keys(table.table, ids.column, self.name_columns)
+        rows = _row_of_each_id(table, ids, list(keys))
+        typed = {key: typed_column(key, table.columns[column], notes) for column, key in keys.items()}
+        properties = {
+            vertex: {key: values[row] for key, (_, values) in typed.items() if values[row] is not None}
+            for vertex, row in rows.items()
+        }
+        if not any(properties.values()):
+            raise InputError("there is a header but no property below it")
+        described = listed([f"{shown(key)} ({column.type_name})" for key, column in typed.items()], 20)
+        notes.taken = f"properties for the ids in {table.table.title(ids.column)}: {described}"
+        return properties
+
+
+class Properties(PropertyTables):
+    """All the tables of vertices' properties of one reading."""
 
     noun = "properties"
+    name_columns = ("name", "preferredname")
 
     def __init__(self, options: ReadOptions) -> None:
         super().__init__(options.properties, options)
@@ -65,41 +106,17 @@ class Properties(VertexTables[dict[str, object]]):
         with located(table.source.name):
             return self.gathered(replace(rows, header=commented, rows=all_rows, has_commented_names=True))
 
-    def table_in(self, text: Text) -> RowTable | None:
-        """A file that the user named has a header. One in a folder must show it by its names."""
-        in_folder = text.file.in_folder
-        table = read_table(read_cells(text, None), has_header=None if in_folder else True, is_header=self._has_ids)
-        has_commented_index = table.has_commented_names and table.names[0] == "index"  # as Netzschleuder's nodes.csv
-        if in_folder and not (self.is_meant(table.header or [""], text.file) or has_commented_index):
-            return None
-        return without_inner_quotes(table)
-
     def is_meant(self, header: list[str], file: File) -> bool:
         return _is_header(header)
 
-    def _has_ids(self, cells: list[str]) -> bool:
+    def has_ids(self, header: list[str]) -> bool:
         asked = self._options.id_column
-        return _is_header(cells) or (isinstance(asked, str) and names.plain(asked) in map(names.plain, cells))
+        return _is_header(header) or (isinstance(asked, str) and names.plain(asked) in map(names.plain, header))
 
     def gathered(self, table: RowTable) -> VertexTable:
-        _keys(table, id_column=0)  # a faulty header is refused before any graph is read
+        self.check_header(table)
         named_id = "id" if table.names.count("id") == 1 else None
         return VertexTable(table, self._options.id_column or named_id)
-
-    def by_id(self, table: VertexTable, ids: IdColumn) -> dict[str, dict[str, object]]:
-        notes = table.source.notes
-        keys = _keys(table.table, ids.column)
-        rows = _row_of_each_id(table, ids, list(keys))
-        typed = {key: typed_column(key, table.columns[column], notes) for column, key in keys.items()}
-        properties = {
-            vertex: {key: values[row] for key, (_, values) in typed.items() if values[row] is not None}
-            for vertex, row in rows.items()
-        }
-        if not any(properties.values()):
-            raise InputError("there is a header but no property below it")
-        described = listed([f"{shown(key)} ({column.type_name})" for key, column in typed.items()], 20)
-        notes.taken = f"properties for the ids in {table.table.title(ids.column)}: {described}"
-        return properties
 
 
 def _row_of_each_id(table: VertexTable, ids: IdColumn, value_columns: list[int]) -> dict[str, int]:
@@ -126,7 +143,7 @@ def _is_header(cells: list[str]) -> bool:
     return (starts_with_id or has_id_later) and not names.named_ends(cells)
 
 
-def _keys(table: RowTable, id_column: int) -> dict[int, str]:
+def _keys(table: RowTable, id_column: int, name_columns: tuple[str, ...]) -> dict[int, str]:
     """The name of each column's property."""
     header = table.header or []
     _check_header(table, header)
@@ -134,9 +151,9 @@ def _keys(table: RowTable, id_column: int) -> dict[int, str]:
     checked_names = as_properties(dict.fromkeys(keys.values()))
     if len(checked_names) < len(keys):
         raise InputError(f"the header has a name twice: {table.titles(list(keys))}")
-    name_columns = [column for name in _NAME_COLUMNS for column in keys if table.names[column] == name]
-    if name_columns and "name" not in keys.values():
-        keys[name_columns[0]] = "name"
+    with_names = [column for name in name_columns for column in keys if table.names[column] == name]
+    if with_names and "name" not in keys.values():
+        keys[with_names[0]] = "name"
     return keys
 
 

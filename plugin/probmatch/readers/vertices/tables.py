@@ -25,6 +25,7 @@ class VertexTables(Generic[T]):
     """The tables are read at once, and joined to each graph as it arrives. `paths` has their files."""
 
     noun: str  # what the tables hold, for messages
+    lone_column = "label"  # what the values of a dict are, unless each is a dict itself
 
     def __init__(self, given: Sequence[object] | None, options: ReadOptions) -> None:
         self._options = options
@@ -58,8 +59,9 @@ class VertexTables(Generic[T]):
     def _table_of_object(self, given: Any) -> VertexTable:
         source = InputSource(Notes(f"the table of {self.noun}", self._journal, as_keywords), "", is_object=True)
         with located(source.name):
-            table = frame_table(given, source, with_index=True) if is_frame(given) else _dict_table(given, source)
-            return self.gathered(table)
+            if is_frame(given):
+                return self.gathered(frame_table(given, source, with_index=True))
+            return self.gathered(_dict_table(given, source, self.lone_column))
 
     def _tables_at(self, path: object) -> list[VertexTable]:
         tables = []
@@ -151,14 +153,14 @@ class VertexTables(Generic[T]):
         self._journal.close()
 
 
-def _dict_table(given: Mapping[object, Any], source: InputSource) -> RowTable:
+def _dict_table(given: Mapping[object, Any], source: InputSource, lone_column: str) -> RowTable:
     """The dict leads from ids to a value, to a list of them, or to a dict of them by name."""
     if given and all(isinstance(values, Mapping) for values in given.values()):
         keys = list(dict.fromkeys(key for values in given.values() for key in values))
         wide_rows = ([vertex, *(_listed(values.get(key)) for key in keys)] for vertex, values in given.items())
         return row_table(["id", *map(str, keys)], len(keys) + 1, wide_rows, source)
     rows = ([vertex, _listed(values)] for vertex, values in given.items())
-    return row_table(["id", "label"], 2, rows, source)
+    return row_table(["id", lone_column], 2, rows, source)
 
 
 def _listed(value: object) -> object:

@@ -17,7 +17,7 @@ from probmatch.store.database import Database
 from probmatch.store.projecting.projection import Recipe
 from probmatch.store.state import State
 
-_TABLE_OPTIONS = ("labels", "properties")  # they take files and data frames
+_TABLE_OPTIONS = ("labels", "properties", "graph_properties")  # they take files and data frames
 _VALUE_PREFIX = "value_"
 
 _log = logging.getLogger("probmatch")
@@ -43,7 +43,7 @@ class Origin(NamedTuple):
             keywords = dict(json.loads(self.definition["options"]))
             parameters = _decoded(json.loads(self.definition["parameters"]), self.definition)
             if tables := [name for name in _TABLE_OPTIONS if name in keywords]:
-                name = tables[0]
+                name = tables[0].replace("_", " ")
                 raise DatabaseError(
                     f"{shown(collection)} was projected with a table of {name}, which is not remembered; "
                     f"project it with a query that returns the {name}"

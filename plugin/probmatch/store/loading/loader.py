@@ -26,7 +26,6 @@ from probmatch.store.database import Database, Transaction
 from probmatch.store.derived import Derived, derive
 from probmatch.store.hashes import Digest, hashes_of
 from probmatch.store.loading.repeats import Repeats, StoredGraph
-from probmatch.store.old_digests import digest_like
 from probmatch.store.outlines import Outline, is_worth_an_outline, keep_outline, outline_of
 from probmatch.store.state import State, create_collection, find_state
 from probmatch.store.upkeep.reindex import compact, set_features
@@ -251,8 +250,8 @@ class _Loader:
         try:
             for graph in batch:
                 if graph.id in stored and graph.id not in self._manner.superseded_slots:
-                    digest = digest_like(Digest.from_text(stored[graph.id].digest), graph)
-                    self._skip(graph.id, digest, stored[graph.id])
+                    self._repeats.skip_or_refuse_graph(graph, stored[graph.id])
+                    self._report.skipped += 1
                     self._progress(len(graph.sources))
                 else:
                     self._stage(graph)
@@ -268,7 +267,8 @@ class _Loader:
             self._database.write("collection/add_score_names", **self._lease.state.key, names=sorted(new_names))
             self._score_names |= new_names
 
-    def _skip(self, graph_id: str, digest: Digest, stored: StoredGraph) -> None:
+    def _yield_to(self, stored: StoredGraph, graph_id: str, digest: Digest) -> None:
+        """Another load has stored a graph under this id meanwhile."""
         if graph_id in self._manner.superseded_slots:
             raise DatabaseError(f"someone else changed graph {shown(graph_id)} meanwhile; run this again")
         self._repeats.skip_or_refuse(graph_id, digest, stored)
@@ -361,7 +361,7 @@ class _Loader:
                 self._count_as_loaded(graph)
         for graph, slot in zip(graphs, slots, strict=True):  # only now, since an error reports how many were loaded
             if graph.id in in_the_way:
-                self._skip(graph.id, Digest.from_text(graph.derived["digest"]), in_the_way[graph.id])
+                self._yield_to(in_the_way[graph.id], graph.id, Digest.from_text(graph.derived["digest"]))
             elif graph.outline is not None:
                 keep_outline(self._database, self._lease.state, slot, graph.outline)
 

@@ -2,20 +2,24 @@
 
 A graph with the same content is skipped. One with other content is refused, since its input must have changed. But
 the readers change too, so that is certain only if the stored graph was made by today's readers. If older ones made
-it, the graph is skipped with a warning.
+it, the graph is skipped with a warning. So is one that has only gained or lost properties.
 """
 
 from __future__ import annotations
 
 import collections
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from probmatch.errors import InputError, counted, shown, warn
 from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.json_types import PropertyValue
 from probmatch.readers.version import READERS_VERSION
 from probmatch.store.database import Database
 from probmatch.store.hashes import Digest
+from probmatch.store.old_digests import digest_like
+from probmatch.store.properties import GRAPH_NAMES
 from probmatch.store.state import State
 
 _BY_OTHER_READERS = (
@@ -62,18 +66,52 @@ class Repeats:
         """Up to version 2, the readers kept in a graph's id the folders that an archive parts with backslashes."""
         return self._first_format.had_aliases_for_ids or "\\" in alias
 
+    def skip_or_refuse_graph(self, graph: Graph, stored: StoredGraph) -> None:
+        """As `skip_or_refuse`. With the graph at hand, it can tell whether its own properties are what differs."""
+        stored_digest = Digest.from_text(stored.digest)
+        digest = digest_like(stored_digest, graph)
+        if stored.digest is not None and digest.structure != stored_digest.structure:
+            stored_properties = self._properties_of(stored)
+            but_for_those = digest_like(stored_digest, replace(graph, properties=stored_properties))
+            owners = _whose_properties_one_lacks(but_for_those, stored_digest)
+            if owners or but_for_those == stored_digest:
+                self._skip_or_refuse_properties(graph, stored_properties, stored, owners)
+                return
+        self.skip_or_refuse(graph.id, digest, stored)
+
     def skip_or_refuse(self, graph_id: str, digest: Digest, stored: StoredGraph) -> None:
         """Returns if the graph with this id and digest is to be skipped."""
         if digest.text == stored.digest:
             return
         if owners := _whose_properties_one_lacks(digest, Digest.from_text(stored.digest)):
-            self._differences[f"already stored but for the {' and '.join(owners)} properties"] += 1
-        elif self._readers_that_made(stored) != READERS_VERSION:
-            self._differences[_BY_OTHER_READERS] += 1
+            self._skip_but_for(owners)
         else:
+            self._refuse_unless_of_other_readers(graph_id, stored, "other content")
+
+    def _properties_of(self, stored: StoredGraph) -> dict[str, PropertyValue]:
+        rows = self._database.read("load/graph_properties", collection=self._collection, id=stored.id)
+        return GRAPH_NAMES.from_node(dict(rows[0]["properties"])) if rows else {}
+
+    def _skip_or_refuse_properties(
+        self, graph: Graph, stored_properties: Mapping[str, PropertyValue], stored: StoredGraph, owners: list[str]
+    ) -> None:
+        """A property that only one of the two has is no change of content, as on vertices. Another value is."""
+        shared = sorted(graph.properties.keys() & stored_properties.keys())
+        if changed := [name for name in shared if graph.properties[name] != stored_properties[name]]:
+            difference = f"other content: its property {shown(changed[0])} is {shown(stored_properties[changed[0]])}"
+            self._refuse_unless_of_other_readers(graph.id, stored, difference)
+        else:
+            self._skip_but_for([*owners, "graphs' own"])
+
+    def _skip_but_for(self, owners: list[str]) -> None:
+        self._differences[f"already stored but for the {' and '.join(owners)} properties"] += 1
+
+    def _refuse_unless_of_other_readers(self, graph_id: str, stored: StoredGraph, difference: str) -> None:
+        if self._readers_that_made(stored) == READERS_VERSION:
             raise OtherContentError(
-                f"graph {shown(graph_id)} is already stored with other content; --replace overwrites it"
+                f"graph {shown(graph_id)} is already stored with {difference}; --replace overwrites it"
             )
+        self._differences[_BY_OTHER_READERS] += 1
 
     @property
     def differing_count(self) -> int:

@@ -10,6 +10,7 @@ import neo4j
 import numpy as np
 
 from probmatch.errors import InputError, shown
+from probmatch.store.properties import stands_for_unreadable
 from probmatch.support.progress import Progress
 
 Value = TypeVar("Value")
@@ -48,15 +49,11 @@ def in_batches(records: Iterable[neo4j.Record], progress: Progress) -> Iterator[
         progress(len(rows))
 
 
-def stands_for_unreadable(kind: type) -> bool:
-    """For a value such as a date after the year 9999, the driver gives an object whose only text is its address."""
-    return kind.__repr__ is object.__repr__
-
-
 def _refuse_unreadable(batch: Batch) -> None:
     for name, cells in batch.columns.items():
-        for kind in filter(stands_for_unreadable, set(map(type, cells))):
-            row = list(map(type, cells)).index(kind)
+        kinds = set(map(type, cells))
+        if any(map(stands_for_unreadable, kinds)):
+            row = next(row for row, cell in enumerate(cells) if stands_for_unreadable(type(cell)))
             raise batch.fault(row, f"the driver cannot read its {shown(name)}; return it as text, with toString()")
 
 

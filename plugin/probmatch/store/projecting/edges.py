@@ -15,7 +15,7 @@ from probmatch.model.graphs.json_types import PropertyColumns, PropertyValue
 from probmatch.model.graphs.properties import usable_properties, warn_of_unusable
 from probmatch.readers.formats.attribute_properties import doubts_of_choice, named_attributes
 from probmatch.readers.tables.merging import doubts_of_disputes, merge_edges
-from probmatch.store.projecting.batches import ranks_of, stands_for_unreadable
+from probmatch.store.projecting.batches import ranks_of
 from probmatch.store.projecting.options import ProjectOptions
 from probmatch.store.properties import plain_value
 
@@ -57,14 +57,11 @@ def plain_properties(given: Iterable[tuple[str, object]], unusable: set[str]) ->
 
 
 def _plain(value: object) -> object:
-    if isinstance(value, str | int | float | bytes | dict | None) or _is_unreadable(value):
+    """What has no plain value stays as it is, so that it is named as unusable."""
+    if isinstance(value, str | int | float | bytes | dict | None):
         return value
-    return plain_value(value)
-
-
-def _is_unreadable(value: object) -> bool:
-    items = value if isinstance(value, list) else [value]
-    return any(stands_for_unreadable(type(item)) for item in items)
+    plain = plain_value(value)
+    return value if plain is None else plain
 
 
 class ProjectedEdges:

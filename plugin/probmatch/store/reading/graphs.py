@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from probmatch.engine.sources.source import chunks
-from probmatch.errors import DatabaseError, InputError, shown
+from probmatch.errors import DatabaseError, InputError, shown, warn
 from probmatch.matching.graphs.opening import open_packed
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.overruled import doubt_of_overruled
 from probmatch.store import records
 from probmatch.store.database import Address, Database, Reading
 from probmatch.store.properties import ON_A_BARE_EDGE, Properties
@@ -112,6 +113,9 @@ def _subgraph(graph_id: str, slot: int, assembly: Assembly, directed: bool) -> S
         graph = assembly.graph(directed)
     except InputError as error:
         graph = error
+    else:
+        if doubt := doubt_of_overruled(graph):
+            warn(f"as stored, graph {shown(graph_id)}: {doubt}")
     is_gapless = all(vertex.get("position") == number for number, vertex in enumerate(assembly.vertices))
     return Subgraph(
         id=graph_id,
