@@ -154,7 +154,7 @@ def _merged(sentences_by_pattern: Mapping[str, Sequence[str]]) -> list[str]:
     patterns_by_sentence = defaultdict(list)
     for pattern, sentences in sentences_by_pattern.items():
         for sentence in dict.fromkeys(sentences):
-            patterns_by_sentence[sentence].append(pattern)
+            patterns_by_sentence[sentence.removeprefix(f"{pattern}: ")].append(pattern)
     merged = []
     for sentence, patterns in patterns_by_sentence.items():
         is_about_all = len(patterns) == len(sentences_by_pattern)

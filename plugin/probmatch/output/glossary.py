@@ -37,7 +37,7 @@ OF_MATCHES = {
     "interval": "The range in which the true probability lies.",
     "lacks": "How many of the pattern's edges are absent from the placement that is drawn.",
     "vertices": 'The placement, or where the pattern lies. Both x=v and "v as x" say that the vertex v stands for x.',
-    "unplaced": "A variable with no vertex. The match is one only because all that variable's edges are excused.",
+    "unplaced": "A variable that was given no vertex. A match with one has only the rest of the pattern.",
     "same vertices": "Two patterns were found on exactly the same vertices, so they are one finding and not two.",
     "forbidden": "An edge that a match must not have. Its score is the probability that it is there all the same.",
     "undecided": "The time or the budget ran out first. It does not mean no.",

@@ -37,7 +37,8 @@ def _arc(middle_y: float, radius: float, start: int, end: int) -> list[tuple[flo
 
 
 SIGNS = {
-    "cross": Sign("#9ca3af", [[(0.32, 0.32), (0.68, 0.68)], [(0.32, 0.68), (0.68, 0.32)]]),
+    "speck": Sign("#9ca3af", [[(0.37, 0.37), (0.63, 0.63)], [(0.37, 0.63), (0.63, 0.37)]]),
+    "cross": Sign("#374151", [[(0.24, 0.24), (0.76, 0.76)], [(0.24, 0.76), (0.76, 0.24)]]),
     "slash": Sign("#78350f", [[(0.2, 0.8), (0.8, 0.2)]]),
     "ring": Sign(DARK_BLUE, [_arc(0.5, 0.26, 0, 360)]),
     "dash": Sign(GREY, [[(0.25, 0.5), (0.75, 0.5)]]),
@@ -69,9 +70,12 @@ _BLANK = "#f3f4f6"
 _OTHER_KINDS = {
     "undecided": KeyEntry(Look("#fdba74", ("question",)), "undecided: the time or the budget ran out"),
     "outranked": KeyEntry(Look("#dbeafe", ("down",)), "not among the most probable, though it may match"),
-    "improbable": KeyEntry(Look("#dbeafe", ("ring",)), "improbable: possible, but not probable enough"),
-    "lacks edges": KeyEntry(Look("#fef3c7", ("slash",)), "lacks edges: too few of the edges are in the data"),
-    "no vertex": KeyEntry(Look(_BLANK, ("cross",)), "no vertex: nothing in the data fits part of the pattern"),
+    "improbable": KeyEntry(Look("#dbeafe", ("ring",)), "no match, improbable: possible, but not probable enough"),
+    "lacks edges": KeyEntry(Look("#fef3c7", ("slash",)), "no match, lacks edges: too few of the edges are in the data"),
+    "one vertex": KeyEntry(
+        Look("#e5e7eb", ("cross",)), "no match, no vertex: just one of the pattern's vertices is not found"
+    ),
+    "no vertex": KeyEntry(Look(_BLANK, ("speck",)), "no match, no vertex: several are not found"),
     "unknown": KeyEntry(Look(_BLANK, ("dash",)), "no match, for an unknown reason"),
     "no match": KeyEntry(Look(_BLANK), "no match"),
     "unlisted": KeyEntry(Look(_BLANK), "not among the matches"),
@@ -187,8 +191,11 @@ def _cell(pattern: str, graph: Match, listed: _Listed | None, answer: Answer, pa
 def _kind(match: Match, status: str, answer: Answer) -> str:
     if status != "no match":
         return status
-    if match.reason is not None and match.reason.kind in ("no vertex", "lacks edges"):
-        return match.reason.kind
+    if match.reason is not None and match.reason.kind == "no vertex":
+        # One missing label is often a gap in the annotation, and must not look like a pattern that is wholly absent.
+        return "one vertex" if len(match.reason.variables) == 1 else "no vertex"
+    if match.reason is not None and match.reason.kind == "lacks edges":
+        return "lacks edges"
     if status_text(match, status, answer) != status:
         return "outranked"
     return status if match.reason is None else match.reason.kind

@@ -120,7 +120,7 @@ class _Picture:
         for dot, variable, position in zip(self._layout.dots, self._fullest.vertices, self._positions, strict=True):
             if position is None:
                 self._sheet.circle(dot.at, RADIUS, fill=WHITE, rim=WARM, linestyle="--", zorder=6)
-                caption = ["no vertex"]
+                caption = ["unplaced"]
             else:
                 fill = PLACED if variable in self._variables else WHITE
                 self._sheet.circle(dot.at, RADIUS, fill, rim=INK, zorder=6)

@@ -30,7 +30,7 @@ from probmatch.output.page_data import (
     pattern_data,
 )
 from probmatch.output.routes import spelt_out
-from probmatch.output.standing import placement_of, remarks_on, unplaced_in
+from probmatch.output.standing import placement_of, remarks_on
 from probmatch.output.wording import (
     drawn_routes_text,
     interval_text,
@@ -68,7 +68,7 @@ def report_data(answers: Mapping[str, Answer], title: str) -> ReportData:
     has_several_cells = len(heat_map.down) * len(heat_map.across) > 1
     return ReportData(
         head=head_data(title, asked, _notes_on_cuts(answers)),
-        glossary=definitions(_glossary(answers)),
+        glossary=definitions(_glossary(answers, rows)),
         methods=glossary.METHODS,
         picture_key=[],
         radius=RADIUS,
@@ -104,7 +104,7 @@ def _columns(rows: list[RowData]) -> list[ColumnData]:
     ]
 
 
-def _glossary(answers: Mapping[str, Answer]) -> dict[str, str]:
+def _glossary(answers: Mapping[str, Answer], rows: list[RowData]) -> dict[str, str]:
     """Only the words that this report has."""
     records = [match for answer in answers.values() for match in answer.records]
     placements = [fullest for fullest in map(placement_of, records) if fullest is not None]
@@ -112,12 +112,12 @@ def _glossary(answers: Mapping[str, Answer]) -> dict[str, str]:
         "interval": any(match.lower != match.upper for match in records),
         "lacks": bool(placements),
         "vertices": bool(placements) or any(isinstance(match, Row) for match in records),
-        "unplaced": any(map(unplaced_in, records)),
+        "unplaced": any(fullest.unplaced for fullest in placements),
         "same vertices": any(match.same_vertices_as for match in records),
         "forbidden": any(fullest.forbidden for fullest in placements),
         "undecided": any(answer.undecided for answer in answers.values()),
     }
-    reasons = {match.reason.kind for match in records if match.reason}
+    reasons = {row.get("reason") for row in rows}
     entries = dict(glossary.BASICS)
     entries |= {word: sentence for word, sentence in glossary.OF_MATCHES.items() if is_used.get(word, True)}
     entries |= {kind: sentence for kind, sentence in glossary.REASONS.items() if kind in reasons}
@@ -211,7 +211,8 @@ def _row(match: Match, status: str, answer: Answer, answer_number: int, layouts:
         row["name"] = visible(match.graph_name)
     if match.lower != match.upper:
         row["interval"] = interval_text(match)
-    if match.reason is not None:
+    # A graph that only others have outranked may be very probable, so it is not called improbable.
+    if match.reason is not None and row["status"] == "no match":
         row["reason"] = match.reason.kind
     if remarks_on(match):
         row["remarks"] = visible(" ".join(remarks_on(match)))

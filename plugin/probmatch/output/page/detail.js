@@ -52,6 +52,7 @@ function saveDetail() {
   const ownNames = ownTerms.map(([name]) => name);
   const sharedTerms = data.head.terms.filter(([name]) => !ownNames.includes(name));
   const settings = settingsAsSentences([...sharedTerms, ...ownTerms]);
+  const notes = messagesAsSentences("Note", data.head.notes);
   const pictures = [...body.querySelectorAll("svg")];
-  savePictures("picture.svg", byId("detail-heading").textContent, pictures, [...sentences, ...settings]);
+  savePictures("picture.svg", byId("detail-heading").textContent, pictures, [...sentences, ...settings, ...notes]);
 }

@@ -111,7 +111,7 @@ function drawLine(svg, line, tooltip, {color, width, dashes}) {
 
 // `name` is that of the dot's vertex, or null if it has none.
 function captionOf(dot, name) {
-  const caption = name ?? "no vertex";
+  const caption = name ?? "unplaced";
   return [null, dot.text, name].includes(dot.variable) ? [caption] : [caption, `as ${dot.variable}`];
 }
 

@@ -36,6 +36,12 @@ function settingsAsSentences(terms = data.head.terms) {
   return terms.map(([name, sentence]) => `${name}: ${sentence}`);
 }
 
+function messagesAsSentences(kind, messages) {
+  const sentences = messages.slice(0, MOST_OPEN_MESSAGES).map((message) => `${kind}: ${message}`);
+  const others = messages.length - sentences.length;
+  return others ? [...sentences, `The report has ${counted(others, `more ${kind.toLowerCase()}`)}.`] : sentences;
+}
+
 // Paper cannot be unfolded.
 function unfoldWhilePrinting() {
   let folded = [];

@@ -69,7 +69,8 @@ function saveMap() {
   const holder = document.createElement("div");
   drawTiles(holder, SAVED_MAP_WIDTH, () => {});
   drawKey(holder, Math.max(holder.firstChild.viewBox.baseVal.width, NARROWEST_SAVED_PICTURE));
-  const sentences = [data.head.outcome, data.map.caption, ...settingsAsSentences()].filter(Boolean);
+  const messages = [...messagesAsSentences("Warning", data.head.warnings), ...messagesAsSentences("Note", data.head.notes)];
+  const sentences = [data.head.outcome, data.map.caption, ...settingsAsSentences(), ...messages].filter(Boolean);
   savePictures("map.svg", data.head.question, [...holder.children], sentences);
 }
 

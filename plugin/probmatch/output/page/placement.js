@@ -57,7 +57,9 @@ function placementKey(lines) {
   const has = (kind) => lines.some((line) => line.kind === kind);
   const sentences = ["Each edge has its probability, and darker ones are more probable."];
   if (has("absent")) sentences.push("Dashed ones are absent from the data.");
-  if (has("forbidden")) sentences.push("Dotted ones are forbidden, and have the probability that they are there all the same.");
+  if (has("forbidden")) {
+    sentences.push("Dotted ones are forbidden, and have the probability that they are there all the same.");
+  }
   return sentences.join(" ");
 }
 
