@@ -65,6 +65,15 @@ def test_workers_get_the_allowed_vertices_of_graphs_and_of_rows(client, collecti
         assert shared_out.matches == alone.matches
 
 
+@pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
+def test_workers_take_evidence_and_missing_vertices(client, collection):
+    square = "(a {id: 'v0'})--(b {id: 'v1'})--(c {id: 'v2'})--(d {id: 'v3'})--(a)"
+    options = {"given": {("v0", "v1"): True, ("v2", "v3"): False}, "missing_vertices": 1, "method": "sampling"}
+    alone = collection.search(square, 0.5, **options)
+    assert 10 < len(alone) < GRAPH_COUNT
+    assert collection.search(square, 0.5, scheduler=client, **options).matches == alone.matches
+
+
 def test_workers_verify_paths_for_graphs_and_for_rows(client, collection):
     pattern = "(a {id: 'v0'})-[*2..3]-(b) WHERE b.id > 'v4' AND NOT (a)--(b)"
     for ask, options in ((collection.search, {}), (collection.locate, {"by": "b"})):

@@ -7,12 +7,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from probmatch.engine.questions.edge_doubts import warn_of_edge_keys
-from probmatch.engine.questions.evidence import Observation
 from probmatch.engine.questions.shape_doubts import warn_of_shapes
 from probmatch.engine.sources.source import EDGE_LABEL, ID, LABEL, NAME, Source, Vocabulary
 from probmatch.errors import listed, shown, warn
 from probmatch.matching.analysis.meaning import Semantics
 from probmatch.matching.analysis.unplaced import remainders_of
+from probmatch.model.graphs.observations import Observation
 from probmatch.model.graphs.values import literal
 from probmatch.model.patterns.conditions import (
     Condition,

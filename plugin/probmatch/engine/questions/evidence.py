@@ -7,34 +7,16 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from probmatch.errors import OptionError, shown
+from probmatch.model.graphs.observations import NO_LABEL, Observation
 from probmatch.options.checks import is_boolean
 from probmatch.options.declaring import Options, option
 from probmatch.options.values import Takes
 
-NO_LABEL = ""  # as the label of an observation: the edge that has none
-
 _JOINT = re.compile(r"(?P<back><)?-(?:\[:(?P<label>[^\]]*)\])?-(?P<forth>>)?")
 _QUOTED = re.compile(r"`((?:[^`]|``)*)`")
-
-
-class Observation(NamedTuple):
-    """One piece of evidence. In a directed graph the edge runs from `source` to `target`."""
-
-    source: str  # an id or a name, as is the next
-    target: str
-    label: str | None  # None if it was not given
-    is_present: bool
-
-    @property
-    def edge_text(self) -> str:
-        joint = "--" if self.label is None else f"-[:{self.label}]-"
-        return f"{self.source}{joint}{self.target}"
-
-    def __str__(self) -> str:
-        return f"{self.edge_text} is {'present' if self.is_present else 'absent'}"
 
 
 def _observation(edge: object, is_present: object) -> Observation:

@@ -10,7 +10,6 @@ from typing import Any
 
 from probmatch.engine.answers import Stats
 from probmatch.engine.questions.doubts import warn_of_doubts
-from probmatch.engine.questions.evidence import Observation
 from probmatch.engine.questions.extras import Explaining
 from probmatch.engine.questions.kinds import Question
 from probmatch.engine.questions.where import Scope
@@ -22,6 +21,7 @@ from probmatch.engine.sources.restriction import Restricted
 from probmatch.engine.sources.source import Screening, Source
 from probmatch.errors import DatabaseError, OptionError, shown
 from probmatch.matching.analysis.meaning import Semantics
+from probmatch.model.graphs.observations import Observation
 from probmatch.model.patterns.pattern import Pattern
 from probmatch.native.pool import OutOfTime
 

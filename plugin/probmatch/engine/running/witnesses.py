@@ -47,7 +47,7 @@ def find_witnesses(
         placements = placer.place(graph, sampled.get(position))
         return describer.scored(graph, placements) if placements.best.probability > 0 else None
 
-    witnesses = {}
+    witnesses: dict[int, Witness] = {}
     for scored_at in for_each_graph(screened.runner, supply, positions, score):
         placed = {position: scored for position, scored in scored_at.items() if scored is not None}
         witnesses |= describer.witnesses(supply, placed)

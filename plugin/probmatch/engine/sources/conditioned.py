@@ -10,7 +10,6 @@ from functools import partial
 
 import numpy as np
 
-from probmatch.engine.questions.evidence import Observation
 from probmatch.engine.sources.edges import EdgeDetails, EdgeRequest, FoundEdges, find_edges, taken
 from probmatch.engine.sources.observing import GraphGiven, Sighting, impossible_evidence
 from probmatch.engine.sources.source import (
@@ -29,6 +28,7 @@ from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.model.graphs.conditioning import ADDED, NewEdge
 from probmatch.model.graphs.graph import Vertex
+from probmatch.model.graphs.observations import Observation
 from probmatch.model.patterns.columnwise import as_values
 from probmatch.model.patterns.conditions import Condition
 from probmatch.model.patterns.pattern import Pattern

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from probmatch.engine.questions.evidence import NO_LABEL, Observation
 from probmatch.errors import OptionError, listed, shown
 from probmatch.matching.graphs.opening import open_fresh
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs.conditioning import ImpossibleEvidence, NewEdge, conditioned
+from probmatch.model.graphs.observations import NO_LABEL, Observation
 from probmatch.model.graphs.packed import Contents
 from probmatch.model.graphs.unpacking import unpack
 

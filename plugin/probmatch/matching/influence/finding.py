@@ -15,6 +15,7 @@ from probmatch.matching.matchers.face import Matcher
 from probmatch.matching.probabilities.listed import TermDesk, Terms, term_desk_for
 
 _LISTING_PARTS = 20  # of the budget, of which listing the terms may take one
+_LISTING_PARTS_IF_EXACT = 4
 _SOLVING_STEPS = 3_000_000  # about what flipping the edges would take
 _SOLVING_STEPS_WITH_TABLES = 60_000_000  # comparing takes far longer
 _CONDITIONED_FOR_A_LEADER = 3  # edges, at most, since a leader that turns out weaker gives way to another
@@ -44,7 +45,8 @@ def find_influences(
     graph: Packed, matcher: Matcher, verify: Verify, goal: InfluenceGoal, stop: np.ndarray
 ) -> Influences:
     """`verify` and the matcher must be of the same pattern."""
-    listing = matcher.list_terms(graph, goal.budget // (4 if goal.method == "exact" else _LISTING_PARTS), stop)
+    listing_parts = _LISTING_PARTS_IF_EXACT if goal.method == "exact" else _LISTING_PARTS
+    listing = matcher.list_terms(graph, goal.budget // listing_parts, stop)
     effects = Effects(graph, listing.terms)
     most_conditioned = (
         len(effects) if goal.method == "exact" else min(len(effects), _CONDITIONED_FOR_A_LEADER * goal.top)

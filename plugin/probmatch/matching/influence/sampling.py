@@ -26,7 +26,10 @@ from probmatch.native.bits import LANES, bits_array
 _GROWTH = 1.5  # of the count of worlds between looks
 _MOST_FLIPPED = 200_000  # literals; with more, a matcher is quicker than the terms
 _RARE = 0.02  # an edge's rarer state; comparing takes so many times the worlds as the state is rare
-_CURIOUS_STEPS = 2_000_000  # that are spent on finding small effects, while the list has room for them
+_STEPS_FOR_A_WINDOW = 10_000  # in Python
+# While the list has room, sampling goes on to find small effects until it has taken either of these.
+_CURIOUS_STEPS = 2_000_000
+_CURIOUS_WORLDS = 20_000
 
 
 class SharedWorlds:
@@ -75,35 +78,38 @@ class SharedWorlds:
                 is_cut_short = meter.steps >= limit or bool(meter.stop[0]) or not self._count_window(wanted, limit)
             if self._worlds:
                 self._look()
-            if is_cut_short or self._is_enough(is_curious=meter.steps < curious_until):
+            is_curious = meter.steps < curious_until and self._worlds < _CURIOUS_WORLDS
+            if is_cut_short or self._is_enough(is_curious):
                 return
 
     def _count_window(self, worlds: int, limit: int) -> bool:
         """Returns False if the matcher left some of its worlds open. Then none of them is counted."""
         window = Window.of(self._goal.seed, self._worlds, worlds)
-        counting = Counting(tallies=self._tallies, first_batch=window.first_batch)
         newly_read = np.empty(0, np.int64)
         if self._flipper is not None:
-            counting.matched = bits_array(len(window.wanted))
-            counting.places = np.flatnonzero(self._is_flipped)
-            flip_edges(self._desk, self._flipper, counting)
+            matched = bits_array(len(window.wanted))
+            flip_edges(self._desk, self._flipper, self._counting(self._is_flipped, window, matched))
         else:
             meter = self._desk.meter
             settled = self._matcher.settle(self._graph, window, limit - meter.steps, meter.stop[:])
             meter.steps += settled.steps
             if settled.open.any():
                 return False
-            counting.matched = aligned_copy(settled.matched)
+            matched = aligned_copy(settled.matched)
             newly_read = np.flatnonzero(self._is_unread & np.isin(self._effects.leading_rows, settled.rows_read))
 
-        counting.places = np.flatnonzero(self._is_compared)
-        compare_worlds(self._desk, counting)
+        compare_worlds(self._desk, self._counting(self._is_compared, window, matched))
         self._bound_unread(newly_read)
         self._is_unread[newly_read] = False
         self._is_compared[newly_read] = True
+        self._desk.meter.steps += _STEPS_FOR_A_WINDOW
         self._worlds += LANES * len(window.wanted)
-        self._matches += count_worlds_in(counting.matched[:])
+        self._matches += count_worlds_in(matched)
         return True
+
+    def _counting(self, is_counted: np.ndarray, window: Window, matched: np.ndarray) -> Counting:
+        places = np.flatnonzero(is_counted)
+        return Counting(tallies=self._tallies, places=places, first_batch=window.first_batch, matched=matched)
 
     def _bound_unread(self, places: np.ndarray) -> None:
         if len(places):
