@@ -324,7 +324,7 @@ class CollectionQuestions:
         Examples
         --------
         >>> match = ppi.search("(:b)--(:c)", witness=True)[0]
-        >>> probmatch.draw(ppi.around(match), match, "match.svg")
+        >>> figure = probmatch.draw(ppi.around(match), match, "match.svg")
         """
         return self._stored.around(match)
 
