@@ -1,5 +1,6 @@
 """Which edge matters for a pinned path: `influence`, beside two calls of `probability` for each edge that could."""
 
+import dataclasses
 import random
 from statistics import median
 from typing import NamedTuple
@@ -66,30 +67,42 @@ def _pairs(network, seed):
 
 
 def _compare(graph, network, ends, seed):
-    """Neither loop is charged for finding the edges, nor the second for making its graph."""
+    """The loops are charged only for their calls of `probability`, and not for finding edges or making graphs."""
     options = {"parameters": ends, "seed": seed, "threads": 1}
     listed = probmatch.influence(graph, _PATH, precision=_PRECISION, **options)
     seconds = best_of_three(probmatch.influence, graph, _PATH, precision=_PRECISION, **options)
 
     routes = networkx.all_simple_edge_paths(network, ends["source"], ends["target"], cutoff=_HOPS)
-    edges = sorted({tuple(sorted(edge)) for route in routes for edge in route})
+    edges = sorted({_pair(*edge) for route in routes for edge in route})
     (cut_graph,) = probmatch.read(network.edge_subgraph(edges))
-    loop_seconds, effects = timed(_loop, graph, edges, options)
-    cut_loop_seconds, _ = timed(_loop, cut_graph, edges, options)
+    loop_seconds, effects = _loop(graph, edges, options)
+    cut_loop_seconds, _ = _loop(cut_graph, edges, options)
 
     misses = 0
     for edge in listed:
-        effect = effects[tuple(sorted((edge.source, edge.target)))]
+        effect = effects[_pair(edge.source, edge.target)]
         misses += not edge.lower - _PRECISION <= effect <= edge.upper + _PRECISION
     return _Case(len(edges), seconds, loop_seconds, cut_loop_seconds, misses)
 
 
 def _loop(graph, edges, options):
+    """Its seconds, and each edge's effect. Setting a score is quicker than `given`, and right where no table is."""
+    ends = zip(graph.sources, graph.targets, strict=True)
+    position_of = {_pair(graph.vertex_ids[one], graph.vertex_ids[other]): at for at, (one, other) in enumerate(ends)}
+    seconds = 0
     effects = {}
     for edge in edges:
-        present, absent = (
-            probmatch.probability(graph, _PATH, given={edge: state}, precision=_PRECISION / 2, **options).probability
-            for state in (True, False)
-        )
-        effects[edge] = present - absent
-    return effects
+        chances = []
+        for score in (1.0, 0.0):
+            scores = list(graph.probabilities)
+            scores[position_of[edge]] = score
+            changed = dataclasses.replace(graph, probabilities=scores)
+            call = timed(probmatch.probability, changed, _PATH, precision=_PRECISION / 2, **options)
+            seconds += call.seconds
+            chances.append(call.result.probability)
+        effects[edge] = chances[0] - chances[1]
+    return seconds, effects
+
+
+def _pair(one, other):
+    return min(one, other), max(one, other)

@@ -59,11 +59,13 @@ def test_the_sentences_name_what_is_lacking():
     graphs = [
         cases.simple_graph("AB", [(0, 1, 0.9)], "no c"),
         cases.simple_graph("ABCX", [(0, 1, 0.9), (2, 3, 0.9)], "unlinked"),
+        cases.simple_graph("ABCX", [(0, 3, 0.9)], "apart"),
         cases.simple_graph("ABC", [(0, 1, 0.9), (1, 2, 0.2), (0, 2, 0.8)], "weak"),
     ]
     text_of = {match.graph: match.reason.text for match in probmatch.search(graphs, TRIANGLE, why=True).others}
     assert text_of["no c"] == "The graph has no vertex for c (C)."
     assert "lacks 2 of the pattern's 3 edges" in text_of["unlinked"] and "No vertex for c" in text_of["unlinked"]
+    assert "has none of the pattern's edges" in text_of["apart"]
     assert "under 0.5" in text_of["weak"] and "(b)--(c) is present (0.2)" in text_of["weak"]
 
 

@@ -17,6 +17,7 @@ from probmatch.matching.witness import Placement
 from probmatch.model.graphs import packed
 from probmatch.model.graphs.graph import Vertex
 from probmatch.model.patterns.parts import PatternEdge
+from probmatch.model.patterns.pattern import Pattern
 from probmatch.native.pool import OutOfTime
 
 _VertexAt = Mapping[int, Vertex]
@@ -43,13 +44,7 @@ class Describer:
         self._runner = screened.runner
         self._pattern = screened.pattern
         self._edge_tests = screened.compiled.pattern.edge_tests  # in the order of a graph's sets of edges
-        variables = self._pattern.variables
-        self._edges = [
-            WitnessEdge(
-                variables[edge.source], variables[edge.target], edge.label, bool(edge.directed), lengths=edge.lengths
-            )
-            for edge in self._pattern.edges
-        ]
+        self._edges = witness_edges(screened.pattern)
 
     def scored(self, graph: Packed, placements: Placements) -> Scored:
         """Of several edges that break one ban, the most probable counts. A forbidden path gets no score."""
@@ -129,6 +124,16 @@ class Describer:
     def _placed_vertices(self, placement: Placement, vertex_at: _VertexAt) -> dict[str, Vertex | None]:
         pairs = zip(self._pattern.variables, placement.vertices, strict=True)
         return {variable: None if position == BARE else vertex_at[position] for variable, position in pairs}
+
+
+def witness_edges(pattern: Pattern) -> list[WitnessEdge]:
+    variables = pattern.variables
+    return [
+        WitnessEdge(
+            variables[edge.source], variables[edge.target], edge.label, bool(edge.directed), lengths=edge.lengths
+        )
+        for edge in pattern.edges
+    ]
 
 
 def _ids(placed: dict[str, Vertex | None]) -> dict[str, str | None]:

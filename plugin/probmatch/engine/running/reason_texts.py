@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from probmatch.engine.answers import Fullest, Reason
 from probmatch.engine.answers.reason import ReasonKind
 from probmatch.engine.questions.kinds import SearchQuestion
+from probmatch.engine.running.describing import Scored, witness_edges
 from probmatch.engine.running.screening import Screened
 from probmatch.errors import counted, listed
 from probmatch.matching.analysis.domains import label_choices_of
 
 _MOST_VARIABLES = 8  # in one sentence
 _MOST_EDGES = 3
+
+
+class Finding(NamedTuple):
+    kind: ReasonKind
+    without_candidate: list[int]  # variables
+    closest: Scored | None = None
+    has_no_edge: bool = False  # whether it is proved that no placement has even one of the pattern's edges
 
 
 class ReasonWriter:
@@ -28,14 +38,16 @@ class ReasonWriter:
 
     def improbable(self, fullest: Fullest | None) -> Reason:
         """For a graph in which every variable has a candidate."""
-        return self.reason("improbable", [], fullest)
+        return self.reason(Finding("improbable", without_candidate=[]), fullest)
 
-    def reason(self, kind: ReasonKind, without_candidate: list[int], fullest: Fullest | None) -> Reason:
+    def reason(self, finding: Finding, fullest: Fullest | None) -> Reason:
+        """`fullest` is the finding's closest placement, if its vertices could be read."""
+        kind, without_candidate = finding.kind, finding.without_candidate
         if kind == "unknown":
             return self.unknown()
         sentences = []
         if kind == "lacks edges":
-            sentences += self._lacking(fullest)
+            sentences += self._lacking(fullest, finding.has_no_edge)
         elif kind == "improbable":
             sentences += self._too_improbable(fullest)
         variables = [self._pattern.variables[variable] for variable in without_candidate]
@@ -53,7 +65,7 @@ class ReasonWriter:
             demands.append("its conditions")
         return f"{self._pattern.variables[variable]} ({', '.join(demands)})"
 
-    def _lacking(self, fullest: Fullest | None) -> list[str]:
+    def _lacking(self, fullest: Fullest | None, has_no_edge: bool) -> list[str]:
         all_edges = counted(len(self._pattern.edges), "edge")
         closest = "the closest placement" if fullest is None or fullest.proved else "the closest placement found"
         if self._has_bans:
@@ -62,6 +74,9 @@ class ReasonWriter:
             opening = f"Even with every edge present, {closest}"
         if self._semantics.connected:
             opening += " in one piece"
+        if has_no_edge:
+            pairs = listed([str(edge) for edge in witness_edges(self._pattern)], _MOST_EDGES)
+            return [f"{opening} has none of the pattern's edges: {pairs}."]
         if fullest is None:
             return [f"{opening} lacks too many of the pattern's {all_edges}."]
         allowance = f", where delta allows {self._semantics.delta}" if self._semantics.delta else ""

@@ -4,28 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
 
 from probmatch import limits
 from probmatch.engine.answers import Match
-from probmatch.engine.answers.reason import ReasonKind
 from probmatch.engine.questions.kinds import SearchQuestion
 from probmatch.engine.running.compiling import Compiled
-from probmatch.engine.running.describing import Describer, Scored
+from probmatch.engine.running.describing import Describer
 from probmatch.engine.running.placing import Placements, Placer, first_placed, for_each_graph
-from probmatch.engine.running.reason_texts import ReasonWriter
+from probmatch.engine.running.reason_texts import Finding, ReasonWriter
 from probmatch.engine.running.screening import Screened
 from probmatch.matching.analysis.domains import label_choices_of
 from probmatch.matching.analysis.unplaced import remainders_of
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.paths.planning.relaxing import is_affordable
 from probmatch.model.graphs.unpacking import unpack
-
-
-class _Finding(NamedTuple):
-    kind: ReasonKind
-    without_candidate: list[int]  # variables
-    closest: Scored | None = None
 
 
 def add_reasons(
@@ -40,7 +32,7 @@ def add_reasons(
     for match in match_at.values():
         match.reason = writer.unknown()
 
-    def find(position: int, graph: Packed) -> _Finding:
+    def find(position: int, graph: Packed) -> Finding:
         return finder.find(graph, is_known_possible=match_at[position].probability > 0)
 
     for finding_at in for_each_graph(screened.runner, screened.supply, sorted(match_at), find):
@@ -48,7 +40,7 @@ def add_reasons(
         witnesses = describer.witnesses(screened.supply, closest_at)
         for position, finding in finding_at.items():
             fullest = witnesses[position].fullest if position in witnesses else None
-            match_at[position].reason = writer.reason(finding.kind, finding.without_candidate, fullest)
+            match_at[position].reason = writer.reason(finding, fullest)
 
 
 class _Finder:
@@ -60,18 +52,18 @@ class _Finder:
         self._choices = label_choices_of(self._pattern)
         self._remainders = remainders_of(self._pattern, screened.semantics)
 
-    def find(self, graph: Packed, is_known_possible: bool) -> _Finding:
+    def find(self, graph: Packed, is_known_possible: bool) -> Finding:
         absent = self._without_candidate(graph)
         if not self._may_do_without(absent):
-            return _Finding("no vertex", absent)
+            return Finding("no vertex", absent)
         placements = self._placer.place(graph)
         if placements.best.probability > 0:
-            return _Finding("improbable", absent, self._describer.scored(graph, placements))
+            return Finding("improbable", absent, self._describer.scored(graph, placements))
         if is_known_possible:
-            return _Finding("improbable", absent)
+            return Finding("improbable", absent)
         if not placements.best.proved:
-            return _Finding("unknown", absent)
-        return _Finding("lacks edges", absent, self._closest(graph, absent))
+            return Finding("unknown", absent)
+        return self._lacking_edges(graph, absent)
 
     def _without_candidate(self, graph: Packed) -> list[int]:
         vertices_by_label = unpack(graph.array).vertices_by_label
@@ -94,15 +86,17 @@ class _Finder:
     def _edges_at(self, variables: list[int]) -> set[int]:
         return {number for number, edge in enumerate(self._pattern.edges) if not set(edge.ends).isdisjoint(variables)}
 
-    def _closest(self, graph: Packed, absent: list[int]) -> Scored | None:
-        """The placement of the whole pattern that lacks the fewest edges, of those that are found."""
+    def _lacking_edges(self, graph: Packed, absent: list[int]) -> Finding:
+        """With the placement of the whole pattern that lacks the fewest, of those that are found."""
         fewest = len(self._edges_at(absent))
         questions = [compiled for compiled in self._looser_questions if compiled.semantics.delta >= fewest]
         found = first_placed(graph, questions, self._placer.effort)
         if found.placement is None:
-            return None
+            loosest_delta = self._compiled.semantics.delta + len(self._looser_questions)
+            has_no_edge = found.is_proved and loosest_delta == len(self._pattern.edges) - 1
+            return Finding("lacks edges", absent, has_no_edge=has_no_edge)
         closest = found.placement._replace(proved=found.is_proved)
-        return self._describer.scored(graph, Placements(closest, closest))
+        return Finding("lacks edges", absent, self._describer.scored(graph, Placements(closest, closest)))
 
     @cached_property
     def _looser_questions(self) -> list[Compiled]:

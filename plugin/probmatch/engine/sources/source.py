@@ -178,12 +178,15 @@ def _meeting(vertices: Vertices, condition: Condition) -> list[int]:
 
 
 def _candidates(vertices: Vertices, condition: Condition) -> Iterable[int]:
-    """Testing a vertex takes a hundred times as long as finding its id among those that the condition lists."""
+    """Testing a vertex takes a hundred times as long as finding its id or name among those that the condition lists."""
     everywhere = range(len(vertices.ids))
     for listed in map(listed_values, parts_of(condition, "AND")):
         if listed is not None and listed.key == ID:
             wanted = {value for value in listed.values if isinstance(value, str)}
             return itertools.compress(everywhere, map(wanted.__contains__, vertices.ids))
+        if listed is not None and listed.key == NAME and all(isinstance(value, str) for value in listed.values):
+            named = vertices.properties.items()
+            return sorted(position for position, properties in named if properties.get(NAME) in listed.values)
     return everywhere
 
 
