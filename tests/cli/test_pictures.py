@@ -132,10 +132,9 @@ def test_the_picture_of_influence_has_the_edges_of_one_graph_by_their_gain(influ
             probmatch.draw(unknown_graph, influences)
 
 
-@pytest.mark.parametrize(("ending", "start"), [("svg", b"<?xml"), ("PNG", b"\x89PNG"), ("pdf", b"%PDF")])
-def test_the_heat_map_is_drawn_with_its_question_and_its_key(result, tmp_path, ending, start):
-    figure = probmatch.report({"triangle": result}, tmp_path / f"heat.{ending}", "Complexes")
-    assert (tmp_path / f"heat.{ending}").read_bytes().startswith(start)
+def test_the_heat_map_is_drawn_with_its_question_and_its_key(result, tmp_path):
+    figure = probmatch.report({"triangle": result}, tmp_path / "heat.PNG", "Complexes")
+    assert (tmp_path / "heat.PNG").read_bytes().startswith(b"\x89PNG")
     assert {"triangle", "likely", "$M. tuberculosis$", "0.5", "1"} <= set(texts_of(figure))
     for words in ("Complexes Which of 4 graphs have the pattern?", "no vertex:", "lacks edges:", "improbable:"):
         assert words in prose_of(figure)
@@ -153,7 +152,9 @@ def test_the_name_of_a_report_says_what_it_is(result, influences, tmp_path):
     assert (tmp_path / "report.txt").read_text().startswith("<!doctype html>")
     assert "0.2592" in texts_of(probmatch.report(influences, tmp_path / "edges.svg"))
     nothing = probmatch.search([OPEN], TRIANGLE)
-    assert "the map is empty" in prose_of(probmatch.report(nothing, tmp_path / "empty.svg"))
+    assert "the map is empty" in prose_of(probmatch.report(nothing, tmp_path / "empty.pdf"))
+    assert (tmp_path / "edges.svg").read_text().startswith("<?xml")
+    assert (tmp_path / "empty.pdf").read_bytes().startswith(b"%PDF")
 
     with pytest.raises(probmatch.OptionError, match=r"\.svg, \.png or \.pdf"):
         probmatch.report(result, tmp_path / "heat.jpg")

@@ -51,10 +51,10 @@ def organisms():
 
 @pytest.fixture(scope="module")
 def wide_report(organisms, tmp_path_factory):
-    """A map of 90 patterns by 4 graphs, which is wider than paper. Only in the pattern "pair" do all graphs match."""
+    """A map of 70 patterns by 4 graphs, which is wider than paper. Only in the pattern "pair" do all graphs match."""
     triangle = probmatch.search(organisms, TRIANGLE, why=True, witness=True)
     results = {"pair": probmatch.search(organisms, "(a:A)--(b:B)", why=True, witness=True)}
-    results |= {f"triangle {number}": triangle for number in range(1, 90)}
+    results |= {f"triangle {number}": triangle for number in range(1, 70)}
     path = tmp_path_factory.mktemp("report") / "wide.html"
     probmatch.report(results, path)
     return path
@@ -118,18 +118,17 @@ def test_text_stays_text_and_doubt_does_not_look_like_a_no(tmp_path, page, opene
     expect(page.locator("#rows tbody tr")).to_have_count(1)
 
 
-def test_a_reader_with_only_a_keyboard_moves_sorts_filters_and_saves(wide_report, page, opened):
+def test_a_wide_report_by_keyboard_in_a_narrow_window_and_on_paper(wide_report, page, opened):
+    """The checks share one browser, which is slow to start."""
     opened(wide_report)
     check_the_stops_of_the_tab_key(page)
     check_the_arrow_keys_in_the_map(page)
     check_sorting_keeps_the_chosen_row(page)
     check_the_filter(page)
     check_saving(page)
-
-    page.goto("about:blank")
-    page.go_back()
-    is_filtered = page.input_value("#filter") != ""
-    expect(page.locator("#rows tbody tr")).to_have_count(90 if is_filtered else 360)
+    check_going_back(page)
+    check_a_narrow_window(page)
+    check_printing(page)
 
 
 def check_the_stops_of_the_tab_key(page):
@@ -149,7 +148,7 @@ def check_the_arrow_keys_in_the_map(page):
     page.focus("#map [tabindex]")
     for key in ("PageUp", "End", "ArrowRight", "ArrowLeft", "ArrowDown"):
         page.keyboard.press(key)
-    expect(page.locator("#detail h2")).to_contain_text("triangle 88 in ")
+    expect(page.locator("#detail h2")).to_contain_text("triangle 68 in ")
     expect(page.locator("#map [tabindex]")).to_be_focused()
     expect(page.locator("#map [tabindex]")).to_contain_text(page.inner_text("#detail h2"))
     expect(page.locator("#map .frame.chosen")).to_be_in_viewport()
@@ -157,7 +156,7 @@ def check_the_arrow_keys_in_the_map(page):
 
 def check_sorting_keeps_the_chosen_row(page):
     chosen = page.text_content("#rows tr.chosen")
-    assert "triangle 88" in chosen
+    assert "triangle 68" in chosen
     page.press("#rows th button:text('probability')", "Enter")
     expect(page.locator("#rows td.probability").first).to_contain_text("0.9000")
     page.keyboard.press("Space")
@@ -167,7 +166,7 @@ def check_sorting_keeps_the_chosen_row(page):
 
 
 def check_the_filter(page):
-    row_counts = {"83332 match": 1, " no  match TUBERCULOSIS ": 89, "83332 ": 90, "lacks edges": 89, "83332 yeast": 0}
+    row_counts = {"83332 match": 1, " no  match TUBERCULOSIS ": 69, "83332 ": 70, "lacks edges": 69, "83332 yeast": 0}
     for words, row_count in row_counts.items():
         page.fill("#filter", words)
         expect(page.locator("#rows tbody tr")).to_have_count(row_count)
@@ -178,7 +177,7 @@ def check_saving(page):
     page.fill("#filter", "4932")
     with saved_by(page, "#save-table").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
-    assert len(rows) == 90
+    assert len(rows) == 70
     assert {row["graph"] for row in rows} == {"'=4932"}  # which no spreadsheet takes for a formula
     assert (rows[0]["reason"], rows[-1]["pattern"], float(rows[-1]["lower"])) == (
         "no vertex",
@@ -186,14 +185,21 @@ def check_saving(page):
         pytest.approx(0.9),
     )
 
-    assert {"triangle 89", "M. tuberculosis", "0.5", "1"} <= set(texts_in_svg(saved_by(page, "#save-map")))
+    assert {"triangle 69", "M. tuberculosis", "0.5", "1"} <= set(texts_in_svg(saved_by(page, "#save-map")))
     page.locator("#rows tbody tr").last.click()
     assert {"pair in =4932", "0.9"} <= set(texts_in_svg(saved_by(page, "#save-picture")))
 
 
-def test_nothing_is_out_of_sight_in_a_narrow_window_or_on_paper(wide_report, page, opened):
+def check_going_back(page):
+    page.goto("about:blank")
+    page.go_back()
+    is_filtered = page.input_value("#filter") != ""
+    expect(page.locator("#rows tbody tr")).to_have_count(70 if is_filtered else 280)
+
+
+def check_a_narrow_window(page):
     page.set_viewport_size({"width": 400, "height": 700})
-    opened(wide_report)
+    page.reload()
     check_every_tile_fits(page, width=400)
     expect(page.locator("#detail")).to_be_hidden()
     for chosen in (page.locator("#map .cell").first, page.locator("#rows tbody tr").nth(50)):
@@ -204,12 +210,14 @@ def test_nothing_is_out_of_sight_in_a_narrow_window_or_on_paper(wide_report, pag
         page.keyboard.press("Escape")
         expect(page.locator("#detail")).to_be_hidden()
 
+
+def check_printing(page):
     page.set_viewport_size({"width": 2000, "height": 700})
     expect(page.locator("#map svg")).to_have_count(1)
     page.fill("#filter", "pair")
     # As a browser prints by default: without backgrounds. The first page has the map.
     printed = page.pdf(format="A4", print_background=False, page_ranges="1")
-    assert filled_rectangles_in(printed) >= 360
+    assert filled_rectangles_in(printed) >= 280
 
     page.set_viewport_size({"width": 700, "height": 1000})
     page.emulate_media(media="print")
@@ -225,7 +233,7 @@ def check_every_tile_fits(page, width):
     assert tiles.count() > 1
     expect(tiles.filter(has=page.locator("text:text-is('M. tuberculosis')"))).to_have_count(tiles.count())
     rights = page.locator("#map .cell, #rows td").evaluate_all("all => all.map(e => e.getBoundingClientRect().right)")
-    assert len(rights) > 360
+    assert len(rights) > 280  # the map's cells, and some of the table's
     assert max(rights) <= width
     assert page.evaluate("document.documentElement.scrollWidth") <= width
 
