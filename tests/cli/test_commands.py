@@ -160,6 +160,7 @@ def test_a_command_leaves_logging_and_warnings_as_they_were(capsys):
     with messages_routed():
         logging.getLogger("probmatch").info("a\nnote")
         warn("a doubt")
+        warn("a doubt")
     assert capsys.readouterr().err == "a\\nnote\nWarning: a doubt\n"
     assert settings() == before
 

@@ -28,12 +28,20 @@ def messages_routed() -> Iterator[None]:
         sys.stdout.reconfigure(errors="backslashreplace")
     with _notes_said(), _driver_silenced(), warnings.catch_warnings():
         warnings.simplefilter("default", ProbmatchWarning)
-        warnings.showwarning = _say_warning
+        warnings.showwarning = _WarningSayer()
         yield
 
 
-def _say_warning(message: Warning | str, *_origin: object, **_named_origin: object) -> None:
-    say(f"Warning: {message}")
+class _WarningSayer:
+    """Says each warning once. Python's own memory of them is wiped whenever a library touches the filters."""
+
+    def __init__(self) -> None:
+        self._said: set[str] = set()
+
+    def __call__(self, message: Warning | str, *_origin: object, **_named_origin: object) -> None:
+        if str(message) not in self._said:
+            self._said.add(str(message))
+            say(f"Warning: {message}")
 
 
 class _NoteHandler(logging.Handler):

@@ -119,8 +119,9 @@ class _MatchPrinter(Printer[Answer[Match]]):
             self._print(name, answer)
         of_pattern = f" for {name}" if self._waits else ""
         self._note_undecided(len(answer.undecided), f"undecided{of_pattern}")
-        if answer.warnings and name in self._pattern_named:  # its heading, which would tell, comes later
-            say(f"That was about the pattern {name}.")
+        # Its heading, which would tell whose the warnings are, comes later. Those of an example name it themselves.
+        if answer.warnings and name in self._pattern_named and not self._patterns.are_by_example:
+            say(f"Pattern {name} drew {counted(len(answer.warnings), 'warning')}.")
 
     def release(self) -> None:
         answers = self._waiting
