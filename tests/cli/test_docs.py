@@ -72,10 +72,11 @@ def link_into(folder, *paths):
         (folder / path.name).symlink_to(path)
 
 
-def test_the_readme_example_finds_the_repair_complex_in_11_of_13_organisms(shared, follow, tmp_path):
+def test_the_readme_example_and_the_walk_through_that_goes_on_from_it(shared, follow, tmp_path):
     link_into(tmp_path, shared / "data/string-cog", shared / "data/string-native/511145.protein.info.v12.0.txt.gz")
     assert "11 of 13 graphs match" in text_of("README.md")
     assert follow("README.md") == 2
+    assert follow("docs/what-if.md") == 4
 
 
 def test_the_walk_throughs_from_string_files_to_a_complex_and_to_a_route(shared, follow, tmp_path):

@@ -43,6 +43,8 @@ STATEMENTS_RUN_ELSEWHERE = {"collection/set_format", "index/renumber", "search/k
 # test_updating.py has a graph that is written anew, and test_syncing.py changes to vertices, tables and large graphs.
 STATEMENTS_RUN_ELSEWHERE |= {"answers/unlink", "change/ends_of_edges", "change/write_vertices", "change/remove_tables"}
 STATEMENTS_RUN_ELSEWHERE |= {"change/keep_outline", "change/read_outline"}
+# test_graph_properties.py loads graphs again with other properties.
+STATEMENTS_RUN_ELSEWHERE |= {"load/graph_properties"}
 
 
 @pytest.fixture

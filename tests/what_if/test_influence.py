@@ -79,7 +79,7 @@ def test_estimates_are_precise_and_leave_no_better_edge_out(either_way):
             assert (edge.if_present, edge.if_absent) == pytest.approx((if_present, if_absent), abs=0.04), seed
         (of_graph,) = found.graphs
         assert all(what_if.gain_of(*values) <= of_graph.unlisted_gain + 1e-9 for values in unlisted.values()), seed
-        assert of_graph.is_settled and of_graph.unlisted_gain <= (found[-1].gain if len(found) == 2 else 0) + 0.02, seed
+        assert of_graph.is_settled and of_graph.unlisted_gain <= (found[-1].gain if len(found) == 2 else 0) + 0.04, seed
         listed += len(found)
     assert listed > SEEDS // 2
 

@@ -51,8 +51,8 @@ class Answer(Context, Generic[MatchKind]):
     loops: bool = True  # False if the graphs' loops were ignored
     columns: list[str] = field(default_factory=list)  # the names of the rows' values
     limit: int | None = None  # on the rows, from RETURN
-    reasoned: bool = False  # whether reasons were asked for
     folded: bool = False  # whether each row stands for others that differ from it by a symmetry
+    reasoned: bool = False  # whether reasons were asked for
 
     @property
     def by_status(self) -> dict[str, list[MatchKind]]:

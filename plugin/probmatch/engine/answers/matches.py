@@ -63,6 +63,8 @@ class Match:
             record["graph_name"] = self.graph_name
         if self.witness is not None:
             record["witness"] = asdict(self.witness, dict_factory=_as_printed)
+        if self.witness is not None and self.witness.fullest.unplaced:
+            record["unplaced"] = self.witness.fullest.unplaced
         if self.reason is not None:
             record["reason"] = asdict(self.reason, dict_factory=_as_printed)
         if self.same_vertices_as:

@@ -91,9 +91,9 @@ class Effects:
         return float(np.delete(highest_gains, leaders).max(initial=0.0))
 
     def is_ranked(self, leaders: np.ndarray, goal: InfluenceGoal) -> bool:
-        """Whether no other edge can beat the last leader by more than the precision, which is half as much in gain."""
+        """Whether no other edge can beat the last leader's gain by more than the precision."""
         to_beat = self.gains[leaders[-1]] if len(leaders) == goal.top else 0.0
-        return bool(self.unlisted_gain(leaders) <= to_beat + goal.precision / 2)
+        return bool(self.unlisted_gain(leaders) <= to_beat + goal.precision)
 
     def narrow(self, places: np.ndarray | int, lower: np.ndarray | float, upper: np.ndarray | float) -> None:
         """All the intervals hold together, so their overlap does. Where there is none, the new one is taken."""

@@ -118,7 +118,7 @@ class Union:
         """The remainders take turns, which grow, on the worlds that none has matched."""
         matched = np.zeros_like(window.wanted)
         open_in = dict.fromkeys(self.branches, window.wanted)
-        rows_read = np.empty(0, np.int64)
+        rows_read = [np.empty(0, np.int64)]
         taken = 0
         turn = _FIRST_TURN * len(window.wanted)
         while taken < steps and not stop[0] and any((worlds & ~matched).any() for worlds in open_in.values()):
@@ -131,11 +131,11 @@ class Union:
                 settled = matcher.settle(branch.view_of(graph), window._replace(wanted=wanted), allowance, stop)
                 matched |= settled.matched
                 open_in[branch] = settled.open
-                rows_read = np.union1d(rows_read, settled.rows_read)
+                rows_read.append(settled.rows_read)
                 taken += settled.steps
             turn *= _TURN_GROWTH
         still_open = np.bitwise_or.reduce(list(open_in.values())) & ~matched
-        return Settled(matched, still_open, taken, rows_read)
+        return Settled(matched, still_open, taken, np.concatenate(rows_read))
 
     def best_placement(self, graph: Packed, effort: WitnessEffort) -> Placement:
         count = len(self.branches)

@@ -36,6 +36,7 @@ from probmatch.native.jit import kernel
 from probmatch.native.pool import Pool
 
 _SMALL = 0.05  # a probability for which Karp-Luby may do better than sampling
+_QUICK_STEPS = 500_000
 _GROWTH = 4  # of the count of worlds between looks, at most
 _WINDOW_SHARE = 4  # a window may take one of so many parts of the steps that are left
 
@@ -98,8 +99,9 @@ class _Settling:
 
     def _sample(self) -> None:
         outcome = self._outcome
-        wanted = self._target.fewest
-        sampling_steps = last_attempt = 0
+        wanted = LANES if self._counts_a_batch_quickly() else self._target.fewest
+        sampling_steps = outcome.steps
+        last_attempt = 0
         while not self._is_answered and self._steps_left > 0:
             sampling_steps += self._count_up_to(wanted)
             needed = _take_count(self._target, outcome, self._worlds, self._matches, self._unknown)
@@ -113,6 +115,17 @@ class _Settling:
                 self._try_exact(attempt)
                 if outcome.status == UNDECIDED and outcome.upper < 2 * _SMALL:
                     self._try_karp_luby(attempt)
+
+    def _counts_a_batch_quickly(self) -> bool:
+        """Each window costs some time in Python, so a small one pays only where worlds are hard to settle."""
+        window = Window.of(self._target.seed, 0, LANES)
+        settled = self._union.settle(self._graph, window, min(_QUICK_STEPS, self._steps_left // 2), self._stop)
+        self._outcome.steps += settled.steps
+        if settled.open.any():
+            return False
+        self._worlds = LANES
+        self._matches = count_worlds_in(settled.matched)
+        return True
 
     def _count_up_to(self, worlds: int) -> int:
         """Returns the steps taken."""
