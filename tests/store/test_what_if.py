@@ -55,6 +55,13 @@ def test_evidence_overrules_the_index_both_ways_and_changes_nothing_stored(store
     assert stored.search("(:A)--(:B)").matches == before.matches
 
 
+def test_the_closest_placement_of_a_stored_graph_can_be_drawn(stored):
+    stored.load(cases.simple_graph("ABCD", [(0, 1, 0.9), (1, 2, 0.9), (2, 3, 0.9)]))
+    (other,) = stored.search("(a:A)--(b:B)--(c:C)--(a)", why=True).others
+    figure = probmatch.draw(stored.around(other), other)
+    assert {"v0", "v1", "v2"} <= {text.get_text() for text in figure.axes[0].texts}
+
+
 def test_an_edge_of_probability_0_cannot_be_given_as_present(stored):
     stored.load(cases.simple_graph("ABC", [(0, 1, 0.0), (1, 2, 0.5)]))
     with pytest.raises(OptionError, match="the evidence has probability 0 in graph 'g'"):

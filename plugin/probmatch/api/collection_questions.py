@@ -319,7 +319,7 @@ class CollectionQuestions:
         Parameters
         ----------
         match
-            One that was asked for with `witness=True`.
+            One that was asked for with `witness=True`, or one of the `others` with `why=True`.
 
         Examples
         --------

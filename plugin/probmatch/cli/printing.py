@@ -138,12 +138,11 @@ class _MatchPrinter(Printer[Answer[Match]]):
         super().release()
 
     def _with_others_as_asked(self, answer: Answer[Match]) -> Answer[Match]:
-        if not self._lists_all:
-            return replace(answer, others=None, reasoned=False)
         if answer.reasoned and not self._shows_reasons:
+            undecided = [replace(match, reason=None) for match in answer.undecided]
             others = [replace(match, reason=None) for match in answer.others or ()]
-            return replace(answer, others=others, reasoned=False)
-        return answer
+            answer = replace(answer, undecided=undecided, others=others, reasoned=False)
+        return answer if self._lists_all else replace(answer, others=None)
 
     def _print(self, name: str, answer: Answer[Match]) -> None:
         if answer.witnessed and not self._shows_witnesses:

@@ -118,6 +118,8 @@ def gain_text(edge: Influence) -> str:
 
 def end_text(probability: float) -> str:
     """The number at one end of a bar. Only a certain answer reads 0 or 1."""
+    if 0.9995 <= probability < 1:
+        return ">0.999"
     return score_text(probability) if probability else "0"
 
 

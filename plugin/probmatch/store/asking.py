@@ -21,6 +21,7 @@ from probmatch.engine.sources.source import Source
 from probmatch.model.graphs.graph import Graph
 from probmatch.output.formats import MOST_NEIGHBOURS
 from probmatch.output.routes import spelt_out
+from probmatch.output.standing import placement_of
 from probmatch.store.database import Database
 from probmatch.store.names import checked_name
 from probmatch.store.reading.catalog import Catalog
@@ -51,7 +52,8 @@ class StoredGraphs:
         return partial(Snapshot, self.database, self.name, self._memory, selection, explaining, may_start_over)
 
     def around(self, match: Match) -> Graph:
-        placed = spelt_out(match.witness.fullest).vertices.values() if match.witness else ()
+        fullest = placement_of(match)
+        placed = () if fullest is None else spelt_out(fullest).vertices.values()
         vertex_ids = [vertex for vertex in placed if vertex]
         return read_around(self.database, self.state(), match.graph, vertex_ids, MOST_NEIGHBOURS)
 
