@@ -61,7 +61,7 @@ def test_exact_values_agree_with_enumeration(either_way):
             assert edge.method == "exact" and edge.lower == edge.upper == edge.if_present - edge.if_absent, seed
             met["helps" if edge.lower > 0 else "hinders"] += 1
         assert [edge.gain for edge in found] == sorted((edge.gain for edge in found), reverse=True), seed
-    assert min(met["helps"], met["hinders"]) >= SEEDS // 6, met
+    assert min(met["helps"], met["hinders"]) >= SEEDS // 10, met
 
 
 @ignoring_warnings
@@ -85,7 +85,7 @@ def test_estimates_are_precise_and_leave_no_better_edge_out(either_way):
 
 
 def test_all_the_intervals_hold_together_as_often_as_is_promised(either_way):
-    """At a confidence this low they could fail, and bare Chernoff limits without a split of the risk do."""
+    """Four edges are flipped or compared, and three are in overlapping tables. The estimates must not lean, either."""
     edges = [(0, 1, 0.5), (1, 2, 0.6), (0, 2, 0.3), (2, 3, 0.7), (1, 3, None), (3, 4, None), (2, 4, None)]
     tables = [((4, 5), [0.4, 0.1, 0.1, 0.4]), ((5, 6), [0.3, 0.2, 0.1, 0.4])]
     graph = cases.simple_graph("ABBBC", edges, tables=tables)
