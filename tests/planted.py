@@ -201,16 +201,12 @@ class _Matcher:
             for vertex in self.graph["vertices"]
             if naive.suits(variable, vertex)
         }
-        self.traversals = defaultdict(list)  # by start and end, either of which may be None for any
-        for number, edge in enumerate(self.graph["edges"]):
-            source, target, label = edge["source"], edge["target"], edge.get("label")
-            for start, end, forwards in ((source, target, True), (target, source, False)):
-                for ends in ((start, None), (None, end), (start, end), (None, None)):
-                    self.traversals[ends].append(_Traversal(number, start, end, forwards, label))
+        self.traversals = [self._traversals_for(wanted) for wanted in self.pattern_edges]
         self.is_connected = functools.cache(self._is_connected)
+        self.next_edge = functools.cache(self._next_edge)
 
     def matching_worlds(self):
-        all_edges = list(range(len(self.pattern_edges)))
+        all_edges = tuple(range(len(self.pattern_edges)))
         self._extend(all_edges, frozenset(), {}, frozenset(), self.unmatched, self.case.delta)
         return np.array([not (self.unmatched >> world) & 1 for world in range(self.world_count)])
 
@@ -218,6 +214,18 @@ class _Matcher:
         if edge >= UNCERTAIN:
             return (1 << self.world_count) - 1
         return sum(1 << world for world in range(self.world_count) if (world >> edge) & 1)
+
+    def _traversals_for(self, wanted):
+        """Those that fit an edge of the pattern, by start and end, either of which may be None for any."""
+        fitting = defaultdict(list)
+        for number, edge in enumerate(self.graph["edges"]):
+            source, target, label = edge["source"], edge["target"], edge.get("label")
+            for start, end, forwards in ((source, target, True), (target, source, False)):
+                traversal = _Traversal(number, start, end, forwards, label)
+                if self._fits(wanted, traversal):
+                    for ends in ((start, None), (None, end), (start, end), (None, None)):
+                        fitting[ends].append(traversal)
+        return fitting
 
     def _is_connected(self, kept):
         return naive.is_connected([self.pattern_edges[number] for number in kept])
@@ -230,13 +238,11 @@ class _Matcher:
         if not left:
             self._accept(kept, mapping, worlds)
             return
-        chosen = max(left, key=lambda number: self._mapped_ends(number, mapping))
-        rest = [number for number in left if number != chosen]
-        wanted = self.pattern_edges[chosen]
-        source, target = wanted["source"], wanted["target"]
-        for traversal in self.traversals[mapping.get(source), mapping.get(target)]:
+        chosen, rest = self.next_edge(left, frozenset(mapping))
+        source, target = naive.ends_of(self.pattern_edges[chosen])
+        for traversal in self.traversals[chosen][mapping.get(source), mapping.get(target)]:
             surviving = worlds & self.worlds_with[traversal.number]
-            if traversal.number in used or not surviving & self.unmatched or not self._fits(wanted, traversal):
+            if traversal.number in used or not surviving & self.unmatched:
                 continue
             grown = mapping | {source: traversal.start, target: traversal.end}
             if len(set(grown.values())) == len(grown):
@@ -244,9 +250,13 @@ class _Matcher:
         if spare_drops and worlds & self.unmatched:
             self._extend(rest, kept, mapping, used, worlds, spare_drops - 1)
 
-    def _mapped_ends(self, number, mapping):
-        edge = self.pattern_edges[number]
-        return sum(end in mapping for end in (edge["source"], edge["target"]))
+    def _next_edge(self, left, mapped):
+        """The one of the edges `left` with the most ends among the `mapped` variables, and the others."""
+        chosen = max(left, key=lambda number: self._mapped_ends(number, mapped))
+        return chosen, tuple(number for number in left if number != chosen)
+
+    def _mapped_ends(self, number, mapped):
+        return sum(end in mapped for end in naive.ends_of(self.pattern_edges[number]))
 
     def _fits(self, wanted, traversal):
         source, target = wanted["source"], wanted["target"]
