@@ -26,12 +26,14 @@ KEEP_PLANS = "dbms.cypher.min_replan_interval=1h"
 # The tests' servers are short-lived, so Java is told to spend little on what repays only in a long life.
 JAVA_OPTIONS = (
     "-XX:TieredStopAtLevel=1",  # the optimising compiler would take a core of its own
-    "-XX:Tier3InvocationThreshold=2000",  # the quick compiler leaves out what runs only during a start
-    "-XX:Tier3MinInvocationThreshold=1000",
-    "-XX:Tier3CompileThreshold=10000",
     "-XX:ReservedCodeCacheSize=200m",  # nothing is compiled twice for lack of room
     "-XX:+UseSerialGC",
+    "-XX:InitialRAMPercentage=10",  # a small heap is collected in the midst of every large transaction
     "-XX:MetaspaceSize=300m",  # loading classes sets off no collection
+    "-XX:+IgnoreUnrecognizedVMOptions",  # only Linux knows the next one
+    "-XX:+UseTransparentHugePages",
+    "-XX:+UnlockExperimentalVMOptions",
+    "-XX:SymbolTableSize=1048576",  # the usual table is too small for the names in Neo4j's 17,000 classes
     "-XX:+UnlockDiagnosticVMOptions",
     "-XX:-BytecodeVerificationRemote",  # the jars' checksums have been checked
 )
