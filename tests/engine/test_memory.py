@@ -25,9 +25,8 @@ def clique(size):
 
 large, small = clique(1100), clique(250)
 probmatch.count(small, "()--()")
-allow_more(800)
-print(probmatch.count(large, "()--()", threads=1)[0].possible)
 
+allow_more(200)  # a question that does not fit first fills all that it is allowed, which takes time
 selects_much = "--".join(f"(p{number})" for number in range(200)) + " WHERE "
 selects_much += " AND ".join(f"p{number}.id <> '{number}'" for number in range(200))
 try:
@@ -37,6 +36,9 @@ except probmatch.OutOfMemoryError as error:
 numpy.savetxt("g.txt", numpy.transpose(numpy.triu_indices(250, 1)), "%d")
 print(execute(["count", selects_much, "--files", "g.txt"]))
 print(probmatch.count(small, "()--()")[0].possible)
+
+allow_more(800)
+print(probmatch.count(large, "()--()", threads=1)[0].possible)
 """
 
 
@@ -44,7 +46,7 @@ print(probmatch.count(small, "()--()")[0].possible)
 def test_what_fits_runs_and_what_does_not_gets_our_error(kernels, tmp_path):
     done = subprocess.run([sys.executable, "-c", _LIMITED], capture_output=True, text=True, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    edges, error, status, edges_afterwards = done.stdout.splitlines()
+    error, status, edges_afterwards, edges = done.stdout.splitlines()
     assert (edges, status, edges_afterwards) == (str(1100 * 1099 // 2), "1", str(250 * 249 // 2))
     assert error.startswith("out of memory") and f"Error: {error}" in done.stderr
 
