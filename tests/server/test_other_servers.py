@@ -14,6 +14,17 @@ import probmatch
 from neo4j_server import add_settings
 from probmatch.output.browser import public_addresses
 
+# `probmatch serve`, which takes one second instead of eight to give a stopped server up.
+IMPATIENT_SERVE = """
+import sys
+from probmatch.cli.main import run
+from probmatch.store import failures
+
+failures._LOCAL_RECONNECT_SECONDS /= 8
+sys.argv[1:] = ["serve"]
+run()
+"""
+
 
 def tls_settings(folder):
     """Write a certificate from an unknown authority into `folder`. Returns the settings that offer it on Bolt."""
@@ -64,7 +75,7 @@ def test_a_strict_server_that_is_restarted_under_serve(kernels, strict_server):
     with probmatch.connect(running.uri.replace("bolt", "bolt+ssc"), (running.username, running.password)) as db:
         assert db.collection().load([cases.simple_graph("AB", [(0, 1, 0.9)])]).loaded == 1
 
-    line = [sys.executable, "-m", "probmatch", "serve"]
+    line = [sys.executable, "-c", IMPATIENT_SERVE]
     environment = os.environ | {"PROBMATCH_HOME": str(strict_server.home)}
     with subprocess.Popen(line, env=environment, stderr=subprocess.PIPE, text=True) as process:
         try:
