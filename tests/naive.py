@@ -7,6 +7,7 @@ the ids that it allows as "ids". An edge's "label" may be a list of alternatives
 The pattern may list "forbidden" edges.
 """
 
+import functools
 import itertools
 
 import numpy as np
@@ -177,10 +178,16 @@ def probability_by_mappings(graph, pattern, delta):
     return float(world_weights(graph)[matching].sum())
 
 
+@functools.cache
+def _all_mappings(variables, vertices):
+    """A row for each one-to-one mapping."""
+    return np.array(list(itertools.permutations(range(vertices), variables)))
+
+
 def _edges_under_each_mapping(graph, pattern):
     """The distinct sets of edges that one-to-one mappings give, with spare vertices to land on if need be."""
     size = max(len(graph["vertices"]), len(pattern["vertices"]))
-    mappings = np.array(list(itertools.permutations(range(size), len(pattern["vertices"]))))
+    mappings = _all_mappings(len(pattern["vertices"]), size)
 
     position_of = {vertex["id"]: position for position, vertex in enumerate(graph["vertices"])}
     edge_between = np.zeros((size, size), int)  # as a set of one edge, or of none

@@ -1,5 +1,6 @@
 """Sampling, the exact solver and Karp-Luby, each forced in turn, and the choice among them."""
 
+import functools
 import itertools
 import random
 
@@ -8,9 +9,17 @@ import pytest
 import cases
 import naive
 import probmatch
+from probmatch.model.graphs.convert import as_graph
 from probmatch.model.patterns.given import as_pattern
 
 pytestmark = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
+
+
+@functools.cache
+def parsed_case(seed, **sizes):
+    """The graphs, the pattern, the options and the truths. Parsing them costs about as much as a question."""
+    case, truths = cases.solved_case(seed, **sizes)
+    return [as_graph(document) for document in case.graphs], as_pattern(case.text), case.options, truths
 
 
 @pytest.mark.parametrize("method", ["auto", "sampling", "exact", "karp-luby"])
@@ -19,13 +28,10 @@ def test_every_verifier_agrees_with_enumeration(method, extended):
     pattern_edges = 4 if method == "karp-luby" else 5
     uncertain = 0
     for seed in range(250):
-        case, truths = cases.solved_case(seed, graphs=4, pattern_edges=pattern_edges, extended=extended)
-        pattern = as_pattern(case.text)
-        for graph, truth in zip(case.graphs, truths.values(), strict=True):
-            found = probmatch.probability(
-                graph, pattern, method=method, precision=0.03, confidence=1 - 1e-6, **case.options
-            )
-            assert found.lower - 1e-12 <= truth <= found.upper + 1e-12, (seed, graph["id"])
+        graphs, pattern, options, truths = parsed_case(seed, graphs=4, pattern_edges=pattern_edges, extended=extended)
+        for graph, truth in zip(graphs, truths.values(), strict=True):
+            found = probmatch.probability(graph, pattern, method=method, precision=0.03, confidence=1 - 1e-6, **options)
+            assert found.lower - 1e-12 <= truth <= found.upper + 1e-12, (seed, graph.id)
             assert found.upper - found.lower <= (0 if method == "exact" else 0.06)
             if 0.01 < truth < 0.99 and method in ("auto", found.method):
                 uncertain += 1
