@@ -24,11 +24,14 @@ lint: .venv/tools
 	$(BIN)/lint-imports --no-cache --no-logo
 
 # The tests would compile these themselves. They need none of the tools, so they can be made while those are installed.
+# Numba makes millions of objects, which Python need not search for garbage so often.
+WARM_UP := import gc; gc.set_threshold(100_000); from probmatch.engine.running import warm_up
+
 plain-kernels: .venv/product
-	$(BIN)/python -c 'from probmatch.engine.running import warm_up; warm_up.for_questions_without_paths()'
+	$(BIN)/python -c '$(WARM_UP); warm_up.for_questions_without_paths()'
 
 path-kernels: .venv/product
-	$(BIN)/python -c 'from probmatch.engine.running import warm_up; warm_up.for_questions_with_paths()'
+	$(BIN)/python -c '$(WARM_UP); warm_up.for_questions_with_paths()'
 
 benchmark: .venv/tools
 	$(BIN)/python -m benchmarks.speed
