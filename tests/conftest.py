@@ -171,9 +171,9 @@ def online(served, command):
     return lambda *arguments, **options: command(*arguments, environment=served.environment, **options)
 
 
-@pytest.fixture
-def page():
-    """A page of a headless Chromium in which no host but loopback resolves."""
+@pytest.fixture(scope="module")
+def chromium():
+    """A headless Chromium in which no host but loopback resolves."""
     from playwright.sync_api import sync_playwright
 
     # With none of these on the PATH, Playwright takes its own.
@@ -187,7 +187,13 @@ def page():
     ]
     only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=[*quiet, only_loopback]).new_page()
+        yield playwright.chromium.launch(executable_path=program, args=[*quiet, only_loopback])
+
+
+@pytest.fixture
+def page(chromium):
+    with chromium.new_context() as context:
+        yield context.new_page()
 
 
 @pytest.fixture

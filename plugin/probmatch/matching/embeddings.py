@@ -12,11 +12,11 @@ from probmatch.matching.placements.batch.planner import make_plan
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.selection import lacking_edges
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
-from probmatch.matching.probabilities.terms import EMBEDDINGS, MOST_TERMS, list_terms
+from probmatch.matching.probabilities.terms import EMBEDDINGS, MOST_TERMS, empty_list, list_terms
 from probmatch.matching.workspace import Workspace, run_on_graph
 from probmatch.model.graphs.graph import Graph
 from probmatch.model.graphs.packed import edge_order, pack
-from probmatch.native.jit import kernel, routine
+from probmatch.native.jit import inline, kernel, routine
 from probmatch.native.meter import UNLIMITED, allow
 from probmatch.native.pool import NEVER
 
@@ -41,7 +41,7 @@ class Host:
 
         def list_in(work: Workspace) -> bool:
             nonlocal found
-            outcome = _list(work, self.packed.address, steps)
+            outcome = run_listing(work, self.packed.address, 0, EMBEDDINGS, steps)
             if outcome == NO_ROOM:
                 return False
             count = work.terms.count
@@ -56,20 +56,24 @@ class Host:
 
 
 @routine
-def list_embeddings(work: Workspace, address: int, steps: int) -> int:
-    """Leave the embeddings in `work.terms`. The query may have no sets and no bans."""
-    work.terms.count = 0
-    work.terms.sure = False
-    selected = select(work.selection, address, 0)
+def list_terms_in(work: Workspace, address: int, allowed: int, form: int, steps: int) -> int:
+    """Leave the terms of a graph in `work.terms`. For EMBEDDINGS, the query may have no sets and no bans."""
+    empty_list(work.terms, MOST_TERMS)
+    selected = select(work.selection, address, allowed)
     if selected != SELECTED:
         return NO_ROOM if selected == TOO_LARGE else CUT_SHORT
     delta = work.selection.query.delta
     if lacking_edges(work.selection) > delta or make_plan(work.plan, 0) > delta:
         return COMPLETE
     allow(work.meter, steps, UNLIMITED)
-    return COMPLETE if list_terms(work.terms, EMBEDDINGS, MOST_TERMS) else CUT_SHORT
+    return COMPLETE if list_terms(work.terms, form, MOST_TERMS) else CUT_SHORT
+
+
+@inline
+def list_embeddings(work: Workspace, address: int, steps: int) -> int:
+    return list_terms_in(work, address, 0, EMBEDDINGS, steps)
 
 
 @kernel
-def _list(work: Workspace, address: int, steps: int) -> int:
-    return list_embeddings(work, address, steps)
+def run_listing(work: Workspace, address: int, allowed: int, form: int, steps: int) -> int:
+    return list_terms_in(work, address, allowed, form, steps)

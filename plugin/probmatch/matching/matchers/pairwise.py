@@ -6,24 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from probmatch.matching.embeddings import COMPLETE, NO_ROOM, run_listing
 from probmatch.matching.graphs.sampler import Worlds
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.matchers.face import Settled, Window, aligned_copy, rows_drawn_since
-from probmatch.matching.placements.batch.planner import make_plan
 from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.race import ALL_MATCH, EITHER, NONE_MATCH, UNPROVED, Race, settle_window, start_race
 from probmatch.matching.placements.selection import lacking_edges
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, allowed_address, select
 from probmatch.matching.probabilities.listed import Listing, Terms
-from probmatch.matching.probabilities.terms import COMPACT, MOST_TERMS, PLAIN, empty_list, list_terms
+from probmatch.matching.probabilities.terms import COMPACT, PLAIN
 from probmatch.matching.workspace import Workspace, run_on_graph
 from probmatch.native.bits import bits_array, repeated, size_of
 from probmatch.native.jit import inline, kernel
-from probmatch.native.meter import UNLIMITED, allow
 from probmatch.native.spans import Span
 from probmatch.native.structs import Struct
-
-_COMPLETE, _CUT_SHORT, _NO_ROOM = range(3)
 
 
 class _Order(Struct):
@@ -42,13 +39,14 @@ class PairwiseMatcher(NamedTuple):
     query: Query
 
     def list_terms(self, graph: Packed, steps: int, stop: np.ndarray, plain: bool = False) -> Listing:
+        form = PLAIN if plain else COMPACT
         listing = Listing(None, steps)
 
         def list_in(work: Workspace) -> bool:
             nonlocal listing
-            outcome = _list(work, graph.address, allowed_address(graph, self.query), PLAIN if plain else COMPACT, steps)
-            listing = Listing(Terms.copied_from(work.terms) if outcome == _COMPLETE else None, work.meter.steps)
-            return outcome != _NO_ROOM
+            outcome = run_listing(work, graph.address, allowed_address(graph, self.query), form, steps)
+            listing = Listing(Terms.copied_from(work.terms) if outcome == COMPLETE else None, work.meter.steps)
+            return outcome != NO_ROOM
 
         run_on_graph(self.query, graph, stop, list_in)
         return listing
@@ -75,19 +73,6 @@ class PairwiseMatcher(NamedTuple):
 
         run_on_graph(self.query, graph, stop, settle_in)
         return settled[0]
-
-
-@kernel
-def _list(work: Workspace, address: int, allowed: int, form: int, steps: int) -> int:
-    empty_list(work.terms, MOST_TERMS)
-    selected = select(work.selection, address, allowed)
-    if selected != SELECTED:
-        return _NO_ROOM if selected == TOO_LARGE else _CUT_SHORT
-    delta = work.selection.query.delta
-    if lacking_edges(work.selection) > delta or make_plan(work.plan, 0) > delta:
-        return _COMPLETE
-    allow(work.meter, steps, UNLIMITED)
-    return _COMPLETE if list_terms(work.terms, form, MOST_TERMS) else _CUT_SHORT
 
 
 @kernel
