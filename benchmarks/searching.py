@@ -66,7 +66,7 @@ def _workload_row(db, name, graphs, correlated):
 
 
 def _fetch_everything(database, name):
-    slots = list(scan_graphs(database, name).values())
+    slots = list(scan_graphs(database, name).slots_by_id.values())
     for start in range(0, len(slots), _FETCH_GRAPHS):
         read_packed(database, name, slots[start : start + _FETCH_GRAPHS])
 

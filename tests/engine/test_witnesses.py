@@ -9,7 +9,7 @@ import cases
 import naive
 import probmatch
 from naive_rows import random_case
-from probmatch.engine.running import witnesses
+from probmatch.engine.running import placing
 
 
 class Placement(NamedTuple):
@@ -87,7 +87,7 @@ def test_a_witness_is_a_most_probable_placement(extended):
 @pytest.mark.parametrize("has_steps", [True, False], ids=["proved", "the first found"])
 def test_some_world_has_the_fullest_placement_where_tables_rule_much_out(has_steps, monkeypatch):
     if not has_steps:
-        monkeypatch.setattr(witnesses, "_BUDGET_PARTS", 10**18)
+        monkeypatch.setattr(placing, "_BUDGET_PARTS", 10**18)
     checked = lacking_what_is_there = 0
     for seed in range(75):
         case = random_case(seed)

@@ -61,7 +61,7 @@ def theirs(cypher):
 
 def do_everything(db, collection):
     collection.load([GRAPH], features="mined")
-    collection.load([GRAPH, GRAPH | {"id": "h"}], replace=True)
+    collection.load([GRAPH, GRAPH | {"id": "h", "properties": {"name": "named"}}], replace=True)
     collection.project(PROTEIN_ROWS)
     collection.update("1", remove=[{"source": 10, "target": 11}])
     assert collection.sync().changed == 1

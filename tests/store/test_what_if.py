@@ -59,7 +59,8 @@ def test_the_closest_placement_of_a_stored_graph_can_be_drawn(stored):
     stored.load(cases.simple_graph("ABCD", [(0, 1, 0.9), (1, 2, 0.9), (2, 3, 0.9)]))
     (other,) = stored.search("(a:A)--(b:B)--(c:C)--(a)", why=True).others
     figure = probmatch.draw(stored.around(other), other)
-    assert {"v0", "v1", "v2"} <= {text.get_text() for text in figure.axes[0].texts}
+    words = {word for text in figure.axes[0].texts for word in text.get_text().split()}
+    assert {"v0", "v1", "v2", "absent"} <= words
 
 
 def test_an_edge_of_probability_0_cannot_be_given_as_present(stored):

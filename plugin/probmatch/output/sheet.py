@@ -30,6 +30,7 @@ from probmatch.output.palette import GREY, INK
 
 _POINTS_PER_INCH = 72
 _MARGIN = 10
+_FEWEST_LETTERS = 90  # in a full line of a paragraph
 _LINE_HEIGHT = 1.25  # as a multiple of the letters' size
 _LETTER_WIDTH = 0.55  # likewise, on average
 _NARROWEST_PARAGRAPH = 400
@@ -130,7 +131,7 @@ class Sheet:
     def _paragraph(self, sentences: Sequence[str], size: float) -> str:
         """Each sentence starts a line, and is broken at about the width of the drawing."""
         width = max(self.right - self.left, _NARROWEST_PARAGRAPH)
-        letters = max(int(width / (_LETTER_WIDTH * size)), 80)
+        letters = max(int(width / (_LETTER_WIDTH * size)), _FEWEST_LETTERS)
         return "\n".join(textwrap.fill(visible(sentence), letters, break_on_hyphens=False) for sentence in sentences)
 
     def line(self, points: ArrayLike, color: str, width: float, **style: Any) -> None:

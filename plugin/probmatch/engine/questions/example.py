@@ -15,7 +15,7 @@ from probmatch.model.graphs.graph import Vertex
 from probmatch.model.graphs.properties import as_name
 from probmatch.model.patterns.conditions import HasLabel, combined
 from probmatch.model.patterns.given import as_pattern
-from probmatch.model.patterns.parts import Origin, PatternEdge
+from probmatch.model.patterns.parts import ExampleOrigin, PatternEdge
 from probmatch.model.patterns.pattern import Pattern
 
 _LIKELY = 0.5 - 1e-12  # the least probability of an edge that the pattern takes over
@@ -79,7 +79,7 @@ class Example:
         with recorded_warnings() as warnings:
             positions, edges = self._joined_members(members, title)
         member_ids = tuple(self._vertices[position].id for position in positions)
-        origin = Origin(self._id, member_ids, title, tuple(warnings))
+        origin = ExampleOrigin(self._id, member_ids, title, tuple(warnings))
         return as_pattern(replace(self._pattern_of(positions, edges), origin=origin))
 
     def _joined_members(self, members: list[str], title: str) -> tuple[list[int], list[_LikelyEdge]]:

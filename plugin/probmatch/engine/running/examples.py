@@ -28,6 +28,8 @@ def show_members(screened: Screened, answer: Answer[Match], question: SearchQues
     is_improbable = own is not None and own.reason is not None and own.reason.kind == "improbable"
     if own is None or (own.witness is None and not is_improbable):
         return
+    if own.witness is not None and _is_on_members(own.witness, origin.members):
+        return
     members = _witness_of_members(screened, screened.source.ids.index(origin.graph), origin.members, question.budget)
     if members is None:
         return
@@ -48,6 +50,12 @@ def warn_if_example_fails(screened: Screened, answer: Answer[MatchKind]) -> None
             f"{shown(origin.graph)}, so that other graphs fail it says little; lower the threshold, or allow for its "
             "weak edges with delta or missing_vertices"
         )
+
+
+def _is_on_members(witness: Witness, members: tuple[str, ...]) -> bool:
+    placements = (witness.vertices.values(), witness.fullest.vertices.values())
+    pairs = [pair for vertices in placements for pair in zip(vertices, members, strict=True)]
+    return all(vertex in (None, member) for vertex, member in pairs)
 
 
 def _witness_of_members(screened: Screened, position: int, members: tuple[str, ...], budget: int) -> Witness | None:

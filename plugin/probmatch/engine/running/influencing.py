@@ -19,7 +19,7 @@ from probmatch.model.graphs.graph import Vertex
 from probmatch.native.pool import OutOfTime
 
 if TYPE_CHECKING:
-    from probmatch.matching.influence.finding import FoundEdge, Influences
+    from probmatch.matching.influence.finding import FoundEdge, FoundEffects
 
 _PRECISION = 0.01
 _MOST_GAIN = 0.5  # that any edge can have
@@ -68,12 +68,12 @@ def _goal_for(question: InfluenceQuestion, graph_count: int) -> influence.Influe
     )
 
 
-def _find(screened: Screened, goal: influence.InfluenceGoal, graph: Packed) -> Influences:
+def _find(screened: Screened, goal: influence.InfluenceGoal, graph: Packed) -> FoundEffects:
     compiled, pool = screened.compiled, screened.runner.pool
     return influence.find_influences(graph, compiled.matcher, partial(compiled.verify_one, pool=pool), goal, pool.stop)
 
 
-def _ends_of_edges(screened: Screened, found_at: Mapping[int, Influences]) -> dict[int, dict[int, Vertex]]:
+def _ends_of_edges(screened: Screened, found_at: Mapping[int, FoundEffects]) -> dict[int, dict[int, Vertex]]:
     """For each graph, by their positions. A graph that has changed is left out, as are all if the time is up."""
     wanted = {
         position: sorted({end for edge in found.edges for end in (edge.source, edge.target)})
@@ -92,7 +92,7 @@ def _unexamined(graph_id: str, may_match: bool) -> GraphInfluence:
     return GraphInfluence(Match(graph_id, 0.0, 0.0, 0.0, "exact"), unlisted_gain=0.0, is_settled=True)
 
 
-def _graph_record(graph_id: str, found: Influences) -> GraphInfluence:
+def _graph_record(graph_id: str, found: FoundEffects) -> GraphInfluence:
     own = found.own
     if own.half_width == 1:
         return _unexamined(graph_id, may_match=True)

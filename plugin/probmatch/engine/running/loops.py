@@ -114,9 +114,8 @@ class _Prober:
         self._pool = screened.runner.pool
         self._pattern = replace(screened.pattern, joins=(), open_bans=())  # its sets are the first of the graphs'
         self._is_whole = screened.pattern.is_pairwise and not screened.semantics.missing_vertices
-        self._semantics = replace(
-            screened.semantics, delta=min(screened.compiled.most_lacking, limits.DELTA), loops=False
-        )
+        delta = min(screened.compiled.most_lacking, limits.DELTA)  # which covers unplaced variables
+        self._semantics = replace(screened.semantics, delta=delta, loops=False)
         self._variables = sorted(set(range(len(screened.pattern.variables))) - variables_with_loops(screened.pattern))
         self._pinned_queries: dict[int, tuple[Query, AllowedSets]] = {}
         self._steps_left = _STEPS_IN_ALL

@@ -16,7 +16,7 @@ _MOST_VARIABLES = 8  # in one sentence
 _MOST_EDGES = 3
 
 
-class Finding(NamedTuple):
+class Diagnosis(NamedTuple):
     kind: ReasonKind
     without_candidate: list[int]  # variables
     closest: Scored | None = None
@@ -38,25 +38,34 @@ class ReasonWriter:
 
     def improbable(self, fullest: Fullest | None) -> Reason:
         """For a graph in which every variable has a candidate."""
-        return self.reason(Finding("improbable", without_candidate=[]), fullest)
+        return self.reason(Diagnosis("improbable", without_candidate=[]), fullest)
 
-    def reason(self, finding: Finding, fullest: Fullest | None) -> Reason:
-        """`fullest` is the finding's closest placement, if its vertices could be read."""
-        kind, without_candidate = finding.kind, finding.without_candidate
+    def reason(self, diagnosis: Diagnosis, fullest: Fullest | None) -> Reason:
+        """`fullest` is the diagnosis's closest placement, if its vertices could be read."""
+        kind, without_candidate = diagnosis.kind, diagnosis.without_candidate
         if kind == "unknown":
             return self.unknown()
         sentences = []
         if kind == "lacks edges":
-            sentences += self._lacking(fullest, finding.has_no_edge)
+            sentences += self._lacking(fullest, diagnosis.has_no_edge)
         elif kind == "improbable":
             sentences += self._too_improbable(fullest)
         variables = [self._pattern.variables[variable] for variable in without_candidate]
         if fullest is not None:
-            sentences += _unlinked([variable for variable in fullest.unplaced if variable not in variables])
+            sentences += self._unplaced(kind, fullest, excepted=variables)
         if without_candidate:
             described = [self._described(variable) for variable in without_candidate]
             sentences.append(f"The graph has no vertex for {listed(described, _MOST_VARIABLES)}.")
         return Reason(kind, " ".join(sentences), variables, fullest)
+
+    def _unplaced(self, kind: ReasonKind, fullest: Fullest, excepted: list[str]) -> list[str]:
+        """Only the very closest placement shows that no vertex is linked, and only if no rule can be in the way."""
+        unplaced = listed([variable for variable in fullest.unplaced if variable not in excepted], _MOST_VARIABLES)
+        if not unplaced:
+            return []
+        if kind == "lacks edges" and fullest.proved and not self._has_bans:
+            return [f"No vertex for {unplaced} is linked to the rest of it."]
+        return [f"The placement does without {unplaced}."]
 
     def _described(self, variable: int) -> str:
         """Its name, and what its vertex would have to be."""
@@ -81,7 +90,11 @@ class ReasonWriter:
             return [f"{opening} lacks too many of the pattern's {all_edges}."]
         allowance = f", where delta allows {self._semantics.delta}" if self._semantics.delta else ""
         lacked = listed([str(edge) for edge in fullest.lacks], _MOST_EDGES)
-        return [f"{opening} lacks {len(fullest.lacks)} of the pattern's {all_edges}{allowance}: {lacked}."]
+        sentences = [f"{opening} lacks {len(fullest.lacks)} of the pattern's {all_edges}{allowance}: {lacked}."]
+        if self._semantics.missing_vertices:
+            vertices = counted(self._semantics.missing_vertices, "missing vertex", "missing vertices")
+            sentences.append(f"That is too many even with {vertices}.")
+        return sentences
 
     def _too_improbable(self, fullest: Fullest | None) -> list[str]:
         if self._threshold is None:
@@ -100,9 +113,3 @@ class ReasonWriter:
     def _has_bans(self) -> bool:
         pattern = self._pattern
         return bool(pattern.forbidden or pattern.open_bans or pattern.joins) or self._semantics.induced
-
-
-def _unlinked(variables: list[str]) -> list[str]:
-    if not variables:
-        return []
-    return [f"No vertex for {listed(variables, _MOST_VARIABLES)} is linked to the rest of it."]

@@ -11,7 +11,7 @@ from probmatch.engine.questions.kinds import SearchQuestion
 from probmatch.engine.running.compiling import Compiled
 from probmatch.engine.running.describing import Describer
 from probmatch.engine.running.placing import Placements, Placer, first_placed, for_each_graph
-from probmatch.engine.running.reason_texts import Finding, ReasonWriter
+from probmatch.engine.running.reason_texts import Diagnosis, ReasonWriter
 from probmatch.engine.running.screening import Screened
 from probmatch.matching.analysis.domains import label_choices_of
 from probmatch.matching.analysis.unplaced import remainders_of
@@ -32,15 +32,15 @@ def add_reasons(
     for match in match_at.values():
         match.reason = writer.unknown()
 
-    def find(position: int, graph: Packed) -> Finding:
-        return finder.find(graph, is_known_possible=match_at[position].probability > 0)
+    def find(position: int, graph: Packed) -> Diagnosis:
+        return finder.find(graph, is_known_possible=match_at[position].lower > 0)
 
-    for finding_at in for_each_graph(screened.runner, screened.supply, sorted(match_at), find):
-        closest_at = {position: finding.closest for position, finding in finding_at.items() if finding.closest}
+    for diagnosis_at in for_each_graph(screened.runner, screened.supply, sorted(match_at), find):
+        closest_at = {position: diagnosis.closest for position, diagnosis in diagnosis_at.items() if diagnosis.closest}
         witnesses = describer.witnesses(screened.supply, closest_at)
-        for position, finding in finding_at.items():
+        for position, diagnosis in diagnosis_at.items():
             fullest = witnesses[position].fullest if position in witnesses else None
-            match_at[position].reason = writer.reason(finding, fullest)
+            match_at[position].reason = writer.reason(diagnosis, fullest)
 
 
 class _Finder:
@@ -52,17 +52,17 @@ class _Finder:
         self._choices = label_choices_of(self._pattern)
         self._remainders = remainders_of(self._pattern, screened.semantics)
 
-    def find(self, graph: Packed, is_known_possible: bool) -> Finding:
+    def find(self, graph: Packed, is_known_possible: bool) -> Diagnosis:
         absent = self._without_candidate(graph)
         if not self._may_do_without(absent):
-            return Finding("no vertex", absent)
+            return Diagnosis("no vertex", absent)
         placements = self._placer.place(graph)
         if placements.best.probability > 0:
-            return Finding("improbable", absent, self._describer.scored(graph, placements))
+            return Diagnosis("improbable", absent, self._describer.scored(graph, placements))
         if is_known_possible:
-            return Finding("improbable", absent)
+            return Diagnosis("improbable", absent)
         if not placements.best.proved:
-            return Finding("unknown", absent)
+            return Diagnosis("unknown", absent)
         return self._lacking_edges(graph, absent)
 
     def _without_candidate(self, graph: Packed) -> list[int]:
@@ -86,7 +86,7 @@ class _Finder:
     def _edges_at(self, variables: list[int]) -> set[int]:
         return {number for number, edge in enumerate(self._pattern.edges) if not set(edge.ends).isdisjoint(variables)}
 
-    def _lacking_edges(self, graph: Packed, absent: list[int]) -> Finding:
+    def _lacking_edges(self, graph: Packed, absent: list[int]) -> Diagnosis:
         """With the placement of the whole pattern that lacks the fewest, of those that are found."""
         fewest = len(self._edges_at(absent))
         questions = [compiled for compiled in self._looser_questions if compiled.semantics.delta >= fewest]
@@ -94,9 +94,9 @@ class _Finder:
         if found.placement is None:
             loosest_delta = self._compiled.semantics.delta + len(self._looser_questions)
             has_no_edge = found.is_proved and loosest_delta == len(self._pattern.edges) - 1
-            return Finding("lacks edges", absent, has_no_edge=has_no_edge)
+            return Diagnosis("lacks edges", absent, has_no_edge=has_no_edge)
         closest = found.placement._replace(proved=found.is_proved)
-        return Finding("lacks edges", absent, self._describer.scored(graph, Placements(closest, closest)))
+        return Diagnosis("lacks edges", absent, self._describer.scored(graph, Placements(closest, closest)))
 
     @cached_property
     def _looser_questions(self) -> list[Compiled]:

@@ -119,7 +119,7 @@ def for_counting_paths() -> None:
 def for_unions() -> None:
     """A union of only one remainder would go to the ordinary verifiers."""
     for_searching()
-    twice = matchers.Union(2 * matchers.Union.of(_PATTERN, _analysis()).branches)
+    twice = matchers.Union(2 * matchers.Union.of(_PATTERN, _analysis()).remainders)
     for method in ("exact", "karp-luby"):
         matchers.verify_union([_triangle()], twice, replace(_GOAL, method=method), Pool(1))
 

@@ -34,7 +34,7 @@ class FoundEdge(NamedTuple):
     is_rough: bool
 
 
-class Influences(NamedTuple):
+class FoundEffects(NamedTuple):
     own: Estimate
     edges: list[FoundEdge]  # by falling gain
     unlisted_gain: float
@@ -43,22 +43,25 @@ class Influences(NamedTuple):
 
 def find_influences(
     graph: Packed, matcher: Matcher, verify: Verify, goal: InfluenceGoal, stop: np.ndarray
-) -> Influences:
+) -> FoundEffects:
     """`verify` and the matcher must be of the same pattern."""
     listing_parts = _LISTING_PARTS_IF_EXACT if goal.method == "exact" else _LISTING_PARTS
     listing = matcher.list_terms(graph, goal.budget // listing_parts, stop)
     effects = Effects(graph, listing.terms)
-    most_conditioned = (
-        len(effects) if goal.method == "exact" else min(len(effects), _CONDITIONED_FOR_A_LEADER * goal.top)
-    )
-    conditioner = Conditioner(graph, verify, goal, most_conditioned)
+    conditioner = Conditioner(graph, verify, goal, _most_conditioned(effects, goal))
     with term_desk_for(graph, goal.seed, stop) as desk:
         desk.meter.steps = listing.steps
-        _Finding(graph, matcher, listing.terms, effects, goal, desk, conditioner).run()
+        _Investigation(graph, matcher, listing.terms, effects, goal, desk, conditioner).run()
     return _outcome(graph, effects, goal)
 
 
-class _Finding(NamedTuple):
+def _most_conditioned(effects: Effects, goal: InfluenceGoal) -> int:
+    if goal.method == "exact":
+        return len(effects)
+    return min(len(effects), _CONDITIONED_FOR_A_LEADER * goal.top)
+
+
+class _Investigation(NamedTuple):
     graph: Packed
     matcher: Matcher
     terms: Terms | None
@@ -74,14 +77,14 @@ class _Finding(NamedTuple):
         return self.goal.budget - self.desk.meter.steps - self.conditioner.steps
 
     def run(self) -> None:
+        """Each method gets only a part of the steps that are left, so that the next still has its turn."""
         effects, goal = self.effects, self.goal
         if goal.method == "exact":
             self._solve(self.steps_left // 6)
             self._condition_all()
         elif goal.method == "auto" or len(effects) == 0:
-            self._solve(
-                min(_SOLVING_STEPS_WITH_TABLES if effects.is_tabled.any() else _SOLVING_STEPS, goal.budget // 8)
-            )
+            steps = _SOLVING_STEPS_WITH_TABLES if effects.is_tabled.any() else _SOLVING_STEPS
+            self._solve(min(steps, goal.budget // 8))
         if effects.are_exact:
             return
         SharedWorlds(self.graph, self.matcher, self.terms, effects, goal, self.desk).sample(self.steps_left * 3 // 4)
@@ -95,7 +98,7 @@ class _Finding(NamedTuple):
             solve_effects(self.effects, self.terms, self.desk, steps)
 
     def _condition_all(self) -> None:
-        """Until one fails to be exact. Each may take half of what is left, so that sampling still gets its turn."""
+        """Until one fails to be exact."""
         effects = self.effects
         if not effects.own.is_exact:
             self.conditioner.verify_own(effects, self.steps_left // 2)
@@ -109,7 +112,7 @@ class _Finding(NamedTuple):
     def _condition_leaders(self) -> None:
         effects, goal = self.effects, self.goal
         is_conditioned = np.zeros(len(effects), bool)
-        for _ in range(min(len(effects), _CONDITIONED_FOR_A_LEADER * goal.top)):
+        for _ in range(_most_conditioned(effects, goal)):
             leaders = effects.leaders(goal.top)
             too_wide = leaders[(effects.half_widths[leaders] > goal.precision) & ~is_conditioned[leaders]]
             if len(too_wide) == 0 or self.steps_left <= 0:
@@ -118,13 +121,15 @@ class _Finding(NamedTuple):
             is_conditioned[too_wide[0]] = True
 
 
-def _outcome(graph: Packed, effects: Effects, goal: InfluenceGoal) -> Influences:
+def _outcome(graph: Packed, effects: Effects, goal: InfluenceGoal) -> FoundEffects:
     leaders = effects.leaders(goal.top)
     is_rough = ~effects.is_exact if goal.method == "exact" else effects.half_widths > goal.precision
     values, gains = effects.values, effects.gains
     edges = []
     for place, edge in zip(leaders.tolist(), graph.edges_at(effects.edges[leaders]), strict=True):
         value = float(values[place])
+        lower = min(float(effects.lower[place]), value)  # an earlier interval may have left the latest estimate out
+        upper = max(float(effects.upper[place]), value)
         edges.append(
             FoundEdge(
                 source=edge.source,
@@ -133,13 +138,11 @@ def _outcome(graph: Packed, effects: Effects, goal: InfluenceGoal) -> Influences
                 probability=edge.probability,
                 if_present=float(effects.if_present[place]),
                 if_absent=float(effects.if_absent[place]),
-                effect=Estimate(
-                    value, min(float(effects.lower[place]), value), max(float(effects.upper[place]), value)
-                ),
+                effect=Estimate(value, lower, upper),
                 gain=float(gains[place]),
                 is_exact=bool(effects.is_exact[place]),
                 is_rough=bool(is_rough[place]),
             )
         )
     is_settled = effects.are_exact if goal.method == "exact" else effects.is_ranked(leaders, goal)
-    return Influences(effects.own, edges, effects.unlisted_gain(leaders), is_settled)
+    return FoundEffects(effects.own, edges, effects.unlisted_gain(leaders), is_settled)

@@ -12,7 +12,7 @@ from probmatch.matching.graphs.view import Packed
 from probmatch.matching.influence.effects import Effects, Estimate, InfluenceGoal
 from probmatch.matching.influence.tallies import (
     Counting,
-    Tally,
+    EdgeTally,
     compare_worlds,
     flip_edges,
     limits_of_rates,
@@ -50,7 +50,7 @@ class SharedWorlds:
         # Half of the risk is left to `conditioning`. An edge has up to three sequences, and a share covers two.
         self._log_risk = log_risk(goal.confidence, 2 * goal.shares * (2 * len(effects) + 1))
         self._worlds = self._matches = 0
-        self._tallies = Tally.array(len(effects))
+        self._tallies = EdgeTally.array(len(effects))
         self._tallies["row"] = effects.rows
 
         is_open = ~effects.is_exact
@@ -128,7 +128,7 @@ class SharedWorlds:
         self._bound_unread(np.flatnonzero(self._is_unread))
 
         places = np.flatnonzero(self._is_flipped | self._is_compared)
-        counts = {name: self._tallies[name][places] for name in Tally.fields}
+        counts = {name: self._tallies[name][places] for name in EdgeTally.fields}
         least_rise, most_rise = limits_of_rates(counts["rises"], counts["rise_trials"], self._log_risk)
         least_fall, most_fall = limits_of_rates(counts["falls"], counts["fall_trials"], self._log_risk)
         most_rise[~self._may_rise[places]] = 0

@@ -26,7 +26,7 @@ _STEPS_FOR_A_LITERAL = 10  # in each batch
 _STEPS_FOR_A_TALLY = 6
 
 
-class Tally(Struct):
+class EdgeTally(Struct):
     row: int  # of the edge's mask
     rises: int
     rise_trials: int
@@ -38,7 +38,7 @@ class Tally(Struct):
 class Counting(Struct):
     """Some edges, and some batches that follow each other."""
 
-    tallies: Span[Tally]
+    tallies: Span[EdgeTally]
     places: Span[int]  # of the tallies that are counted
     first_batch: int
     matched: Span[Worlds]  # by batch. Flipping fills it, and comparing reads it
@@ -119,7 +119,7 @@ def _judge_term(flipper: Flipper, sampler: Sampler, term: int) -> None:
 
 
 @inline
-def _flip(flipper: Flipper, sampler: Sampler, edge: int, tally: Tally) -> None:
+def _flip(flipper: Flipper, sampler: Sampler, edge: int, tally: EdgeTally) -> None:
     term_count = len(flipper.terms.ends)
     present = draw_row(sampler, tally.row)
     regardless = repeated(0)  # the worlds in which a term holds that does not have the edge

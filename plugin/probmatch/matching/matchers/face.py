@@ -8,7 +8,7 @@ import numpy as np
 
 from probmatch.matching.graphs.sampler import Sampler
 from probmatch.matching.graphs.view import Packed
-from probmatch.matching.probabilities.listed import Listing
+from probmatch.matching.probabilities.listed import ListedTerms
 from probmatch.model.graphs import packed
 from probmatch.native.bits import LANES, WORDS, bits_array
 
@@ -42,7 +42,7 @@ class Settled(NamedTuple):
 
 
 class Matcher(Protocol):
-    def list_terms(self, graph: Packed, steps: int, stop: np.ndarray, plain: bool = False) -> Listing:
+    def list_terms(self, graph: Packed, steps: int, stop: np.ndarray, plain: bool = False) -> ListedTerms:
         """`plain` terms have no allowance."""
 
     def settle(self, graph: Packed, window: Window, steps: int, stop: np.ndarray) -> Settled: ...

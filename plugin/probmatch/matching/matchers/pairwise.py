@@ -14,7 +14,7 @@ from probmatch.matching.placements.query import Query
 from probmatch.matching.placements.race import ALL_MATCH, EITHER, NONE_MATCH, UNPROVED, Race, settle_window, start_race
 from probmatch.matching.placements.selection import lacking_edges
 from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, allowed_address, select
-from probmatch.matching.probabilities.listed import Listing, Terms
+from probmatch.matching.probabilities.listed import ListedTerms, Terms
 from probmatch.matching.probabilities.terms import COMPACT, PLAIN
 from probmatch.matching.workspace import Workspace, run_on_graph
 from probmatch.native.bits import bits_array, repeated, size_of
@@ -38,14 +38,14 @@ class _Order(Struct):
 class PairwiseMatcher(NamedTuple):
     query: Query
 
-    def list_terms(self, graph: Packed, steps: int, stop: np.ndarray, plain: bool = False) -> Listing:
+    def list_terms(self, graph: Packed, steps: int, stop: np.ndarray, plain: bool = False) -> ListedTerms:
         form = PLAIN if plain else COMPACT
-        listing = Listing(None, steps)
+        listing = ListedTerms(None, steps)
 
         def list_in(work: Workspace) -> bool:
             nonlocal listing
             outcome = run_listing(work, graph.address, allowed_address(graph, self.query), form, steps)
-            listing = Listing(Terms.copied_from(work.terms) if outcome == COMPLETE else None, work.meter.steps)
+            listing = ListedTerms(Terms.copied_from(work.terms) if outcome == COMPLETE else None, work.meter.steps)
             return outcome != NO_ROOM
 
         run_on_graph(self.query, graph, stop, list_in)

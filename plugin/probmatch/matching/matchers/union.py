@@ -19,7 +19,7 @@ from probmatch.matching.matchers.face import Settled, Window
 from probmatch.matching.matchers.pairwise import PairwiseMatcher
 from probmatch.matching.placements.compiler import lay_out_query
 from probmatch.matching.placements.query import Query
-from probmatch.matching.probabilities.listed import Listing, Terms
+from probmatch.matching.probabilities.listed import ListedTerms, Terms
 from probmatch.matching.witness import Placement, WitnessEffort, best_placement
 from probmatch.model.patterns.pattern import Pattern
 
@@ -28,7 +28,7 @@ _TURN_GROWTH = 4
 _NONE = -1  # in place of a vertex or an edge
 
 
-class Branch:
+class RemainderQuery:
     """One remainder of a union. It is analysed when it is first needed."""
 
     def __init__(self, remainder: Remainder, whole: Pattern, semantics: Semantics, whole_sets: AllowedSets) -> None:
@@ -94,43 +94,43 @@ class Branch:
 
 
 class Union:
-    def __init__(self, branches: list[Branch]) -> None:
-        self.branches = branches
+    def __init__(self, remainders: list[RemainderQuery]) -> None:
+        self.remainders = remainders
 
     @staticmethod
     def of(pattern: Pattern, analysis: Analysis) -> Union:
         """`analysis` is that of the whole pattern."""
-        remainders = without_symmetric(least_remainders(pattern, analysis.semantics), analysis.swaps())
-        return Union([Branch(left, pattern, analysis.semantics, analysis.allowed_sets) for left in remainders])
+        distinct = without_symmetric(least_remainders(pattern, analysis.semantics), analysis.swaps())
+        return Union([RemainderQuery(left, pattern, analysis.semantics, analysis.allowed_sets) for left in distinct])
 
-    def list_terms(self, graph: Packed, steps: int, stop: np.ndarray, plain: bool = False) -> Listing:
+    def list_terms(self, graph: Packed, steps: int, stop: np.ndarray, plain: bool = False) -> ListedTerms:
         lists = []
         taken = 0
-        for branch in self.branches:
-            listing = PairwiseMatcher(branch.query).list_terms(branch.view_of(graph), steps - taken, stop, plain)
+        for remainder in self.remainders:
+            listing = PairwiseMatcher(remainder.query).list_terms(remainder.view_of(graph), steps - taken, stop, plain)
             taken += listing.steps
             if listing.terms is None:
-                return Listing(None, taken)
+                return ListedTerms(None, taken)
             lists.append(listing.terms)
-        return Listing(Terms.joined(lists), taken)
+        return ListedTerms(Terms.joined(lists), taken)
 
     def settle(self, graph: Packed, window: Window, steps: int, stop: np.ndarray) -> Settled:
         """The remainders take turns, which grow, on the worlds that none has matched."""
         matched = np.zeros_like(window.wanted)
-        open_in = dict.fromkeys(self.branches, window.wanted)
+        open_in = dict.fromkeys(self.remainders, window.wanted)
         rows_read = [np.empty(0, np.int64)]
         taken = 0
         turn = _FIRST_TURN * len(window.wanted)
         while taken < steps and not stop[0] and any((worlds & ~matched).any() for worlds in open_in.values()):
-            for branch, worlds in open_in.items():
+            for remainder, worlds in open_in.items():
                 wanted = worlds & ~matched
                 if not wanted.any() or taken >= steps or stop[0]:
                     continue
-                matcher = PairwiseMatcher(branch.query)
+                matcher = PairwiseMatcher(remainder.query)
                 allowance = min(turn, steps - taken)
-                settled = matcher.settle(branch.view_of(graph), window._replace(wanted=wanted), allowance, stop)
+                settled = matcher.settle(remainder.view_of(graph), window._replace(wanted=wanted), allowance, stop)
                 matched |= settled.matched
-                open_in[branch] = settled.open
+                open_in[remainder] = settled.open
                 rows_read.append(settled.rows_read)
                 taken += settled.steps
             turn *= _TURN_GROWTH
@@ -138,15 +138,15 @@ class Union:
         return Settled(matched, still_open, taken, np.concatenate(rows_read))
 
     def best_placement(self, graph: Packed, effort: WitnessEffort) -> Placement:
-        count = len(self.branches)
+        count = len(self.remainders)
         share = effort._replace(steps=effort.steps // count, budget=effort.budget // count)
-        first, *others = self.branches
+        first, *others = self.remainders
         best = first.best_placement(graph, share)
         is_proved = best.proved
-        for branch in others:
+        for remainder in others:
             if effort.overtime[0] or (effort.stop[0] and best.probability > 0):  # even making the query takes time
                 return best._replace(proved=False)
-            placement = branch.best_placement(graph, share)
+            placement = remainder.best_placement(graph, share)
             is_proved &= placement.proved
             if placement.probability > best.probability:
                 best = placement

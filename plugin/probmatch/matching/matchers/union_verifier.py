@@ -14,7 +14,7 @@ import numpy as np
 
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.matchers.face import Window, count_worlds_in
-from probmatch.matching.matchers.union import Branch, Union
+from probmatch.matching.matchers.union import RemainderQuery, Union
 from probmatch.matching.probabilities.intervals import ACCURACY
 from probmatch.matching.probabilities.listed import NO_ROW, estimate_listed, solve_listed, term_desk_for
 from probmatch.matching.probabilities.outcome import (
@@ -36,7 +36,7 @@ from probmatch.native.jit import kernel
 from probmatch.native.pool import Pool
 
 _SMALL = 0.05  # a probability for which Karp-Luby may do better than sampling
-_QUICK_STEPS = 500_000
+_QUICK_STEPS = 500_000  # in which a whole first batch must be settled, or else sampling begins with fewer worlds
 _GROWTH = 4  # of the count of worlds between looks, at most
 _WINDOW_SHARE = 4  # a window may take one of so many parts of the steps that are left
 
@@ -44,24 +44,24 @@ _WINDOW_SHARE = 4  # a window may take one of so many parts of the steps that ar
 def verify_union(graphs: Sequence[Packed], union: Union, goal: Goal, pool: Pool) -> Findings:
     outcomes = unknown_outcomes(len(graphs))
     findings = Findings(outcomes, placements=np.empty(0))
-    unrefuted: list[list[Branch]] = [[] for _ in graphs]
+    unrefuted: list[list[RemainderQuery]] = [[] for _ in graphs]
     glance = replace(goal, method="auto", budget=1, placements=False)
-    for branch in union.branches:
+    for remainder in union.remainders:
         if pool.stopped:
             return findings
-        glanced = verify([branch.view_of(graph) for graph in graphs], branch.query, glance, pool).outcomes
+        glanced = verify([remainder.view_of(graph) for graph in graphs], remainder.query, glance, pool).outcomes
         for number in np.flatnonzero(glanced["upper"] > 0).tolist():
-            unrefuted[number].append(branch)
+            unrefuted[number].append(remainder)
 
-    alone_in: dict[Branch, list[int]] = defaultdict(list)
-    for number, branches in enumerate(unrefuted):
-        if len(branches) == 1:
-            alone_in[branches[0]].append(number)
+    alone_in: dict[RemainderQuery, list[int]] = defaultdict(list)
+    for number, remainders in enumerate(unrefuted):
+        if len(remainders) == 1:
+            alone_in[remainders[0]].append(number)
         elif not pool.stopped:
-            outcomes[number] = _Settling(graphs[number], Union(branches), goal, pool.stop).run()
-    for branch, numbers in alone_in.items():
-        views = [branch.view_of(graphs[number]) for number in numbers]
-        outcomes[numbers] = verify(views, branch.query, replace(goal, placements=False), pool).outcomes
+            outcomes[number] = _Settling(graphs[number], Union(remainders), goal, pool.stop).run()
+    for remainder, numbers in alone_in.items():
+        views = [remainder.view_of(graphs[number]) for number in numbers]
+        outcomes[numbers] = verify(views, remainder.query, replace(goal, placements=False), pool).outcomes
     return findings
 
 
@@ -78,7 +78,7 @@ class _Settling:
     def run(self) -> tuple[object, ...]:
         """The fields of its outcome."""
         goal, outcome = self._goal, self._outcome
-        if not self._union.branches:
+        if not self._union.remainders:
             _take_bounds(self._target, outcome, 0.0, 0.0)
         elif goal.method in ("exact", "karp-luby"):
             self._insist()

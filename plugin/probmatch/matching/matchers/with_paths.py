@@ -15,7 +15,7 @@ from probmatch.matching.paths.sampling.rows import table_of
 from probmatch.matching.paths.sampling.search import FINISHED, PathSearch
 from probmatch.matching.paths.solving.listing import Lister, list_terms
 from probmatch.matching.paths.workspace import desk_for
-from probmatch.matching.probabilities.listed import Listing, Terms
+from probmatch.matching.probabilities.listed import ListedTerms, Terms
 from probmatch.matching.probabilities.terms import MOST_TERMS
 from probmatch.native.bits import bits_array, repeated
 from probmatch.native.jit import kernel
@@ -36,13 +36,13 @@ class _Order(Struct):
 class PathMatcher(NamedTuple):
     query: PathQuery
 
-    def list_terms(self, graph: Packed, steps: int, stop: np.ndarray, plain: bool = False) -> Listing:
+    def list_terms(self, graph: Packed, steps: int, stop: np.ndarray, plain: bool = False) -> ListedTerms:
         """Its terms are always plain."""
         with desk_for(self.query, [graph], stop) as desk:
             work = desk.begin(graph, self.query, table_of(_ONLY_ROW))
             work.meter.limit = steps
             terms = Terms.copied_from(work.lister.solver.terms) if _list(work.lister) else None
-            return Listing(terms, work.meter.steps)
+            return ListedTerms(terms, work.meter.steps)
 
     def settle(self, graph: Packed, window: Window, steps: int, stop: np.ndarray) -> Settled:
         order = _Order(

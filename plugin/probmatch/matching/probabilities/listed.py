@@ -72,7 +72,7 @@ class Terms(Struct):
         )
 
 
-class Listing(NamedTuple):
+class ListedTerms(NamedTuple):
     terms: Terms | None  # None if the steps or the room ran out
     steps: int  # taken
 

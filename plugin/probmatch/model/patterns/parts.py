@@ -74,7 +74,7 @@ class OpenBan(NamedTuple):
         return self.edge.target if self.edge.source == ANY_VERTEX else self.edge.source
 
 
-class Origin(NamedTuple):
+class ExampleOrigin(NamedTuple):
     """Where a pattern was taken from, if it is an example."""
 
     graph: str
@@ -101,7 +101,7 @@ class PatternFields:
     has_return: bool = field(default=False, compare=False)
     edge_names: Mapping[int, str] = field(default_factory=dict, compare=False)
     only_in_where: tuple[int, ...] = field(default=(), compare=False)  # the variables that no MATCH has
-    origin: Origin | None = field(default=None, compare=False)
+    origin: ExampleOrigin | None = field(default=None, compare=False)
 
 
 def label_choices(label: EdgeLabel) -> tuple[str, ...]:

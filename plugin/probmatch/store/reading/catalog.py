@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from probmatch.engine.sources.source import GraphTraits
+from probmatch.engine.sources.source import TRAIT_KEYS, GraphTraits
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.model.patterns.conditions import Condition
 from probmatch.store.conditions import graph_test
@@ -53,6 +53,11 @@ class Blocks(NamedTuple):
     revision: int | None  # the collection's, read after the blocks; None if it is gone
 
 
+class Scan(NamedTuple):
+    slots_by_id: dict[str, int]
+    has_traits: bool  # whether any of these graphs has
+
+
 @dataclass
 class KnownWords:
     """What has been asked about the words that a collection uses. It is true for as long as its catalog holds."""
@@ -71,6 +76,7 @@ class Catalog:
     state: State
     ids: list[str]
     graphs: np.ndarray  # of the type GRAPH
+    has_traits: bool  # False only if none of its graphs has any
     words: KnownWords = field(default_factory=KnownWords)
 
     @property
@@ -107,21 +113,22 @@ def read_catalog(
     for _ in range(_MOST_SCANS):
         scan = scan_graphs(reading, state.name, conditions)
         blocks, revision = read_blocks(reading, state.name)
-        adds_up = len(scan) == state.graphs or scan == previous_scan
+        adds_up = len(scan.slots_by_id) == state.graphs or scan == previous_scan
         if revision == state.revision and adds_up:
             return _catalog(state, scan, blocks)
-        ever_seen |= scan
+        ever_seen |= scan.slots_by_id
         previous_scan = scan
         state = reread_state(database, state)
     # Under constant writing, every graph that any scan has seen counts.
-    return _catalog(replace(state, revision=_NO_REVISION), ever_seen, blocks)
+    return _catalog(replace(state, revision=_NO_REVISION), Scan(ever_seen, has_traits=True), blocks)
 
 
-def scan_graphs(reading: Reading, collection: str, conditions: Sequence[Condition] = ()) -> dict[str, int]:
-    """The slots of the graphs that meet all the conditions, by id. A graph that is being replaced may be missed."""
+def scan_graphs(reading: Reading, collection: str, conditions: Sequence[Condition] = ()) -> Scan:
+    """The graphs that meet all the conditions. A graph that is being replaced may be missed."""
     test = graph_test(conditions)
-    (row,) = reading.read_with_part("search/graphs", test.text, collection=collection, **test.parameters)
-    return dict(zip(row["ids"], row["slots"], strict=True))
+    parameters = {"collection": collection, "traits": list(TRAIT_KEYS), **test.parameters}
+    (row,) = reading.read_with_part("search/graphs", test.text, **parameters)
+    return Scan(dict(zip(row["ids"], row["slots"], strict=True)), row["has_traits"])
 
 
 def read_blocks(reading: Reading, collection: str) -> Blocks:
@@ -131,12 +138,12 @@ def read_blocks(reading: Reading, collection: str) -> Blocks:
     return Blocks(blocks, row["revision"])
 
 
-def _catalog(state: State, slots_by_id: dict[str, int], blocks: list[StoredBlock]) -> Catalog:
-    ids = list(slots_by_id)
-    slots = np.array(list(slots_by_id.values()), np.int64)
+def _catalog(state: State, scan: Scan, blocks: list[StoredBlock]) -> Catalog:
+    ids = list(scan.slots_by_id)
+    slots = np.array(list(scan.slots_by_id.values()), np.int64)
     order = np.argsort(slots)
     sorted_ids = [ids[index] for index in order.tolist()]
-    return Catalog(state, sorted_ids, _described(slots[order], blocks, state))
+    return Catalog(state, sorted_ids, _described(slots[order], blocks, state), scan.has_traits)
 
 
 def _described(slots: np.ndarray, blocks: list[StoredBlock], state: State) -> np.ndarray:

@@ -16,7 +16,8 @@ from probmatch.store.searching.listing import Listing
 def stored_traits(listing: Listing, positions: Collection[int]) -> dict[int, GraphTraits]:
     """They are remembered for as long as the catalog holds, except those of graphs that are marked stale."""
     known = listing.catalog.words.traits
-    position_of = listing.positions_by_slot(positions)
+    may_have_any = positions if listing.catalog.has_traits else listing.stale.intersection(positions)
+    position_of = listing.positions_by_slot(may_have_any)
     unknown = [slot for slot, position in position_of.items() if slot not in known or position in listing.stale]
     if unknown:
         properties_in = _read_properties(listing, unknown, list(TRAIT_KEYS))
