@@ -8,7 +8,7 @@ from typing import NamedTuple
 import networkx
 
 import probmatch
-from benchmarks.measuring import SEEDS, SHARED, best_of_three, report, timed
+from benchmarks.measuring import SEEDS, SHARED, report, timed
 
 _NETWORK = SHARED / "data" / "yeast" / "krogan2006_core.txt"
 _HOPS = 4
@@ -38,6 +38,7 @@ def against_a_loop(_graphs):
     cases = [case for group in groups.values() for case in group]
     groups[f"under {_FEW_EDGES} edges"] = [case for case in cases if case.edges < _FEW_EDGES]
     groups[f"{_FEW_EDGES} edges or more"] = [case for case in cases if case.edges >= _FEW_EDGES]
+    groups["all"] = cases
     header = ["", "pairs", "median edges", "median ms", "times the loop", "median pair", "times the cut loop", "misses"]
     report("Influence for a pinned path, on one thread", header, [_row(*group) for group in groups.items()])
 
@@ -70,7 +71,8 @@ def _compare(graph, network, ends, seed):
     """The loops are charged only for their calls of `probability`, and not for finding edges or making graphs."""
     options = {"parameters": ends, "seed": seed, "threads": 1}
     listed = probmatch.influence(graph, _PATH, precision=_PRECISION, **options)
-    seconds = best_of_three(probmatch.influence, graph, _PATH, precision=_PRECISION, **options)
+    runs = [timed(probmatch.influence, graph, _PATH, precision=_PRECISION, **options) for _ in range(3)]
+    seconds = median(run.seconds for run in runs)
 
     routes = networkx.all_simple_edge_paths(network, ends["source"], ends["target"], cutoff=_HOPS)
     edges = sorted({_pair(*edge) for route in routes for edge in route})
