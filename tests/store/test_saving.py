@@ -1,6 +1,7 @@
 """Saved answers: large ones, those that cannot be saved, and those whose graphs change."""
 
 import json
+from datetime import datetime
 
 import pytest
 
@@ -91,7 +92,7 @@ def test_an_answer_says_when_graphs_have_changed_since(stored):
         change()
         assert outdated(stored) == ["of all"]
     of_all, of_g = stored.answers()
-    assert of_all["outdated_since"] > of_all["saved"]
+    assert datetime.fromisoformat(of_all["outdated_since"]) > datetime.fromisoformat(of_all["saved"])
     assert of_g["outdated_since"] is None
 
     stored.search(PAIR, save="of all")
