@@ -4,6 +4,7 @@ import argparse
 
 from benchmarks import (
     against_baseline,
+    census,
     dense,
     estimates,
     following,
@@ -41,6 +42,8 @@ SHARING = {
     "reliability": paths.exact_against_graphillion,
     "nearby": paths.pinned_in_a_large_graph,
     "influence": influence.against_a_loop,
+    "census": census.against_igraph,
+    "null": census.null_model,
     "learning": learning.ten_times_the_frames,
     "reading": large.reading,
     "organism": single.whole_organism,

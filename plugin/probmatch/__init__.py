@@ -22,6 +22,7 @@ from probmatch.errors import (
 __version__ = "0.2.0"
 
 __all__ = [
+    "Census",
     "Collection",
     "Connection",
     "Count",
@@ -32,6 +33,7 @@ __all__ = [
     "Influences",
     "InputError",
     "Match",
+    "MotifCount",
     "OptionError",
     "OutOfMemoryError",
     "PatternError",
@@ -40,11 +42,14 @@ __all__ = [
     "Reason",
     "Result",
     "Results",
+    "Role",
+    "Roles",
     "Route",
     "Row",
     "ServerError",
     "Stats",
     "Witness",
+    "census",
     "connect",
     "count",
     "draw",
@@ -58,13 +63,14 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from probmatch.api.census_result import Census, Roles
     from probmatch.api.collection import Collection
     from probmatch.api.connection import Connection, connect
-    from probmatch.api.direct import count, influence, locate, probability, search
+    from probmatch.api.direct import census, count, influence, locate, probability, search
     from probmatch.api.reading import learn, read
     from probmatch.api.result import Counts, Influences, Result
     from probmatch.api.results import Results
-    from probmatch.engine.answers import Count, Influence, Match, Reason, Route, Row, Stats, Witness
+    from probmatch.engine.answers import Count, Influence, Match, MotifCount, Reason, Role, Route, Row, Stats, Witness
     from probmatch.model.graphs.graph import Graph
     from probmatch.output.picture import draw
     from probmatch.output.report import report
@@ -72,13 +78,25 @@ else:
     from probmatch.support.exports import on_first_use
 
     _NAMES_BY_MODULE = {
+        "api.census_result": ("Census", "Roles"),
         "api.collection": ("Collection",),
         "api.connection": ("Connection", "connect"),
-        "api.direct": ("count", "influence", "locate", "probability", "search"),
+        "api.direct": ("census", "count", "influence", "locate", "probability", "search"),
         "api.reading": ("learn", "read"),
         "api.result": ("Counts", "Influences", "Result"),
         "api.results": ("Results",),
-        "engine.answers": ("Count", "Influence", "Match", "Reason", "Route", "Row", "Stats", "Witness"),
+        "engine.answers": (
+            "Count",
+            "Influence",
+            "Match",
+            "MotifCount",
+            "Reason",
+            "Role",
+            "Route",
+            "Row",
+            "Stats",
+            "Witness",
+        ),
         "model.graphs.graph": ("Graph",),
         "output.picture": ("draw",),
         "output.report": ("report",),

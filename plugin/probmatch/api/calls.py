@@ -12,7 +12,7 @@ from probmatch.api.several import keywords_for_sets, patterns_of_sets
 from probmatch.engine.asking import example_in
 from probmatch.engine.questions.example import members_of
 from probmatch.engine.questions.extras import Witnessing
-from probmatch.engine.questions.kinds import Question
+from probmatch.engine.questions.kinds import PatternQuestion
 from probmatch.engine.questions.what import ByExample
 from probmatch.engine.sources.askable import Askable
 from probmatch.errors import InputError, OptionError, PatternError, shown
@@ -23,11 +23,11 @@ from probmatch.options.checks import checked_several
 from probmatch.output.same_vertices import mark_same_vertices, without_witnesses
 
 # From a question, and its pattern's name if there are several, to its answer.
-Answering = Callable[[Question[Any], str | None], Any]
+Answering = Callable[[PatternQuestion[Any], str | None], Any]
 
 
 class Call:
-    def __init__(self, kind: type[Question[Any]], pattern: object, keywords: Mapping[str, Any]) -> None:
+    def __init__(self, kind: type[PatternQuestion[Any]], pattern: object, keywords: Mapping[str, Any]) -> None:
         """Checks all that can be checked without the graphs, so that a mistake does not surface half way."""
         self._question = kind.about(pattern, keywords)
         self.is_by_example = self._question.group(ByExample).like is not None
@@ -57,7 +57,7 @@ class Call:
         return results
 
 
-def _results(question: Question[Any], patterns: Mapping[str, Pattern], answering: Answering) -> Results[Any]:
+def _results(question: PatternQuestion[Any], patterns: Mapping[str, Pattern], answering: Answering) -> Results[Any]:
     answers = {name: answering(replace(question, pattern=pattern), name) for name, pattern in patterns.items()}
     mark_same_vertices(answers)
     return Results({name: face_of(answer) for name, answer in answers.items()})
@@ -70,7 +70,7 @@ def _holds_patterns(given: object) -> TypeGuard[Mapping[object, object]]:
     return not any(isinstance(value, list | tuple) for value in given.values())
 
 
-def _checked_patterns(given: Mapping[object, object], question: Question[Any]) -> dict[str, Pattern]:
+def _checked_patterns(given: Mapping[object, object], question: PatternQuestion[Any]) -> dict[str, Pattern]:
     patterns = {}
     for name, value in _by_name(given, "pattern").items():
         try:

@@ -7,7 +7,9 @@ from functools import partial
 from typing import Any, Unpack, overload
 
 from probmatch.api.calls import Call
+from probmatch.api.census_result import Census
 from probmatch.api.keywords import (
+    CensusKeywords,
     CountKeywords,
     InfluenceKeywords,
     LocateKeywords,
@@ -20,7 +22,14 @@ from probmatch.api.keywords import (
 from probmatch.api.result import Counts, Influences, Result
 from probmatch.api.results import Results
 from probmatch.engine.answers import Match, Row
-from probmatch.engine.questions.kinds import CountQuestion, InfluenceQuestion, LocateQuestion, Question, SearchQuestion
+from probmatch.engine.questions.kinds import (
+    CensusQuestion,
+    CountQuestion,
+    InfluenceQuestion,
+    LocateQuestion,
+    Question,
+    SearchQuestion,
+)
 from probmatch.errors import ProbmatchError, memory_explained, warn
 from probmatch.model.graphs.graph import Graph
 from probmatch.options.showing import shows_options
@@ -311,6 +320,43 @@ class CollectionQuestions:
         """
         keywords = {"delta": delta, "top": top, "like": like, **options}
         return self._result(Call(InfluenceQuestion, pattern, keywords), save)
+
+    @shows_options(CensusQuestion)
+    @memory_explained()
+    def census(
+        self,
+        size: int = 3,
+        shuffles: int = 0,
+        roles: bool = False,
+        *,
+        save: str | None = None,
+        **options: Unpack[CensusKeywords],
+    ) -> Census:
+        """Count every connected, induced motif in each graph, and test which are surprising.
+
+        Parameters
+        ----------
+        size
+            The vertices of a motif: 3 or 4.
+        shuffles
+            Compare with so many sampled worlds, each rewired so that every vertex keeps its degrees and mutual pairs.
+        roles
+            Add how often each vertex is in each position of each motif.
+        save
+            Write the answer into Neo4j under this name. If that fails, it warns.
+
+        Returns
+        -------
+        Census
+            A list with a `MotifCount` for each graph and motif.
+
+        Examples
+        --------
+        >>> [(motif.graph, round(motif.expected, 2)) for motif in ppi.census() if motif.name == "path"]
+        [('strong', 0.72), ('weak', 0.09)]
+        """
+        question = CensusQuestion.from_keywords({"size": size, "shuffles": shuffles, "roles": roles, **options})
+        return Census(self._answer(question, None, save))
 
     @memory_explained()
     def around(self, match: Match) -> Graph:

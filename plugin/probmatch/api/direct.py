@@ -1,4 +1,4 @@
-"""Questions without a server: the public `search`, `locate`, `count`, `influence` and `probability`."""
+"""Questions without a server: the public `search`, `locate`, `count`, `influence`, `census` and `probability`."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Unpack, overload
 
 from probmatch.api.calls import Call
+from probmatch.api.census_result import Census
 from probmatch.api.keywords import (
+    CensusInMemoryKeywords,
     CountInMemoryKeywords,
     InfluenceInMemoryKeywords,
     LocateInMemoryKeywords,
@@ -22,11 +24,12 @@ from probmatch.api.results import Results
 from probmatch.engine.answers import Match, Row
 from probmatch.engine.asking import ask
 from probmatch.engine.questions.kinds import (
+    CensusQuestion,
     CountQuestion,
     InfluenceQuestion,
     LocateQuestion,
+    PatternQuestion,
     ProbabilityQuestion,
-    Question,
     SearchQuestion,
 )
 from probmatch.engine.sources.askable import GraphsInMemory
@@ -300,6 +303,42 @@ def influence(
     return _ask_in_memory(InfluenceQuestion, graphs, pattern, keywords)
 
 
+@shows_options(CensusQuestion, CorrelationOptions, ReadOptions)
+@memory_explained()
+def census(
+    graphs: object, size: int = 3, shuffles: int = 0, roles: bool = False, **options: Unpack[CensusInMemoryKeywords]
+) -> Census:
+    """Count every connected, induced motif in each graph, and test which are surprising, with no server.
+
+    Parameters
+    ----------
+    graphs
+        Whatever `read` takes or returns. Labels, loops and parallel edges play no part.
+    size
+        The vertices of a motif: 3 or 4.
+    shuffles
+        Compare with so many sampled worlds, each rewired so that every vertex keeps its degrees and mutual pairs.
+    roles
+        Add how often each vertex is in each position of each motif.
+
+    Returns
+    -------
+    Census
+        A list with a `MotifCount` for each graph and motif.
+
+    Examples
+    --------
+    >>> motifs = probmatch.census([("a", "b", 0.5), ("b", "c", 0.5), ("c", "a", 0.5)])
+    >>> [(motif.name, motif.expected) for motif in motifs]
+    [('path', 0.375), ('triangle', 0.125)]
+    """
+    keywords = {"size": size, "shuffles": shuffles, "roles": roles, **options}
+    reading = take_keywords(ReadOptions, keywords)
+    correlations = CorrelationOptions.taken_from(keywords)
+    question = CensusQuestion.from_keywords(keywords)
+    return Census(ask(GraphsInMemory(correlations.applied_to(graphs_of(graphs, reading)), keep=False), question))
+
+
 @shows_options(ProbabilityQuestion, CorrelationOptions, ReadOptions)
 @memory_explained()
 def probability(
@@ -347,7 +386,7 @@ def probability(
 
 
 def _ask_in_memory(
-    kind: type[Question[Any]], given: object, pattern: object, all_keywords: Mapping[str, object]
+    kind: type[PatternQuestion[Any]], given: object, pattern: object, all_keywords: Mapping[str, object]
 ) -> Any:
     """However many patterns there are, the graphs are read and packed once."""
     keywords = dict(all_keywords)

@@ -87,9 +87,6 @@ class IndexKeywords(_FeatureKeywords, _ClusterKeywords, total=False):
 
 
 class _EveryQuestionKeywords(TypedDict, total=False):
-    induced: bool
-    loops: bool
-    parameters: Mapping[str, Any] | None
     given: Mapping[Any, bool] | None
     given_not: list[Any] | None
     exact: bool
@@ -101,15 +98,24 @@ class _EveryQuestionKeywords(TypedDict, total=False):
     budget: int
 
 
-class _ManyGraphsKeywords(TypedDict, total=False):
-    like_in: str | None
+class _PatternKeywords(_EveryQuestionKeywords, total=False):
+    induced: bool
+    loops: bool
+    parameters: Mapping[str, Any] | None
+
+
+class _ScopeKeywords(TypedDict, total=False):
     where: Mapping[str, Any] | Iterable[str] | str | None
     within: str | None
     only: Iterable[str] | str | None
     use_index: bool
 
 
-class _SimilarityKeywords(_EveryQuestionKeywords, total=False):
+class _ManyGraphsKeywords(_ScopeKeywords, total=False):
+    like_in: str | None
+
+
+class _SimilarityKeywords(_PatternKeywords, total=False):
     missing_vertices: int
     connected: bool
 
@@ -134,7 +140,7 @@ class SearchKeywords(_RankedKeywords, total=False):
     why: bool
 
 
-class CountKeywords(_EveryQuestionKeywords, _ManyGraphsKeywords, total=False):
+class CountKeywords(_PatternKeywords, _ManyGraphsKeywords, total=False):
     by: Iterable[str] | str | None
     top: int | None
     fold: bool
@@ -144,6 +150,14 @@ class CountKeywords(_EveryQuestionKeywords, _ManyGraphsKeywords, total=False):
 
 class InfluenceKeywords(_SimilarityKeywords, _ManyGraphsKeywords, total=False):
     method: Literal["auto", "sampling", "exact"]
+
+
+class CensusKeywords(_EveryQuestionKeywords, _ScopeKeywords, _ClusterKeywords, total=False):
+    top: int | None
+    method: Literal["auto", "sampling", "exact"]
+    progress: bool | None
+    induced: bool | None
+    loops: bool | None
 
 
 class _InMemoryKeywords(_CorrelationKeywords, ReadKeywords):
@@ -163,6 +177,10 @@ class CountInMemoryKeywords(CountKeywords, _InMemoryKeywords):
 
 
 class InfluenceInMemoryKeywords(InfluenceKeywords, _InMemoryKeywords):
+    pass
+
+
+class CensusInMemoryKeywords(CensusKeywords, _InMemoryKeywords):
     pass
 
 

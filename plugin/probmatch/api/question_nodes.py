@@ -6,7 +6,7 @@ import difflib
 from collections.abc import Mapping
 from typing import Any
 
-from probmatch.engine.questions.kinds import QUESTIONS, Question, SearchQuestion
+from probmatch.engine.questions.kinds import QUESTIONS, PatternQuestion, Question, SearchQuestion
 from probmatch.errors import OptionError, shown, warn
 from probmatch.model.patterns.given import as_pattern
 from probmatch.model.patterns.pattern import Pattern
@@ -30,10 +30,8 @@ def question_in(node: Mapping[str, Any], longest_timeout: float) -> Question[Any
     if not isinstance(kind_name, str) or kind_name not in _KIND_BY_NAME:
         raise OptionError(f"kind must be one of {', '.join(_KIND_BY_NAME)}, not {shown(kind_name)}")
 
-    pattern = node.get("pattern")
-    is_by_example = pattern is None and "like" in node
-    if not isinstance(pattern, str) and not is_by_example:
-        raise OptionError(f"pattern must be text such as '(a:J)--(b:K)', not {shown(pattern)}")
+    kind = _KIND_BY_NAME[kind_name]
+    pattern = _pattern_in(node, kind)
 
     keywords = {
         name: _served_option(name).takes.from_property(_with_whole_numbers(value))
@@ -41,10 +39,24 @@ def question_in(node: Mapping[str, Any], longest_timeout: float) -> Question[Any
         if name not in _SET_BY_ASKER + _SET_BY_SERVER
     }
     keywords["timeout"] = _limited(keywords.get("timeout", longest_timeout), longest_timeout)
-    question = _KIND_BY_NAME[kind_name].about(pattern, keywords)
+    if not issubclass(kind, PatternQuestion):
+        return kind.from_keywords(keywords)
+    question = kind.about(pattern, keywords)
     if "kind" not in node and pattern is not None:
         _warn_if_rows_are_asked(as_pattern(pattern, question.parameters))
     return question
+
+
+def _pattern_in(node: Mapping[str, Any], kind: type[Question[Any]]) -> str | None:
+    pattern = node.get("pattern")
+    if not issubclass(kind, PatternQuestion):
+        if pattern is not None:
+            raise OptionError(f"a question of the kind {kind.name} takes no pattern")
+        return None
+    is_by_example = pattern is None and "like" in node
+    if not isinstance(pattern, str) and not is_by_example:
+        raise OptionError(f"pattern must be text such as '(a:J)--(b:K)', not {shown(pattern)}")
+    return pattern
 
 
 def _with_whole_numbers(value: object) -> object:

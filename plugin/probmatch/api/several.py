@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from probmatch.engine.questions.example import Example, NoEdgeError
-from probmatch.engine.questions.kinds import Question, SearchQuestion
+from probmatch.engine.questions.kinds import PatternQuestion, SearchQuestion
 from probmatch.errors import OptionError, PatternError, counted, warn
 from probmatch.model.patterns.pattern import Pattern
 
@@ -18,7 +18,7 @@ class PatternsOfSets(NamedTuple):
 
 
 def patterns_of_sets(
-    members_by_name: Mapping[str, list[str]], example: Example, question: Question[Any]
+    members_by_name: Mapping[str, list[str]], example: Example, question: PatternQuestion[Any]
 ) -> PatternsOfSets:
     """A set that makes no pattern that can be searched is passed over with a warning."""
     patterns = {}
@@ -41,6 +41,6 @@ def patterns_of_sets(
     return PatternsOfSets(patterns, past_limits)
 
 
-def keywords_for_sets(kind: type[Question[Any]]) -> dict[str, Any]:
+def keywords_for_sets(kind: type[PatternQuestion[Any]]) -> dict[str, Any]:
     """What is asked besides of many examples. Their matches often coincide, which in a search only witnesses show."""
     return {"witness": True} if kind is SearchQuestion else {}

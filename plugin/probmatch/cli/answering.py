@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from probmatch.cli.messages import say
-from probmatch.cli.outputs import PictureFlags, PrintingFlags, draw_answer, write_report
+from probmatch.cli.outputs import PictureFlags, PrintingFlags, draw_answer, exit_status, save_or_say_why, write_report
 from probmatch.cli.patterns import Patterns
 from probmatch.cli.places import Place
 from probmatch.engine.questions.accuracy import Ranking
 from probmatch.engine.questions.extras import Witnessing
-from probmatch.engine.questions.kinds import InfluenceQuestion, LocateQuestion, Question, SearchQuestion
-from probmatch.errors import ProbmatchError, memory_explained
+from probmatch.engine.questions.kinds import InfluenceQuestion, LocateQuestion, PatternQuestion, SearchQuestion
+from probmatch.errors import ProbmatchError
 from probmatch.options.declaring import options_of
 from probmatch.store.names import answer_name
 
@@ -25,20 +22,16 @@ if TYPE_CHECKING:
     from probmatch.engine.sources.askable import GraphsInMemory
     from probmatch.store.asking import StoredGraphs
 
-_COMPLETE = 0
-_FAILURE = 1
-_UNDECIDED = 3
-
 _NEEDED_BY_A_REPORT = ("witness", "all", "why")
 
 
-def answer(kind: type[Question[Any]], given: dict[str, Any]) -> int:
+def answer(kind: type[PatternQuestion[Any]], given: dict[str, Any]) -> int:
     """`given` has the flags that the user set. Returns the exit status."""
     return _Command(kind, given).run()
 
 
 class _Command:
-    def __init__(self, kind: type[Question[Any]], given: dict[str, Any]) -> None:
+    def __init__(self, kind: type[PatternQuestion[Any]], given: dict[str, Any]) -> None:
         """Checks all that can be checked without the graphs, so that a mistake does not cost a server's start."""
         self._kind = kind
         parameters = given.get("parameters")
@@ -74,9 +67,7 @@ class _Command:
         printer.end()
         if self._pictures.report:
             write_report(for_report, self._pictures.report, f"{self._patterns.title} in {self._place.title}")
-        if self._has_failed_to_save:
-            return _FAILURE
-        return _UNDECIDED if printer.undecided or self._patterns.past_limits else _COMPLETE
+        return exit_status(self._has_failed_to_save, is_undecided=bool(printer.undecided or self._patterns.past_limits))
 
     def _answer_all(self, graphs: GraphsInMemory | StoredGraphs, printer: Printer[Any]) -> dict[str, Any]:
         """Returns the answers by name, if a report needs them."""
@@ -95,30 +86,14 @@ class _Command:
                 printer.add(name, found)
             else:
                 saved_name = answer_name(self._printing.save, name if self._patterns.are_several else None)
-                found = self._ask_and_save(graphs, question, saved_name, partial(printer.add, name))
+                found, basis = graphs.ask_for_saving(question)
+                printer.add(name, found)
+                self._has_failed_to_save |= not save_or_say_why(graphs, saved_name, found, basis)
             if self._pictures.draw:
                 draw_answer(found, graphs, self._pictures.draw)
             if self._pictures.report:
                 for_report[name] = found
         return for_report
-
-    def _ask_and_save(
-        self, graphs: StoredGraphs, question: Question[Any], name: str, show: Callable[[Any], None]
-    ) -> Any:
-        """The answer is shown first, and whether it is saved or not."""
-        from probmatch.store.writing.answers import not_saved, save_answer
-
-        found, basis = graphs.ask_for_saving(question)
-        show(found)
-        try:
-            with memory_explained():
-                save_answer(graphs.database, name, found, basis)
-        except ProbmatchError as error:
-            say(f"Error: {not_saved(name, error)}")
-            self._has_failed_to_save = True
-        else:
-            say(f"Saved the answer as {name!r}.")
-        return found
 
     def _open_graphs(self) -> contextlib.AbstractContextManager[GraphsInMemory | StoredGraphs]:
         question = self._common_question

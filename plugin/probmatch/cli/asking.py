@@ -1,4 +1,4 @@
-"""`probmatch search`, `locate`, `count` and `influence`."""
+"""`probmatch search`, `locate`, `count`, `influence` and `census`."""
 
 from __future__ import annotations
 
@@ -10,9 +10,17 @@ import click
 
 from probmatch.cli import flags
 from probmatch.cli.answering import answer
+from probmatch.cli.census import take_census
 from probmatch.cli.outputs import PictureFlags, PrintingFlags
 from probmatch.cli.patterns import PatternFlags
-from probmatch.engine.questions.kinds import CountQuestion, InfluenceQuestion, LocateQuestion, SearchQuestion
+from probmatch.engine.questions.kinds import (
+    CensusQuestion,
+    CountQuestion,
+    InfluenceQuestion,
+    LocateQuestion,
+    SearchQuestion,
+)
+from probmatch.engine.questions.what import Parameters
 from probmatch.model.correlations.options import CorrelationOptions
 from probmatch.readers.options import ReadOptions
 from probmatch.store.projecting.options import EntityOptions
@@ -113,7 +121,27 @@ def influence(**values: Any) -> int:
     return answer(InfluenceQuestion, flags.set_by_user(values))
 
 
-COMMANDS = (search, locate, count, influence)
+@click.command()
+@flags.collection
+@_files
+@_query
+@flags.of(CensusQuestion, Parameters, PrintingFlags, PictureFlags)
+@_reading
+def census(**values: Any) -> int:
+    """Count every motif of 3 or 4 vertices, and test which are surprising.
+
+    Motifs are induced, and labels, loops and parallel edges play no part. With --shuffles, sampled worlds are compared
+    with rewirings of them in which every vertex keeps its degrees.
+
+    \b
+    Example:
+      probmatch census --files web.csv --directed --shuffles 1000 --draw profile.svg
+      probmatch census --collection demo --size 4 --roles --top 3
+    """
+    return take_census(flags.set_by_user(values))
+
+
+COMMANDS = (search, locate, count, influence, census)
 
 
 def spread_files(arguments: list[str]) -> list[str]:

@@ -78,3 +78,7 @@ def _handled(logger: logging.Logger, handler: logging.Handler) -> Iterator[None]
         yield
     finally:
         logger.removeHandler(handler)
+
+
+def say_unsettled(count: int, what: str) -> None:
+    say(f"Warning: {count:,} {what}; a larger --timeout or --budget may settle them.")

@@ -1,4 +1,4 @@
-"""Where a command's answers go besides standard output: into Neo4j, a picture or a report."""
+"""Where a command's answers go besides standard output: into Neo4j, a picture, a report and the exit status."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import probmatch
 from probmatch.cli.messages import say
-from probmatch.errors import OptionError, shown
+from probmatch.errors import OptionError, ProbmatchError, memory_explained, shown
 from probmatch.options.declaring import Options, option
 from probmatch.options.values import Takes, checked_later, one_of
 from probmatch.output.formats import picture_format, report_format
@@ -16,6 +16,13 @@ from probmatch.output.formats import picture_format, report_format
 if TYPE_CHECKING:
     from probmatch.engine.answers import Answer, InfluenceAnswer
     from probmatch.engine.sources.askable import Askable
+    from probmatch.store.asking import StoredGraphs
+    from probmatch.store.writing.answer_nodes import SavableAnswer
+    from probmatch.store.writing.answers import Basis
+
+_COMPLETE = 0
+_FAILURE = 1
+_UNDECIDED = 3
 
 
 def _checked_picture(_name: str, path: str) -> str:
@@ -43,13 +50,33 @@ class PictureFlags(Options):
     draw: str | None = option(
         None,
         Takes(_checked_picture, "FILE"),
-        "Draw the most probable match, or the edges that matter, as .svg, .png or .pdf.",
+        "Draw the most probable match, the edges that matter or the census, as .svg, .png or .pdf.",
     )
     report: str | None = option(
         None,
         Takes(_checked_report, "FILE"),
         "Write the answer as one page of .html; or its heat map as .svg, .png or .pdf.",
     )
+
+
+def exit_status(has_failed_to_save: bool, is_undecided: bool) -> int:
+    if has_failed_to_save:
+        return _FAILURE
+    return _UNDECIDED if is_undecided else _COMPLETE
+
+
+def save_or_say_why(graphs: StoredGraphs, name: str, answer: SavableAnswer, basis: Basis) -> bool:
+    """Returns whether it was saved. Print the answer first, since this may take long or fail."""
+    from probmatch.store.writing.answers import not_saved, save_answer
+
+    try:
+        with memory_explained():
+            save_answer(graphs.database, name, answer, basis)
+    except ProbmatchError as error:
+        say(f"Error: {not_saved(name, error)}")
+        return False
+    say(f"Saved the answer as {name!r}.")
+    return True
 
 
 def draw_answer(answer: Answer[Any] | InfluenceAnswer, graphs: Askable, path: str) -> None:

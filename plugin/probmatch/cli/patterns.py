@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from probmatch.engine.questions.kinds import Question
+from probmatch.engine.questions.kinds import PatternQuestion
 from probmatch.options.declaring import Options, option
 from probmatch.options.values import checked_later
 
@@ -49,13 +49,13 @@ class Patterns:
         self.title: str = self._like or text or Path(files.pattern_file or files.like_file or "").name
         self.past_limits = 0  # sets that make a pattern which cannot be searched as asked
 
-    def check_fit(self, kind: type[Question[Any]], keywords: Mapping[str, Any]) -> None:
+    def check_fit(self, kind: type[PatternQuestion[Any]], keywords: Mapping[str, Any]) -> None:
         """A mistake should not surface after half the patterns."""
         for written in self._written:
             question = kind.about(written.pattern, {**written.options, **keywords})
             question.check_fits(written.pattern)
 
-    def extra_keywords(self, kind: type[Question[Any]]) -> dict[str, Any]:
+    def extra_keywords(self, kind: type[PatternQuestion[Any]]) -> dict[str, Any]:
         """What is asked of these patterns besides what the user gave."""
         if self._member_file is None:
             return {}
@@ -63,7 +63,7 @@ class Patterns:
 
         return keywords_for_sets(kind)
 
-    def listed(self, graphs: Askable, question: Question[Any]) -> list[NamedPattern]:
+    def listed(self, graphs: Askable, question: PatternQuestion[Any]) -> list[NamedPattern]:
         from probmatch.api.several import patterns_of_sets
         from probmatch.engine.asking import example_in
         from probmatch.engine.questions.example import members_of

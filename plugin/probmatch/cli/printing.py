@@ -10,7 +10,7 @@ from typing import Any, Generic
 
 import click
 
-from probmatch.cli.messages import say
+from probmatch.cli.messages import say, say_unsettled
 from probmatch.cli.outputs import PrintingFlags
 from probmatch.cli.patterns import Patterns
 from probmatch.engine.answers import Answer, CountAnswer, InfluenceAnswer, Match
@@ -20,7 +20,7 @@ from probmatch.engine.questions.kinds import (
     CountQuestion,
     InfluenceQuestion,
     LocateQuestion,
-    Question,
+    PatternQuestion,
     SearchQuestion,
 )
 from probmatch.errors import counted
@@ -33,7 +33,7 @@ _LONGEST_HEADING = 200  # characters of a pattern that the user wrote, and so kn
 
 
 class Printer(ABC, Generic[AnswerKind]):
-    def __init__(self, question: Question[Any], printing: PrintingFlags, patterns: Patterns) -> None:
+    def __init__(self, question: PatternQuestion[Any], printing: PrintingFlags, patterns: Patterns) -> None:
         """`question` has the options that the user gave. A report asks for more, which is not printed."""
         self.undecided = 0
         self._format = printing.format
@@ -87,13 +87,13 @@ class Printer(ABC, Generic[AnswerKind]):
     def _note_undecided(self, count: int, what: str) -> None:
         self.undecided += count
         if count:
-            say(f"Warning: {count:,} {what}; a larger --timeout or --budget may settle them.")
+            say_unsettled(count, what)
 
 
 class _MatchPrinter(Printer[Answer[Match]]):
     """For graphs and for rows. Answers wait for each other if they share a table, or their vertices are compared."""
 
-    def __init__(self, question: Question[Any], printing: PrintingFlags, patterns: Patterns) -> None:
+    def __init__(self, question: PatternQuestion[Any], printing: PrintingFlags, patterns: Patterns) -> None:
         super().__init__(question, printing, patterns)
         self._lists_all = isinstance(question, SearchQuestion) and question.lists_all
         self._shows_reasons = isinstance(question, SearchQuestion) and question.why
@@ -158,7 +158,7 @@ class _MatchPrinter(Printer[Answer[Match]]):
 
 
 class _CountPrinter(Printer[CountAnswer]):
-    def __init__(self, question: Question[Any], printing: PrintingFlags, patterns: Patterns) -> None:
+    def __init__(self, question: PatternQuestion[Any], printing: PrintingFlags, patterns: Patterns) -> None:
         super().__init__(question, printing, patterns)
         self._json_records: list[dict[str, Any]] = []
 
@@ -200,5 +200,7 @@ _PRINTERS: dict[str, type[Printer[Any]]] = {
 }
 
 
-def printer_for(question: Question[AnswerKind], printing: PrintingFlags, patterns: Patterns) -> Printer[AnswerKind]:
+def printer_for(
+    question: PatternQuestion[AnswerKind], printing: PrintingFlags, patterns: Patterns
+) -> Printer[AnswerKind]:
     return _PRINTERS[question.name](question, printing, patterns)

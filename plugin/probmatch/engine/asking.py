@@ -11,9 +11,11 @@ from probmatch.engine.questions.example import Example, members_of
 from probmatch.engine.questions.extras import Explaining, Witnessing
 from probmatch.engine.questions.kinds import (
     AnswerKind,
+    CensusQuestion,
     CountQuestion,
     InfluenceQuestion,
     LocateQuestion,
+    PatternQuestion,
     ProbabilityQuestion,
     Question,
     SearchQuestion,
@@ -21,6 +23,7 @@ from probmatch.engine.questions.kinds import (
 from probmatch.engine.questions.what import ByExample, Similarity
 from probmatch.engine.questions.where import Scope
 from probmatch.engine.running import warm_up
+from probmatch.engine.running.censusing import run_census
 from probmatch.engine.running.compiling import takes_path_matcher
 from probmatch.engine.running.context import add_context
 from probmatch.engine.running.counting import run_count
@@ -28,7 +31,7 @@ from probmatch.engine.running.influencing import run_influence
 from probmatch.engine.running.locating import run_locate
 from probmatch.engine.running.loops import warn_of_loops
 from probmatch.engine.running.runner import open_runner
-from probmatch.engine.running.screening import Screened, screen
+from probmatch.engine.running.screening import open_in_time, screen
 from probmatch.engine.running.searching import run_probability, run_search
 from probmatch.engine.sources.askable import Askable
 from probmatch.engine.sources.selection import EVERY_GRAPH
@@ -38,9 +41,10 @@ from probmatch.model.patterns.pattern import Pattern
 
 
 class _Procedure(NamedTuple):
-    run: Callable[[Screened, Any], Any]  # from the screened graphs and the question to its answer
+    # To the answer: from the screened graphs and the question; or with no pattern, from a runner, a source and that.
+    run: Callable[..., Any]
     kernels: tuple[warm_up.WarmUp, ...]  # in the order in which it needs them
-    path_kernels: tuple[warm_up.WarmUp, ...]  # the same, for a pattern that takes the matcher of paths
+    path_kernels: tuple[warm_up.WarmUp, ...] = ()  # the same, for a pattern that takes the matcher of paths
 
 
 _PROCEDURES = {
@@ -51,27 +55,44 @@ _PROCEDURES = {
     ),
     CountQuestion.name: _Procedure(run_count, (warm_up.for_counting,), (warm_up.for_counting_paths,)),
     InfluenceQuestion.name: _Procedure(run_influence, (warm_up.for_influence,), (warm_up.for_influence_of_paths,)),
+    CensusQuestion.name: _Procedure(run_census, (warm_up.for_census,)),
 }
 
 
 def ask(graphs: Askable, question: Question[AnswerKind]) -> AnswerKind:
+    answer: AnswerKind
     with recorded_warnings() as warnings:
-        pattern = _pattern_of(question, graphs)
-        answer: AnswerKind = _answer(graphs, question, pattern)
-    of_the_example = () if pattern.origin is None else pattern.origin.warnings
-    answer.warnings = list(dict.fromkeys([*of_the_example, *warnings]))
+        if isinstance(question, PatternQuestion):
+            answer = _answer_about_pattern(graphs, question)
+        else:
+            answer = _answer_without_pattern(graphs, question)
+    answer.warnings = list(dict.fromkeys([*answer.warnings, *warnings]))
     return answer
 
 
-def _answer(graphs: Askable, question: Question[Any], pattern: Pattern) -> Any:
+def _answer_without_pattern(graphs: Askable, question: Question[Any]) -> Any:
+    """No index helps, so every graph is looked at."""
+    procedure = _PROCEDURES[question.name]
+    open_source = graphs.opener(question.group(Scope).selection)
+    with open_runner(question, procedure.kernels) as runner:
+        source = open_in_time(runner, open_source, question.observations)
+        answer = procedure.run(runner, source, question)
+        add_context(answer, answer.records, runner, source, question)
+    return answer
+
+
+def _answer_about_pattern(graphs: Askable, question: PatternQuestion[Any]) -> Any:
+    pattern = _pattern_of(question, graphs)
     question.check_fits(pattern)
     open_source = graphs.opener(question.group(Scope).selection, explaining=bool(question.group(Explaining).explain))
     with open_runner(question, _kernels_for(question, pattern)) as runner:
         screened = screen(runner, open_source, pattern, question)
         answer = _PROCEDURES[question.name].run(screened, question)
-        add_context(answer, answer.records, screened, question)
+        add_context(answer, answer.records, runner, screened.source, question, screened.pattern)
         warn_of_loops(screened, question)
     warn_of_unmet_edge_tests(screened.source, screened.pattern, screened.supply.unmet_edge_tests)
+    if pattern.origin is not None:
+        answer.warnings = list(pattern.origin.warnings)
     return answer
 
 
@@ -86,7 +107,7 @@ def warm_up_meanwhile(kind: type[Question[Any]]) -> None:
     warm_up.meanwhile(_PROCEDURES[kind.name].kernels[0])
 
 
-def _kernels_for(question: Question[Any], pattern: Pattern) -> list[warm_up.WarmUp]:
+def _kernels_for(question: PatternQuestion[Any], pattern: Pattern) -> list[warm_up.WarmUp]:
     procedure = _PROCEDURES[question.name]
     by_paths = takes_path_matcher(question, pattern)
     kernels = list(procedure.path_kernels if by_paths else procedure.kernels)
@@ -105,7 +126,7 @@ def _kernels_for(question: Question[Any], pattern: Pattern) -> list[warm_up.Warm
     return kernels
 
 
-def _pattern_of(question: Question[Any], graphs: Askable) -> Pattern:
+def _pattern_of(question: PatternQuestion[Any], graphs: Askable) -> Pattern:
     """The one that was given, or the one that the example makes."""
     example = question.group(ByExample)
     has_pattern = question.pattern is not None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from probmatch.errors import OptionError, shown
-from probmatch.options.checks import check_number, checked_switch
+from probmatch.options.checks import check_number, checked_switch, checked_switch_or_none
 
 
 def unchanged(value: Any) -> Any:
@@ -31,6 +31,7 @@ class Takes:
 
 
 SWITCH = Takes(checked_switch, metavar=None)
+SWITCH_OR_NONE = Takes(checked_switch_or_none, metavar=None)
 
 
 def number(metavar: str, low: float, high: float, *, above: bool = False, below: bool = False) -> Takes:

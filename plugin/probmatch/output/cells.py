@@ -6,7 +6,7 @@ import decimal
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from probmatch.engine.answers import Answer, Count, Fullest, Influence, Match, Row
+from probmatch.engine.answers import Answer, Count, Fullest, Match, MotifCount, OfGraph, Role, Row
 from probmatch.output.wording import (
     edges_text,
     forbidden_text,
@@ -53,7 +53,7 @@ def sections_of(answer: Answer) -> list[Section]:
     return list(sections.values())
 
 
-def has_graph_names(records: Sequence[Match | Count | Influence]) -> bool:
+def has_graph_names(records: Sequence[OfGraph]) -> bool:
     return any(record.graph_name is not None for record in records)
 
 
@@ -61,7 +61,7 @@ def graph_header(is_named: bool) -> list[str]:
     return ["graph", "graph name"] if is_named else ["graph"]
 
 
-def graph_cells(record: Match | Count | Influence, is_named: bool) -> list[str]:
+def graph_cells(record: OfGraph, is_named: bool) -> list[str]:
     return [record.graph, record.graph_name or ""] if is_named else [record.graph]
 
 
@@ -136,11 +136,17 @@ def value_names(records: Sequence[Row | Count]) -> list[str]:
     return next((list(record.values) for record in records if record.values), [])
 
 
-def _count_row(count: Count, variables: list[str], columns: list[str]) -> list[str]:
+def expected_cells(count: Count | MotifCount | Role) -> tuple[str, str]:
+    """The expected number and its interval."""
     lower = number_text(count.lower, decimal.ROUND_FLOOR)
     upper = number_text(count.upper, decimal.ROUND_CEILING)
     expected = f"≥ {lower}" if count.rough else number_text(count.expected)
     interval = "-" if count.method == "exact" else f"{lower} to {upper}"
+    return expected, interval
+
+
+def _count_row(count: Count, variables: list[str], columns: list[str]) -> list[str]:
+    expected, interval = expected_cells(count)
     row = []
     if variables:
         row += _vertex_cells(count.vertices | count.names, variables)

@@ -171,7 +171,9 @@ def _charts_to_choose_from(influences: object) -> dict[str, Chart]:
     elif answer is not None:
         edges = _by_graph(answer.edges)
     else:
-        raise OptionError(f"draw takes one match, such as result[0], or a result of influence, not {shown(influences)}")
+        raise OptionError(
+            f"draw takes one match, such as result[0], or a result of influence or census, not {shown(influences)}"
+        )
 
     if answer is None:
         charts = {graph_id: Chart(edges[graph_id], directed=False, outcome=None) for graph_id in edges}

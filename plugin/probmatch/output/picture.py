@@ -1,4 +1,4 @@
-"""`draw`: the picture of a match, of a graph that does not match, or of the edges that matter."""
+"""`draw`: the picture of a match, of a graph that does not match, of the edges that matter, or of a census."""
 
 from __future__ import annotations
 
@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from probmatch.engine.answers import Fullest, Influence, InfluenceAnswer, Match
+from probmatch.engine.answers import CensusAnswer, Fullest, Influence, InfluenceAnswer, Match, MotifCount
 from probmatch.errors import OptionError, shown
+from probmatch.output.census.given import census_in
+from probmatch.output.census.picture import census_figure, counts_of_graph
 from probmatch.output.influence_chart import chart_of_graph
 from probmatch.output.influence_picture import influence_figure
 from probmatch.output.match_picture import figure_of
@@ -19,13 +21,13 @@ from probmatch.readers.graphs import one_graph
 
 def draw(
     graph: object,
-    match: Match | Sequence[Influence] | InfluenceAnswer,
+    match: Match | Sequence[Influence] | InfluenceAnswer | Sequence[MotifCount] | CensusAnswer,
     path: FileOrBuffer | None = None,
     *,
     ax: Axes | None = None,
     format: str | None = None,
 ) -> Figure:
-    """Draw a match in its graph, or the edges that are most worth testing, and return Matplotlib's figure.
+    """Draw a match in its graph, the edges that are most worth testing, or a census, and return Matplotlib's figure.
 
     The picture of a match shows the fullest placement of the pattern. More probable edges are darker, those that it
     lacks are dashed, and forbidden ones are dotted. A path is drawn as its most probable route. Up to six vertices are
@@ -33,15 +35,17 @@ def draw(
 
     The picture of `influence` shows up to 25 edges, wider for a larger gain, and where each would move the answer.
 
+    The picture of a census has a bar for each motif of one graph, or a heat map of several graphs.
+
     Parameters
     ----------
     graph
         The match's graph: a `Graph`, or anything else from which `probmatch.read` gets exactly one. For a stored
         graph, `Collection.around(match)` reads only as much as the picture shows. For the result of `influence`,
-        the graph's id is enough, and so is None if only one graph was asked.
+        the graph's id is enough, and so is None if only one graph was asked. For a census, None draws all.
     match
         A match or a row that was found with `witness=True`, one of the `others` of a search with `why=True`, or the
-        result of `influence` or a part of it.
+        result of `influence` or `census`, or a part of that.
     path
         A file whose name ends in .svg, .png or .pdf, or a buffer. Without it, nothing is written.
     ax
@@ -60,11 +64,14 @@ def draw(
     >>> match = probmatch.search(edges, "(x:a)--(y)--(z)", witness=True)[0]
     >>> figure = probmatch.draw(edges, match, "match.svg")
     >>> figure = probmatch.draw(edges, probmatch.influence(edges, "(x:a)--(y)--(z)"), "influence.svg")
+    >>> figure = probmatch.draw(None, probmatch.census(edges), "census.svg")
     """
     target = target_of(path, format)
     if isinstance(match, Match):
         fullest = _placement_to_draw(match)
         figure = figure_of(one_graph(graph, match.graph), match, fullest, ax)
+    elif census := census_in(match):
+        figure = census_figure(counts_of_graph(graph, census.counts), census.answer, axes=ax)
     else:
         figure = influence_figure([chart_of_graph(graph, match)], ax)
     if target is not None:

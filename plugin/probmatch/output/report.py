@@ -8,11 +8,13 @@ import json
 import os
 import string
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from probmatch.engine.answers import Answer, Influence, InfluenceAnswer
+from probmatch.engine.answers import Answer, CensusAnswer, Influence, InfluenceAnswer, MotifCount
 from probmatch.errors import OptionError, ProbmatchError, shown
+from probmatch.output.census.given import census_in
 from probmatch.output.formats import report_format
 from probmatch.output.influence_chart import influence_answer_of
 from probmatch.output.influence_data import influence_data
@@ -30,19 +32,22 @@ _SCRIPTS = ("elements", "drawing", "saving", "head", "placement", "influence", "
 
 
 def report(
-    results: Reportable | Mapping[str, Reportable], path: str | os.PathLike[str], title: str = ""
+    results: Reportable | Mapping[str, Reportable] | CensusAnswer | Sequence[MotifCount],
+    path: str | os.PathLike[str],
+    title: str = "",
 ) -> Figure | None:
     """Write results as one page of HTML, which needs no network, or draw their heat map.
 
     The page says what was asked. It has a map of patterns by graphs, a table that can be sorted, filtered and saved,
     and a picture of the chosen row. It holds at most 10,000 rows of each pattern and status, and a warning says if
-    there were more.
+    there were more. The page of a census has its picture and plain tables.
 
     Parameters
     ----------
     results
         A result of `search`, `locate` or `influence`, or a dict of results by the names of their patterns. Ask with
         `witness=True` for the pictures, and with `why=True` or `all=True` for the graphs that do not match.
+        Or one result of `census`.
     path
         The file to write. If its name ends in .svg, .png or .pdf, it gets a picture and no page: the heat map, or
         for `influence` the edges by their gain.
@@ -65,6 +70,9 @@ def report(
     if not isinstance(title, str):
         raise OptionError(f"a report's title must be text, not {shown(title)}")
     file_format = report_format(path)
+    census = census_in(results)
+    if census is not None and census.answer is not None:
+        return _report_census(replace(census.answer, motifs=census.counts), path, file_format, title)
     searches, influences = _answers_in(results)
     if file_format == "html":
         data = influence_data(influences, title) if influences else report_data(searches, title)
@@ -76,6 +84,19 @@ def report(
     from probmatch.output.targets import Target
 
     figure = figure_of_influences(influences, title) if influences else figure_of_searches(searches, title)
+    Target(path, file_format).write(figure)
+    return figure
+
+
+def _report_census(answer: CensusAnswer, path: str | os.PathLike[str], file_format: str, title: str) -> Figure | None:
+    from probmatch.output.census.page import census_page
+    from probmatch.output.census.picture import census_figure
+    from probmatch.output.targets import Target
+
+    if file_format == "html":
+        _write(census_page(answer, title), path)
+        return None
+    figure = census_figure(answer.motifs, answer, title)
     Target(path, file_format).write(figure)
     return figure
 
@@ -93,7 +114,8 @@ def _answers_in(results: object) -> tuple[dict[str, Answer], dict[str, Influence
             searches[str(name)] = result
         else:
             raise OptionError(
-                f"a report takes a whole result of search, locate or influence, or a dict of them, not {shown(result)}"
+                "a report takes a whole result of search, locate or influence, or a dict of them, "
+                f"or one whole census; not {shown(result)}"
             )
     if searches and influences:
         raise OptionError("results of influence need a report of their own, apart from those of search and locate")

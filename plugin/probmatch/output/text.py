@@ -6,9 +6,20 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from probmatch.engine.answers import Answer, Context, Count, Explanation, GraphStory, InfluenceAnswer, Statement
+from probmatch.engine.answers import (
+    Answer,
+    CensusAnswer,
+    Context,
+    Count,
+    Explanation,
+    GraphStory,
+    InfluenceAnswer,
+    Role,
+    Statement,
+)
 from probmatch.errors import counted
 from probmatch.output.cells import Cells, count_cells, match_cells, sections_of
+from probmatch.output.census.cells import ROLES_TITLE, census_summary, motif_cells, role_cells
 from probmatch.output.escaping import visible
 from probmatch.output.influence_cells import GRAPHS_TITLE, edge_cells, own_probability_cells
 from probmatch.output.presence import presence_of
@@ -43,6 +54,20 @@ def influence_tables(answer: InfluenceAnswer, most: int | None = None) -> str:
         cells = own_probability_cells(answer.graphs[:most], answer)
         parts.append(f"{GRAPHS_TITLE}:\n" + _table_of_first(cells, total=len(answer.graphs)))
     return "\n\n".join([*parts, visible(influence_summary(answer))])
+
+
+def census_tables(answer: CensusAnswer, most: int | None = None) -> str:
+    """A table of the motifs and one of the roles, of `most` rows at most, and the summary."""
+    parts = []
+    if answer.motifs:
+        parts.append(_table_of_first(motif_cells(answer.motifs[:most]), total=len(answer.motifs)))
+    if answer.roles:
+        parts.append(f"{ROLES_TITLE}:\n" + roles_table(answer.roles, most))
+    return "\n\n".join([*parts, "\n".join(map(visible, census_summary(answer)))])
+
+
+def roles_table(roles: Sequence[Role], most: int | None = None) -> str:
+    return _table_of_first(role_cells(roles[:most]), total=len(roles))
 
 
 def _table_of_first(cells: Cells, total: int) -> str:

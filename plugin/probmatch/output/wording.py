@@ -10,12 +10,12 @@ from collections.abc import Mapping
 from probmatch.engine.answers import (
     Answer,
     Context,
-    Count,
     CountAnswer,
     Fullest,
     Influence,
     InfluenceAnswer,
     Match,
+    OfGraph,
     Route,
     WitnessEdge,
 )
@@ -74,7 +74,7 @@ def number_text(value: float | None, rounding: str = decimal.ROUND_HALF_EVEN) ->
     return chance(value, rounding)
 
 
-def graph_text(record: Match | Count | Influence) -> str:
+def graph_text(record: OfGraph) -> str:
     """A graph in a sentence or a caption: its name if it has one, with its id."""
     if record.graph_name is None or record.graph_name == record.graph:
         return record.graph

@@ -3,6 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Protocol
+
+
+class OfGraph(Protocol):
+    """Any record of an answer."""
+
+    graph: str
+    graph_name: str | None
 
 
 @dataclass(frozen=True)

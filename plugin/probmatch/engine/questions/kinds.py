@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self, TypeVar
 
+from probmatch import limits
 from probmatch.engine.questions.accuracy import Accuracy, Ranking
 from probmatch.engine.questions.effort import Effort, OnCluster
 from probmatch.engine.questions.evidence import Evidence
@@ -17,11 +18,12 @@ from probmatch.engine.questions.where import Scope
 from probmatch.errors import OptionError, PatternError, listed, shown
 from probmatch.options.checks import checked_several, is_boolean
 from probmatch.options.declaring import option, options_of, refuse_unknown
-from probmatch.options.values import SWITCH, Takes, number, one_of, whole_number
+from probmatch.options.values import SWITCH, SWITCH_OR_NONE, Takes, number, one_of, whole_number
 
 if TYPE_CHECKING:
     from probmatch.engine.answers import (  # noqa: F401
         Answer,
+        CensusAnswer,
         Context,
         CountAnswer,
         InfluenceAnswer,
@@ -37,22 +39,24 @@ _VARIABLES = Takes(partial(checked_several, wanted="a list of the pattern's vari
 
 
 @dataclass(frozen=True, kw_only=True)
-class Question(Meaning, Evidence, Accuracy, Effort, Generic[AnswerKind]):
+class Question(Evidence, Accuracy, Effort, Generic[AnswerKind]):
     """What every question has. `AnswerKind` is the type of its answer."""
 
     name: ClassVar[str]  # of its function, of its command, and of its kind in `serve`
     is_served: ClassVar[bool] = True  # whether a ProbQuestion node may ask it
 
-    pattern: object = None  # as the caller gave it; None where an example stands for it
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> Self:
+        return cls(**cls._own_keywords(keywords))
 
     @classmethod
-    def about(cls, pattern: object, keywords: Mapping[str, Any]) -> Self:
-        """The question that a caller's keywords describe. Another question's option is taken only at its default."""
+    def _own_keywords(cls, keywords: Mapping[str, Any]) -> dict[str, Any]:
+        """Another question's option is taken only at its default, and is left out."""
         declared = options_of(cls)
         for name, value in keywords.items():
             if name not in declared:
                 cls._refuse_unless_default(name, value)
-        return cls(pattern=pattern, **{name: value for name, value in keywords.items() if name in declared})
+        return {name: value for name, value in keywords.items() if name in declared}
 
     @classmethod
     def _refuse_unless_default(cls, name: str, value: object) -> None:
@@ -65,6 +69,16 @@ class Question(Meaning, Evidence, Accuracy, Effort, Generic[AnswerKind]):
         if not is_default:
             names = " and ".join(question.name for question in takers)
             raise OptionError(f"{name} is an option of {names}, not of {cls.name}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PatternQuestion(Meaning, Question[AnswerKind]):
+    pattern: object = None  # as the caller gave it; None where an example stands for it
+
+    @classmethod
+    def about(cls, pattern: object, keywords: Mapping[str, Any]) -> Self:
+        """The question that a caller's keywords describe."""
+        return cls(pattern=pattern, **cls._own_keywords(keywords))
 
     def check_fits(self, pattern: Pattern) -> None:
         """Refuse a pattern that these options do not fit."""
@@ -79,7 +93,7 @@ class Question(Meaning, Evidence, Accuracy, Effort, Generic[AnswerKind]):
 
 @dataclass(frozen=True, kw_only=True)
 class SearchQuestion(
-    ByExample, Similarity, Scope, Ranking, Witnessing, Explaining, OnCluster, Question["Answer[Match]"]
+    ByExample, Similarity, Scope, Ranking, Witnessing, Explaining, OnCluster, PatternQuestion["Answer[Match]"]
 ):
     """Which graphs probably contain the pattern?"""
 
@@ -96,7 +110,7 @@ class SearchQuestion(
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProbabilityQuestion(Similarity, Witnessing, Question["ProbabilityAnswer"]):
+class ProbabilityQuestion(Similarity, Witnessing, PatternQuestion["ProbabilityAnswer"]):
     """How probably does this one graph contain the pattern?"""
 
     name = "probability"
@@ -109,7 +123,7 @@ class ProbabilityQuestion(Similarity, Witnessing, Question["ProbabilityAnswer"])
 
 @dataclass(frozen=True, kw_only=True)
 class LocateQuestion(
-    ByExample, Similarity, Folding, Scope, Ranking, Witnessing, Explaining, OnCluster, Question["Answer[Row]"]
+    ByExample, Similarity, Folding, Scope, Ranking, Witnessing, Explaining, OnCluster, PatternQuestion["Answer[Row]"]
 ):
     """Where is the pattern?"""
 
@@ -149,7 +163,7 @@ class LocateQuestion(
 
 
 @dataclass(frozen=True, kw_only=True)
-class CountQuestion(ByExample, Folding, Scope, Question["CountAnswer"]):
+class CountQuestion(ByExample, Folding, Scope, PatternQuestion["CountAnswer"]):
     """How often does each graph have the pattern?"""
 
     name = "count"
@@ -182,7 +196,7 @@ class CountQuestion(ByExample, Folding, Scope, Question["CountAnswer"]):
 
 
 @dataclass(frozen=True, kw_only=True)
-class InfluenceQuestion(ByExample, Similarity, Scope, Question["InfluenceAnswer"]):
+class InfluenceQuestion(ByExample, Similarity, Scope, PatternQuestion["InfluenceAnswer"]):
     """Which edges are most worth testing?"""
 
     name = "influence"
@@ -199,12 +213,49 @@ class InfluenceQuestion(ByExample, Similarity, Scope, Question["InfluenceAnswer"
     )
 
 
+@dataclass(frozen=True, kw_only=True)
+class CensusQuestion(Scope, OnCluster, Question["CensusAnswer"]):
+    """How often does each graph have each small motif, and is that surprising?"""
+
+    name = "census"
+
+    size: int = option(3, whole_number("N", 3, 4), "The vertices of a motif: 3 or 4.", served=True)
+    shuffles: int = option(
+        0, whole_number("N", 0, limits.SHUFFLES), "Compare with so many sampled worlds, each rewired.", served=True
+    )
+    roles: bool = option(False, SWITCH, "Add how often each vertex is in each position of each motif.", served=True)
+    top: int | None = option(
+        None, whole_number("K", 1, 1e9), "With roles, keep so many vertices for each position.", served=True
+    )
+    precision: float | None = option(
+        None, number("P", 0, 0.5, above=True), "Of an estimate, as a share of it. Default 0.01.", served=True
+    )
+    method: Literal["auto", "sampling", "exact"] = option(
+        "auto", one_of("auto", "sampling", "exact"), "Force estimates, or exact values.", served=True
+    )
+    progress: bool | None = option(None, SWITCH_OR_NONE, "Show a bar. Default: on a terminal.")
+    induced: bool | None = option(None, SWITCH_OR_NONE, "Motifs are always induced.", served=True)
+    loops: bool | None = option(None, SWITCH_OR_NONE, "Loops are always ignored.", served=True)
+
+    def check_together(self) -> None:
+        super().check_together()
+        if self.top is not None and not self.roles:
+            raise OptionError(
+                "a census lists every motif; top keeps the first vertices of each role, so give roles too"
+            )
+        if self.induced is False:
+            raise OptionError("a census counts only induced motifs; for the others, give a motif's text to count")
+        if self.loops:
+            raise OptionError("a census ignores loops; to count a pattern that has one, ask count")
+
+
 QUESTIONS: tuple[type[Question[Any]], ...] = (
     SearchQuestion,
     ProbabilityQuestion,
     LocateQuestion,
     CountQuestion,
     InfluenceQuestion,
+    CensusQuestion,
 )
 
 

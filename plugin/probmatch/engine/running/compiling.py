@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from probmatch.engine.questions.kinds import LocateQuestion, Question
+from probmatch.engine.questions.kinds import LocateQuestion, PatternQuestion
 from probmatch.engine.questions.what import Folding, Similarity
 from probmatch.matching import matchers, paths
 from probmatch.matching.analysis.domains import AllowedSets
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 _ONLY_ROW = np.empty((1, 0), np.int32)  # of a question with no keys
 
 
-def semantics_of(question: Question[Any], pattern: Pattern) -> Semantics:
+def semantics_of(question: PatternQuestion[Any], pattern: Pattern) -> Semantics:
     similarity = question.group(Similarity)
     return Semantics(
         delta=similarity.delta_for(pattern),
@@ -44,12 +44,12 @@ def semantics_of(question: Question[Any], pattern: Pattern) -> Semantics:
     )
 
 
-def takes_path_matcher(question: Question[Any], pattern: Pattern) -> bool:
+def takes_path_matcher(question: PatternQuestion[Any], pattern: Pattern) -> bool:
     """The walk knows no unplaced variables, so rows that may have some go to the matcher of paths too."""
     return pattern.takes_path_matcher or (isinstance(question, LocateQuestion) and question.missing_vertices > 0)
 
 
-def compile_question(question: Question[Any], pattern: Pattern, directed: bool) -> Compiled:
+def compile_question(question: PatternQuestion[Any], pattern: Pattern, directed: bool) -> Compiled:
     """From an oriented pattern. The matcher of paths knows `induced` only as forbidden edges."""
     semantics = semantics_of(question, pattern)
     by_paths = takes_path_matcher(question, pattern)

@@ -6,21 +6,27 @@ import logging
 from collections.abc import Sequence
 from typing import Any
 
-from probmatch.engine.answers import Context, Count, ExampleUsed, Influence, Match
+from probmatch.engine.answers import Context, ExampleUsed, OfGraph
 from probmatch.engine.questions.kinds import Question
 from probmatch.engine.questions.what import Similarity
-from probmatch.engine.running.screening import Screened
-from probmatch.engine.sources.source import GraphTraits
+from probmatch.engine.running.runner import Runner
+from probmatch.engine.sources.source import GraphTraits, Source
 from probmatch.errors import listed, shown
+from probmatch.model.patterns.pattern import Pattern
 from probmatch.native.pool import OutOfTime
 
-_Record = Match | Count | Influence
 
-
-def add_context(answer: Context, records: Sequence[_Record], screened: Screened, question: Question[Any]) -> None:
-    origin = screened.pattern.origin
+def add_context(
+    answer: Context,
+    records: Sequence[OfGraph],
+    runner: Runner,
+    source: Source,
+    question: Question[Any],
+    pattern: Pattern | None = None,
+) -> None:
+    origin = None if pattern is None else pattern.origin
     graph_ids = {record.graph for record in records}
-    traits_of = _traits_by_id(screened, graph_ids if origin is None else {*graph_ids, origin.graph})
+    traits_of = _traits_by_id(runner, source, graph_ids if origin is None else {*graph_ids, origin.graph})
     name_of = {graph_id: traits.name for graph_id, traits in traits_of.items() if traits.name}
     if name_of:
         for record in records:
@@ -31,8 +37,8 @@ def add_context(answer: Context, records: Sequence[_Record], screened: Screened,
     answer.missing_vertices = similarity.missing_vertices
     answer.given = [str(observation) for observation in question.observations]
     answer.top = getattr(question, "top", None)
-    if origin is not None:
-        members = dict(zip(screened.pattern.variables, origin.members, strict=True))
+    if pattern is not None and origin is not None:
+        members = dict(zip(pattern.variables, origin.members, strict=True))
         answer.example = ExampleUsed(origin.graph, members, name_of.get(origin.graph))
 
     learnt = [shown(graph_id) for graph_id, traits in traits_of.items() if traits.is_learnt and graph_id in graph_ids]
@@ -45,14 +51,13 @@ def add_context(answer: Context, records: Sequence[_Record], screened: Screened,
         logging.getLogger("probmatch").info(note)
 
 
-def _traits_by_id(screened: Screened, graph_ids: set[str]) -> dict[str, GraphTraits]:
+def _traits_by_id(runner: Runner, source: Source, graph_ids: set[str]) -> dict[str, GraphTraits]:
     """There are none if the time is up."""
-    source = screened.source
     if not graph_ids:
         return {}
     positions = [position for position, graph_id in enumerate(source.ids) if graph_id in graph_ids]
     try:
-        traits_at = source.traits(positions) if source.at_hand else screened.runner.in_time(source.traits, positions)
+        traits_at = source.traits(positions) if source.at_hand else runner.in_time(source.traits, positions)
     except OutOfTime:
         return {}
     return {source.ids[position]: traits for position, traits in traits_at.items()}

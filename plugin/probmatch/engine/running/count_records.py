@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from probmatch.engine.answers import Count
+from probmatch.engine.questions.accuracy import Accuracy
 from probmatch.engine.questions.kinds import CountQuestion
 from probmatch.matching.counter import OccurrenceCount
 
@@ -31,7 +32,7 @@ def record_of(graph_id: str, found: OccurrenceCount, question: CountQuestion) ->
         lower=found.lower,
         upper=found.upper if math.isfinite(found.upper) else None,
         method=method,
-        rough=method != "exact" and _falls_short(found, question),
+        rough=method != "exact" and falls_short(found.expected, found.lower, found.upper, question),
     )
     if len(found.in_worlds) >= _FEWEST_WORLDS:
         quantiles = np.quantile(found.in_worlds, QUANTILES, method="inverted_cdf")
@@ -40,11 +41,12 @@ def record_of(graph_id: str, found: OccurrenceCount, question: CountQuestion) ->
     return count
 
 
-def _falls_short(estimate: OccurrenceCount, question: CountQuestion) -> bool:
-    if question.verifier == "exact":
+def falls_short(expected: float, lower: float, upper: float, asked: Accuracy) -> bool:
+    """Whether an estimated number is rough."""
+    if asked.verifier == "exact":
         return True
-    radius = max(estimate.upper - estimate.expected, estimate.expected - estimate.lower)
-    return radius > (question.precision or _TOLERATED_PRECISION) * estimate.expected
+    radius = max(upper - expected, expected - lower)
+    return radius > (asked.precision or _TOLERATED_PRECISION) * expected
 
 
 def largest_first(counts: list[Count], top: int | None) -> list[Count]:

@@ -24,7 +24,7 @@ from probmatch.native.pool import once
 
 Found = TypeVar("Found")
 
-_AIMED_PRECISION = 0.01  # half the width of an estimate's interval, as a share of the estimate
+AIMED_PRECISION = 0.01  # half the width of an estimate's interval, as a share of the estimate
 
 
 def count_goal_for(question: CountQuestion, shares: int) -> CountGoal:
@@ -32,7 +32,7 @@ def count_goal_for(question: CountQuestion, shares: int) -> CountGoal:
         budget=question.budget,
         seed=(question.seed or 0) % (1 << 63),
         risk=(1 - question.confidence) / max(shares, 1),
-        precision=question.precision or _AIMED_PRECISION,
+        precision=question.precision or AIMED_PRECISION,
         method=question.verifier,
         distribution=question.distribution,
         fold=question.fold,

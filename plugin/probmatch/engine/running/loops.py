@@ -17,7 +17,7 @@ import numpy as np
 
 from probmatch import limits
 from probmatch.engine.questions.accuracy import ANY_CHANCE, Ranking
-from probmatch.engine.questions.kinds import Question
+from probmatch.engine.questions.kinds import PatternQuestion
 from probmatch.engine.questions.what import variables_with_loops
 from probmatch.engine.questions.where import Scope
 from probmatch.engine.running.screening import Screened
@@ -61,7 +61,7 @@ class _Suspect(NamedTuple):
     is_proved: bool  # whether a placement on a loop was found, and not only left unrefuted
 
 
-def warn_of_loops(screened: Screened, question: Question[Any]) -> None:
+def warn_of_loops(screened: Screened, question: PatternQuestion[Any]) -> None:
     """Call it once the answer is complete: only the first to fetch a graph learns that it has changed."""
     if not (question.induced and question.loops) or screened.runner.overtime[0]:
         return
@@ -83,7 +83,7 @@ def _message(screened: Screened, suspect: _Suspect) -> str:
     return f"{message}; to ignore loops, give --no-loops (loops=False)"
 
 
-def _looped_graphs(screened: Screened, question: Question[Any]) -> Iterator[list[_LoopedGraph]]:
+def _looped_graphs(screened: Screened, question: PatternQuestion[Any]) -> Iterator[list[_LoopedGraph]]:
     """In small groups. The index's upper bounds ignore bans, so what they pruned was not pruned for its loops."""
     runner = screened.runner
     least = question.least_probability if isinstance(question, Ranking) else 0.0

@@ -6,7 +6,7 @@ import collections
 import contextlib
 import itertools
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 T = TypeVar("T")
+Item = TypeVar("Item")
 
 _GRACE_SECONDS = 0.5  # that a fetch may run past the deadline
 _FETCHES = 2  # at once: the server prepares one chunk while the client opens another
@@ -88,19 +89,19 @@ class Runner:
                 return
             yield Chunk(run, supply.fetch(run))
 
-    def map(self, function: Callable[[Packed], T], graphs: list[Packed | None]) -> list[T | None]:
-        """Call it for each graph that is there and that time allows. A hard one holds up no others."""
-        results: list[T | None] = [None] * len(graphs)
-        unclaimed = iter(range(len(graphs)))  # shared by the threads
+    def map(self, function: Callable[[Item], T], items: Sequence[Item | None]) -> list[T | None]:
+        """Call it for each item that is there and that time allows. A hard one holds up no others."""
+        results: list[T | None] = [None] * len(items)
+        unclaimed = iter(range(len(items)))  # shared by the threads
 
         def work() -> None:
             for number in unclaimed:
-                graph = graphs[number]
-                if graph is not None and not self.pool.stopped:
+                item = items[number]
+                if item is not None and not self.pool.stopped:
                     with contextlib.suppress(OutOfTime):
-                        results[number] = function(graph)
+                        results[number] = function(item)
 
-        tasks = [self.pool.submit(work) for _ in range(min(self.pool.threads, len(graphs)))]
+        tasks = [self.pool.submit(work) for _ in range(min(self.pool.threads, len(items)))]
         for task in tasks:
             task.result()
         return results

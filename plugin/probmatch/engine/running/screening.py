@@ -1,4 +1,4 @@
-"""Phases 1 and 2, with which every question begins: the graphs' structure, and the bounds from their index."""
+"""Phases 1 and 2, with which a question about a pattern begins: the graphs' structure, and their index's bounds."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 from probmatch.engine.answers import Stats
 from probmatch.engine.questions.doubts import warn_of_doubts
 from probmatch.engine.questions.extras import Explaining
-from probmatch.engine.questions.kinds import Question
+from probmatch.engine.questions.kinds import PatternQuestion
 from probmatch.engine.questions.where import Scope
 from probmatch.engine.running.compiling import Compiled, compile_question
 from probmatch.engine.running.outlines import screen_by_outlines
@@ -55,12 +55,11 @@ class Screened:
         return stats
 
 
-def screen(runner: Runner, open_source: Callable[[], Source], pattern: Pattern, question: Question[Any]) -> Screened:
+def screen(
+    runner: Runner, open_source: Callable[[], Source], pattern: Pattern, question: PatternQuestion[Any]
+) -> Screened:
     started_at = time.perf_counter()
-    try:
-        source = runner.in_time(_open, open_source, question.observations)
-    except OutOfTime:
-        raise DatabaseError("the timeout passed before Neo4j had listed the graphs; allow more time") from None
+    source = open_in_time(runner, open_source, question.observations)
     opened_at = time.perf_counter()
 
     pattern = pattern.oriented(source.directed)
@@ -99,6 +98,13 @@ def screen(runner: Runner, open_source: Callable[[], Source], pattern: Pattern, 
         stats=stats,
         finished_at=finished_at,
     )
+
+
+def open_in_time(runner: Runner, open_source: Callable[[], Source], observations: list[Observation]) -> Source:
+    try:
+        return runner.in_time(_open, open_source, observations)
+    except OutOfTime:
+        raise DatabaseError("the timeout passed before Neo4j had listed the graphs; allow more time") from None
 
 
 def _open(open_source: Callable[[], Source], observations: list[Observation]) -> Source:

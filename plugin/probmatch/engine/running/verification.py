@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _WAITING_CHUNKS = 3  # fetched and not yet verified, beyond one for each thread
-_CLUSTER_TASKS = 32  # so many or more, so that the workers end together
+CLUSTER_TASKS = 32  # so many or more, so that the workers end together
 _MOST_GRAPHS_IN_A_TASK = 500
 
 
@@ -127,7 +127,7 @@ class Verification:
 
 def cluster_chunks(supply: Supply, positions: list[int]) -> Iterator[list[int]]:
     """The graphs of each task."""
-    graphs_in_a_task = max(1, min(_MOST_GRAPHS_IN_A_TASK, len(positions) // _CLUSTER_TASKS))
+    graphs_in_a_task = max(1, min(_MOST_GRAPHS_IN_A_TASK, len(positions) // CLUSTER_TASKS))
     return chunks(supply.sizes, positions, graphs_in_a_task)
 
 

@@ -18,7 +18,7 @@ from probmatch.index.build import Block, build_block
 from probmatch.index.features import EITHER, EdgeType
 from probmatch.index.memory import MemoryIndex
 from probmatch.index.pattern_features import find_pattern_features
-from probmatch.matching import influence, matchers, paths
+from probmatch.matching import census, influence, matchers, paths
 from probmatch.matching.analysis.meaning import Analysis, Semantics, analyse
 from probmatch.matching.counter import CountGoal, count_occurrences
 from probmatch.matching.graphs.opening import open_fresh
@@ -136,6 +136,14 @@ def for_influence_of_paths() -> None:
     _for_influence_by(Compiled(as_pattern("(a)-[*]-(b)"), Semantics(), takes_path_matcher=True))
 
 
+@cache
+def for_census() -> None:
+    for method in ("sampling", "exact"):
+        goal = census.CensusGoal(size=3, roles=False, budget=_STEPS, seed=0, risk=0.5, precision=0.5, method=method)
+        census.expect_census(_triangle(), goal, NEVER)
+    census.run_shuffles(_triangle(), goal, range(1), NEVER)
+
+
 def for_questions_without_paths() -> None:
     for_searching()
     for_witnesses()
@@ -145,6 +153,7 @@ def for_questions_without_paths() -> None:
     for_counting()
     for_unions()
     for_influence()
+    for_census()
 
 
 def for_questions_with_paths() -> None:

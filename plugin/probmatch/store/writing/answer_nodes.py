@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from probmatch.engine.answers import (
     Answer,
+    CensusAnswer,
     Context,
     Count,
     CountAnswer,
@@ -15,6 +16,7 @@ from probmatch.engine.answers import (
     InfluenceAnswer,
     Match,
     Reason,
+    Role,
     Route,
     Row,
 )
@@ -22,7 +24,7 @@ from probmatch.model.graphs.values import is_storable
 from probmatch.output.cells import value_names
 from probmatch.output.wording import route_text
 
-SavableAnswer = Answer[Any] | CountAnswer | InfluenceAnswer
+SavableAnswer = Answer[Any] | CountAnswer | InfluenceAnswer | CensusAnswer
 
 _Properties = dict[str, Any]  # of a node
 
@@ -32,7 +34,7 @@ _LARGEST_FLOAT = 10**308
 class AnswerNodes(NamedTuple):
     answer: _Properties
     size: int  # how many entries it has
-    entries: Iterator[_Properties]  # of each match, count or edge, a graph at a time
+    entries: Iterator[_Properties]  # of each match, count, edge or role, a graph at a time
 
 
 def nodes_of(answer: SavableAnswer) -> AnswerNodes:
@@ -40,6 +42,8 @@ def nodes_of(answer: SavableAnswer) -> AnswerNodes:
         return _nodes_of_counts(answer)
     if isinstance(answer, InfluenceAnswer):
         return _nodes_of_influence(answer)
+    if isinstance(answer, CensusAnswer):
+        return _nodes_of_census(answer)
     return _nodes_of_matches(answer)
 
 
@@ -205,3 +209,26 @@ def _influence_edge_entry(edge: Influence) -> _Properties:
     entry = edge.to_dict()
     del entry["names"]
     return entry | {"status": "edge", "variables": ["source", "target"], "vertices": [edge.source, edge.target]}
+
+
+def _nodes_of_census(answer: CensusAnswer) -> AnswerNodes:
+    properties: _Properties = {
+        "kind": "census",
+        "size": answer.size,
+        "shuffles": answer.shuffles,
+        "roles": answer.roles is not None,
+        "matches": len(answer.motifs),
+        "undecided": sum(not graph.settled for graph in answer.graphs),
+        **_context_properties(answer),
+    }
+    entries = [graph.to_dict() | {"status": "graph"} for graph in answer.graphs]
+    entries += [count.to_dict() | {"status": "motif", "rank": rank} for rank, count in enumerate(answer.motifs)]
+    entries += [_role_entry(role) | {"rank": rank} for rank, role in enumerate(answer.roles or ())]
+    entries.sort(key=lambda entry: entry["graph"])
+    return AnswerNodes(properties, len(entries), iter(entries))
+
+
+def _role_entry(role: Role) -> _Properties:
+    """On a node, `variables` names those that are placed."""
+    placing = {"variables": [role.position], "vertices": [role.vertex], "position_variables": role.variables}
+    return role.to_dict() | placing | {"status": "role"}

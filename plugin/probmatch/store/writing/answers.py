@@ -42,7 +42,7 @@ class Proviso(NamedTuple):
 
 
 class SavedAnswer(TypedDict):
-    """A line of `probmatch answers`. A count has no threshold, delta or connected."""
+    """A line of `probmatch answers`. A count has no threshold, delta or connected, and a census no pattern either."""
 
     name: str
     matches: int
@@ -51,7 +51,7 @@ class SavedAnswer(TypedDict):
     delta: int | None
     connected: bool | None
     saved: str
-    pattern: str
+    pattern: str | None
     kind: str
     outdated: bool  # whether graphs have changed since it was computed
     outdated_since: str | None  # it stays None for an edit in Cypher, until that is refreshed

@@ -1,0 +1,148 @@
+"""The census of each graph: its expected numbers, and its shuffles."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING
+
+from probmatch import limits
+from probmatch.engine.answers import CensusAnswer
+from probmatch.engine.questions.kinds import CensusQuestion
+from probmatch.engine.running.census_doubts import remark_on
+from probmatch.engine.running.census_records import Found, Records, RoleChoice, choose_roles, records_of
+from probmatch.engine.running.counters import AIMED_PRECISION
+from probmatch.engine.running.jobs import Job, run_jobs
+from probmatch.engine.running.runner import Runner
+from probmatch.engine.sources.source import Source
+from probmatch.errors import OptionError, shown
+from probmatch.matching import census
+from probmatch.matching.graphs.view import Packed
+from probmatch.model.graphs import packed
+from probmatch.model.patterns.motifs import Motifs, motifs_of
+from probmatch.native.pool import OutOfTime
+from probmatch.support.progress import Progress, progress_bar
+
+if TYPE_CHECKING:
+    from probmatch.matching.census.null.shuffling import Run, Shuffles
+
+
+def run_census(runner: Runner, source: Source, question: CensusQuestion) -> CensusAnswer:
+    motifs = motifs_of(question.size, source.directed)
+    positions = list(range(len(source.ids)))
+    goal = _goal_for(question, len(positions))
+    records_at: dict[int, Records] = {}
+    gone: set[int] = set()
+    role_count = 0
+    total, unit = (len(positions) * question.shuffles, "shuffles") if question.shuffles else (len(positions), "graphs")
+    with progress_bar("Census", question.progress, total, unit) as advance:
+        for chunk in runner.fetch(source, positions, runner.pool.stop):
+            gone.update(chunk.fetched.gone)
+            graph_at = dict(zip(*chunk.present(), strict=True))
+            if question.roles:
+                _check_room_for_roles(source, graph_at, motifs)
+            found_at = _find(runner, graph_at, goal, question.shuffles, advance)
+            choice_at = _choose_roles(found_at, motifs, question, room=limits.LOCATED_ROWS - role_count)
+            role_count += sum(len(choice.cells) for choice in choice_at.values())
+            choice_at = _with_vertices(runner, source, choice_at)
+            for position, found in found_at.items():
+                records_at[position] = records_of(
+                    source.ids[position], found, choice_at.get(position), motifs, question
+                )
+
+    by_id = sorted(set(positions) - gone, key=source.ids.__getitem__)
+    all_records = [
+        records_at.get(position) or records_of(source.ids[position], Found(), None, motifs, question)
+        for position in by_id
+    ]
+    answer = CensusAnswer(
+        motifs=[count for records in all_records for count in records.motifs],
+        roles=[role for records in all_records for role in records.roles] if question.roles else None,
+        graphs=[records.graph for records in all_records],
+        size=question.size,
+        directed=source.directed,
+        shuffles=question.shuffles,
+    )
+    remark_on(answer, all_records, motifs)
+    return answer
+
+
+def _goal_for(question: CensusQuestion, graph_count: int) -> census.CensusGoal:
+    return census.CensusGoal(
+        size=question.size,
+        roles=question.roles,
+        budget=question.budget,
+        seed=(question.seed or 0) % (1 << 63),
+        risk=(1 - question.confidence) / max(graph_count, 1),
+        precision=question.precision or AIMED_PRECISION,
+        method=question.verifier,
+    )
+
+
+def _check_room_for_roles(source: Source, graph_at: Mapping[int, Packed], motifs: Motifs) -> None:
+    most_vertices = limits.ROLE_CELLS // len(motifs.positions)
+    for position, graph in graph_at.items():
+        if graph.count(packed.VERTICES) > most_vertices:
+            raise OptionError(
+                f"graph {shown(source.ids[position])} has {graph.count(packed.VERTICES):,} vertices, and the roles in "
+                f"these motifs are limited to {most_vertices:,}; for one motif, ask count with --by (by=)"
+            )
+
+
+def _find(
+    runner: Runner, graph_at: Mapping[int, Packed], goal: census.CensusGoal, shuffles: int, advance: Progress
+) -> dict[int, Found]:
+    """The expected numbers come first. The graphs then take turns, so that a timeout leaves each some shuffles."""
+    jobs = [Job(partial(census.expect_census, graph, goal), int(not shuffles)) for graph in graph_at.values()]
+    runs = [(position, run) for position, graph in graph_at.items() for run in census.runs_for(graph, shuffles)]
+    runs.sort(key=lambda position_and_run: position_and_run[1].start)
+    jobs += [Job(partial(census.run_shuffles, graph_at[position], goal, run), len(run)) for position, run in runs]
+
+    results = iter(run_jobs(runner, jobs, advance))
+    expectation_at = dict(zip(graph_at, itertools.islice(results, len(graph_at)), strict=True))
+    runs_at: dict[int, list[Run]] = {position: [] for position in graph_at}
+    for (position, _), run in zip(runs, results, strict=True):
+        if run is not None:
+            runs_at[position].append(run)
+
+    found_at = {}
+    for position, expectation in expectation_at.items():
+        is_over_budget = any(run.is_over_budget for run in runs_at[position])
+        found_at[position] = Found(expectation, None if is_over_budget else _merged(runs_at[position]), is_over_budget)
+    return found_at
+
+
+def _merged(runs: list[Run]) -> Shuffles | None:
+    parts = [run.shuffles for run in runs if run.shuffles is not None]
+    return functools.reduce(lambda merged, part: merged.merged(part), parts) if parts else None
+
+
+def _choose_roles(
+    found_at: Mapping[int, Found], motifs: Motifs, question: CensusQuestion, room: int
+) -> dict[int, RoleChoice]:
+    choice_at = {}
+    for position, found in found_at.items():
+        if question.roles and found.expectation is not None:
+            choice_at[position] = choose_roles(found.expectation, motifs, question.top)
+            room -= len(choice_at[position].cells)
+            if room < 0:
+                raise OptionError(
+                    f"there are more than {limits.LOCATED_ROWS:,} roles, which is the limit; "
+                    "keep the largest with --top (top=), or ask fewer graphs"
+                )
+    return choice_at
+
+
+def _with_vertices(runner: Runner, source: Source, choice_at: Mapping[int, RoleChoice]) -> dict[int, RoleChoice]:
+    """A graph that has changed is left out, as are all if the time is up."""
+    wanted = {position: sorted(set(choice.vertices)) for position, choice in choice_at.items()}
+    try:
+        named = runner.in_time(source.vertices, wanted) if wanted else {}
+    except OutOfTime:
+        return {}
+    return {
+        position: choice_at[position]._replace(vertex_at=dict(zip(wanted[position], vertices, strict=True)))
+        for position, vertices in named.items()
+    }

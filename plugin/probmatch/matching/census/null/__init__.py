@@ -1,0 +1,1 @@
+"""The null model: sampled worlds, each compared with its own rewiring."""

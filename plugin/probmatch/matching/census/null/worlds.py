@@ -1,0 +1,106 @@
+"""One sampled world at a time, as a list of the pairs that are joined in it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from probmatch.matching.census.formulas.ties import PairList
+from probmatch.matching.census.pairs import Pairs
+from probmatch.matching.graphs.sampler import Sampler, draw_row, make_sampler, reseed, turn_to
+from probmatch.matching.graphs.view import GraphView, look_at
+from probmatch.model.graphs import packed
+from probmatch.model.patterns.motifs import INWARD, MUTUAL
+from probmatch.native.bits import WORDS
+from probmatch.native.hashing import scramble
+from probmatch.native.jit import inline, kernel
+from probmatch.native.spans import Span, words_of
+from probmatch.native.structs import Int8, Int32, Struct
+
+_BATCH = 64 * WORDS
+
+
+class World(Struct):
+    """Its mutual pairs come first. Each of the others has its edge from its source to its target."""
+
+    pairs: PairList
+    mutual_count: int
+    counter: int  # from which its rewiring takes random numbers
+
+
+class WorldSource(Struct):
+    sampler: Sampler
+    address: int  # of the packed graph
+    seed: int
+    # Columns of `Pairs.edges`, and of `Pairs` itself.
+    edge_pairs: Span[Int32]
+    edge_states: Span[Int8]
+    edge_rows: Span[Int32]
+    sources: Span[Int32]
+    targets: Span[Int32]
+    states: Span[Int8]  # by pair, in the world that is being drawn
+
+
+def make_world(pairs: Pairs) -> World:
+    pair_list = PairList(
+        directed=pairs.directed,
+        sources=np.empty(len(pairs), np.int32),
+        targets=np.empty(len(pairs), np.int32),
+        outward=np.ones(len(pairs)),
+        inward=np.empty(len(pairs)),
+    )
+    return World(pairs=pair_list)
+
+
+def make_world_source(pairs: Pairs, seed: int) -> WorldSource:
+    """`pairs` must outlive it."""
+    graph = pairs.graph
+    return WorldSource(
+        sampler=make_sampler(GraphView(), graph.count(packed.EDGES) + graph.count(packed.NODES)),
+        address=graph.address,
+        seed=seed,
+        edge_pairs=pairs.edges.pairs.astype(np.int32),
+        edge_states=pairs.edges.states.astype(np.int8),
+        edge_rows=pairs.edges.rows.astype(np.int32),
+        sources=pairs.sources,
+        targets=pairs.targets,
+        states=np.zeros(len(pairs), np.int8),
+    )
+
+
+@kernel
+def draw_world(source: WorldSource, number: int, world: World) -> None:
+    """What it draws depends only on the graph, the seed and the number."""
+    sampler = source.sampler
+    if sampler.epoch == 0:
+        look_at(sampler.graph, source.address)
+        reseed(sampler, source.seed)
+    turn_to(sampler, number // _BATCH)
+    word, bit = divmod(number % _BATCH, 64)
+    mask_words = words_of(sampler.masks)
+    for edge in range(len(source.edge_rows)):
+        row = source.edge_rows[edge]
+        draw_row(sampler, row)
+        is_present = (mask_words[row * WORDS + word] >> bit) & 1
+        source.states[source.edge_pairs[edge]] |= is_present * source.edge_states[edge]
+
+    world.pairs.count = 0
+    for pair in range(len(source.states)):
+        if source.states[pair] == MUTUAL:
+            _move_into(world, source, pair)
+    world.mutual_count = world.pairs.count
+    for pair in range(len(source.states)):
+        if source.states[pair] != 0:
+            _move_into(world, source, pair)
+    world.counter = scramble(scramble(sampler.key) + number)
+
+
+@inline
+def _move_into(world: World, source: WorldSource, pair: int) -> None:
+    pairs = world.pairs
+    start, end = source.sources[pair], source.targets[pair]
+    if source.states[pair] == INWARD:
+        start, end = end, start
+    pairs.sources[pairs.count], pairs.targets[pairs.count] = start, end
+    pairs.inward[pairs.count] = 1.0 if source.states[pair] == MUTUAL else 0.0
+    pairs.count += 1
+    source.states[pair] = 0

@@ -1,0 +1,1 @@
+"""A census as tables, rows, pictures and a page."""
