@@ -22,7 +22,7 @@ def edges_of_motif(text):
 
 
 def census(graph, motifs, size):
-    """The expected number of each motif's text, and of each (text, variable, vertex). What is impossible is left out."""
+    """The expected number of each motif by its text, and of each (text, variable, vertex), where it is above 0."""
     text_of = {edges_of_motif(text): text for text in motifs}
     weights = naive.world_weights(graph)
     totals, roles = Counter(), Counter()

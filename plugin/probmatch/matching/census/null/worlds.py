@@ -20,10 +20,11 @@ _BATCH = 64 * WORDS
 
 
 class World(Struct):
-    """Its mutual pairs come first. Each of the others has its edge from its source to its target."""
+    """Its mutual pairs come first. The others are sorted by source, and have their edge from there to the target."""
 
     pairs: PairList
     mutual_count: int
+    one_way_starts: Span[Int32]  # vertex -> the places of its one-way edges
     counter: int  # from which its rewiring takes random numbers
 
 
@@ -48,7 +49,7 @@ def make_world(pairs: Pairs) -> World:
         outward=np.ones(len(pairs)),
         inward=np.empty(len(pairs)),
     )
-    return World(pairs=pair_list)
+    return World(pairs=pair_list, one_way_starts=np.empty(pairs.vertex_count + 1, np.int32))
 
 
 def make_world_source(pairs: Pairs, seed: int) -> WorldSource:
@@ -83,24 +84,45 @@ def draw_world(source: WorldSource, number: int, world: World) -> None:
         is_present = (mask_words[row * WORDS + word] >> bit) & 1
         source.states[source.edge_pairs[edge]] |= is_present * source.edge_states[edge]
 
-    world.pairs.count = 0
-    for pair in range(len(source.states)):
-        if source.states[pair] == MUTUAL:
-            _move_into(world, source, pair)
-    world.mutual_count = world.pairs.count
-    for pair in range(len(source.states)):
-        if source.states[pair] != 0:
-            _move_into(world, source, pair)
+    _lay_out(world, source)
     world.counter = scramble(scramble(sampler.key) + number)
 
 
 @inline
-def _move_into(world: World, source: WorldSource, pair: int) -> None:
-    pairs = world.pairs
-    start, end = source.sources[pair], source.targets[pair]
-    if source.states[pair] == INWARD:
-        start, end = end, start
-    pairs.sources[pairs.count], pairs.targets[pairs.count] = start, end
-    pairs.inward[pairs.count] = 1.0 if source.states[pair] == MUTUAL else 0.0
-    pairs.count += 1
+def _lay_out(world: World, source: WorldSource) -> None:
+    """Move the pairs out of `source.states`. Each vertex's run is filled from its end."""
+    pairs, starts = world.pairs, world.one_way_starts
+    for vertex in range(len(starts)):
+        starts[vertex] = 0
+    world.mutual_count = 0
+    for pair in range(len(source.states)):
+        if source.states[pair] == MUTUAL:
+            _put(pairs, world.mutual_count, source, pair)
+            world.mutual_count += 1
+        elif source.states[pair] != 0:
+            starts[_ends_of(source, pair)[0]] += 1
+
+    pairs.count = world.mutual_count
+    for vertex in range(len(starts)):
+        pairs.count += starts[vertex]
+        starts[vertex] = pairs.count
+    for pair in range(len(source.states)):
+        if source.states[pair] != 0:
+            start, _ = _ends_of(source, pair)
+            starts[start] -= 1
+            _put(pairs, starts[start], source, pair)
+
+
+@inline
+def _put(pairs: PairList, place: int, source: WorldSource, pair: int) -> None:
+    pairs.sources[place], pairs.targets[place] = _ends_of(source, pair)
+    pairs.inward[place] = 1.0 if source.states[pair] == MUTUAL else 0.0
     source.states[pair] = 0
+
+
+@inline
+def _ends_of(source: WorldSource, pair: int) -> tuple[int, int]:
+    """In the direction of its edge."""
+    if source.states[pair] == INWARD:
+        return source.targets[pair], source.sources[pair]
+    return source.sources[pair], source.targets[pair]
