@@ -14,5 +14,6 @@ RETURN found.graph AS graph, found.status AS status, found.probability AS probab
   places.variable AS variable, vertex.id AS vertex, vertex.label AS label, vertex.name AS name,
   found.vertices AS together, found.expected AS expected,
   [number IN [toIntegerOrNull(vertex.id)] WHERE toString(number) = vertex.id][0] AS vertex_number, outdated,
-  found.graph_name AS graph_name, found.reason_text AS reason, found.gain AS gain
+  found.graph_name AS graph_name, found.reason_text AS reason, found.gain AS gain,
+  found.motif AS motif, found.z AS z, found.q_value AS q_value
 ORDER BY coalesce(gain, probability) DESC, graph, together, variable

@@ -12,5 +12,6 @@ OPTIONAL MATCH (answer)-[:FOUND]->(found:ProbMatch)
 RETURN DISTINCT coalesce(question.status, 'waiting') AS status, question.error AS error, question.warnings AS warnings,
   found.graph AS graph, found.status AS outcome, found.probability AS probability, found.vertices AS vertices,
   found.expected AS expected, answer IS NOT NULL AND outdated AS outdated, found.graph_name AS graph_name,
-  found.reason_text AS reason, found.gain AS gain
+  found.reason_text AS reason, found.gain AS gain,
+  found.motif AS motif, found.z AS z, found.q_value AS q_value
 ORDER BY coalesce(gain, probability) DESC, graph

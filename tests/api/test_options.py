@@ -33,8 +33,9 @@ def switches_of(group):
     ],
 )
 def test_text_is_not_taken_for_a_switch(function, switch):
+    patterns = [] if function == "census" else [PAIR]
     with pytest.raises(probmatch.OptionError, match=f"{switch} must be true or false, not 'false'"):
-        getattr(probmatch, function)(PATH, PAIR, **{switch: "false"})
+        getattr(probmatch, function)(PATH, *patterns, **{switch: "false"})
 
 
 def test_a_number_that_may_mean_something_else_is_not_taken_for_a_switch():

@@ -93,6 +93,15 @@ def test_workers_get_the_allowed_edges_and_what_joins_read(client, collection, w
         assert shared_out.matches == alone.matches
 
 
+@pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
+def test_workers_take_a_census_and_share_one_graphs_shuffles(client, collection):
+    evidence = {("v0", "v1"): True}
+    for options in ({"shuffles": 5, "roles": True, "given": evidence}, {"shuffles": 1500, "only": "g3", "size": 4}):
+        alone = collection.census(**options)
+        assert all(graph.settled for graph in alone.graphs)
+        assert collection.census(scheduler=client, **options).to_dict() == alone.to_dict()
+
+
 def test_the_same_seed_gives_the_same_answer(client, collection, documents, online):
     options = {"method": "sampling", "seed": 5}
     alone = collection.search(TRIANGLE, **options)

@@ -120,6 +120,23 @@ def test_what_if_which_edge_and_why_not_are_answered_and_saved(ask, new_server, 
     assert (answer["missing_vertices"], found["match"]["probability"]) == (1, pytest.approx(0.9))
 
 
+def test_a_census_is_answered_and_saved_with_its_roles(ask, new_server, stored, cypher):
+    ask("motifs", kind="census", pattern=None, shuffles=50.0, roles=True)
+    with_pattern = ask("mistake", kind="census")
+    drain(new_server())
+
+    names = {"collection": stored.name, "answer": "motifs"}
+    motifs = [row for row in cypher(statement("recipes/read_question"), **names) if row["outcome"] == "motif"]
+    assert {row["motif"].count("--"): (row["expected"], row["q_value"]) for row in motifs} == {
+        2: (pytest.approx(0.72), 1),
+        3: (0, 1),
+    }
+    roles = [row for row in cypher(statement("recipes/follow_answer"), **names) if row["status"] == "role"]
+    assert {row["vertex"]: row["variable"] for row in roles} == {"v0": "a", "v1": "b", "v2": "a"}
+    assert len(cypher(statement("recipes/view_match"), **names, graph="")) == 3
+    assert "takes no pattern" in with_pattern["error"]
+
+
 def test_a_question_without_a_kind_says_that_its_return_gave_no_rows(ask, new_server):
     pattern = "MATCH (a)--(b) RETURN a"
     rows = ask("rows", pattern=pattern)

@@ -25,7 +25,7 @@ KEY = (
 )
 _THINNEST = 1.0
 _THICKEST = 9.0
-_NAMELESS = "(no id)"
+NAMELESS = "(no id)"
 
 
 class Network(NamedTuple):
@@ -158,7 +158,7 @@ def chart_of_graph(graph: object, influences: object) -> Chart:
     if graph is None:
         raise OptionError(f"the edges are of {counted(len(charts), 'graph')}; {choices}")
 
-    whole_graph = one_graph(graph, only_id or _NAMELESS)
+    whole_graph = one_graph(graph, only_id or NAMELESS)
     if whole_graph.id not in charts:
         raise OptionError(f"none of the edges is of graph {shown(whole_graph.id)}; {choices}")
     return replace(charts[whole_graph.id], directed=whole_graph.directed)

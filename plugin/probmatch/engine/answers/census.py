@@ -7,6 +7,8 @@ from typing import Any
 
 from probmatch.engine.answers.context import Context, OfGraph
 
+SURPRISING = 0.05  # a motif is called so if its q-value is under this
+
 
 @dataclass(kw_only=True, slots=True)
 class _Record:
@@ -75,6 +77,10 @@ class MotifCount(_Occurrences):
     z: float | None = None
     p_value: float | None = None
     q_value: float | None = None
+
+    @property
+    def is_surprising(self) -> bool:
+        return self.q_value is not None and self.q_value < SURPRISING
 
 
 @dataclass(kw_only=True, slots=True)

@@ -6,11 +6,11 @@ import logging
 from collections.abc import Iterable
 
 from probmatch.engine.answers import CensusAnswer, GraphCensus
+from probmatch.engine.answers.census import SURPRISING
 from probmatch.engine.running.census_records import Records
 from probmatch.errors import counted, listed, shown, warn
 from probmatch.model.patterns.motifs import Motifs
 
-_FEWEST_USEFUL_SHUFFLES = 40  # with fewer, no p-value is under 0.05
 _MANY_WITH_TRIANGLES = 10  # occurrences, which a graph would seldom lack by chance
 
 
@@ -23,11 +23,24 @@ def remark_on(answer: CensusAnswer, all_records: list[Records], motifs: Motifs) 
         unknown = [graph for graph in answer.graphs if graph.unlisted_role is None]
         if unknown:
             warn(f"the roles in {_ids_of(unknown)} are missing: the time or the budget ran out, or the graph changed")
-    if 0 < answer.shuffles < _FEWEST_USEFUL_SHUFFLES:
-        shuffles = counted(answer.shuffles, "shuffle")
-        note = f"With {shuffles} no p-value can be under 0.05, which takes {_FEWEST_USEFUL_SHUFFLES}."
+    note = _note_on_few_shuffles(answer)
+    if note:
         answer.notes.append(note)
         logging.getLogger("probmatch").info(note)
+
+
+def _note_on_few_shuffles(answer: CensusAnswer) -> str | None:
+    shuffles = counted(answer.shuffles, "shuffle")
+    if 0 < answer.shuffles <= 2 / SURPRISING - 1:
+        return f"With {shuffles}, no p-value can be under {SURPRISING}."
+    least_p_value = 2 / (answer.shuffles + 1)
+    held_back = sum(count.p_value == least_p_value and not count.is_surprising for count in answer.motifs)
+    if held_back:
+        return (
+            f"For {counted(held_back, 'motif')} the p-value is the least that {shuffles} can give, and yet the q-value "
+            f"is not under {SURPRISING}. More shuffles may change that."
+        )
+    return None
 
 
 def _warn_of_missing_shuffles(answer: CensusAnswer, all_records: list[Records]) -> None:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from probmatch.engine.answers import CensusAnswer, MotifCount, Role
+from probmatch.engine.answers.census import SURPRISING
 from probmatch.errors import counted
 from probmatch.output.cells import Cells, expected_cells, graph_cells, graph_header, has_graph_names
 from probmatch.output.wording import assumptions_text, chance
 
 ROLES_TITLE = "Roles"
-LEVEL = 0.05  # a motif whose q-value is under it is called surprising
+NOTABLE_Z = 3  # a picture's scale reaches at least so far, lest a small z look large
 
 
 def motif_cells(counts: Sequence[MotifCount]) -> Cells:
@@ -67,10 +68,6 @@ def z_text(count: MotifCount) -> str:
     return "-" if count.z is None else f"{count.z:+.2f}"
 
 
-def is_surprising(count: MotifCount) -> bool:
-    return count.q_value is not None and count.q_value < LEVEL
-
-
 def census_summary(answer: CensusAnswer) -> list[str]:
     """Its sentences."""
     motifs = counted(len({count.motif for count in answer.motifs}), "motif")
@@ -83,7 +80,7 @@ def census_summary(answer: CensusAnswer) -> list[str]:
     if any(graph.shuffles for graph in answer.graphs):
         sentences += _shuffle_sentences(answer)
     if answer.roles and answer.top is not None:
-        sentences.append(f"Each position lists its {counted(answer.top, 'first vertex', 'first vertices')}.")
+        sentences.append(f"A position lists at most {counted(answer.top, 'vertex', 'vertices')}.")
     if any(role.method != "exact" for role in answer.roles or ()):
         sentences.append("The roles are estimates, so a vertex that no sample met in a position is not listed for it.")
     return sentences
@@ -94,11 +91,11 @@ def _shuffle_sentences(answer: CensusAnswer) -> list[str]:
     shuffles = _range_text([graph.shuffles for graph in shuffled], ",")
     switches = _range_text([graph.switches or 0 for graph in shuffled], ".1f")
     moved = _range_text([graph.moved or 0 for graph in shuffled], ".0%")
-    surprising = sum(map(is_surprising, answer.motifs))
+    surprising = sum(count.is_surprising for count in answer.motifs)
     verb = "has" if surprising == 1 else "have"
     return [
         f"Shuffles: {shuffles}, with {switches} switches for each edge, which moved {moved} of the edges.",
-        f"{surprising:,} of {len(answer.motifs):,} {verb} a q-value under {LEVEL}.",
+        f"{surprising:,} of {len(answer.motifs):,} {verb} a q-value under {SURPRISING}.",
     ]
 
 

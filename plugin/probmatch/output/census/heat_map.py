@@ -9,16 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from probmatch.engine.answers import MotifCount
+from probmatch.engine.answers.census import SURPRISING
 from probmatch.output.census import drawing
-from probmatch.output.census.cells import LEVEL, is_surprising
+from probmatch.output.census.cells import NOTABLE_Z
 from probmatch.output.layout import short
-from probmatch.output.palette import DARK_BLUE, GREY, INK, WARM, WHITE, blend
+from probmatch.output.palette import DARK_BLUE, INK, WARM, WHITE, blend
 from probmatch.output.sheet import Sheet, rectangle, text_width
 from probmatch.output.wording import graph_text
 
 _ROW_HEIGHT = 12
 _NEUTRAL = "#f3f4f6"
 _UPWARD_MARK = np.array([[-3.5, -3], [3.5, -3], [0, 3]])
+_DASH = np.array([[-3, 0], [3, 0]])
 _DARK = 0.55  # from this value on, a mark is white
 
 
@@ -38,8 +40,9 @@ class HeatMap:
     def key(self) -> list[str]:
         if self._is_tested:
             sentences = [
-                "A cell is z over the length of its graph's vector of z, so that large and small graphs compare.",
-                f"A mark means a q-value under {LEVEL}. It points up for more than in rewired worlds.",
+                f"A cell is z over the length of its graph's vector of z, or over {NOTABLE_Z} if that is more.",
+                f"A triangle means a q-value under {SURPRISING}, and points up for more than in rewired worlds.",
+                "Any other cell under 0 has a dash.",
             ]
         else:
             sentences = ["A cell is the motif's share of all the expected occurrences in its graph."]
@@ -71,11 +74,11 @@ class HeatMap:
 
 
 def _cells_of_tests(counts: Sequence[MotifCount]) -> dict[str, _Cell]:
-    length = math.hypot(*(count.z or 0 for count in counts)) or 1.0
+    length = max(math.hypot(*(count.z or 0 for count in counts)), NOTABLE_Z)
     cells = {}
     for count in counts:
         excess = count.z or count.expected - (count.shuffled or 0)
-        mark = int(math.copysign(1, excess)) if is_surprising(count) else 0
+        mark = int(math.copysign(1, excess)) if count.is_surprising else 0
         cells[count.motif] = _Cell((count.z or 0) / length if count.shuffles else None, mark)
     return cells
 
@@ -98,6 +101,7 @@ def _draw_cells(sheet: Sheet, placed: list[tuple[np.ndarray, _Cell]]) -> None:
     if marked:
         marks = [corners.mean(axis=0) + cell.mark * _UPWARD_MARK for corners, cell in marked]
         sheet.polygons(marks, [WHITE if abs(cell.value or 0) >= _DARK else INK for _, cell in marked], zorder=4)
-    diagonals = [corners[::2] for corners, cell in placed if cell.value is None]
-    if diagonals:
-        sheet.lines(diagonals, GREY, width=0.6)
+    strokes = [corners[::2] for corners, cell in placed if cell.value is None]
+    strokes += [corners.mean(axis=0) + _DASH for corners, cell in placed if (cell.value or 0) < 0 and not cell.mark]
+    if strokes:
+        sheet.lines(strokes, INK, width=0.6)

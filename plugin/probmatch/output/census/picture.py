@@ -13,6 +13,7 @@ from probmatch.engine.answers import CensusAnswer, MotifCount
 from probmatch.errors import OptionError, counted, listed, shown
 from probmatch.output.census.heat_map import HeatMap
 from probmatch.output.census.profile import Profile
+from probmatch.output.influence_chart import NAMELESS
 from probmatch.output.layout import short
 from probmatch.output.sheet import Sheet
 from probmatch.output.wording import assumptions_text, graph_text
@@ -62,10 +63,10 @@ def counts_of_graph(graph: object, counts: Sequence[MotifCount]) -> Sequence[Mot
     by_graph = _by_graph(counts)
     if graph is None or not by_graph:
         return counts
-    is_an_id = isinstance(graph, str) and graph in by_graph
-    graph_id = (
-        str(graph) if is_an_id else one_graph(graph, next(iter(by_graph)) if len(by_graph) == 1 else "(no id)").id
-    )
+    if isinstance(graph, str) and graph in by_graph:
+        return by_graph[graph]
+    id_if_nameless = counts[0].graph if len(by_graph) == 1 else NAMELESS
+    graph_id = one_graph(graph, id_if_nameless).id
     if graph_id not in by_graph:
         known = listed([shown(known_id) for known_id in by_graph])
         raise OptionError(f"the census has no graph {shown(graph_id)}; give None for all, or one of {known}")
@@ -80,13 +81,20 @@ def _by_graph(counts: Sequence[MotifCount]) -> dict[str, list[MotifCount]]:
 
 
 def _motifs_to_draw(counts: Sequence[MotifCount]) -> tuple[list[MotifCount], list[str]]:
-    """A count of each, and a sentence if some are left out."""
-    motifs = {count.motif: count for count in counts}
-    occurring = {count.motif for count in counts if count.upper != 0 or count.shuffled}
-    if len(motifs) <= _MOST_COLUMNS or len(occurring) in (0, len(motifs)):
-        return list(motifs.values()), []
-    kept = [count for motif, count in motifs.items() if motif in occurring]
-    return kept, [f"Only the {len(kept)} of {len(motifs)} motifs that occur are drawn."]
+    """A count of each, and a sentence on them. Of very many, the most notable come first."""
+    count_of = {count.motif: count for count in counts}
+    if len(count_of) <= _MOST_COLUMNS:
+        return list(count_of.values()), []
+    is_tested = any(count.shuffles for count in counts)
+    sizes: dict[str, float] = defaultdict(float)
+    for count in counts:
+        if count.upper != 0 or count.shuffled:
+            sizes[count.motif] += abs(count.z or 0) if is_tested else count.expected
+    if not sizes:
+        return list(count_of.values())[:_MOST_COLUMNS], [f"None of the {len(count_of)} motifs occurs."]
+    motifs = [count_of[motif] for motif in sorted(sizes, key=lambda motif: -sizes[motif])]
+    order = "the size of z" if is_tested else "their number"
+    return motifs, [f"These are the {len(motifs)} of {len(count_of)} motifs that can occur, sorted by {order}."]
 
 
 def _bands_of(motifs: list[MotifCount]) -> list[list[MotifCount]]:

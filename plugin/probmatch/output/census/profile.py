@@ -6,13 +6,13 @@ import math
 from collections.abc import Sequence
 
 from probmatch.engine.answers import MotifCount
+from probmatch.engine.answers.census import SURPRISING
 from probmatch.output.census import drawing
-from probmatch.output.census.cells import LEVEL, is_surprising, mean_text, z_text
+from probmatch.output.census.cells import NOTABLE_Z, mean_text, z_text
 from probmatch.output.palette import DARK_BLUE, GREY, MIDDLE_BLUE, PALE_BLUE, WARM
 from probmatch.output.sheet import Sheet, rectangle
 
 _LONGEST_BAR = 110
-_LEAST_SCALE = 3.0  # the longest bar stands for at least this, lest a small z look large
 _BAR_WIDTH = 24
 _LINE = 11  # of small print
 
@@ -21,13 +21,13 @@ class Profile:
     def __init__(self, counts: Sequence[MotifCount]) -> None:
         self._is_tested = any(count.shuffles for count in counts)
         self._count_of = {count.motif: count for count in counts}
-        self._largest = max(_LEAST_SCALE, *(abs(self._size_of(count)) for count in counts))
+        self._largest = max(NOTABLE_Z, *(abs(self._size_of(count)) for count in counts))
 
     @property
     def key(self) -> list[str]:
         counts = self._count_of.values()
         if self._is_tested:
-            sentences = [f"A bar is z: up for more than in rewired worlds. It is dark if the q-value is under {LEVEL}."]
+            sentences = [f"A bar is z: up for more than in rewired worlds, and dark for a q-value under {SURPRISING}."]
         else:
             sentences = ["A bar is the expected number, on a logarithmic scale."]
         if self._is_tested and any(count.z is None for count in counts):
@@ -58,7 +58,7 @@ class Profile:
     def _draw_bar(self, sheet: Sheet, count: MotifCount, middle: float, base: float, length: float) -> None:
         if not self._is_tested:
             fill = MIDDLE_BLUE
-        elif is_surprising(count):
+        elif count.is_surprising:
             fill = DARK_BLUE if length > 0 else WARM
         else:
             fill = PALE_BLUE
