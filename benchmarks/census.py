@@ -3,6 +3,7 @@
 import math
 import random
 import tracemalloc
+import warnings
 from statistics import median
 
 import igraph
@@ -20,12 +21,14 @@ from probmatch.matching.census.tally import make_tally
 from probmatch.matching.graphs.opening import open_fresh
 from probmatch.model.graphs.packed import pack
 from probmatch.model.patterns.motifs import motifs_of
+from probmatch.native.jit import kernel
 from probmatch.native.meter import UNLIMITED, Meter
 from probmatch.native.pool import NEVER
 
 _SHUFFLES = 100
 _TRIES_FOR_AN_EDGE = 10  # igraph's default
 _EDGES = 20_000  # of each graph whose memory is measured
+_SMALL_GRAPHS = 1000
 _WORLDS = 1000  # in which the rewiring is compared with a longer one
 _LONGER = 10
 _NULL_GRAPHS = 400
@@ -50,6 +53,7 @@ def against_igraph(_graphs):
     header = ["graph", "size", "seconds", "igraph's seconds", "times as fast"]
     report(f"A census with {_SHUFFLES} shuffles, on one thread", header, rows)
     _report_memory()
+    _report_small_graphs()
 
 
 def _by_igraph(graph, size, seed):
@@ -76,11 +80,26 @@ def _report_memory():
         networkx.set_edge_attributes(network, 0.9, "probability")
         (graph,) = probmatch.read(network)
         tracemalloc.start()
-        census = probmatch.census(graph, size=4, shuffles=2, threads=1)
+        with warnings.catch_warnings(action="ignore"):  # that two hubs cannot be mixed
+            census = probmatch.census(graph, size=4, shuffles=2, threads=1)
         _, peak_bytes = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         rows.append([name, f"{sum(count.expected for count in census):.2g}", f"{peak_bytes / 1e6:.1f}"])
     report(f"The memory of a census of size 4, with {_EDGES:,} edges", ["graph", "occurrences", "peak MB"], rows)
+
+
+def _report_small_graphs():
+    networks = {str(seed): networkx.gnm_random_graph(30, 60, seed) for seed in range(_SMALL_GRAPHS)}
+    for network in networks.values():
+        networkx.set_edge_attributes(network, 0.7, "probability")
+    graphs = list(probmatch.read(networks))
+    rows = []
+    for seed in SEEDS:
+        ours = [timed(probmatch.census, graphs, 4, _SHUFFLES, seed=seed, threads=threads).seconds for threads in (1, 2)]
+        theirs = sum(timed(_by_igraph, graph, 4, seed).seconds for graph in graphs)
+        rows.append([seed, *(f"{seconds:.1f}" for seconds in (*ours, theirs))])
+    title = f"{_SMALL_GRAPHS:,} graphs of 60 edges, size 4, {_SHUFFLES} shuffles"
+    report(title, ["seed", "seconds", "on two threads", "igraph's seconds"], rows)
 
 
 def null_model(_graphs):
@@ -99,23 +118,25 @@ def _against_longer_rewiring(graph, size):
     formulas = make_formulas(pairs, tally, Meter(stop=NEVER))
     source, world, rewiring = make_world_source(pairs, seed=1), make_world(pairs), make_rewiring(pairs, NEVER)
 
-    def numbers_after(rewirings):
-        for _ in range(rewirings):
-            rewire(rewiring, world)
-        apply_formulas(formulas, world.pairs, UNLIMITED // 2)
-        return np.array(tally.totals)
-
     once, longer = [], []
     for number in range(_WORLDS):
-        draw_world(source, number, world)
-        once.append(numbers_after(1))
-        longer.append(numbers_after(_LONGER))
+        for rewirings, numbers in ((1, once), (1 + _LONGER, longer)):
+            _count_rewired(source, number, world, rewiring, rewirings, formulas)
+            numbers.append(np.array(tally.totals))
     shifts = np.subtract(once, longer)[:, np.mean(longer, axis=0) >= 10]
     deviations = shifts.std(axis=0, ddof=1) / math.sqrt(2)  # of one rewiring, within its world
     largest = np.max(np.abs(shifts.mean(axis=0)) / deviations)
 
     (mixing,) = probmatch.census(graph, size, _SHUFFLES).graphs
     return f"{mixing.switches:.1f}", f"{mixing.moved:.0%}", f"{largest:.3f}", f"{largest * math.sqrt(_WORLDS / 2):.1f}"
+
+
+@kernel
+def _count_rewired(source, number, world, rewiring, rewirings, formulas):
+    draw_world(source, number, world)
+    for _ in range(rewirings):
+        rewire(rewiring, world)
+    apply_formulas(formulas, world.pairs, UNLIMITED // 2)
 
 
 def _calibration(size, directed):

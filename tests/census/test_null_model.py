@@ -14,25 +14,40 @@ import cases
 import naive_census
 import probmatch
 from probmatch import ProbmatchWarning
+from probmatch.matching.census import CensusGoal
 from probmatch.matching.census.null import pair_set, shuffling
 from probmatch.matching.census.null.rewiring import make_rewiring, rewire
 from probmatch.matching.census.null.worlds import draw_world, make_world, make_world_source
 from probmatch.matching.census.pairs import Pairs
 from probmatch.matching.graphs.opening import open_fresh
 from probmatch.model.graphs.packed import pack
+from probmatch.native.jit import kernel
 from probmatch.native.pool import NEVER
 
 SEEDS = int(os.environ.get("CENSUS_SEEDS", 60))
 SURELY = 1e-5  # the level of this file's own statistical tests
 
 pytestmark = pytest.mark.usefixtures("kernels")
-ignoring_warnings = pytest.mark.filterwarnings("ignore::probmatch.ProbmatchWarning")
+
+
+@kernel
+def draw_world_now(source, number, world):
+    draw_world(source, number, world)
+
+
+@kernel
+def rewire_now(rewiring, world):
+    rewire(rewiring, world)
+
+
+def packed(graph):
+    (read,) = probmatch.read(graph)
+    return open_fresh([pack(read)])[0]
 
 
 def shuffles_of(graph, count):
     """Each world and its rewiring, as sets of ordered pairs of the census's own vertex numbers."""
-    (read,) = probmatch.read(graph)
-    pairs = Pairs(open_fresh([pack(read)])[0])
+    pairs = Pairs(packed(graph))
     source, world, rewiring = make_world_source(pairs, seed=0), make_world(pairs), make_rewiring(pairs, NEVER)
 
     def edges():
@@ -42,9 +57,9 @@ def shuffles_of(graph, count):
         return frozenset(forward + [(target, source) for source, target in forward[: world.mutual_count]])
 
     for number in range(count):
-        draw_world(source, number, world)
+        draw_world_now(source, number, world)
         drawn = edges()
-        rewire(rewiring, world)
+        rewire_now(rewiring, world)
         yield drawn, edges()
 
 
@@ -103,17 +118,18 @@ def test_so_it_does_from_random_small_graphs():
     assert max(sizes) > 5
 
 
-@ignoring_warnings
-def test_the_worlds_follow_the_tables(monkeypatch):
-    """With no rewiring, the mean over the worlds must come to the expected number."""
-    monkeypatch.setattr(shuffling, "rewire", lambda _rewiring, _world: None)
+def test_the_worlds_follow_the_tables():
     varying = 0
     for seed in range(SEEDS // 4):
         rng = random.Random(seed)
         graph = cases.random_graph(rng, cases.random_kind(rng), edges=12, tables="overlapping")
-        for count in probmatch.census(graph, rng.choice([3, 4]), shuffles=1100):
-            assert abs(count.shuffled - count.expected) <= 5 * count.shuffled_deviation / 1100**0.5 + 0.015, seed
-            varying += count.shuffled_deviation > 0
+        goal = CensusGoal(rng.choice([3, 4]), False, budget=10**6, seed=0, risk=0.5, precision=0.5, method="auto")
+        shuffles = shuffling.run_shuffles(packed(graph), goal, range(1100), NEVER).shuffles
+        means = shuffles.rewired.means + shuffles.differences.means
+        largest_errors = 5 * (shuffles.rewired.deviations + shuffles.differences.deviations) / 1100**0.5 + 0.015
+        expected = [count.expected for count in probmatch.census(graph, goal.size)]
+        assert np.all(abs(means - expected) <= largest_errors), seed
+        varying += np.count_nonzero(means % 1)
     assert varying > SEEDS // 2
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from probmatch.matching.census.formulas.applying import apply_formulas
-from probmatch.matching.census.formulas.state import make_formulas
+from probmatch.matching.census.formulas.state import Formulas, make_formulas
 from probmatch.matching.census.formulas.ties import PairList
 from probmatch.matching.census.listing import Listing, list_sets, make_listing
 from probmatch.matching.census.pairs import NO_NODE, Pairs
@@ -113,7 +113,7 @@ class _Census:
             scales = make_scales(self.pairs, self._tally, self.meter)
             return _list_sets(scales, make_listing(self.pairs.vertex_count), self.pairs.graph.address, steps)
         limit = self.meter.steps + steps
-        if not self._apply_formulas(self._tally, self.pairs.strands.present, steps):
+        if not self._count_by_formulas(self._tally, self.pairs.strands.present, steps):
             return False
         return self.pairs.are_certain or self._clear_rounding(limit - self.meter.steps)
 
@@ -125,11 +125,11 @@ class _Census:
         strands = self.pairs.strands
         is_certain = (strands.absent == 0) & (strands.nodes == NO_NODE)
         tally = self.new_tally()
-        if not self._apply_formulas(tally, np.where(is_certain, 1.0, 0.5), steps):
+        if not self._count_by_formulas(tally, np.where(is_certain, 1.0, 0.5), steps):
             return None
         return [sums > _LEAST_STAND_IN / 2 for sums in _sums_of(tally)]
 
-    def _apply_formulas(self, tally: Tally, chances: np.ndarray, steps: int) -> bool:
+    def _count_by_formulas(self, tally: Tally, chances: np.ndarray, steps: int) -> bool:
         """`chances` are those of the strands. Of parallel ones, the largest counts."""
         pairs, strands = self.pairs, self.pairs.strands
         outward, inward = by_direction = np.zeros((2, len(pairs)))
@@ -142,7 +142,7 @@ class _Census:
             outward=outward,
             inward=inward,
         )
-        return apply_formulas(make_formulas(pairs, tally, self.meter), pair_list, steps)
+        return _apply_formulas(make_formulas(pairs, tally, self.meter), pair_list, steps)
 
     def _clear_rounding(self, steps: int) -> bool:
         """The formulas subtract, and so leave a trace of what is impossible. Returns False if the steps ran out."""
@@ -228,6 +228,11 @@ class _Estimate:
 
 def _sums_of(tally: Tally) -> tuple[np.ndarray, np.ndarray]:
     return np.asarray(tally.totals), np.asarray(tally.roles)
+
+
+@kernel
+def _apply_formulas(formulas: Formulas, pairs: PairList, steps: int) -> bool:
+    return apply_formulas(formulas, pairs, steps)
 
 
 @kernel

@@ -11,11 +11,11 @@ from probmatch.matching.census.formulas.trees import add_paths_of_three, add_tre
 from probmatch.matching.census.formulas.triangles import add_cliques, add_corner, add_tail_roles, add_triangle
 from probmatch.matching.census.formulas.wedges import add_pairs_of_wedges
 from probmatch.matching.census.tally import keep_induced, wants_roles
-from probmatch.native.jit import inline, kernel, routine
+from probmatch.native.jit import inline, routine
 from probmatch.native.meter import exhausted
 
 
-@kernel
+@routine
 def apply_formulas(formulas: Formulas, pairs: PairList, steps: int) -> bool:
     """Fill the tally with the occurrences. Returns False if the steps ran out, and the tally then means nothing."""
     ties, tally, meter = formulas.ties, formulas.tally, formulas.meter

@@ -12,7 +12,7 @@ from probmatch.matching.census.null.moves import FEWEST_DEALT, Hand, cross, deal
 from probmatch.matching.census.null.pair_set import PairSet, add_pair, has_pair, make_pair_set, remove_pair
 from probmatch.matching.census.null.worlds import World
 from probmatch.matching.census.pairs import Pairs
-from probmatch.native.jit import kernel, routine
+from probmatch.native.jit import routine
 from probmatch.native.spans import Span
 from probmatch.native.structs import Byte, Int32, Struct
 
@@ -46,7 +46,7 @@ def make_rewiring(pairs: Pairs, stop: np.ndarray) -> Rewiring:
     )
 
 
-@kernel
+@routine
 def rewire(rewiring: Rewiring, world: World) -> None:
     """The first half finds out how many tries it takes, and the second makes as many again.
 

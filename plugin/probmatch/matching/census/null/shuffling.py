@@ -9,15 +9,18 @@ import numpy as np
 
 from probmatch.matching.census.expecting import CensusGoal
 from probmatch.matching.census.formulas.applying import apply_formulas
-from probmatch.matching.census.formulas.state import make_formulas
-from probmatch.matching.census.null.rewiring import SWITCHES_FOR_A_MOVED_PAIR, make_rewiring, rewire
-from probmatch.matching.census.null.worlds import draw_world, make_world, make_world_source
+from probmatch.matching.census.formulas.state import Formulas, make_formulas
+from probmatch.matching.census.null.rewiring import SWITCHES_FOR_A_MOVED_PAIR, Rewiring, make_rewiring, rewire
+from probmatch.matching.census.null.worlds import World, WorldSource, draw_world, make_world, make_world_source
 from probmatch.matching.census.pairs import Pairs
 from probmatch.matching.census.tally import make_tally
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs import packed
 from probmatch.model.patterns.motifs import motifs_of
+from probmatch.native.jit import inline, kernel, routine
 from probmatch.native.meter import Meter
+from probmatch.native.spans import Span, is_raised, part_of
+from probmatch.native.structs import Struct
 
 _EDGES_IN_A_RUN = 100_000  # over all its shuffles, which then take some hundredths of a second
 _LONGEST_RUN = 512
@@ -92,44 +95,83 @@ def runs_for(graph: Packed, shuffles: int) -> list[range]:
     return [range(start, min(start + length, shuffles)) for start in range(0, shuffles, length)]
 
 
+class Shuffler(Struct):
+    source: WorldSource
+    world: World
+    rewiring: Rewiring
+    formulas: Formulas
+    budget: int  # for each count of a world
+    is_certain: bool
+    # The numbers of each motif, shuffle after shuffle.
+    as_drawn: Span[float]
+    rewired: Span[float]
+    # Sums over the worlds.
+    pairs: int
+    moved: int
+    switches: int
+
+
 def run_shuffles(graph: Packed, goal: CensusGoal, numbers: range, stop: np.ndarray) -> Run:
-    """Each count of a world gets the whole budget."""
     pairs = Pairs(graph)
-    tally = make_tally(motifs_of(goal.size, pairs.directed), vertices_with_roles=0)
-    formulas = make_formulas(pairs, tally, Meter(stop=stop))
-    source, world, rewiring = make_world_source(pairs, goal.seed), make_world(pairs), make_rewiring(pairs, stop)
-
-    as_drawn: list[np.ndarray] = []
-    rewired: list[np.ndarray] = []
-    pair_count = moved = switches = 0
-    for number in numbers:
-        draw_world(source, number, world)
-        if pairs.are_certain and as_drawn:
-            as_drawn.append(as_drawn[0])
-        elif apply_formulas(formulas, world.pairs, goal.budget):
-            as_drawn.append(np.array(tally.totals))
-        else:
-            break
-        rewire(rewiring, world)
-        if stop[0] or not apply_formulas(formulas, world.pairs, goal.budget):
-            break
-        rewired.append(np.array(tally.totals))
-        pair_count += world.pairs.count
-        moved += rewiring.moved
-        switches += rewiring.switches
-
-    if len(rewired) < len(numbers) and not stop[0]:
+    motifs = motifs_of(goal.size, pairs.directed)
+    as_drawn, rewired = np.empty((2, len(numbers), len(motifs.all)))
+    shuffler = Shuffler(
+        source=make_world_source(pairs, goal.seed),
+        world=make_world(pairs),
+        rewiring=make_rewiring(pairs, stop),
+        formulas=make_formulas(pairs, make_tally(motifs, vertices_with_roles=0), Meter(stop=stop)),
+        budget=goal.budget,
+        is_certain=pairs.are_certain,
+        as_drawn=as_drawn.ravel(),
+        rewired=rewired.ravel(),
+    )
+    done = _shuffle(shuffler, numbers.start, len(numbers))
+    if done < len(numbers) and not stop[0]:
         return Run(None, is_over_budget=True)
-    if not rewired:
+    if done == 0:
         return Run(None)
-    differences = np.subtract(as_drawn[: len(rewired)], rewired)
+    differences = as_drawn[:done] - rewired[:done]
     shuffles = Shuffles(
-        rewired=Moments.of(np.array(rewired)),
+        rewired=Moments.of(rewired[:done]),
         differences=Moments.of(differences),
         at_most_zero=np.sum(differences <= 0, axis=0),
         at_least_zero=np.sum(differences >= 0, axis=0),
-        pairs=pair_count,
-        moved=moved,
-        switches=switches,
+        pairs=shuffler.pairs,
+        moved=shuffler.moved,
+        switches=shuffler.switches,
     )
     return Run(shuffles)
+
+
+@kernel
+def _shuffle(shuffler: Shuffler, first_number: int, count: int) -> int:
+    """Returns how many were done before a count ran out of steps, or the stop flag was raised."""
+    world, rewiring = shuffler.world, shuffler.rewiring
+    motif_count = len(shuffler.formulas.tally.totals)
+    for done in range(count):
+        start = done * motif_count
+        draw_world(shuffler.source, first_number + done, world)
+        if shuffler.is_certain and done > 0:
+            _copy_into(shuffler.as_drawn, start, part_of(shuffler.as_drawn, 0, motif_count))
+        elif not _count_into(shuffler.as_drawn, start, shuffler):
+            return done
+        rewire(rewiring, world)
+        if is_raised(rewiring.stop) or not _count_into(shuffler.rewired, start, shuffler):
+            return done
+        shuffler.pairs += world.pairs.count
+        shuffler.moved += rewiring.moved
+        shuffler.switches += rewiring.switches
+    return count
+
+
+@routine
+def _count_into(numbers: Span[float], start: int, shuffler: Shuffler) -> bool:
+    is_complete = apply_formulas(shuffler.formulas, shuffler.world.pairs, shuffler.budget)
+    _copy_into(numbers, start, shuffler.formulas.tally.totals)
+    return is_complete
+
+
+@inline
+def _copy_into(numbers: Span[float], start: int, totals: Span[float]) -> None:
+    for motif in range(len(totals)):
+        numbers[start + motif] = totals[motif]

@@ -12,7 +12,7 @@ from probmatch.model.graphs import packed
 from probmatch.model.patterns.motifs import INWARD, MUTUAL
 from probmatch.native.bits import WORDS
 from probmatch.native.hashing import scramble
-from probmatch.native.jit import inline, kernel
+from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span, words_of
 from probmatch.native.structs import Int8, Int32, Struct
 
@@ -68,7 +68,7 @@ def make_world_source(pairs: Pairs, seed: int) -> WorldSource:
     )
 
 
-@kernel
+@routine
 def draw_world(source: WorldSource, number: int, world: World) -> None:
     """What it draws depends only on the graph, the seed and the number."""
     sampler = source.sampler
