@@ -90,8 +90,8 @@ def test_the_walk_throughs_from_string_files_to_a_complex_and_to_a_route(shared,
 
 def test_the_walk_through_of_a_food_web(shared, follow, tmp_path):
     link_into(tmp_path, shared / "data/dense/food-web.csv")
-    (tmp_path / "motifs.txt").write_text(blocks("docs/where-and-how-often.md", "text")[0])
     assert follow("docs/where-and-how-often.md") >= 4
+    assert "feed-forward" in (tmp_path / "profile.svg").read_text()
 
 
 def test_the_walk_through_from_frames(shared, follow, tmp_path):
@@ -143,8 +143,9 @@ def test_the_join_of_the_manual_finds_nodes_whose_ids_are_numbers(stored, cypher
     assert [row["vertex_number"] for row in followed] == [1, 20, None]
 
 
-@pytest.mark.parametrize("doc_page", ["docs/python.md", "docs/matching.md", "docs/learning.md", "docs/changing.md"])
-def test_the_python_examples(doc_page, served, tmp_path):
+@pytest.mark.parametrize("page_name", ["python", "matching", "learning", "changing", "census"])
+def test_the_python_examples(page_name, served, tmp_path):
+    doc_page = f"docs/{page_name}.md"
     example = blocks(doc_page, "python")[0]
     done = run_program(lambda: exec(example, {"__name__": "__main__"}), environment=served.environment, cwd=tmp_path)
     assert done.stdout == blocks(doc_page, "text")[0]
