@@ -26,6 +26,8 @@ from probmatch.native.meter import Meter
 
 _FEW_TREES = 5_000  # up to so many, listing is about as quick as the formulas
 _SHORT_STEPS = 20_000_000
+_EXACT_SHARE = 0.9  # of the steps that are left; the rest narrow the estimate if the exact count fails
+_HOPELESS = 1.5  # times the steps that it may take
 _FIRST_TRIALS = 256
 _DOUBTFUL_SHARE = 1e-9  # of the largest number; what is smaller may be nothing but rounding
 _LEAST_STAND_IN = 0.5**12  # the chance of an occurrence, where each of its twelve edges has the chance 0, 1/2 or 1
@@ -75,8 +77,8 @@ def expect_census(graph: Packed, goal: CensusGoal, stop: np.ndarray) -> Expectat
 
     estimate = _Estimate(census)
     estimate.refine(short_steps)
-    exact_steps = census.steps_left if goal.method == "exact" else 3 * census.steps_left // 4
-    is_hopeless = goal.method == "auto" and census.is_listed and estimate.listing_steps > 2 * exact_steps
+    exact_steps = census.steps_left if goal.method == "exact" else int(_EXACT_SHARE * census.steps_left)
+    is_hopeless = goal.method == "auto" and census.is_listed and estimate.listing_steps > _HOPELESS * exact_steps
     if goal.method != "sampling" and not is_hopeless and census.count_exactly(exact_steps):
         return census.outcome
     if goal.method == "sampling" or census.is_listed:
