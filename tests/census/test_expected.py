@@ -177,6 +177,15 @@ def test_a_graph_with_too_few_edges_has_no_motif(edges, method):
     assert census.roles == [] and census.graphs[0].settled
 
 
+def test_an_estimate_that_is_taken_up_again_is_as_if_it_had_never_stopped(monkeypatch):
+    graph = dense_graph(random.Random(1), 12, 0.6, directed=False, chance=0.5)
+    censuses = []
+    for short_steps in (10**9, 20_000, 20_011):
+        monkeypatch.setattr(expecting, "_SHORT_STEPS", short_steps)
+        censuses.append(probmatch.census(graph, method="sampling", precision=0.05))
+    assert censuses[0] == censuses[1] == censuses[2] and censuses[0].graphs[0].settled
+
+
 def test_a_budget_that_is_too_small_for_exact_numbers_gives_intervals():
     graph = dense_graph(random.Random(1), 60, 0.6, directed=False)
     exact = probmatch.census(graph, 4)

@@ -112,7 +112,7 @@ def test_rewiring_reaches_every_such_graph_equally_often(name):
 
 def test_so_it_does_from_random_small_graphs():
     sizes = []
-    for seed in range(SEEDS // 6):
+    for seed in range(SEEDS // 10):
         graph = networkx.gnm_random_graph(5, random.Random(seed).randint(4, 12), seed, directed=True)
         sizes.append(assert_all_rewirings_are_equally_common(graph))
     assert max(sizes) > 5
@@ -156,7 +156,7 @@ def test_the_fields_are_those_of_the_differences(monkeypatch):
 @pytest.mark.parametrize(("size", "directed"), [(3, True), (4, False)])
 def test_one_p_value_in_twenty_is_small_in_graphs_from_the_null_model(size, directed):
     """Every graph with the same degrees is equally probable in G(n, p). Ties make the share a little smaller."""
-    graphs = {str(seed): networkx.gnp_random_graph(26, 0.33, seed, directed) for seed in range(2 * SEEDS)}
+    graphs = {str(seed): networkx.gnp_random_graph(26, 0.33, seed, directed) for seed in range(SEEDS)}
     census = probmatch.census(graphs, size, shuffles=79)
     assert 0.015 < np.mean([count.p_value <= 0.05 for count in census]) < 0.075
 

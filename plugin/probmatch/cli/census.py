@@ -47,15 +47,19 @@ def take_census(given: dict[str, Any]) -> int:
             _print(answer, printing.format)
             has_failed_to_save = not save_or_say_why(stored, name, answer, basis)
 
+    _write_pictures(answer, pictures, place)
+    return exit_status(has_failed_to_save, is_undecided=not all(graph.settled for graph in answer.graphs))
+
+
+def _write_pictures(answer: CensusAnswer, pictures: PictureFlags, place: Place) -> None:
     if pictures.draw and not answer.motifs:
         say("Warning: no graph was asked, so there is nothing to draw.")
     elif pictures.draw:
         probmatch.draw(None, answer, pictures.draw)
         say(f"Drew the census in {pictures.draw}.")
     if pictures.report:
-        probmatch.report(answer, pictures.report, f"The motifs of {question.size} vertices in {place.title}")
+        probmatch.report(answer, pictures.report, f"The motifs of {answer.size} vertices in {place.title}")
         say(f"Wrote the report {pictures.report}.")
-    return exit_status(has_failed_to_save, is_undecided=not all(graph.settled for graph in answer.graphs))
 
 
 def _print(answer: CensusAnswer, form: str) -> None:

@@ -41,7 +41,7 @@ from probmatch.model.patterns.pattern import Pattern
 
 
 class _Procedure(NamedTuple):
-    # To the answer: from the screened graphs and the question; or with no pattern, from a runner, a source and that.
+    # It takes the screened graphs and the question. Without a pattern it takes a runner, a source and the question.
     run: Callable[..., Any]
     kernels: tuple[warm_up.WarmUp, ...]  # in the order in which it needs them
     path_kernels: tuple[warm_up.WarmUp, ...] = ()  # the same, for a pattern that takes the matcher of paths

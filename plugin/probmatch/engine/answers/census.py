@@ -16,7 +16,10 @@ class _Record:
     graph_name: str | None = None
 
     def __getitem__(self, name: str) -> Any:
-        return self.to_dict()[name]
+        return self._by_name()[name]
+
+    def _by_name(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def to_dict(self) -> dict[str, Any]:
         """The record as `--format json` prints it.
@@ -26,7 +29,7 @@ class _Record:
         >>> probmatch.census([("a", "b", 0.5), ("b", "c", 0.5)])[0].to_dict()["expected"]
         0.25
         """
-        record = {field.name: getattr(self, field.name) for field in fields(self)}
+        record = self._by_name()
         if self.graph_name is None:
             del record["graph_name"]
         return record

@@ -18,7 +18,7 @@ class Effort(Options):
     timeout: float | None = option(
         None,
         number("SECONDS", 0, 1e9, above=True),
-        "The seconds that each pattern gets; what is left is undecided.",
+        "The seconds that each pattern or census gets; what is left is undecided.",
         served=True,
     )
     budget: int = option(

@@ -31,12 +31,13 @@ if TYPE_CHECKING:
 
 def run_census(runner: Runner, source: Source, question: CensusQuestion) -> CensusAnswer:
     motifs = motifs_of(question.size, source.directed)
-    positions = list(range(len(source.ids)))
-    goal = _goal_for(question, len(positions))
+    ids = source.ids
+    positions = list(range(len(ids)))
+    goal = _goal_for(question, len(ids))
     records_at: dict[int, Records] = {}
     gone: set[int] = set()
     role_count = 0
-    total, unit = (len(positions) * question.shuffles, "shuffles") if question.shuffles else (len(positions), "graphs")
+    total, unit = (len(ids) * question.shuffles, "shuffles") if question.shuffles else (len(ids), "graphs")
     with progress_bar("Census", question.progress, total, unit) as advance:
         for chunk in runner.fetch(source, positions, runner.pool.stop):
             gone.update(chunk.fetched.gone)
@@ -48,15 +49,11 @@ def run_census(runner: Runner, source: Source, question: CensusQuestion) -> Cens
             role_count += sum(len(choice.cells) for choice in choice_at.values())
             choice_at = _with_vertices(runner, source, choice_at)
             for position, found in found_at.items():
-                records_at[position] = records_of(
-                    source.ids[position], found, choice_at.get(position), motifs, question
-                )
+                records_at[position] = records_of(ids[position], found, choice_at.get(position), motifs, question)
 
-    by_id = sorted(set(positions) - gone, key=source.ids.__getitem__)
-    all_records = [
-        records_at.get(position) or records_of(source.ids[position], Found(), None, motifs, question)
-        for position in by_id
-    ]
+    for position in set(positions) - gone - records_at.keys():
+        records_at[position] = records_of(ids[position], Found(), None, motifs, question)
+    all_records = [records_at[position] for position in sorted(records_at, key=ids.__getitem__)]
     answer = CensusAnswer(
         motifs=[count for records in all_records for count in records.motifs],
         roles=[role for records in all_records for role in records.roles] if question.roles else None,

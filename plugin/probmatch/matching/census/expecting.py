@@ -164,11 +164,16 @@ class _Estimate:
 
     def __init__(self, census: _Census) -> None:
         self._census = census
+        self._clear_sums()
+        self._totals, self._roles = (Numbers.unknown(len(sums)) for sums in _sums_of(self._tally))
+        self._looks = 0
+
+    def _clear_sums(self) -> None:
+        census = self._census
         self._tally = census.new_tally()
         self._scales = make_scales(census.pairs, self._tally, census.meter)
         self._trials = make_trials(census.pairs, census.motifs.size, len(census.motifs.all), census.goal.seed)
-        self._totals, self._roles = (Numbers.unknown(len(sums)) for sums in _sums_of(self._tally))
-        self._looks = 0
+        self._was_cut_short = False
 
     @property
     def outcome(self) -> Expectation:
@@ -191,11 +196,15 @@ class _Estimate:
                 numbers.upper[~is_possible] = 0
 
     def refine(self, steps: int) -> None:
+        """A trial that was cut short has spoilt the sums, so the same trials are then made again."""
+        if self._was_cut_short:
+            self._clear_sums()
         meter = self._census.meter
         limit = meter.steps + steps
         address = self._census.pairs.graph.address
         while self._looks < LOOKS and not self._is_precise():
             if not _run_trials(self._scales, self._trials, address, _FIRST_TRIALS << self._looks, limit - meter.steps):
+                self._was_cut_short = True
                 return
             self._look()
 

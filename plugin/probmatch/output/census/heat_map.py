@@ -58,11 +58,11 @@ class HeatMap:
             top -= _ROW_HEIGHT
             sheet.write((-4, top + _ROW_HEIGHT / 2), name, across="right")
             for column, motif in enumerate(motifs):
-                if motif.motif in row:
-                    placed.append(
-                        (rectangle(drawing.STEP * column, top, drawing.STEP - 1, _ROW_HEIGHT - 1), row[motif.motif])
-                    )
-        _draw_cells(sheet, placed)
+                corners = rectangle(drawing.STEP * column, top, drawing.STEP - 1, _ROW_HEIGHT - 1)
+                if motif.motif in row:  # the caller may have left some records out
+                    placed.append((corners, row[motif.motif]))
+        if placed:
+            _draw_cells(sheet, placed)
 
     def draw_scale(self, sheet: Sheet) -> None:
         values = (-1, -0.5, 0, 0.5, 1) if self._is_tested else (0, 0.25, 0.5, 0.75, 1)
