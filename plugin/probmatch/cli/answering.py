@@ -88,7 +88,8 @@ class _Command:
                 saved_name = answer_name(self._printing.save, name if self._patterns.are_several else None)
                 found, basis = graphs.ask_for_saving(question)
                 printer.add(name, found)
-                self._has_failed_to_save |= not save_or_say_why(graphs, saved_name, found, basis)
+                if not save_or_say_why(graphs, saved_name, found, basis):
+                    self._has_failed_to_save = True
             if self._pictures.draw:
                 draw_answer(found, graphs, self._pictures.draw)
             if self._pictures.report:

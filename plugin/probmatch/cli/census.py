@@ -48,7 +48,7 @@ def take_census(given: dict[str, Any]) -> int:
             has_failed_to_save = not save_or_say_why(stored, name, answer, basis)
 
     _write_pictures(answer, pictures, place)
-    return exit_status(has_failed_to_save, is_undecided=not all(graph.settled for graph in answer.graphs))
+    return exit_status(has_failed_to_save, is_undecided=answer.unsettled_count > 0)
 
 
 def _write_pictures(answer: CensusAnswer, pictures: PictureFlags, place: Place) -> None:
@@ -76,6 +76,6 @@ def _print(answer: CensusAnswer, form: str) -> None:
             say("Warning: with --roles, CSV has only the roles; for the shuffles too, give --format json.")
     else:
         click.echo(text.census_tables(answer))
-    unsettled = sum(not graph.settled for graph in answer.graphs)
-    if unsettled:
-        say_unsettled(unsettled, f"of {counted(len(answer.graphs), 'graph')} fell short of what was asked")
+    if answer.unsettled_count:
+        all_graphs = counted(len(answer.graphs), "graph")
+        say_unsettled(answer.unsettled_count, f"of {all_graphs} fell short of what was asked")

@@ -144,8 +144,11 @@ class CensusAnswer(Context):
     roles: list[Role] | None  # None unless they were asked for
     graphs: list[GraphCensus]
     size: int
-    directed: bool
     shuffles: int  # that were asked for
+
+    @property
+    def unsettled_count(self) -> int:
+        return sum(not graph.settled for graph in self.graphs)
 
     @property
     def records(self) -> list[OfGraph]:

@@ -95,6 +95,11 @@ class Accuracy(Options):
             raise OptionError(f"exact and the method {self.method} exclude each other")
 
     @property
+    def kernel_seed(self) -> int:
+        """The seed as a word that kernels can hold."""
+        return (self.seed or 0) % (1 << 63)
+
+    @property
     def verifier(self) -> str:
         """The method, with `exact` taken into account."""
         return "exact" if self.exact else self.method

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterable
 
 from probmatch.engine.answers import CensusAnswer, GraphCensus
 from probmatch.engine.answers.census import SURPRISING
 from probmatch.engine.running.census_records import Records
+from probmatch.engine.running.context import add_note
 from probmatch.errors import counted, listed, shown, warn
 from probmatch.model.patterns.motifs import Motifs
 
@@ -25,15 +25,14 @@ def remark_on(answer: CensusAnswer, all_records: list[Records], motifs: Motifs) 
             warn(f"the roles in {_ids_of(unknown)} are missing: the time or the budget ran out, or the graph changed")
     note = _note_on_few_shuffles(answer)
     if note:
-        answer.notes.append(note)
-        logging.getLogger("probmatch").info(note)
+        add_note(answer, note)
 
 
 def _note_on_few_shuffles(answer: CensusAnswer) -> str | None:
     shuffles = counted(answer.shuffles, "shuffle")
-    if 0 < answer.shuffles <= 2 / SURPRISING - 1:
-        return f"With {shuffles}, no p-value can be under {SURPRISING}."
     least_p_value = 2 / (answer.shuffles + 1)
+    if answer.shuffles and least_p_value >= SURPRISING:
+        return f"With {shuffles}, no p-value can be under {SURPRISING}."
     held_back = sum(count.p_value == least_p_value and not count.is_surprising for count in answer.motifs)
     if held_back:
         return (

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import itertools
 from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING
@@ -15,6 +14,7 @@ from probmatch.engine.running.census_doubts import remark_on
 from probmatch.engine.running.census_records import Found, Records, RoleChoice, choose_roles, records_of
 from probmatch.engine.running.counters import AIMED_PRECISION
 from probmatch.engine.running.jobs import Job, run_jobs
+from probmatch.engine.running.naming import vertices_at
 from probmatch.engine.running.runner import Runner
 from probmatch.engine.sources.source import Source
 from probmatch.errors import OptionError, shown
@@ -22,7 +22,6 @@ from probmatch.matching import census
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs import packed
 from probmatch.model.patterns.motifs import Motifs, motifs_of
-from probmatch.native.pool import OutOfTime
 from probmatch.support.progress import Progress, progress_bar
 
 if TYPE_CHECKING:
@@ -59,7 +58,6 @@ def run_census(runner: Runner, source: Source, question: CensusQuestion) -> Cens
         roles=[role for records in all_records for role in records.roles] if question.roles else None,
         graphs=[records.graph for records in all_records],
         size=question.size,
-        directed=source.directed,
         shuffles=question.shuffles,
     )
     remark_on(answer, all_records, motifs)
@@ -71,7 +69,7 @@ def _goal_for(question: CensusQuestion, graph_count: int) -> census.CensusGoal:
         size=question.size,
         roles=question.roles,
         budget=question.budget,
-        seed=(question.seed or 0) % (1 << 63),
+        seed=question.kernel_seed,
         risk=(1 - question.confidence) / max(graph_count, 1),
         precision=question.precision or AIMED_PRECISION,
         method=question.verifier,
@@ -92,20 +90,21 @@ def _find(
     runner: Runner, graph_at: Mapping[int, Packed], goal: census.CensusGoal, shuffles: int, advance: Progress
 ) -> dict[int, Found]:
     """The expected numbers come first. The graphs then take turns, so that a timeout leaves each some shuffles."""
-    jobs = [Job(partial(census.expect_census, graph, goal), int(not shuffles)) for graph in graph_at.values()]
-    runs = [(position, run) for position, graph in graph_at.items() for run in census.runs_for(graph, shuffles)]
-    runs.sort(key=lambda position_and_run: position_and_run[1].start)
-    jobs += [Job(partial(census.run_shuffles, graph_at[position], goal, run), len(run)) for position, run in runs]
+    progress_of_a_graph = 0 if shuffles else 1
+    expecting = [Job(partial(census.expect_census, graph, goal), progress_of_a_graph) for graph in graph_at.values()]
+    turns = [(position, run) for position, graph in graph_at.items() for run in census.runs_for(graph, shuffles)]
+    turns.sort(key=lambda position_and_run: position_and_run[1].start)
+    shuffling = [Job(partial(census.run_shuffles, graph_at[position], goal, run), len(run)) for position, run in turns]
 
-    results = iter(run_jobs(runner, jobs, advance))
-    expectation_at = dict(zip(graph_at, itertools.islice(results, len(graph_at)), strict=True))
+    results = run_jobs(runner, expecting + shuffling, advance)
+    expectations, runs = results[: len(expecting)], results[len(expecting) :]
     runs_at: dict[int, list[Run]] = {position: [] for position in graph_at}
-    for (position, _), run in zip(runs, results, strict=True):
+    for (position, _), run in zip(turns, runs, strict=True):
         if run is not None:
             runs_at[position].append(run)
 
     found_at = {}
-    for position, expectation in expectation_at.items():
+    for position, expectation in zip(graph_at, expectations, strict=True):
         is_over_budget = any(run.is_over_budget for run in runs_at[position])
         found_at[position] = Found(expectation, None if is_over_budget else _merged(runs_at[position]), is_over_budget)
     return found_at
@@ -133,13 +132,7 @@ def _choose_roles(
 
 
 def _with_vertices(runner: Runner, source: Source, choice_at: Mapping[int, RoleChoice]) -> dict[int, RoleChoice]:
-    """A graph that has changed is left out, as are all if the time is up."""
+    """A graph whose vertices cannot be named is left out."""
     wanted = {position: sorted(set(choice.vertices)) for position, choice in choice_at.items()}
-    try:
-        named = runner.in_time(source.vertices, wanted) if wanted else {}
-    except OutOfTime:
-        return {}
-    return {
-        position: choice_at[position]._replace(vertex_at=dict(zip(wanted[position], vertices, strict=True)))
-        for position, vertices in named.items()
-    }
+    vertices_in = vertices_at(runner, source, wanted) if wanted else {}
+    return {position: choice_at[position]._replace(vertex_at=vertex_at) for position, vertex_at in vertices_in.items()}

@@ -47,8 +47,13 @@ def add_context(
             f"For {listed(learnt)}, a probability is that of a model learnt from observed worlds, and not a share of "
             "them: what the model finds probable may occur in none."
         )
-        answer.notes.append(note)
-        logging.getLogger("probmatch").info(note)
+        add_note(answer, note)
+
+
+def add_note(answer: Context, note: str) -> None:
+    """The command line shows it from the log."""
+    answer.notes.append(note)
+    logging.getLogger("probmatch").info(note)
 
 
 def _traits_by_id(runner: Runner, source: Source, graph_ids: set[str]) -> dict[str, GraphTraits]:

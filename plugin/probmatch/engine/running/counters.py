@@ -30,7 +30,7 @@ AIMED_PRECISION = 0.01  # half the width of an estimate's interval, as a share o
 def count_goal_for(question: CountQuestion, shares: int) -> CountGoal:
     return CountGoal(
         budget=question.budget,
-        seed=(question.seed or 0) % (1 << 63),
+        seed=question.kernel_seed,
         risk=(1 - question.confidence) / max(shares, 1),
         precision=question.precision or AIMED_PRECISION,
         method=question.verifier,

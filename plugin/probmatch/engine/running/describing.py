@@ -9,6 +9,7 @@ import numpy as np
 
 from probmatch.engine.answers import Fullest, Route, ScoredEdge, Witness, WitnessEdge
 from probmatch.engine.running.fitting import fitting_edges
+from probmatch.engine.running.naming import vertices_at
 from probmatch.engine.running.placing import BARE, Placements
 from probmatch.engine.running.screening import Screened
 from probmatch.engine.sources.source import Supply
@@ -18,7 +19,6 @@ from probmatch.model.graphs import packed
 from probmatch.model.graphs.graph import Vertex
 from probmatch.model.patterns.parts import PatternEdge
 from probmatch.model.patterns.pattern import Pattern
-from probmatch.native.pool import OutOfTime
 
 _VertexAt = Mapping[int, Vertex]
 
@@ -62,14 +62,8 @@ class Describer:
     def witnesses(self, supply: Supply, scored_at: Mapping[int, Scored]) -> dict[int, Witness]:
         """By position. A graph that has changed is left out, and so is any that the time does not allow."""
         wanted = {position: scored.vertices for position, scored in scored_at.items()}
-        try:
-            named = self._runner.in_time(supply.vertices, wanted)
-        except OutOfTime:
-            return {}
-        return {
-            position: self._witness(scored_at[position], dict(zip(wanted[position], vertices, strict=True)))
-            for position, vertices in named.items()
-        }
+        vertices_in = vertices_at(self._runner, supply, wanted)
+        return {position: self._witness(scored_at[position], vertex_at) for position, vertex_at in vertices_in.items()}
 
     def _edges_meeting(self, graph: Packed, edge: PatternEdge) -> np.ndarray:
         if edge.test is None:

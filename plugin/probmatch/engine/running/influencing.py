@@ -11,12 +11,12 @@ import numpy as np
 from probmatch.engine.answers import GraphInfluence, Influence, InfluenceAnswer, Match
 from probmatch.engine.questions.doubts import warn_of_ignored_return, warn_of_loose_pins
 from probmatch.engine.questions.kinds import InfluenceQuestion
+from probmatch.engine.running.naming import vertices_at
 from probmatch.engine.running.screening import Screened
 from probmatch.matching import influence
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.probabilities.intervals import ACCURACY
 from probmatch.model.graphs.graph import Vertex
-from probmatch.native.pool import OutOfTime
 
 if TYPE_CHECKING:
     from probmatch.matching.influence.finding import FoundEdge, FoundEffects
@@ -64,7 +64,7 @@ def _goal_for(question: InfluenceQuestion, graph_count: int) -> influence.Influe
         shares=graph_count,
         method=question.verifier,
         budget=question.budget,
-        seed=(question.seed or 0) % (1 << 63),
+        seed=question.kernel_seed,
     )
 
 
@@ -74,16 +74,11 @@ def _find(screened: Screened, goal: influence.InfluenceGoal, graph: Packed) -> F
 
 
 def _ends_of_edges(screened: Screened, found_at: Mapping[int, FoundEffects]) -> dict[int, dict[int, Vertex]]:
-    """For each graph, by their positions. A graph that has changed is left out, as are all if the time is up."""
     wanted = {
         position: sorted({end for edge in found.edges for end in (edge.source, edge.target)})
         for position, found in found_at.items()
     }
-    try:
-        named = screened.runner.in_time(screened.supply.vertices, wanted)
-    except OutOfTime:
-        return {}
-    return {position: dict(zip(wanted[position], vertices, strict=True)) for position, vertices in named.items()}
+    return vertices_at(screened.runner, screened.supply, wanted)
 
 
 def _unexamined(graph_id: str, may_match: bool) -> GraphInfluence:

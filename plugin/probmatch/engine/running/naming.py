@@ -1,8 +1,8 @@
-"""Give rows the ids and names of their vertices, in place of the positions by which the kernels know them."""
+"""Give records the ids and names of their vertices, in place of the positions by which the kernels know them."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -10,10 +10,20 @@ from probmatch.engine.answers import Count, Row
 from probmatch.engine.running.runner import Runner
 from probmatch.engine.running.shaping import PropertyColumns
 from probmatch.engine.sources.pinning import PinnedRows
+from probmatch.engine.sources.source import Supply
 from probmatch.model.graphs.graph import Vertex
 from probmatch.model.patterns.conditions import ID_KEY, vertex_value
 from probmatch.model.patterns.pattern import Pattern
 from probmatch.native.pool import OutOfTime
+
+
+def vertices_at(runner: Runner, supply: Supply, wanted: Mapping[int, list[int]]) -> dict[int, dict[int, Vertex]]:
+    """For each graph, by their positions. A graph that has changed is left out, as are all if the time is up."""
+    try:
+        named = runner.in_time(supply.vertices, wanted)
+    except OutOfTime:
+        return {}
+    return {position: dict(zip(wanted[position], vertices, strict=True)) for position, vertices in named.items()}
 
 
 def name_rows(

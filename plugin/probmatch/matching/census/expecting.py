@@ -134,8 +134,10 @@ class _Census:
     def _count_by_formulas(self, tally: Tally, chances: np.ndarray, steps: int) -> bool:
         """`chances` are those of the strands. Of parallel ones, the largest counts."""
         pairs, strands = self.pairs, self.pairs.strands
-        outward, inward = by_direction = np.zeros((2, len(pairs)))
-        np.maximum.at(by_direction, ((strands.states == INWARD).astype(int), strands.pairs), chances)
+        is_inward = strands.states == INWARD
+        outward, inward = np.zeros((2, len(pairs)))
+        np.maximum.at(outward, strands.pairs[~is_inward], chances[~is_inward])
+        np.maximum.at(inward, strands.pairs[is_inward], chances[is_inward])
         pair_list = PairList(
             directed=pairs.directed,
             count=len(pairs),
@@ -187,7 +189,7 @@ class _Estimate:
 
     @cached_property
     def _all_trees(self) -> float:
-        return float(self._trials.tree_sums[-1:][0])
+        return float(np.asarray(self._trials.tree_sums)[-1])
 
     def rule_out_the_impossible(self, steps: int) -> None:
         possible = self._census.possible(steps)

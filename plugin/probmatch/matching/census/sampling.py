@@ -12,6 +12,7 @@ import numpy as np
 
 from probmatch.matching.census.pairs import NO_NODE, Pairs
 from probmatch.matching.census.weighing import NO_PAIR, Scales, add_chances, pair_at, put, weigh_set
+from probmatch.native.bisecting import first_above
 from probmatch.native.hashing import GOLDEN, scramble, uniform
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import exhausted
@@ -114,14 +115,7 @@ def _draw_tree(scales: Scales, trials: Trials, counter: int) -> bool:
 def _draw(running_sums: Span[float], start: int, end: int, counter: int) -> int:
     """One of these items, in proportion to its weight."""
     target = running_sums[start] + uniform(counter) * (running_sums[end] - running_sums[start])
-    low, high = start, end - 1
-    while low < high:
-        middle = (low + high) >> 1
-        if running_sums[middle + 1] > target:
-            high = middle
-        else:
-            low = middle + 1
-    return low
+    return first_above(running_sums, start + 1, end, target) - 1
 
 
 @routine

@@ -46,7 +46,11 @@ def placed(state: int, first: int, second: int) -> int:
 @inline
 def turned(state: int) -> int:
     """A pair's state as its other vertex sees it."""
-    return (state & OUTWARD) * INWARD + (state & INWARD) // INWARD
+    if state == OUTWARD:
+        return INWARD
+    if state == INWARD:
+        return OUTWARD
+    return state
 
 
 @inline

@@ -23,6 +23,7 @@ from probmatch.matching.graphs.inference import (
 from probmatch.matching.graphs.view import GraphView
 from probmatch.model.graphs import packed
 from probmatch.model.patterns.motifs import MOST_VERTICES, NO_MOTIF
+from probmatch.native.bisecting import first_at_least
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import Meter, exhausted
 from probmatch.native.spans import Span
@@ -117,15 +118,9 @@ def put(scales: Scales, place: int, vertex: int) -> None:
 def _pair_between(scales: Scales, one: int, other: int) -> int:
     """The lower vertex has the fewer neighbours to look through."""
     vertex, wanted = min(one, other), max(one, other)
-    low = scales.neighbour_starts[vertex]
-    high = scales.neighbour_starts[vertex + 1] - 1
-    while low < high:
-        middle = (low + high) >> 1
-        if scales.neighbours[middle] < wanted:
-            low = middle + 1
-        else:
-            high = middle
-    return scales.neighbour_pairs[low] if scales.neighbours[low] == wanted else NO_PAIR
+    first, last = scales.neighbour_starts[vertex], scales.neighbour_starts[vertex + 1] - 1
+    place = first_at_least(scales.neighbours, first, last, wanted)
+    return scales.neighbour_pairs[place] if scales.neighbours[place] == wanted else NO_PAIR
 
 
 @routine

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from probmatch.model.graphs import packed
+from probmatch.native.bisecting import first_at_least
 from probmatch.native.jit import inline, kernel
 from probmatch.native.spans import Span, prefetch, span_at
 from probmatch.native.structs import Byte, Int32, Struct, on_stack
@@ -294,14 +295,8 @@ def code_of(graph: GraphView, edge: int) -> int:
 @inline
 def is_among(ascending: Span[int], low: int, high: int, value: int) -> bool:
     """Whether the value stands from place `low` up to `high`."""
-    end = high
-    while low < high:
-        middle = (low + high) >> 1
-        if ascending[middle] < value:
-            low = middle + 1
-        else:
-            high = middle
-    return low < end and ascending[low] == value
+    place = first_at_least(ascending, low, high, value)
+    return place < high and ascending[place] == value
 
 
 @inline

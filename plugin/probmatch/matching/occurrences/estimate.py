@@ -15,6 +15,7 @@ from probmatch.matching.occurrences.arcs import FREE, run_of
 from probmatch.matching.occurrences.probability import is_simple, probability_of
 from probmatch.matching.occurrences.state import Walk, place_variable, retreat, start_walk
 from probmatch.matching.placements.selection import domain_size
+from probmatch.native.bisecting import first_above
 from probmatch.native.hashing import GOLDEN, scramble, uniform
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import UNLIMITED, exhausted
@@ -208,11 +209,5 @@ def _draw_root(walk: Walk, forest: Forest, variable: int) -> int:
     low = walk.selection.domain_starts[domain]
     high = walk.selection.domain_starts[domain + 1] - 1
     target = uniform(forest.counter) * forest.weights[base + high]
-    while low < high:
-        middle = (low + high) >> 1
-        if forest.weights[base + middle] > target:
-            high = middle
-        else:
-            low = middle + 1
     walk.meter.steps += 4
-    return low
+    return first_above(forest.weights, base + low, base + high, target) - base

@@ -24,6 +24,7 @@ from probmatch.matching.probabilities.intervals import confidence_limits
 from probmatch.matching.probabilities.outcome import KARP_LUBY, SAMPLING, Outcome, Target, decide, half_width, narrow
 from probmatch.matching.probabilities.sampling import is_answered
 from probmatch.matching.probabilities.terms import MOST_TERMS, Term, TermList, literals_end
+from probmatch.native.bisecting import first_above
 from probmatch.native.bits import LANES, any_of, only, repeated, size_of
 from probmatch.native.hashing import GOLDEN, uniform
 from probmatch.native.jit import inline, routine
@@ -177,16 +178,9 @@ def _next_uniform(trials: Trials) -> float:
 @inline
 def _pick_term(trials: Trials) -> int:
     """The number of a term, drawn in proportion to its probability."""
-    low = 0
-    high = trials.terms.count - 1
-    drawn = _next_uniform(trials) * trials.totals[high]
-    while low < high:
-        middle = (low + high) >> 1
-        if trials.totals[middle] > drawn:
-            high = middle
-        else:
-            low = middle + 1
-    return low
+    last = trials.terms.count - 1
+    drawn = _next_uniform(trials) * trials.totals[last]
+    return first_above(trials.totals, 0, last, drawn)
 
 
 @routine

@@ -71,7 +71,6 @@ _DIRECTED = (
 
 @dataclass(frozen=True)
 class Motif:
-    size: int
     directed: bool
     edges: tuple[Edge, ...]  # between the numbers of its variables
     name: str | None
@@ -143,7 +142,8 @@ def motifs_of(size: int, directed: bool) -> Motifs:
         whole = motifs[number].shape
         first_variables = [position.variables[0] for position in positions if position.motif == number]
         for part in _connected_parts(whole, size, motif_of):
-            spanning_trees[number] += len(_joined_pairs(part, size)) == size - 1
+            if len(_joined_pairs(part, size)) == size - 1:
+                spanning_trees[number] += 1
             if part != whole:
                 motifs_inside[motif_of[part], number] += 1
                 for variable in first_variables:
@@ -172,12 +172,12 @@ def _all_motifs(size: int, directed: bool) -> list[Motif]:
     for known in _DIRECTED if directed else _UNDIRECTED:
         edges = tuple((VARIABLES.index(ends[0]), VARIABLES.index(ends[1])) for ends in known.edges.split())
         if max(map(max, edges)) == size - 1:
-            motifs.append(Motif(size, directed, edges, known.name, known.alias))
+            motifs.append(Motif(directed, edges, known.name, known.alias))
             met_shapes.update(_reorderings(edges, size, directed).values())
     if directed:
         for edges in _connected_graphs(size):
             if _shape_of(edges, directed) not in met_shapes:
-                motifs.append(Motif(size, directed, edges, name=None, alias=None))
+                motifs.append(Motif(directed, edges, name=None, alias=None))
                 met_shapes.update(_reorderings(edges, size, directed).values())
     return sorted(motifs, key=lambda motif: len(motif.edges))
 

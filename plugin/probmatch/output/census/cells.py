@@ -72,8 +72,9 @@ def census_summary(answer: CensusAnswer) -> list[str]:
     """Its sentences."""
     motifs = counted(len({count.motif for count in answer.motifs}), "motif")
     graphs = counted(len({count.graph for count in answer.motifs}), "graph")
-    unsettled = sum(not graph.settled for graph in answer.graphs)
-    ending = assumptions_text(answer) + (f"; {unsettled:,} not settled" if unsettled else "")
+    ending = assumptions_text(answer)
+    if answer.unsettled_count:
+        ending += f"; {answer.unsettled_count:,} not settled"
     is_exact = bool(answer.motifs) and all(count.method == "exact" for count in answer.motifs)
     exactness = ", with exact expected numbers" if is_exact else ""
     sentences = [f"{motifs} of {answer.size} vertices in {graphs}{exactness}{ending}."]

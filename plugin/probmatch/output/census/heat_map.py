@@ -77,10 +77,17 @@ def _cells_of_tests(counts: Sequence[MotifCount]) -> dict[str, _Cell]:
     length = max(math.hypot(*(count.z or 0 for count in counts)), NOTABLE_Z)
     cells = {}
     for count in counts:
-        excess = count.z or count.expected - (count.shuffled or 0)
-        mark = int(math.copysign(1, excess)) if count.is_surprising else 0
-        cells[count.motif] = _Cell((count.z or 0) / length if count.shuffles else None, mark)
+        value = (count.z or 0) / length if count.shuffles else None
+        cells[count.motif] = _Cell(value, _mark_of(count))
     return cells
+
+
+def _mark_of(count: MotifCount) -> int:
+    if not count.is_surprising:
+        return 0
+    if count.z:
+        return 1 if count.z > 0 else -1
+    return 1 if count.expected >= (count.shuffled or 0) else -1
 
 
 def _cells_of_shares(counts: Sequence[MotifCount]) -> dict[str, _Cell]:

@@ -15,12 +15,12 @@ from probmatch.output.cells import Cells
 from probmatch.output.census.cells import ROLES_TITLE, census_summary, motif_cells, role_cells
 from probmatch.output.census.picture import census_figure
 from probmatch.output.markup import escaped, paragraphs, table
+from probmatch.output.page_data import MOST_ROWS
 from probmatch.output.targets import Target
 
 Record = TypeVar("Record")
 
 _TEMPLATE = Path(__file__).parent.with_name("page") / "census.html"
-_MOST_ROWS = 10_000
 
 
 def census_page(answer: CensusAnswer, title: str) -> str:
@@ -43,9 +43,9 @@ def _picture(answer: CensusAnswer) -> str:
 
 
 def _first_rows(title: str, records: Sequence[Record], cells_of: Callable[[Sequence[Record]], Cells]) -> str:
-    markup = table(cells_of(records[:_MOST_ROWS]), title)
-    if len(records) > _MOST_ROWS:
-        shortfall = f"the report has the first {_MOST_ROWS:,} of {len(records):,} {title.lower()}"
+    markup = table(cells_of(records[:MOST_ROWS]), title)
+    if len(records) > MOST_ROWS:
+        shortfall = f"the report has the first {MOST_ROWS:,} of {len(records):,} {title.lower()}"
         warn(shortfall)
         markup += paragraphs([f"{shortfall.capitalize()}."])
     return markup

@@ -218,7 +218,7 @@ def _nodes_of_census(answer: CensusAnswer) -> AnswerNodes:
         "shuffles": answer.shuffles,
         "roles": answer.roles is not None,
         "matches": len(answer.motifs),
-        "undecided": sum(not graph.settled for graph in answer.graphs),
+        "undecided": answer.unsettled_count,
         **_context_properties(answer),
     }
     entries = [graph.to_dict() | {"status": "graph"} for graph in answer.graphs]

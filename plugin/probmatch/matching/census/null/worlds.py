@@ -10,13 +10,11 @@ from probmatch.matching.graphs.sampler import Sampler, draw_row, make_sampler, r
 from probmatch.matching.graphs.view import GraphView, look_at
 from probmatch.model.graphs import packed
 from probmatch.model.patterns.motifs import INWARD, MUTUAL
-from probmatch.native.bits import WORDS
+from probmatch.native.bits import LANES, WORDS
 from probmatch.native.hashing import scramble
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span, words_of
 from probmatch.native.structs import Int8, Int32, Struct
-
-_BATCH = 64 * WORDS
 
 
 class World(Struct):
@@ -75,8 +73,8 @@ def draw_world(source: WorldSource, number: int, world: World) -> None:
     if sampler.epoch == 0:
         look_at(sampler.graph, source.address)
         reseed(sampler, source.seed)
-    turn_to(sampler, number // _BATCH)
-    word, bit = divmod(number % _BATCH, 64)
+    turn_to(sampler, number // LANES)
+    word, bit = divmod(number % LANES, 64)
     mask_words = words_of(sampler.masks)
     for edge in range(len(source.edge_rows)):
         row = source.edge_rows[edge]
