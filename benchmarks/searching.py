@@ -9,6 +9,7 @@ from benchmarks.measuring import SEEDS, open_database, report, timed
 from benchmarks.workloads import NAMES, Workload, ask
 from probmatch.store.reading.catalog import scan_graphs
 from probmatch.store.reading.graphs import read_packed
+from probmatch.store.state import require_state
 
 _FETCH_GRAPHS = 500  # in one statement
 
@@ -66,7 +67,7 @@ def _workload_row(db, name, graphs, correlated):
 
 
 def _fetch_everything(database, name):
-    slots = list(scan_graphs(database, name).slots_by_id.values())
+    slots = list(scan_graphs(database, require_state(database, name)).slots_by_id.values())
     for start in range(0, len(slots), _FETCH_GRAPHS):
         read_packed(database, name, slots[start : start + _FETCH_GRAPHS])
 

@@ -16,7 +16,7 @@ import numpy as np
 import cases
 import naive
 import naive_paths
-from probmatch.engine.running.outlines import screen_by_outlines
+from probmatch.engine.running.outlines import outlines_of, screen_by_outlines
 from probmatch.engine.sources.source import Screening
 from probmatch.index.bounds import UPPER_RULES, upper_of
 from probmatch.index.build import build_block
@@ -160,7 +160,7 @@ def _check_paths(seed, documents, index, mined):
     for _ in range(WITH_PATHS):
         case = naive_paths.random_case_among(rng, kind, documents)
         pattern = as_pattern(case.text).oriented(kind.directed)
-        screening = screen_by_outlines(screen, len(documents), pattern, case.delta, None)
+        screening = screen_by_outlines(screen, len(documents), outlines_of(pattern, case.delta), None)
         truth = np.array(list(case.truth().values()))
         assert (screening.lower - _ROUNDING <= truth).all(), (seed, case.text)
         assert (truth <= screening.upper + _ROUNDING).all(), (seed, case.text)

@@ -66,7 +66,7 @@ class Indexed(MemorySource):
         self.directed = False
         self.sizes = np.array([graph.size for graph in self._opened])
 
-    def opener(self, selection, explaining=False):
+    def opener(self, selection, explaining=False, needs_in=None):
         return lambda: self
 
     def screen(self, pattern, query, watched):

@@ -2,7 +2,7 @@
 // Dropping delta edges spoils only so many of those occurrences, so a graph must have $least of them.
 UNWIND $features AS wanted
 MATCH (feature:PMIFeature {collection: $collection, key: wanted.key}) USING INDEX feature:PMIFeature(collection, key)
-MATCH (feature)-[entries:PMI]->(block) WHERE block.number IN $blocks
+MATCH (feature)-[entries:PMI]->()
 WITH wanted.need AS need, entries.slots AS slots, entries.counts AS counts
 UNWIND range(0, size(slots) - 1) AS i
 WITH slots[i] AS slot, sum(CASE WHEN counts[i] < need THEN counts[i] ELSE need END) AS have

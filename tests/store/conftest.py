@@ -5,6 +5,7 @@ from collections import defaultdict
 import pytest
 
 import queries
+from probmatch.store.searching import shortlist
 
 MIRROR_EDGES = """
 UNWIND $edges AS edge
@@ -12,6 +13,19 @@ MATCH (source:Mirror {graph: edge.graph, id: edge.source}), (target:Mirror {grap
 CREATE (source)-[relationship:TYPE]->(target)
 SET relationship = coalesce(edge.properties, {})
 """
+
+
+@pytest.fixture
+def shortlists(monkeypatch):
+    """Every collection counts as large, so that its graphs are looked up wherever they can be."""
+    monkeypatch.setattr(shortlist, "_SMALL_COLLECTION", 0)
+    monkeypatch.setattr(shortlist, "_LOOKUP_COST", 0)
+
+
+@pytest.fixture(params=["all listed", "shortlists"])
+def either_listing(request):
+    if request.param == "shortlists":
+        request.getfixturevalue("shortlists")
 
 
 @pytest.fixture

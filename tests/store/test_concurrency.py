@@ -10,6 +10,8 @@ import cases
 import probmatch
 from probmatch.store.searching.snapshot import Snapshot
 
+pytestmark = pytest.mark.usefixtures("either_listing")
+
 PATH = "(a:A)--(b:B)--(c:C)"
 CONSTANT_IDS = [f"constant-{number}" for number in range(6)]  # these are replaced again and again, but never absent
 LOADS_EACH = 12

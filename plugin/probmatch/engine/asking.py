@@ -31,10 +31,11 @@ from probmatch.engine.running.influencing import run_influence
 from probmatch.engine.running.locating import run_locate
 from probmatch.engine.running.loops import warn_of_loops
 from probmatch.engine.running.runner import open_runner
-from probmatch.engine.running.screening import open_in_time, screen
+from probmatch.engine.running.screening import needs_of, open_in_time, screen
 from probmatch.engine.running.searching import run_probability, run_search
 from probmatch.engine.sources.askable import Askable
 from probmatch.engine.sources.selection import EVERY_GRAPH
+from probmatch.engine.sources.source import Needs
 from probmatch.errors import OptionError, recorded_warnings
 from probmatch.model.patterns.given import as_pattern
 from probmatch.model.patterns.pattern import Pattern
@@ -84,7 +85,8 @@ def _answer_without_pattern(graphs: Askable, question: Question[Any]) -> Any:
 def _answer_about_pattern(graphs: Askable, question: PatternQuestion[Any]) -> Any:
     pattern = _pattern_of(question, graphs)
     question.check_fits(pattern)
-    open_source = graphs.opener(question.group(Scope).selection, explaining=bool(question.group(Explaining).explain))
+    explaining = bool(question.group(Explaining).explain)
+    open_source = graphs.opener(question.group(Scope).selection, explaining, needs_of(question, pattern))
     with open_runner(question, _kernels_for(question, pattern)) as runner:
         screened = screen(runner, open_source, pattern, question)
         answer = _PROCEDURES[question.name].run(screened, question)
@@ -98,6 +100,11 @@ def _answer_about_pattern(graphs: Askable, question: PatternQuestion[Any]) -> An
 
 def example_in(graphs: Askable, graph_id: str | None, loops: bool) -> Example:
     """The example may be any of the graphs, however the question is narrowed."""
+    if isinstance(graph_id, str):
+        open_named = graphs.opener(EVERY_GRAPH, needs_in=lambda _directed: Needs(graph_ids=[graph_id]))
+        source = open_named()
+        if graph_id in source.ids:
+            return Example(source, graph_id, loops)
     open_source = graphs.opener(EVERY_GRAPH)
     return Example(open_source(), graph_id, loops)
 

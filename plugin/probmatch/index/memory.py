@@ -34,8 +34,9 @@ class MemoryIndex:
         graphs = len(self._independent)
         matrix = gather(placed_rows, slots=np.arange(graphs), features=len(wanted.features))
         assert matrix is not None
-        passed = wanted.passes(matrix.counts())
-        bounds = bound_graphs(wanted, matrix, self._independent, current=np.ones(graphs, bool))
+        current = np.ones(graphs, bool)
+        passed = wanted.passes(matrix.counts(), current)
+        bounds = bound_graphs(wanted, matrix, self._independent, current)
         passed[self._unindexed] = True
         bounds["lower"][self._unindexed] = 0
         for rule in UPPER_RULES:

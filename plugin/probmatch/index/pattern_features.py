@@ -81,12 +81,16 @@ class PatternFeatures:
     filters: list[StructuralFilter]
     arrays: FeatureArrays
 
-    def passes(self, counts: np.ndarray) -> np.ndarray:
-        """Theorem 1 on a (graph, column) matrix of counts. `candidates.cypher` does the same for stored graphs."""
+    def passes(self, counts: np.ndarray, current: np.ndarray) -> np.ndarray:
+        """Theorem 1 on a (graph, column) matrix of counts. `candidates.cypher` does the same for stored graphs.
+
+        `current` says which graphs were indexed with the present mined features, and so have counts of them.
+        """
         passed = np.ones(len(counts), bool)
-        for needs, least, _ in self.filters:
+        for needs, least, is_mined in self.filters:
             useful_counts = np.minimum(counts[:, list(needs)], list(needs.values()))
-            passed &= useful_counts.sum(axis=1) >= least
+            has_enough = useful_counts.sum(axis=1) >= least
+            passed &= has_enough | ~current if is_mined else has_enough
         return passed
 
     def describe_filters(self, counts: list[int]) -> list[FilterCounts]:

@@ -17,7 +17,7 @@ from probmatch.engine.questions.what import ByExample
 from probmatch.engine.questions.where import Scope
 from probmatch.engine.sources.askable import Askable
 from probmatch.engine.sources.selection import GraphSelection
-from probmatch.engine.sources.source import Source
+from probmatch.engine.sources.source import NeedsIn, Source
 from probmatch.model.graphs.graph import Graph
 from probmatch.output.formats import MOST_NEIGHBOURS
 from probmatch.output.routes import spelt_out
@@ -26,6 +26,7 @@ from probmatch.store.database import Database
 from probmatch.store.names import checked_name
 from probmatch.store.reading.catalog import Catalog
 from probmatch.store.reading.graphs import read_around
+from probmatch.store.reading.lookup import look_up_ids
 from probmatch.store.searching.cache import Memory
 from probmatch.store.searching.snapshot import GraphChangedError, Snapshot
 from probmatch.store.state import State, no_such_graph, require_state
@@ -47,9 +48,14 @@ class StoredGraphs:
         self._memory = Memory(cache_bytes)
 
     def opener(
-        self, selection: GraphSelection, explaining: bool = False, may_start_over: bool = False
+        self,
+        selection: GraphSelection,
+        explaining: bool = False,
+        needs_in: NeedsIn | None = None,
+        may_start_over: bool = False,
     ) -> Callable[[], Source]:
-        return partial(Snapshot, self.database, self.name, self._memory, selection, explaining, may_start_over)
+        database, memory = self.database, self._memory
+        return partial(Snapshot, database, self.name, memory, selection, explaining, may_start_over, needs_in)
 
     def around(self, match: Match) -> Graph:
         fullest = placement_of(match)
@@ -74,10 +80,9 @@ class StoredGraphs:
 
     def catalog(self, ids: list[str] | None = None) -> Catalog:
         """Of all graphs, or of these, which must exist."""
-        catalog = self._memory.catalog(self.database, self.state())
         if ids is None:
-            return catalog
-        catalog = catalog.keeping(set(ids))
+            return self._memory.catalog(self.database, self.state())
+        catalog = look_up_ids(self.database, self.state(), set(ids))
         unknown_ids = set(ids) - set(catalog.ids)
         if unknown_ids:
             raise no_such_graph(self.name, min(unknown_ids))
@@ -104,8 +109,10 @@ class _StartingOver(NamedTuple):
 
     graphs: StoredGraphs
 
-    def opener(self, selection: GraphSelection, explaining: bool = False) -> Callable[[], Source]:
-        return self.graphs.opener(selection, explaining, may_start_over=True)
+    def opener(
+        self, selection: GraphSelection, explaining: bool = False, needs_in: NeedsIn | None = None
+    ) -> Callable[[], Source]:
+        return self.graphs.opener(selection, explaining, needs_in, may_start_over=True)
 
     def around(self, match: Match) -> Graph:
         return self.graphs.around(match)

@@ -19,6 +19,7 @@ from probmatch.model.patterns.conditions import (
     HasLabel,
     Leaf,
     Property,
+    listed_values,
     parts_of,
     tests_in,
 )
@@ -129,3 +130,15 @@ def _new_parameter(parameters: dict[str, object], value: object) -> str:
     name = f"p{len(parameters)}"
     parameters[name] = value
     return f"${name}"
+
+
+def pins_of(condition: Condition) -> dict[str, object]:
+    """The parameters of `search/pinned.cypher` if the condition lists the ids or names that can meet it, else none."""
+    for listed in map(listed_values, parts_of(condition, "AND")):
+        if listed is None:
+            continue
+        if listed.key == "id":
+            return {"ids": listed.values, "names": []}
+        if listed.key == "name":
+            return {"ids": [], "names": listed.values}
+    return {}

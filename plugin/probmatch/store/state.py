@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NotRequired, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 from probmatch.errors import CollectionGoneError, DatabaseError, shown
 from probmatch.store.database import Database
@@ -26,6 +26,17 @@ class _CollectionNode(TypedDict):
     score_names: NotRequired[list[str]]
 
 
+class Tally(NamedTuple):
+    """Of the graphs in the whole database. A deletion in Cypher leaves no other trace."""
+
+    nodes: int  # staged graphs among them
+    counted: int  # as the collections' nodes say
+
+    @property
+    def surplus(self) -> int:
+        return self.nodes - self.counted
+
+
 @dataclass(frozen=True)
 class State:
     """A collection as it was at one moment."""
@@ -41,7 +52,7 @@ class State:
     first_format: Format  # the one that it was made in
     dropping: bool
     score_names: list[str]  # the columns and attributes that its graphs' scores were read from
-    nodes: int  # the graphs' nodes in the whole database, by which a deletion in Cypher is noticed
+    tally: Tally
     stale: list[str]  # the ids of the graphs that were edited in Cypher and marked
 
     @property
@@ -69,7 +80,7 @@ def find_state(database: Database, name: str) -> State | None:
         first_format=format_numbered(node.get("first_format")) or stored_format,
         dropping="dropping" in node,
         score_names=node.get("score_names", []),
-        nodes=row["nodes"],
+        tally=Tally(row["nodes"], row["counted"]),
         stale=row["stale"],
     )
 
@@ -89,6 +100,13 @@ def require_state(database: Database, name: str) -> State:
     if state is None or state.dropping:
         raise CollectionGoneError(f"there is no collection {shown(name)}; {_what_there_is(database)}")
     return state
+
+
+def count_graphs(database: Database, state: State) -> int:
+    """Unlike `state.graphs`, it leaves out those that were deleted in Cypher."""
+    (row,) = database.read("collection/count", collection=state.name)
+    count: int = row["graphs"]
+    return count
 
 
 def no_such_graph(collection: str, graph_id: str) -> DatabaseError:

@@ -59,7 +59,7 @@ def warn_of_ignored_return(pattern: Pattern, question: str) -> None:
 def warn_of_loose_pins(pattern: Pattern, semantics: Semantics) -> None:
     """A variable that names its vertex can be left out of a match, if it may go unplaced or delta covers its edges."""
     naming = sorted({variable for variable, condition in pattern.conditions if _names_vertices(condition)})
-    loose = [variable for variable in naming if sum(variable in edge.ends for edge in pattern.edges) <= semantics.delta]
+    loose = [variable for variable in naming if pattern.edges_touching({variable}) <= semantics.delta]
     cause = f"delta {semantics.delta} can drop every edge of"
     if naming and semantics.missing_vertices:
         unplaced = set[int]().union(*(remainder.unplaced for remainder in remainders_of(pattern, semantics)))

@@ -90,6 +90,10 @@ class PatternQuestion(Meaning, Question[AnswerKind]):
         self.group(Similarity).delta_for(pattern)
         self.check_meaning(pattern)
 
+    def answers_for_every_graph(self, pattern: Pattern) -> bool:
+        """Whether the answer has a record even for a graph that cannot match."""
+        return True
+
 
 @dataclass(frozen=True, kw_only=True)
 class SearchQuestion(
@@ -107,6 +111,9 @@ class SearchQuestion(
     @property
     def lists_all(self) -> bool:
         return self.all or self.why
+
+    def answers_for_every_graph(self, pattern: Pattern) -> bool:
+        return self.lists_all
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,6 +160,9 @@ class LocateQuestion(
                 "change nothing; name fewer with --by (by=)"
             )
 
+    def answers_for_every_graph(self, pattern: Pattern) -> bool:
+        return False
+
     def keys_for(self, pattern: Pattern) -> list[int]:
         """The variables that the rows name, by their numbers."""
         if pattern.output.counts:
@@ -185,6 +195,9 @@ class CountQuestion(ByExample, Folding, Scope, PatternQuestion["CountAnswer"]):
     def check_fits(self, pattern: Pattern) -> None:
         super().check_fits(pattern)
         self.keys_for(pattern)
+
+    def answers_for_every_graph(self, pattern: Pattern) -> bool:
+        return not self.keys_for(pattern)
 
     def keys_for(self, pattern: Pattern) -> list[int]:
         """The variables by which it counts, by their numbers."""

@@ -83,6 +83,11 @@ class Compiled:
             return self
         return replace(self, semantics=replace(self.semantics, missing_vertices=missing_vertices, delta=delta))
 
+    @property
+    def has_one_query(self) -> bool:
+        """Whether `query` stands for the whole question, so that the index can be asked about the pattern itself."""
+        return not self.takes_path_matcher and not self.semantics.missing_vertices
+
     @cached_property
     def most_lacking(self) -> int:
         """The most of the pattern's edges that a match can lack."""

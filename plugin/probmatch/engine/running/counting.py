@@ -20,6 +20,7 @@ from probmatch.engine.running.screening import Screened
 from probmatch.engine.running.shaping import fill_values, note_folding, wanted_places, warn_of_repeated_values
 from probmatch.engine.running.walking import TooManyRows, order_of_keys, walk_graphs
 from probmatch.engine.sources.pinning import PinnedRows
+from probmatch.engine.sources.source import graph_count_of
 from probmatch.errors import OptionError, counted, listed, shown, warn
 from probmatch.matching import paths
 from probmatch.matching.counter import OccurrenceCount, no_occurrence
@@ -160,7 +161,7 @@ def _count_pinned_rows(screened: Screened, question: CountQuestion, keys: list[i
 def _count_path_rows(screened: Screened, question: CountQuestion, keys: list[int]) -> _RowsOfAllGraphs:
     """The rows of a graph are counted together, as they share its sweeps."""
     runner = screened.runner
-    goal = count_goal_for(question, len(screened.source.ids))
+    goal = count_goal_for(question, graph_count_of(screened.source))
     count_one = path_counter_for(screened.compiled, keys, goal, runner.pool.stop)
     rows_in = count_each(runner, screened.supply, np.flatnonzero(screened.screening.passed), count_one)
     graphs: list[int] = []

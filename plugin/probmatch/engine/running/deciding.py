@@ -34,7 +34,7 @@ def decide(verification: Verifying, question: RankedQuestion) -> Decided:
     """Leaves the answer in the verification's ledger."""
     if question.top is None:
         return _decide_by_threshold(verification, question)
-    goal = goal_for(question, len(verification.ledger), verified=0)
+    goal = goal_for(question, verification.ledger.asked_about, verified=0)
     return Decided(accepted=0, verified=TopFinder(verification, question, question.top, goal).find())
 
 
@@ -84,7 +84,7 @@ def _decide_by_threshold(verification: Verifying, question: RankedQuestion) -> D
 
     unsettled = ledger.having(UNDECIDED)
     decided = Decided(accepted=len(accepted), verified=len(unsettled))
-    goal = goal_for(question, len(ledger), decided.verified)
+    goal = goal_for(question, ledger.asked_about, decided.verified)
     changed = _estimate_accepted(verification, accepted, question, goal)
     if changed:
         unsettled = np.union1d(unsettled, changed)

@@ -16,6 +16,7 @@ _ANSWERS = {MATCH: "match", NO_MATCH: "no match", UNDECIDED: "undecided"}
 def explain(source: Source, screening: Screening, ledger: Ledger, watched: int | None) -> Explanation:
     """`watched` is the position of the graph whose whole story is wanted."""
     settled_by = Counter(_decider(screening, ledger, position) for position in range(len(source.ids)))
+    settled_by += Counter(structure=source.left_out)
     story = None if watched is None else _story(screening, ledger, watched)
     return Explanation(source.statements, dict(settled_by.most_common()), story)
 

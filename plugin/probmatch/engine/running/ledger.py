@@ -16,8 +16,9 @@ _METHOD_NAMES = METHOD_NAMES | {BOUND: "bound"}
 class Ledger:
     """One `Outcome` for each graph or row, begun from bounds on its probability."""
 
-    def __init__(self, ids: list[str], lower: np.ndarray, upper: np.ndarray) -> None:
+    def __init__(self, ids: list[str], lower: np.ndarray, upper: np.ndarray, left_out: int = 0) -> None:
         self.ids = ids
+        self.asked_about = len(ids) + left_out  # with the graphs that their source did not list
         self.outcomes = np.zeros(len(ids), Outcome.dtype)
         self.placements: dict[int, np.ndarray] = {}  # those that sampling found, if witnesses are wanted
 

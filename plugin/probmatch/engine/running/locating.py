@@ -24,6 +24,7 @@ from probmatch.engine.running.verification import Verification, Verifying
 from probmatch.engine.running.walking import FoundRows, TooManyRows, walk_graphs
 from probmatch.engine.running.witnesses import add_witnesses
 from probmatch.engine.sources.pinning import PinnedRows
+from probmatch.engine.sources.source import graph_count_of
 from probmatch.errors import OptionError
 from probmatch.matching import paths
 from probmatch.matching.locator import RowGoal
@@ -110,7 +111,7 @@ def _sieve_for(screened: Screened, question: LocateQuestion) -> paths.Sieve | No
     if not screened.compiled.takes_path_matcher or question.verifier in ("exact", "karp-luby"):
         return None
     seed = ((question.seed or 0) + GOLDEN) % (1 << 63)
-    return paths.Sieve(seed, risk=(1 - question.confidence) / 2 / max(len(screened.source.ids), 1))
+    return paths.Sieve(seed, risk=(1 - question.confidence) / 2 / max(graph_count_of(screened.source), 1))
 
 
 def _verification_of(

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from probmatch import limits
-from probmatch.engine.sources.source import Screening
+from probmatch.engine.sources.source import Outline, Screening
 from probmatch.index.bounds import UPPER_RULES
 from probmatch.matching.analysis.meaning import Semantics
 from probmatch.matching.analysis.numbering import numbered
@@ -27,16 +27,18 @@ Screen = Callable[[Pattern, Query, int | None], Screening]  # as `Source.screen`
 _MOST_OUTLINES = 4  # each is screened on its own
 
 
-def screen_by_outlines(
-    screen: Screen, graph_count: int, pattern: Pattern, delta: int, watched: int | None
-) -> Screening:
-    whole = Screening.none(graph_count)
+def outlines_of(pattern: Pattern, delta: int) -> list[Outline]:
+    """A world that has the pattern, give or take delta, has each of these, give or take delta."""
     if delta > limits.DELTA:
-        return whole
-    if graph_count == 1:  # an outline seldom rules a graph out, and asking takes longer than a pinned search
-        return whole
-    for outline in _outlines_of(pattern, delta)[:_MOST_OUTLINES]:
-        screening = screen(outline, compile_query(outline, Semantics(delta=delta)), watched)
+        return []
+    plain_patterns = _plain_patterns_in(pattern, delta)[:_MOST_OUTLINES]
+    return [Outline(plain, compile_query(plain, Semantics(delta=delta))) for plain in plain_patterns]
+
+
+def screen_by_outlines(screen: Screen, listed: int, outlines: Sequence[Outline], watched: int | None) -> Screening:
+    whole = Screening.none(listed)
+    for outline in outlines:
+        screening = screen(outline.pattern, outline.query, watched)
         whole.passed &= screening.passed
         for rule in UPPER_RULES:
             whole.bounds[rule] = np.minimum(whole.bounds[rule], screening.bounds[rule])
@@ -45,8 +47,7 @@ def screen_by_outlines(
     return whole
 
 
-def _outlines_of(pattern: Pattern, delta: int) -> list[Pattern]:
-    """A world that has the pattern, give or take delta, has each of these, give or take delta."""
+def _plain_patterns_in(pattern: Pattern, delta: int) -> list[Pattern]:
     outlines = []
     single_edges = [edge._replace(test=None) for edge in pattern.edges if not edge.is_path]
     if len(single_edges) > delta:

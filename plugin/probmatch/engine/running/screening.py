@@ -14,11 +14,11 @@ from probmatch.engine.questions.extras import Explaining
 from probmatch.engine.questions.kinds import PatternQuestion
 from probmatch.engine.questions.where import Scope
 from probmatch.engine.running.compiling import Compiled, compile_question
-from probmatch.engine.running.outlines import screen_by_outlines
+from probmatch.engine.running.outlines import outlines_of, screen_by_outlines
 from probmatch.engine.running.runner import Runner
 from probmatch.engine.sources.conditioned import ConditionedSource
 from probmatch.engine.sources.restriction import Restricted
-from probmatch.engine.sources.source import Screening, Source
+from probmatch.engine.sources.source import Needs, NeedsIn, Outline, Screening, Source, graph_count_of
 from probmatch.errors import DatabaseError, OptionError, shown
 from probmatch.matching.analysis.meaning import Semantics
 from probmatch.model.graphs.observations import Observation
@@ -55,6 +55,25 @@ class Screened:
         return stats
 
 
+def needs_of(question: PatternQuestion[Any], pattern: Pattern) -> NeedsIn | None:
+    """None if every graph must be listed: to be in the answer, to be explained, or to be given evidence."""
+    explains_a_graph = question.group(Explaining).graph_to_explain is not None
+    if question.answers_for_every_graph(pattern) or explains_a_graph or question.observations:
+        return None
+    if not question.group(Scope).use_index:
+        return None
+    return partial(_needs_in, question, pattern)
+
+
+def _needs_in(question: PatternQuestion[Any], pattern: Pattern, directed: bool) -> Needs:
+    pattern = pattern.oriented(directed)
+    compiled = compile_question(question, pattern, directed)
+    delta = compiled.most_lacking
+    outlines = [Outline(pattern, compiled.query)] if compiled.has_one_query else outlines_of(pattern, delta)
+    conditions = [test for variable, test in pattern.tests.items() if pattern.edges_touching({variable}) > delta]
+    return Needs(outlines, conditions)
+
+
 def screen(
     runner: Runner, open_source: Callable[[], Source], pattern: Pattern, question: PatternQuestion[Any]
 ) -> Screened:
@@ -64,10 +83,7 @@ def screen(
 
     pattern = pattern.oriented(source.directed)
     compiled = compile_question(question, pattern, source.directed)
-    if compiled.takes_path_matcher or compiled.semantics.missing_vertices:
-        screen_by_index = partial(screen_by_outlines, source.screen, len(source.ids), pattern, compiled.most_lacking)
-    else:
-        screen_by_index = partial(source.screen, pattern, compiled.query)
+    screen_by_index = _index_screen(source, pattern, compiled)
     supply = Restricted(source, compiled.pattern, compiled.most_lacking)
     watched = _position_to_explain(source, question.group(Explaining).graph_to_explain)
     screening = Screening.none(len(source.ids))
@@ -75,14 +91,14 @@ def screen(
         if question.group(Scope).use_index:
             screening = runner.in_time(screen_by_index, watched)
         screening = runner.in_time(supply.screen, screening, watched)
-        if source.ids:
+        if graph_count_of(source):
             runner.in_time(warn_of_doubts, source, pattern, supply.unmet, question.observations)
     except OutOfTime:
         pass  # every graph that was not screened stays undecided
     finished_at = time.perf_counter()
 
     stats = Stats(
-        graphs=len(source.ids),
+        graphs=graph_count_of(source),
         candidates=int(screening.passed.sum()),
         structure_seconds=opened_at - started_at + screening.structure_seconds,
         bounds_seconds=finished_at - opened_at - screening.structure_seconds,
@@ -98,6 +114,15 @@ def screen(
         stats=stats,
         finished_at=finished_at,
     )
+
+
+def _index_screen(source: Source, pattern: Pattern, compiled: Compiled) -> Callable[[int | None], Screening]:
+    """Phases 1 and 2, as a call that takes the position of the graph to explain."""
+    if compiled.has_one_query:
+        return partial(source.screen, pattern, compiled.query)
+    # An outline seldom rules a single graph out, and asking takes longer than a pinned search.
+    outlines = [] if graph_count_of(source) == 1 else outlines_of(pattern, compiled.most_lacking)
+    return partial(screen_by_outlines, source.screen, len(source.ids), outlines)
 
 
 def open_in_time(runner: Runner, open_source: Callable[[], Source], observations: list[Observation]) -> Source:

@@ -26,7 +26,8 @@ _PAIR_PRECISION = 0.005
 def run_search(screened: Screened, question: SearchQuestion) -> Answer[Match]:
     warn_of_loose_pins(screened.pattern, screened.semantics)
     warn_of_ignored_return(screened.pattern, question.name)
-    ledger = Ledger(screened.source.ids, screened.screening.lower, screened.screening.upper)
+    source, screening = screened.source, screened.screening
+    ledger = Ledger(source.ids, screening.lower, screening.upper, source.left_out)
     verification = _verification_of(screened, ledger)
     decided = decide(verification, question)
 
@@ -47,7 +48,7 @@ def run_search(screened: Screened, question: SearchQuestion) -> Answer[Match]:
     show_members(screened, answer, question)
     warn_if_example_fails(screened, answer)
     if question.explain:
-        answer.explanation = explain(screened.source, screened.screening, ledger, screened.watched)
+        answer.explanation = explain(source, screening, ledger, screened.watched)
     return answer
 
 

@@ -8,12 +8,14 @@ from typing import Protocol
 from probmatch.engine.answers import Match
 from probmatch.engine.sources.memory import MemorySource
 from probmatch.engine.sources.selection import GraphSelection
-from probmatch.engine.sources.source import Source
+from probmatch.engine.sources.source import NeedsIn, Source
 from probmatch.model.graphs.graph import Graph
 
 
 class Askable(Protocol):
-    def opener(self, selection: GraphSelection, explaining: bool = False) -> Callable[[], Source]:
+    def opener(
+        self, selection: GraphSelection, explaining: bool = False, needs_in: NeedsIn | None = None
+    ) -> Callable[[], Source]:
         """A call that opens the source. A question's timeout covers that call, but not this one."""
 
     def around(self, match: Match) -> Graph:
@@ -26,7 +28,9 @@ class GraphsInMemory:
         self._graphs = list(graphs) if keep else graphs
         self._opened: list[tuple[GraphSelection, MemorySource]] = []
 
-    def opener(self, selection: GraphSelection, explaining: bool = False) -> Callable[[], Source]:
+    def opener(
+        self, selection: GraphSelection, explaining: bool = False, needs_in: NeedsIn | None = None
+    ) -> Callable[[], Source]:
         source = self._source_of(selection)
         return lambda: source
 

@@ -41,6 +41,7 @@ class ConditionedSource:
 
     def __init__(self, source: Source, observations: Sequence[Observation]) -> None:
         self.ids = source.ids
+        self.left_out = source.left_out
         self.sizes = source.sizes
         self.at_hand = source.at_hand
         self.directed = source.directed

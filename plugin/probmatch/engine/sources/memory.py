@@ -41,6 +41,7 @@ class MemorySource:
     """The selected graphs, packed. There is no index, so every graph goes on to be verified."""
 
     at_hand = True
+    left_out = 0
 
     def __init__(self, graphs: Iterable[Graph], selection: GraphSelection = EVERY_GRAPH) -> None:
         if selection.within is not None:

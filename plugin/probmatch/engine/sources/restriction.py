@@ -50,7 +50,7 @@ class Restricted:
         allowed = self._source.allowed(self._conditions, candidates) if candidates else {}
 
         unmet_in = {position: self._unmet_variables(sets) for position, sets in allowed.items()}
-        lost_edges = {unmet: self._edges_touching(unmet) for unmet in set(unmet_in.values())}
+        lost_edges = {unmet: self._pattern.edges_touching(unmet) for unmet in set(unmet_in.values())}
         failed = [position for position, unmet in unmet_in.items() if lost_edges[unmet] > self._delta]
         passed = screening.passed.copy()
         passed[failed] = False
@@ -116,9 +116,6 @@ class Restricted:
 
     def _unmet_variables(self, allowed: Allowed) -> frozenset[int]:
         return frozenset(variable for variable, number in self._set_of.items() if not allowed[number])
-
-    def _edges_touching(self, variables: frozenset[int]) -> int:
-        return sum(edge.source in variables or edge.target in variables for edge in self._pattern.edges)
 
 
 def _fetch_allowing(fetch: Callable[[], list[Packed | None]], allowed: list[Allowed | None]) -> list[Packed | None]:

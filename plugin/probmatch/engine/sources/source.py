@@ -58,6 +58,24 @@ class GraphTraits(NamedTuple):
         return GraphTraits(shown_name, is_learnt) if shown_name or is_learnt else None
 
 
+class Outline(NamedTuple):
+    """A pattern that the index can be asked about, with its compiled form."""
+
+    pattern: Pattern
+    query: Query
+
+
+class Needs(NamedTuple):
+    """What a graph must have to matter to a question. A source may leave out the graphs that lack any of it."""
+
+    outlines: Sequence[Outline] = ()  # each give or take its delta
+    conditions: Sequence[Condition] = ()  # each is met by some vertex
+    graph_ids: Sequence[str] = ()  # if there are any, the graph has one of them
+
+
+NeedsIn = Callable[[bool], Needs]  # takes whether the graphs are directed, which is known only once a source is opened
+
+
 @dataclass
 class Screening:
     """The outcome of phases 1 and 2 for every graph. Without an index all pass, and no rule bounds them."""
@@ -134,6 +152,7 @@ class Vocabulary(Protocol):
 class Source(Supply, Protocol):
     """The graphs that one question is about."""
 
+    left_out: int  # how many more it is about, which were not listed since they lack something that it `Needs`
     directed: bool
     statements: list[Statement]
     score_names: frozenset[str]  # those that the graphs' scores were read from
@@ -158,6 +177,11 @@ class Source(Supply, Protocol):
 
     def traits(self, positions: Collection[int]) -> dict[int, GraphTraits]:
         """Of those among these graphs that have any."""
+
+
+def graph_count_of(source: Source) -> int:
+    """Listed or not. The risk is split over these, so that no answer depends on what was left out."""
+    return len(source.ids) + source.left_out
 
 
 def impossible_edges_of(graph: Graph) -> list[NewEdge]:

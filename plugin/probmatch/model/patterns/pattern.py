@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -73,6 +74,10 @@ class Pattern(PatternFields):
     def edge_tests(self) -> list[Condition]:
         """A graph is searched with a set of allowed edges for each of these, in this order."""
         return list(dict.fromkeys(part.test for part in self.parts if part.test is not None))
+
+    def edges_touching(self, variables: Set[int]) -> int:
+        """How many of the needed edges and paths have an end at one of these."""
+        return sum(not variables.isdisjoint(edge.ends) for edge in self.edges)
 
     def oriented(self, directed: bool) -> Pattern:
         """The pattern with every edge's direction settled for graphs that are directed, or not."""

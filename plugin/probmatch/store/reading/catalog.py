@@ -7,13 +7,14 @@ are removed only with their whole block, so the slots in a catalog can always be
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from probmatch.engine.sources.source import TRAIT_KEYS, GraphTraits
+from probmatch.engine.sources.source import TRAIT_KEYS
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.model.patterns.conditions import Condition
 from probmatch.store.conditions import graph_test
@@ -31,7 +32,7 @@ GRAPH = np.dtype(
 )
 _MOST_SCANS = 12
 _ASSUMED_SIZE = 1 << 16  # of a graph whose block is missing
-_NO_REVISION = -1  # no later state has it, so a catalog with it is never used again
+NO_REVISION = -1  # no later state has it, so a catalog with it is never used again
 
 
 class StoredBlock(NamedTuple):
@@ -56,17 +57,12 @@ class Blocks(NamedTuple):
 class Scan(NamedTuple):
     slots_by_id: dict[str, int]
     has_traits: bool  # whether any of these graphs has
+    adds_up: bool  # whether it found every graph that it could expect
 
 
-@dataclass
-class KnownWords:
-    """What has been asked about the words that a collection uses. It is true for as long as its catalog holds."""
-
-    labels: tuple[set[str], set[str]] | None = None  # on vertices, and on edges
-    meanings: dict[str, set[str]] = field(default_factory=dict)
-    properties: set[tuple[str, str]] = field(default_factory=set)  # those in use, each with the statement that found it
-    pins: dict[tuple[int, Condition], list[int]] = field(default_factory=dict)  # by slot: the vertices with some ids
-    traits: dict[int, GraphTraits | None] = field(default_factory=dict)  # by slot
+class Described(NamedTuple):
+    graphs: np.ndarray  # of the type GRAPH
+    revision: int | None  # as in `Blocks`
 
 
 @dataclass(frozen=True)
@@ -77,7 +73,6 @@ class Catalog:
     ids: list[str]
     graphs: np.ndarray  # of the type GRAPH
     has_traits: bool  # False only if none of its graphs has any
-    words: KnownWords = field(default_factory=KnownWords)
 
     @property
     def slots(self) -> list[int]:
@@ -86,10 +81,6 @@ class Catalog:
     @property
     def block_numbers(self) -> np.ndarray:
         return self.graphs["slot"] // MOST_GRAPHS
-
-    def still_holds(self, state: State) -> bool:
-        """Whether it lists all the graphs of this later state. Stale marks change nothing that a catalog has."""
-        return replace(self.state, stale=state.stale) == state and len(self.ids) == state.graphs
 
     def keeping(self, ids: set[str]) -> Catalog:
         return self.at(position for position, graph_id in enumerate(self.ids) if graph_id in ids)
@@ -108,27 +99,40 @@ def read_catalog(
 ) -> Catalog:
     """The graphs that meet all the conditions. The scans go through `reading`, if one is given."""
     reading = reading or database
+    scan = partial(scan_graphs, reading, conditions=conditions)
+    return settled_catalog(database, state, scan, partial(_describe_from_all_blocks, reading))
+
+
+def settled_catalog(
+    database: Database,
+    state: State,
+    scan: Callable[[State], Scan],
+    describe: Callable[[State, np.ndarray], Described],
+) -> Catalog:
+    """Scan until a scan counts. `describe` takes ascending slots."""
     ever_seen: dict[str, int] = {}
-    previous_scan = None
+    previous = None
     for _ in range(_MOST_SCANS):
-        scan = scan_graphs(reading, state.name, conditions)
-        blocks, revision = read_blocks(reading, state.name)
-        adds_up = len(scan.slots_by_id) == state.graphs or scan == previous_scan
-        if revision == state.revision and adds_up:
-            return _catalog(state, scan, blocks)
-        ever_seen |= scan.slots_by_id
-        previous_scan = scan
+        found = scan(state)
+        ids, slots = _in_order_of_slots(found.slots_by_id)
+        graphs, revision = describe(state, slots)
+        if revision == state.revision and (found.adds_up or found == previous):
+            return Catalog(state, ids, graphs, found.has_traits)
+        ever_seen |= found.slots_by_id
+        previous = found
         state = reread_state(database, state)
     # Under constant writing, every graph that any scan has seen counts.
-    return _catalog(replace(state, revision=_NO_REVISION), Scan(ever_seen, has_traits=True), blocks)
+    ids, slots = _in_order_of_slots(ever_seen)
+    return Catalog(replace(state, revision=NO_REVISION), ids, describe(state, slots).graphs, has_traits=True)
 
 
-def scan_graphs(reading: Reading, collection: str, conditions: Sequence[Condition] = ()) -> Scan:
+def scan_graphs(reading: Reading, state: State, conditions: Sequence[Condition] = ()) -> Scan:
     """The graphs that meet all the conditions. A graph that is being replaced may be missed."""
     test = graph_test(conditions)
-    parameters = {"collection": collection, "traits": list(TRAIT_KEYS), **test.parameters}
+    parameters = {"collection": state.name, "traits": list(TRAIT_KEYS), **test.parameters}
     (row,) = reading.read_with_part("search/graphs", test.text, **parameters)
-    return Scan(dict(zip(row["ids"], row["slots"], strict=True)), row["has_traits"])
+    slots_by_id = dict(zip(row["ids"], row["slots"], strict=True))
+    return Scan(slots_by_id, row["has_traits"], adds_up=len(slots_by_id) == state.graphs)
 
 
 def read_blocks(reading: Reading, collection: str) -> Blocks:
@@ -138,19 +142,24 @@ def read_blocks(reading: Reading, collection: str) -> Blocks:
     return Blocks(blocks, row["revision"])
 
 
-def _catalog(state: State, scan: Scan, blocks: list[StoredBlock]) -> Catalog:
-    ids = list(scan.slots_by_id)
-    slots = np.array(list(scan.slots_by_id.values()), np.int64)
-    order = np.argsort(slots)
-    sorted_ids = [ids[index] for index in order.tolist()]
-    return Catalog(state, sorted_ids, _described(slots[order], blocks, state), scan.has_traits)
-
-
-def _described(slots: np.ndarray, blocks: list[StoredBlock], state: State) -> np.ndarray:
-    """What the blocks say of the graphs in these ascending slots."""
+def undescribed(slots: np.ndarray) -> np.ndarray:
+    """The graphs in these slots, as if their blocks were missing."""
     graphs = np.zeros(len(slots), GRAPH)
     graphs["slot"] = slots
     graphs["size"] = _ASSUMED_SIZE
+    return graphs
+
+
+def _in_order_of_slots(slots_by_id: dict[str, int]) -> tuple[list[str], np.ndarray]:
+    ids = list(slots_by_id)
+    slots = np.array(list(slots_by_id.values()), np.int64)
+    order = np.argsort(slots)
+    return [ids[index] for index in order.tolist()], slots[order]
+
+
+def _describe_from_all_blocks(reading: Reading, state: State, slots: np.ndarray) -> Described:
+    blocks, revision = read_blocks(reading, state.name)
+    graphs = undescribed(slots)
     for block in blocks:
         start, end = np.searchsorted(slots, [block.first_slot, block.first_slot + len(block.sizes)])
         if start == end:
@@ -161,4 +170,4 @@ def _described(slots: np.ndarray, blocks: list[StoredBlock], state: State) -> np
         in_block["independent"] = np.array(block.independent)[places]
         in_block["indexed"] = ~np.isin(places, block.unindexed) if block.unindexed else True
         in_block["current"] = block.generation == state.generation
-    return graphs
+    return Described(graphs, revision)

@@ -20,7 +20,8 @@ from probmatch.store import records
 from probmatch.store.database import Address, Database, Reading
 from probmatch.store.properties import ON_A_BARE_EDGE, Properties
 from probmatch.store.reading.assembly import Assembly, assembled, neighbourhood
-from probmatch.store.reading.catalog import Catalog, read_catalog
+from probmatch.store.reading.catalog import Catalog
+from probmatch.store.reading.lookup import look_up_ids
 from probmatch.store.state import State, reread_state
 
 SUBGRAPHS_TOGETHER = 40  # in one statement
@@ -144,8 +145,7 @@ def current_slots(database: Database, state: State, ids: set[str]) -> dict[str, 
     """Where these graphs are now. One that is gone is left out."""
     if not ids:
         return {}
-    catalog = read_catalog(database, reread_state(database, state))
-    return catalog.keeping(ids).slots_by_id()
+    return look_up_ids(database, reread_state(database, state), ids).slots_by_id()
 
 
 def all_subgraphs(database: Database, catalog: Catalog) -> Iterator[list[Subgraph]]:

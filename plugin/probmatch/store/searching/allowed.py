@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from probmatch.engine.sources.source import Allowed, allowed_in
-from probmatch.model.patterns.conditions import Condition, combined, holds, keys_in, listed_values, parts_of
-from probmatch.store.conditions import split_for_vertices, vertex_test
+from probmatch.model.patterns.conditions import Condition, combined, holds, keys_in, listed_values
+from probmatch.store.conditions import pins_of, split_for_vertices, vertex_test
 from probmatch.store.searching.listing import Listing
 from probmatch.store.searching.naming import named_vertices
 
@@ -68,7 +68,7 @@ def _meeting(listing: Listing, condition: Condition, position_of: dict[int, int]
 
 def _having_ids(listing: Listing, condition: Condition, slot: int) -> dict[int, list[int]]:
     """An id does not move without a new slot or a stale mark, so the latest that were found are remembered."""
-    known = listing.catalog.words.pins
+    known = listing.words.pins
     positions = known.get((slot, condition))
     if positions is None:
         positions = sorted(_read_meeting(listing, condition, [slot]).get(slot, ()))
@@ -83,21 +83,9 @@ def _read_meeting(listing: Listing, condition: Condition, slots: list[int]) -> d
     """For each slot that has any, the positions of the vertices that meet the condition."""
     stored_format = listing.state.format
     test = vertex_test(condition)
-    pins = _pins(condition)
+    pins = pins_of(condition)
     name = stored_format.pinned_statement if pins else stored_format.allowed_statement
     (row,) = listing.transcript.read_with_part(
         name, test.text, collection=listing.state.name, slots=slots, **test.parameters, **pins
     )
     return dict(row["found"])
-
-
-def _pins(condition: Condition) -> dict[str, object]:
-    """The parameters of `search/pinned.cypher` if the condition lists the ids or names that can meet it, else none."""
-    for listed in map(listed_values, parts_of(condition, "AND")):
-        if listed is None:
-            continue
-        if listed.key == "id":
-            return {"ids": listed.values, "names": []}
-        if listed.key == "name":
-            return {"ids": [], "names": listed.values}
-    return {}

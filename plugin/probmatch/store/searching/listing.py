@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from probmatch.engine.sources.edges import EdgeDetails
 from probmatch.engine.sources.selection import GraphSelection, warn_of_absent
+from probmatch.engine.sources.source import NeedsIn
 from probmatch.errors import OptionError, shown, warn
 from probmatch.model.graphs.graph import Vertices
 from probmatch.model.graphs.properties import as_name
@@ -13,7 +14,9 @@ from probmatch.model.patterns.conditions import Condition
 from probmatch.store.properties import GRAPH_NAMES
 from probmatch.store.reading.catalog import Catalog, read_catalog
 from probmatch.store.reading.graphs import read_present
-from probmatch.store.searching.cache import Memory
+from probmatch.store.reading.lookup import look_up_ids
+from probmatch.store.searching.cache import KnownWords, Memory
+from probmatch.store.searching.shortlist import is_worth_looking_up, read_shortlist
 from probmatch.store.searching.transcript import Transcript
 from probmatch.store.state import State, require_state
 
@@ -26,14 +29,19 @@ class Listing:
     Fetching keeps `slots` and what is at hand up to date, so that later reads are of the graphs as last fetched.
     """
 
-    def __init__(self, transcript: Transcript, catalog: Catalog, stale_ids: set[str]) -> None:
+    def __init__(
+        self, transcript: Transcript, catalog: Catalog, words: KnownWords, left_out: int, is_looked_up: bool
+    ) -> None:
         self.transcript = transcript
         self.catalog = catalog
+        self.words = words
+        self.left_out = left_out  # as in `Source`
+        self.is_looked_up = is_looked_up  # whether these are a few graphs of a large collection
         self.state = catalog.state
         self.ids = catalog.ids
         self.slots = catalog.slots
         self.stale: set[int] = set()  # the positions of the graphs that were edited in Cypher and marked
-        if stale_ids:
+        if stale_ids := set(self.state.stale):
             self.stale = {position for position, graph_id in enumerate(self.ids) if graph_id in stale_ids}
         # These two are of the graphs that were read from their subgraphs.
         self.vertices_at_hand: dict[int, Vertices] = {}
@@ -49,20 +57,39 @@ class Listing:
         return read_present(self.transcript, self.state.name, slots).slots
 
 
-def list_graphs(transcript: Transcript, name: str, memory: Memory, selection: GraphSelection) -> Listing:
-    state = require_state(transcript.database, name)
+def list_graphs(
+    transcript: Transcript, name: str, memory: Memory, selection: GraphSelection, needs_in: NeedsIn | None
+) -> Listing:
+    database = transcript.database
+    state = require_state(database, name)
+    chosen_ids = _chosen_ids(transcript, selection)
+    left_out = 0
+    is_looked_up = False
     if selection.conditions:
         catalog = _graphs_meeting(transcript, state, selection.conditions)
+    elif chosen_ids is not None and is_worth_looking_up(len(chosen_ids), state):
+        catalog = look_up_ids(database, state, chosen_ids.union(selection.only or ()), transcript)
+        is_looked_up = True
+    elif chosen_ids is None and needs_in is not None and (shortlist := read_shortlist(transcript, state, needs_in)):
+        catalog, left_out = shortlist
+        is_looked_up = True
     else:
         # An explanation shows the statements that list the graphs, so for one they are always run.
-        catalog = memory.catalog(transcript.database, state, transcript, anew=transcript.explaining)
-    if selection.only is not None:
-        catalog = catalog.keeping(set(selection.only))
-        if not selection.conditions:  # with conditions, a graph that is not listed may yet exist
-            _warn_of_unknown(set(selection.only) - set(catalog.ids))
-    if selection.within is not None:
-        catalog = catalog.keeping(transcript.query("within", selection.within, _ids_in))
-    return Listing(transcript, catalog, set(state.stale))
+        catalog = memory.catalog(database, state, transcript, anew=transcript.explaining)
+
+    if selection.only is not None and not selection.conditions:  # with those, a graph that is not listed may yet exist
+        _warn_of_unknown(set(selection.only).difference(catalog.ids))
+    if chosen_ids is not None:
+        catalog = catalog.keeping(chosen_ids)
+    return Listing(transcript, catalog, memory.words(catalog.state), left_out, is_looked_up)
+
+
+def _chosen_ids(transcript: Transcript, selection: GraphSelection) -> set[str] | None:
+    """None if the selection allows any id."""
+    if selection.within is None:
+        return None if selection.only is None else set(selection.only)
+    ids = transcript.query("within", selection.within, _ids_in)
+    return ids if selection.only is None else ids.intersection(selection.only)
 
 
 def _graphs_meeting(transcript: Transcript, state: State, conditions: Sequence[Condition]) -> Catalog:

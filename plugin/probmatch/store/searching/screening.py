@@ -12,19 +12,22 @@ from probmatch.errors import DatabaseError, shown
 from probmatch.index.bounds import bound_graphs
 from probmatch.index.entries import MOST_GRAPHS, Matrix, PlacedRow, gather, row_from_bytes
 from probmatch.index.features import EdgeType, feature_from_text, key_of
-from probmatch.index.pattern_features import StructuralFilter, find_pattern_features
+from probmatch.index.pattern_features import find_pattern_features
 from probmatch.matching.placements.query import Query
 from probmatch.model.patterns.pattern import Pattern
+from probmatch.store.searching.candidates import read_candidates
 from probmatch.store.searching.listing import Listing
 
-_SCREENED_TOGETHER = 8 * MOST_GRAPHS
+# Each reading of entries passes over all the blocks of its features, so there should be few, as memory allows.
+_ENTRIES_TOGETHER = 1 << 20
+_LEAST_BLOCKS_TOGETHER = 8
 
 
 class _Entries(NamedTuple):
     """What `search/entries.cypher` read of the blocks that were still there when it ended."""
 
     packed_lists: list[tuple[int, int, object]]  # the feature's column, the block's number, and the entries' bytes
-    intact_blocks: list[int]
+    intact_blocks: np.ndarray
 
 
 class Screener:
@@ -43,11 +46,25 @@ class Screener:
 
     def screen(self) -> Screening:
         """A graph that is stale or has no entries passes, and nothing bounds it."""
-        has_true_entries = self._listing.catalog.graphs["indexed"].copy()
+        graphs = self._listing.catalog.graphs
+        has_true_entries = graphs["indexed"].copy()
         has_true_entries[list(self._listing.stale)] = False
-        positions = np.flatnonzero(has_true_entries)
-        for start in range(0, len(positions), _SCREENED_TOGETHER):
-            self._screen(positions[start : start + _SCREENED_TOGETHER])
+        if not has_true_entries.any():
+            return self._screening
+
+        started = time.perf_counter()
+        to_read = has_true_entries if self._listing.is_looked_up else self._pass_structure(has_true_entries)
+        self._screening.structure_seconds = time.perf_counter() - started
+        if self._watched is not None:
+            to_read[self._watched] = has_true_entries[self._watched]
+
+        block_of = self._listing.catalog.block_numbers
+        for positions in self._batches(np.flatnonzero(to_read), block_of):
+            entries = self._read_entries(block_of[positions])
+            self._bound(positions[np.isin(block_of[positions], entries.intact_blocks)], entries)
+        # A block that was removed meanwhile proves nothing: its graphs go on to phase 3.
+        is_trusted = np.isin(block_of, entries.intact_blocks)
+        self._screening.passed[has_true_entries & ~to_read & is_trusted] = False
         return self._screening
 
     def edge_types_met(self) -> list[EdgeType]:
@@ -55,56 +72,41 @@ class Screener:
         features = [self._wanted.features[column] for column in self._columns_met]
         return [feature for feature in features if isinstance(feature, EdgeType)]
 
-    def _screen(self, positions: np.ndarray) -> None:
-        started = time.perf_counter()
-        graphs = self._listing.catalog.graphs[positions]
-        passed = self._pass_structure(graphs)
-        self._screening.structure_seconds += time.perf_counter() - started
-
-        to_read = passed | (positions == self._watched)
-        entries = self._read_entries(graphs["slot"][to_read])
-        # A block that was removed meanwhile proves nothing: its graphs go on to phase 3.
-        trusted = np.isin(graphs["slot"] // MOST_GRAPHS, np.array(entries.intact_blocks, np.int64))
-        self._screening.passed[positions] = passed | ~trusted
-        bounded = to_read & trusted
-        self._bound(positions[bounded], graphs[bounded], entries)
-
-    def _pass_structure(self, graphs: np.ndarray) -> np.ndarray:
-        """Phase 1: for each graph, whether it has enough of the pattern's features."""
-        passed = np.ones(len(graphs), bool)
+    def _pass_structure(self, among: np.ndarray) -> np.ndarray:
+        """Phase 1 in Neo4j: for each graph, whether it has enough of the pattern's features."""
+        graphs = self._listing.catalog.graphs
+        passed = among.copy()
         for feature_filter in self._wanted.filters:
             # A graph that was indexed with other mined features has no counts of the present ones.
             tested = passed & graphs["current"] if feature_filter.mined else passed
             if tested.any():
-                candidates = self._read_candidates(feature_filter, graphs["slot"][tested])
+                candidates = read_candidates(self._transcript, self._listing.state, self._wanted, feature_filter)
                 passed = passed & (~tested | np.isin(graphs["slot"], candidates))
         return passed
 
-    def _read_candidates(self, feature_filter: StructuralFilter, slots: np.ndarray) -> np.ndarray:
-        """The slots that pass the filter, in all the blocks that these slots are in."""
-        (row,) = self._transcript.read(
-            "search/candidates",
-            collection=self._collection,
-            features=[{"key": self._keys[column], "need": need} for column, need in feature_filter.needs.items()],
-            least=feature_filter.least,
-            blocks=_blocks_of(slots),
-        )
-        return np.array(row["slots"], np.int64)
+    def _batches(self, positions: np.ndarray, block_of: np.ndarray) -> list[np.ndarray]:
+        """Runs of whole blocks. There is always one, by which the blocks that are intact become known."""
+        blocks_together = max(_ENTRIES_TOGETHER // (MOST_GRAPHS * len(self._keys)), _LEAST_BLOCKS_TOGETHER)
+        _, starts_of_blocks = np.unique(block_of[positions], return_index=True)
+        return np.split(positions, starts_of_blocks[blocks_together::blocks_together])
 
-    def _read_entries(self, slots: np.ndarray) -> _Entries:
-        blocks = _blocks_of(slots)
+    def _read_entries(self, block_numbers: np.ndarray) -> _Entries:
+        blocks = np.unique(block_numbers).tolist()
         (row,) = self._transcript.read("search/entries", collection=self._collection, keys=self._keys, blocks=blocks)
         intact = set(row["intact"])
         packed_lists = [(column, block, packed) for column, block, packed in row["rows"] if block in intact]
-        return _Entries(packed_lists, row["intact"])
+        return _Entries(packed_lists, np.array(row["intact"], np.int64))
 
-    def _bound(self, positions: np.ndarray, graphs: np.ndarray, entries: _Entries) -> None:
-        """Phase 2."""
+    def _bound(self, positions: np.ndarray, entries: _Entries) -> None:
+        """Phase 2; and phase 1 again, for the graphs that Neo4j has not put through every filter."""
+        graphs = self._listing.catalog.graphs[positions]
         matrix = self._matrix(entries, graphs["slot"])
+        counts = matrix.counts()
+        self._screening.passed[positions] = self._wanted.passes(counts, graphs["current"])
         self._screening.bounds[positions] = bound_graphs(self._wanted, matrix, graphs["independent"], graphs["current"])
         if self._watched is not None and self._watched in positions:
-            counts = matrix.counts()[np.searchsorted(positions, self._watched)]
-            self._screening.filters = self._wanted.describe_filters(counts.tolist())
+            watched_counts = counts[np.searchsorted(positions, self._watched)]
+            self._screening.filters = self._wanted.describe_filters(watched_counts.tolist())
 
     def _matrix(self, entries: _Entries, slots: np.ndarray) -> Matrix:
         rows = []
@@ -121,7 +123,3 @@ class Screener:
 
     def _damaged(self) -> DatabaseError:
         return DatabaseError(f"the index of {shown(self._collection)} is damaged; run probmatch index")
-
-
-def _blocks_of(slots: np.ndarray) -> list[int]:
-    return np.unique(slots // MOST_GRAPHS).tolist()

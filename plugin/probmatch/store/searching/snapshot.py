@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from probmatch.engine.sources.edges import EdgeRequest, FoundEdges
 from probmatch.engine.sources.selection import GraphSelection
-from probmatch.engine.sources.source import Allowed, Fetched, GraphTraits, Screening
+from probmatch.engine.sources.source import Allowed, Fetched, GraphTraits, NeedsIn, Screening
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.model.graphs.conditioning import NewEdge
@@ -47,13 +47,15 @@ class Snapshot:
         selection: GraphSelection,
         explaining: bool,
         may_start_over: bool = False,
+        needs_in: NeedsIn | None = None,
     ) -> None:
         self._may_start_over = may_start_over
         self._fetched: set[int] = set()
         transcript = Transcript(database, explaining)
-        self._listing = list_graphs(transcript, name, memory, selection)
+        self._listing = list_graphs(transcript, name, memory, selection, needs_in)
         self._fetcher = Fetcher(self._listing, memory.cache_for(self._listing.state.uid))
         self.ids = self._listing.ids
+        self.left_out = self._listing.left_out
         self.sizes = self._listing.catalog.graphs["size"]
         self.directed = self._listing.state.directed
         self.score_names = frozenset(self._listing.state.score_names)

@@ -1,14 +1,13 @@
-"""The words that a stored collection uses. What was asked once is kept for as long as the catalog holds."""
+"""The words that a stored collection uses. What was asked once is kept until its graphs change."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from probmatch.index.features import EITHER, EdgeType, key_of
 from probmatch.matching.graphs.view import labels_in
 from probmatch.store.properties import EDGE_NAMES, VERTEX_NAMES
+from probmatch.store.searching.candidates import read_unindexed
 from probmatch.store.searching.fetching import Fetcher
 from probmatch.store.searching.listing import Listing
 
@@ -20,9 +19,9 @@ class StoredWords:
 
     def __init__(self, listing: Listing, fetcher: Fetcher) -> None:
         self._transcript = listing.transcript
-        self._catalog = listing.catalog
+        self._listing = listing
         self._collection = listing.state.name
-        self._known = listing.catalog.words
+        self._known = listing.words
         self._fetcher = fetcher
         self._met_on_vertices: set[str] = set()
         self._met_on_edges: set[str] = set()
@@ -53,7 +52,7 @@ class StoredWords:
         known = self._known.meanings
         new_words = sorted(words - known.keys())
         if new_words:
-            name = self._catalog.state.format.meanings_statement
+            name = self._listing.state.format.meanings_statement
             found: dict[str, set[str]] = {word: set() for word in new_words}
             for word, meaning in self._transcript.read(name, collection=self._collection, words=new_words):
                 found[word].add(meaning)
@@ -77,10 +76,12 @@ class StoredWords:
 
     def labels_elsewhere(self, labels: set[str], position: int) -> set[str]:
         """Those of the labels that have an edge in another graph; or all, if the index cannot tell."""
-        others = np.delete(self._catalog.graphs, position)
-        stale_others = set(self._catalog.state.stale) - {self._catalog.ids[position]}
-        if stale_others or not others["indexed"].all():
+        listing = self._listing
+        own_slot = listing.slots[position]
+        if self._known.unindexed is None:
+            self._known.unindexed = set(listing.still_in_use(read_unindexed(self._transcript, listing.state).slots))
+        if self._known.unindexed - {own_slot} or set(listing.state.stale) - {listing.ids[position]}:
             return labels
         label_of = {key_of(EdgeType(label, None, None, EITHER).text): label for label in labels}
-        rows = self._transcript.read("words/holders", collection=self._collection, keys=list(label_of))
-        return {label_of[key] for key, slots in rows if np.isin(slots, others["slot"]).any()}
+        rows = self._transcript.read("words/elsewhere", collection=self._collection, keys=list(label_of), slot=own_slot)
+        return {label_of[row["key"]] for row in rows}

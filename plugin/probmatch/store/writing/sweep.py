@@ -36,7 +36,7 @@ def delete_graphs(database: Database, state: State, ids: Sequence[str], progress
 
 def drop_collection(database: Database, state: State, progress: Progress | None = None) -> None:
     database.write("remove/begin_drop", **state.key)
-    delete_graphs(database, state, list(scan_graphs(database, state.name).slots_by_id), progress)
+    delete_graphs(database, state, list(scan_graphs(database, state).slots_by_id), progress)
     database.run(with_deletion("remove/finish_drop"), state.key, neo4j.WRITE_ACCESS)
 
 
