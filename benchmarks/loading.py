@@ -27,7 +27,12 @@ def _load(db, name, workload, count, **options):
     return db.collection(name).load(graphs, **options).seconds
 
 
-def _block_without_entries(graphs, *_):
+def without_index():
+    """Within this context, a load gives its graphs no entries."""
+    return mock.patch("probmatch.store.writing.blocks.build_block", _block_without_entries)
+
+
+def _block_without_entries(graphs, *_, **__):
     return Block(
         edge_types={},
         mined={},
@@ -49,7 +54,7 @@ def writing(graphs, _server):
                 _load(db, "warm", workload, count)
                 bare_writer.write(driver, ready[: count // 2])
             bare = timed(bare_writer.write, driver, ready).seconds
-            with mock.patch("probmatch.store.writing.blocks.build_block", _block_without_entries):
+            with without_index():
                 no_index = _load(db, f"{name}-plain", workload, count, features="edges")
             default = _load(db, f"{name}-default", workload, count)
             ratios = [f"{no_index / bare:.2f}", f"{default / no_index:.2f}"]

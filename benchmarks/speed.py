@@ -6,6 +6,7 @@ from benchmarks import (
     against_baseline,
     census,
     dense,
+    edge_lists,
     estimates,
     following,
     influence,
@@ -55,6 +56,7 @@ SHARING = {
 # Each of these starts an empty server, and takes that too.
 FRESH = {
     "writing": loading.writing,
+    "lists": edge_lists.index_and_searches,
     "size": loading.index_size,
     "scale": loading.ten_times_the_data,
     "human": large.human,

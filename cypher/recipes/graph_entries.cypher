@@ -6,6 +6,6 @@ MATCH (feature:PMIFeature)-[entries:PMI]->(:PMIBlock {collection: $collection, n
 WITH feature, entries, entries.slots AS slots, coalesce(entries.at_least_sizes, []) AS sizes, graph.slot AS slot
 UNWIND [i IN range(0, size(slots) - 1) WHERE slots[i] = slot] AS i
 WITH feature, entries, i, sizes[i] AS size, reduce(total = 0, earlier IN sizes[..i] | total + earlier) AS start
-RETURN feature.pattern AS feature, entries.counts[i] AS count, entries.lower[i] AS lower, entries.upper[i] AS upper,
-  coalesce(entries.at_least[start..start + size], []) AS at_least_more
+RETURN coalesce(entries.keys[i], feature.pattern) AS feature, entries.counts[i] AS count, entries.lower[i] AS lower,
+  entries.upper[i] AS upper, coalesce(entries.at_least[start..start + size], []) AS at_least_more
 ORDER BY count DESC, feature

@@ -42,6 +42,13 @@ class FeatureRow:
         body = len(self.entries).to_bytes(4, "little") + self.entries.tobytes() + self.tails.tobytes()
         return zlib.crc32(body).to_bytes(4, "little") + body
 
+    def between(self, start: int, end: int) -> FeatureRow:
+        """The entries from `start` up to `end`."""
+        tail_sizes = self.entries["tail"]
+        tails_start = int(tail_sizes[:start].sum())
+        tails_end = tails_start + int(tail_sizes[start:end].sum())
+        return FeatureRow(self.entries[start:end], self.tails[tails_start:tails_end])
+
 
 def row_from_bytes(blob: object) -> FeatureRow | None:
     """None if the bytes are damaged. `gather` checks what the checksum cannot vouch for."""

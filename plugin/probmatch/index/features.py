@@ -42,13 +42,7 @@ class EdgeType(NamedTuple):
 
     @property
     def text(self) -> str:
-        source = _label_text(self.source)
-        edge = "--" if self.label is None else f"-[{_label_text(self.label)}]-"
-        if self.shape == LOOP:
-            return f"(v{source}){edge}(v)"
-        if self.shape == DIRECTED:
-            edge += ">"
-        return f"({source}){edge}({_label_text(self.target)})"
+        return edge_type_text(label_text(self.source), label_text(self.label), label_text(self.target), self.shape)
 
     @property
     def pattern(self) -> Pattern:
@@ -60,8 +54,18 @@ class EdgeType(NamedTuple):
         return Pattern(variables=("a", "b"), labels=(source_labels, target_labels), edges=(edge,))
 
 
-def _label_text(label: str | None) -> str:
+def label_text(label: str | None) -> str:
     return "" if label is None else ":" + with_escapes_read(quoted(label))
+
+
+def edge_type_text(source: str, label: str, target: str, shape: int) -> str:
+    """From the `label_text` of each of its labels."""
+    edge = f"-[{label}]-" if label else "--"
+    if shape == LOOP:
+        return f"(v{source}){edge}(v)"
+    if shape == DIRECTED:
+        edge += ">"
+    return f"({source}){edge}({target})"
 
 
 def edge_type_of(pattern: Pattern, edge: PatternEdge, directed: bool) -> EdgeType:

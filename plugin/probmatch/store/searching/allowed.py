@@ -68,7 +68,7 @@ def _meeting(listing: Listing, condition: Condition, position_of: dict[int, int]
 
 def _having_ids(listing: Listing, condition: Condition, slot: int) -> dict[int, list[int]]:
     """An id does not move without a new slot or a stale mark, so the latest that were found are remembered."""
-    known = listing.words.pins
+    known = listing.known.pins
     positions = known.get((slot, condition))
     if positions is None:
         positions = sorted(_read_meeting(listing, condition, [slot]).get(slot, ()))

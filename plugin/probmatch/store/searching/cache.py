@@ -1,4 +1,4 @@
-"""What is kept between the questions to one collection: its catalog, its words, and some packed graphs.
+"""What is kept between the questions to one collection: its catalog, some facts, and some packed graphs.
 
 A slot is never used again, and a graph's content never changes without a new slot or a stale mark, so a cached graph
 cannot go out of date: it merely stops being asked for.
@@ -12,8 +12,10 @@ from dataclasses import dataclass, field, replace
 from probmatch.engine.sources.source import GraphTraits
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.patterns.conditions import Condition
+from probmatch.model.patterns.pattern import Pattern
 from probmatch.store.database import Database, Reading
 from probmatch.store.reading.catalog import NO_REVISION, Catalog, read_catalog
+from probmatch.store.searching.candidates import Unindexed
 from probmatch.store.state import State, count_graphs
 
 _OVERHEAD_BYTES = 300  # of Python objects, for each graph
@@ -21,15 +23,16 @@ _FILL_AFTER_EVICTION = 0.9
 
 
 @dataclass
-class KnownWords:
-    """What has been asked about the words that a collection uses. It is true until a graph comes, goes or moves."""
+class Known:
+    """What has been asked about a collection's words and its index. It is true until a graph comes, goes or moves."""
 
     labels: tuple[set[str], set[str]] | None = None  # on vertices, and on edges
     meanings: dict[str, set[str]] = field(default_factory=dict)
     properties: set[tuple[str, str]] = field(default_factory=set)  # those in use, each with the statement that found it
     pins: dict[tuple[int, Condition], list[int]] = field(default_factory=dict)  # by slot: the vertices with some ids
     traits: dict[int, GraphTraits | None] = field(default_factory=dict)  # by slot
-    unindexed: set[int] | None = None  # the slots of the graphs that have no entries
+    unindexed: Unindexed | None = None
+    candidates: dict[tuple[Pattern, int], set[int]] = field(default_factory=dict)  # by an outline and its delta
 
 
 class Memory:
@@ -40,7 +43,7 @@ class Memory:
 
     def __init__(self, cache_bytes: int) -> None:
         self._catalog: Catalog | None = None  # of all the graphs
-        self._words: tuple[State, KnownWords] | None = None
+        self._known: tuple[State, Known] | None = None
         self._cache_bytes = cache_bytes
         self._cache: GraphCache | None = None
 
@@ -54,14 +57,14 @@ class Memory:
         self._catalog = catalog
         return catalog
 
-    def words(self, state: State) -> KnownWords:
-        if (remembered := self._words) is not None:
-            earlier, words = remembered
+    def known(self, state: State) -> Known:
+        if (remembered := self._known) is not None:
+            earlier, known = remembered
             if _is_same_revision(earlier, state) and earlier.tally.surplus == state.tally.surplus:
-                return words
-        words = KnownWords()
-        self._words = state, words
-        return words
+                return known
+        known = Known()
+        self._known = state, known
+        return known
 
     def cache_for(self, uid: str) -> GraphCache:
         """A collection that was dropped and made again has another uid, and uses the same slots for other graphs."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from probmatch.index.bundles import holders_of
 from probmatch.index.entries import MOST_GRAPHS
 from probmatch.index.features import key_of
 from probmatch.index.pattern_features import PatternFeatures, StructuralFilter
@@ -18,12 +19,18 @@ class Unindexed(NamedTuple):
     blocks: int  # how many the index has
 
 
+def stored_feature(key: str, state: State) -> dict[str, object]:
+    """A feature as the statements that read entries take it."""
+    return {"key": key, "holders": holders_of(key, state.bundles)}
+
+
 def read_candidates(
     reading: Reading, state: State, wanted: PatternFeatures, feature_filter: StructuralFilter
 ) -> np.ndarray:
     """Phase 1: the slots whose entries pass the filter."""
     features = [
-        {"key": key_of(wanted.features[column].text), "need": need} for column, need in feature_filter.needs.items()
+        stored_feature(key_of(wanted.features[column].text), state) | {"need": need}
+        for column, need in feature_filter.needs.items()
     ]
     (row,) = reading.read("search/candidates", collection=state.name, features=features, least=feature_filter.least)
     return np.array(row["slots"], np.int64)

@@ -15,7 +15,7 @@ from probmatch.store.properties import GRAPH_NAMES
 from probmatch.store.reading.catalog import Catalog, read_catalog
 from probmatch.store.reading.graphs import read_present
 from probmatch.store.reading.lookup import look_up_ids
-from probmatch.store.searching.cache import KnownWords, Memory
+from probmatch.store.searching.cache import Known, Memory
 from probmatch.store.searching.shortlist import is_worth_looking_up, read_shortlist
 from probmatch.store.searching.transcript import Transcript
 from probmatch.store.state import State, require_state
@@ -30,11 +30,11 @@ class Listing:
     """
 
     def __init__(
-        self, transcript: Transcript, catalog: Catalog, words: KnownWords, left_out: int, is_looked_up: bool
+        self, transcript: Transcript, catalog: Catalog, known: Known, is_looked_up: bool, left_out: int = 0
     ) -> None:
         self.transcript = transcript
         self.catalog = catalog
-        self.words = words
+        self.known = known
         self.left_out = left_out  # as in `Source`
         self.is_looked_up = is_looked_up  # whether these are a few graphs of a large collection
         self.state = catalog.state
@@ -63,25 +63,26 @@ def list_graphs(
     database = transcript.database
     state = require_state(database, name)
     chosen_ids = _chosen_ids(transcript, selection)
-    left_out = 0
+    if needs_in is not None and chosen_ids is None and not selection.conditions:
+        shortlist = read_shortlist(transcript, state, memory, needs_in)
+        if shortlist is not None:
+            known = memory.known(shortlist.catalog.state)
+            return Listing(transcript, shortlist.catalog, known, is_looked_up=True, left_out=shortlist.left_out)
+
     is_looked_up = False
     if selection.conditions:
         catalog = _graphs_meeting(transcript, state, selection.conditions)
     elif chosen_ids is not None and is_worth_looking_up(len(chosen_ids), state):
         catalog = look_up_ids(database, state, chosen_ids.union(selection.only or ()), transcript)
         is_looked_up = True
-    elif chosen_ids is None and needs_in is not None and (shortlist := read_shortlist(transcript, state, needs_in)):
-        catalog, left_out = shortlist
-        is_looked_up = True
     else:
         # An explanation shows the statements that list the graphs, so for one they are always run.
         catalog = memory.catalog(database, state, transcript, anew=transcript.explaining)
-
     if selection.only is not None and not selection.conditions:  # with those, a graph that is not listed may yet exist
         _warn_of_unknown(set(selection.only).difference(catalog.ids))
     if chosen_ids is not None:
         catalog = catalog.keeping(chosen_ids)
-    return Listing(transcript, catalog, memory.words(catalog.state), left_out, is_looked_up)
+    return Listing(transcript, catalog, memory.known(catalog.state), is_looked_up)
 
 
 def _chosen_ids(transcript: Transcript, selection: GraphSelection) -> set[str] | None:

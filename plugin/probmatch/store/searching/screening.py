@@ -15,7 +15,7 @@ from probmatch.index.features import EdgeType, feature_from_text, key_of
 from probmatch.index.pattern_features import find_pattern_features
 from probmatch.matching.placements.query import Query
 from probmatch.model.patterns.pattern import Pattern
-from probmatch.store.searching.candidates import read_candidates
+from probmatch.store.searching.candidates import read_candidates, stored_feature
 from probmatch.store.searching.listing import Listing
 
 # Each reading of entries passes over all the blocks of its features, so there should be few, as memory allows.
@@ -23,10 +23,17 @@ _ENTRIES_TOGETHER = 1 << 20
 _LEAST_BLOCKS_TOGETHER = 8
 
 
+class _PackedList(NamedTuple):
+    column: int  # of its feature
+    block: int
+    packed: object
+    places: list[int]  # in a bundle, those of the feature's entries, which follow each other
+
+
 class _Entries(NamedTuple):
     """What `search/entries.cypher` read of the blocks that were still there when it ended."""
 
-    packed_lists: list[tuple[int, int, object]]  # the feature's column, the block's number, and the entries' bytes
+    packed_lists: list[_PackedList]
     intact_blocks: np.ndarray
 
 
@@ -40,7 +47,7 @@ class Screener:
         self._watched = watched
         mined = list(map(feature_from_text, listing.state.mined))
         self._wanted = find_pattern_features(pattern, query, listing.state.directed, mined)
-        self._keys = [key_of(feature.text) for feature in self._wanted.features]
+        self._features = [stored_feature(key_of(feature.text), listing.state) for feature in self._wanted.features]
         self._screening = Screening.none(len(listing.ids))
         self._columns_met: set[int] = set()
 
@@ -86,15 +93,16 @@ class Screener:
 
     def _batches(self, positions: np.ndarray, block_of: np.ndarray) -> list[np.ndarray]:
         """Runs of whole blocks. There is always one, by which the blocks that are intact become known."""
-        blocks_together = max(_ENTRIES_TOGETHER // (MOST_GRAPHS * len(self._keys)), _LEAST_BLOCKS_TOGETHER)
+        blocks_together = max(_ENTRIES_TOGETHER // (MOST_GRAPHS * len(self._features)), _LEAST_BLOCKS_TOGETHER)
         _, starts_of_blocks = np.unique(block_of[positions], return_index=True)
         return np.split(positions, starts_of_blocks[blocks_together::blocks_together])
 
     def _read_entries(self, block_numbers: np.ndarray) -> _Entries:
         blocks = np.unique(block_numbers).tolist()
-        (row,) = self._transcript.read("search/entries", collection=self._collection, keys=self._keys, blocks=blocks)
+        parameters = {"collection": self._collection, "features": self._features, "blocks": blocks}
+        (row,) = self._transcript.read("search/entries", **parameters)
         intact = set(row["intact"])
-        packed_lists = [(column, block, packed) for column, block, packed in row["rows"] if block in intact]
+        packed_lists = [found for found in map(_PackedList._make, row["rows"]) if found.block in intact]
         return _Entries(packed_lists, np.array(row["intact"], np.int64))
 
     def _bound(self, positions: np.ndarray, entries: _Entries) -> None:
@@ -110,10 +118,12 @@ class Screener:
 
     def _matrix(self, entries: _Entries, slots: np.ndarray) -> Matrix:
         rows = []
-        for column, block, packed in entries.packed_lists:
+        for column, block, packed, places in entries.packed_lists:
             row = row_from_bytes(packed)
-            if row is None:
+            if row is None or (places and places[-1] >= len(row.entries)):
                 raise self._damaged()
+            if places:
+                row = row.between(places[0], places[-1] + 1)
             rows.append(PlacedRow(column, block, row))
             self._columns_met.add(column)
         matrix = gather(rows, slots, len(self._wanted.features))

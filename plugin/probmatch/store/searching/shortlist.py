@@ -16,6 +16,7 @@ from probmatch.model.patterns.conditions import Condition
 from probmatch.store.conditions import pins_of
 from probmatch.store.reading.catalog import Catalog
 from probmatch.store.reading.lookup import Sought, look_up
+from probmatch.store.searching.cache import Known, Memory
 from probmatch.store.searching.candidates import read_candidates, read_unindexed
 from probmatch.store.searching.transcript import Transcript
 from probmatch.store.state import State, count_graphs
@@ -23,6 +24,8 @@ from probmatch.store.state import State, count_graphs
 _SMALL_COLLECTION = 4 * MOST_GRAPHS  # up to so many graphs, all are listed, once for all questions
 _LOOKUP_COST = 4  # looking a graph up takes about as long as listing so many
 _MOST_PINNED = 2000  # vertices; an id or a name that more have is no help
+_MOST_REMEMBERED = 32  # sets of candidates
+_LONGEST_REMEMBERED = 10_000
 
 
 class Shortlist(NamedTuple):
@@ -38,17 +41,16 @@ def is_worth_looking_up(graphs: int, state: State) -> bool:
     return state.graphs > _SMALL_COLLECTION and _LOOKUP_COST * graphs <= state.graphs
 
 
-def read_shortlist(transcript: Transcript, state: State, needs_in: NeedsIn) -> Shortlist | None:
+def read_shortlist(transcript: Transcript, state: State, memory: Memory, needs_in: NeedsIn) -> Shortlist | None:
     """None if all graphs should be listed. A graph that is stale or has no entries is on every shortlist."""
     if not is_worth_looking_up(0, state):
         return None
     needs = needs_in(state.directed)
-    slots_by_revision: dict[int, set[int]] = {}
 
     def sought_in(current: State) -> Sought:
-        if current.revision not in slots_by_revision:
-            slots_by_revision[current.revision] = _possible_slots(transcript, current, needs)
-        return Sought(slots_by_revision[current.revision], ids=[*current.stale, *needs.graph_ids])
+        known = Known() if transcript.explaining else memory.known(current)  # an explanation shows every statement
+        slots = _Index(transcript, current, known).possible_slots(needs)
+        return Sought(slots, ids=[*current.stale, *needs.graph_ids])
 
     try:
         catalog = look_up(transcript.database, state, sought_in, transcript)
@@ -60,41 +62,54 @@ def read_shortlist(transcript: Transcript, state: State, needs_in: NeedsIn) -> S
     return Shortlist(catalog, left_out=max(graphs - len(catalog.ids), 0))
 
 
-def _possible_slots(transcript: Transcript, state: State, needs: Needs) -> set[int]:
-    if needs.graph_ids:
-        return set()
-    for condition in needs.conditions:
-        if slots := _slots_with_pins(transcript, state, condition):
-            return slots
+class _Index(NamedTuple):
+    """A collection's index at one revision. What was read as that ended is kept under it, and so never used again."""
 
-    by_outline = [_slots_with(transcript, state, outline) for outline in needs.outlines]
-    answers = [answer for answer in by_outline if answer is not None]
-    if not answers:
-        raise _TooManyError
-    unindexed = read_unindexed(transcript, state)
-    slots = set.intersection(*answers).union(unindexed.slots)
-    has_lost_blocks = unindexed.blocks * MOST_GRAPHS < state.graphs
-    if has_lost_blocks or not is_worth_looking_up(len(slots), state):
-        raise _TooManyError
-    return slots
+    transcript: Transcript
+    state: State
+    known: Known
 
+    def possible_slots(self, needs: Needs) -> set[int]:
+        if needs.graph_ids:
+            return set()
+        for condition in needs.conditions:
+            if slots := self._slots_with_pins(condition):
+                return slots
 
-def _slots_with_pins(transcript: Transcript, state: State, condition: Condition) -> set[int]:
-    """Those that have a vertex which the condition names; none if no index can tell.
+        outlines = [outline for outline in needs.outlines if len(outline.pattern.edges) > outline.query.delta]
+        if not outlines:
+            raise _TooManyError
+        if self.known.unindexed is None:
+            self.known.unindexed = read_unindexed(self.transcript, self.state)
+        unindexed = self.known.unindexed
+        slots = set.intersection(*map(self._slots_with, outlines)).union(unindexed.slots)
+        has_lost_blocks = unindexed.blocks * MOST_GRAPHS < self.state.graphs
+        if has_lost_blocks or not is_worth_looking_up(len(slots), self.state):
+            raise _TooManyError
+        return slots
 
-    If no graph has the vertex, the question goes on as without a pin, and then warns that nothing meets the condition.
-    """
-    pins = pins_of(condition)
-    if not pins or not state.format.has_vertex_indexes:
-        return set()
-    (row,) = transcript.read("search/pinned_graphs", collection=state.name, most=_MOST_PINNED, **pins)
-    return set(row["slots"]) if row["vertices"] < _MOST_PINNED else set()
+    def _slots_with_pins(self, condition: Condition) -> set[int]:
+        """Those that have a vertex which the condition names; none if no index can tell.
 
+        If no graph has the vertex, the question goes on as without the pin, and so can warn that nothing meets it.
+        """
+        pins = pins_of(condition)
+        if not pins or not self.state.format.has_vertex_indexes:
+            return set()
+        (row,) = self.transcript.read("search/pinned_graphs", collection=self.state.name, most=_MOST_PINNED, **pins)
+        return set(row["slots"]) if row["vertices"] < _MOST_PINNED else set()
 
-def _slots_with(transcript: Transcript, state: State, outline: Outline) -> set[int] | None:
-    """Those that have enough of its edge types, which every block knows. None if it needs none."""
-    wanted = find_pattern_features(outline.pattern, outline.query, state.directed, mined=[])
-    if not wanted.filters:
-        return None
-    (edge_filter,) = wanted.filters
-    return set(read_candidates(transcript, state, wanted, edge_filter).tolist())
+    def _slots_with(self, outline: Outline) -> set[int]:
+        """Those that have enough of its edge types. Mined features play no part, as older blocks lack them."""
+        remembered = self.known.candidates
+        key = outline.pattern, outline.query.delta
+        slots = remembered.get(key)
+        if slots is None:
+            wanted = find_pattern_features(outline.pattern, outline.query, self.state.directed, mined=[])
+            (edge_filter,) = wanted.filters
+            slots = set(read_candidates(self.transcript, self.state, wanted, edge_filter).tolist())
+            if len(remembered) >= _MOST_REMEMBERED:
+                remembered.clear()
+            if len(slots) <= _LONGEST_REMEMBERED:
+                remembered[key] = slots
+        return slots

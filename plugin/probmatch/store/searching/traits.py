@@ -14,8 +14,8 @@ from probmatch.store.searching.listing import Listing
 
 
 def stored_traits(listing: Listing, positions: Collection[int]) -> dict[int, GraphTraits]:
-    """They are remembered with the words, except those of graphs that are marked stale."""
-    known = listing.words.traits
+    """They are remembered until the collection changes, except those of graphs that are marked stale."""
+    known = listing.known.traits
     may_have_any = positions if listing.catalog.has_traits else listing.stale.intersection(positions)
     position_of = listing.positions_by_slot(may_have_any)
     unknown = [slot for slot, position in position_of.items() if slot not in known or position in listing.stale]

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from probmatch.index.features import EITHER, EdgeType, key_of
 from probmatch.matching.graphs.view import labels_in
 from probmatch.store.properties import EDGE_NAMES, VERTEX_NAMES
-from probmatch.store.searching.candidates import read_unindexed
+from probmatch.store.searching.candidates import read_unindexed, stored_feature
 from probmatch.store.searching.fetching import Fetcher
 from probmatch.store.searching.listing import Listing
 
@@ -21,7 +21,7 @@ class StoredWords:
         self._transcript = listing.transcript
         self._listing = listing
         self._collection = listing.state.name
-        self._known = listing.words
+        self._known = listing.known
         self._fetcher = fetcher
         self._met_on_vertices: set[str] = set()
         self._met_on_edges: set[str] = set()
@@ -79,9 +79,12 @@ class StoredWords:
         listing = self._listing
         own_slot = listing.slots[position]
         if self._known.unindexed is None:
-            self._known.unindexed = set(listing.still_in_use(read_unindexed(self._transcript, listing.state).slots))
-        if self._known.unindexed - {own_slot} or set(listing.state.stale) - {listing.ids[position]}:
+            self._known.unindexed = read_unindexed(self._transcript, listing.state)
+        unindexed_others = listing.still_in_use([slot for slot in self._known.unindexed.slots if slot != own_slot])
+        stale_others = set(listing.state.stale) - {listing.ids[position]}
+        if unindexed_others or stale_others:
             return labels
         label_of = {key_of(EdgeType(label, None, None, EITHER).text): label for label in labels}
-        rows = self._transcript.read("words/elsewhere", collection=self._collection, keys=list(label_of), slot=own_slot)
+        features = [stored_feature(key, listing.state) for key in label_of]
+        rows = self._transcript.read("words/elsewhere", collection=self._collection, features=features, slot=own_slot)
         return {label_of[row["key"]] for row in rows}

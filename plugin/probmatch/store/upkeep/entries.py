@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 
 import numpy as np
 
 from probmatch.index.build import build_block
+from probmatch.index.bundles import holders_of
 from probmatch.index.entries import UNCOUNTED, row_from_bytes
 from probmatch.index.features import feature_from_text, key_of
 from probmatch.matching.graphs.view import Packed
@@ -36,7 +38,9 @@ def slots_with_wrong_entries(
     mined_keys = {key_of(feature.text) for feature in mined}
     fresh = build_block(list(indexed.values()), mined, stop, most_types=math.inf)
     fresh_rows = {key_of(text): row for text, row in fresh.rows().items()}
-    relationships = _read_relationships(database, state, block)
+    stored = _read_entries(database, state, block)
+    if stored is None:
+        return set(slots)
 
     wrong = {
         slot
@@ -45,26 +49,31 @@ def slots_with_wrong_entries(
     }
     keys = set(fresh_rows)
     if is_current:  # an older block also has mined features that are no longer known
-        keys.update(relationships)
+        keys.update(stored)
     for key in keys:
-        stored_entries = {}
-        if key in relationships:
-            lists = _intact_lists(relationships[key], block.first_slot)
-            if lists is None:
-                return set(slots)
-            stored_entries = {slot: entry for slot, entry in _by_slot(lists).items() if slot in indexed}
+        stored_entries = {slot: entry for slot, entry in stored.get(key, {}).items() if slot in indexed}
         fresh_entries = {}
         if key in fresh_rows:
-            by_place = _by_slot(entry_lists(fresh_rows[key], first_slot=0))
-            fresh_entries = {slots[place]: entry for place, entry in by_place.items()}
+            by_place = _slots_and_entries(entry_lists(fresh_rows[key], first_slot=0))
+            fresh_entries = {slots[place]: entry for place, entry in by_place}
         wrong |= _differing(stored_entries, fresh_entries, _overlap if key in mined_keys else _agree)
     return wrong
 
 
-def _read_relationships(database: Database, state: State, block: StoredBlock) -> dict[str, Properties]:
-    """The properties of the block's `PMI` relationships, by the key of their feature."""
-    rows = database.read("index/block_entries", collection=state.name, block=block.number)
-    return {row["key"]: row["entries"] for row in rows}
+def _read_entries(database: Database, state: State, block: StoredBlock) -> dict[str, dict[int, _Entry]] | None:
+    """The block's entries that a search finds, by their feature's key and by slot. None if a list is damaged."""
+    entries: dict[str, dict[int, _Entry]] = defaultdict(dict)
+    for holder, relationship in database.read("index/block_entries", collection=state.name, block=block.number):
+        lists = _intact_lists(relationship, block.first_slot)
+        if lists is None:
+            return None
+        keys = relationship.get("keys", [holder] * len(lists.slots))
+        if not isinstance(keys, list) or len(keys) != len(lists.slots):
+            return None
+        for key, (slot, entry) in zip(keys, _slots_and_entries(lists), strict=True):
+            if holder in holders_of(str(key), state.bundles):
+                entries[key][slot] = entry
+    return entries
 
 
 def _intact_lists(relationship: Properties, first_slot: int) -> EntryLists | None:
@@ -80,13 +89,13 @@ def _intact_lists(relationship: Properties, first_slot: int) -> EntryLists | Non
     return lists
 
 
-def _by_slot(lists: EntryLists) -> dict[int, _Entry]:
+def _slots_and_entries(lists: EntryLists) -> list[tuple[int, _Entry]]:
     further_bounds = lists.at_least or []
     sizes = lists.at_least_sizes or [0] * len(lists.slots)
-    entries = {}
+    entries = []
     start = 0
     for slot, count, lower, upper, size in zip(lists.slots, lists.counts, lists.lower, lists.upper, sizes, strict=True):
-        entries[slot] = (count, lower, upper, *further_bounds[start : start + size])
+        entries.append((slot, (count, lower, upper, *further_bounds[start : start + size])))
         start += size
     return entries
 

@@ -18,6 +18,7 @@ from probmatch.store.writing.lease import Lease
 BLOCK_BYTES = 48 << 20  # of packed graphs
 _PART_ENTRIES = 150_000  # in one transaction
 _FEATURE_COST = 30  # a feature's relationship takes as long to write as so many entries
+_ENTRY_FIELDS = ("graph", "tail", "count", "lower", "upper")
 
 # An element of `$features` in `index/add_entries.cypher`, which names its fields. A block can have a hundred thousand,
 # and as maps they take a fifth more of the client's time.
@@ -38,7 +39,7 @@ class EntryLists(NamedTuple):
 def write_block(database: Database, lease: Lease, graphs: Sequence[Packed], stop: np.ndarray = NEVER) -> list[int]:
     """Index the graphs with the lease's features. Returns the slots that their entries wait at."""
     mined = list(map(feature_from_text, lease.state.mined))
-    block = build_block(graphs, mined, stop)
+    block = build_block(graphs, mined, stop, may_bundle=True)
     if stop[0]:
         raise InterruptedError  # the entries are incomplete, and nobody is waiting for them
     properties = {
@@ -49,7 +50,7 @@ def write_block(database: Database, lease: Lease, graphs: Sequence[Packed], stop
         "vertex_labels": block.vertex_labels,
         "edge_labels": block.edge_labels,
     }
-    opened = database.write("index/open_block", **lease.key, properties=properties)
+    opened = database.write("index/open_block", **lease.key, properties=properties, bundles=len(block.bundles))
     if not opened:
         raise lease.lost()
     number = opened[0]["number"]
@@ -60,7 +61,7 @@ def write_block(database: Database, lease: Lease, graphs: Sequence[Packed], stop
 
 
 def entry_lists(row: FeatureRow, first_slot: int) -> EntryLists:
-    places, tail_sizes, counts, lower, upper = zip(*row.entries.tolist(), strict=True)
+    places, tail_sizes, counts, lower, upper = (row.entries[field].tolist() for field in _ENTRY_FIELDS)
     has_tails = len(row.tails) > 0
     return EntryLists(
         slots=[first_slot + place for place in places],
@@ -72,14 +73,22 @@ def entry_lists(row: FeatureRow, first_slot: int) -> EntryLists:
     )
 
 
+def _relationships_of(block: Block) -> Iterator[tuple[str, str | None, FeatureRow, list[str] | None]]:
+    """For each: its feature's key, that feature's text unless it is the key, its row, and a bundle's keys."""
+    for text, row in block.rows().items():
+        key = key_of(text)
+        yield key, None if key == text else text, row, None
+    for bundle in block.bundles:
+        if bundle.entry_keys:
+            yield bundle.key, None, bundle.row, bundle.entry_keys
+
+
 def _parts(block: Block, first_slot: int) -> Iterator[list[_FeatureRecord]]:
     """The block's features, in runs that each fill a transaction."""
     part: list[_FeatureRecord] = []
     cost = 0
-    for text, row in block.rows().items():
-        key = key_of(text)
-        pattern = None if key == text else text
-        part.append((key, pattern, row.to_bytes(), *entry_lists(row, first_slot)))
+    for key, pattern, row, entry_keys in _relationships_of(block):
+        part.append((key, pattern, row.to_bytes(), *entry_lists(row, first_slot), entry_keys))
         cost += _FEATURE_COST + len(row.entries) + len(row.tails) // 4
         if cost >= _PART_ENTRIES:
             yield part
