@@ -9,6 +9,7 @@ from benchmarks import (
     edge_lists,
     estimates,
     following,
+    glasgow,
     influence,
     large,
     learning,
@@ -28,6 +29,7 @@ from benchmarks.measuring import BUILD, private_server
 SHARING = {
     "baseline": against_baseline.times,
     "dense": dense.against_scripts,
+    "glasgow": glasgow.single_worlds,
     "ribosomes": release.ribosomes,
     "release": release.stored_workloads,
     "estimates": estimates.accuracy,

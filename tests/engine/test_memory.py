@@ -10,6 +10,7 @@ import cases
 import probmatch
 from naive_rows import random_case
 from probmatch.matching import lending, workspace
+from probmatch.native import threads
 from probmatch.native.pool import Pool
 
 _LIMITED = """
@@ -52,13 +53,16 @@ def test_what_fits_runs_and_what_does_not_gets_our_error(kernels, tmp_path):
 
 
 def test_a_lack_of_threads(monkeypatch):
-    def refuse(_thread):
+    def refuse(_job):
         raise RuntimeError("can't start new thread")
 
+    may_go_on = threading.Event()
     with Pool(4) as pool:
-        pool.run(int)
-        monkeypatch.setattr(threading.Thread, "start", refuse)
-        assert pool.run(int, "7") == 7
+        pool.submit(may_go_on.wait)
+        monkeypatch.setattr(threads, "start", refuse)
+        second = pool.submit(int, "7")
+        may_go_on.set()
+        assert second.result() == 7
     with pytest.raises(probmatch.OutOfMemoryError):
         probmatch.count([("a", "b", 0.5)], "()--()")
 

@@ -10,6 +10,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 
 from probmatch.index.entries import Entry, Matrix
@@ -31,6 +33,9 @@ class Bounds(Struct):
     sum: float
     convolution: float
     lower: float
+
+
+NO_BOUNDS = np.array([(1, 1, 1, 0)], Bounds.dtype)  # of one graph
 
 
 class _IndexedGraphs(Struct):
@@ -83,7 +88,7 @@ def bound_graphs(wanted: PatternFeatures, matrix: Matrix, independent: np.ndarra
 
 def upper_of(bounds: np.ndarray) -> np.ndarray:
     """The best upper bound of each graph."""
-    return np.minimum.reduce([bounds[rule] for rule in UPPER_RULES])
+    return functools.reduce(np.minimum, [bounds[rule] for rule in UPPER_RULES])
 
 
 @kernel

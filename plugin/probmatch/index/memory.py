@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from probmatch.index.bounds import UPPER_RULES, bound_graphs
+from probmatch.index.bounds import NO_BOUNDS, bound_graphs
 from probmatch.index.build import Block
 from probmatch.index.entries import MOST_GRAPHS, PlacedRow, gather
 from probmatch.index.pattern_features import PatternFeatures
@@ -38,7 +38,5 @@ class MemoryIndex:
         passed = wanted.passes(matrix.counts(), current)
         bounds = bound_graphs(wanted, matrix, self._independent, current)
         passed[self._unindexed] = True
-        bounds["lower"][self._unindexed] = 0
-        for rule in UPPER_RULES:
-            bounds[rule][self._unindexed] = 1
+        bounds[self._unindexed] = NO_BOUNDS
         return passed, bounds

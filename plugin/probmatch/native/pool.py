@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import collections
+import contextlib
 import contextvars
 import ctypes
 import functools
@@ -10,14 +12,14 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-T = TypeVar("T")
+from probmatch.native import threads
 
-_CALLBACK = ctypes.CFUNCTYPE(None)
+T = TypeVar("T")
 
 NEVER = np.zeros(1, np.uint8)  # a stop flag that nobody raises
 # Ctrl-C does not wake a thread if it comes just before the wait or goes to another thread, and on Windows never.
@@ -52,12 +54,20 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
+def ends_within(future: Future[Any], seconds: float) -> bool:
+    try:
+        future.exception(min(seconds, threading.TIMEOUT_MAX))
+    except TimeoutError:
+        return False
+    return True
+
+
 class _WakingFuture(Future[T]):
     """A future whose waiter wakes often enough to notice Ctrl-C."""
 
     def result(self, timeout: float | None = None) -> T:
-        while timeout is None and not self.done():
-            wait([self], WAKE_SECONDS)
+        while timeout is None and not ends_within(self, WAKE_SECONDS):
+            pass
         return super().result(timeout)
 
 
@@ -67,35 +77,29 @@ class _QueuedCall(NamedTuple):
 
 
 class Pool:
-    """Threads that share a `stop` flag, which every kernel polls. The deadline raises it, and so does leaving.
+    """Calls on up to so many threads, which share a `stop` flag. Every kernel polls that.
 
-    Unlike the standard executor's, these threads never hold up the exit: one may be in the middle of compiling.
+    The deadline raises the flag, and so does leaving. A pool holds a thread only while it has a call for it.
     """
 
     def __init__(self, threads: int | None = None, deadline: float | None = None) -> None:
         self.threads = threads or available_cores()
         self.stop = np.zeros(1, np.uint8)
         self._deadline = deadline
-        self._tasks: queue.SimpleQueue[_QueuedCall | None] = queue.SimpleQueue()  # None ends a thread
-        self._started = 0
-        self._starting = threading.Lock()
-        self._timer: threading.Timer | None = None
+        self._calls: collections.deque[_QueuedCall] = collections.deque()
+        self._working = 0  # threads
+        self._lock = threading.Lock()  # for those two
+        self._leaving: queue.SimpleQueue[None] = queue.SimpleQueue()  # gets an item then
 
     def __enter__(self) -> Self:
         if self._deadline is not None:
-            seconds = min(self._deadline - time.monotonic(), threading.TIMEOUT_MAX)
-            self.stop[0] = seconds <= 0
-            self._timer = threading.Timer(seconds, self.stop.fill, [1])
-            self._timer.daemon = True
-            self._timer.start()
+            self.stop[0] = self._deadline <= time.monotonic()
+            threads.start(functools.partial(self._stop_at, self._deadline))
         return self
 
     def __exit__(self, *_: object) -> None:
         self.stop[0] = 1
-        if self._timer is not None:
-            self._timer.cancel()
-        for _thread in range(self.threads):
-            self._tasks.put(None)
+        self._leaving.put(None)
 
     @property
     def stopped(self) -> bool:
@@ -103,41 +107,54 @@ class Pool:
 
     def submit(self, function: Callable[..., T], *arguments: object) -> Future[T]:
         future: Future[T] = _WakingFuture()
-        context = contextvars.copy_context()
-        self._tasks.put(_QueuedCall(future, lambda: context.run(function, *arguments)))
-        with self._starting:
-            if self._started < self.threads:
-                self._start_thread()
+        call = functools.partial(contextvars.copy_context().run, function, *arguments)
+        with self._lock:
+            self._calls.append(_QueuedCall(future, call))
+            if self._working < self.threads:
+                self._add_thread()
         return future
 
     def run(self, function: Callable[..., T], *arguments: object) -> T:
         return self.submit(function, *arguments).result()
 
-    def _start_thread(self) -> None:
-        """If the system allows no more threads, those that have started do all the work."""
+    def _stop_at(self, deadline: float) -> None:
+        seconds = min(max(deadline - time.monotonic(), 0), threading.TIMEOUT_MAX)
+        with contextlib.suppress(queue.Empty):
+            self._leaving.get(timeout=seconds)
+        self.stop[0] = 1
+
+    def _add_thread(self) -> None:
+        """If the system allows no more threads, those that are working do all the work."""
         try:
-            threading.Thread(target=self._work, name="probmatch", daemon=True).start()
+            threads.start(self._work)
         except RuntimeError:
-            if self._started == 0:
+            if self._working == 0:
                 raise
         else:
-            self._started += 1
+            self._working += 1
 
     def _work(self) -> None:
-        while (task := self._tasks.get()) is not None:
-            future, call = task
+        while (queued := self._next_call()) is not None:
+            future, call = queued
             try:
                 if future.set_running_or_notify_cancel():
                     future.set_result(call())
             except BaseException as error:  # handed to whoever waits for the result
                 future.set_exception(error)
-            del task, future, call  # an idle thread must not keep a batch of graphs alive
+
+    def _next_call(self) -> _QueuedCall | None:
+        with self._lock:
+            if self._calls:
+                return self._calls.popleft()
+            self._working -= 1
+            return None
 
 
 class Crew:
     """Lets a running kernel borrow those of a pool's threads that have nothing else to do.
 
     The kernel calls the first of `addresses` to have each run `job`, and the second to wait for those that began.
+    Both act on the crew that the kernel's thread has entered.
     """
 
     def __init__(self, pool: Pool, job: Callable[[], None]) -> None:
@@ -145,18 +162,15 @@ class Crew:
         self._job = job
         self._helpers: list[Future[None]] = []
         self._errors: list[BaseException] = []
-        self._callbacks = []  # kept, since the addresses are valid only while these objects live
-        self.addresses = [0, 0]  # zeros tell the kernel that it is alone
-        if pool.threads > 1:
-            self._callbacks = [_CALLBACK(self._summon), _CALLBACK(self._dismiss)]
-            self.addresses = [ctypes.cast(callback, ctypes.c_void_p).value or 0 for callback in self._callbacks]
+        self.addresses = _CREW_ADDRESSES if pool.threads > 1 else [0, 0]  # zeros tell the kernel that it is alone
 
     def __enter__(self) -> Self:
+        _this_thread.crew = self
         return self
 
     def __exit__(self, *_: object) -> None:
         self._dismiss()
-        self._callbacks.clear()
+        _this_thread.crew = None
         if self._errors:  # a helper's exception cannot pass through the kernel, so it is raised here
             raise self._errors[0]
 
@@ -170,3 +184,10 @@ class Crew:
             error = helper.exception()  # waits for the helper to end
             if error is not None:
                 self._errors.append(error)
+
+
+_this_thread = threading.local()
+_CALLBACK = ctypes.CFUNCTYPE(None)
+# They are kept, since their addresses are valid only while they live.
+_CREW_CALLBACKS = [_CALLBACK(lambda: _this_thread.crew._summon()), _CALLBACK(lambda: _this_thread.crew._dismiss())]
+_CREW_ADDRESSES = [ctypes.cast(callback, ctypes.c_void_p).value or 0 for callback in _CREW_CALLBACKS]

@@ -14,9 +14,11 @@ read, so that routines see one kind of each. `Level.array(n)` makes records for 
 
 from __future__ import annotations
 
+import ctypes
 import math
 import typing
 from collections.abc import Callable
+from struct import Struct as Codec
 from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
@@ -52,6 +54,21 @@ class _StructField(NamedTuple):
     element: np.dtype | None = None  # for a span, the dtype of its array
 
 
+class _FieldAccess(NamedTuple):
+    """How Python reads and writes a field. Going through NumPy would take several times as long."""
+
+    offset: int
+    codec: Codec
+    element: np.dtype | None
+    declared: type[Struct] | None  # of a reference
+
+    @staticmethod
+    def of(field: _StructField, offset: int) -> _FieldAccess:
+        codec = Codec("qq" if field.stored == _STORED_SPAN else field.stored.char)
+        declared = field.numba_type.declared if isinstance(field.numba_type, StructType) else None
+        return _FieldAccess(offset, codec, field.element, declared)
+
+
 def _field_for(annotation: object) -> _StructField:
     if typing.get_origin(annotation) is Span:
         (element,) = typing.get_args(annotation)
@@ -81,6 +98,7 @@ class Struct:
     dtype: ClassVar[np.dtype]
     fields: ClassVar[dict[str, _StructField]]
     _numba_type_: ClassVar[types.Type]  # Numba looks for this name on an argument
+    _accesses: ClassVar[dict[str, _FieldAccess]]
 
     def __init_subclass__(cls) -> None:
         annotations = typing.get_type_hints(cls, include_extras=True)
@@ -90,11 +108,14 @@ class Struct:
             if name not in Struct.__annotations__
         }
         cls.dtype = np.dtype([(name, field.stored) for name, field in cls.fields.items()], align=True)
-        cls._numba_type_ = StructType(cls)
+        cls._numba_type_ = struct_type = StructType(cls)
+        cls._accesses = {
+            name: _FieldAccess.of(field, struct_type.offset_of(name)) for name, field in cls.fields.items()
+        }
 
     def __init__(self, **values: object) -> None:
-        memory = np.zeros(1, self.dtype)
-        vars(self).update(_memory=memory[0], _address=memory.ctypes.data)
+        memory = (ctypes.c_int64 * math.ceil(self.dtype.itemsize / 8))()
+        vars(self).update(_memory=memory, _address=ctypes.addressof(memory))
         for name, value in values.items():
             setattr(self, name, value)
 
@@ -115,24 +136,26 @@ class Struct:
 
         def __getattr__(self, name):
             """Only numbers get here. An array or a structure that was assigned is found in `vars(self)` first."""
-            if name not in self.fields or isinstance(self.fields[name].numba_type, SpanType | StructType):
+            access = self._accesses.get(name)
+            if access is None or access.element is not None or access.declared is not None:
                 raise AttributeError(name)
-            return self._memory[name].item()
+            (number,) = access.codec.unpack_from(self._memory, access.offset)
+            return number
 
         def __setattr__(self, name, value):
             """The memory gets only the address of an array or a structure, so `vars(self)` keeps the object alive."""
-            numba_type, _, element = self.fields[name]
-            if isinstance(numba_type, SpanType):
-                assert (value.dtype, value.shape[1:]) == (element.base, element.shape), name
+            offset, codec, element, declared = self._accesses[name]
+            if element is not None:
+                assert value.dtype == element.base and value.shape[1:] == element.shape, name
                 assert value.flags.c_contiguous, name
                 vars(self)[name] = value
-                self._memory[name] = (value.ctypes.data, len(value))
-            elif isinstance(numba_type, StructType):
-                assert type(value) is numba_type.declared, name
+                codec.pack_into(self._memory, offset, value.ctypes.data, len(value))
+            elif declared is not None:
+                assert type(value) is declared, name
                 vars(self)[name] = value
-                self._memory[name] = value._address
+                codec.pack_into(self._memory, offset, value._address)
             else:
-                self._memory[name] = value
+                codec.pack_into(self._memory, offset, value)
 
 
 class StructType(RecordType):

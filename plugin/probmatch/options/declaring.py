@@ -50,11 +50,10 @@ class Options:
     """The base of all groups. Making one checks it."""
 
     def __post_init__(self) -> None:
-        for declared in options_of(type(self)).values():
-            value = getattr(self, declared.name)
-            if value is not declared.default:
-                checked = declared.takes.check(self.name_in_messages(declared.name), value)
-                object.__setattr__(self, declared.name, checked)
+        values = vars(self)
+        for name, declared in options_of(type(self)).items():
+            if values[name] is not declared.default:
+                values[name] = declared.takes.check(self.name_in_messages(name), values[name])
         self.check_together()
 
     def check_together(self) -> None:
@@ -72,11 +71,22 @@ class Options:
     @classmethod
     def taken_from(cls, keywords: dict[str, Any]) -> Self:
         """Made of those of the keywords that are this group's, which are removed."""
-        return cls(**take_keywords(cls, keywords))
+        taken = take_keywords(cls, keywords)
+        return cls(**taken) if taken else _defaults_of(cls)
 
     def group(self, kind: type[Group]) -> Group:
         """These options as that group. Options that do not include it stand for its defaults."""
-        return self if isinstance(self, kind) else kind()
+        return self if isinstance(self, kind) else _defaults_of(kind)
+
+
+_DEFAULTS_BY_GROUP: dict[type[Options], Any] = {}
+
+
+def _defaults_of(group: type[Group]) -> Group:
+    if group not in _DEFAULTS_BY_GROUP:
+        _DEFAULTS_BY_GROUP[group] = group()
+    defaults: Group = _DEFAULTS_BY_GROUP[group]
+    return defaults
 
 
 _OPTIONS_BY_GROUP: dict[type[Options], dict[str, Option]] = {}
@@ -95,7 +105,8 @@ def options_of(group: type[Options]) -> Mapping[str, Option]:
 
 def take_keywords(group: type[Options], keywords: dict[str, Any]) -> dict[str, Any]:
     """Move the keywords that are this group's out of a call's."""
-    return {name: keywords.pop(name) for name in options_of(group) if name in keywords}
+    declared = options_of(group)
+    return {name: keywords.pop(name) for name in list(keywords) if name in declared}
 
 
 def refuse_unknown(names: Iterable[str], known: Iterable[str]) -> None:

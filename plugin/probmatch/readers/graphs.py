@@ -36,6 +36,9 @@ def graphs_of(given: object, keywords: Mapping[str, object] = _NO_KEYWORDS) -> I
     """What a search or a load was given. What `read` returned can be given any number of times."""
     if isinstance(given, _Reading) and not keywords:
         return given.anew()
+    graphs: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
+    if graphs and not keywords and all(isinstance(graph, Graph) and graph.memo.has_passed_reader for graph in graphs):
+        return iter(graphs)
     return read_graphs([given], keywords)
 
 

@@ -194,7 +194,10 @@ class Reader:
         if labels and not notes.example:
             vertex = next(iter(labels))
             notes.example = f"{listed([shown(label) for label in labels[vertex]], 3)} for {shown(vertex)}"
-        return with_alias(graph, found.alias) if found.alias else graph
+        if found.alias:
+            graph = with_alias(graph, found.alias)
+        graph.memo.has_passed_reader = True
+        return graph
 
 
 def _claim_id(graph_id: str, file: File, origins: dict[str, str]) -> None:

@@ -44,9 +44,10 @@ def warn_of_doubts(source: Source, pattern: Pattern, unmet: set[int], observatio
     vocabulary = source.vocabulary
     _warn_of_open_variables(vocabulary, pattern)
     _warn_of_unknown_labels(vocabulary, pattern, {seen.label for seen in observations if seen.is_present})
-    _warn_of_conditions(vocabulary, pattern, unmet)
-    _warn_of_other_vertex_keys(vocabulary, pattern)
-    warn_of_edge_keys(source, pattern)
+    if not pattern.is_plain or pattern.output.properties:
+        _warn_of_conditions(vocabulary, pattern, unmet)
+        _warn_of_other_vertex_keys(vocabulary, pattern)
+        warn_of_edge_keys(source, pattern)
     warn_of_shapes(pattern)
 
 

@@ -7,6 +7,7 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from probmatch.errors import OptionError, shown
@@ -114,7 +115,7 @@ class Evidence(Options):
         None, Takes(_checked_absent_edges, "C--D", repeated=True), "Take this edge to be absent.", served=True
     )
 
-    @property
+    @cached_property
     def observations(self) -> list[Observation]:
         stated = _observations_of_mapping("given", self.given or {})
         absent = [_observation(edge, False) for edge in self.given_not or ()]

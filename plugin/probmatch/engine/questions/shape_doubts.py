@@ -11,9 +11,12 @@ from probmatch.model.patterns.pattern import Pattern
 
 
 def warn_of_shapes(pattern: Pattern) -> None:
-    _warn_of_paths_that_may_overlap(pattern)
-    _warn_of_twin_edges(pattern)
-    _warn_of_vertices_in_where(pattern)
+    if pattern.has_paths:
+        _warn_of_paths_that_may_overlap(pattern)
+    if any(edge.label for edge in pattern.edges):
+        _warn_of_twin_edges(pattern)
+    if pattern.only_in_where:
+        _warn_of_vertices_in_where(pattern)
 
 
 def _warn_of_paths_that_may_overlap(pattern: Pattern) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -58,6 +58,22 @@ def compile_question(question: PatternQuestion[Any], pattern: Pattern, directed:
     return Compiled(pattern, semantics, by_paths)
 
 
+class _Forms:
+    """What follows from a pattern's meaning alone, and not from how it was written."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis = analysis
+
+    @cached_property
+    def query(self) -> Query:
+        return lay_out_query(self.analysis)
+
+
+@lru_cache(maxsize=64)  # a program asks one pattern of many graphs
+def _forms_of(pattern: Pattern, semantics: Semantics, pinned: tuple[int, ...]) -> _Forms:
+    return _Forms(analyse(pattern, semantics, pinned))
+
+
 @dataclass(frozen=True, eq=False)
 class Compiled:
     """A question's pattern as the kernels take it. Each form is made when it is first needed."""
@@ -65,15 +81,15 @@ class Compiled:
     pattern: Pattern
     semantics: Semantics
     takes_path_matcher: bool
-    pinned: Sequence[int] = ()  # the variables whose vertices come with the graph
+    pinned: tuple[int, ...] = ()  # the variables whose vertices come with the graph
 
     def holding(self, keys: Sequence[int]) -> Compiled:
         """For rows that name these variables."""
-        return replace(self, semantics=replace(self.semantics, held=keys), pinned=())
+        return replace(self, semantics=replace(self.semantics, held=tuple(keys)), pinned=())
 
     def pinning(self, keys: Sequence[int]) -> Compiled:
         """For one such row."""
-        return replace(self.holding(keys), pinned=keys)
+        return replace(self.holding(keys), pinned=tuple(keys))
 
     def folded(self) -> Compiled:
         return replace(self, semantics=replace(self.semantics, fold=True))
@@ -96,12 +112,12 @@ class Compiled:
     @cached_property
     def analysis(self) -> Analysis:
         """Of a pattern that does not take the matcher of paths, as are the query and the union."""
-        return analyse(self.pattern, self.semantics, self.pinned)
+        return _forms_of(self.pattern, self.semantics, self.pinned).analysis
 
     @cached_property
     def query(self) -> Query:
         """Of the whole pattern. If variables may go unplaced, the union stands in for it."""
-        return lay_out_query(self.analysis)
+        return _forms_of(self.pattern, self.semantics, self.pinned).query
 
     @cached_property
     def union(self) -> matchers.Union:

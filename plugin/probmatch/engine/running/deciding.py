@@ -12,6 +12,7 @@ from probmatch.engine.answers.answer import MatchKind
 from probmatch.engine.questions.accuracy import Ranking
 from probmatch.engine.questions.extras import Witnessing
 from probmatch.engine.questions.kinds import LocateQuestion, Question, SearchQuestion
+from probmatch.engine.running.ledger import positions_where
 from probmatch.engine.running.screening import Screened
 from probmatch.engine.running.top import TopFinder
 from probmatch.engine.running.verification import Verifying
@@ -78,14 +79,14 @@ def _decide_by_threshold(verification: Verifying, question: RankedQuestion) -> D
     threshold = question.least_probability
     rounded_threshold = threshold * (1 - ROUNDING)  # an exact value on the threshold matches, however it was rounded
     needed = np.where(ledger.method == EXACT, rounded_threshold, threshold)
-    accepted = np.flatnonzero(ledger.lower >= needed)
-    ledger.decide_by_bounds(ledger.upper < rounded_threshold, NO_MATCH)
+    accepted = positions_where(ledger.lower >= needed)
+    ledger.decide_by_bounds(positions_where(ledger.upper < rounded_threshold), NO_MATCH)
     ledger.decide_by_bounds(accepted, MATCH)
 
     unsettled = ledger.having(UNDECIDED)
     decided = Decided(accepted=len(accepted), verified=len(unsettled))
     goal = goal_for(question, ledger.asked_about, decided.verified)
-    changed = _estimate_accepted(verification, accepted, question, goal)
+    changed = _estimate_accepted(verification, accepted, question, goal) if len(accepted) else []
     if changed:
         unsettled = np.union1d(unsettled, changed)
     verification.run(unsettled, goal)

@@ -67,6 +67,6 @@ def _witness_of_members(screened: Screened, position: int, members: tuple[str, .
         return None
     if sets is None or any(len(vertices) != 1 for vertices in sets):
         return None
-    pinned = replace(screened.compiled, pinned=range(len(members)))
+    pinned = replace(screened.compiled, pinned=tuple(range(len(members))))
     supply = PinnedRows(screened.supply, pinned.allowed_sets, np.array([position]), np.array(sets).T)
     return find_witnesses(screened, supply, [0], pinned, budget, sampled={}).get(0)

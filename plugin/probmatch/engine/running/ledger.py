@@ -38,9 +38,11 @@ class Ledger:
     def __len__(self) -> int:
         return len(self.ids)
 
-    def decide_by_bounds(self, chosen: np.ndarray, status: int) -> None:
-        self.status[chosen] = status
-        self.method[chosen] = np.where(self.is_exact(chosen), EXACT, BOUND)
+    def decide_by_bounds(self, positions: np.ndarray, status: int) -> None:
+        if len(positions) == 0:
+            return
+        self.status[positions] = status
+        self.method[positions] = np.where(self.is_exact(positions), EXACT, BOUND)
 
     def is_exact(self, positions: np.ndarray) -> np.ndarray:
         return (self.method[positions] == EXACT) & (self.lower[positions] == self.upper[positions])
@@ -75,18 +77,23 @@ class Ledger:
             self.placements.update(zip(chosen[is_placed].tolist(), findings.placements[is_placed], strict=True))
 
     def having(self, status: int) -> np.ndarray:
-        return np.flatnonzero(self.status == status)
+        return positions_where(self.status == status)
 
     def method_name(self, position: int) -> str:
         return _METHOD_NAMES[int(self.method[position])]
 
     def ranked(self, status: int) -> np.ndarray:
         """The positions that have this status: most probable first, then by id."""
-        by_id = np.array(sorted(self.having(status).tolist(), key=self.ids.__getitem__), np.int64)
+        positions = self.having(status)
+        if len(positions) < 2:
+            return positions
+        by_id = np.array(sorted(positions.tolist(), key=self.ids.__getitem__), np.int64)
         return by_id[np.argsort(-self.probability[by_id], kind="stable")]
 
     def records(self, positions: np.ndarray, kind: type[MatchKind]) -> list[MatchKind]:
         """A `Match` or a `Row` for each position, as yet with no witness."""
+        if len(positions) == 0:
+            return []
         columns = zip(
             positions.tolist(),
             self.probability[positions].tolist(),
@@ -102,20 +109,26 @@ class Ledger:
         ]
 
 
+def positions_where(is_chosen: np.ndarray) -> np.ndarray:
+    """As `np.flatnonzero`, in a third of its time for a short array."""
+    (positions,) = is_chosen.nonzero()
+    return positions
+
+
 def _narrow_intervals(outcomes: np.ndarray, earlier: np.ndarray) -> None:
     """The earlier and the new interval both hold, so their overlap does. An exact value stays as it is."""
     lower = np.maximum(earlier["lower"], outcomes["lower"])
     upper = np.minimum(earlier["upper"], outcomes["upper"])
     is_narrowed = (lower <= upper) & (outcomes["lower"] < outcomes["upper"])
-    outcomes["lower"][is_narrowed] = lower[is_narrowed]
-    outcomes["upper"][is_narrowed] = upper[is_narrowed]
+    np.copyto(outcomes["lower"], lower, where=is_narrowed)
+    np.copyto(outcomes["upper"], upper, where=is_narrowed)
 
 
 def _keep_better_estimates(outcomes: np.ndarray, earlier: np.ndarray) -> None:
     was_not_run = outcomes["method"] == NOT_RUN
-    outcomes["method"][was_not_run] = earlier["method"][was_not_run]
+    np.copyto(outcomes["method"], earlier["method"], where=was_not_run)
     was_sampled_again = (earlier["method"] > NOT_RUN) & (outcomes["method"] == SAMPLING)
     earlier_is_better = was_not_run | (was_sampled_again & (earlier["error"] < outcomes["error"]))
     for column in ("probability", "error"):
-        outcomes[column][earlier_is_better] = earlier[column][earlier_is_better]
-    outcomes["probability"] = np.clip(outcomes["probability"], outcomes["lower"], outcomes["upper"])
+        np.copyto(outcomes[column], earlier[column], where=earlier_is_better)
+    outcomes["probability"] = np.minimum(np.maximum(outcomes["probability"], outcomes["lower"]), outcomes["upper"])

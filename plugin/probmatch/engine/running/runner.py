@@ -7,7 +7,7 @@ import contextlib
 import itertools
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -17,7 +17,7 @@ from probmatch.engine.questions.kinds import Question
 from probmatch.engine.running import warm_up
 from probmatch.engine.sources.source import Fetched, Supply, chunks
 from probmatch.matching.graphs.view import Packed
-from probmatch.native.pool import OutOfTime, Pool
+from probmatch.native.pool import OutOfTime, Pool, ends_within
 from probmatch.support.cluster import cluster_client
 
 if TYPE_CHECKING:
@@ -28,6 +28,8 @@ Item = TypeVar("Item")
 
 _GRACE_SECONDS = 0.5  # that a fetch may run past the deadline
 _FETCHES = 2  # at once: the server prepares one chunk while the client opens another
+
+_loaded: set[warm_up.WarmUp] = set()
 
 
 class Chunk(NamedTuple):
@@ -60,7 +62,9 @@ def _load(kernels: Iterable[warm_up.WarmUp]) -> None:
     """On another thread, so that this one stays free for Ctrl-C."""
     with Pool(1) as loader:
         for load in kernels:
-            loader.run(load)
+            if load not in _loaded:
+                loader.run(load)
+                _loaded.add(load)
 
 
 class Runner:
@@ -127,7 +131,7 @@ class Runner:
     def _awaited(self, future: Future[T]) -> T:
         if self.deadline is not None:
             seconds_left = max(self.deadline - time.monotonic(), 0) + _GRACE_SECONDS
-            if not wait([future], seconds_left).done:
+            if not ends_within(future, seconds_left):
                 self.overtime[0] = 1  # its timer may be a moment late
                 raise OutOfTime
         return future.result()

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from probmatch.engine.answers import Stats
 from probmatch.engine.questions.doubts import warn_of_doubts
 from probmatch.engine.questions.extras import Explaining
@@ -99,7 +101,7 @@ def screen(
 
     stats = Stats(
         graphs=graph_count_of(source),
-        candidates=int(screening.passed.sum()),
+        candidates=int(np.count_nonzero(screening.passed)),
         structure_seconds=opened_at - started_at + screening.structure_seconds,
         bounds_seconds=finished_at - opened_at - screening.structure_seconds,
     )

@@ -40,7 +40,7 @@ class TopFinder:
         """Leave the answer in the ledger. Returns how many graphs the bounds left to verify."""
         ledger = self._ledger
         is_possible = (ledger.upper > 0) & (ledger.upper >= self._cut())
-        ledger.decide_by_bounds(~is_possible, NO_MATCH)
+        ledger.decide_by_bounds(np.flatnonzero(~is_possible), NO_MATCH)
         self._estimate_roughly(np.flatnonzero(is_possible))
 
         is_refined = ledger.lower == ledger.upper

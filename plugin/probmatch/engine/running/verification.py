@@ -85,7 +85,8 @@ class Verification:
             if graphs:
                 jobs += self._start_jobs(present, graphs, goal)
             self._finish_all_but(pool.threads + _WAITING_CHUNKS, jobs)
-        self._finish_all_but(0, jobs)
+        for job in jobs:
+            self._finish(job)
         return changed
 
     def _start_jobs(self, positions: list[int], graphs: list[Packed], goal: Goal) -> list[_Job]:
@@ -105,11 +106,14 @@ class Verification:
         while len(jobs) > most:
             for job in [job for job in jobs if job.is_done]:
                 jobs.remove(job)
-                results = [task.result() for task in job.tasks]  # any of them may have failed
-                self.ledger.record(job.positions, results[0])
+                self._finish(job)
             if len(jobs) > most:
                 unfinished = [task for job in jobs for task in job.tasks if not task.done()]
                 wait(unfinished, WAKE_SECONDS, FIRST_COMPLETED)
+
+    def _finish(self, job: _Job) -> None:
+        results = [task.result() for task in job.tasks]  # any of them may have failed
+        self.ledger.record(job.positions, results[0])
 
     def _run_on_cluster(self, cluster: Client, positions: list[int], goal: Goal) -> list[int]:
         """Returns the graphs that no worker verified."""

@@ -24,6 +24,7 @@ from probmatch.engine.sources.source import (
     having_value,
 )
 from probmatch.errors import OptionError, shown, warn
+from probmatch.index.bounds import NO_BOUNDS
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
 from probmatch.model.graphs.conditioning import ADDED, NewEdge
@@ -70,7 +71,7 @@ class ConditionedSource:
         screening = self._source.screen(pattern, query, watched)
         void = [position for position, sightings in self._sightings_in.items() if sightings] + self._unsettled
         screening.passed[void] = True
-        screening.bounds[void] = Screening.none(1).bounds
+        screening.bounds[void] = NO_BOUNDS
         if watched in void:
             screening.filters = []
         return screening

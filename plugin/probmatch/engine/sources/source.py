@@ -11,7 +11,7 @@ import numpy as np
 
 from probmatch.engine.answers import Statement
 from probmatch.engine.sources.edges import EdgeRequest, FoundEdges
-from probmatch.index.bounds import UPPER_RULES, Bounds, upper_of
+from probmatch.index.bounds import NO_BOUNDS, upper_of
 from probmatch.index.pattern_features import FilterCounts
 from probmatch.matching.graphs.view import Packed
 from probmatch.matching.placements.query import Query
@@ -97,10 +97,7 @@ class Screening:
 
     @staticmethod
     def none(graph_count: int) -> Screening:
-        bounds = np.zeros(graph_count, Bounds.dtype)
-        for rule in UPPER_RULES:
-            bounds[rule] = 1
-        return Screening(np.ones(graph_count, bool), bounds)
+        return Screening(np.ones(graph_count, bool), NO_BOUNDS.repeat(graph_count))
 
 
 @dataclass
@@ -224,10 +221,10 @@ def chunks(
     sizes: np.ndarray, positions: Sequence[int], graphs: int = _CHUNK_GRAPHS, size: int = _CHUNK_BYTES
 ) -> Iterator[list[int]]:
     """The positions in runs that are worth one fetch, and small enough for it."""
-    running_sizes = np.cumsum(sizes[list(positions)])
+    running_sizes = sizes.take(list(positions)).cumsum()
     start = 0
     while start < len(positions):
-        end_by_size = int(np.searchsorted(running_sizes, running_sizes[start] + size, "right"))
+        end_by_size = int(running_sizes.searchsorted(running_sizes[start] + size, "right"))
         end = min(start + graphs, end_by_size)
         yield list(positions[start:end])
         start = end

@@ -54,7 +54,7 @@ def _checksum_holds(blob: bytes) -> bool:
 
 def _addresses_in(memory: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """Where pieces of these sizes start, if they are laid end to end in the memory."""
-    return memory.ctypes.data + np.cumsum(sizes) - sizes
+    return memory.ctypes.data + sizes.cumsum() - sizes
 
 
 @inline

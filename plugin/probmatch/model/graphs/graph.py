@@ -64,6 +64,16 @@ class Vertices(NamedTuple):
         return map(self.at, range(len(self.ids)))
 
 
+class GraphMemo:
+    """What need be done only once for a graph, since it never changes. A copy or a pickle starts with an empty one."""
+
+    has_passed_reader = False
+    prepared: object = None  # for searches in memory
+
+    def __reduce__(self) -> tuple[type[GraphMemo], tuple[()]]:
+        return GraphMemo, ()
+
+
 @dataclass(frozen=True, repr=False)
 class Graph:
     """A graph whose vertices are certain and whose edges are not.
@@ -118,6 +128,10 @@ class Graph:
     @property
     def vertices(self) -> Vertices:
         return Vertices(self.vertex_ids, self.vertex_labels, self.vertex_properties)
+
+    @cached_property
+    def memo(self) -> GraphMemo:
+        return GraphMemo()
 
     @cached_property
     def junction_tree(self) -> JunctionTree:

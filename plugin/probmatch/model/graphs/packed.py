@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import itertools
 import zlib
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -67,9 +68,8 @@ class Contents(NamedTuple):
 
 def edge_order(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     """For each packed edge, its position in the graph and the probability that it is present."""
-    chances = np.array(graph.marginals(), dtype=float)
-    sources, targets = np.array([graph.sources, graph.targets], dtype=np.int64)
-    order = np.argsort(pair_keys(sources, targets), kind="stable")
+    chances = _as_array(graph.marginals(), float)
+    order = pair_keys(_as_array(graph.sources), _as_array(graph.targets)).argsort(kind="stable")
     order = order[chances[order] > 0]
     return order, chances[order]
 
@@ -90,8 +90,8 @@ def pack_in_order(
     """For a caller that needs what `edge_order` gives too."""
     edge_labels = list(dict.fromkeys([None, *graph.edge_labels]))
     edges = EdgeArrays(
-        sources=np.array(graph.sources, dtype=np.int64)[order],
-        targets=np.array(graph.targets, dtype=np.int64)[order],
+        sources=_as_array(graph.sources)[order],
+        targets=_as_array(graph.targets)[order],
         labels=places_in(edge_labels, graph.edge_labels)[order],
         probabilities=probabilities,
         positions=_positions(order, stored_positions) if graph.edge_properties else None,
@@ -175,8 +175,15 @@ def are_usable(stored_positions: np.ndarray) -> bool:
 
 
 def places_in(distinct_labels: list[str | None], labels: list[str | None]) -> np.ndarray:
+    if len(distinct_labels) == 1:
+        return np.zeros(len(labels), np.int64)
     places = {label: place for place, label in enumerate(distinct_labels)}
-    return np.array([places[label] for label in labels], dtype=np.int64)
+    return _as_array([places[label] for label in labels])
+
+
+def _as_array(numbers: Sequence[float], kind: type = np.int64) -> np.ndarray:
+    """In half the time that `np.array` takes, which first looks at every item."""
+    return np.fromiter(numbers, kind, len(numbers))
 
 
 def _positions(order: np.ndarray, stored: np.ndarray | None) -> np.ndarray:
@@ -219,4 +226,7 @@ def _packed_probabilities(probabilities: np.ndarray) -> tuple[int, bytes]:
 
 def _starts(sizes: list[int] | np.ndarray) -> np.ndarray:
     """Where each of several consecutive runs starts, and where the last one ends."""
-    return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+    starts = np.zeros(len(sizes) + 1, np.int64)
+    if len(sizes):
+        np.add.accumulate(sizes, out=starts[1:])
+    return starts

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from probmatch import limits
@@ -27,8 +28,20 @@ def as_pattern(value: object, parameters: Mapping[str, object] | None = None) ->
     """A checked pattern from Cypher-style text, a NetworkX graph, a dict in the JSON format, or a `Graph`."""
     if not isinstance(parameters, Mapping | None):
         raise OptionError(f"parameters must be a dict from names to values, not {shown(parameters)}")
+    if isinstance(value, str) and not parameters:
+        return _pattern_of_text(value)
+    return _checked_pattern(value, parameters or {})
+
+
+@lru_cache(maxsize=256)  # a program asks one text of many graphs
+def _pattern_of_text(text: str) -> Pattern:
+    """Reading a text never warns, so nothing is lost by remembering it."""
+    return _checked_pattern(text, {})
+
+
+def _checked_pattern(value: object, parameters: Mapping[str, object]) -> Pattern:
     try:
-        pattern = _converted(value, parameters or {})
+        pattern = _converted(value, parameters)
         _check_size(pattern)
         _check_names(pattern)
         _check_test_count(pattern)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from probmatch.model.patterns.conditions import Property
@@ -41,7 +42,7 @@ class Output:
         """Whether it does more than name variables."""
         return bool(self.columns or self.order) or self.limit is not None
 
-    @property
+    @cached_property
     def properties(self) -> list[Property]:
         """Those that are shown or sorted by, each once."""
         used = [column.shown for column in self.columns] + [sorting.shown for sorting in self.order]

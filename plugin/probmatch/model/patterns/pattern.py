@@ -21,6 +21,10 @@ class Pattern(PatternFields):
     """Its fields, and what follows from them."""
 
     def __str__(self) -> str:
+        return self._text
+
+    @cached_property
+    def _text(self) -> str:
         return PatternWriter(self).text()
 
     @property
@@ -49,7 +53,7 @@ class Pattern(PatternFields):
         is_small_tree = len(self.variables) - 1 == len(self.edges) <= _FEW_EDGES
         return not self.is_pairwise or (bool(self.edge_tests) and is_pinned and is_small_tree)
 
-    @property
+    @cached_property
     def is_plain(self) -> bool:
         """Whether it has no more than single edges and labels, with no alternatives."""
         has_alternatives = any(len(edge.labels) > 1 for edge in self.edges)
@@ -83,6 +87,8 @@ class Pattern(PatternFields):
         """The pattern with every edge's direction settled for graphs that are directed, or not."""
         if not directed and any(part.directed for part in self.parts):
             raise PatternError("the pattern has directed edges, but the graphs are undirected; write -- for -->")
+        if all(edge.directed is not None for edge in self.edges):
+            return self
         edges = tuple(edge._replace(directed=directed) if edge.directed is None else edge for edge in self.edges)
         return replace(self, edges=edges)
 
