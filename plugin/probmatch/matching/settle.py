@@ -16,7 +16,7 @@ from probmatch.matching.placements.batch.planner import make_plan
 from probmatch.matching.placements.race import NONE_MATCH, count_worlds, pay_for_plan, start_race
 from probmatch.matching.placements.rounds import Round, do_tasks
 from probmatch.matching.placements.selection import lacking_edges
-from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select
+from probmatch.matching.placements.selector import SELECTED, TOO_LARGE, select_arcs, select_candidates
 from probmatch.matching.probabilities.exact import solve
 from probmatch.matching.probabilities.intervals import ACCURACY
 from probmatch.matching.probabilities.karp_luby import ROUNDING_MARGIN, run_until_answered, weigh_terms
@@ -35,6 +35,7 @@ from probmatch.matching.probabilities.outcome import (
 )
 from probmatch.matching.probabilities.sampling import is_answered, sample_on, worlds_needed
 from probmatch.matching.probabilities.terms import COMPACT, MOST_TERMS, PLAIN, list_terms
+from probmatch.matching.strong_edges import is_settled_by_strong_edges
 from probmatch.matching.workspace import Workspace
 from probmatch.native.bits import LANES
 from probmatch.native.jit import inline, kernel, routine
@@ -79,16 +80,29 @@ def settle_all(share: Share, first: int, work: Workspace, target: Target) -> int
             break
         if number + 2 < len(addresses):
             expect(addresses[number + 1], addresses[number + 2])
-        allowed = share.allowed[number] if len(share.allowed) else 0
-        selected = select(work.selection, addresses[number], allowed)
-        if selected == TOO_LARGE:
+        if _work_on_graph(share, number, work, target) == TOO_LARGE:
             return number
-        if selected == SELECTED and share.helping:
-            _help(work, share.round)
-        elif selected == SELECTED:
-            _settle(work, addresses[number], target, share.outcomes[number])
-            _note_placement(work, share, number)
     return len(addresses)
+
+
+@inline
+def _work_on_graph(share: Share, number: int, work: Workspace, target: Target) -> int:
+    """Returns what became of selecting it."""
+    address = share.addresses[number]
+    allowed = share.allowed[number] if len(share.allowed) else 0
+    selected = select_candidates(work.selection, address, allowed)
+    if selected != SELECTED:
+        return selected
+    if share.helping or not is_settled_by_strong_edges(work.race, address, target, share.outcomes[number]):
+        selected = select_arcs(work.selection, 0.0)
+        if selected != SELECTED:
+            return selected
+        if share.helping:
+            _help(work, share.round)
+            return SELECTED
+        _settle(work, address, target, share.outcomes[number])
+    _note_placement(work, share, number)
+    return SELECTED
 
 
 @inline

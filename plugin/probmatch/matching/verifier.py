@@ -7,7 +7,7 @@ import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -29,9 +29,13 @@ from probmatch.matching.settle import UNCLAIMED, Share, settle_all
 from probmatch.matching.workspace import Workspace, run_in_workspace
 from probmatch.native.bits import LANES
 from probmatch.native.pool import Crew, Pool
+from probmatch.native.spans import Span
+from probmatch.native.structs import Int32
 
 METHODS = {"auto": AUTO, "sampling": SAMPLING, "exact": EXACT, "karp-luby": KARP_LUBY}
 METHOD_NAMES = {code: name for name, code in METHODS.items()} | {NOT_RUN: "none"}
+
+_NO_PLACEMENTS = np.empty((0, 0), np.int32)
 
 
 @dataclass(frozen=True)
@@ -59,15 +63,12 @@ class Findings(NamedTuple):
 
 def share_of(graphs: Sequence[Packed], query: Query, goal: Goal) -> Share:
     """What several threads give to `verify`, so that they divide the graphs among them."""
-    noted_vertices = len(graphs) * len(query.variables) if goal.placements else 0
-    allowed = [graph.allowed_at for graph in graphs] if query.is_restricted else []
-    return Share(
-        addresses=addresses(graphs),
-        allowed=np.array(allowed, np.int64),
-        outcomes=unknown_outcomes(len(graphs)),
-        vertices=np.empty(noted_vertices, np.int32),
-        claimed=np.zeros(1, np.int64),
-    )
+    share = Share(addresses=addresses(graphs), outcomes=unknown_outcomes(len(graphs)), claimed=np.zeros(1, np.int64))
+    if query.is_restricted:
+        share.allowed = cast("Span[int]", np.array([graph.allowed_at for graph in graphs], np.int64))
+    if goal.placements:
+        share.vertices = cast("Span[Int32]", np.empty(len(graphs) * len(query.variables), np.int32))
+    return share
 
 
 def verify(graphs: Sequence[Packed], query: Query, goal: Goal, pool: Pool, share: Share | None = None) -> Findings:
@@ -75,7 +76,8 @@ def verify(graphs: Sequence[Packed], query: Query, goal: Goal, pool: Pool, share
     if share is None:
         share = share_of(graphs, query, goal)
     _work_on(share, query, target_of(goal), pool)
-    return Findings(outcomes=share.outcomes[:], placements=share.vertices[:].reshape(-1, len(query.variables)))
+    placements = share.vertices[:].reshape(-1, len(query.variables)) if goal.placements else _NO_PLACEMENTS
+    return Findings(outcomes=share.outcomes[:], placements=placements)
 
 
 def _work_on(share: Share, query: Query, target: Target, pool: Pool) -> None:

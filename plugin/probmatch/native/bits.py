@@ -166,6 +166,7 @@ _define_operator(operator.invert, 1, _complement)
 
 # Operations on a set as eight numbers.
 counting_from = _unary(BITS(types.int64), _count_up)
+add_to_words = _with_every_word(ir.IRBuilder.add)
 multiply_words = _with_every_word(ir.IRBuilder.mul)
 shift_right = _with_every_word(ir.IRBuilder.lshr)
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from probmatch.native.bits import Bits, counting_from, multiply_words, shift_right
+from probmatch.native.bits import WORDS, Bits, counting_from, multiply_words, shift_right
 from probmatch.native.jit import inline
 
 # The constants of SplitMix64, as signed words.
 GOLDEN = 0x9E3779B97F4A7C15 - (1 << 64)
 _FIRST_FACTOR = 0xBF58476D1CE4E5B9 - (1 << 64)
 _SECOND_FACTOR = 0x94D049BB133111EB - (1 << 64)
+STATES_STEP = (WORDS * GOLDEN + (1 << 63)) % (1 << 64) - (1 << 63)
 
 
 @inline
@@ -29,10 +30,21 @@ def uniform(counter: int) -> float:
 
 
 @inline
-def random_bits(counter: int) -> Bits:
-    """The words of the SplitMix64 sequence from this position on."""
-    words = multiply_words(counting_from(counter), GOLDEN)
-    words = multiply_words(words ^ shift_right(words, 30), _FIRST_FACTOR)
+def random_word(position: int) -> int:
+    """The word of the SplitMix64 sequence at this position."""
+    return scramble((position - 1) * GOLDEN)
+
+
+@inline
+def states_from(position: int) -> Bits:
+    """Of the SplitMix64 sequence, from this position on. Adding STATES_STEP gives the next ones."""
+    return multiply_words(counting_from(position), GOLDEN)
+
+
+@inline
+def random_bits(states: Bits) -> Bits:
+    """The words of the sequence that these states give."""
+    words = multiply_words(states ^ shift_right(states, 30), _FIRST_FACTOR)
     words = multiply_words(words ^ shift_right(words, 27), _SECOND_FACTOR)
     return words ^ shift_right(words, 31)
 

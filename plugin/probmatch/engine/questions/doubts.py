@@ -59,6 +59,8 @@ def warn_of_ignored_return(pattern: Pattern, question: str) -> None:
 
 def warn_of_loose_pins(pattern: Pattern, semantics: Semantics) -> None:
     """A variable that names its vertex can be left out of a match, if it may go unplaced or delta covers its edges."""
+    if not pattern.conditions:
+        return
     naming = sorted({variable for variable, condition in pattern.conditions if _names_vertices(condition)})
     loose = [variable for variable in naming if pattern.edges_touching({variable}) <= semantics.delta]
     cause = f"delta {semantics.delta} can drop every edge of"

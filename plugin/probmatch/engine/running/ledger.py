@@ -68,9 +68,11 @@ class Ledger:
         """Take in a verifier's outcomes, and keep what the earlier ones knew better."""
         chosen = np.array(positions, np.int64)
         earlier = self.outcomes.take(chosen)
-        merged = findings.outcomes.copy()
-        _narrow_intervals(merged, earlier)
-        _keep_better_estimates(merged, earlier)
+        merged = findings.outcomes
+        if np.count_nonzero(earlier["method"] != NOT_RUN) or np.count_nonzero(earlier["error"] < 1):
+            merged = merged.copy()
+            _narrow_intervals(merged, earlier)
+            _keep_better_estimates(merged, earlier)
         self.outcomes.put(chosen, merged)
         if len(findings.placements):
             is_placed = merged["placed"]

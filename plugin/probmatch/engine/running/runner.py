@@ -83,7 +83,7 @@ class Runner:
 
     def fetch(self, supply: Supply, positions: list[int], stop: np.ndarray) -> Iterator[Chunk]:
         """The graphs a chunk at a time, until the flag `stop` is raised."""
-        runs = list(chunks(supply.sizes, positions))
+        runs = [positions] if len(positions) == 1 else list(chunks(supply.sizes, positions))
         needs_threads = len(runs) > 1 or self.deadline is not None  # to overlap the work, or to give up waiting
         if needs_threads and not supply.at_hand:
             yield from self._fetch_ahead(supply, iter(runs), stop)

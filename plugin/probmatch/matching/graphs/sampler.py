@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from probmatch.matching.graphs.view import GraphView
-from probmatch.native.bits import WORDS, Bits, any_of, bits_array, first_of, only, repeated
-from probmatch.native.hashing import GOLDEN, random_bits, scramble
+from probmatch.native.bits import WORDS, Bits, add_to_words, any_of, bits_array, first_of, only, repeated
+from probmatch.native.hashing import GOLDEN, STATES_STEP, random_bits, random_word, scramble, states_from
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import Span
 from probmatch.native.structs import Struct
@@ -67,17 +67,49 @@ def _bernoulli(sampler: Sampler, row: int, chance: float, among: Worlds) -> Worl
     """
     if chance >= 1:
         return among
-    digits = np.int64(np.uint64(chance * 2.0**64))  # the next digit is the sign bit
-    counter = scramble(sampler.key + row * GOLDEN)
+    digits = _digits_of(chance)
+    states = states_from(_first_position(sampler, row))
     chosen = repeated(0)
     while digits != 0 and any_of(among):
         for _ in range(4):  # four digits between tests, so that the multiplications overlap
-            differs = random_bits(counter)
+            differs = random_bits(states)
             chosen |= among & differs & repeated(digits >> 63)
             among &= ~differs
             digits <<= 1
-            counter += WORDS
+            states = add_to_words(states, STATES_STEP)
     return chosen
+
+
+@inline
+def first_word_of(sampler: Sampler, edge: int) -> int:
+    """The first word of the mask of an edge that is in no table, in a fifth of the time that the whole mask takes."""
+    chance = sampler.graph.probabilities[edge]
+    if chance >= 1:
+        return -1
+    digits = _digits_of(chance)
+    position = _first_position(sampler, edge)
+    chosen = 0
+    among = -1
+    while digits != 0 and among != 0:
+        for _ in range(8):  # mostly enough for 64 worlds, so that the test is seldom mispredicted
+            differs = random_word(position)
+            chosen |= among & differs & (digits >> 63)
+            among &= ~differs
+            digits <<= 1
+            position += WORDS
+    return chosen
+
+
+@inline
+def _digits_of(chance: float) -> int:
+    """Its binary digits, of which the next is always the sign bit."""
+    return int(np.int64(np.uint64(chance * 2.0**64)))
+
+
+@inline
+def _first_position(sampler: Sampler, row: int) -> int:
+    """Where in the random sequence the digits of a row's worlds begin."""
+    return scramble(sampler.key + row * GOLDEN)
 
 
 @inline

@@ -77,7 +77,6 @@ def _admit(selection: Selection, number: int, vertex: int, satisfied: int) -> No
     candidate = selection.candidates[selection.candidate_count]
     candidate.vertex = vertex
     candidate.domain = number
-    candidate.linked = 0
     candidate.next = latest
     selection.first_candidate[vertex] = selection.candidate_count
     if latest >= 0:

@@ -44,6 +44,13 @@ def allowed_address(graph: Packed, query: Query) -> int:
 @routine
 def select(selection: Selection, address: int, allowed: int) -> int:
     """Turn to the graph and its allowed vertices at these addresses, and start counting steps for it."""
+    selected = select_candidates(selection, address, allowed)
+    return select_arcs(selection, 0.0) if selected == SELECTED else selected
+
+
+@routine
+def select_candidates(selection: Selection, address: int, allowed: int) -> int:
+    """The first half of `select`."""
     graph = selection.graph
     query = selection.query
     look_at(graph, address)
@@ -52,18 +59,35 @@ def select(selection: Selection, address: int, allowed: int) -> int:
     selection.allowed = span_at(allowed, np.int32, allowed_length)
     if query.edge_sets:
         selection.allowed_edges = allowed_edges_at(allowed, graph, query.edge_sets)
-    selection.serial += 1
     for candidate in range(selection.candidate_count):
         selection.first_candidate[selection.candidates[candidate].vertex] = -1
     selection.candidate_count = selection.turned_away = selection.shared = 0
-    selection.place_count = selection.arc_count = 0
-    selection.row_count = len(graph.targets) + len(graph.groups)
+    selection.place_count = selection.arc_count = selection.row_count = 0
     for label in range(len(query.label_starts) - 1):
         selection.labels[label] = find_label(graph, query.label_starts, query.label_text, label)
-    if not (find_candidates(selection) and _clear_adjacencies(selection) and _find_arcs(selection)):
-        return STOPPED if is_raised(selection.meter.stop) else TOO_LARGE
-    selection.meter.steps = 50 + selection.candidate_count + selection.arc_count
+    if not find_candidates(selection):
+        return _failure(selection)
+    selection.meter.steps = 50 + selection.candidate_count
     return SELECTED
+
+
+@routine
+def select_arcs(selection: Selection, least_chance: float) -> int:
+    """The second half, which may be repeated. It leaves out an edge that is less probable and has no parallel one."""
+    selection.serial += 1
+    selection.arc_count = 0
+    selection.row_count = len(selection.graph.targets) + len(selection.graph.groups)
+    for candidate in range(selection.candidate_count):
+        selection.candidates[candidate].linked = 0
+    if not (_clear_adjacencies(selection) and _find_arcs(selection, least_chance)):
+        return _failure(selection)
+    selection.meter.steps += selection.arc_count
+    return SELECTED
+
+
+@inline
+def _failure(selection: Selection) -> int:
+    return STOPPED if is_raised(selection.meter.stop) else TOO_LARGE
 
 
 @inline
@@ -95,7 +119,7 @@ def _clear_adjacencies(selection: Selection) -> bool:
 
 
 @inline
-def _find_arcs(selection: Selection) -> bool:
+def _find_arcs(selection: Selection, least_chance: float) -> bool:
     """Go through the edges of every candidate. Returns False if there is no room, or if the work is stopped."""
     graph = selection.graph
     query = selection.query
@@ -113,6 +137,9 @@ def _find_arcs(selection: Selection) -> bool:
             parallel = 1
             while edge + parallel < end and graph.targets[edge + parallel] == neighbour:
                 parallel += 1
+            if parallel == 1 and least_chance > 0 and graph.probabilities[edge] < least_chance:
+                edge += 1
+                continue
             is_loop = neighbour == vertex
             target = origin if is_loop else selection.first_candidate[neighbour]
             while target >= 0:

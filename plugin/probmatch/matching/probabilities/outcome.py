@@ -43,10 +43,12 @@ class Outcome(Struct):
     placed: bool  # whether a placement was found, and noted in the share
 
 
+_UNKNOWN = Outcome.array(1)
+_UNKNOWN["upper"] = _UNKNOWN["error"] = 1
+
+
 def unknown_outcomes(count: int) -> np.ndarray:
-    outcomes = Outcome.array(count)
-    outcomes["upper"] = outcomes["error"] = 1
-    return outcomes
+    return _UNKNOWN.repeat(count)
 
 
 @routine

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from probmatch.matching.graphs.sampler import first_word_of
 from probmatch.matching.placements.selection import Arc, Selection, always_present, arc_worlds
 from probmatch.native.bits import LANES, WORDS, Bits, bits_array, repeated
 from probmatch.native.hashing import perturbation
@@ -116,6 +117,9 @@ def load_word(world: World, word: int) -> None:
     for number in range(selection.arc_count):
         arc = selection.arcs[number]
         if arc.origin > arc.target:
+            continue
+        if word == 0 and arc.row < len(selection.graph.targets):  # most graphs need no other word
+            _add_pair(world, arc, 0, first_word_of(selection.sampler, arc.row))
             continue
         arc_worlds(selection, arc, 0)  # this draws the masks of all its strands
         for strand in range(arc.size):
