@@ -84,7 +84,7 @@ def test_pins_agree_with_enumeration(hold):
         analysis = analyse(pattern, Semantics(**case.options, held=pinned if hold else ()), pinned)
         passing = allowed_in(graph.vertices, pattern.distinct_tests)
         ids = [vertex.id for vertex in graph.vertices.each()]
-        sets = analysis.allowed_sets.filled(passing.__getitem__, [ids.index(vertex) for vertex in pins.values()])
+        sets = analysis.allowed_sets.filled(passing, [ids.index(vertex) for vertex in pins.values()])
         packed = open_fresh([pack(graph)])[0].allowing(sets)
 
         for goal in goals:
@@ -102,7 +102,7 @@ def test_the_sets_of_tests_come_before_those_of_pins():
     pattern = as_pattern("(a)--(b)--(c)--(d) WHERE a.size > 1 AND b.size > 2 AND c.size > 3 AND d.size > 3")
     analysis = analyse(pattern.oriented(False), Semantics(), pinned=[3, 0])
     assert analysis.allowed_sets.tests == (1, 2)
-    assert analysis.allowed_sets.filled([[10], [11], [12]].__getitem__, [7, 5]) == [[11], [12], [7], [5]]
+    assert analysis.allowed_sets.filled([[10], [11], [12]], [7, 5]) == [[11], [12], [7], [5]]
     assert [analysis.domains[domain].allowed_set for domain in analysis.domain_of] == [3, 0, 1, 2]
 
 

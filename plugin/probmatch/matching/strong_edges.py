@@ -28,6 +28,7 @@ from probmatch.native.spans import part_of
 _FEWEST_EDGES = 400  # that are worth a try
 _GROWTH = 4  # of the edges from one try to the next; the last takes at most such a part of all
 _FIRST_WORLDS = 2  # that must match before the rest are searched
+_STEPS_FOR_AN_EDGE = 4  # the least that a search of the whole graph takes
 _SAMPLED_EDGES = 256  # from which the least chance of the strongest is guessed
 _HALVINGS = 12
 
@@ -44,8 +45,7 @@ def is_settled_by_strong_edges(race: Race, address: int, target: Target, outcome
     while worlds <= LANES and edges * _GROWTH <= all_edges:
         least_chance = _least_chance_of(selection.graph, edges / all_edges)
         if least_chance > 0 and select_arcs(selection, least_chance) == SELECTED:
-            limit = min(selection.meter.steps + all_edges, target.budget)
-            if _all_match(race, address, target.seed, worlds, limit):
+            if _all_match(race, address, target, worlds):
                 _conclude(race, target, outcome, worlds)
                 return is_answered(outcome)
         edges *= _GROWTH
@@ -84,22 +84,24 @@ def _share_as_strong(graph: GraphView, chance: float, stride: int) -> float:
 
 
 @inline
-def _all_match(race: Race, address: int, seed: int, worlds: int, limit: int) -> bool:
-    """Whether so many of the first worlds are found to match before the count of steps reaches the limit."""
+def _all_match(race: Race, address: int, target: Target, worlds: int) -> bool:
+    """Whether so many of the first worlds are found to match, in about the steps that the whole graph would take."""
+    all_edges = len(race.selection.graph.targets)
     if lacking_edges(race.selection) > race.selection.query.delta:
         return False
     summon = race.round.summon
     race.round.summon = 0  # a thread that came to help would select all edges
     race.forced = SINGLE
-    all_match = _first_match(race, address, seed, _FIRST_WORLDS, limit)
-    all_match = all_match and _first_match(race, address, seed, worlds, limit)
+    all_match = _first_match(race, address, target, _FIRST_WORLDS, all_edges)
+    all_match = all_match and _first_match(race, address, target, worlds, _STEPS_FOR_AN_EDGE * all_edges)
     race.round.summon = summon
     return all_match
 
 
 @routine
-def _first_match(race: Race, address: int, seed: int, worlds: int, limit: int) -> bool:
-    start_race(race, address, seed, worlds)
+def _first_match(race: Race, address: int, target: Target, worlds: int, steps: int) -> bool:
+    start_race(race, address, target.seed, worlds)
+    limit = min(race.selection.meter.steps + steps, target.budget)
     race.open[0] = first_lanes(worlds)
     settle_window(race, 0, part_of(race.open, 0, 1), limit)
     return race.proved == ALL_MATCH or count_worlds(race, worlds).matches == worlds

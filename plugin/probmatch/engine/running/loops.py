@@ -144,5 +144,6 @@ class _Prober:
         vertices = graph.vertices
         if variable in self._pattern.tests:
             place = self._pattern.distinct_tests.index(self._pattern.tests[variable])
-            vertices = sorted(set(vertices).intersection(graph.packed.allowed_set(place)))
-        return graph.packed.allowing([*map(graph.packed.allowed_set, allowed_sets.tests), vertices])
+            vertices = sorted(set(vertices).intersection(graph.packed.allowed_sets[place].tolist()))
+        tested = [graph.packed.allowed_sets[place] for place in allowed_sets.tests]
+        return graph.packed.allowing([*tested, vertices])

@@ -74,7 +74,7 @@ class _Finder:
                 {vertex for label in choice for vertex in vertices_by_label.get(label, ())} for choice in choices
             ]
             if variable in self._pattern.tests:
-                demands.append(set(graph.allowed_set(set_of_test[self._pattern.tests[variable]])))
+                demands.append(set(graph.allowed_sets[set_of_test[self._pattern.tests[variable]]].tolist()))
             if demands and not set.intersection(*demands):
                 absent.append(variable)
         return absent

@@ -100,7 +100,7 @@ def _pinned(
     graphs: list[Packed | None], pins_of_row: list[list[int]], allowed_sets: AllowedSets
 ) -> list[Packed | None]:
     return [
-        None if graph is None else graph.allowing(allowed_sets.filled(graph.allowed_set, pins))
+        None if graph is None else graph.allowing(allowed_sets.filled(graph.allowed_sets, pins))
         for graph, pins in zip(graphs, pins_of_row, strict=True)
     ]
 

@@ -9,14 +9,15 @@ variables must then lie within a *radius* of it, and the rest of the graph need 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
 
 from probmatch.matching.analysis.numbering import numbered
 from probmatch.matching.analysis.shape import LinkSizes, radii_around
 from probmatch.model.patterns.conditions import alternatives, listed_values
 from probmatch.model.patterns.pattern import Pattern
 
+VertexSet = TypeVar("VertexSet")
 Choice = tuple[str, ...]  # labels, of which any one will do
 
 NO_SET = -1  # in place of an allowed set
@@ -45,9 +46,9 @@ class AllowedSets(NamedTuple):
     def total(self) -> int:
         return len(self.tests) + len(self.pinned)
 
-    def filled(self, passing: Callable[[int], Sequence[int]], vertices: Sequence[int]) -> list[Sequence[int]]:
-        """One graph's sets, if `passing(place)` are its vertices that pass a test and the pins are on `vertices`."""
-        return [*map(passing, self.tests), *([vertex] for vertex in vertices)]
+    def filled(self, passing: Sequence[VertexSet], vertices: Sequence[int]) -> list[VertexSet | list[int]]:
+        """One graph's sets, if `passing[place]` are its vertices that pass a test and the pins are on `vertices`."""
+        return [*(passing[place] for place in self.tests), *([vertex] for vertex in vertices)]
 
 
 class Domains(NamedTuple):

@@ -131,7 +131,7 @@ def analyse(pattern: Pattern, semantics: Semantics, pinned: Sequence[int] = ()) 
     of `pattern.distinct_tests`, this pins variables 2 and 0 to its vertices 17 and 5:
 
         analysis = analyse(pattern, Semantics(delta=1, held=(2, 0)), pinned=(2, 0))
-        pinned_graph = graph.allowing(analysis.allowed_sets.filled(graph.allowed_set, [17, 5]))
+        pinned_graph = graph.allowing(analysis.allowed_sets.filled(graph.allowed_sets, [17, 5]))
     """
     delta = semantics.delta
     sizes = Counter(ends_of(edge.source, edge.target) for edge in pattern.edges)

@@ -59,11 +59,11 @@ class EdgeFacts(NamedTuple):
 
     allowed: np.ndarray  # set * edges + edge -> whether the edge is in that set, as a byte
     books: tuple[Struct, ...]  # the two of `paths.planning.joins`, if the pattern has joins
-    address: list[int]  # of `allowed`, in two halves
+    address: int  # of `allowed`
 
     @staticmethod
     def of(allowed: np.ndarray, books: tuple[Struct, ...]) -> EdgeFacts:
-        return EdgeFacts(allowed, books, np.array([allowed.ctypes.data], np.int64).view(np.int32).tolist())
+        return EdgeFacts(allowed, books, allowed.ctypes.data)
 
 
 class EdgeTable(NamedTuple):
@@ -81,16 +81,27 @@ _NO_FACTS = EdgeFacts.of(np.empty(0, np.uint8), ())
 class Packed:
     """A packed graph that passed every check. Kernels get its address; holding the object keeps that valid."""
 
-    __slots__ = ("_memory", "_unrestricted", "address", "adjacency", "allowed", "facts", "findings", "size")
+    __slots__ = (
+        "_directory",
+        "_memory",
+        "_unrestricted",
+        "address",
+        "adjacency",
+        "allowed_sets",
+        "facts",
+        "findings",
+        "size",
+    )
 
     def __init__(self, memory: np.ndarray, address: int, size: int) -> None:
         self._memory = memory  # shared by the graphs that were opened together
         self.address = address
         self.size = size
-        # For one query: where each of its sets of vertices starts in this array, the end, then the sets. The eight
-        # bytes before the array hold the address of the allowed edges.
-        self.allowed: np.ndarray | None = None
+        # These three are for one query. The directory has the address of the allowed edges, and then the address and
+        # the size of each set.
+        self.allowed_sets: Sequence[np.ndarray] = ()  # of ascending vertices
         self.facts = _NO_FACTS
+        self._directory: np.ndarray | None = None
         # Only an `opened` graph has these.
         self.adjacency: Struct | None = None  # see `paths.adjacency`
         self.findings: dict[Hashable, Any] | None = None  # see `remember`
@@ -101,18 +112,25 @@ class Packed:
         """The graph as it was opened, which outlasts the copies that `allowing` makes for a question."""
         return self._unrestricted or self
 
-    def allowing(self, sets: Sequence[Sequence[int]], facts: EdgeFacts | None = None) -> Packed:
-        """The same graph, with the vertices that each of a query's conditions allows. By default the facts stay."""
+    def allowing(self, sets: Sequence[Sequence[int] | np.ndarray], facts: EdgeFacts | None = None) -> Packed:
+        """The same graph, with the vertices that each of a query's conditions allows. By default the facts stay.
+
+        Another graph's `allowed_sets` are not copied, so the many rows of one graph can share them.
+        """
         restricted = Packed(self._memory, self.address, self.size)
         restricted.facts = facts or self.facts
-        starts = itertools.accumulate(map(len, sets), initial=len(sets) + 1)
-        restricted.allowed = np.array([*restricted.facts.address, *starts, *itertools.chain(*sets)], np.int32)[2:]
+        restricted.allowed_sets = [np.ascontiguousarray(vertices, np.int32) for vertices in sets]
+        directory = [restricted.facts.address]
+        for vertices in restricted.allowed_sets:
+            directory += [vertices.ctypes.data, len(vertices)]
+        restricted._directory = np.array(directory, np.int64)
         restricted._unrestricted = self.opened
         return restricted
 
     def __reduce__(self) -> tuple[Callable[..., Packed], tuple[object, ...]]:
         """For another process, in which all addresses differ."""
-        return _unpickled, (self.array.tobytes(), self.allowed_sets, self.facts.allowed, self.facts.books)
+        sets = [vertices.tolist() for vertices in self.allowed_sets]
+        return _unpickled, (self.array.tobytes(), sets, self.facts.allowed, self.facts.books)
 
     def recalled(self, question: Hashable) -> Any:
         """What `remember` was last told about it, or None."""
@@ -124,18 +142,10 @@ class Packed:
         latest = list((self.opened.findings or {}).items())[1 - _MOST_FINDINGS :]
         self.opened.findings = dict([*latest, (question, finding)])
 
-    def allowed_set(self, number: int) -> list[int]:
-        assert self.allowed is not None
-        return self.allowed[self.allowed[number] : self.allowed[number + 1]].tolist()
-
-    @property
-    def allowed_sets(self) -> list[list[int]]:
-        return [] if self.allowed is None else [self.allowed_set(number) for number in range(self.allowed[0] - 1)]
-
     @property
     def allowed_at(self) -> int:
-        assert self.allowed is not None, "a query with conditions needs each graph's allowed vertices"
-        return self.allowed.ctypes.data
+        assert self._directory is not None, "a query with conditions needs each graph's allowed vertices"
+        return self._directory.ctypes.data
 
     @property
     def array(self) -> np.ndarray:
@@ -270,8 +280,21 @@ def expect(address: int, following: int) -> None:
 
 @inline
 def allowed_edges_at(allowed_at: int, graph: GraphView, edge_sets: int) -> Span[int]:
-    """`EdgeFacts.allowed`, given the address of `Packed.allowed`."""
-    return span_at(span_at(allowed_at - 8, np.int64, 1)[0], np.uint8, edge_sets * len(graph.targets))
+    """`EdgeFacts.allowed`, given `Packed.allowed_at`."""
+    return span_at(span_at(allowed_at, np.int64, 1)[0], np.uint8, edge_sets * len(graph.targets))
+
+
+@inline
+def allowed_vertices_at(allowed_at: int, number: int) -> Span[int]:
+    """One of `Packed.allowed_sets`, likewise."""
+    directory = span_at(allowed_at, np.int64, 2 * number + 3)
+    return span_at(directory[2 * number + 1], np.int32, directory[2 * number + 2])
+
+
+@inline
+def is_allowed(allowed_at: int, number: int, vertex: int) -> bool:
+    vertices = allowed_vertices_at(allowed_at, number)
+    return is_among(vertices, 0, len(vertices), vertex)
 
 
 @inline

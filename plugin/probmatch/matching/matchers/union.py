@@ -52,7 +52,7 @@ class RemainderQuery:
         if self._edge_sets:
             by_set = facts.allowed.reshape(len(self._whole.edge_tests), -1)
             facts = EdgeFacts.of(by_set[self._edge_sets].ravel(), facts.books)
-        return graph.allowing([graph.allowed_set(number) for number in self._vertex_sets], facts)
+        return graph.allowing([graph.allowed_sets[number] for number in self._vertex_sets], facts)
 
     def best_placement(self, graph: Packed, effort: WitnessEffort) -> Placement:
         """In terms of the whole pattern."""

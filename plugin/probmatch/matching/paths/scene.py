@@ -7,16 +7,23 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row, turn_to
-from probmatch.matching.graphs.view import GraphView, allowed_edges_at, find_label, is_among, look_at, row_of
+from probmatch.matching.graphs.view import (
+    GraphView,
+    allowed_edges_at,
+    allowed_vertices_at,
+    find_label,
+    is_allowed,
+    is_among,
+    look_at,
+    row_of,
+)
 from probmatch.matching.paths.adjacency import Adjacency, Exit
 from probmatch.matching.paths.planning.query import NONE, Part, PathQuery
 from probmatch.native.bits import repeated
 from probmatch.native.jit import inline, routine
 from probmatch.native.meter import Meter
-from probmatch.native.spans import Span, span_at
+from probmatch.native.spans import Span
 from probmatch.native.structs import Byte, Int32, Struct
 
 SAMPLED = -1.0  # as a floor
@@ -41,7 +48,7 @@ class Scene(Struct):
     # Unless it is SAMPLED, there are no worlds: every edge that is more probable is there.
     floor: float
     epoch: int  # rises whenever the worlds change
-    allowed: Span[Int32]  # as in `Packed.allowed`
+    allowed_at: int  # as in `Packed`
     allowed_edges: Span[Byte]  # as in `EdgeFacts.allowed`
     labels: Span[Int32]  # label of the query -> the graph's number for it, or -1
     candidates: Span[Candidates]  # by variable
@@ -52,9 +59,7 @@ def set_scene(scene: Scene, address: int, allowed_at: int) -> None:
     """Begin on a graph. `allowed_at` is the address of its allowed vertices, if the query is restricted."""
     query = scene.query
     look_at(scene.graph, address)
-    if query.sets:
-        end = span_at(allowed_at, np.int32, query.sets + 1)[query.sets]
-        scene.allowed = span_at(allowed_at, np.int32, end)
+    scene.allowed_at = allowed_at
     if query.edge_sets:
         scene.allowed_edges = allowed_edges_at(allowed_at, scene.graph, query.edge_sets)
     for label in range(len(query.label_starts) - 1):
@@ -73,7 +78,8 @@ def _list_candidates(scene: Scene, variable: int) -> None:
     candidates.first = NONE
     candidates.count = len(graph.edge_starts) - 1
     if wanted.allowed_set != NONE:
-        _take_if_fewer(candidates, scene.allowed, scene.allowed, wanted.allowed_set)
+        allowed = allowed_vertices_at(scene.allowed_at, wanted.allowed_set)
+        _take_if_fewer(candidates, allowed, 0, len(allowed))
     for choice in range(wanted.first_choice, wanted.end_choice):
         if query.choice_starts[choice + 1] - query.choice_starts[choice] > 1:
             continue
@@ -81,16 +87,15 @@ def _list_candidates(scene: Scene, variable: int) -> None:
         if label < 0:
             candidates.count = 0
         else:
-            _take_if_fewer(candidates, graph.members, graph.member_starts, label)
+            _take_if_fewer(candidates, graph.members, graph.member_starts[label], graph.member_starts[label + 1])
 
 
 @inline
-def _take_if_fewer(candidates: Candidates, vertices: Span[int], starts: Span[int], run: int) -> None:
-    count = starts[run + 1] - starts[run]
-    if count < candidates.count:
+def _take_if_fewer(candidates: Candidates, vertices: Span[int], start: int, end: int) -> None:
+    if end - start < candidates.count:
         candidates.listed = vertices
-        candidates.first = starts[run]
-        candidates.count = count
+        candidates.first = start
+        candidates.count = end - start
 
 
 @inline
@@ -101,7 +106,7 @@ def candidate(candidates: Candidates, number: int) -> int:
 @inline
 def suits(scene: Scene, variable: int, vertex: int) -> bool:
     wanted = scene.query.variables[variable]
-    if wanted.allowed_set != NONE and not _is_in_run(scene.allowed, scene.allowed, wanted.allowed_set, vertex):
+    if wanted.allowed_set != NONE and not is_allowed(scene.allowed_at, wanted.allowed_set, vertex):
         return False
     choice = wanted.first_choice
     while choice < wanted.end_choice and _has_label_of(scene, choice, vertex):
@@ -114,15 +119,9 @@ def _has_label_of(scene: Scene, choice: int, vertex: int) -> bool:
     query, graph = scene.query, scene.graph
     for place in range(query.choice_starts[choice], query.choice_starts[choice + 1]):
         label = scene.labels[query.choice_labels[place]]
-        if label >= 0 and _is_in_run(graph.members, graph.member_starts, label, vertex):
+        if label >= 0 and is_among(graph.members, graph.member_starts[label], graph.member_starts[label + 1], vertex):
             return True
     return False
-
-
-@routine
-def _is_in_run(vertices: Span[int], starts: Span[int], run: int, vertex: int) -> bool:
-    """The run's vertices ascend."""
-    return is_among(vertices, starts[run], starts[run + 1], vertex)
 
 
 @inline
@@ -143,7 +142,7 @@ def breaks_open_ban(scene: Scene, ban: Part, vertex: int, leaving: Exit) -> bool
         return False
     if not fits(scene, ban, int(ban.source == NONE and not is_loop), leaving):
         return False
-    return ban.far_set == NONE or _is_in_run(scene.allowed, scene.allowed, ban.far_set, leaving.end)
+    return ban.far_set == NONE or is_allowed(scene.allowed_at, ban.far_set, leaving.end)
 
 
 @inline

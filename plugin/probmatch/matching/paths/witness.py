@@ -31,7 +31,7 @@ _STEPS_IN_PYTHON = 10_000  # for a placement
 
 def best_placement(graph: Packed, query: PathQuery, effort: WitnessEffort) -> Placement:
     """If the query has keys, the graph has a set for each after the query's own, which pins it."""
-    pins = [graph.allowed_set(query.sets + key)[0] for key in range(len(query.keys))]
+    pins = [int(graph.allowed_sets[query.sets + key][0]) for key in range(len(query.keys))]
     with desk_for(query, [graph], effort.overtime) as desk:
         work = desk.begin(graph, query, table_of(np.array([pins], np.int32)))
         return best_placement_of_row(work, 0, effort)

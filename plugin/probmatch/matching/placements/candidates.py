@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from probmatch.matching.analysis.domains import ANYWHERE, NO_SET
-from probmatch.matching.graphs.view import is_among
+from probmatch.matching.graphs.view import allowed_vertices_at, is_allowed, is_among
 from probmatch.matching.placements.selection import Selection
 from probmatch.native.jit import inline, routine
 from probmatch.native.spans import is_raised
+
+_NEARBY_COST = 2  # to test a vertex that is nearby takes so many times as long as to test a listed one
 
 
 @inline
 def find_candidates(selection: Selection) -> bool:
     """Fill the candidates of every domain. Returns False if there is no room, or if the work is stopped."""
     query = selection.query
-    if query.largest_radius:
-        _measure_distances(selection)
     selection.domain_starts[0] = 0
     for number in range(len(query.domains)):
         if is_raised(selection.meter.stop):
@@ -26,16 +26,21 @@ def find_candidates(selection: Selection) -> bool:
 
 @inline
 def _fill_domain(selection: Selection, number: int) -> None:
-    """Draw a domain's vertices from its allowed set, or else from its first choice."""
+    """Draw a domain's vertices from its allowed set, or else from its first choice; or from those nearby, if fewer."""
     graph = selection.graph
     query = selection.query
     domain = query.domains[number]
     vertex_count = len(graph.edge_starts) - 1
-    if domain.allowed_set != NO_SET:
-        for place in range(selection.allowed[domain.allowed_set], selection.allowed[domain.allowed_set + 1]):
-            vertex = selection.allowed[place]
-            if 0 <= vertex < vertex_count:  # the graph may have been edited since the set was listed
+    if domain.radius != ANYWHERE and _NEARBY_COST * selection.nearby.count < _listed_for(selection, number):
+        for place in range(selection.nearby.count):
+            vertex = selection.nearby.vertices[place]
+            if domain.allowed_set == NO_SET or is_allowed(selection.allowed_at, domain.allowed_set, vertex):
                 _admit(selection, number, vertex, 0)
+    elif domain.allowed_set != NO_SET:
+        allowed = allowed_vertices_at(selection.allowed_at, domain.allowed_set)
+        for place in range(len(allowed)):
+            if 0 <= allowed[place] < vertex_count:  # the graph may have been edited since the set was listed
+                _admit(selection, number, allowed[place], 0)
     elif domain.choices:
         choice = query.domain_choices[domain.first_choice]
         for place in range(query.choice_starts[choice], query.choice_starts[choice + 1]):
@@ -45,6 +50,23 @@ def _fill_domain(selection: Selection, number: int) -> None:
     else:
         for vertex in range(vertex_count):
             _admit(selection, number, vertex, 0)
+
+
+@inline
+def _listed_for(selection: Selection, number: int) -> int:
+    """How many vertices `_fill_domain` has to go through, unless it takes those nearby."""
+    query = selection.query
+    domain = query.domains[number]
+    if domain.allowed_set != NO_SET:
+        return len(allowed_vertices_at(selection.allowed_at, domain.allowed_set))
+    if domain.choices == 0:
+        return len(selection.graph.edge_starts) - 1
+    listed = 0
+    choice = query.domain_choices[domain.first_choice]
+    for place in range(query.choice_starts[choice], query.choice_starts[choice + 1]):
+        start, end = _members_of(selection, place)
+        listed += end - start
+    return listed
 
 
 @inline
@@ -66,7 +88,7 @@ def _admit(selection: Selection, number: int, vertex: int, satisfied: int) -> No
     latest = selection.first_candidate[vertex]
     if latest >= selection.domain_starts[number]:
         return  # it has been admitted by another of its labels
-    if domain.radius != ANYWHERE and selection.distances[vertex] > domain.radius:
+    if domain.radius != ANYWHERE and selection.nearby.distances[vertex] > domain.radius:
         return
     for place in range(domain.first_choice + satisfied, domain.first_choice + domain.choices):
         if not _satisfies(selection, vertex, selection.query.domain_choices[place]):
@@ -91,44 +113,3 @@ def _satisfies(selection: Selection, vertex: int, choice: int) -> bool:
         if is_among(selection.graph.members, start, end, vertex):
             return True
     return False
-
-
-@routine
-def _measure_distances(selection: Selection) -> None:
-    """Breadth first from the anchor's set. An edge is listed only at its lower end, so each round asks every vertex."""
-    graph = selection.graph
-    distances = selection.distances
-    anchor_set = selection.query.anchor_set
-    vertices = len(graph.edge_starts) - 1
-    for vertex in range(vertices):
-        distances[vertex] = ANYWHERE
-    for place in range(selection.allowed[anchor_set], selection.allowed[anchor_set + 1]):
-        vertex = selection.allowed[place]
-        if 0 <= vertex < vertices:
-            distances[vertex] = 0
-    for distance in range(selection.query.largest_radius):
-        count = 0  # of the rim's vertices above the one at hand
-        for vertex in range(vertices - 1, -1, -1):
-            if distances[vertex] == distance:
-                selection.rim[count] = vertex
-                count += 1
-                for edge in range(graph.edge_starts[vertex], graph.edge_starts[vertex + 1]):
-                    neighbour = graph.targets[edge]
-                    distances[neighbour] = min(distances[neighbour], distance + 1)
-            elif count and distances[vertex] == ANYWHERE and _touches_rim(selection, vertex, distance, count):
-                distances[vertex] = distance + 1
-
-
-@inline
-def _touches_rim(selection: Selection, vertex: int, distance: int, count: int) -> bool:
-    """Whether the vertex has an edge to one of the first `count` vertices of the rim, which lie at this distance."""
-    targets = selection.graph.targets
-    edge = selection.graph.edge_starts[vertex]
-    end = selection.graph.edge_starts[vertex + 1]
-    if 16 * count < end - edge:  # among the many edges of a hub, bisection is quicker
-        while count and not is_among(targets, edge, end, selection.rim[count - 1]):
-            count -= 1
-        return count > 0
-    while edge < end and selection.distances[targets[edge]] != distance:
-        edge += 1
-    return edge < end

@@ -15,6 +15,7 @@ from probmatch.matching.analysis.domains import NO_SET
 from probmatch.matching.analysis.links import ANY_LABEL, FORBIDS, NO_EDGE
 from probmatch.matching.graphs.sampler import Sampler, Worlds, draw_row
 from probmatch.matching.graphs.view import GraphView, code_of, row_of
+from probmatch.matching.placements.nearby import Nearby, make_nearby
 from probmatch.matching.placements.query import CompiledLinkType, CompiledStrand, Query
 from probmatch.native.bits import bits_array, count_bits, repeated
 from probmatch.native.jit import inline, routine
@@ -83,12 +84,10 @@ class Selection(Struct):
     arc_count: int
     row_count: int
     shared: int  # how many candidates have the vertex of an earlier one
-    allowed_at: int  # the address of `allowed`
-    allowed: Span[Int32]  # as in `Packed.allowed`
+    allowed_at: int  # as in `Packed`
     allowed_edges: Span[Byte]  # as in `EdgeFacts.allowed`
     labels: Span[Int32]  # query label -> graph label or -1
-    distances: Span[Int32]  # vertex -> edges from the anchor's set, if some domain has a radius
-    rim: Span[Int32]  # the vertices at one distance
+    nearby: Nearby  # it is filled if some domain has a radius
     domain_starts: Span[Int32]  # domain -> its candidates
     candidates: Span[Candidate]
     first_candidate: Span[Int32]  # vertex -> candidate or -1
@@ -106,8 +105,7 @@ def make_selection(
         sampler=sampler,
         meter=meter,
         labels=np.empty(labels, np.int32),
-        distances=np.empty(vertices, np.int32),
-        rim=np.empty(vertices, np.int32),
+        nearby=make_nearby(vertices, edges=room.rows),  # each edge has a row
         domain_starts=np.empty(2 * pattern_edges + 1, np.int32),
         candidates=Candidate.array(room.candidates),
         first_candidate=np.full(vertices, -1, np.int32),

@@ -7,10 +7,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
-from probmatch.matching.graphs.view import Packed, allowed_edges_at, find_label, look_at, row_of
+from probmatch.matching.graphs.view import Packed, allowed_edges_at, allowed_vertices_at, find_label, look_at, row_of
 from probmatch.matching.placements.candidates import find_candidates
+from probmatch.matching.placements.nearby import find_nearby
 from probmatch.matching.placements.query import CompiledLinkType, Query
 from probmatch.matching.placements.selection import (
     MOST_ROOM,
@@ -22,7 +21,7 @@ from probmatch.matching.placements.selection import (
 )
 from probmatch.native.bits import any_of, count_bits
 from probmatch.native.jit import inline, routine
-from probmatch.native.spans import is_raised, span_at
+from probmatch.native.spans import is_raised
 
 SELECTED, TOO_LARGE, STOPPED = range(3)
 
@@ -54,9 +53,7 @@ def select_candidates(selection: Selection, address: int, allowed: int) -> int:
     graph = selection.graph
     query = selection.query
     look_at(graph, address)
-    allowed_length = span_at(allowed, np.int32, query.sets + 1)[query.sets] if query.sets else 0
     selection.allowed_at = allowed
-    selection.allowed = span_at(allowed, np.int32, allowed_length)
     if query.edge_sets:
         selection.allowed_edges = allowed_edges_at(allowed, graph, query.edge_sets)
     for candidate in range(selection.candidate_count):
@@ -65,6 +62,9 @@ def select_candidates(selection: Selection, address: int, allowed: int) -> int:
     selection.place_count = selection.arc_count = selection.row_count = 0
     for label in range(len(query.label_starts) - 1):
         selection.labels[label] = find_label(graph, query.label_starts, query.label_text, label)
+    if query.largest_radius:
+        anchors = allowed_vertices_at(allowed, query.anchor_set)
+        find_nearby(selection.nearby, graph, address, anchors, query.largest_radius)
     if not find_candidates(selection):
         return _failure(selection)
     selection.meter.steps = 50 + selection.candidate_count
