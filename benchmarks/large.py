@@ -1,7 +1,6 @@
-"""A generated network of the size of human STRING, and a million small graphs."""
+"""A generated network of the size of human STRING."""
 
 import gzip
-import random
 import subprocess
 import sys
 from pathlib import Path
@@ -17,18 +16,9 @@ from benchmarks.measuring import BUILD, PROBMATCH, SEEDS, Cost, open_driver, rep
 PROTEINS = 19_700
 EDGES = 6_900_000
 FAMILY_PROTEINS = 5  # that share a label
-SMALL_GRAPHS = 1_000_000
 
-_READ_BY_PROBMATCH = "import sys, probmatch; list(probmatch.read(sys.argv[1]))"
-_READ_BY_PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1], sep=' ')"
 _PINNED = "(a {id: '9606.ENSP00000000007'})--(b)--(c)--(a)"
 _HUMAN_PATTERNS = {"selective labels": "(a:F1)--(b:F2)--(c:F3)--(a)", "a pinned vertex": _PINNED}
-_SMALL_PATTERNS = (
-    "(a:L1)--(b:L2)--(c:L3)--(a)",
-    "(a:L1)--(b:L2)--(c:L3)--(d:L4)",
-    "(a:L1)--(b:L2)",
-    "(a)--(b)--(c)--(a)",
-)
 # A child's peak memory starts from its parent's, so a measured command is started by this small program.
 _SMALL_PARENT = """
 import os, sys
@@ -49,7 +39,7 @@ def network(seed, shrink=1):
     if files.labels.exists():  # it is written last
         return files
     names = [f"9606.ENSP{number:011}" for number in range(PROTEINS // shrink)]
-    links = _random_links(np.random.default_rng(seed), len(names), EDGES // shrink**2)
+    links = random_links(np.random.default_rng(seed), len(names), EDGES // shrink**2)
     with gzip.open(files.links, "wt", compresslevel=1) as file:
         file.write("protein1 protein2 combined_score\n")
         for part in np.array_split(links, 100):
@@ -59,7 +49,7 @@ def network(seed, shrink=1):
     return files
 
 
-def _random_links(rng, proteins, edges):
+def random_links(rng, proteins, edges):
     """Rows of a source, a target and a score. The degrees vary as in STRING."""
     weights = rng.gamma(2, size=proteins)
     draws = int(1.2 * edges)  # loops and repeats are dropped
@@ -71,7 +61,7 @@ def _random_links(rng, proteins, edges):
     return links[np.argsort(links[:, 0], kind="stable")]
 
 
-def _process_cost(*command):
+def process_cost(*command):
     line = [sys.executable, "-S", "-c", _SMALL_PARENT, *map(str, command)]
     seconds, done = timed(subprocess.run, line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
     status, peak_kilobytes = done.stderr.split()[-2:]
@@ -80,19 +70,7 @@ def _process_cost(*command):
 
 
 def _command_cost(collection, *arguments):
-    return _process_cost(*PROBMATCH, *arguments, "-c", collection)
-
-
-def reading(_graphs):
-    """Each reader has a process to itself, and its imports are included."""
-    rows = []
-    for seed in SEEDS:
-        links = network(seed).links
-        ours = _process_cost(sys.executable, "-c", _READ_BY_PROBMATCH, links)
-        theirs = _process_cost(sys.executable, "-c", _READ_BY_PANDAS, links)
-        figures = [ours.seconds, ours.peak_megabytes, theirs.seconds, theirs.peak_megabytes]
-        rows.append([seed, *(f"{figure:.1f}" for figure in figures), f"{ours.seconds / theirs.seconds:.2f}"])
-    report("Reading a human network", ["seed", "probmatch s", "MB", "pandas s", "MB", "ratio"], rows)
+    return process_cost(*PROBMATCH, *arguments, "-c", collection)
 
 
 def human(_graphs, _server):
@@ -140,31 +118,3 @@ def _human_row(seed, title, cost, other_seconds=None):
     if other_seconds is None:
         return [*row, "-", "-"]
     return [*row, f"{other_seconds:.1f}", f"{cost.seconds / other_seconds:.2f}"]
-
-
-def _small_graph(graph_id, rng):
-    """A tree of eight vertices with three more edges, and labels out of 24."""
-    pairs = {(rng.randrange(vertex), vertex) for vertex in range(1, 8)}
-    while len(pairs) < 10:
-        pairs.add(tuple(sorted(rng.sample(range(8), 2))))
-    vertices = [{"id": f"v{vertex}", "label": f"L{rng.randrange(24)}"} for vertex in range(8)]
-    edges = [
-        {"source": f"v{source}", "target": f"v{target}", "probability": rng.randint(400, 999) / 1000}
-        for source, target in pairs
-    ]
-    return {"id": graph_id, "vertices": vertices, "edges": edges}
-
-
-def million(_graphs, _server):
-    rng = random.Random(1)
-    with probmatch.connect() as db:
-        loaded = db.collection("million").load(_small_graph(f"g{number}", rng) for number in range(SMALL_GRAPHS))
-        rows = [["load", f"{loaded.seconds:.0f}", "-", "-", "-"]]
-        for pattern in _SMALL_PATTERNS:
-            collection = db.collection("million")
-            first_seconds, result = timed(collection.search, pattern)
-            repeated_seconds, _ = timed(collection.search, pattern)
-            assert not result.undecided
-            times = [f"{first_seconds:.1f}", f"{repeated_seconds:.1f}"]
-            rows.append([pattern, *times, result.stats.verified, len(result)])
-    report(f"{SMALL_GRAPHS:,} graphs of 10 edges", ["step", "first s", "repeated s", "verified", "matches"], rows)

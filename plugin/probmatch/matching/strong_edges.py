@@ -44,10 +44,10 @@ def is_settled_by_strong_edges(race: Race, address: int, target: Target, outcome
     edges = max(all_edges // _GROWTH**2, _FEWEST_EDGES)
     while worlds <= LANES and edges * _GROWTH <= all_edges:
         least_chance = _least_chance_of(selection.graph, edges / all_edges)
-        if least_chance > 0 and select_arcs(selection, least_chance) == SELECTED:
-            if _all_match(race, address, target, worlds):
-                _conclude(race, target, outcome, worlds)
-                return is_answered(outcome)
+        is_selected = least_chance > 0 and select_arcs(selection, least_chance) == SELECTED
+        if is_selected and _all_match(race, address, target, worlds):
+            _conclude(race, target, outcome, worlds)
+            return is_answered(outcome)
         edges *= _GROWTH
     return False
 

@@ -1,4 +1,4 @@
-"""A pause of Python's collector of cycles."""
+"""Spare Python's collector of cycles work that can find nothing."""
 
 import contextlib
 import gc
@@ -15,3 +15,10 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def count_all_as_old() -> None:
+    """The collector would go through each new list twice, however long it is, before it left that to rare rounds."""
+    if gc.get_freeze_count() == 0:  # what the program has frozen must stay so
+        gc.freeze()
+        gc.unfreeze()

@@ -14,7 +14,7 @@ import numpy as np
 
 from probmatch.matching.graphs.view import Packed
 from probmatch.model.graphs import packed
-from probmatch.model.graphs.graph import Graph
+from probmatch.model.graphs.graph import Graph, are_all_none
 from probmatch.model.graphs.json_types import PropertyValue
 from probmatch.model.patterns.columnwise import (
     TRUE,
@@ -54,7 +54,7 @@ class EdgeDetails(NamedTuple):
 
 def details_of(graph: Graph, order: np.ndarray) -> EdgeDetails | None:
     """`order` has the position of each packed edge. There are no details where the packed copy says all."""
-    has_ids = any(graph.edge_ids)
+    has_ids = not are_all_none(graph.edge_ids)
     if not (has_ids or graph.tables or graph.edge_properties):
         return None
     return EdgeDetails(

@@ -34,7 +34,7 @@ def prepared(graph: Graph) -> Prepared:
 
 def labels_of(graph: Graph) -> tuple[set[str], set[str]]:
     """Those on its vertices, and those on its edges."""
-    return set().union(*set(graph.vertex_labels)), set(filter(None, set(graph.edge_labels)))
+    return set().union(*set(graph.vertex_labels)), set(graph.distinct_edge_labels())
 
 
 def opened(graphs: Sequence[Prepared]) -> list[Packed]:

@@ -88,7 +88,7 @@ def pack_in_order(
     graph: Graph, order: np.ndarray, probabilities: np.ndarray, stored_positions: np.ndarray | None = None
 ) -> bytes:
     """For a caller that needs what `edge_order` gives too."""
-    edge_labels = list(dict.fromkeys([None, *graph.edge_labels]))
+    edge_labels = [None, *graph.distinct_edge_labels()]
     edges = EdgeArrays(
         sources=_as_array(graph.sources)[order],
         targets=_as_array(graph.targets)[order],

@@ -61,7 +61,8 @@ def _grouped(keys: np.ndarray) -> Groups:
         keys = _ranks(keys)
     # With its row in the low bits of each key, one sort in place also gives the order of the rows.
     keys <<= row_bits
-    keys |= np.arange(len(keys), dtype=np.int32)
+    for run in runs(len(keys)):
+        keys[run] |= np.arange(*run.indices(len(keys)))
     keys.sort()
     order = np.bitwise_and(keys, (1 << row_bits) - 1, out=np.empty(len(keys), np.int32), casting="unsafe")
     keys >>= row_bits
@@ -69,5 +70,9 @@ def _grouped(keys: np.ndarray) -> Groups:
     starts_group[1:] = keys[1:] != keys[:-1]
     del keys
     of_rows = np.empty_like(order)
-    of_rows[order] = np.cumsum(starts_group, dtype=np.int32) - 1
+    last_group = -1
+    for run in runs(len(order)):
+        groups = np.cumsum(starts_group[run], dtype=np.int32) + last_group
+        of_rows.put(order[run], groups)
+        last_group = int(groups[-1])
     return Groups(first_rows=order[starts_group], of_rows=of_rows)

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 
 from probmatch import limits
 from probmatch.errors import InputError, shown
-from probmatch.model.graphs.graph import Graph, Table
+from probmatch.model.graphs.graph import Graph, Table, are_all_none
 
 
 def validated(graph: Graph, has_checked_scores: bool = False) -> Graph:
@@ -70,12 +70,12 @@ def _check_vertices(graph: Graph) -> None:
 
 
 def _check_edge_names(graph: Graph) -> None:
-    edge_ids = [edge_id for edge_id in graph.edge_ids if edge_id is not None]
+    edge_ids = [] if are_all_none(graph.edge_ids) else [edge_id for edge_id in graph.edge_ids if edge_id is not None]
     check_text("an edge id", edge_ids)
     repeat = _first_repeat(edge_ids)
     if repeat is not None:
         raise InputError(f"the edge id {shown(edge_ids[repeat])} is used twice")
-    check_text("an edge label", [label for label in set(graph.edge_labels) if label is not None])
+    check_text("an edge label", graph.distinct_edge_labels())
 
 
 def _check_probabilities(graph: Graph) -> None:

@@ -17,7 +17,7 @@ FEWEST_SHORTCUT_BLOCKS = 8  # a shorter run is not worth offering to the shortcu
 SHORTCUT_BLOCKS = 64  # the length of a full run
 
 Line = tuple[int, str]  # its number and its text; a plain tuple, because a file has millions
-Shortcut = Callable[[int, str], bool]  # it takes the number of a first line and many lines, and says if it read them
+Shortcut = Callable[[int, list[str]], bool]  # it takes a first line's number and some blocks, and says if it read them
 
 
 class LineBlock(NamedTuple):
@@ -41,6 +41,7 @@ class Text:
         self.file = file
         self.unfinished: LineBlock | None = None  # once all is read: the last line, if it has no line end
         self.shortcut: Shortcut | None = None  # once it is set, it is offered megabytes of lines at a time
+        self.has_open_cell = False  # set by the reader of `lines` while a quoted cell goes on in the next
         content = content or blocks(file.open)
         first_block = next(content)
         check_is_text(first_block)
@@ -58,11 +59,22 @@ class Text:
         blocks = self._whole_lines(line_limit)
         for block in blocks:
             yield block
-            if self.shortcut and '"' not in block.text:  # after a quote, a cell may still be open
-                yield from _left_by(self.shortcut, blocks)
+            if self.shortcut:
+                yield from self._left_by(self.shortcut, blocks)
 
     def whole(self) -> str:
         return joined(piece.text for piece in self._pieces)
+
+    def _left_by(self, shortcut: Shortcut, blocks: Iterator[LineBlock]) -> Iterator[LineBlock]:
+        """Offer runs of blocks, and yield those that the shortcut leaves. A thread unpacks the next meanwhile."""
+        run = list(itertools.islice(blocks, SHORTCUT_BLOCKS))
+        while len(run) >= FEWEST_SHORTCUT_BLOCKS:
+            with ThreadPoolExecutor(1) as ahead:
+                following = ahead.submit(list, itertools.islice(blocks, SHORTCUT_BLOCKS))
+                if self.has_open_cell or not shortcut(run[0].first_line, [block.text for block in run]):
+                    yield from run
+                run = following.result()
+        yield from run
 
     def _whole_lines(self, line_limit: int) -> Iterator[LineBlock]:
         open_line: list[str] = []  # the parts of the line that has not ended yet
@@ -99,24 +111,6 @@ def _up_to_content(pieces: Iterator[TextPiece]) -> list[TextPiece]:
         if blanks > limits.LINE_CHARACTERS:
             raise InputError(f"the file starts with more than the limit of {limits.LINE_CHARACTERS:,} blanks")
     raise InputError("the file is empty")
-
-
-def _left_by(shortcut: Shortcut, blocks: Iterator[LineBlock]) -> Iterator[LineBlock]:
-    """Offer runs of blocks, up to the first that has a quote, and yield those that the shortcut does not read.
-
-    The next run is unpacked in a thread while one is parsed.
-    """
-    run = list(itertools.islice(blocks, SHORTCUT_BLOCKS))
-    while len(run) >= FEWEST_SHORTCUT_BLOCKS:
-        with ThreadPoolExecutor(1) as ahead:
-            following = ahead.submit(list, itertools.islice(blocks, SHORTCUT_BLOCKS))
-            lines = "\n".join(block.text for block in run)
-            if not shortcut(run[0].first_line, lines):
-                yield from run
-            run = following.result()
-        if '"' in lines:
-            break
-    yield from run
 
 
 def joined(pieces: Iterator[str]) -> str:

@@ -14,7 +14,7 @@ from probmatch.model.graphs.json_types import PropertyColumns
 from probmatch.model.graphs.subgraphs import with_only_edges
 from probmatch.options.declaring import flag
 from probmatch.readers.formats.attribute_properties import chosen_columns
-from probmatch.readers.formats.string_db import NO_CHANNELS
+from probmatch.readers.formats.string_channels import NO_CHANNELS
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import InputSource, located
 from probmatch.readers.tables.merging import doubts_of_disputes, merge_edges

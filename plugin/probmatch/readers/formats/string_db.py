@@ -1,8 +1,4 @@
-"""What is special about STRING's tables: their scale, their two kinds of id, and their evidence channels.
-
-Channels combine by STRING's rule: take the prior out of each, treat them as independent, and put the prior back once.
-Before version 12 STRING also discounted some channels between homologues, which is not repeated here.
-"""
+"""What is special about STRING's tables: their scale, and their two kinds of id."""
 
 from __future__ import annotations
 
@@ -10,21 +6,18 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from probmatch.errors import InputError, shown
+from probmatch.errors import shown
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import VertexFacts
 from probmatch.readers.shared.names import channel_named
 from probmatch.readers.tables.columns import Columns
-from probmatch.readers.tables.scores import Scores, is_number
+from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.table import RowTable, TableRow
 
-PRIOR = 0.041
-NO_CHANNELS = "the file has no columns for those STRING channels; use a links.detailed or links.full file, or an export"
 API_HEADER = [
     *("stringId_A", "stringId_B", "preferredName_A", "preferredName_B", "ncbiTaxonId", "score"),
     *("nscore", "fscore", "pscore", "ascore", "escore", "dscore", "tscore"),
 ]
-_ROUNDING = 0.0015  # STRING cuts its scores to three places
 _DOWNLOADS = (
     {"protein1", "protein2", "combinedscore"},
     {"group1", "group2", "combinedscore"},
@@ -111,80 +104,3 @@ def _aliased(rows: Iterator[TableRow], table: RowTable, ends: list[_NameAndId]) 
                 vertices[string_id] = VertexFacts(labels=(name,), aliases=(name,))
             cells[name_at] = string_id
         yield number, cells
-
-
-def recombined(
-    rows: Iterator[TableRow], table: RowTable, score_at: int | None, scale: float, options: ReadOptions
-) -> Iterator[TableRow]:
-    """The rows with the score of the chosen channels, from 0 to 1, in place of the file's score."""
-    notes = table.source.notes
-    channels = _channel_columns(table)
-    chosen = _chosen_columns(channels, options)
-    if score_at is None:
-        raise InputError(NO_CHANNELS)
-    if absent := _named_channels(options) - set(channels.values()):
-        notes.warn(f"it has no column for {', '.join(sorted(absent))}")
-    scores = Scores(scale, options.empty_score)
-    row_count = 0
-    unsupported_rows = 0
-    differing_rows = 0
-    widest_gap = 0.0
-    for number, cells in rows:
-        # A doubt is the chance that the channels are all wrong, without the prior.
-        doubt = 1.0
-        chosen_doubt = 1.0
-        try:
-            for column in channels:
-                score = scores[cells[column]] or 0
-                if score > PRIOR:
-                    doubt *= (1 - score) / (1 - PRIOR)
-                    if column in chosen:
-                        chosen_doubt *= (1 - score) / (1 - PRIOR)
-            published = scores[cells[score_at]]
-        except InputError as error:
-            raise InputError(f"{table.unit} {number}: {error}") from None
-        except IndexError:
-            raise InputError(f"{table.unit} {number}: the row has too few cells; the file may be cut short") from None
-        row_count += 1
-        if published is not None:
-            gap = abs(1 - doubt * (1 - PRIOR) - published)
-            if gap > _ROUNDING:
-                differing_rows += 1
-                widest_gap = max(widest_gap, gap)
-        if chosen_doubt == 1:
-            unsupported_rows += 1
-        else:
-            cells[score_at] = f"{1 - chosen_doubt * (1 - PRIOR):.6f}"
-            yield number, cells
-    notes.say(f"scores recombined from {', '.join(channels[column] for column in sorted(chosen))}")
-    notes.count(unsupported_rows, "row", "with no evidence in them left out")
-    if differing_rows:
-        notes.warn(
-            f"all channels together do not reproduce the file's own score in {differing_rows:,} of {row_count:,} rows "
-            f"(off by up to {widest_gap:.3f}); older STRING versions also correct for homology, which is not done here"
-        )
-
-
-def _channel_columns(table: RowTable) -> dict[int, str]:
-    """The channel of each column that has one."""
-    channels = {column: channel_named(name) for column, name in enumerate(table.names)}
-    return {column: channel for column, channel in channels.items() if channel}
-
-
-def _named_channels(options: ReadOptions) -> set[str]:
-    """The channels that the user has named, whether to keep or to drop them."""
-    return set(options.channels or options.without_channels or ())
-
-
-def _chosen_columns(channels: dict[int, str], options: ReadOptions) -> set[int]:
-    """A channel's name also stands for its transferred evidence."""
-    named = _named_channels(options)
-    named_columns = {
-        column
-        for column, channel in channels.items()
-        if channel in named or channel.removesuffix("_transferred") in named
-    }
-    chosen = named_columns if options.channels else channels.keys() - named_columns
-    if not chosen:
-        raise InputError("--without-channels leaves no channel" if named_columns else NO_CHANNELS)
-    return chosen

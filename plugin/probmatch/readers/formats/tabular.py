@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from probmatch.errors import shown
 from probmatch.model.graphs.graph import Graph
 from probmatch.readers.formats import string_db
+from probmatch.readers.formats.string_channels import Recombining
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import ChoiceError, Found
 from probmatch.readers.shared.spelling import doubts_of_lists
@@ -39,12 +40,11 @@ def table_graphs(
     scale = options.scale or _evident_scale(table, columns.score)
     table.change_rows(string_db.with_aliases(table.rows, table, columns))
     table.change_rows(oriented(table, columns, options))
-    if options.recombines:
-        table.change_rows(string_db.recombined(table.rows, table, columns.score, scale, options))
+    rescoring = Recombining(table, columns.score, scale, options) if options.recombines else None
     scores = Scores(1 if options.recombines else scale, options.empty_score)
     default = edges or EdgeSet(table.source.graph_id, table.unit, options.directed)
     try:
-        edge_sets = collect(table, columns, scores, default, options.missing_id)
+        edge_sets = collect(table, columns, scores, default, options.missing_id, rescoring)
         graphs = [edge_set.graph(table.vertices, options, properties, data) for edge_set in edge_sets]
     except ChoiceError as error:
         later = later_faults(table, columns, Scores(scale, options.empty_score), options, str(error))

@@ -24,7 +24,7 @@ def appearance(name: str) -> str:
 def warn_of_lookalikes(graph: Graph, notes: Notes) -> None:
     names_by_noun: dict[str, Collection[str]] = {
         "vertices": graph.vertex_ids,
-        "edge labels": set(filter(None, graph.edge_labels)),
+        "edge labels": graph.distinct_edge_labels(),
     }
     if graph.labelled_by_id < len(graph.vertex_ids):
         names_by_noun["vertex labels"] = set(itertools.chain.from_iterable(graph.vertex_labels))

@@ -112,8 +112,7 @@ def doubts_of_lists(graph: Graph) -> Iterator[str]:
     """Where an edge's end or label is the spelling of a list. If all ids are tuples, they are meant, as in a grid."""
     are_tuples = all(vertex.startswith("(") for vertex in graph.vertex_ids)
     ids = [] if are_tuples else graph.vertex_ids
-    labels = [label for label in dict.fromkeys(graph.edge_labels) if label]
-    texts_by_role = {"id of one vertex": ids, "label of one edge": labels}
+    texts_by_role = {"id of one vertex": ids, "label of one edge": graph.distinct_edge_labels()}
     for role, texts in texts_by_role.items():
         first_list = next(filter(_spells_list, texts), None)
         if first_list is not None:

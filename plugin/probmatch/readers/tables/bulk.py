@@ -1,4 +1,4 @@
-"""Megabytes of plain rows at once, by Arrow's CSV reader.
+"""Megabytes of plain rows at once.
 
 It takes only lines that `collect` would read in the same way, and leaves all others, and every fault, to that.
 """
@@ -6,112 +6,108 @@ It takes only lines that `collect` would read in the same way, and leaves all ot
 from __future__ import annotations
 
 import itertools
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from probmatch import limits
 from probmatch.errors import InputError
+from probmatch.readers.tables.bulk_cells import BulkColumn, bulk_columns
 from probmatch.readers.tables.columns import Columns
-from probmatch.readers.tables.edge_set import EdgeSet, Numbering
+from probmatch.readers.tables.edge_set import EdgeSet, Numbering, extend
+from probmatch.readers.tables.graph_column import GraphColumn
 from probmatch.readers.tables.scores import Scores, is_missing
-from probmatch.readers.tables.table import RowTable
+from probmatch.readers.tables.table import RowTable, TableRow
 
-_ARROW_BYTES = 4 << 20  # what each of Arrow's threads parses at a time
-_QUOTE_AND_COMMENT = '"#'
-_OTHER_BLANKS = "\t\v\f\x1c\x1d\x1e\x1f"  # besides the space, the ASCII characters that `str.split` parts cells at
 _UNKNOWN = -1  # the number of a name that has none yet
 
 
-class _Column(NamedTuple):
-    cells: list[str]  # the different ones
-    of_rows: np.ndarray  # for each row, the position of its cell among those
+class BulkScores(NamedTuple):
+    kept_rows: np.ndarray
+    probabilities: np.ndarray  # of those
+    note_taken: Callable[[], None]  # to be called if the rows are taken
 
 
-def collect_plain(
-    table: RowTable, columns: Columns, scores: Scores, edges: EdgeSet, first_line: int, lines: str
-) -> bool:
-    """Add the lines to `edges` and return True, or leave `edges` as it is and return False."""
-    assert table.lines is not None
-    delimiter = table.lines.delimiter
-    used = list(columns.roles().values())
-    if not _splits_plainly(lines, delimiter, has_unused_columns=len(used) < table.width):
-        return False
-    parsed = _parsed(lines, delimiter, table.width, used)
-    if parsed is None:
-        return False
-    sources = parsed[columns.source]
-    repeats_header = table.header is not None and table.header[columns.source] in sources.cells
-    if repeats_header:
-        return False
-    ends = _Names([sources, parsed[columns.target]], edges.vertices)
-    labels = None if columns.edge_label is None else _Names([parsed[columns.edge_label]], edges.label_numbers)
-    if not ends.are_plain(delimiter) or (labels is not None and not labels.are_plain(delimiter)):
-        return False
-    if columns.score is not None:
-        score_column = parsed[columns.score]
-        probabilities = _probabilities(score_column.cells, scores)
-        if probabilities is None:
+class Rescoring(Protocol):
+    """Something that makes a row's score of several of its cells, row by row or in bulk."""
+
+    @property
+    def columns(self) -> list[int]: ...
+
+    def rows(self, rows: Iterator[TableRow]) -> Iterator[TableRow]: ...
+
+    def in_bulk(self, parsed: Mapping[int, BulkColumn]) -> BulkScores | None:
+        """None if a cell has to be looked at row by row."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class BulkReader:
+    """It adds to the same `edges` and `graphs` as the loop over rows does."""
+
+    table: RowTable
+    delimiter: str
+    columns: Columns
+    scores: Scores
+    rescoring: Rescoring | None
+    missing_id: str | None
+    edges: EdgeSet
+    graphs: GraphColumn
+
+    def read(self, first_line: int, texts: list[str]) -> bool:
+        """Add the lines of these texts and return True, or change nothing and return False."""
+        columns = self.columns
+        used = {*columns.roles().values(), *(self.rescoring.columns if self.rescoring else ())}
+        parsed = bulk_columns(texts, self.delimiter, self.table.width, used, uses_every_row=self.rescoring is None)
+        if parsed is None or self._has_odd_rows(parsed):
             return False
-        edges.scores.frombytes(probabilities[score_column.of_rows].tobytes())
-    edges.ends.frombytes(ends.numbered().tobytes())
-    if labels is not None:
-        edges.labels.frombytes(labels.numbered().tobytes())
-    line_numbers = np.arange(first_line, first_line + len(sources.of_rows), dtype=np.uint32)
-    edges.places.frombytes(line_numbers.tobytes())
-    return True
+        line_numbers = np.arange(first_line, first_line + len(parsed[columns.source].of_rows))
+        if columns.score is None:
+            return self._add(parsed, line_numbers, None)
+        if self.rescoring is None:
+            probabilities = probabilities_of(parsed[columns.score], self.scores)
+            return probabilities is not None and self._add(parsed, line_numbers, probabilities)
 
+        rescored = self.rescoring.in_bulk(parsed)
+        if rescored is None:
+            return False
+        kept = {column: parsed[column].at(rescored.kept_rows) for column in columns.roles().values()}
+        is_added = self._add(kept, line_numbers[rescored.kept_rows], rescored.probabilities)
+        if is_added:
+            rescored.note_taken()
+        return is_added
 
-def _splits_plainly(lines: str, delimiter: str, has_unused_columns: bool) -> bool:
-    """Whether cutting at each delimiter, as Arrow does, gives the cells that `split_lines` would."""
-    if not delimiter.isascii() or lines.endswith("\n") or any(mark in lines for mark in _QUOTE_AND_COMMENT):
-        return False
-    if delimiter != " ":
+    def _has_odd_rows(self, parsed: Mapping[int, BulkColumn]) -> bool:
+        """Whether some row may repeat the header, or lacks an end."""
+        header = self.table.header
+        sources, targets = (parsed[end].cells for end in self.columns.ends)
+        if header is not None and header[self.columns.source] in sources:
+            return True
+        return self.missing_id is not None and (self.missing_id in sources or self.missing_id in targets)
+
+    def _add(self, parsed: Mapping[int, BulkColumn], line_numbers: np.ndarray, scores: np.ndarray | None) -> bool:
+        """Unless a name is not plain."""
+        columns = self.columns
+        ends = _Names([parsed[columns.source], parsed[columns.target]], self.edges.vertices)
+        labels = None if columns.edge_label is None else _Names([parsed[columns.edge_label]], self.edges.label_numbers)
+        graphs = None if columns.graph is None else _Names([parsed[columns.graph]], self.graphs.numbers)
+        if not all(names.are_plain(self.delimiter) for names in (ends, labels, graphs) if names is not None):
+            return False
+        self.edges.add_rows(ends.numbered(), line_numbers, None if labels is None else labels.numbered(), scores)
+        if graphs is not None:
+            extend(self.graphs.of_rows, graphs.numbered())
         return True
-    if any(blank in lines for blank in _OTHER_BLANKS):
-        return False
-    # Arrow takes a stray blank for an empty cell. That shows in the used columns, unless others are there to hide it.
-    return not has_unused_columns or not _may_have_stray_blanks(lines)
 
 
-def _may_have_stray_blanks(lines: str) -> bool:
-    if lines.startswith(" ") or lines.endswith(" ") or not lines.isascii():
-        return True
-    return "  " in lines or " \n" in lines or "\n " in lines
-
-
-def _parsed(lines: str, delimiter: str, width: int, used: list[int]) -> dict[int, _Column] | None:
-    """The used columns by position, or None unless every line has the table's width."""
-    try:
-        import pyarrow
-        from pyarrow import csv
-    except ImportError:  # it has no wheel for some platforms
+def probabilities_of(column: BulkColumn, scores: Scores) -> np.ndarray | None:
+    """For each row. None if one is missing or faulty, since such rows are counted or reported one by one."""
+    if any(map(is_missing, column.cells)):
         return None
-    content = lines.encode(errors="surrogatepass")
-    all_names = [str(column) for column in range(width)]
-    used_names = [str(column) for column in used]
-    as_dictionary = pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
     try:
-        arrow_table = csv.read_csv(
-            pyarrow.py_buffer(content),
-            csv.ReadOptions(column_names=all_names, block_size=_ARROW_BYTES),
-            csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
-            csv.ConvertOptions(column_types=dict.fromkeys(used_names, as_dictionary), include_columns=used_names),
-            pyarrow.system_memory_pool(),
-        )
-    except (pyarrow.ArrowException, ValueError):
+        return np.array([scores[cell] for cell in column.cells]).take(column.of_rows)
+    except InputError:
         return None
-    parsed = {}
-    for column, chunks in zip(used, arrow_table.unify_dictionaries().columns, strict=True):
-        whole = chunks.combine_chunks()
-        parsed[column] = _Column(whole.dictionary.to_pylist(), _as_numpy(whole.indices))
-    return parsed
-
-
-def _as_numpy(indices: Any) -> np.ndarray:
-    """Arrow's conversion would import pandas."""
-    _validity, data = indices.buffers()
-    return np.frombuffer(data, np.int32, count=len(indices), offset=4 * indices.offset)
 
 
 def _is_plain(cell: str, delimiter: str) -> bool:
@@ -119,20 +115,10 @@ def _is_plain(cell: str, delimiter: str) -> bool:
     return 0 < len(cell) <= limits.ID_CHARACTERS and cell == cell.strip() and is_one_word
 
 
-def _probabilities(cells: list[str], scores: Scores) -> np.ndarray | None:
-    """None if a score is missing or faulty, since such rows are counted or reported one by one."""
-    if any(map(is_missing, cells)):
-        return None
-    try:
-        return np.array([scores[cell] for cell in cells])
-    except InputError:
-        return None
-
-
 class _Names:
     """Columns that share a numbering, as an edge's two ends do. The numbering is not changed before `numbered`."""
 
-    def __init__(self, columns: list[_Column], known: Numbering) -> None:
+    def __init__(self, columns: list[BulkColumn], known: Numbering) -> None:
         self._columns = columns
         self._known = known
         self._numbers = [  # for each column, the number of each of its different cells
@@ -147,7 +133,7 @@ class _Names:
             is_new = numbers == _UNKNOWN
             if not is_new.any():
                 continue
-            rows_with_new = np.flatnonzero(is_new[column.of_rows])
+            rows_with_new = np.flatnonzero(is_new.take(column.of_rows))
             positions, firsts = np.unique(column.of_rows[rows_with_new], return_index=True)
             first_rows = zip(rows_with_new[firsts].tolist(), positions.tolist(), strict=True)
             arrivals += [(row, side, column.cells[position]) for row, position in first_rows]
@@ -165,5 +151,5 @@ class _Names:
         for column, numbers in zip(self._columns, self._numbers, strict=True):
             new = np.flatnonzero(numbers == _UNKNOWN)
             numbers[new] = [self._known[column.cells[position]] for position in new]
-            numbered_columns.append(numbers[column.of_rows])
+            numbered_columns.append(numbers.take(column.of_rows))
         return np.column_stack(numbered_columns)

@@ -37,7 +37,7 @@ def read_cells(text: Text, delimiter: str | None) -> CellRows:
     lines = text.lines()
     first_lines = _first_lines(lines)
     delimiter = delimiter or text.file.delimiter or find_delimiter([line for _, line in first_lines] or [""])
-    rows = split_lines(itertools.chain(first_lines, lines), delimiter)
+    rows = split_lines(itertools.chain(first_lines, lines), delimiter, text)
     top = list(itertools.islice(rows, len(first_lines)))
     return CellRows(source=text.file, top=top, rest=rows, lines=Lines(text, delimiter))
 

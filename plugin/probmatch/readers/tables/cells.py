@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 
 from probmatch.errors import InputError, shown
-from probmatch.readers.files.text import Line
+from probmatch.readers.files.text import Line, Text
 from probmatch.readers.tables.scores import is_number
 from probmatch.readers.tables.table import TableRow
 
@@ -84,20 +84,33 @@ def advice_on_delimiter(rows: list[TableRow], delimiter: str) -> str:
     return ""
 
 
-def split_lines(lines: Iterator[Line], delimiter: str) -> Iterator[TableRow]:
-    """The rows that are not empty, with their cells trimmed."""
+def split_lines(lines: Iterator[Line], delimiter: str, origin: Text | None = None) -> Iterator[TableRow]:
+    """The rows that are not empty, with their cells trimmed. `origin` is told while a cell goes on over lines."""
     at_blanks = delimiter == " "
     for number, line in lines:
         if '"' in line and not line.startswith(COMMENT_MARKS):
             if at_blanks:
                 line = line.strip().replace("\t", " ")
-            cells = _split_quoted(number, line, lines, delimiter)
+            cells = _split_quoted(number, line, _continuing(lines, origin), delimiter)
         elif at_blanks:
             cells = line.split()
         else:
             cells = [cell.strip() for cell in line.split(delimiter)]
         if any(cells):
             yield number, cells
+
+
+def _continuing(lines: Iterator[Line], origin: Text | None) -> Iterator[Line]:
+    """The further lines of a row."""
+    while True:
+        if origin is not None:
+            origin.has_open_cell = True
+        line = next(lines, None)
+        if origin is not None:
+            origin.has_open_cell = False
+        if line is None:
+            return
+        yield line
 
 
 def _split_quoted(number: int, line: str, rest: Iterator[Line], delimiter: str) -> list[str]:

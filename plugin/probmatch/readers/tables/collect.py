@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from probmatch import limits
 from probmatch.errors import InputError, counted, shown
 from probmatch.readers.options import ReadOptions
 from probmatch.readers.shared.found import ChoiceError
-from probmatch.readers.tables.bulk import collect_plain
+from probmatch.readers.tables.bulk import BulkReader, Rescoring
 from probmatch.readers.tables.columns import Columns
 from probmatch.readers.tables.edge_set import EdgeSet
+from probmatch.readers.tables.graph_column import GraphColumn
 from probmatch.readers.tables.scores import Scores
 from probmatch.readers.tables.table import RowTable
 from probmatch.readers.tables.worlds import is_present
@@ -20,33 +19,50 @@ NO_SCORES = "no scores: edges are certain"
 
 
 def collect(
-    table: RowTable, columns: Columns, scores: Scores, default: EdgeSet, missing_id: str | None
+    table: RowTable,
+    columns: Columns,
+    scores: Scores,
+    edges: EdgeSet,
+    missing_id: str | None,
+    rescoring: Rescoring | None = None,
 ) -> list[EdgeSet]:
-    """The edges of each graph in the table. Without a graph column they all go to `default`."""
+    """The edges of each graph in the table. Without a graph column there is just `edges`."""
     # The loop runs millions of times, so it keeps what it needs in local names, and its steps are not functions.
     source_at, target_at, score_at, graph_at, label_at, world_at = columns
     needed = 1 + max(column for column in columns if column is not None)
-    graphs = {default.graph_id: default} if graph_at is None else {}
-    edges = default
+    graphs = GraphColumn()
+    worlds = edges.worlds
     longest = limits.ID_CHARACTERS
     incomplete_rows = 0
     rows_without_world = 0
-    if table.lines and graph_at is None and world_at is None and missing_id is None:
-        table.lines.text.shortcut = partial(collect_plain, table, columns, scores, default)
-    for number, cells in table.rows:
+    if table.lines and world_at is None:
+        in_bulk = BulkReader(
+            table=table,
+            delimiter=table.lines.delimiter,
+            columns=columns,
+            scores=scores,
+            rescoring=rescoring,
+            missing_id=missing_id,
+            edges=edges,
+            graphs=graphs,
+        )
+        table.lines.text.shortcut = in_bulk.read
+    for number, cells in rescoring.rows(table.rows) if rescoring else table.rows:
         try:
             if len(cells) < needed:
                 cells = _padded_or_refused(cells, columns, needed, scores)
             if graph_at is not None:
                 graph_id = cells[graph_at]
-                if graph_id not in graphs:
-                    graphs[graph_id] = EdgeSet(check_name("the graph id", graph_id), table.unit, default.directed)
-                edges = graphs[graph_id]
+                if graph_id not in graphs.numbers:
+                    check_name("the graph id", graph_id)
+                graph = graphs.numbers[graph_id]
             if world_at is not None:
+                if graph_at is not None:
+                    worlds = graphs.worlds[graph]
                 if cells[world_at] == missing_id:
                     rows_without_world += 1
                     continue
-                world = edges.worlds.number(cells[world_at])  # it counts even if the row is left out below
+                world = worlds.number(cells[world_at])  # it counts even if the row is left out below
             source, target = cells[source_at], cells[target_at]
             if missing_id is not None and missing_id in (source, target):
                 incomplete_rows += 1
@@ -56,7 +72,7 @@ def collect(
             if world_at is not None:
                 if score_at is not None and not is_present(cells[score_at], scores):
                     continue
-                edges.worlds.of_rows.append(world)
+                worlds.of_rows.append(world)
             elif score_at is not None:
                 score = scores[cells[score_at]]
                 if score is None:
@@ -72,9 +88,11 @@ def collect(
         edges.ends.append(edges.vertices[source])
         edges.ends.append(edges.vertices[target])
         edges.places.append(number)
+        if graph_at is not None:
+            graphs.of_rows.append(graph)
     table.source.notes.count(incomplete_rows, "row", "with a missing end left out")
     table.source.notes.count(rows_without_world, "row", "with a missing world left out")
-    return list(graphs.values())
+    return [edges] if graph_at is None else graphs.dealt(edges)
 
 
 def _check_ends(source: str, target: str) -> None:

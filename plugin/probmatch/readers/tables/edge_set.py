@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from array import array
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,9 @@ from probmatch.readers.shared.found import ChoiceError, VertexFacts
 from probmatch.readers.tables.edge_data import NO_DATA, EdgeData
 from probmatch.readers.tables.merging import agreed_properties, differing_rows, merged_scores
 from probmatch.readers.tables.worlds import Worlds
+from probmatch.support.collector import count_all_as_old
 
+_MANY_EDGES = 250_000
 _SHORT_SCORES = (np.arange(SHORT_UNIT + 1) / SHORT_UNIT).astype(object)  # one object for each score of few decimals
 
 
@@ -67,13 +69,20 @@ class EdgeSet:
         self.ids: Mapping[int, str] = {}  # by place, for the edges that have an id
         self.repeats: Repeats | None = None  # known once the graph is made
         self.disputed: list[str] = []  # likewise, the properties on which merged rows did not agree
-        self._empty_rows()
+        self.empty_rows()
 
-    def _empty_rows(self) -> None:
+    def empty_rows(self) -> None:
         self.ends = array("i")  # the numbers of source and target in turn
         self.labels = array("i")
         self.scores = array("d")
         self.places = array("I")  # where each row stands in its source
+
+    def add_rows(
+        self, ends: np.ndarray, places: np.ndarray, labels: np.ndarray | None, scores: np.ndarray | None
+    ) -> None:
+        for stored, added in ((self.ends, ends), (self.places, places), (self.labels, labels), (self.scores, scores)):
+            if added is not None:
+                extend(stored, added)
 
     def declare(self, vertex: str) -> None:
         self.declared.append(self.vertices[vertex])
@@ -90,10 +99,10 @@ class EdgeSet:
         ends = np.asarray(self.ends).reshape(-1, 2).take(rows, axis=0)
         edge_ids = [self.ids.get(self.places[row]) for row in rows.tolist()] if self.ids else None
         labels = np.asarray(self.labels)[rows] if self.labels else None
-        self._empty_rows()
+        self.empty_rows()
         is_kept = np.zeros(len(self.vertices), bool)
         is_kept[self.declared] = True
-        is_kept[ends] = True
+        is_kept[ends.ravel()] = True
         ids = list(itertools.compress(self.vertices, is_kept.tolist()))
         # Indexing arrays of objects makes the lists share their numbers, which saves most of their memory.
         positions = (np.cumsum(is_kept) - 1).astype(object)
@@ -105,8 +114,8 @@ class EdgeSet:
             vertex_ids=ids,
             vertex_labels=[known[vertex].labels if vertex in known else () for vertex in ids],
             probabilities=[None] * len(rows) if scores is None else _as_list(scores),
-            sources=positions[ends[:, 0]].tolist(),
-            targets=positions[ends[:, 1]].tolist(),
+            sources=positions.take(ends[:, 0]).tolist(),
+            targets=positions.take(ends[:, 1]).tolist(),
             edge_ids=edge_ids or [None] * len(rows),
             edge_labels=[None] * len(rows) if labels is None else label_texts[labels].tolist(),
             directed=self.directed,
@@ -119,6 +128,8 @@ class EdgeSet:
             edge_properties=edge_properties,
             score_name=data.score_name,
         )
+        if len(rows) >= _MANY_EDGES:
+            count_all_as_old()
         if sightings is not None and options.dependences is not False:
             from probmatch.model.correlations.learning import with_learnt_tables
 
@@ -163,10 +174,10 @@ class EdgeSet:
             rows = np.sort(groups.first_rows[scores >= options.min_score])
         else:
             rows = np.sort(groups.first_rows)
-        kept_groups = groups.of_rows[rows]
+        kept_groups = groups.of_rows.take(rows)
         if sightings is not None:
             sightings = sightings.of_edges(kept_groups)
-        return _Edges(rows, scores[kept_groups], sightings)
+        return _Edges(rows, scores.take(kept_groups), sightings)
 
     def _repeats(self, groups: Groups) -> Repeats | None:
         repeat_count = groups.repeat_count
@@ -196,7 +207,7 @@ class EdgeSet:
         if differing.size:
             row = differing[0]
             raise self._conflict(groups.first_rows[groups.of_rows[row]], row)
-        return scores[groups.first_rows]
+        return scores.take(groups.first_rows)
 
     def _conflict(self, first_row: int, row: int) -> ChoiceError:
         source, target = self._ends_of(row)
@@ -211,9 +222,13 @@ class EdgeSet:
         return ChoiceError(message)
 
 
+def extend(stored: array[Any], added: np.ndarray) -> None:
+    stored.frombytes(np.ascontiguousarray(added, stored.typecode).ravel().view(np.uint8).data)
+
+
 def _as_list(scores: np.ndarray) -> list[float | None]:
     """Most files give at most four decimals, so a long list can share a few different objects."""
     units = np.rint(scores * SHORT_UNIT)
     if np.array_equal(units / SHORT_UNIT, scores):
-        return _SHORT_SCORES[units.astype(np.int16)].tolist()
+        return _SHORT_SCORES.take(units.astype(np.intp)).tolist()
     return scores.tolist()

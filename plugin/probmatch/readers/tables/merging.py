@@ -43,8 +43,8 @@ def merge_edges(graph: Graph, duplicates: str) -> tuple[Graph, list[str]]:
 
 def differing_rows(scores: np.ndarray, groups: Groups) -> np.ndarray:
     """The rows whose score is not that of the first in their group."""
-    first_scores = scores[groups.first_rows]
-    differs_by_run = [scores[run] != first_scores[groups.of_rows[run]] for run in runs(len(scores))]
+    first_scores = scores.take(groups.first_rows)
+    differs_by_run = [scores[run] != first_scores.take(groups.of_rows[run]) for run in runs(len(scores))]
     return np.flatnonzero(np.concatenate(differs_by_run))
 
 
