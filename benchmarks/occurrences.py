@@ -131,3 +131,31 @@ def _cliques_by_cypher(driver, name):
             raise
         return None
     return [row["product"] for row in rows]
+
+
+def rows_of_a_sparse_graph(_graphs):
+    """`locate` with a row for most vertices of a random graph, which has twice as many edges as vertices."""
+    pattern = "(a)--(b)--(c)"
+    probmatch.locate(_sparse_graph(100, seed=0), pattern, by="b")  # loads the kernels
+    rows = []
+    for seed in SEEDS:
+        smaller = None
+        for vertices in (10_000, 100_000, 1_000_000):
+            graphs = _sparse_graph(vertices, seed)
+            all_rows, result = timed(probmatch.locate, graphs, pattern, by="b")
+            top_rows, _ = timed(probmatch.locate, graphs, pattern, by="b", top=10)
+            assert not result.undecided
+            growth = ["-", "-"] if smaller is None else [f"{all_rows / smaller[0]:.1f}", f"{top_rows / smaller[1]:.1f}"]
+            rows.append([seed, vertices, len(result), f"{all_rows:.2f}", f"{top_rows:.2f}", *growth])
+            smaller = all_rows, top_rows
+            del result, graphs
+    header = ["seed", "vertices", "rows", "all s", "top 10 s", "all, over a tenth's", "top 10"]
+    report(f"locate {pattern} by b", header, rows)
+
+
+def _sparse_graph(vertices, seed):
+    rng = np.random.default_rng(seed)
+    pairs = np.unique(np.sort(rng.integers(vertices, size=(2 * vertices, 2))), axis=0).tolist()
+    scores = (rng.integers(100, 950, len(pairs)) / 1000).tolist()
+    edges = [(f"v{a}", f"v{b}", score) for (a, b), score in zip(pairs, scores, strict=True) if a != b]
+    return list(probmatch.read(edges))

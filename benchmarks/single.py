@@ -1,16 +1,13 @@
-"""Benchmarks that need no workload: a whole organism, the command's start, and exact probabilities."""
+"""Benchmarks that need no workload: a whole organism, one graph on two cores, and exact probabilities."""
 
 import itertools
 import random
-import subprocess
-import sys
 from statistics import mean, median
 from typing import NamedTuple
 
 import probmatch
-from benchmarks.measuring import PROBMATCH, SEEDS, SHARED, best_of_three, report, timed
+from benchmarks.measuring import SEEDS, SHARED, best_of_three, report, timed
 from benchmarks.workloads import json_lines, shared_module, with_vertices
-from probmatch.cli.synthetic import networks
 from probmatch.matching.analysis.meaning import Semantics, analyse
 from probmatch.matching.embeddings import Host
 from probmatch.matching.placements.compiler import lay_out_query
@@ -18,7 +15,6 @@ from probmatch.model.patterns.given import as_pattern
 
 _PATTERN_SIZES = range(4, 11)  # in a whole organism
 _CLIQUES = ((6, 0), (6, 1), (7, 2), (8, 4))  # the vertices of each, and its delta
-_STARTS = 8  # of each command
 _EXACT_PAIRS = 60
 
 
@@ -94,23 +90,6 @@ def one_graph_on_two_cores(_graphs):
         is_same = all(one.matches == two.matches and one.undecided == two.undecided for one, two in pairs)
         rows.append([size, delta, f"{on_one:.3f}", f"{on_two:.3f}", f"{on_one / on_two:.2f}", is_same])
     report("One graph", ["clique", "delta", "one thread s", "two s", "ratio", "same answer"], rows)
-
-
-def command_startup(_graphs):
-    with probmatch.connect() as db:
-        db.collection("benchmark-small").load(networks(), features="edges")
-    commands = {
-        "import": [sys.executable, "-c", "import click, lark, neo4j, numba, numpy"],
-        "search": [*PROBMATCH, "search", "(a:J)--(b:K)--(c:L)--(a)", "--collection", "benchmark-small"],
-        "--help": [*PROBMATCH, "--help"],
-    }
-    runs = {name: [] for name in commands}
-    for _ in range(_STARTS):
-        for name, command in commands.items():
-            runs[name].append(timed(subprocess.run, command, check=True, capture_output=True).seconds)
-    medians = {name: median(seconds[1:]) for name, seconds in runs.items()}  # the first run warms the caches
-    rows = [[name, f"{seconds:.2f}", f"{seconds / medians['import']:.2f}"] for name, seconds in medians.items()]
-    report("A whole command, against importing its libraries", ["command", "seconds", "ratio"], rows)
 
 
 def exact_against_problog(_graphs):

@@ -16,6 +16,7 @@ from benchmarks import (
     loading,
     million,
     occurrences,
+    overheads,
     paths,
     questions,
     reading,
@@ -54,7 +55,8 @@ SHARING = {
     "reading": reading.against_pandas,
     "organism": single.whole_organism,
     "cores": single.one_graph_on_two_cores,
-    "startup": single.command_startup,
+    "startup": overheads.command_startup,
+    "small": overheads.small_search,
     "serve": serving.waiting_and_answering,
     "exact": single.exact_against_problog,
 }
@@ -65,7 +67,7 @@ FRESH = {
     "size": loading.index_size,
     "scale": loading.ten_times_the_data,
     "human": large.human,
-    "million": million.against_the_release,
+    "million": million.against_a_tenth,
     "transfers": transfers.beside_cypher,
     "following": following.live_graph,
 }

@@ -35,7 +35,8 @@ class Checkout:
     def __init__(self, folder, kernels):
         self.package = folder / "probmatch"
         self.kernels = kernels
-        shutil.copytree(PACKAGE / "native", self.package / "native", ignore=shutil.ignore_patterns("__pycache__"))
+        for part in ("native", "support"):
+            shutil.copytree(PACKAGE / part, self.package / part, ignore=shutil.ignore_patterns("__pycache__"))
         shutil.copy(PACKAGE / "errors.py", self.package)
         (self.package / "__init__.py").write_text("")
         (self.package / "limits.py").write_text("JUNCTION_WIDTH = 20\n")

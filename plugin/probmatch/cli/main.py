@@ -15,6 +15,7 @@ import click
 import probmatch
 from probmatch.cli import asking, browser, demo, following, serve, server, storing, upkeep
 from probmatch.cli.messages import messages_routed, say
+from probmatch.cli.starting import prepare_interpreter
 from probmatch.errors import OptionError, PatternError, ProbmatchError, memory_explained
 
 # Exit statuses. A command returns any other status itself.
@@ -58,6 +59,7 @@ for _command in (
 def run() -> NoReturn:
     """The program: carry out the command line, then end the process."""
     signal.signal(signal.SIGINT, _interrupt)
+    prepare_interpreter()
     with messages_routed():
         _leave(execute(sys.argv[1:]))
 

@@ -16,8 +16,8 @@ from probmatch.options.values import checked_later
 if TYPE_CHECKING:
     from probmatch.engine.sources.askable import Askable
     from probmatch.model.patterns.pattern import Pattern
-    from probmatch.readers.patterns.files import NamedPattern
     from probmatch.readers.patterns.members import MemberFile
+    from probmatch.readers.patterns.named import NamedPattern
 
 _FILE = checked_later("FILE")
 _ONLY_NAME = "pattern"  # of a pattern that comes from no file
@@ -64,12 +64,12 @@ class Patterns:
         return keywords_for_sets(kind)
 
     def listed(self, graphs: Askable, question: PatternQuestion[Any]) -> list[NamedPattern]:
+        if not self.are_by_example:
+            return self._written
         from probmatch.api.several import patterns_of_sets
         from probmatch.engine.asking import example_in
         from probmatch.engine.questions.example import members_of
 
-        if not self.are_by_example:
-            return self._written
         example = example_in(graphs, self._example_graph, question.loops)
         if self._member_file is None:
             return [_named(_ONLY_NAME, example.pattern(members_of(self._like)))]
@@ -111,6 +111,6 @@ def _member_file(path: str | None) -> MemberFile | None:
 
 
 def _named(name: str, pattern: Pattern) -> NamedPattern:
-    from probmatch.readers.patterns.files import NamedPattern
+    from probmatch.readers.patterns.named import NamedPattern
 
     return NamedPattern(name, pattern, options={})

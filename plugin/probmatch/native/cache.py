@@ -19,7 +19,6 @@ import os
 import pickle
 import sys
 import time
-import uuid
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -28,7 +27,7 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-import platformdirs
+from llvmlite.binding import address_of_symbol
 from numba.core import serialize, types
 from numba.core.base import BaseContext
 from numba.core.caching import NullCache
@@ -36,8 +35,10 @@ from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.dispatcher import Dispatcher
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 
 from probmatch.native import fingerprint
+from probmatch.support.compiled import compiled_folder, write_if_possible
 
 ArgumentTypes = tuple[types.Type, ...]
 
@@ -61,11 +62,7 @@ def folder_for(code: str) -> Path:
     processor = cpu_target.target_context.codegen().magic_tuple()
     versions = (sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__)
     settings = [getattr(numba.config, name, None) for name in _NUMBA_SETTINGS]
-    return _root() / _short_digest(repr((code, processor, versions, settings)))
-
-
-def _root() -> Path:
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("probmatch") / "kernels").absolute()
+    return compiled_folder() / _short_digest(repr((code, processor, versions, settings)))
 
 
 def _short_digest(text: str) -> str:
@@ -81,14 +78,14 @@ def code_on_disk(package: Path = _PACKAGE) -> str | None:
         sources = fingerprint.read_sources(package)
         if not sources:
             return None
-        memo = _root() / "digests" / fingerprint.bytes_digest(sources)
+        memo = compiled_folder() / "digests" / fingerprint.bytes_digest(sources)
         with contextlib.suppress(OSError):
             if remembered := memo.read_text():
                 return remembered
         code = fingerprint.code_digest(sources)
     except (OSError, SyntaxError):
         return None
-    _write_if_possible(memo, code.encode())
+    write_if_possible(memo, code.encode())
     return code
 
 
@@ -96,18 +93,6 @@ def code_on_disk(package: Path = _PACKAGE) -> str | None:
 def _imported_code() -> str | None:
     """Taken when the first kernel is defined, because the files may be edited while the process runs."""
     return code_on_disk()
-
-
-def _write_if_possible(path: Path, content: bytes) -> None:
-    """Readers see the whole file or none. With nowhere to write, each process does the work for itself."""
-    draft = path.with_name(f"{uuid.uuid4().hex}.tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content)
-        draft.replace(path)
-    except OSError:
-        with contextlib.suppress(OSError):
-            draft.unlink()
 
 
 class _KernelFiles(NullCache):
@@ -139,11 +124,14 @@ class _KernelFiles(NullCache):
                 return self._numba_compile(arguments)
 
     def load_overload(self, sig: ArgumentTypes, target_context: BaseContext) -> CompileResult | None:
-        target_context.refresh()
         try:
-            parts = pickle.loads(self._path(sig).read_bytes())
+            externals, parts = pickle.loads(self._path(sig).read_bytes())
         except (OSError, EOFError, pickle.UnpicklingError):
             return None  # absent, or cut short by a crash of the machine
+        # Numba would refresh its context, which imports all that it needs to compile. That takes a quarter of a second.
+        rtsys.initialize(target_context)
+        if not all(map(address_of_symbol, externals)):
+            target_context.refresh()
         return CompileResult._rebuild(target_context, *parts)
 
     def save_overload(self, sig: ArgumentTypes, cres: Any) -> None:
@@ -151,7 +139,14 @@ class _KernelFiles(NullCache):
             return  # the machine code holds addresses of this process
         if code_on_disk() != self._code:
             return  # modules that were imported after the edit may have gone into the kernel
-        _write_if_possible(self._path(sig), serialize.dumps(cres._reduce()))
+        write_if_possible(self._path(sig), serialize.dumps((_externals_of(cres), cres._reduce())))
+
+
+def _externals_of(compiled: Any) -> list[str]:
+    """The functions and variables that the process must provide for a kernel."""
+    module = compiled.library._final_module
+    declared = [value.name for value in (*module.functions, *module.global_variables) if value.is_declaration]
+    return [name for name in declared if not name.startswith("llvm.")]
 
 
 @contextlib.contextmanager

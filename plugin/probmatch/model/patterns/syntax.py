@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
+import hashlib
+import io
+import pickle
+import sys
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import Any, Protocol
@@ -12,6 +17,7 @@ from probmatch import limits
 from probmatch.errors import PatternError
 from probmatch.model.patterns.lexing import code_of
 from probmatch.model.patterns.refusals import A_COMPARISON, A_NAME, A_VALUE, THE_END, syntax_error
+from probmatch.support.compiled import compiled_folder, write_if_possible
 
 # A keyword is one only where a name cannot stand, so (match)--(where) is a pattern. NUMBER is whatever begins
 # like one, so that `terms` can say what is wrong with it. U+0085 is a blank to Python, but part of a name to Neo4j.
@@ -124,8 +130,17 @@ class Node(Protocol):
 
 @cache
 def _parser(start: str) -> lark.Lark:
-    keywords = "".join(f"    _{word}.2: /{word}\\b/i\n" for word in _KEYWORDS.split())
-    return lark.Lark(_GRAMMAR + keywords, start=start, parser="lalr", maybe_placeholders=True)
+    """Its tables are kept on disk, since they take ten times as long to build as to read."""
+    grammar = _GRAMMAR + "".join(f"    _{word}.2: /{word}\\b/i\n" for word in _KEYWORDS.split())
+    digest = hashlib.sha256(repr((grammar, start, lark.__version__, sys.version)).encode()).hexdigest()
+    path = compiled_folder() / "parsers" / digest[:32]
+    with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError), path.open("rb") as file:
+        return lark.Lark.load(file)
+    parser = lark.Lark(grammar, start=start, parser="lalr", maybe_placeholders=True)
+    saved = io.BytesIO()
+    parser.save(saved)
+    write_if_possible(path, saved.getvalue())
+    return parser
 
 
 @lru_cache(maxsize=16)  # a program asks one text many times, with other parameters

@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple, TypedDict
+from typing import Any
 
 from probmatch import limits
 from probmatch.errors import InputError, PatternError, listed, shown, warn
@@ -18,6 +18,7 @@ from probmatch.readers.files.text import Text
 from probmatch.readers.formats import read_text
 from probmatch.readers.formats.json_values import records
 from probmatch.readers.options import PathName, ReadOptions
+from probmatch.readers.patterns.named import NamedPattern, RecordOptions
 from probmatch.readers.patterns.texts import pattern_texts, starts_like_a_pattern
 from probmatch.readers.recognise import recognise
 from probmatch.readers.shared.found import Found, located
@@ -25,20 +26,6 @@ from probmatch.readers.shared.notes import Journal
 from probmatch.readers.vertices.labels import Labels
 
 _FORMATS_WITHOUT_LABELS = ("edges", "mitab", "sif", "attribute lines", "pajek")
-
-
-class RecordOptions(TypedDict, total=False):
-    """The options of a search that a JSON record may give beside its query."""
-
-    delta: int | str
-    connected: bool
-    induced: bool
-
-
-class NamedPattern(NamedTuple):
-    name: str  # empty while a pattern without an id waits to be named after its file
-    pattern: Pattern
-    options: RecordOptions
 
 
 def read_patterns(path: PathName, parameters: Mapping[str, Any] | None = None, **options: Any) -> list[NamedPattern]:
