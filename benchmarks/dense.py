@@ -42,13 +42,18 @@ class Verdicts(NamedTuple):
         return any(verdict.matches is not None and verdict.seconds < SECONDS / 3 for verdict in others)
 
 
-def against_scripts(_graphs):
+def grouped(measure):
+    """What `measure(seed)` yields with its family, by family, by seed and all together."""
     groups = defaultdict(list)
     for seed in SEEDS:
-        for family, verdicts in _verdicts_by_family(seed):
+        for family, measured in measure(seed):
             for name in (family, f"seed {seed}", "all"):
-                groups[name].append(verdicts)
-    rows = [_row(name, groups[name]) for name in sorted(groups)]
+                groups[name].append(measured)
+    return sorted(groups.items())
+
+
+def against_scripts(_graphs):
+    rows = [_row(name, pairs) for name, pairs in grouped(_verdicts_by_family)]
     header = ["", "pairs", "times the script", "the reference's", "slower", "undecided: ours, script, reference"]
     report("dense on one thread", [*header, "only ours, within a third", "disagree"], rows)
 

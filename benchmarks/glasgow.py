@@ -2,15 +2,14 @@
 
 import itertools
 import random
-from collections import defaultdict
 from statistics import geometric_mean
 from typing import NamedTuple
 
 from minorminer.subgraph import find_subgraph
 
 import probmatch
-from benchmarks.dense import GRAPHS
-from benchmarks.measuring import SEEDS, report, timed
+from benchmarks.dense import GRAPHS, grouped
+from benchmarks.measuring import report, timed
 from benchmarks.workloads import Workload
 
 _SECONDS = 1  # for one pair; one that is cut off counts with that time
@@ -27,12 +26,7 @@ class _Times(NamedTuple):
 
 
 def single_worlds(_graphs):
-    groups = defaultdict(list)
-    for seed in SEEDS:
-        for family, times in _times_by_family(seed):
-            for name in (family, f"seed {seed}", "all"):
-                groups[name].append(times)
-    rows = [_row(name, groups[name]) for name in sorted(groups)]
+    rows = [_row(name, pairs) for name, pairs in grouped(_times_by_family)]
     header = ["", "pairs", "first search", "later ones", "first, against its best", "later ones", "slower"]
     report("Single worlds of dense: times as fast as the Glasgow solver", header, rows)
 

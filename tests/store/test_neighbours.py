@@ -45,6 +45,8 @@ STATEMENTS_RUN_ELSEWHERE |= {"answers/unlink", "change/ends_of_edges", "change/w
 STATEMENTS_RUN_ELSEWHERE |= {"change/keep_outline", "change/read_outline"}
 # test_graph_properties.py loads graphs again with other properties.
 STATEMENTS_RUN_ELSEWHERE |= {"load/graph_properties"}
+# test_shortlists.py has a pin in a collection that counts as large, and a graph that is deleted by hand.
+STATEMENTS_RUN_ELSEWHERE |= {"search/pinned_graphs", "collection/count"}
 
 
 @pytest.fixture
