@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import probmatch
 from benchmarks.measuring import SEEDS, open_database, report, timed
-from benchmarks.workloads import NAMES, Workload, ask
+from benchmarks.workloads import NAMES, THRESHOLD, Workload, ask, for_each_seed
 from probmatch.store.reading.catalog import scan_graphs
 from probmatch.store.reading.graphs import read_packed
 from probmatch.store.state import require_state
 
 _FETCH_GRAPHS = 500  # in one statement
+_RIBOSOME_GRAPHS = 20
+_RIBOSOME_SECONDS = 8  # for one query
 
 
 class Searches(NamedTuple):
@@ -70,6 +72,22 @@ def _fetch_everything(database, name):
     slots = list(scan_graphs(database, require_state(database, name)).slots_by_id.values())
     for start in range(0, len(slots), _FETCH_GRAPHS):
         read_packed(database, name, slots[start : start + _FETCH_GRAPHS])
+
+
+def ribosomes(_graphs):
+    """The hardest workload, in memory: its patterns are large, and nearly all of one label."""
+    rows = []
+    for workload in for_each_seed("ribosomes", _RIBOSOME_GRAPHS):
+        graphs = list(probmatch.read(workload.file))
+        options = {"threshold": THRESHOLD, "timeout": _RIBOSOME_SECONDS}
+        runs = [timed(probmatch.search, graphs, each.pattern, delta=each.delta, **options) for each in workload.queries]
+        seconds = [run.seconds for run in runs]
+        undecided = sum(len(run.result.undecided) for run in runs)
+        rows.append(
+            [workload.seed, f"{median(seconds):.3f}", f"{max(seconds):.1f}", undecided, len(runs) * len(graphs)]
+        )
+    header = ["seed", "median s", "worst s", "undecided", "pairs"]
+    report(f"ribosomes, at {_RIBOSOME_SECONDS} s a query", header, rows)
 
 
 def two_threads(graphs):

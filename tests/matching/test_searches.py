@@ -49,7 +49,7 @@ def sampled(documents, pattern, options, search, precision=0.03):
         confidence=1 - 1e-6,
         shares=1,
         method="sampling",
-        budget=10**8,
+        budget=10**9,
         seed=0,
         search=search,
     )
