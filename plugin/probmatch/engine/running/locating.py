@@ -31,6 +31,7 @@ from probmatch.matching.locator import RowGoal
 from probmatch.matching.probabilities.outcome import EXACT, MATCH
 from probmatch.model.patterns.output import Output
 from probmatch.native.hashing import GOLDEN
+from probmatch.support.collector import collector_paused
 
 _SLACK = 1 - 1e-9  # on the threshold, for the walk's rounding
 
@@ -48,11 +49,12 @@ def run_locate(screened: Screened, question: LocateQuestion) -> Answer[Row]:
     ledger = Ledger(supply.ids, lower=walked.rows.bounds["lower"], upper=walked.rows.bounds["upper"])
     ledger.method[ledger.lower == ledger.upper] = EXACT
     verification = _verification_of(screened, pinned, supply, walked.rows, ledger)
-    _decide(verification, question, pattern.output)
-
     maker = RowMaker(screened, verification, supply, walked.rows, keys, question.budget)
-    match_at = maker.matches()
-    undecided = maker.undecided()
+    # Each row makes objects. They would set off ever more rounds of the collector, each through all the graph's edges.
+    with collector_paused():
+        _decide(verification, question, pattern.output)
+        match_at = maker.matches()
+        undecided = maker.undecided()
     if question.witness:
         add_witnesses(screened, verification, match_at, pinned, question.budget)
     undecided += _rows_for_the_rest(screened, walked.unfinished | maker.unnamed_graphs | supply.changed)
