@@ -1,4 +1,4 @@
-"""The benchmark: every figure of docs/performance.md, as ratios taken in one run."""
+"""The benchmark: every figure in docs/performance/, as ratios taken in one run."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-# Neo4j and the probmatch client. See docs/server.md.
+# Neo4j and the probmatch client. See docs/reference/server.md.
 #   export NEO4J_PASSWORD=...
 #   docker compose --file docker/compose.yaml run --rm probmatch demo
 name: probmatch

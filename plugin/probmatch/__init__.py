@@ -1,7 +1,7 @@
 """Subgraph similarity search over uncertain, correlated graphs in Neo4j.
 
-The names below are the supported API; docs/python.md describes them. Each is imported when it is first used, so that
-the command line starts quickly.
+The names below are the supported API; docs/reference/python.md describes them. Each is imported when it is first
+used, so that the command line starts quickly.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""Every limit on input, in one place. docs/limits.md gives the reasons."""
+"""Every limit on input, in one place. docs/reference/limits.md gives the reasons."""
 
 TABLE_EDGES = 16
 JUNCTION_WIDTH = 20  # edges in one clique of the junction tree

@@ -1,1 +1,1 @@
-"""Everything that talks to Neo4j. docs/schema.md describes what is stored."""
+"""Everything that talks to Neo4j. docs/reference/schema.md describes what is stored."""

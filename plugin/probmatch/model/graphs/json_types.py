@@ -1,4 +1,4 @@
-"""The keys of a graph in the JSON format, as `Graph.to_dict` writes them. docs/formats.md gives their meaning."""
+"""The keys of a graph in the JSON format, as `Graph.to_dict` writes them. See docs/reference/formats.md."""
 
 from typing import Any, NotRequired, TypeAlias, TypedDict
 

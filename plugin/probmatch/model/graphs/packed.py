@@ -1,4 +1,4 @@
-"""A graph as bytes, quick to fetch and to open. docs/schema.md describes the layout.
+"""A graph as bytes, quick to fetch and to open. docs/reference/schema.md describes the layout.
 
 Vertices keep their positions but not their ids. Edges that can never be present are left out; the others are
 sorted by their lower end, then their higher end, so parallel edges are consecutive. The edges' properties stay

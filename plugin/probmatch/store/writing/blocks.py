@@ -26,7 +26,7 @@ _FeatureRecord = tuple[object, ...]
 
 
 class EntryLists(NamedTuple):
-    """One feature's entries in one block, as the lists on its `PMI` relationship. docs/schema.md explains them."""
+    """One feature's entries in one block, as the lists on its `PMI` relationship. See docs/reference/schema.md."""
 
     slots: Sequence[int]
     counts: Sequence[int]
