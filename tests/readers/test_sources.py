@@ -254,6 +254,12 @@ def test_files_of_one_layout_share_a_line_and_a_warning(write, tmp_path, said):
     assert len(caught) == 2 and "and 26 more" in str(caught[1].message)
 
 
+def test_a_reading_that_is_dropped_half_way_logs_its_notes_at_once(said):
+    next(read(FRAME, FRAME))
+    (line,) = said.messages
+    assert line.startswith("graph '0': ")
+
+
 @pytest.mark.parametrize("name", ["cases.jsonl", "more.jsonl"])
 def test_the_shared_cases(shared, name):
     folder = shared / "cases/input"

@@ -29,7 +29,7 @@ def read_graphs(sources: Sequence[object], keywords: Mapping[str, object]) -> It
     options = ReadOptions.from_keywords(keywords)
     if not sources:
         raise OptionError("give at least one file or folder to read")
-    return _Reading(sources, options)
+    return _Reading(_Sources(sources, options))
 
 
 def graphs_of(given: object, keywords: Mapping[str, object] = _NO_KEYWORDS) -> Iterator[Graph]:
@@ -61,8 +61,8 @@ def _names_its_graph(given: Any) -> bool:
     return attributes.get("id") is not None or bool(attributes.get("name"))
 
 
-class _Reading(Iterator[Graph]):
-    """An iterator, which programs may take from by `next` and in slices, and so cannot start over by itself."""
+class _Sources:
+    """What is to be read, and how. Each call of `graphs` starts from the beginning."""
 
     def __init__(self, sources: Sequence[object], options: ReadOptions) -> None:
         self._sources = _with_path_lists_spread(sources)
@@ -71,7 +71,34 @@ class _Reading(Iterator[Graph]):
         self._labels = Labels(options)
         self._properties = Properties(options)
         self._graph_properties = GraphProperties(options)
-        self._graphs = self._start()
+
+    def can_be_read_again(self) -> bool:
+        return not any(map(_can_be_read_only_once, self._sources))
+
+    def graphs(self) -> Generator[Graph, None, None]:
+        reader = Reader(self._options, self._labels, self._properties, self._graph_properties)
+        try:
+            if self._files is None:
+                yield from reader.objects(self._sources)
+            else:
+                yield from reader.files(self._files)
+        finally:
+            reader.journal.close()
+        self._labels.close()
+        self._properties.close()
+        self._graph_properties.close()
+
+
+class _Reading(Iterator[Graph]):
+    """An iterator, which programs may take from by `next` and in slices, and so cannot start over by itself.
+
+    Its generator must not refer back to it. Then a reading that is dropped half way closes its file and logs its
+    notes at once, and not whenever Python next looks for cycles.
+    """
+
+    def __init__(self, sources: _Sources) -> None:
+        self._sources = sources
+        self._graphs = sources.graphs()
         self._taken = 0  # graphs that the program has taken itself
         self._is_handed_over = False  # whether `_graphs` is used up, or in a search's hands
 
@@ -91,25 +118,12 @@ class _Reading(Iterator[Graph]):
 
     def anew(self) -> Iterator[Graph]:
         """The graphs that the program has not taken itself, or all if it has taken all."""
-        if not any(map(_can_be_read_only_once, self._sources)):
-            return itertools.islice(self._start(), self._taken, None)
+        if self._sources.can_be_read_again():
+            return itertools.islice(self._sources.graphs(), self._taken, None)
         if self._is_handed_over:
             raise InputError("the graphs came from a pipe or an iterator, which is used up; keep them in a list")
         self._is_handed_over = True
         return self._graphs
-
-    def _start(self) -> Generator[Graph, None, None]:
-        reader = Reader(self._options, self._labels, self._properties, self._graph_properties)
-        try:
-            if self._files is None:
-                yield from reader.objects(self._sources)
-            else:
-                yield from reader.files(self._files)
-        finally:
-            reader.journal.close()
-        self._labels.close()
-        self._properties.close()
-        self._graph_properties.close()
 
 
 def _with_path_lists_spread(sources: Sequence[object]) -> list[Any]:
