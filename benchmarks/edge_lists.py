@@ -1,10 +1,8 @@
 """Plain edge lists, whose labels are their ids: the index's share of a load, and what bundles do to searches."""
 
 import itertools
-import math
 import random
 from statistics import median
-from unittest import mock
 
 import probmatch
 from benchmarks.loading import without_index
@@ -22,8 +20,8 @@ def index_and_searches(_graphs, _server):
         db.collection("warm").load(_write_edge_list(0, 1, 100_000).path, graph_column="graph")
         for (title, sizes), seed in itertools.product(_CASES.items(), SEEDS):
             rows.append([title, seed, *_figures(db, f"{title}, {seed}", _write_edge_list(seed, *sizes))])
-    header = ["", "seed", "load s", "no index s", "the index's share", "first search", "repeated"]
-    report("Plain edge lists; searches are against an index with a feature for each type", header, rows)
+    header = ["", "seed", "no index s", "default s", "index", "bundled s", "index", "first search", "repeated"]
+    report("Plain edge lists: loads with the index's share, and searches with bundles over those without", header, rows)
 
 
 class _EdgeList:
@@ -61,18 +59,19 @@ def _write_edge_list(seed, graphs, edges):
 
 
 def _figures(db, name, edge_list):
-    def load(suffix):
-        return timed(db.collection(name + suffix).load, edge_list.path, graph_column="graph").seconds
+    def load(suffix, bundle=False):
+        return timed(db.collection(name + suffix).load, edge_list.path, graph_column="graph", bundle=bundle).seconds
 
     bare_loads = []
-    loads = []
+    bundled_loads = []
     for suffix in ("", ", again", ", a third time"):
         with without_index():
             bare_loads.append(load(f"{suffix}, no index"))
-        loads.append(load(suffix))
-    seconds, bare_seconds = median(loads), median(bare_loads)
-    with mock.patch("probmatch.index.bundles._LEAST_BUNDLED", math.inf):
-        load(", no bundles")
+        bundled_loads.append(load(suffix, bundle=True))
+    bare_seconds = median(bare_loads)
+    figures = [f"{bare_seconds:.1f}"]
+    for seconds in (load(", no bundles"), median(bundled_loads)):
+        figures += [f"{seconds:.1f}", f"{1 - bare_seconds / seconds:.0%}"]
 
     first_ratios = []
     repeated_ratios = []
@@ -82,8 +81,7 @@ def _figures(db, name, edge_list):
         other_first, other_repeated = _search_seconds(db, name + ", no bundles", pattern)
         first_ratios.append(first / other_first)
         repeated_ratios.append(repeated / other_repeated)
-    ratios = [median(first_ratios), median(repeated_ratios)]
-    return [f"{seconds:.1f}", f"{bare_seconds:.1f}", f"{1 - bare_seconds / seconds:.0%}", *(f"{r:.2f}" for r in ratios)]
+    return [*figures, f"{median(first_ratios):.2f}", f"{median(repeated_ratios):.2f}"]
 
 
 def _search_seconds(db, name, pattern):

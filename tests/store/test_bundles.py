@@ -1,12 +1,11 @@
-"""Graphs whose labels are their ids keep their rare edge types in bundles. Only the speed of a load may show it."""
+"""With `bundle`, graphs whose labels are their ids keep their rare edge types in bundles. No answer may show it."""
 
-import math
 import random
 
 import pytest
 
 import probmatch
-from probmatch.index import bundles
+from probmatch.store.writing import blocks
 from probmatch.support.statements import statement
 
 pytestmark = pytest.mark.filterwarnings("ignore:no graph has")
@@ -50,23 +49,21 @@ def pattern_in(graph, rng):
     }
 
 
-def load_in_two_blocks(collection, graphs):
-    collection.load(graphs[:-1])
+def load_in_two_blocks(collection, graphs, bundle):
+    collection.load(graphs[:-1], bundle=bundle)
     collection.load(graphs[-1:])
 
 
 @pytest.fixture
-def twins(db, stored, monkeypatch):
+def twins(db, stored):
     """A function that loads random edge lists into `stored`, and with no bundles into a collection that it returns."""
 
     def load(rng, directed=False):
         graphs = [edge_list(f"g{number}", rng, directed) for number in range(GRAPHS)]
         graphs.append(edge_list("large", rng, directed, edges=300))
-        load_in_two_blocks(stored, graphs)
+        load_in_two_blocks(stored, graphs, bundle=True)
         plain = db.collection(f"{stored.name}-plain")
-        with monkeypatch.context() as patched:
-            patched.setattr(bundles, "_LEAST_BUNDLED", math.inf)
-            load_in_two_blocks(plain, graphs)
+        load_in_two_blocks(plain, graphs, bundle=False)
         assert stored._stored.state().bundles
         assert not plain._stored.state().bundles
         return graphs, plain
@@ -100,7 +97,7 @@ def test_an_example_finds_the_labels_of_other_graphs_in_bundles(stored):
         vertices = [{"id": "hub"}, *({"id": edge["target"]} for edge in edges)]
         return {"id": graph_id, "vertices": vertices, "edges": edges}
 
-    stored.load([star("one", "x"), star("other", "y")])
+    stored.load([star("one", "x"), star("other", "y")], bundle=True)
     assert stored._stored.state().bundles
     with pytest.warns(probmatch.ProbmatchWarning, match="no other graph has a label of 'x7', whose"):
         stored.search(like=["hub", "x7"], like_in="one")
@@ -139,5 +136,27 @@ def test_check_finds_entries_under_the_wrong_keys_and_index_mends_them(stored, t
 def test_graphs_with_labels_of_their_own_get_no_bundles(stored):
     graph = edge_list("g", random.Random(0), directed=False, edges=300)
     graph["vertices"][0]["label"] = IDS[1]
-    stored.load([graph])
+    stored.load([graph], bundle=True)
     assert stored._stored.state().bundles == []
+
+
+def test_unless_bundles_are_asked_for_each_edge_type_is_found_by_its_key(stored, cypher, monkeypatch, caplog):
+    """The released recipes find a feature so, and users have their own copies of those."""
+    monkeypatch.setattr(blocks, "_MANY_TYPES", 300)
+    caplog.set_level("INFO", "probmatch")
+    stored.load([(f"a{number}", f"b{number}", 0.5) for number in range(300)])
+    assert "--bundle" in caplog.text
+    stored.index()
+    keys = {row["key"] for row in cypher(FEATURES, name=stored.name)}
+    assert keys >= {f"(:a{number})--(:b{number})" for number in range(300)}
+
+
+def test_bundles_stay_on_and_index_gives_them_to_older_blocks(stored, online):
+    graph = edge_list("g", random.Random(0), directed=False, edges=300)
+    stored.load([graph])
+    query = "RETURN 'other' AS graph, 'a' AS source, 'b' AS target, 0.5 AS probability"
+    online("project", query, "--collection", stored.name, "--bundle")
+    assert stored._stored.state().bundles == []
+    stored.index()
+    assert stored._stored.state().bundles
+    assert stored.check() == []

@@ -84,10 +84,9 @@ class Collection(CollectionQuestions):
         keywords = dict(options)
         refuse_unknown(keywords, [*options_of(LoadOptions), *options_of(ReadOptions)])
         loading = LoadOptions.taken_from(keywords)
-        manner = Manner(replace=loading.replace, mining=MiningOptions(features=loading.features))
         modelled = loading.applied_to(graphs_of(graphs, keywords))
         with _progress_bar("Loading", progress, unit="edges") as advance:
-            return load_graphs(self._database, self.name, modelled, manner, advance)
+            return load_graphs(self._database, self.name, modelled, Manner.of(loading), advance)
 
     @shows_options(ProjectOptions, LoadOptions, ReadOptions)
     @memory_explained()
@@ -129,8 +128,8 @@ class Collection(CollectionQuestions):
 
         keywords: dict[str, Any] = dict(options)
         refuse_unknown(keywords, {**options_of(ProjectOptions), **options_of(LoadOptions), **options_of(ReadOptions)})
-        loading = LoadOptions(**{name: keywords.pop(name) for name in ("replace", "features") if name in keywords})
-        manner = Manner(replace=loading.replace, mining=MiningOptions(features=loading.features))
+        not_remembered = [name for name in ("replace", "features", "bundle") if name in keywords]
+        manner = Manner.of(LoadOptions(**{name: keywords.pop(name) for name in not_remembered}))
         recipe = Recipe.checked(query, parameters, keywords)
         return project(self._database, self.name, recipe, manner, checked_switch_or_none("progress", progress))
 

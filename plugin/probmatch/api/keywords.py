@@ -64,6 +64,7 @@ class _FeatureKeywords(TypedDict, total=False):
 
 class LoadKeywords(_CorrelationKeywords, _FeatureKeywords, ReadKeywords, total=False):
     replace: bool
+    bundle: bool
 
 
 class QueryKeywords(_CorrelationKeywords, ReadKeywords, total=False):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from probmatch.index.bundles import Bundle, without_rare_types
+from probmatch.index.bundles import Bundle, are_labelled_by_id, without_rare_types
 from probmatch.index.edge_entries import edge_entries
 from probmatch.index.entries import ENTRY, MOST_GRAPHS, FeatureRow, rounded_down, rounded_up
 from probmatch.index.features import AnyFeature, EdgeType, Feature
@@ -65,7 +65,7 @@ def build_block(
     mined_rows = {feature: _mined_row(graphs, feature, effort, stop) for feature in mined if not stop[0]}
     typed = sorted_by_type(entries_by_place, labels_by_place=[graph.labels()[0] for graph in graphs])
     bundles: list[Bundle] = []
-    if may_bundle and all(map(_is_labelled_by_id, graphs)):
+    if may_bundle and are_labelled_by_id(graphs):
         typed, bundles = without_rare_types(typed)
     vertex_labels, edge_labels = labels_in(graphs)
     return Block(
@@ -82,12 +82,6 @@ def build_block(
 def _is_independent(graph: Packed) -> bool:
     """Every stored vertex has a label, so as many memberships as vertices means one each."""
     return graph.count(packed.NODES) == 0 and graph.count(packed.MEMBERS) == graph.count(packed.VERTICES)
-
-
-def _is_labelled_by_id(graph: Packed) -> bool:
-    """Or as good as: every vertex has one label, which no other has."""
-    vertex_labels, _ = labels_in([graph])
-    return len(vertex_labels) == graph.count(packed.MEMBERS) == graph.count(packed.VERTICES)
 
 
 def _mined_row(graphs: Sequence[Packed], feature: Feature, effort: EntryEffort, stop: np.ndarray) -> FeatureRow:

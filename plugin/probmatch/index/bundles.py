@@ -3,18 +3,22 @@
 Where vertices are labelled by their ids, every edge has a type of its own, and to store each as a feature takes ten
 times as long as to store the edges. A block of such graphs deals its rare types into *bundles*, by a hash of their
 keys. A bundle is stored as one feature is, and has a key for each of its entries besides.
+
+Only a collection that was loaded with `bundle` has them, since a user's own Cypher may look for a feature by its key.
 """
 
 from __future__ import annotations
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from probmatch.index.entries import FeatureRow
 from probmatch.index.typed_entries import TypedEntries
+from probmatch.matching.graphs.view import Packed, labels_in
+from probmatch.model.graphs import packed
 
 _RARE = 16  # a type is rare if fewer of the block's graphs have it
 _LEAST_BUNDLED = 256  # types; to store fewer as features takes no time
@@ -25,6 +29,15 @@ class Bundle(NamedTuple):
     key: str
     entry_keys: list[str]  # for each entry, the key of its type; the entries of one type follow each other
     row: FeatureRow
+
+
+def are_labelled_by_id(graphs: Sequence[Packed]) -> bool:
+    """Or as good as: every vertex has one label, which no other vertex of its graph has."""
+    for graph in graphs:
+        vertex_labels, _ = labels_in([graph])
+        if not len(vertex_labels) == graph.count(packed.MEMBERS) == graph.count(packed.VERTICES):
+            return False
+    return True
 
 
 def without_rare_types(typed: TypedEntries) -> tuple[TypedEntries, list[Bundle]]:

@@ -24,6 +24,7 @@ class _CollectionNode(TypedDict):
     first_format: NotRequired[int]  # set by an upgrade
     dropping: NotRequired[bool]
     score_names: NotRequired[list[str]]
+    bundling: NotRequired[bool]
     bundles: NotRequired[list[int]]
 
 
@@ -53,6 +54,7 @@ class State:
     first_format: Format  # the one that it was made in
     dropping: bool
     score_names: list[str]  # the columns and attributes that its graphs' scores were read from
+    bundling: bool  # whether new blocks may have bundles
     bundles: list[int]  # each number of bundles that some block has had
     tally: Tally
     stale: list[str]  # the ids of the graphs that were edited in Cypher and marked
@@ -82,6 +84,7 @@ def find_state(database: Database, name: str) -> State | None:
         first_format=format_numbered(node.get("first_format")) or stored_format,
         dropping="dropping" in node,
         score_names=node.get("score_names", []),
+        bundling=node.get("bundling", False),
         bundles=node.get("bundles", []),
         tally=Tally(row["nodes"], row["counted"]),
         stale=row["stale"],

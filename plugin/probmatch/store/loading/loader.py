@@ -25,12 +25,13 @@ from probmatch.store import records
 from probmatch.store.database import Database, Transaction
 from probmatch.store.derived import Derived, derive
 from probmatch.store.hashes import Digest, hashes_of
+from probmatch.store.loading.options import LoadOptions
 from probmatch.store.loading.repeats import Repeats, StoredGraph
 from probmatch.store.outlines import Outline, is_worth_an_outline, keep_outline, outline_of
 from probmatch.store.state import State, create_collection, find_state
 from probmatch.store.upkeep.reindex import compact, set_features
 from probmatch.store.upkeep.upgrade import upgraded
-from probmatch.store.writing.blocks import BLOCK_BYTES, write_block
+from probmatch.store.writing.blocks import BLOCK_BYTES, allowing_bundles, write_block
 from probmatch.store.writing.lease import Lease, leased
 from probmatch.store.writing.links import SUPERSEDED, ChangedGraph, outdate_answers
 from probmatch.store.writing.sweep import drop_collection, drop_if_empty, sweep
@@ -70,10 +71,15 @@ class Manner:
     """How a load writes."""
 
     replace: bool = False
+    bundle: bool = False  # whether to turn bundles on; they then stay on
     mining: MiningOptions = field(default_factory=MiningOptions)
     keeps_outlines: bool = False
     # By a graph's id, the slot of the stored graph that it is a new version of, and whose links it takes over.
     superseded_slots: Mapping[str, int] = field(default_factory=dict)
+
+    @staticmethod
+    def of(options: LoadOptions) -> Manner:
+        return Manner(replace=options.replace, bundle=options.bundle, mining=MiningOptions(features=options.features))
 
 
 class _Staged(NamedTuple):
@@ -107,6 +113,8 @@ def load_into(
     database: Database, state: State, graphs: Iterable[Graph], manner: Manner, report: LoadReport, progress: Progress
 ) -> None:
     """For a collection in the current format. What the graphs replace is left for a sweep."""
+    if manner.bundle:
+        state = allowing_bundles(database, state)
     with leased(database, state) as lease, Pool(_CONNECTIONS) as writers, Pool(1) as indexer:
         loader = _Loader(database, lease, manner, report, progress, writers=writers, indexer=indexer)
         loader.run(_checked(graphs, state))

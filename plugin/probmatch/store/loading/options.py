@@ -13,3 +13,4 @@ from probmatch.options.values import SWITCH
 @dataclass(frozen=True, kw_only=True)
 class LoadOptions(CorrelationOptions, FeatureChoice):
     replace: bool = option(False, SWITCH, "Overwrite stored graphs that have the same id.")
+    bundle: bool = option(False, SWITCH, "Index rare edge types in bundles: much faster where labels are ids.")

@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from probmatch.index.build import Block, build_block
+from probmatch.index.bundles import are_labelled_by_id
 from probmatch.index.entries import MOST_GRAPHS, FeatureRow
 from probmatch.index.features import feature_from_text, key_of
 from probmatch.matching.graphs.view import Packed
 from probmatch.native.pool import NEVER
 from probmatch.store.database import Database
+from probmatch.store.state import State
 from probmatch.store.writing.lease import Lease
 
 BLOCK_BYTES = 48 << 20  # of packed graphs
 _PART_ENTRIES = 150_000  # in one transaction
 _FEATURE_COST = 30  # a feature's relationship takes as long to write as so many entries
 _ENTRY_FIELDS = ("graph", "tail", "count", "lower", "upper")
+_MANY_TYPES = 10_000  # to write so many takes seconds
+_SLOW_INDEX = "Indexing %s edge types one by one. A collection that is loaded with --bundle does that much faster."
+
+_log = logging.getLogger("probmatch")
 
 # An element of `$features` in `index/add_entries.cypher`, which names its fields. A block can have a hundred thousand,
 # and as maps they take a fifth more of the client's time.
@@ -36,12 +44,19 @@ class EntryLists(NamedTuple):
     at_least: Sequence[float] | None
 
 
+def allowing_bundles(database: Database, state: State) -> State:
+    database.write("index/allow_bundles", **state.key)
+    return replace(state, bundling=True)
+
+
 def write_block(database: Database, lease: Lease, graphs: Sequence[Packed], stop: np.ndarray = NEVER) -> list[int]:
     """Index the graphs with the lease's features. Returns the slots that their entries wait at."""
     mined = list(map(feature_from_text, lease.state.mined))
-    block = build_block(graphs, mined, stop, may_bundle=True)
+    block = build_block(graphs, mined, stop, may_bundle=lease.state.bundling)
     if stop[0]:
         raise InterruptedError  # the entries are incomplete, and nobody is waiting for them
+    if len(block.edge_types) >= _MANY_TYPES and not lease.state.bundling and are_labelled_by_id(graphs):
+        _log.info(_SLOW_INDEX, f"{len(block.edge_types):,}")
     properties = {
         "generation": lease.state.generation,
         "sizes": [graph.size for graph in graphs],
