@@ -64,7 +64,7 @@ def theirs(cypher):
 def do_everything(db, collection):
     collection.load([GRAPH], features="mined")
     collection.load([GRAPH, GRAPH | {"id": "h", "properties": {"name": "named"}}], replace=True)
-    collection.project(PROTEIN_ROWS)
+    collection.project(PROTEIN_ROWS, bundle=True)
     collection.update("1", remove=[{"source": 10, "target": 11}])
     assert collection.sync().changed == 1
     collection.load([{"source": "a", "target": "b", "score": 0.5, "year": 2020}], edge_properties="all")
