@@ -7,10 +7,9 @@ The gene names of the first organism go beside the folder. The data is the STRIN
 
 import argparse
 import gzip
-import shutil
 import sys
 from pathlib import Path
-from urllib.request import Request, urlopen
+from urllib.request import build_opener, install_opener, urlretrieve
 
 DOWNLOADS = "https://stringdb-downloads.org/download"
 VERSION = "v12.0"
@@ -24,6 +23,10 @@ def main() -> None:
     arguments = parser.parse_args()
     downloads = arguments.downloads
     taxa = [str(taxon) for taxon in arguments.taxa]
+
+    opener = build_opener()
+    opener.addheaders = [("User-Agent", "probmatch")]
+    install_opener(opener)
 
     FOLDER.mkdir(exist_ok=True)
     names = f"{taxa[0]}.protein.info.{VERSION}.txt.gz"
@@ -44,8 +47,7 @@ def download(url: str, target: Path) -> None:
     print(f"Fetching {url}")
     unfinished = target.with_name(f".{target.name}.part")
     try:
-        with urlopen(Request(url, headers={"User-Agent": "probmatch"})) as response, unfinished.open("wb") as file:
-            shutil.copyfileobj(response, file)
+        urlretrieve(url, unfinished)  # it fails if fewer bytes come than were announced
     except OSError as error:
         sys.exit(f"cannot fetch {url}: {error}")
     unfinished.rename(target)

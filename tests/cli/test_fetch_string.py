@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from http_mirror import Mirror
+
 SCRIPT = Path(__file__).resolve().parents[2] / "examples/fetch_string.py"
 LINKS = "protein1 protein2 combined_score\n{0}.p {0}.q {1}\n{0}.q {0}.p {1}\n"
 DOWNLOADS = {
@@ -32,8 +34,8 @@ def fetch(tmp_path):
         (mirror / name).parent.mkdir(parents=True, exist_ok=True)
         (mirror / name).write_bytes(gzip.compress(text.encode()))
 
-    def fetch(*taxa):
-        line = [sys.executable, SCRIPT, *taxa, "--downloads", mirror.as_uri()]
+    def fetch(*taxa, downloads=None):
+        line = [sys.executable, SCRIPT, *taxa, "--downloads", downloads or mirror.as_uri()]
         return subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
 
     return fetch
@@ -54,3 +56,15 @@ def test_an_unknown_organism_is_named_and_leaves_no_file(fetch, tmp_path):
     assert done.returncode == 1
     assert done.stderr.startswith("cannot fetch") and "33.protein.links" in done.stderr
     assert [path.name for path in (tmp_path / "string-cog").iterdir()] == ["11.links.txt.gz"]
+
+
+def test_a_download_that_is_cut_short_is_not_kept_as_whole(fetch, tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with Mirror().serving() as site:
+        site.body = gzip.compress(b"the first half")
+        site.withheld_bytes = 10
+        done = fetch("11", downloads=site.address)
+    assert done.returncode == 1
+    assert done.stderr.startswith("cannot fetch") and "11.protein.info" in done.stderr
+    assert list(tmp_path.glob("*.gz")) == []
+    assert site.agents == ["probmatch"]

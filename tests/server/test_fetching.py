@@ -5,15 +5,14 @@ import hashlib
 import io
 import shutil
 import tarfile
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import platformdirs
 import pytest
 
 import probmatch
+from http_mirror import Mirror
 from probmatch.errors import ServerError
 from probmatch.server import archive as archive_module
 from probmatch.server.cache import install
@@ -23,32 +22,7 @@ from probmatch.server.releases import DEFAULT, choose_release
 MEMBERS = {"neo4j/lib/kernel.jar": b"kernel", "neo4j/web/browser.zip": b"browser", "neo4j/bin/neo4j": b"script"}
 
 
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.agents.append(self.headers["User-Agent"])
-        if self.path == "/moved":
-            self.send_response(302)
-            self.send_header("Location", "/neo4j.tar.gz")
-            self.end_headers()
-            return
-        self.send_response(self.server.status)
-        self.send_header("Content-Length", str(len(self.server.body) + self.server.withheld_bytes))
-        self.end_headers()
-        self.wfile.write(self.server.body)
-
-    def log_message(self, *arguments):
-        pass
-
-
-class Mirror(HTTPServer):
-    status = 200
-    withheld_bytes = 0  # promised in the header, and never sent
-
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), Handler)
-        self.address = f"http://127.0.0.1:{self.server_port}"
-        self.agents = []  # the User-Agent of each request
-
+class ArchiveMirror(Mirror):
     def offer(self, members):
         """Serve an archive, and return a release that expects it. A member given as text is a link."""
         buffer = io.BytesIO()
@@ -84,12 +58,10 @@ def cache(monkeypatch, tmp_path):
 
 @pytest.fixture
 def mirror(cache, monkeypatch):
-    with Mirror() as mirror:
-        threading.Thread(target=mirror.serve_forever, kwargs={"poll_interval": 0.01}).start()
+    with ArchiveMirror().serving() as mirror:
         monkeypatch.setenv("PROBMATCH_NEO4J_URL", f"{mirror.address}/neo4j.tar.gz?token=secret")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         yield mirror
-        mirror.shutdown()
 
 
 def files(folder):
