@@ -68,9 +68,11 @@ def _figures(db, name, edge_list):
         with without_index():
             bare_loads.append(load(f"{suffix}, no index"))
         bundled_loads.append(load(suffix, bundle=True))
+    default_seconds = load(", no bundles")
+    bundled_seconds = median(bundled_loads)
     bare_seconds = median(bare_loads)
     figures = [f"{bare_seconds:.1f}"]
-    for seconds in (load(", no bundles"), median(bundled_loads)):
+    for seconds in (default_seconds, bundled_seconds):
         figures += [f"{seconds:.1f}", f"{1 - bare_seconds / seconds:.0%}"]
 
     first_ratios = []

@@ -32,10 +32,12 @@ class Bundle(NamedTuple):
 
 
 def are_labelled_by_id(graphs: Sequence[Packed]) -> bool:
-    """Or as good as: every vertex has one label, which no other vertex of its graph has."""
+    """Whether every vertex has one label, which no other vertex of its graph has. The label need not be the id."""
     for graph in graphs:
         vertex_labels, _ = labels_in([graph])
-        if not len(vertex_labels) == graph.count(packed.MEMBERS) == graph.count(packed.VERTICES):
+        vertex_count = graph.count(packed.VERTICES)
+        has_one_label_each = graph.count(packed.MEMBERS) == vertex_count
+        if not has_one_label_each or len(vertex_labels) != vertex_count:
             return False
     return True
 
